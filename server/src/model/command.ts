@@ -1,0 +1,18 @@
+export type Language = "c" | "c++" | "objective-c" | "objective-c++";
+
+/** How to parse one source file in one configuration. */
+export interface Command {
+  /** Absolute and real. */
+  file: string;
+  /** An existing folder that relative paths in `arguments` start from. */
+  directory: string;
+  language: Language;
+  /**
+   * Safe for libclang, in GCC syntax: they load no code and write no file. They hold neither the
+   * compiler, the source file, `-x`, `-resource-dir` nor anything about output.
+   */
+  arguments: readonly string[];
+  origin: "database" | "compile_flags.txt" | "inferred" | "borrowed";
+  /** The programs and libraries that the build compiles or links this unit into, where it tells. */
+  targets: readonly string[];
+}

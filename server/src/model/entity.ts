@@ -1,0 +1,83 @@
+import type { Range } from "./position.js";
+
+/** The same number for one declaration in every translation unit: a 53-bit hash of its key. */
+export type EntityId = number;
+
+export type EntityKind =
+  | "namespace"
+  | "namespace-alias"
+  | "class"
+  | "struct"
+  | "union"
+  | "enum"
+  | "enumerator"
+  | "typedef"
+  | "function"
+  | "method"
+  | "constructor"
+  | "destructor"
+  | "field"
+  | "variable"
+  | "parameter"
+  | "template-parameter"
+  | "concept"
+  | "label"
+  | "macro"
+  | "interface"
+  | "property";
+
+export interface Entity {
+  id: EntityId;
+  name: string;
+  kind: EntityKind;
+  /** The enclosing namespaces, types and function, as in `geometry::Circle`; empty at file scope. */
+  scope: string;
+  /** Declared inside a function or a parameter list. */
+  local?: true;
+  /** Not visible outside its translation unit. */
+  internal?: true;
+}
+
+/** One place where an entity is declared or defined, with all that hover needs. */
+export interface Declaration extends Entity {
+  /** The name, or the macro that wrote the declaration. */
+  range: Range;
+  extent: Range;
+  isDefinition: boolean;
+  /** The declaration as code, without a body. */
+  signature: string;
+  /** The comment that documents it, as written, markers included. */
+  comment?: string;
+  /** Only for entities that other units can see. */
+  usr?: string;
+  /** The entity that `scope` names; for a parameter, its function or template. */
+  parent?: EntityId;
+  /** Base classes, or the methods that this one directly overrides. */
+  bases?: EntityId[];
+  /** The named type of a variable, a function's result or an alias, behind any pointers. */
+  typeEntity?: EntityId;
+  /** What `auto` or `decltype` stands for. */
+  deducedType?: string;
+  /** The type with all aliases resolved, where that reads differently. */
+  underlyingType?: string;
+  /** A constant's value as code. */
+  value?: string;
+  /** In bytes. */
+  size?: number;
+  /** A field's distance from the start of its record, in bits. */
+  offset?: number;
+  bitWidth?: number;
+  weak?: true;
+  macro?: MacroDefinition;
+}
+
+export interface MacroDefinition {
+  /** Absent for an object-like macro. A variadic one ends in `...` or `name...`. */
+  parameters?: string[];
+  /** On one line, without comments. */
+  body: string;
+}
+
+export function qualifiedName({ scope, name }: Pick<Entity, "scope" | "name">): string {
+  return scope ? `${scope}::${name}` : name;
+}
