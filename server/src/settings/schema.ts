@@ -1,0 +1,67 @@
+import * as z from "zod/mini";
+
+const text = z.string().check(z.minLength(1));
+const texts = z.union([text, z.array(text)]);
+
+/** Every setting as it may be written, with the words for it in error messages and in the JSON schema. */
+export const SETTINGS = {
+  compileCommands: {
+    type: texts,
+    expected: "a path or a list of paths",
+    description: "Compilation databases to use together, as files or folders. Unset, clindex searches.",
+  },
+  addFlags: {
+    type: z.array(z.string()),
+    expected: "a list of strings",
+    description: "Compiler arguments in GCC syntax to add to every command, one to an item.",
+  },
+  removeFlags: {
+    type: texts,
+    expected: "a list of strings",
+    description: "Flags to remove from every command, with their values. * and ? are wildcards.",
+  },
+  exclude: {
+    type: texts,
+    expected: "a list of globs",
+    description: "Globs for source files and folders that are not indexed.",
+  },
+  pathMappings: {
+    type: z.record(text, text),
+    expected: 'an object of paths, such as { "/src": "." }',
+    description: "Folders as the database names them, each with its place on this machine.",
+  },
+  jobs: {
+    type: z.int().check(z.gte(1), z.lte(1024)),
+    expected: "a whole number from 1 to 1024",
+    description: "How many files are indexed at once. The default is the number of cores.",
+  },
+  memoryMB: {
+    type: z.int().check(z.gte(128)),
+    expected: "a whole number of megabytes, 128 or more",
+    description: "Megabytes for all parsers together. The default is half of the machine's memory.",
+  },
+  libclang: {
+    type: text,
+    expected: "a path",
+    description: "The libclang library to load. The default is the newest one installed.",
+  },
+  parseTimeoutSeconds: {
+    type: z.number().check(z.gt(0), z.lte(86_400)),
+    expected: "a number of seconds above 0, at most 86400",
+    description: "How long one file may take to parse. The default is 120.",
+  },
+  inactiveCode: {
+    type: z.boolean(),
+    expected: "true or false",
+    description: "Whether references list uses in inactive #if branches. The default is true.",
+  },
+  trustWorkspace: {
+    type: z.boolean(),
+    expected: "true or false",
+    description: "Consent to run a compiler or load a libclang that lies inside the workspace.",
+  },
+} as const;
+
+export type SettingName = keyof typeof SETTINGS;
+
+export type WrittenSettings = { [Name in SettingName]?: z.infer<(typeof SETTINGS)[Name]["type"]> };

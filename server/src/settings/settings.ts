@@ -1,0 +1,105 @@
+import { availableParallelism, homedir, totalmem } from "node:os";
+import path from "node:path";
+import { parse, printParseErrorCode, type ParseError } from "jsonc-parser";
+import { isControlledBy, readSmallFile } from "../build/files.js";
+import { splitLines } from "../model/position.js";
+import { messageOf, type Problem } from "../model/problem.js";
+import type { WrittenSettings } from "./schema.js";
+import { validateSettings } from "./validate.js";
+
+export const PROJECT_FILE = ".clindex.json";
+
+/** `schema.ts` describes each setting. Paths on this machine are absolute here. */
+export interface Settings {
+  /** Files or folders; empty means search. */
+  compileCommands: string[];
+  addFlags: string[];
+  removeFlags: string[];
+  exclude: string[];
+  pathMappings: Record<string, string>;
+  jobs: number;
+  memoryMB: number;
+  libclang: string | undefined;
+  parseTimeoutSeconds: number;
+  inactiveCode: boolean;
+  trustWorkspace: boolean;
+}
+
+export interface LoadedSettings {
+  settings: Settings;
+  problems: Problem[];
+  /** The project file, whether it exists or not. */
+  file: string;
+}
+
+/** The project file's settings with the user's laid over them, key by key. Never throws for bad input. */
+export function loadSettings(root: string, userSettings: unknown): LoadedSettings {
+  const problems: Problem[] = [];
+  const file = path.join(root, PROJECT_FILE);
+  const user = validateSettings(userSettings, "clindex settings", problems);
+  if (process.env.CLINDEX_LIBCLANG) user.libclang ??= path.resolve(process.env.CLINDEX_LIBCLANG);
+  const project = validateSettings(readProjectFile(file, problems), file, problems);
+
+  if (project.trustWorkspace) {
+    const message = `${file}: a project cannot set "trustWorkspace". Set it in your own settings.`;
+    problems.push({ severity: "warning", message });
+  }
+  delete project.trustWorkspace;
+  const needsTrust = project.libclang && isControlledBy(root, resolvePath(root, project.libclang));
+  if (needsTrust && !user.trustWorkspace && !user.libclang) {
+    const message =
+      `${file}: "libclang" names ${project.libclang}, which is inside the workspace, so it is not loaded. ` +
+      `To allow it, set "trustWorkspace" in your own settings.`;
+    problems.push({ severity: "warning", message });
+    delete project.libclang;
+  }
+  return { settings: withDefaults(root, { ...project, ...user }), problems, file };
+}
+
+function withDefaults(root: string, written: WrittenSettings): Settings {
+  const mappings = Object.entries(written.pathMappings ?? {});
+  return {
+    compileCommands: [written.compileCommands ?? []].flat().map((place) => resolvePath(root, place)),
+    addFlags: (written.addFlags ?? []).map((flag) => flag.replaceAll("${workspaceFolder}", () => root)),
+    removeFlags: [written.removeFlags ?? []].flat(),
+    exclude: [written.exclude ?? []].flat(),
+    pathMappings: Object.fromEntries(mappings.map(([from, to]) => [from, resolvePath(root, to)])),
+    jobs: written.jobs ?? availableParallelism(),
+    memoryMB: written.memoryMB ?? defaultMemoryMB(),
+    libclang: written.libclang && resolvePath(root, written.libclang),
+    parseTimeoutSeconds: written.parseTimeoutSeconds ?? 120,
+    inactiveCode: written.inactiveCode ?? true,
+    trustWorkspace: written.trustWorkspace ?? false,
+  };
+}
+
+function defaultMemoryMB(): number {
+  // A container's limit is lower than the machine's memory.
+  const bytes = Math.min(totalmem(), process.constrainedMemory() || Infinity);
+  return Math.max(1024, Math.floor(bytes / 2 ** 20 / 2));
+}
+
+function resolvePath(root: string, written: string): string {
+  const expanded = written.replace(/^\$\{workspaceFolder\}/, ".").replace(/^~(?=$|[\\/])/, () => homedir());
+  return path.resolve(root, expanded);
+}
+
+function readProjectFile(file: string, problems: Problem[]): unknown {
+  try {
+    const text = readSmallFile(file) ?? "";
+    const errors: ParseError[] = [];
+    const value: unknown = parse(text, errors, { allowTrailingComma: true, allowEmptyContent: true });
+    if (errors[0]) {
+      const line = splitLines(text.slice(0, errors[0].offset)).length;
+      const cause = printParseErrorCode(errors[0].error)
+        .replace(/(?<=.)[A-Z]/g, " $&")
+        .toLowerCase();
+      const message = `${file}:${line}: not valid JSON (${cause}). The settings that could be read are in use.`;
+      problems.push({ severity: "error", message });
+    }
+    return value;
+  } catch (error) {
+    problems.push({ severity: "error", message: `${file} cannot be read: ${messageOf(error)}.` });
+    return undefined;
+  }
+}
