@@ -23,11 +23,11 @@ export interface HoverContent {
 const MAX_CONTENTS = 5;
 /** In characters. Several contents share the room for documentation. */
 const ROOM = { signature: 1500, description: 4000, documentation: 8000, facts: 2000 };
-const MEMBER_TITLES: Partial<Record<EntityKind, string>> = {
-  struct: "Members",
-  union: "Members",
-  enum: "Values",
-};
+const MEMBER_TITLES = new Map<EntityKind, string>([
+  ["struct", "Members"],
+  ["union", "Members"],
+  ["enum", "Values"],
+]);
 
 /** The declaration as code, then its documentation, then short facts; a rule parts several contents. */
 export function renderHover(contents: HoverContent[], format: HoverFormat): string {
@@ -75,7 +75,7 @@ function documentationBlocks({ documentation, declaration }: HoverContent, share
   // A long description must not push out the parameters and the result.
   const description = shorten(doc.description, ROOM.description / sharedBy);
   const blocks = shorten(
-    docBlocks({ ...doc, description }, MEMBER_TITLES[declaration.kind]),
+    docBlocks({ ...doc, description }, MEMBER_TITLES.get(declaration.kind)),
     ROOM.documentation / sharedBy,
   );
   if (!inheritedFrom) return blocks;
