@@ -2,7 +2,7 @@ import type { EntityKind } from "../model/entity.js";
 import { TokenKind, type Tokens } from "../source/lexer.js";
 import { isIncludeGuard } from "./directives.js";
 import { isComment, lineStart, pointsBack, type Span, textOf } from "./layout.js";
-import { leadingComment, type RankedComment } from "./leading.js";
+import { leadingComment, mentions, type RankedComment } from "./leading.js";
 import { Rank, rankComment } from "./rank.js";
 import {
   commentBehind,
@@ -40,8 +40,10 @@ const LISTED = new Set<EntityKind>([
 export function findComment(tokens: Tokens, site: DeclarationSite): string | undefined {
   const first = tokens.indexFrom(site.start);
   if (first >= tokens.count) return undefined;
-  const name = Math.max(first, tokens.indexFrom(site.name));
-  const declaration = { first, name, last: Math.max(name, tokens.indexFrom(site.end - 1)) };
+  const last = Math.max(first, tokens.indexFrom(site.end - 1));
+// The name of an unnamed parameter lies behind its extent.
+const name = Math.min(last, Math.max(first, tokens.indexFrom(site.name)));
+  const declaration = { first, name, last };
   if (TAGS.has(site.kind) && isMereMention(tokens, declaration)) return undefined;
 
   const above = findAbove(tokens, declaration, site);
@@ -51,7 +53,8 @@ export function findComment(tokens: Tokens, site: DeclarationSite): string | und
   const rank = rankComment(behind);
   if (rank <= Rank.Noise) return above?.text;
   if (!above || rank > above.rank) return behind;
-  return rank === above.rank && LISTED.has(site.kind) ? behind : above.text;
+  const isHeading = LISTED.has(site.kind) && !mentions(above.text, tokens.spelling(name));
+return rank === above.rank && isHeading ? behind : above.text;
 }
 
 /** In C, `struct node *next;` may declare `node`, yet its comment is about `next`. */

@@ -6,6 +6,7 @@ import { dedent, indentOf, isRule, trimBlankLines } from "./text.js";
 const LIST_ITEM = /^(\s*)(-#|[-*+•]|[@\\](?:li|arg)|(\d{1,3})[.)]) +(?=\S)/;
 const HEADING = /^(?:#{1,6} +(?=[A-Z])|[@\\](?:sub)*section +\S+ +)(.*\w.*)$/;
 const DRAWING = /^\s*(?:\|.*\||\+[-=+]{3,}.*)$/;
+const COLUMNS = /[^\s.] {3,}\S/;
 const LOOKS_LIKE_CODE = /[;{}]$|^\s*(?:#\s*[a-z]+|\/\/)|^\s*[\w:.<>-]+\(.*[),]$/;
 const MAX_LIST_DEPTH = 6;
 /** A line that stops this far short of the usual margin was ended on purpose. */
@@ -80,14 +81,14 @@ export function hangingLines(first: string, rest: readonly Line[]): Line[] {
 
 function preformatted(lines: readonly Line[], start: number): Parsed | undefined {
   const first = textAt(lines, start)!;
-  const isDrawing = DRAWING.test(first);
+  const isDrawing = startsDrawing(lines, start);
   if (!isDrawing && indentOf(first) < 2) return undefined;
   const body: string[] = [];
   for (let line: string | undefined = first; line !== undefined; line = textAt(lines, start + body.length)) {
-    if (isDrawing ? !DRAWING.test(line) : line && indentOf(line) < 2) break;
+    if (isDrawing ? !DRAWING.test(line) && !COLUMNS.test(line) : line && indentOf(line) < 2) break;
     body.push(line);
   }
-  const isCode = body.some((line) => LOOKS_LIKE_CODE.test(line));
+  const isCode = !isDrawing && body.some((line) => LOOKS_LIKE_CODE.test(line));
   const isLaidOut = body.some((line) => /[^\s.] {2,}\S/.test(line));
   if (
     !isCode &&
@@ -98,6 +99,12 @@ function preformatted(lines: readonly Line[], start: number): Parsed | undefined
     return undefined;
   const text = trimBlankLines(dedent(body)).join("\n");
   return [{ kind: "code", text, ...(!isCode && { language: "text" }) }, start + body.length];
+}
+
+/** A box, a table or aligned columns, which only a fixed-width font shows right. */
+function startsDrawing(lines: readonly Line[], at: number): boolean {
+const line = textAt(lines, at) ?? "";
+return DRAWING.test(line) || (COLUMNS.test(line) && COLUMNS.test(textAt(lines, at + 1) ?? ""));
 }
 
 function heading(lines: readonly Line[], at: number): Parsed | undefined {
@@ -126,7 +133,7 @@ function prose(lines: readonly Line[], start: number, dialect: Dialect): Parsed 
 }
 
 function interrupts(previous: string, line: string, lines: readonly Line[], at: number): boolean {
-  if (isRule(line) || DRAWING.test(line) || HEADING.test(line)) return true;
+  if (isRule(line) || startsDrawing(lines, at) || HEADING.test(line)) return true;
   const isIndented = indentOf(line) > indentOf(previous);
   if (LIST_ITEM.test(line)) {
     // Otherwise it may be a dash or a number that a wrapped sentence happens to start a line with.

@@ -1,4 +1,5 @@
 import { TokenKind, type Tokens } from "../source/lexer.js";
+import { TAB_WIDTH } from "./text.js";
 
 /** The tokens from `first` to `last`, both included. */
 export interface Span {
@@ -69,15 +70,22 @@ export function trailingRun(tokens: Tokens, first: number): Span {
     const continues =
       breaksBefore(tokens, next) === 0 ||
       pointsBack(tokens, next) ||
-      columnOf(tokens, next) >= Math.min(columnOf(tokens, first), indentAt(tokens, first) + 9);
+      hangsUnder(tokens, next, first);
     if (!continues) break;
     last = next;
   }
   return { first, last };
 }
 
-function indentAt(tokens: Tokens, index: number): number {
-  return columnOf(tokens, lineStart(tokens, index));
+/** Aligned with the trailing comment `first` or pushed far right, and not aligned with the next code. */
+function hangsUnder(tokens: Tokens, comment: number, first: number): boolean {
+const start = lineStart(tokens, first);
+if (tokens.kind(start) === TokenKind.DirectiveStart && tokens.spelling(start + 1) !== "define") return false;
+const column = columnOf(tokens, comment);
+if (column < columnOf(tokens, first) && column <= columnOf(tokens, start) + TAB_WIDTH) return false;
+let code = comment;
+while (isComment(tokens, code) && code - comment < MAX_WALK) code++;
+return isComment(tokens, code) || column !== columnOf(tokens, code);
 }
 
 function columnOf(tokens: Tokens, index: number): number {
@@ -86,7 +94,7 @@ function columnOf(tokens: Tokens, index: number): number {
   let at = start;
   while (at > 0 && start - at < MAX_WALK && text[at - 1] !== "\n" && text[at - 1] !== "\r") at--;
   let column = 0;
-  for (; at < start; at++) column += text[at] === "\t" ? 8 - (column % 8) : 1;
+  for (; at < start; at++) column += text[at] === "\t" ? TAB_WIDTH - (column % TAB_WIDTH) : 1;
   return column;
 }
 

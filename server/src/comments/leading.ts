@@ -1,7 +1,7 @@
 import { TokenKind, type Tokens } from "../source/lexer.js";
 import { skipDirective } from "./directives.js";
 import { breaksBefore, commentsBefore, MAX_WALK, partnerOf, type Span, textOf } from "./layout.js";
-import { Rank, rankComment } from "./rank.js";
+import { isDisabledCode, Rank, rankComment } from "./rank.js";
 
 export interface RankedComment {
   text: string;
@@ -12,6 +12,7 @@ export interface RankedComment {
 const MAX_STEPS = 16;
 const ATTRIBUTE_MACRO =
   /^(?:_[_A-Z]|alignas$|requires$|explicit$|U[A-Z]+$)|attr|deprecat|export|api|nodiscard|align|visib|avail|section|printf|require|inline/i;
+const KERNEL_DOC_TITLE = /^\/\*\*\s+\* (?:(?:struct|union|enum|typedef) )?(\w+)(?:\(\))? - /;
 const STATEMENT_MACRO = /BEGIN|END(?:_|$)|PUSH|POP|DECLARE|DEFINE|^Q_(?:OBJECT|GADGET)$|^(?:else|do)$/;
 
 /** The best comment above the declaration that starts at token `first` and is named at token `name`. */
@@ -24,18 +25,21 @@ export function leadingComment(tokens: Tokens, first: number, name: number): Ran
     at !== undefined && steps++ < MAX_STEPS;
     at = stepBack(tokens, at, name)
   ) {
-    const comments = commentsBefore(tokens, at);
+    const comments = commentsBefore(tokens, at).slice(0, MAX_STEPS).flatMap((span) => splitBanner(tokens, span));
     for (const span of comments) {
       isDetached ||= breaksBefore(tokens, span.last + 1) > 1;
       const text = textOf(tokens, span);
       const rank = rankComment(text);
-      if (rank === Rank.Foreign || steps++ > MAX_STEPS) return best;
+      // An earlier form of the declaration may have been left under its documentation.
+if (rank === Rank.Foreign && isDisabledCode(text) && mentions(text, tokens.spelling(name))) continue;
+if (rank === Rank.Foreign) return best;
       if (isDetached && rank >= Rank.Plain) {
         const isBetter = rank > (best?.rank ?? Rank.Noise);
         return isBetter && reachesOverBlankLine(tokens, span, rank, name) ? { text, rank } : best;
       }
       if (rank === Rank.Marked) return { text, rank };
-      if (!isDetached && rank > (best?.rank ?? Rank.Noise)) best = { text, rank };
+      const outranksAside = rank === best?.rank && text.startsWith("/*") && text.length > best.text.length && best.text.startsWith("//");
+if (!isDetached && (outranksAside || rank > (best?.rank ?? Rank.Noise))) best = { text, rank };
     }
     if (best && best.rank >= Rank.Plain && tokens.kind(tokens.previous(at)) === TokenKind.DirectiveEnd) break;
     if (breaksBefore(tokens, comments.at(-1)?.first ?? at) > 1) break;
@@ -43,18 +47,36 @@ export function leadingComment(tokens: Tokens, first: number, name: number): Ran
   return best;
 }
 
+/** Whether a name that is no ordinary word occurs in a comment. */
+export function mentions(comment: string, name: string): boolean {
+return /_|.[A-Z]/.test(name) ? wordsOf(comment).has(name) : comment.includes(` ${name}(`);
+}
+
+function wordsOf(comment: string): Set<string> {
+return new Set(comment.match(/\w+/g));
+}
+
+/** Parts a run of line comments into a banner at its top and what follows, nearest first. */
+function splitBanner(tokens: Tokens, span: Span): Span[] {
+const isRuled = (at: number): boolean => /[-=*#~/]{4}\s*(?:\*\/)?$/.test(textOf(tokens, { first: at, last: at }));
+if (span.first === span.last || !isRuled(span.first)) return [span];
+const banner = { first: span.first, last: span.first + 2 < span.last && isRuled(span.first + 2) ? span.first + 2 : span.first };
+if (isRuled(span.last) || rankComment(textOf(tokens, banner)) !== Rank.Foreign) return [span];
+return [{ first: banner.last + 1, last: span.last }, banner];
+}
+
 /** Set off by a blank line, a comment is a heading or the file's own, unless it shows otherwise. */
 function reachesOverBlankLine(tokens: Tokens, span: Span, rank: Rank, name: number): boolean {
   const text = textOf(tokens, span);
   if (tokens.previous(span.first) < 0) return /[@\\](?:t?param|returns?)\b/.test(text);
-  if (rank === Rank.Marked) return true;
-  const words = new Set(text.match(/\w+/g));
-  const spelling = tokens.spelling(name);
-  if (words.has(spelling) && /_|[a-z][A-Z]/.test(spelling)) return true;
+  const title = KERNEL_DOC_TITLE.exec(text)?.[1];
+if (title) return title === tokens.spelling(name);
+if (rank === Rank.Marked || mentions(text, tokens.spelling(name))) return true;
   if (tokens.spelling(name + 1) !== "(") return false;
   // The GNU style leaves a blank line, and writes parameters in capitals.
-  const close = partnerOf(tokens, name + 1, ")", 1) ?? name;
-  for (let at = name + 2; at < close && at - name < MAX_WALK; at++) {
+  const words = wordsOf(text);
+const close = partnerOf(tokens, name + 1, ")", 1) ?? name;
+  for (let at = name + 2; at < close; at++) {
     const parameter = tokens.spelling(at).replace(/^_+/, "").toUpperCase();
     if (parameter.length > 1 && /^[,)]$/.test(tokens.spelling(at + 1)) && words.has(parameter)) return true;
   }

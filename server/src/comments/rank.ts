@@ -18,12 +18,14 @@ const DOC_OPENING = /^(?:\/\*[*!](?![*/])|\/\/[/!](?!\/))/;
 const DOC_COMMAND = /(?:^|\s)[@\\](?:brief|t?param|returns?|copy(?:doc|brief|details))\b/;
 const LICENCE =
   /SPDX-(?:License|File)|\bcopyright\s*(?:\(c\)|©|\xC2\xA9|:|\d{4})|^\s*\(c\) \d{4}|all rights reserved|licensed under|is free software|permission is hereby granted|redistribution and use in|governed by an? \S+ license|under the terms of the|^\s*Copyright [A-Z]/im;
-const ABOUT_OTHER_THINGS =
-  /^\s*[@\\](?:file|mainpage|page|defgroup|addtogroup|weakgroup|name|dir)\b|^DOC:|^This (?:header )?(?:file|header) (?:is|contains|defines|declares|provides|implements)\b/m;
-const GROUP_MARK = /^\s*(?:[@\\][{}]|[@\\](?:end)?cond\b.*|\{\{\{\d?|\}\}\}\d?)$/;
+const STRUCTURAL_COMMAND = /^\s*[@\\](?:file|mainpage|page|defgroup|addtogroup|weakgroup|name|dir)(?:$|\s(?!\s*:))/m;
+/** In kernel-doc, `@page` and `@name` are parameters. */
+const KERNEL_ENTRY = /^\s*@\w+ ?:/m;
+const ABOUT_THE_FILE = /^DOC:|^This (?:header )?(?:file|header) (?:is|contains|defines|declares|provides|implements)\b/m;
+const GROUP_MARK = /^\s*(?:[@\\][{}].*|[@\\](?:end)?cond\b.*|\{\{\{\d?|\}\}\}\d?)$/;
 const TOOL_DIRECTIVE =
   /^\s*(?:NOLINT|NOSONAR|clang-format o|IWYU pragma|cppcheck-suppress|coverity\[|LCOV_EXCL|GCOVR?_EXCL|lint [-!+]|PRQA S|\*?INDENT-O|ReSharper (?:disable|restore)|codespell:|-\*-.*-\*-$|vim?: ?(?:set |\w+=)|(?:ARGSUSED|NOTREACHED|VARARGS\d?)$)/;
-const REMARK = /^(?:[@\\]todo|TODO|FIXME|XXX|HACK)\b/;
+const REMARK = /^(?:[@\\]todo|TODO|FIXME|XXX|HACK)\b|^(?:[Ee]mpty|[Nn]othing|[Ii]gnored?)\.?$/;
 const CLOSING_LABEL =
   /^(?:end (?:of )?)?(?:(?:anonymous|unnamed|inline) )?(?:namespace(?: [\w:]+)?|extern "C")$/i;
 const SECTION_LABEL = /^(?:(?:private|public):|MARK:|#?pragma (?:mark|region))/;
@@ -36,17 +38,24 @@ export function rankComment(raw: string): Rank {
   const content = lines.filter((line) => line && !isRule(line) && !isForTools(line));
   if (content.length === 0) return /[@\\]\}/.test(raw) ? Rank.Foreign : Rank.Noise;
   const text = content.join("\n");
-  if (LICENCE.test(text) || ABOUT_OTHER_THINGS.test(text)) return Rank.Foreign;
+  if (LICENCE.test(text) || ABOUT_THE_FILE.test(text)) return Rank.Foreign;
+if (STRUCTURAL_COMMAND.test(text) && !KERNEL_ENTRY.test(text)) return Rank.Foreign;
   if (DOC_COMMAND.test(text)) return Rank.Marked;
   if (isBanner(raw, lines, content) || CLOSING_LABEL.test(text)) return Rank.Foreign;
   if (REMARK.test(text)) return Rank.Remark;
   if (DOC_OPENING.test(raw)) return Rank.Marked;
-  return isDisabledCode(content) ? Rank.Foreign : Rank.Plain;
+  return looksLikeCode(content) ? Rank.Foreign : Rank.Plain;
 }
 
 /** A line that speaks to a linter, a formatter or Doxygen's grouping. */
 export function isForTools(line: string): boolean {
   return TOOL_DIRECTIVE.test(line) || GROUP_MARK.test(line);
+}
+
+/** A declaration or directive that has been commented out. */
+export function isDisabledCode(raw: string): boolean {
+const content = commentLines(raw).filter(Boolean);
+return content.length > 0 && looksLikeCode(content);
 }
 
 /** A short title set off by rules. Sentences in such a frame are documentation. */
@@ -58,7 +67,7 @@ function isBanner(raw: string, lines: string[], content: string[]): boolean {
   return isFramed && !/[.()]| - /.test(title) && title.split(/\s+/).length <= 6;
 }
 
-function isDisabledCode(content: string[]): boolean {
+function looksLikeCode(content: string[]): boolean {
   const first = content[0]!.trim();
   const last = content
     .at(-1)!
@@ -67,6 +76,6 @@ function isDisabledCode(content: string[]): boolean {
   if (PREPROCESSOR_LINE.test(first)) return true;
   if (!/[;{},]$/.test(last) || first.length > 200) return false;
   const opening = first.replace(/\/[/*].*/, "").trim();
-  if (/^[A-Z][a-z]* [a-z]+ [a-z]+ /.test(opening)) return false;
+  if (/^[A-Z][a-z]* [a-z]+ [a-z]+|\b(?:the|of|is|to|when) /.test(opening.replace(/[(=].*/, ""))) return false;
   return STATEMENT.test(opening) || /^template ?<|^[\w:<>*& ]+\w\((?:[^()]*,)?$/.test(opening);
 }

@@ -2,7 +2,7 @@ import { splitLines } from "../model/position.js";
 
 /** Longer comments are cut, which bounds all work on them. */
 const MAX_COMMENT_LENGTH = 20_000;
-const TAB_WIDTH = 8;
+export const TAB_WIDTH = 8;
 const COMMENT = /\/\*[^]*?(?:\*\/|$)|\/\/(?:[^\r\n]*\\(?:\r\n?|\n))*[^\r\n]*/g;
 const RULE = /^\s*(?:[-=*/#_+~] ?){4,}\s*$/;
 const TILDE_FENCE = /^\s*~{3,}\s*$/;
@@ -20,13 +20,14 @@ export function commentLines(raw: string): string[] {
 function blockLines(comment: string): string[] {
   const inner = comment.slice(2, comment.length >= 4 && comment.endsWith("*/") ? -2 : undefined);
   const [first = "", ...rest] = splitLines(inner.replace(/(?<!\*)\*+$/, ""));
-  const opening = first.replace(/^(?:\*+<?|!<?|<(?=\s))/, "").trim();
+  const isInMacro = rest.length > 0 && [first, ...rest.slice(0, -1)].every((line) => line.endsWith("\\"));
+const opening = first.slice(0, isInMacro ? -1 : undefined).replace(/^(?:\*+<?|!<?|<(?=\s))/, "").trim();
   const written = rest.filter((line) => line.trim() !== "");
   const starred = written.filter((line) => line.trimStart().startsWith("*"));
   const hasMargin = starred.length > written.length / 2;
   const isBoxed = hasMargin && starred.filter((line) => line.endsWith(" *")).length > starred.length / 2;
   const body = rest.map((line) => {
-    let text = line.endsWith("\\") && /\s\\$/.test(line) ? line.slice(0, -1) : line;
+    let text = isInMacro ? line.replace(/\\$/, "") : line;
     if (hasMargin) text = text.replace(/^\s*\*(?:\*+(?=\s|$))?/, "");
     if (isBoxed) text = text.replace(/ \*$/, "");
     return expandTabs(text).trimEnd();

@@ -61,10 +61,17 @@ function bestComment(declarations: Declaration[]): Candidate | undefined {
     if (declaration.comment === undefined) continue;
     const rank = isAside(declaration) ? Rank.Remark : rankComment(declaration.comment);
     if (rank <= (best?.rank ?? Rank.Noise)) continue;
-    const doc = parseComment(declaration.comment);
+    const doc = withOwnEntry(parseComment(declaration.comment), declaration);
     if (!isEmptyDoc(doc)) best = { declaration, doc, rank };
   }
   return best;
+}
+
+/** kernel-doc writes a comment on a member as `@name: text`. */
+function withOwnEntry(doc: Doc, { kind, name }: Declaration): Doc {
+const own = kind === "field" || kind === "enumerator" ? entryFor(name, doc.parameters) : undefined;
+if (!own) return doc;
+return { ...doc, description: [...own.body, ...doc.description], parameters: [] };
 }
 
 /** A plain comment that tells where the entity is or comes from, and not what it does. */

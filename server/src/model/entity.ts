@@ -67,7 +67,8 @@ export interface Declaration extends Entity {
   /** A field's distance from the start of its record, in bits. */
   offset?: number;
   bitWidth?: number;
-  weak?: true;
+  /** A macro from the compiler or the command line. It has no place, so `range` is that of a use. */
+  predefined?: true;
   macro?: MacroDefinition;
 }
 
@@ -80,4 +81,20 @@ export interface MacroDefinition {
 
 export function qualifiedName({ scope, name }: Pick<Entity, "scope" | "name">): string {
   return scope ? `${scope}::${name}` : name;
+}
+
+export function isFunction(kind: EntityKind | undefined): boolean {
+  return kind === "function" || kind === "method" || kind === "constructor" || kind === "destructor";
+}
+
+export function isRecord(kind: EntityKind | undefined): boolean {
+  return kind === "class" || kind === "struct" || kind === "union" || kind === "interface";
+}
+
+export function isType(kind: EntityKind | undefined): boolean {
+  return isRecord(kind) || kind === "enum" || kind === "typedef";
+}
+
+export function isValue(kind: EntityKind | undefined): boolean {
+  return kind === "variable" || kind === "parameter" || kind === "field" || kind === "enumerator";
 }

@@ -15,11 +15,12 @@ export type TokenKind = (typeof TokenKind)[keyof typeof TokenKind];
 
 const SPLICE = /\\[ \t]*(?:\r\n?|\n)/y;
 const SPLICES = new RegExp(SPLICE.source, "g");
-const LINE_COMMENT = /(?:[^\\\r\n]+|\\[ \t]*(?:\r\n?|\n)|\\)*/y;
-const NUMBER = /(?:[eEpP][+-]|'\w|[\w.])+/y;
-const STRING = /"(?:[^"\\\r\n]+|\\(?:\r\n|[^]))*"?/y;
+// These three match a bounded piece at a time, since each repetition takes room on the regex stack.
+const LINE_COMMENT = /(?:[^\\\r\n]+|\\[ \t]*(?:\r\n?|\n)|\\){1,256}/y;
+const NUMBER = /(?:[eEpP][+-]|'\w|[\w.]){1,256}/y;
+const STRING_CONTENT = /(?:[^"\\\r\n]+|\\[ \t]*(?:\r\n?|\n)|\\[^]?){1,256}/y;
 const CHARACTER = /'(?:[^'\\\r\n]|\\(?:\r\n|[^])){1,16}'/y;
-const HEADER_NAME = /<[^>\r\n]*>|"[^"\r\n]*"/y;
+const HEADER_NAME = /<[^>\r\n]{0,1024}>|"[^"\r\n]{0,1024}"/y;
 const RAW_STRING_OPENING = /"([^\s()\\]{0,16})\(/y;
 const LONG_PUNCTUATION = /->\*?|\.\.\.|::|##|<=>|<<=?|>>=?|\+\+|--|&&|\|\||\.\*|[-+*/%&|^=!<>]=/y;
 const LITERAL_PREFIX = /^(?:u8|[uUL])?R?$/;
@@ -112,7 +113,7 @@ export class Tokens {
       } else if (code === 92 && this.match(SPLICE, at) > at) {
         at = SPLICE.lastIndex;
       } else if (code === 47 && text[at + 1] === "/") {
-        at = this.add(TokenKind.Comment, at, this.match(LINE_COMMENT, at));
+        at = this.add(TokenKind.Comment, at, this.matchRepeatedly(LINE_COMMENT, at));
       } else if (code === 47 && text[at + 1] === "*") {
         at = this.add(TokenKind.Comment, at, this.endOf("*/", at + 2));
       } else {
@@ -130,7 +131,7 @@ export class Tokens {
   private scanToken(at: number, directive: number): number {
     const code = this.text.charCodeAt(at);
     if (isDigit(code) || (code === 46 && isDigit(this.text.charCodeAt(at + 1)))) {
-      return this.add(TokenKind.Literal, at, this.match(NUMBER, at));
+      return this.add(TokenKind.Literal, at, this.matchRepeatedly(NUMBER, at));
     }
     if (isWordCharacter(code)) return this.scanWord(at);
     if ((code === 34 || code === 60) && directive >= 0 && this.expectsHeaderName(directive)) {
@@ -161,12 +162,15 @@ export class Tokens {
 
   private expectsHeaderName(directive: number): boolean {
     const last = this.previous(this.count);
-    if (last === this.next(directive)) return INCLUDE_DIRECTIVES.has(this.spelling(last));
+    if (INCLUDE_DIRECTIVES.has(this.spelling(last))) return this.previous(last) === directive;
     return this.spelling(last) === "(" && this.spelling(this.previous(last)).startsWith("__has_include");
   }
 
   private endOfQuoted(at: number): number {
-    if (this.text[at] === '"') return this.match(STRING, at);
+    if (this.text[at] === '"') {
+const end = this.matchRepeatedly(STRING_CONTENT, at + 1);
+return this.text[end] === '"' ? end + 1 : end;
+}
     return this.text[at] === "'" ? this.match(CHARACTER, at) : at;
   }
 
@@ -181,7 +185,12 @@ export class Tokens {
     return found < 0 ? this.text.length : found + terminator.length;
   }
 
-  /** Where the sticky `pattern` ends, or `at` if it does not match there. */
+  private matchRepeatedly(pattern: RegExp, at: number): number {
+for (let end = this.match(pattern, at); end > at; end = this.match(pattern, at)) at = end;
+return at;
+}
+
+/** Where the sticky `pattern` ends, or `at` if it does not match there. */
   private match(pattern: RegExp, at: number): number {
     pattern.lastIndex = at;
     return pattern.test(this.text) ? pattern.lastIndex : at;

@@ -11,7 +11,8 @@ export interface PackageManager {
   libclang: string[];
 }
 
-const PREFERRED_MAJOR = 22;
+/** The version that clindex is developed on. */
+export const PREFERRED_MAJOR = 22;
 
 const PACKAGE_MANAGERS: PackageManager[] = [
   { program: "apt-get", install: ["install"], needsRoot: true, libclang: ["libclang-dev"] },

@@ -1,0 +1,97 @@
+import { spawnSync } from "node:child_process";
+import { existsSync } from "node:fs";
+import { installedLibclangs } from "../../server/src/clang/locate.js";
+import { hasProgram, namesIn } from "../../server/src/clang/system/host.js";
+import { OLDEST_MAJOR } from "../../server/src/clang/system/installation.js";
+import {
+  aptLibclangMajors,
+  aptLibclangPackages,
+  libclangPackages,
+  PREFERRED_MAJOR,
+} from "../../server/src/clang/system/packages.js";
+import type { Need } from "./provide.js";
+
+const libclang: Need = {
+  name: "libclang",
+  isMet: () => hasLibclang((major) => major >= OLDEST_MAJOR),
+  packages: libclangPackages,
+};
+
+const currentLibclang: Need = {
+  name: `libclang ${PREFERRED_MAJOR}`,
+  isMet: () => hasLibclang((major) => major >= PREFERRED_MAJOR),
+  packages: (manager) => (manager.program === "apt-get" ? libclangPackages(manager) : []),
+  optional: true,
+};
+
+const oldestLibclang: Need = {
+  name: `libclang ${OLDEST_MAJOR}`,
+  isMet: () => hasLibclang((major) => major === OLDEST_MAJOR),
+  packages: () => (aptLibclangMajors().includes(OLDEST_MAJOR) ? aptLibclangPackages(OLDEST_MAJOR) : []),
+  optional: true,
+};
+
+/** Each of these brings the C and C++ standard headers along. */
+const compilerPackages = byManager({ "apt-get": "g++", apk: "g++", pacman: "gcc", brew: "", other: "gcc-c++" });
+
+const standardHeaders: Need = {
+  name: "the C and C++ standard headers",
+  // Elsewhere they come with Xcode or Visual Studio.
+  isMet: () =>
+    process.platform !== "linux" ||
+    (existsSync("/usr/include/stdio.h") && namesIn("/usr/include/c++").length > 0) ||
+    hasProgram("g++"),
+  packages: compilerPackages,
+};
+
+const gcc: Need = {
+  name: "gcc and g++",
+  isMet: () => hasProgram("gcc") && hasProgram("g++"),
+  packages: compilerPackages,
+};
+
+const armCompiler: Need = {
+  name: "arm-none-eabi-gcc with newlib",
+  isMet: () =>
+    spawnSync("arm-none-eabi-gcc", ["-E", "-xc", "-"], { input: "#include <newlib.h>" }).status === 0,
+  packages: byManager({
+    "apt-get": "gcc-arm-none-eabi libnewlib-arm-none-eabi",
+    dnf: "arm-none-eabi-gcc-cs arm-none-eabi-newlib",
+    pacman: "arm-none-eabi-gcc arm-none-eabi-newlib",
+    apk: "gcc-arm-none-eabi newlib-arm-none-eabi",
+    other: "",
+  }),
+  optional: !hasProgram("apt-get"),
+};
+
+export const TO_RUN: Need[] = [libclang, standardHeaders];
+
+export const TO_TEST: Need[] = [
+  ...TO_RUN,
+  ...(hasProgram("apt-get") ? [currentLibclang, oldestLibclang] : []),
+  gcc,
+  program("make"),
+  program("cmake"),
+  { ...program("bear"), optional: process.platform === "win32" },
+  armCompiler,
+];
+
+/** A program whose package has the same name everywhere. */
+export function program(name: string): Need {
+  return { name, isMet: () => hasProgram(name), packages: byManager({ other: name }) };
+}
+
+/** A package of Debian's, known by a file that it installs. */
+export function debianPackage(name: string, file: string): Need {
+  return { name, isMet: () => existsSync(file), packages: byManager({ "apt-get": name, other: "" }) };
+}
+
+function byManager(names: Record<string, string>): Need["packages"] {
+  // winget's names are not those of Unix.
+  return ({ program }) =>
+    program === "winget" ? [] : (names[program] ?? names.other ?? "").split(" ").filter(Boolean);
+}
+
+function hasLibclang(suits: (major: number) => boolean): boolean {
+  return installedLibclangs().some(({ major, resourceDir }) => resourceDir && major && suits(major));
+}

@@ -1,0 +1,164 @@
+import type { Cursor } from "../clang/cursor.js";
+import type { IndexEvent } from "../clang/indexing.js";
+import { CursorKind } from "../clang/kinds.js";
+import type { SourceLocation } from "../clang/parse.js";
+import { isSource } from "../build/language.js";
+import { isFunction, type EntityId, type EntityKind } from "../model/entity.js";
+import { hash53 } from "../model/hash.js";
+import { constraintsOf, patternOf } from "./templates.js";
+import type { Place, UnitFiles } from "./unit-files.js";
+
+/** An entity as one parse knows it. */
+export interface AstEntity {
+  id: EntityId;
+  /** Counts the entities of the parse. */
+  ordinal: number;
+  name: string;
+  kind: EntityKind;
+  usr: string;
+  /** Its first declaration. */
+  cursor: Cursor;
+  local: boolean;
+  internal: boolean;
+}
+
+const KINDS: Partial<Record<number, EntityKind>> = {
+  // Structured bindings and specialisations of variable templates have no kind of their own.
+  [CursorKind.UnexposedDecl]: "variable",
+  [CursorKind.Struct]: "struct",
+  [CursorKind.Union]: "union",
+  [CursorKind.Class]: "class",
+  [CursorKind.Enum]: "enum",
+  [CursorKind.Field]: "field",
+  [CursorKind.EnumConstant]: "enumerator",
+  [CursorKind.Function]: "function",
+  [CursorKind.Variable]: "variable",
+  [CursorKind.Parameter]: "parameter",
+  [CursorKind.ObjCInterface]: "interface",
+  [CursorKind.ObjCCategory]: "interface",
+  [CursorKind.ObjCProtocol]: "interface",
+  [CursorKind.ObjCImplementation]: "interface",
+  [CursorKind.ObjCCategoryImplementation]: "interface",
+  [CursorKind.ObjCProperty]: "property",
+  [CursorKind.ObjCIvar]: "field",
+  [CursorKind.ObjCInstanceMethod]: "method",
+  [CursorKind.ObjCClassMethod]: "method",
+  [CursorKind.Typedef]: "typedef",
+  [CursorKind.TypeAlias]: "typedef",
+  [CursorKind.TypeAliasTemplate]: "typedef",
+  [CursorKind.Method]: "method",
+  [CursorKind.Conversion]: "method",
+  [CursorKind.Constructor]: "constructor",
+  [CursorKind.Destructor]: "destructor",
+  [CursorKind.Namespace]: "namespace",
+  [CursorKind.NamespaceAlias]: "namespace-alias",
+  [CursorKind.TemplateTypeParameter]: "template-parameter",
+  [CursorKind.NonTypeTemplateParameter]: "template-parameter",
+  [CursorKind.TemplateTemplateParameter]: "template-parameter",
+  [CursorKind.Concept]: "concept",
+  [CursorKind.LabelStmt]: "label",
+};
+
+/** A USR starts with a file's base name if the entity has no linkage, and an offset if it is local. */
+const USR_PREFIX = /^c:([^@]+)(@\d+)?(?=@|$)/;
+
+export function kindOf(cursor: Cursor): EntityKind | undefined {
+  const isTemplate = cursor.kind >= CursorKind.FunctionTemplate && cursor.kind <= CursorKind.PartialSpecialization;
+  return KINDS[isTemplate ? cursor.templatedKind : cursor.kind];
+}
+
+/** Without the template arguments that libclang puts on a constructor; empty for an unnamed type. */
+export function plainName(spelling: string, kind: EntityKind | undefined): string {
+  if (kind === "constructor" || kind === "destructor") return spelling.replace(/<.*/s, "");
+  return /\((?:unnamed|anonymous|lambda)/.test(spelling) ? "" : spelling;
+}
+
+export function localId({ file, offset }: Place, name: string): EntityId {
+  return hash53(`${file.key}@${offset}@${name}`);
+}
+
+/** Gives the declarations of one parse the identity that they have in every other. */
+export class AstEntities {
+  private readonly byAddress = new Map<number, AstEntity | undefined>();
+  private readonly names = new Map<number, string>();
+
+  constructor(private readonly files: UnitFiles) {}
+
+  ofEvent(event: IndexEvent): AstEntity | undefined {
+    const address = event.entityAddress;
+    let entity = this.byAddress.get(address);
+    if (entity) return entity;
+    const cursor = event.entity;
+    entity = cursor && this.identify(cursor, event.name, event.usr, event.isFirstDeclaration ? event.location : 0);
+    this.byAddress.set(address, entity);
+    return entity;
+  }
+
+  /** An instantiation counts as the template that it comes from. */
+  of(declaration: Cursor | undefined): AstEntity | undefined {
+    if (!declaration) return undefined;
+    if (declaration.kind === CursorKind.LabelStmt) return this.identify(declaration, declaration.spelling, "", 0);
+    if (!declaration.isDeclaration) return undefined;
+    if (this.byAddress.has(declaration.address)) return this.byAddress.get(declaration.address);
+    const cursor = patternOf(declaration).canonical;
+    const entity = this.byAddress.get(cursor.address) ?? this.identify(cursor, cursor.spelling, cursor.usr, 0);
+    this.byAddress.set(declaration.address, entity);
+    return entity;
+  }
+
+  /** The name of a namespace, type or function as a user would qualify its members. */
+  scopeName(scope: Cursor | undefined): string {
+    if (!scope) return "";
+    let name = this.names.get(scope.address);
+    if (name === undefined) {
+      const kind = kindOf(scope);
+      const isTransparent = kind === "namespace" ? scope.isInlineNamespace : kind === "enum" ? !scope.isScopedEnum : !kind;
+      const own = isTransparent ? "" : plainName(scope.spelling, kind);
+      name = [this.scopeName(scope.parent), own].filter(Boolean).join("::");
+      this.names.set(scope.address, name);
+    }
+    return name;
+  }
+
+  private identify(cursor: Cursor, spelling: string, usr: string, location: SourceLocation): AstEntity | undefined {
+    const kind = kindOf(cursor);
+    if (!kind) return undefined;
+    const name = plainName(spelling, kind);
+    const prefix = USR_PREFIX.exec(usr);
+    const local = prefix?.[2] !== undefined || isAlwaysLocal(kind) || (kind === "variable" && isInFunction(cursor, usr));
+    const entity = { id: 0, ordinal: this.byAddress.size, name, kind, usr, cursor, local, internal: local };
+    const isMemberByFile = kind === "field" || kind === "enumerator";
+    const mayBeConstrained = isFunction(kind) && /@(?:FT@|S[TP])>/.test(usr);
+    if (!local && !prefix && !isMemberByFile && !mayBeConstrained) {
+      entity.id = hash53(usr);
+      return usr ? entity : undefined;
+    }
+
+    const place = this.files.placeOf(location || cursor.location);
+    if (!place) return undefined;
+    if (local) {
+      entity.id = localId(place, name);
+      return entity;
+    }
+    // An alias has no linkage, yet headers repeat it, and which of them comes first differs between units.
+    const isAlias = kind === "typedef" || kind === "namespace-alias" || kind === "concept";
+    entity.internal = prefix !== null && (isAlias || isMemberByFile ? isSource(place.file.path) : true);
+    let key = prefix ? `c:${usr.slice(prefix[0].length)}` : usr;
+    // Unrelated C structs of one name share their USRs, and so do overloads that differ in constraints.
+    if (entity.internal || isMemberByFile) key += `|${place.file.key}`;
+    if (mayBeConstrained && !place.file.isSystem) key += constraintsOf(cursor);
+    entity.id = hash53(key);
+    return entity;
+  }
+}
+
+function isAlwaysLocal(kind: EntityKind): boolean {
+  return kind === "parameter" || kind === "template-parameter" || kind === "label";
+}
+
+function isInFunction(variable: Cursor, usr: string): boolean {
+  if (!/@FT?@/.test(usr)) return false;
+  const { parent } = variable;
+  return parent !== undefined && isFunction(kindOf(parent));
+}
+

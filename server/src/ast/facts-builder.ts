@@ -1,0 +1,92 @@
+import type { Declaration, EntityId } from "../model/entity.js";
+import { Role, type FileFacts, type Occurrence } from "../model/facts.js";
+import { comparePositions } from "../model/position.js";
+import type { UnitFile } from "./unit-files.js";
+
+/** Consecutive tokens of a file that make up a name. */
+export interface Name {
+  file: UnitFile;
+  first: number;
+  last: number;
+}
+
+export function nameAt(file: UnitFile, token: number): Name {
+  return { file, first: token, last: token };
+}
+
+/** Roles that hold only if every report of the occurrence has them. */
+const DOUBTS = Role.Implicit | Role.Expanded | Role.Instantiated | Role.Unconfirmed | Role.Link | Role.Candidate;
+
+interface Collected {
+  facts: FileFacts;
+  byToken: Map<number, Occurrence[]>;
+}
+
+/** Collects the facts of one variant: those of its own file, and what it adds to the macros and templates of others. */
+export class FactsBuilder {
+  private readonly byFile = new Map<UnitFile, Collected>();
+  private readonly declared = new Set<EntityId>();
+
+  constructor(readonly file: UnitFile) {
+    this.collected(file);
+  }
+
+  get own(): FileFacts {
+    return this.collected(this.file).facts;
+  }
+
+  add({ file, first, last }: Name, use: Omit<Occurrence, "range">): void {
+    const { facts, byToken } = this.collected(file);
+    const here = byToken.get(first);
+    const same = here?.find(({ entity }) => entity === use.entity);
+    if (same) {
+      same.roles = ((same.roles | use.roles) & ~DOUBTS) | (same.roles & use.roles & DOUBTS) | strictest(same, use);
+      return;
+    }
+    const occurrence = { ...use, range: file.source.rangeOf(first, last) };
+    facts.occurrences.push(occurrence);
+    if (here) here.push(occurrence);
+    else byToken.set(first, [occurrence]);
+  }
+
+  declare(file: UnitFile, declaration: Declaration): void {
+    this.collected(file).facts.declarations.push(declaration);
+    this.declared.add(declaration.id);
+  }
+
+  isDeclared(id: EntityId): boolean {
+    return this.declared.has(id);
+  }
+
+  /** What has been recorded at a token of the variant's own file. */
+  at(token: number): readonly Occurrence[] {
+    return this.collected(this.file).byToken.get(token) ?? [];
+  }
+
+  /** The variant's own file comes first. */
+  finish(): FileFacts[] {
+    const all = [...this.byFile.values()].map(({ facts }) => facts);
+    for (const { occurrences, declarations } of all) {
+      occurrences.sort((a, b) => comparePositions(a.range.start, b.range.start) || a.entity - b.entity);
+      declarations.sort((a, b) => comparePositions(a.range.start, b.range.start) || a.id - b.id);
+    }
+    return all;
+  }
+
+  private collected(file: UnitFile): Collected {
+    let collected = this.byFile.get(file);
+    if (!collected) {
+      const { path, contentHash } = file;
+      const facts = { path, contentHash, occurrences: [], declarations: [], includes: [], inactive: [], declarationsOnly: false };
+      this.byFile.set(file, (collected = { facts, byToken: new Map() }));
+    }
+    return collected;
+  }
+}
+
+const UNNAMED = Role.Implicit | Role.Expanded | Role.Link;
+
+/** Two reports that each lack the name, though in different ways, do not add up to one that has it. */
+function strictest(a: Pick<Occurrence, "roles">, b: Pick<Occurrence, "roles">): number {
+  return a.roles & UNNAMED && b.roles & UNNAMED ? (a.roles | b.roles) & (Role.Implicit | Role.Expanded) : 0;
+}

@@ -1,0 +1,34 @@
+import { TokenKind } from "../source/lexer.js";
+import type { SourceText } from "../source/source-text.js";
+import type { Name } from "./facts-builder.js";
+import type { Place } from "./unit-files.js";
+
+/** The tokens at a place if they spell `name`: an identifier, `~Shape`, `operator+=`, or the `+=` that calls it. */
+export function spelledAt({ file, offset }: Place, name: string): Name | undefined {
+  const first = file.source.tokens.indexFrom(offset);
+  const last = lastTokenOf(file.source, first, name);
+  return last === undefined ? undefined : { file, first, last };
+}
+
+function lastTokenOf(source: SourceText, first: number, name: string): number | undefined {
+  const word = source.word(first);
+  if (word === name) return word ? first : undefined;
+  if (name.startsWith("~")) return word === "~" ? source.tokens.next(first) : undefined;
+  // An Objective-C selector is named by its first piece.
+  if (!/^operator\b/.test(name)) return name.startsWith(`${word}:`) ? first : undefined;
+  if (word === "operator") return endOfOperatorName(source, first);
+  const kind = source.tokens.kind(first);
+  if (name.startsWith('operator""')) return kind === TokenKind.Literal ? first : undefined;
+  const isConversion = name.startsWith("operator ");
+  return kind === TokenKind.Punctuation && !isConversion ? first : undefined;
+}
+
+function endOfOperatorName(source: SourceText, keyword: number): number {
+  const { tokens } = source;
+  let last = tokens.next(keyword);
+  const symbol = tokens.spelling(last);
+  if (symbol === "(" || symbol === "[") return tokens.next(last);
+  if (tokens.kind(last) === TokenKind.Punctuation && symbol !== "::") return last;
+  while (!["(", ";", ",", ")", ""].includes(source.wordAfter(last))) last = tokens.next(last);
+  return last;
+}

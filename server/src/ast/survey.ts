@@ -1,0 +1,143 @@
+import { Visit, type Cursor } from "../clang/cursor.js";
+import { indexParse, SymbolRole, type IndexEvent } from "../clang/indexing.js";
+import { CursorKind } from "../clang/kinds.js";
+import { isInMacro, type Parse, type SourceLocation } from "../clang/parse.js";
+import { isFunction } from "../model/entity.js";
+import { AstEntities, kindOf, type AstEntity } from "./entities.js";
+import { Macros, type AstMacro } from "./macros.js";
+import { instantiatedFrom } from "./templates.js";
+import { UnitFiles, type Place, type UnitFile, type UnitOrigin } from "./unit-files.js";
+
+/** A declaration or reference as the compiler saw it. */
+export interface Use extends Place {
+  entity: AstEntity;
+  /** `SymbolRole` bits. */
+  roles: number;
+  location: SourceLocation;
+  /** Set when a macro's body gave the token: where that has it, or null if it was pasted together. */
+  body: Place | null | undefined;
+  holder: Holder;
+  /** The declaration, or the expression that calls a template. */
+  cursor: Cursor | undefined;
+}
+
+/** What follows from the declaration that a use is in. */
+export interface Holder {
+  function: AstEntity | undefined;
+  instantiated: boolean;
+}
+
+export interface IncludeUse {
+  offset: number;
+  name: string;
+  /** Undefined if it was not found. */
+  target: UnitFile | undefined;
+}
+
+export interface FileUses {
+  /** For the main file, also what this unit's instantiations mean in other files. */
+  uses: Use[];
+  macros: { offset: number; macro: AstMacro }[];
+  includes: IncludeUse[];
+}
+
+const AT_FILE_SCOPE: Holder = { function: undefined, instantiated: false };
+
+/** The cheap first pass over a parse: what every name means, by file, with nothing yet described. */
+export class Survey {
+  readonly files: UnitFiles;
+  readonly entities: AstEntities;
+  readonly macros: Macros;
+  private readonly byFile = new Map<UnitFile, FileUses>();
+  private readonly holders = new Map<number, Holder>();
+  /** libclang repeats initialiser lists and lambdas, and every instantiation repeats its pattern. */
+  private readonly seen = new Map<number, Use>();
+
+  constructor(
+    readonly parse: Parse,
+    readonly origin: UnitOrigin,
+  ) {
+    this.files = new UnitFiles(parse, origin);
+    this.entities = new AstEntities(this.files);
+    this.macros = new Macros(this.files);
+    indexParse(parse, (event) => this.record(event));
+    const { main } = this.files;
+    for (const use of this.seen.values()) this.of(use.holder.instantiated ? main : use.file).uses.push(use);
+    this.seen.clear();
+  }
+
+  of(file: UnitFile): FileUses {
+    let found = this.byFile.get(file);
+    if (!found) this.byFile.set(file, (found = { uses: [], macros: [], includes: [] }));
+    return found;
+  }
+
+  /** Adds the macro uses and includes of all files. For a single file, asking at its tokens is quicker. */
+  readPreprocessingRecord(): this {
+    this.parse.root.visit((node) => {
+      if (node.kind === CursorKind.MacroDefinition) return Visit.Next;
+      // The record comes before the first declaration.
+      if (node.isDeclaration) return Visit.Stop;
+      const place = this.files.placeOf(node.location);
+      if (!place) return Visit.Next;
+      const { offset } = place;
+      if (node.kind === CursorKind.InclusionDirective) {
+        const target = node.includedFile;
+        this.of(place.file).includes.push({ offset, name: node.spelling, target: target ? this.files.of(target) : undefined });
+      } else if (node.kind === CursorKind.MacroExpansion) {
+        const macro = this.macros.usedBy(node);
+        if (macro) this.of(place.file).macros.push({ offset, macro });
+      }
+      return Visit.Next;
+    });
+    return this;
+  }
+
+  private record(event: IndexEvent): void {
+    const { location, roles } = event;
+    const place = this.files.placeOf(location);
+    if (!place) return;
+    const { file, offset } = place;
+    if (file.isSystem && event.entityKind === CursorKind.Parameter) return;
+    const holder = this.holders.get(event.containerAddress) ?? this.holderOf(event.container);
+    const isDeclaration = (roles & SymbolRole.Declaration) !== 0;
+    if (holder.instantiated ? isDeclaration || file.isSystem : file.isSystem && holder.function) return;
+    const entity = this.entities.ofEvent(event);
+    if (!entity || (entity.local && holder.instantiated)) return;
+
+    const key = entity.ordinal * 2 ** 32 + location;
+    const earlier = this.seen.get(key);
+    const mayForward = (roles & SymbolRole.Call) !== 0 && isFunction(entity.kind) && entity.usr.includes(">");
+    if (earlier) {
+      if (holder.instantiated) return;
+      if (earlier.holder.instantiated) earlier.roles = 0;
+      if (isDeclaration) earlier.cursor = event.cursor;
+      earlier.holder = holder;
+      earlier.roles |= roles;
+      return;
+    }
+    let body: Use["body"];
+    if (isInMacro(location)) {
+      body = this.files.spellingOf(location) ?? null;
+      if (body?.file === file && body.offset === offset) body = undefined;
+    }
+    const cursor = isDeclaration || mayForward ? event.cursor : undefined;
+    this.seen.set(key, { file, offset, entity, roles, location, body, holder, cursor });
+  }
+
+  private holderOf(declaration: Cursor | undefined): Holder {
+    if (!declaration?.isDeclaration || declaration.kind === CursorKind.Namespace) {
+      this.holders.set(declaration?.address ?? 0, AT_FILE_SCOPE);
+      return AT_FILE_SCOPE;
+    }
+    let holder = this.holders.get(declaration.address);
+    if (holder) return holder;
+    const outer = this.holderOf(declaration.parent);
+    const own = !outer.function && isFunction(kindOf(declaration)) ? this.entities.of(declaration) : undefined;
+    const instantiated = outer.instantiated || (this.origin.isCpp && instantiatedFrom(declaration) !== undefined);
+    // A lambda's or local class's code counts as that of the function around it.
+    holder = { function: outer.function ?? own, instantiated };
+    this.holders.set(declaration.address, holder);
+    return holder;
+  }
+}

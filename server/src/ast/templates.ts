@@ -1,0 +1,47 @@
+import { Visit, type Cursor } from "../clang/cursor.js";
+import { CursorKind } from "../clang/kinds.js";
+
+/** For an instantiation or a member of one, what it was made from; otherwise the declaration itself. */
+export function patternOf(declaration: Cursor): Cursor {
+  const template = instantiatedFrom(declaration);
+  if (template) return template;
+  const { kind } = declaration;
+  const isPlainMember =
+    kind === CursorKind.Field || kind === CursorKind.Typedef || kind === CursorKind.TypeAlias || kind === CursorKind.EnumConstant || kind === CursorKind.Enum;
+  const parent = isPlainMember ? declaration.parent : undefined;
+  const parentPattern = parent && patternOf(parent);
+  if (!parentPattern || parentPattern === parent) return declaration;
+  const { location } = declaration;
+  const members = (parentPattern.definition ?? parentPattern).children;
+  return members.find((member) => member.kind === kind && member.location === location) ?? declaration;
+}
+
+/**
+ * libclang names the template of an explicit specialisation too. An instantiation differs from one
+ * in having no place of its own: it stands where its pattern does.
+ */
+export function instantiatedFrom(declaration: Cursor): Cursor | undefined {
+  let template = declaration.template;
+  if (!template) return undefined;
+  const { location } = declaration.definition ?? declaration;
+  let pattern: Cursor | undefined;
+  for (; template; template = template.template) {
+    if ([template, template.definition, template.canonical].some((at) => at?.location === location)) pattern = template;
+  }
+  return pattern;
+}
+
+/** The `requires` clauses and concepts that tell a function from its overloads; empty without any. */
+export function constraintsOf(declaration: Cursor): string {
+  const code = declaration.print({ initializers: false, attributes: false });
+  const constraints = [/\brequires\b.*/s.exec(code)?.[0], ...(code.match(/[\w:]+(?<!const|static|inline|constexpr) auto\b/g) ?? [])];
+  if (declaration.kind === CursorKind.FunctionTemplate && !/^template <(?:(?:class|typename) [\w.]+(?:, )?)*>/.test(code)) {
+    declaration.visit((child) => {
+      if (child.kind !== CursorKind.TemplateTypeParameter) return Visit.Next;
+      const concept = /^(?!class\b|typename\b)[\w:]+/.exec(child.print({ initializers: false, attributes: false }));
+      constraints.push(concept?.[0]);
+      return Visit.Next;
+    });
+  }
+  return constraints.filter(Boolean).join("|");
+}

@@ -1,0 +1,172 @@
+import { isAbsolute, sep } from "node:path";
+import { isInMacro, type FileHandle, type FileOffset, type Parse, type SourceLocation } from "../clang/parse.js";
+import { digest } from "../model/hash.js";
+import { isInside, portablePath, realPath } from "../model/paths.js";
+import { SourceText } from "../source/source-text.js";
+
+export interface UnitOrigin {
+  /** The project's folder. */
+  root: string;
+  /** The folder that the compiler's relative paths start from. */
+  directory: string;
+  isCpp: boolean;
+  /** For files that libclang was given in another encoding, the hashes of what is on disk. */
+  diskHashes?: ReadonlyMap<string, string>;
+}
+
+export interface Place {
+  file: UnitFile;
+  offset: number;
+}
+
+export type Span = [start: number, end: number];
+
+/** A file as one parse read it. */
+export class UnitFile {
+  readonly contentHash: string;
+  readonly size: number;
+  readonly start: SourceLocation;
+  readonly isSystem: boolean;
+  private readonly contents: Buffer;
+  private readonly parsedHash: string;
+  private text: SourceText | undefined;
+
+  constructor(
+    parse: Parse,
+    handle: FileHandle,
+    readonly path: string,
+    /** `path` as it enters keys. */
+    readonly key: string,
+    diskHash: string | undefined,
+  ) {
+    this.contents = parse.fileContents(handle);
+    this.size = this.contents.length;
+    this.parsedHash = digest(this.contents);
+    this.contentHash = diskHash ?? this.parsedHash;
+    this.start = parse.fileStart(handle);
+    // Asked at the end, since a pragma makes a system header only of the lines after it.
+    this.isSystem = this.start !== 0 && parse.isInSystemHeader(this.start + this.size);
+  }
+
+  get source(): SourceText {
+    return (this.text ??= SourceText.of(this.parsedHash, this.contents));
+  }
+
+  /** A quick test that needs neither decoding nor tokens. */
+  contains(text: string): boolean {
+    return this.contents.includes(text);
+  }
+}
+
+/** The files of one parse, one object for each real path, and the way from locations to them. */
+export class UnitFiles {
+  private readonly byHandle = new Map<FileHandle, UnitFile>();
+  private readonly byPath = new Map<string, UnitFile>();
+  /** Absolute paths as the compiler spelt them, symbolic links included. */
+  readonly spellings = new Map<string, UnitFile>();
+  private recent: { file: UnitFile; start: SourceLocation } | undefined;
+  private entries: { file: UnitFile; from: SourceLocation | undefined }[] | undefined;
+  private skipped: Map<UnitFile, Span[]> | undefined;
+
+  constructor(
+    private readonly parse: Parse,
+    private readonly origin: UnitOrigin,
+  ) {}
+
+  /** Every time that a file was entered, in order. */
+  get inclusions(): { file: UnitFile; from: SourceLocation | undefined }[] {
+    return (this.entries ??= this.parse.inclusions.map(({ file, from }) => ({ file: this.of(file), from })));
+  }
+
+  get all(): UnitFile[] {
+    return [...new Set(this.inclusions.map(({ file }) => file))];
+  }
+
+  get main(): UnitFile {
+    return this.placeOf(this.parse.root.extent[0])!.file;
+  }
+
+  find(path: string): UnitFile | undefined {
+    return this.main.path === path ? this.main : this.all.find((file) => file.path === path);
+  }
+
+  /** Outside the project, a system header gets its declarations recorded and nothing else. */
+  isLibrary(file: UnitFile): boolean {
+    return file.isSystem && !isInside(this.origin.root, file.path);
+  }
+
+  of(handle: FileHandle): UnitFile {
+    let file = this.byHandle.get(handle);
+    if (file) return file;
+    const { root, directory, diskHashes } = this.origin;
+    const name = this.parse.fileName(handle);
+    // Not `resolve`: it would cancel `..` against a symbolic link.
+    const spelling = isAbsolute(name) ? name : directory + sep + name;
+    const path = realPath(spelling);
+    file = this.byPath.get(path) ?? new UnitFile(this.parse, handle, path, portablePath(root, path), diskHashes?.get(path));
+    this.byHandle.set(handle, file);
+    this.byPath.set(path, file);
+    this.spellings.set(spelling, file);
+    return file;
+  }
+
+  /** Where a token stands in a file: a macro's argument at the argument, its body at the macro's use. */
+  placeOf(location: SourceLocation): Place | undefined {
+    // One inclusion of a file is a run of consecutive locations, so neighbours need no call.
+    const { recent } = this;
+    if (recent && location >= recent.start && location <= recent.start + recent.file.size) {
+      return { file: recent.file, offset: location - recent.start };
+    }
+    const place = this.toPlace(this.parse.fileOffset(location));
+    if (place && !isInMacro(location)) this.recent = { file: place.file, start: location - place.offset };
+    return place;
+  }
+
+  /** Where a token is written, which may be in a macro's definition. */
+  spellingOf(location: SourceLocation): Place | undefined {
+    return this.toPlace(this.parse.spellingOffset(location));
+  }
+
+  /** The parts of a file that the preprocessor skipped every time that it read the file. */
+  inactiveSpans(file: UnitFile): Span[] {
+    this.skipped ??= this.findInactiveSpans();
+    return this.skipped.get(file) ?? [];
+  }
+
+  private findInactiveSpans(): Map<UnitFile, Span[]> {
+    const timesEntered = new Map<UnitFile, number>();
+    for (const { file } of this.inclusions) timesEntered.set(file, (timesEntered.get(file) ?? 0) + 1);
+    const spans = new Map<UnitFile, Span[]>();
+    for (const [start, end] of this.parse.skippedRanges) {
+      const place = this.placeOf(start);
+      if (!place) continue;
+      if (!spans.has(place.file)) spans.set(place.file, []);
+      spans.get(place.file)!.push([place.offset, place.offset + end - start]);
+    }
+    const { main } = this;
+    // A preamble enters the main file once more, but only for the lines that the parse then passes over.
+    for (const [file, skipped] of spans) spans.set(file, coveredBy(skipped, file === main ? 1 : (timesEntered.get(file) ?? 1)));
+    return spans;
+  }
+
+  private toPlace(found: FileOffset | undefined): Place | undefined {
+    return found && { file: this.of(found.file), offset: found.offset };
+  }
+}
+
+/** The stretches that lie in at least `count` of the spans. */
+function coveredBy(spans: Span[], count: number): Span[] {
+  const edges = spans.flatMap(([start, end]) => [
+    { at: start, step: 1 },
+    { at: end, step: -1 },
+  ]);
+  edges.sort((a, b) => a.at - b.at || a.step - b.step);
+  const covered: Span[] = [];
+  let depth = 0;
+  for (const { at, step } of edges) {
+    depth += step;
+    if (step > 0 && depth === count) covered.push([at, at]);
+    else if (step < 0 && depth === count - 1) covered.at(-1)![1] = at;
+  }
+  return covered;
+}

@@ -1,0 +1,254 @@
+import { CursorKind, TypeKind } from "./kinds.js";
+import { clang, pointerAt, readArray, registerCallback, takeString, type Pointer, type Words } from "./native.js";
+import type { FileHandle, Parse, SourceLocation } from "./parse.js";
+import { Type } from "./type.js";
+
+export const Visit = { Stop: 0, Next: 1, Descend: 2 } as const;
+export type Visit = (typeof Visit)[keyof typeof Visit];
+
+export interface PrintOptions {
+  initializers: boolean;
+  attributes: boolean;
+}
+
+const Policy = { SuppressInitializers: 6, AnonymousTagLocations: 8, Terse: 17, Polish: 18, ConstantsAsWritten: 23 };
+const Linkage = { External: 4 };
+const Evaluated = { Integer: 1, Float: 2 };
+
+let visitor: (child: Words) => Visit;
+let visitorCallback: bigint | undefined;
+
+/** A node of the syntax tree. Using it after its unit was reparsed or disposed throws. */
+export class Cursor {
+  private constructor(
+    readonly parse: Parse,
+    private readonly value: Words,
+  ) {}
+
+  static from(parse: Parse, value: Words): Cursor | undefined {
+    const kind = value.words[0]!;
+    return kind >= CursorKind.FirstInvalid && kind <= CursorKind.LastInvalid ? undefined : new Cursor(parse, value);
+  }
+
+  private get native(): Words {
+    this.parse.assertAlive();
+    return this.value;
+  }
+
+  private follow(step: (cursor: Words) => Words): Cursor | undefined {
+    return Cursor.from(this.parse, step(this.native));
+  }
+
+  get kind(): number {
+    return this.value.words[0]!;
+  }
+
+  /** For a declaration: equal exactly when it is the same node of the same parse. */
+  get address(): Pointer {
+    return pointerAt(this.value.words, 2);
+  }
+
+  get isDeclaration(): boolean {
+    return this.kind < 40 || (this.kind >= 600 && this.kind < 700);
+  }
+
+  get isAttribute(): boolean {
+    return this.kind >= CursorKind.FirstAttribute && this.kind < 500;
+  }
+
+  get spelling(): string {
+    return takeString(clang.getCursorSpelling(this.native));
+  }
+
+  get usr(): string {
+    return takeString(clang.getCursorUsr(this.native));
+  }
+
+  /** Of the name, where there is one. */
+  get location(): SourceLocation {
+    return clang.getCursorLocation(this.native).words[4]!;
+  }
+
+  get extent(): [start: SourceLocation, end: SourceLocation] {
+    const { words } = clang.getCursorExtent(this.native);
+    return [words[4]!, words[5]!];
+  }
+
+  get referenced(): Cursor | undefined {
+    return this.follow(clang.getCursorReferenced);
+  }
+
+  get definition(): Cursor | undefined {
+    return this.follow(clang.getCursorDefinition);
+  }
+
+  get canonical(): Cursor {
+    return this.follow(clang.getCanonicalCursor) ?? this;
+  }
+
+  /** The declaration that this one is a member of; undefined at file scope. */
+  get parent(): Cursor | undefined {
+    const parent = this.follow(clang.getSemanticParent);
+    return parent?.isDeclaration ? parent : undefined;
+  }
+
+  /** The template that this specialises or was instantiated from. */
+  get template(): Cursor | undefined {
+    return this.follow(clang.getSpecializedTemplate);
+  }
+
+  /** For a template, the kind of what it makes. */
+  get templatedKind(): number {
+    return clang.getTemplateCursorKind(this.native);
+  }
+
+  get isDefinition(): boolean {
+    return clang.isCursorDefinition(this.native) !== 0;
+  }
+
+  get isInvalid(): boolean {
+    return clang.isInvalidDeclaration(this.native) !== 0;
+  }
+
+  get hasExternalLinkage(): boolean {
+    return clang.getCursorLinkage(this.native) === Linkage.External;
+  }
+
+  get hasAttributes(): boolean {
+    return clang.hasAttributes(this.native) !== 0;
+  }
+
+  get isInlineNamespace(): boolean {
+    return clang.isInlineNamespace(this.native) !== 0;
+  }
+
+  get isFunctionLikeMacro(): boolean {
+    return clang.isFunctionLikeMacro(this.native) !== 0;
+  }
+
+  get isAnonymousRecord(): boolean {
+    return this.kind <= CursorKind.Class && clang.isAnonymousRecord(this.native) !== 0;
+  }
+
+  get isScopedEnum(): boolean {
+    return clang.isScopedEnum(this.native) !== 0;
+  }
+
+  get includedFile(): FileHandle | undefined {
+    return clang.getIncludedFile(this.native) || undefined;
+  }
+
+  get type(): Type | undefined {
+    return Type.from(this.parse, clang.getCursorType(this.native));
+  }
+
+  get resultType(): Type | undefined {
+    return Type.from(this.parse, clang.getCursorResultType(this.native));
+  }
+
+  get aliasedType(): Type | undefined {
+    return Type.from(this.parse, clang.getTypedefUnderlyingType(this.native));
+  }
+
+  /** In bits. */
+  get fieldOffset(): number | undefined {
+    const offset = Number(clang.getFieldOffset(this.native));
+    return offset < 0 ? undefined : offset;
+  }
+
+  get bitWidth(): number | undefined {
+    const width = clang.getFieldBitWidth(this.native);
+    return width < 0 ? undefined : width;
+  }
+
+  get enumValue(): bigint {
+    const owner = this.parent;
+    const kind = owner && Type.from(this.parse, clang.getEnumIntegerType(owner.native))?.canonical.kind;
+    const isUnsigned = kind !== undefined && kind <= TypeKind.LastUnsigned;
+    return BigInt((isUnsigned ? clang.getEnumUnsignedValue : clang.getEnumValue)(this.native));
+  }
+
+  /** The number that a variable's initialiser comes to at compile time. */
+  evaluate(): bigint | number | undefined {
+    const result = clang.evaluate(this.native);
+    if (!result) return undefined;
+    try {
+      const kind = clang.getResultKind(result);
+      if (kind === Evaluated.Float) return clang.getResultDouble(result);
+      if (kind !== Evaluated.Integer) return undefined;
+      return BigInt((clang.isResultUnsigned(result) ? clang.getResultUnsigned : clang.getResultSigned)(result));
+    } finally {
+      clang.disposeResult(result);
+    }
+  }
+
+  /** The declarations behind an `OverloadedDeclRef`. */
+  get overloads(): Cursor[] {
+    const length = clang.getNumOverloadedDecls(this.native);
+    return Array.from({ length }, (_, i) => Cursor.from(this.parse, clang.getOverloadedDecl(this.native, i)) ?? []).flat();
+  }
+
+  get overridden(): Cursor[] {
+    const [list, count] = [new Uint32Array(2), new Uint32Array(1)];
+    clang.getOverriddenCursors(this.native, list, count);
+    if (count[0] === 0) return [];
+    const cursors = readArray(pointerAt(list, 0), count[0]!, 8).map((value) => new Cursor(this.parse, value));
+    clang.disposeOverriddenCursors(pointerAt(list, 0));
+    return cursors;
+  }
+
+  /** The spellings of the tokens in the extent. Unlike a file's text, this reaches predefined macros. */
+  get tokens(): string[] {
+    const { unit } = this.parse;
+    const [list, count] = [new Uint32Array(2), new Uint32Array(1)];
+    clang.tokenize(unit, clang.getCursorExtent(this.native), list, count);
+    const tokens = readArray(pointerAt(list, 0), count[0]!, 6);
+    const spellings = tokens.map((token) => takeString(clang.getTokenSpelling(unit, token)));
+    clang.disposeTokens(unit, pointerAt(list, 0), count[0]!);
+    return spellings;
+  }
+
+  /** A declaration as code, without its body. */
+  print({ initializers, attributes }: PrintOptions): string {
+    const policy = clang.getPrintingPolicy(this.native);
+    clang.setPolicyProperty(policy, Policy.Terse, 1);
+    clang.setPolicyProperty(policy, Policy.AnonymousTagLocations, 0);
+    clang.setPolicyProperty(policy, Policy.ConstantsAsWritten, 1);
+    clang.setPolicyProperty(policy, Policy.SuppressInitializers, initializers ? 0 : 1);
+    clang.setPolicyProperty(policy, Policy.Polish, attributes ? 0 : 1);
+    const code = takeString(clang.getPrettyPrinted(this.native, policy));
+    clang.disposePolicy(policy);
+    return code;
+  }
+
+  visit(onChild: (child: Cursor) => Visit): void {
+    // C also passes the parent and client data. Leaving them undeclared saves decoding them.
+    visitorCallback ??= registerCallback((child: Words) => visitor(child), "int", ["Cursor"]);
+    const outer = visitor;
+    visitor = (child) => onChild(new Cursor(this.parse, child));
+    try {
+      clang.visitChildren(this.native, visitorCallback, 0);
+    } finally {
+      visitor = outer;
+    }
+  }
+
+  get children(): Cursor[] {
+    const children: Cursor[] = [];
+    this.visit((child) => {
+      children.push(child);
+      return Visit.Next;
+    });
+    return children;
+  }
+
+  /** All nodes below this one that are of `kind`, outermost first. */
+  descendants(kind: number): Cursor[] {
+    const found: Cursor[] = [];
+    this.visit((child) => {
+      if (child.kind === kind) found.push(child);
+      return Visit.Descend;
+    });
+    return found;
+  }
+}

@@ -1,0 +1,138 @@
+import { Cursor } from "./cursor.js";
+import { clang, pointerAt, readArray, registerCallback, takeString, type Pointer, type Words } from "./native.js";
+
+/** Clang's own 32-bit encoding of a place; 0 is nowhere. It has meaning only within one parse. */
+export type SourceLocation = number;
+export type FileHandle = Pointer;
+
+export interface FileOffset {
+  file: FileHandle;
+  /** In bytes. */
+  offset: number;
+}
+
+export interface Inclusion {
+  file: FileHandle;
+  /** The `#include` that entered it; undefined for the main file. */
+  from: SourceLocation | undefined;
+}
+
+export function isInMacro(location: SourceLocation): boolean {
+  return location >= 2 ** 31;
+}
+
+let inclusions: Inclusion[];
+let inclusionCallback: bigint | undefined;
+
+/** The tree that one parse or reparse of a translation unit gave. It owns every cursor and location. */
+export class Parse {
+  private alive = true;
+  /** A `CXSourceLocation` of this parse, of which only the encoded place varies. */
+  private readonly location: Words;
+  private readonly outFile = new Uint32Array(2);
+  private readonly outNumber = new Uint32Array(2);
+
+  constructor(
+    private readonly handle: Pointer,
+    readonly index: Pointer,
+  ) {
+    this.location = clang.getCursorExtent(clang.getUnitCursor(handle));
+  }
+
+  assertAlive(): void {
+    if (!this.alive) throw new Error("The translation unit has been reparsed or disposed.");
+  }
+
+  expire(): void {
+    this.alive = false;
+  }
+
+  get unit(): Pointer {
+    this.assertAlive();
+    return this.handle;
+  }
+
+  get root(): Cursor {
+    return Cursor.from(this, clang.getUnitCursor(this.unit))!;
+  }
+
+  get targetTriple(): string {
+    const target = clang.getTargetInfo(this.unit);
+    const triple = takeString(clang.getTriple(target));
+    clang.disposeTargetInfo(target);
+    return triple;
+  }
+
+  /** Every time that a file was entered, in order. A header that its guard skips is not entered. */
+  get inclusions(): Inclusion[] {
+    inclusionCallback ??= registerCallback(
+      (file: FileHandle, stack: Pointer, depth: number) =>
+        inclusions.push({ file, from: readArray(stack, Math.min(depth, 1), 6)[0]?.words[4] }),
+      "void",
+      ["Ptr", "Ptr", "uint"],
+    );
+    inclusions = [];
+    clang.getInclusions(this.unit, inclusionCallback, 0);
+    return inclusions;
+  }
+
+  /** What the preprocessor skipped, from the `#if` or `#else` to the directive that ends the branch. */
+  get skippedRanges(): [start: SourceLocation, end: SourceLocation][] {
+    const list = clang.getAllSkippedRanges(this.unit);
+    const { words } = readArray(list, 1, 4)[0]!;
+    const ranges = readArray(pointerAt(words, 2), words[0]!, 6);
+    clang.disposeRangeList(list);
+    return ranges.map((range) => [range.words[4]!, range.words[5]!]);
+  }
+
+  /** As the compiler spelt it, so possibly relative. */
+  fileName(file: FileHandle): string {
+    this.assertAlive();
+    return takeString(clang.getFileName(file));
+  }
+
+  /** The very bytes that were parsed, whatever has happened to the file since. */
+  fileContents(file: FileHandle): Buffer {
+    const start = clang.getFileContents(this.unit, file, this.outNumber);
+    const contents = Buffer.allocUnsafe(start ? this.outNumber[0]! : 0);
+    if (contents.length > 0) clang.copy(contents, start, contents.length);
+    return contents;
+  }
+
+  /** The start of the file's first inclusion. Adding an offset gives a place in it. */
+  fileStart(file: FileHandle): SourceLocation {
+    return clang.getLocationForOffset(this.unit, file, 0).words[4]!;
+  }
+
+  /** Where a token stands in a file: a macro's argument at the argument, its body at the macro's use. */
+  fileOffset(location: SourceLocation): FileOffset | undefined {
+    return this.resolve(clang.getFileLocation, location);
+  }
+
+  /** Where a token is written; nowhere for a pasted one. Before libclang 19, the same as `fileOffset`. */
+  spellingOffset(location: SourceLocation): FileOffset | undefined {
+    return this.resolve(clang.getSpellingLocation, location);
+  }
+
+  isInSystemHeader(location: SourceLocation): boolean {
+    return clang.isInSystemHeader(this.native(location)) !== 0;
+  }
+
+  /** The innermost node at a place. */
+  cursorAt(location: SourceLocation): Cursor | undefined {
+    return Cursor.from(this, clang.getCursor(this.unit, this.native(location)));
+  }
+
+  private native(location: SourceLocation): Words {
+    this.assertAlive();
+    this.location.words[4] = location;
+    return this.location;
+  }
+
+  private resolve(query: typeof clang.getFileLocation, location: SourceLocation): FileOffset | undefined {
+    if (location === 0) return undefined;
+    query(this.native(location), this.outFile, null, null, this.outNumber);
+    const file = pointerAt(this.outFile, 0);
+    return file ? { file, offset: this.outNumber[0]! } : undefined;
+  }
+}

@@ -1,0 +1,68 @@
+import { clang, pointerAt, takeString, type Pointer, type UnsavedFile } from "./native.js";
+import { Parse } from "./parse.js";
+
+export interface ParseOptions {
+  /** Text that stands in for files on disk, by path. */
+  unsaved?: ReadonlyMap<string, string>;
+  /** Precompile the leading includes, which makes the first parse slower and a reparse fast. */
+  preamble?: boolean;
+}
+
+const Flag = { PreprocessingRecord: 0x1, Preamble: 0x4, PreambleOnFirstParse: 0x100, KeepGoing: 0x200 };
+
+export function libclangVersion(): string {
+  return takeString(clang.getClangVersion());
+}
+
+export class TranslationUnit {
+  private constructor(
+    private readonly index: Pointer,
+    private readonly handle: Pointer,
+    private latest: Parse | undefined,
+  ) {}
+
+  /** Undefined if libclang refuses the arguments; it gives no reason. Errors in the code still give a unit. */
+  static parse(file: string, args: readonly string[], options: ParseOptions = {}): TranslationUnit | undefined {
+    const flags = Flag.PreprocessingRecord | Flag.KeepGoing | (options.preamble ? Flag.Preamble | Flag.PreambleOnFirstParse : 0);
+    const unsaved = unsavedFiles(options.unsaved);
+    const index = clang.createIndex(0, 0);
+    const out = new Uint32Array(2);
+    if (clang.parse(index, file, args, args.length, unsaved, unsaved.length, flags, out) !== 0) {
+      clang.disposeIndex(index);
+      return undefined;
+    }
+    const handle = pointerAt(out, 0);
+    return new TranslationUnit(index, handle, new Parse(handle, index));
+  }
+
+  get current(): Parse {
+    if (!this.latest) throw new Error("The translation unit has been disposed.");
+    return this.latest;
+  }
+
+  /** A unit that fails to reparse is disposed. */
+  reparse(texts: ReadonlyMap<string, string>): boolean {
+    this.current.expire();
+    const unsaved = unsavedFiles(texts);
+    const succeeded = clang.reparse(this.handle, unsaved.length, unsaved, 0) === 0;
+    if (succeeded) this.latest = new Parse(this.handle, this.index);
+    else this.dispose();
+    return succeeded;
+  }
+
+  dispose(): void {
+    if (!this.latest) return;
+    this.latest.expire();
+    this.latest = undefined;
+    clang.disposeUnit(this.handle);
+    clang.disposeIndex(this.index);
+  }
+}
+
+function unsavedFiles(texts: ReadonlyMap<string, string> = new Map()): UnsavedFile[] {
+  return [...texts].map(([path, text]) => {
+    // The terminator keeps an empty text from becoming a null pointer.
+    const contents = Buffer.from(`${text}\0`);
+    return { path, contents, length: contents.length - 1 };
+  });
+}

@@ -1,0 +1,69 @@
+import { Cursor } from "./cursor.js";
+import { TypeKind } from "./kinds.js";
+import { clang, takeString, type Words } from "./native.js";
+import type { Parse } from "./parse.js";
+
+export class Type {
+  private constructor(
+    private readonly parse: Parse,
+    private readonly value: Words,
+  ) {}
+
+  static from(parse: Parse, value: Words): Type | undefined {
+    return value.words[0] === TypeKind.Invalid ? undefined : new Type(parse, value);
+  }
+
+  private get native(): Words {
+    this.parse.assertAlive();
+    return this.value;
+  }
+
+  get kind(): number {
+    return this.value.words[0]!;
+  }
+
+  get spelling(): string {
+    return takeString(clang.getTypeSpelling(this.native));
+  }
+
+  get canonical(): Type {
+    return Type.from(this.parse, clang.getCanonicalType(this.native)) ?? this;
+  }
+
+  /** What a pointer or reference points to, or an array holds. */
+  get element(): Type | undefined {
+    return (
+      Type.from(this.parse, clang.getPointeeType(this.native)) ??
+      Type.from(this.parse, clang.getArrayElementType(this.native))
+    );
+  }
+
+  /** The type behind all pointers, references and arrays. */
+  get innermost(): Type {
+    return this.element?.innermost ?? this;
+  }
+
+  get declaration(): Cursor | undefined {
+    return Cursor.from(this.parse, clang.getTypeDeclaration(this.native));
+  }
+
+  get isConst(): boolean {
+    return clang.isConstQualified(this.native) !== 0;
+  }
+
+  /** In bytes; undefined for incomplete and dependent types. */
+  get size(): number | undefined {
+    const size = Number(clang.getSizeOf(this.native));
+    return size < 0 ? undefined : size;
+  }
+
+  /** In bits. */
+  offsetOf(field: string): number | undefined {
+    const offset = Number(clang.getOffsetOf(this.native, field));
+    return offset < 0 ? undefined : offset;
+  }
+
+  templateArgument(index: number): Type | undefined {
+    return Type.from(this.parse, clang.getTemplateArgumentType(this.native, index));
+  }
+}

@@ -1,0 +1,89 @@
+import type { Declaration, EntityId, EntityKind } from "./entity.js";
+import { hash53 } from "./hash.js";
+import type { Position, Range } from "./position.js";
+
+/** Bits that say what an occurrence is. They are stored, so their values never change. */
+export const Role = {
+  /** Set on definitions too. */
+  Declaration: 1 << 0,
+  Definition: 1 << 1,
+  Read: 1 << 2,
+  Write: 1 << 3,
+  Call: 1 << 4,
+  Address: 1 << 5,
+  /** The entity is used here without being named, as a constructor is by `Shape s(1)`. */
+  Implicit: 1 << 6,
+  /** The range is a macro whose expansion names the entity. */
+  Expanded: 1 << 7,
+  /** In the replacement text of a `#define`. */
+  MacroBody: 1 << 8,
+  /** A dependent name that means this entity in some instantiation. */
+  Instantiated: 1 << 9,
+  /** Found by reading the text, not by the compiler. */
+  Unconfirmed: 1 << 10,
+  /** In a branch that the preprocessor skipped. */
+  Inactive: 1 << 11,
+  /** Leads to the entity, as `override` does, but is not listed among its references. */
+  Link: 1 << 12,
+  /** A link that stands for the entity's type: the `auto` of a variable. */
+  TypeOf: 1 << 13,
+  /** An unresolved name after `.` or `->`. */
+  Member: 1 << 14,
+  /** An unresolved name after `struct`, `union`, `class` or `enum`. */
+  Tag: 1 << 15,
+  /** A call that is dispatched at run time. */
+  Virtual: 1 << 16,
+  /** A definition that another one may replace at link time. */
+  Weak: 1 << 17,
+  /** One of the overloads that a dependent call may pick. */
+  Candidate: 1 << 18,
+  /** An unresolved name in a conditional directive or `#undef`, which only a macro can answer. */
+  Directive: 1 << 19,
+  /** Only in the entity-to-files table: the file declares something that extends or overrides the entity. */
+  Extended: 1 << 20,
+} as const;
+
+export interface Occurrence {
+  /** For a mention, which has no `kind`, the `nameId` of its spelling. */
+  entity: EntityId;
+  kind?: EntityKind;
+  range: Range;
+  roles: number;
+  /** The enclosing function. */
+  container?: EntityId;
+  /** For a mention: where the name before its `.`, `->` or `::` starts. */
+  receiver?: Position;
+}
+
+/** Stands in for an entity where only a name is known. Such a mention is resolved when a question is asked. */
+export function nameId(name: string): EntityId {
+  return hash53(`?${name}`);
+}
+
+export interface Include {
+  /** The header's name with its quotes or angle brackets. */
+  range: Range;
+  path: string;
+}
+
+/** What a parse learnt about one file. */
+export interface FileFacts {
+  path: string;
+  contentHash: string;
+  occurrences: Occurrence[];
+  declarations: Declaration[];
+  includes: Include[];
+  inactive: Range[];
+  /** A system header, of which only declarations are recorded. */
+  declarationsOnly: boolean;
+}
+
+/** One meaning of a file's text. Units in which the file means the same share it. */
+export interface Variant {
+  path: string;
+  contentHash: string;
+  fingerprint: string;
+}
+
+/** The content hash of a path with nothing at it. A unit depends on that when a header there would be found. */
+export const ABSENT = "absent";

@@ -1,0 +1,43 @@
+import { existsSync, readFileSync, realpathSync } from "node:fs";
+import { resolve, sep } from "node:path";
+import { fileURLToPath } from "node:url";
+import type { Position } from "../../server/src/model/position.js";
+import { decodeText } from "../../server/src/source/encoding.js";
+
+/** `path:line:column`, counted from 1. The path is real, and relative when it is inside the project. */
+export type Place = string;
+
+export function placeAt(file: string, { line, character }: Position): Place {
+  return `${file}:${line + 1}:${character + 1}`;
+}
+
+/** Converts one project's locations, and quotes their lines. */
+export class Places {
+  private readonly paths = new Map<string, string>();
+  private readonly lines = new Map<string, string[]>();
+
+  constructor(private readonly root: string) {}
+
+  of(locations: { uri: string; range: { start: Position } }[]): Place[] {
+    return [...new Set(locations.map(({ uri, range }) => placeAt(this.pathOf(uri), range.start)))];
+  }
+
+  /** The place, then its line of source. */
+  quote(place: Place) {
+    const [, file, line] = /^(.*):(\d+):\d+$/.exec(place);
+    if (!this.lines.has(file)) {
+      const path = resolve(this.root, file);
+      this.lines.set(file, existsSync(path) ? decodeText(readFileSync(path)).split(/\r\n?|\n/) : []);
+    }
+    return `${place}: ${this.lines.get(file)[Number(line) - 1]?.trim() ?? "(no such line)"}`;
+  }
+
+  private pathOf(uri: string) {
+    if (!this.paths.has(uri)) {
+      const written = fileURLToPath(uri);
+      const path = existsSync(written) ? realpathSync(written) : written;
+      this.paths.set(uri, path.startsWith(this.root + sep) ? path.slice(this.root.length + 1) : path);
+    }
+    return this.paths.get(uri);
+  }
+}
