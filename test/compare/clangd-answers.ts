@@ -1,51 +1,80 @@
-import { createHash } from "node:crypto";
-import { existsSync, readFileSync, renameSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { gunzipSync, gzipSync } from "node:zlib";
+import type { LspClient } from "../support/lsp-client.js";
 import { ask, type Answer } from "./ask.js";
-import { usedFiles } from "./database.js";
-import { Places } from "./places.js";
+import { hashOf, readCache, writeCache } from "./cache.js";
+import { entriesForClang } from "./database.js";
+import { placeOf, Places, type Place } from "./places.js";
 import type { Project } from "./projects.js";
 import { sampleIdentifiers, type Identifier } from "./sample.js";
-import { clangdVersion, startClangd } from "./servers.js";
+import { CLANGD_OPTIONS, clangdVersion, startClangd } from "./servers.js";
+import { usedFiles } from "./used-files.js";
 
-/** clangd's answers for the first `count` sampled identifiers that it has a definition for. Cached on disk. */
-export async function clangdAnswers(project: Project, seed: string, count: number): Promise<Answer[]> {
-  const key = `${clangdVersion()}-seed-${encodeURIComponent(seed)}-count-${count}`;
-  const cacheFile = join(project.workDir, `clangd-${key}.json.gz`);
-  if (existsSync(cacheFile)) {
-    const cached = JSON.parse(gunzipSync(readFileSync(cacheFile)).toString());
-    if (cached.stamp === stampOf(cached.inputs)) return cached.answers;
-  }
-  console.error(`${project.name}: listing the files that the build uses`);
-  const files = await usedFiles(project);
-  const inputs = [project.database, ...files.map(({ path }) => path)];
-  const stamp = stampOf(inputs);
-  const answers = await askClangd(project, sampleIdentifiers(project.root, files, seed), count);
-  writeFileSync(`${cacheFile}.new`, gzipSync(JSON.stringify({ inputs, stamp, answers })));
-  renameSync(`${cacheFile}.new`, cacheFile);
-  return answers;
+export interface ClangdAnswers {
+  answers: Answer[];
+  /** Sampled on the way, but clangd has nothing for them, so that any answer would pass. */
+  unanswered: Answer[];
 }
 
-async function askClangd(project: Project, candidates: Identifier[], count: number) {
-  console.error(`${project.name}: clangd is indexing`);
-  const client = await startClangd(project);
+/** clangd's answers for the first `count` sampled identifiers that it has any for. Cached on disk. */
+export async function clangdAnswers(project: Project, seed: string, count: number): Promise<ClangdAnswers> {
+  const { files, stamp } = await usedFiles(project);
+  const sample = sampleIdentifiers(project.root, files, seed);
+  const clangd = new CachedClangd(project, stamp);
+  const result: ClangdAnswers = { answers: [], unanswered: [] };
   try {
-    await client.indexed();
-    const places = new Places(project.root);
-    const answers: Answer[] = [];
-    while (answers.length < count && candidates.length > 0) {
-      // More than are needed, since another round parses every file again.
-      const round = await ask(client, places, candidates.splice(0, 2 * count));
-      answers.push(...round.filter(({ definitions }) => definitions.length > 0));
+    while (result.answers.length < count) {
+      // More than are needed, since another round parses its files again.
+      const round = take(sample, Math.ceil(1.5 * (count - result.answers.length)));
+      if (round.length === 0) break;
+      for (const answer of await clangd.ask(round)) {
+        const isEmpty = answer.definitions.length + answer.references.length === 0;
+        if (result.answers.length < count) result[isEmpty ? "unanswered" : "answers"].push(answer);
+      }
     }
-    return answers.slice(0, count);
+    return result;
   } finally {
-    await client.stop();
+    await clangd.stop();
   }
 }
 
-function stampOf(paths: string[]) {
-  const times = paths.map((path) => statSync(path, { throwIfNoEntry: false })?.mtimeMs);
-  return createHash("sha1").update(times.join()).digest("hex");
+/** Starts clangd only for a question that it was never asked. */
+class CachedClangd {
+  private readonly cacheFile: string;
+  private readonly known: Record<Place, Answer>;
+  private client?: LspClient;
+
+  constructor(
+    private readonly project: Project,
+    stamp: string,
+  ) {
+    const key = hashOf([clangdVersion(), CLANGD_OPTIONS, entriesForClang(project), stamp]);
+    this.cacheFile = join(project.workDir, `clangd-answers-${key.slice(0, 12)}.json.gz`);
+    this.known = readCache(this.cacheFile) ?? {};
+  }
+
+  async ask(identifiers: Identifier[]) {
+    const fresh = identifiers.filter((identifier) => !this.known[placeOf(identifier)]);
+    if (fresh.length > 0) {
+      if (!this.client) {
+        console.error(`${this.project.name}: clangd is indexing`);
+        this.client = await startClangd(this.project);
+        await this.client.indexed();
+      }
+      for (const answer of await ask(this.client, new Places(this.project.root), fresh)) {
+        this.known[placeOf(answer.identifier)] = answer;
+      }
+      writeCache(this.cacheFile, this.known);
+    }
+    return identifiers.map((identifier) => this.known[placeOf(identifier)]);
+  }
+
+  async stop() {
+    await this.client?.stop();
+  }
+}
+
+function take<T>(items: Iterator<T>, count: number): T[] {
+  const taken = [];
+  for (let next; taken.length < count && !(next = items.next()).done; ) taken.push(next.value);
+  return taken;
 }

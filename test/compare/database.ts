@@ -1,8 +1,5 @@
-import { execFile } from "node:child_process";
-import { mkdirSync, readFileSync, realpathSync, writeFileSync } from "node:fs";
-import { availableParallelism } from "node:os";
-import { dirname, join, resolve, sep } from "node:path";
-import { promisify } from "node:util";
+import { readFileSync } from "node:fs";
+import { dirname, resolve } from "node:path";
 import { split } from "shlex";
 import type { Project } from "./projects.js";
 
@@ -12,11 +9,6 @@ export interface Entry {
   directory: string;
   file: string;
   arguments: string[];
-}
-
-export interface UsedFile {
-  path: string;
-  language: "c" | "cpp";
 }
 
 const REFUSED_BY_CLANG = [
@@ -38,37 +30,10 @@ export function readEntries({ database }: Project): Entry[] {
   });
 }
 
-/** Writes the database into `folder`, without the GCC flags that clang refuses. */
-export function writeClangDatabase(project: Project, folder: string) {
-  const entries = readEntries(project).map((entry) => ({
+/** The entries without the GCC flags that clang refuses. */
+export function entriesForClang(project: Project): Entry[] {
+  return readEntries(project).map((entry) => ({
     ...entry,
     arguments: entry.arguments.filter((argument) => !REFUSED_BY_CLANG.some((flag) => flag.test(argument))),
   }));
-  mkdirSync(folder, { recursive: true });
-  writeFileSync(join(folder, "compile_commands.json"), JSON.stringify(entries));
-}
-
-/** The sources and headers inside the project that its own compiler reads. */
-export async function usedFiles(project: Project): Promise<UsedFile[]> {
-  const entries = readEntries(project).filter(({ file }) => /\.(c|cc|cpp|cxx|c\+\+)$/i.test(file));
-  const languages = new Map<string, UsedFile["language"]>();
-  const work = async () => {
-    for (let entry; (entry = entries.pop()); ) {
-      for (const path of await dependenciesOf(entry)) {
-        if (languages.get(path) !== "cpp") languages.set(path, entry.file.endsWith(".c") ? "c" : "cpp");
-      }
-    }
-  };
-  await Promise.all(Array.from({ length: availableParallelism() }, work));
-  const paths = [...languages.keys()].filter((path) => path.startsWith(project.root + sep));
-  return paths.sort().map((path) => ({ path, language: languages.get(path) }));
-}
-
-async function dependenciesOf({ directory, arguments: [compiler, ...args] }: Entry) {
-  const takesOutput = (argument = "") => /^-(o|MF|MT|MQ)$/.test(argument);
-  const writes = (argument: string) => /^-(o|MF|MT|MQ|M?MD$|MP$|Wp,-M|c$|save-temps)/.test(argument);
-  const reading = args.filter((argument, index) => !writes(argument) && !takesOutput(args[index - 1]));
-  const { stdout } = await promisify(execFile)(compiler, [...reading, "-M"], { cwd: directory });
-  const [, ...names] = stdout.replaceAll("\\\n", " ").match(/(?:\\.|\S)+/g);
-  return names.map((name) => realpathSync.native(resolve(directory, name.replace(/\\([ #])/g, "$1"))));
 }

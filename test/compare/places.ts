@@ -7,7 +7,7 @@ import { decodeText } from "../../server/src/source/encoding.js";
 /** `path:line:column`, counted from 1. The path is real, and relative when it is inside the project. */
 export type Place = string;
 
-export function placeAt(file: string, { line, character }: Position): Place {
+export function placeOf({ file, position: { line, character } }: { file: string; position: Position }): Place {
   return `${file}:${line + 1}:${character + 1}`;
 }
 
@@ -19,7 +19,7 @@ export class Places {
   constructor(private readonly root: string) {}
 
   of(locations: { uri: string; range: { start: Position } }[]): Place[] {
-    return [...new Set(locations.map(({ uri, range }) => placeAt(this.pathOf(uri), range.start)))];
+    return [...new Set(locations.map(({ uri, range }) => placeOf({ file: this.pathOf(uri), position: range.start })))];
   }
 
   /** The place, then its line of source. */

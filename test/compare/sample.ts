@@ -4,8 +4,9 @@ import { relative } from "node:path";
 import type { Position } from "../../server/src/model/position.js";
 import { TokenKind, Tokens } from "../../server/src/source/lexer.js";
 import { LineMap } from "../../server/src/source/line-map.js";
-import type { UsedFile } from "./database.js";
 import { KEYWORDS } from "./keywords.js";
+import { placeOf } from "./places.js";
+import type { UsedFile } from "./used-files.js";
 
 export interface Identifier {
   name: string;
@@ -15,22 +16,37 @@ export interface Identifier {
   position: Position;
 }
 
-const SAMPLED_FILES = 50;
+/** Opening a file costs far more than a question about it. */
+const IDENTIFIERS_PER_DRAW = 10;
 
-/** The identifiers of some of `files`, in random order. Every file, then every token, has the same chance. */
-export function sampleIdentifiers(root: string, files: UsedFile[], seed: string): Identifier[] {
-  const chosen = shuffle(files, seed, ({ path }) => relative(root, path)).slice(0, SAMPLED_FILES);
-  const identifiers = chosen.flatMap((file) => identifiersIn(root, file));
-  return shuffle(identifiers, seed, ({ file, position }) => `${file}:${position.line}:${position.character}`);
+/**
+ * The identifiers of `files` in random order, none twice. A file is drawn in proportion to how many it has,
+ * then a few of them are taken, so each has the same chance wherever it stands.
+ */
+export function* sampleIdentifiers(root: string, files: UsedFile[], seed: string): Generator<Identifier> {
+  const pools = files.map((file) => ({ file, left: identifiersIn(root, file).length, shuffled: undefined }));
+  let total = pools.reduce((sum, { left }) => sum + left, 0);
+  for (let draw = 0; total > 0; draw++) {
+    let ticket = randomNumber(seed, `draw ${draw}`) % total;
+    const pool = pools.find(({ left }) => (ticket -= left) < 0);
+    pool.shuffled ??= shuffle(identifiersIn(root, pool.file), seed, placeOf);
+    const taken = pool.shuffled.splice(0, IDENTIFIERS_PER_DRAW);
+    pool.left -= taken.length;
+    total -= taken.length;
+    yield* taken;
+  }
 }
 
 /** The order depends on the seed and the keys alone, so it is the same on every machine. */
 export function shuffle<T>(items: T[], seed: string, keyOf: (item: T) => string): T[] {
-  const rankOf = (item: T) => createHash("sha1").update(`${seed} ${keyOf(item)}`).digest().readUIntBE(0, 6);
   return items
-    .map((item) => ({ item, rank: rankOf(item) }))
+    .map((item) => ({ item, rank: randomNumber(seed, keyOf(item)) }))
     .sort((a, b) => a.rank - b.rank)
     .map(({ item }) => item);
+}
+
+function randomNumber(seed: string, key: string) {
+  return createHash("sha1").update(`${seed} ${key}`).digest().readUIntBE(0, 6);
 }
 
 function identifiersIn(root: string, { path, language }: UsedFile): Identifier[] {
@@ -39,9 +55,10 @@ function identifiersIn(root: string, { path, language }: UsedFile): Identifier[]
   const file = relative(root, path);
   const identifiers = [];
   for (let index = 0; index < tokens.count; index++) {
+    if (tokens.kind(index) !== TokenKind.Identifier) continue;
     const name = tokens.spelling(index);
-    if (tokens.kind(index) !== TokenKind.Identifier || KEYWORDS[language].has(name)) continue;
-    if (tokens.kind(tokens.previous(index)) === TokenKind.DirectiveStart) continue;
+    const namesDirective = tokens.kind(tokens.previous(index)) === TokenKind.DirectiveStart;
+    if (namesDirective || KEYWORDS[language].has(name)) continue;
     identifiers.push({ name, file, language, position: lines.position(tokens.start(index)) });
   }
   return identifiers;

@@ -1,13 +1,20 @@
 import { execFileSync } from "node:child_process";
-import { rmSync } from "node:fs";
+import { mkdirSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { program } from "../../scripts/setup/needs.js";
 import { provide } from "../../scripts/setup/provide.js";
 import { LspClient } from "../support/lsp-client.js";
-import { readEntries, writeClangDatabase } from "./database.js";
+import { entriesForClang } from "./database.js";
 import type { Project } from "./projects.js";
 
 const CLANGD = "clangd-22";
+
+export const CLANGD_OPTIONS = [
+  "--limit-references=0",
+  "--background-index-priority=normal",
+  "--enable-config=false",
+  "--log=error",
+];
 
 export interface LaunchOptions {
   /** Delete the server's index first. */
@@ -26,21 +33,16 @@ export async function startClangd(project: Project, { cold }: LaunchOptions = {}
   // clangd keeps its index beside the database.
   const folder = join(project.workDir, "clangd");
   if (cold) rmSync(folder, { recursive: true, force: true });
-  writeClangDatabase(project, folder);
+  const entries = entriesForClang(project);
+  mkdirSync(folder, { recursive: true });
+  writeFileSync(join(folder, "compile_commands.json"), JSON.stringify(entries));
   const client = await LspClient.start({
-    command: [
-      CLANGD,
-      `--compile-commands-dir=${folder}`,
-      "--limit-references=0",
-      "--background-index-priority=normal",
-      "--enable-config=false",
-      "--log=error",
-    ],
+    command: [CLANGD, `--compile-commands-dir=${folder}`, ...CLANGD_OPTIONS],
     cwd: project.root,
     env: { XDG_CACHE_HOME: folder },
   });
   // It reads the database only when a file is opened. An empty one adds nothing to its answers.
-  const nudge = `${readEntries(project)[0].file}.empty.c`;
+  const nudge = `${entries[0].file}.empty.c`;
   await client.open(nudge, "");
   await client.progress.waitFor();
   await client.close(nudge);
