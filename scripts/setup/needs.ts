@@ -32,7 +32,13 @@ const oldestLibclang: Need = {
 };
 
 /** Each of these brings the C and C++ standard headers along. */
-const compilerPackages = byManager({ "apt-get": "g++", apk: "g++", pacman: "gcc", brew: "", other: "gcc-c++" });
+const compilerPackages = byManager({
+  "apt-get": "g++",
+  apk: "g++",
+  pacman: "gcc",
+  brew: "",
+  other: "gcc-c++",
+});
 
 const standardHeaders: Need = {
   name: "the C and C++ standard headers",

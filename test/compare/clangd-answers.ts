@@ -75,6 +75,6 @@ class CachedClangd {
 
 function take<T>(items: Iterator<T>, count: number): T[] {
   const taken = [];
-  for (let next; taken.length < count && !(next = items.next()).done; ) taken.push(next.value);
+  for (let next; taken.length < count && !(next = items.next()).done;) taken.push(next.value);
   return taken;
 }

@@ -7,7 +7,13 @@ import { decodeText } from "../../server/src/source/encoding.js";
 /** `path:line:column`, counted from 1. The path is real, and relative when it is inside the project. */
 export type Place = string;
 
-export function placeOf({ file, position: { line, character } }: { file: string; position: Position }): Place {
+export function placeOf({
+  file,
+  position: { line, character },
+}: {
+  file: string;
+  position: Position;
+}): Place {
   return `${file}:${line + 1}:${character + 1}`;
 }
 
@@ -19,17 +25,31 @@ export class Places {
   constructor(private readonly root: string) {}
 
   of(locations: { uri: string; range: { start: Position } }[]): Place[] {
-    return [...new Set(locations.map(({ uri, range }) => placeOf({ file: this.pathOf(uri), position: range.start })))];
+    return [
+      ...new Set(
+        locations.map(({ uri, range }) => placeOf({ file: this.pathOf(uri), position: range.start })),
+      ),
+    ];
   }
 
   /** The place, then its line of source. */
   quote(place: Place) {
-    const [, file, line] = /^(.*):(\d+):\d+$/.exec(place);
+    return `${place}: ${this.sourceAt(place).line?.trim() ?? "(no such line)"}`;
+  }
+
+  /** The identifier that starts at the place, if any. */
+  wordAt(place: Place) {
+    const { line = "", character } = this.sourceAt(place);
+    return /^[\w$]*/.exec(line.slice(character))[0];
+  }
+
+  private sourceAt(place: Place) {
+    const [, file, line, column] = /^(.*):(\d+):(\d+)$/.exec(place);
     if (!this.lines.has(file)) {
       const path = resolve(this.root, file);
       this.lines.set(file, existsSync(path) ? decodeText(readFileSync(path)).split(/\r\n?|\n/) : []);
     }
-    return `${place}: ${this.lines.get(file)[Number(line) - 1]?.trim() ?? "(no such line)"}`;
+    return { line: this.lines.get(file)[Number(line) - 1], character: Number(column) - 1 };
   }
 
   private pathOf(uri: string) {

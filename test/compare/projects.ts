@@ -21,6 +21,9 @@ const PROJECTS_DIR = resolve(
   process.env.CLINDEX_PROJECTS_DIR || envPaths("clindex-projects", { suffix: "" }).cache,
 );
 
+/** npm runs scripts in the package's folder, wherever it was called. */
+const CALLERS_DIR = process.env.INIT_CWD ?? process.cwd();
+
 /** Each makes the database last, so one that was interrupted is started again. */
 const RECIPES = new Map([
   ["googletest", configureGoogletest],
@@ -32,7 +35,7 @@ export const KNOWN_PROJECTS = [...RECIPES.keys()];
 /** One of `KNOWN_PROJECTS`, made on first use, or any folder that has a compilation database. */
 export function prepareProject(nameOrPath: string): Project {
   const recipe = RECIPES.get(nameOrPath);
-  const folder = recipe ? join(PROJECTS_DIR, nameOrPath) : resolve(nameOrPath);
+  const folder = recipe ? join(PROJECTS_DIR, nameOrPath) : resolve(CALLERS_DIR, nameOrPath);
   if (recipe && !databaseIn(folder)) {
     console.error(`Preparing ${nameOrPath} in ${folder}.`);
     rmSync(folder, { recursive: true, force: true });

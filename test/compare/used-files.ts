@@ -42,7 +42,7 @@ async function languagesByFile(project: Project) {
   const entries = readEntries(project).filter(({ file }) => /\.(c|cc|cpp|cxx|c\+\+)$/i.test(file));
   const languages = new Map<string, UsedFile["language"]>();
   const work = async () => {
-    for (let entry: Entry; (entry = entries.pop()); ) {
+    for (let entry: Entry; (entry = entries.pop());) {
       for (const path of await dependenciesOf(entry)) {
         if (languages.get(path) !== "cpp") languages.set(path, entry.file.endsWith(".c") ? "c" : "cpp");
       }
@@ -56,9 +56,11 @@ async function dependenciesOf({ directory, file, arguments: [compiler, ...args] 
   const takesOutput = (argument = "") => /^-(o|MF|MT|MQ)$/.test(argument);
   const writes = (argument: string) => /^-(o|MF|MT|MQ|M?MD$|MP$|Wp,-M|c$|save-temps)/.test(argument);
   const reading = args.filter((argument, index) => !writes(argument) && !takesOutput(args[index - 1]));
-  const { stdout } = await promisify(execFile)(compiler, [...reading, "-M"], { cwd: directory }).catch((error) => {
-    throw new UserError(`${compiler} cannot list what ${file} includes: ${error.stderr || error.message}`);
-  });
+  const { stdout } = await promisify(execFile)(compiler, [...reading, "-M"], { cwd: directory }).catch(
+    (error) => {
+      throw new UserError(`${compiler} cannot list what ${file} includes: ${error.stderr || error.message}`);
+    },
+  );
   const [, ...names] = stdout.replaceAll("\\\n", " ").match(/(?:\\.|\S)+/g);
   return names.map((name) => realpathSync.native(resolve(directory, name.replace(/\\([ #])/g, "$1"))));
 }

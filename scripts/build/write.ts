@@ -1,0 +1,22 @@
+import { mkdirSync, readdirSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import type { Output } from "./bundle.js";
+
+/** A running server loads chunks late, so those of earlier builds stay for a while. */
+const KEEP_OLD_FILES_MS = 24 * 60 * 60 * 1000;
+
+/** Safe while programs run from `folder`, and beside another build, unless `clean` removes the old at once. */
+export function writeOutputs(folder: string, outputs: Output[], clean: boolean): void {
+  mkdirSync(folder, { recursive: true });
+  for (const { name, text, executable } of outputs) {
+    const unfinished = join(folder, `${name}.${process.pid}`);
+    writeFileSync(unfinished, text, { mode: executable ? 0o755 : 0o644 });
+    renameSync(unfinished, join(folder, name));
+  }
+  for (const name of readdirSync(folder)) {
+    if (outputs.some((output) => output.name === name)) continue;
+    const path = join(folder, name);
+    const written = statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? Date.now();
+    if (clean || Date.now() - written > KEEP_OLD_FILES_MS) rmSync(path, { recursive: true, force: true });
+  }
+}
