@@ -10,7 +10,12 @@ function check(kind: EntityKind, fixture: string): void {
     const marked = fixture.replaceAll("\n", lineEnd);
     const unmark = (text: string): string => text.replace(/[«»$‹›]/g, "");
     const offset = (mark: string): number => unmark(marked.slice(0, marked.indexOf(mark))).length;
-    const site = { kind, start: offset("«"), name: offset(marked.includes("$") ? "$" : "«"), end: offset("»") };
+    const site = {
+      kind,
+      start: offset("«"),
+      name: offset(marked.includes("$") ? "$" : "«"),
+      end: offset("»"),
+    };
     expect(findComment(new Tokens(unmark(marked)), site)).toBe(/‹([^]*)›/.exec(marked)?.[1]);
   }
 }
@@ -23,8 +28,16 @@ describe("above", () =>
   cases([
     ["a plain comment", "function", "‹// Adds.\n// Really.›\n«int $add()»;"],
     ["on the same line", "function", "int x;\n‹/* Adds. */› «int $add()»;"],
-    ["over attributes", "function", '‹/** Adds. */›\n[[nodiscard]] API\n__attribute__((pure))\nextern "C" «int $add()»;'],
-    ["over a template head", "function", "‹/// Adds.›\ntemplate <class T = A<B<int>>>\nrequires C<T> && D<T>\n«T $add()»;"],
+    [
+      "over attributes",
+      "function",
+      '‹/** Adds. */›\n[[nodiscard]] API\n__attribute__((pure))\nextern "C" «int $add()»;',
+    ],
+    [
+      "over a template head",
+      "function",
+      "‹/// Adds.›\ntemplate <class T = A<B<int>>>\nrequires C<T> && D<T>\n«T $add()»;",
+    ],
     ["under a template head", "function", "template <class T>\n‹/// Adds.›\n«T $add()»;"],
     ["a struct in a typedef", "struct", "‹/// A point.›\ntypedef «struct { int x; }» point;"],
     ["a later declarator shares it", "variable", "‹/// Sizes.›\n«int a, $b»;"],
@@ -36,15 +49,31 @@ describe("above", () =>
     ["a doc comment over a blank line", "function", "int x;\n‹/** Adds. */›\n\n«int $add()»;"],
     ["not a plain heading over a blank line", "function", "int x;\n// Arithmetic\n\n«int $add()»;"],
     ["the GNU style", "function", "int x;\n‹/* Doubles NUMBER.  */›\n\n«int $twice (int number)»;"],
-    ["not kernel-doc on another name", "function", "int x;\n/**\n * sub() - Subtracts.\n */\n\n«int $add()»;"],
-    ["kernel-doc with a parameter called name", "function", "‹/**\n * find - Finds.\n * @name: what\n */›\n«int $find(char *name)»;"],
+    [
+      "not kernel-doc on another name",
+      "function",
+      "int x;\n/**\n * sub() - Subtracts.\n */\n\n«int $add()»;",
+    ],
+    [
+      "kernel-doc with a parameter called name",
+      "function",
+      "‹/**\n * find - Finds.\n * @name: what\n */›\n«int $find(char *name)»;",
+    ],
   ]));
 
 describe("around directives", () =>
   cases([
     ["over #if", "function", "‹/// Adds.›\n#if FAST\n«int $add()»;\n#endif"],
-    ["in both branches", "typedef", "‹/* A time. */›\n#if WIDE\ntypedef long t;\n#else\n«typedef int $t»;\n#endif"],
-    ["not for another name's branch", "function", "/// Adds.\n#if A\nint add();\n#else\n«int $sub()»;\n#endif"],
+    [
+      "in both branches",
+      "typedef",
+      "‹/* A time. */›\n#if WIDE\ntypedef long t;\n#else\n«typedef int $t»;\n#endif",
+    ],
+    [
+      "not for another name's branch",
+      "function",
+      "/// Adds.\n#if A\nint add();\n#else\n«int $sub()»;\n#endif",
+    ],
     ["over a conditional attribute", "function", "‹/// Adds.›\n#if A\nconstexpr\n#endif\n«int $add()»;"],
     ["not over a conditional declaration", "function", "/// Adds.\n#if A\nint add();\n#endif\n«int $sub()»;"],
     ["not the label of #endif", "function", "#if X\n#endif /* CONFIG_X */\n«int $add()»;"],
@@ -56,9 +85,17 @@ describe("macros", () =>
   cases([
     ["above", "macro", "‹/* The limit. */›\n#define «MAX 3»"],
     ["behind, before a heading", "macro", "/* Limits */\n#define «MAX 3» ‹/* The most. */›"],
-    ["above, if it names the macro", "macro", "‹/* MAX_SIZE bounds a packet. */›\n#define «MAX_SIZE 3» /* bytes */"],
+    [
+      "above, if it names the macro",
+      "macro",
+      "‹/* MAX_SIZE bounds a packet. */›\n#define «MAX_SIZE 3» /* bytes */",
+    ],
     ["behind, continued", "macro", "#define «MAX 3» ‹// The most\n              // allowed.›\n#define MIN 1"],
-    ["not the previous macro's", "macro", "#define MAX 3 // The most\n              // allowed.\n#define «MIN 1»"],
+    [
+      "not the previous macro's",
+      "macro",
+      "#define MAX 3 // The most\n              // allowed.\n#define «MIN 1»",
+    ],
     ["on the first of several lines", "macro", "#define «TWICE(x) ‹/* Doubles. */› \\\n  (2 * (x))»"],
     ["a default under #ifndef", "macro", "‹/* The limit. */›\n#ifndef MAX\n#define «MAX 1»\n#endif"],
     ["not the note that a body is empty", "macro", "‹/* Marks the API. */›\n#define «API» /* empty */"],
@@ -126,21 +163,32 @@ describe("what documents nothing", () => {
     ["nor does a directive", "function", "‹/// Adds.›\n// NOLINTNEXTLINE\n«int $add()»;"],
     ["nor its old form", "function", "‹/// Adds.›\n// long add();\n«int $add()»;"],
     ["a banner is cut off", "function", "// -----\n// Sums\n// -----\n‹// Adds.›\n«int $add()»;"],
-    ["framed sentences are documentation", "function", "‹/********\n * Adds two numbers.\n ********/›\n«int $add()»;"],
+    [
+      "framed sentences are documentation",
+      "function",
+      "‹/********\n * Adds two numbers.\n ********/›\n«int $add()»;",
+    ],
   ]);
 });
 
 test("any site in any text gives whole comments of that text or nothing", () => {
-  const piece = fc.constantFrom(..."/* a */|// b\n|///< c\n|\n|#if x\n|#else\n|#endif\n|#define |x|(|)|<|>|[|]|{|}|,|;| ".split("|"));
+  const piece = fc.constantFrom(
+    ..."/* a */|// b\n|///< c\n|\n|#if x\n|#else\n|#endif\n|#define |x|(|)|<|>|[|]|{|}|,|;| ".split("|"),
+  );
   const kind = fc.constantFrom<EntityKind>("macro", "function", "field", "parameter", "struct");
   fc.assert(
-    fc.property(fc.array(piece, { maxLength: 30, size: "max" }), kind, fc.array(fc.nat(80), { minLength: 3, maxLength: 3 }), (pieces, kind, offsets) => {
-      const text = pieces.join("");
-      const [start, name, end] = offsets.toSorted((a, b) => a - b) as [number, number, number];
-      const comment = findComment(new Tokens(text), { kind, start, name, end });
-      expect(text).toContain(comment ?? "");
-      expect(comment ?? "//").toMatch(/^\/[/*]/);
-    }),
+    fc.property(
+      fc.array(piece, { maxLength: 30, size: "max" }),
+      kind,
+      fc.array(fc.nat(80), { minLength: 3, maxLength: 3 }),
+      (pieces, kind, offsets) => {
+        const text = pieces.join("");
+        const [start, name, end] = offsets.toSorted((a, b) => a - b) as [number, number, number];
+        const comment = findComment(new Tokens(text), { kind, start, name, end });
+        expect(text).toContain(comment ?? "");
+        expect(comment ?? "//").toMatch(/^\/[/*]/);
+      },
+    ),
     { seed: 1, numRuns: 2000 },
   );
 });

@@ -21,15 +21,35 @@ function meant(blocks: Block[]): string {
   const show = (block: Block): string => {
     if (block.kind === "code") return `code_block«${block.text}\n»`;
     if (block.kind === "list") return block.items.map((item) => `item«${meant(item)}»`).join("");
-    const parts = block.content.map(({ kind, text }) => (kind === "text" ? text : `${kind.replace("emphasis", "emph")}«${text}»`));
-    return `paragraph«${parts.join("").replace(/\s*\n\s*/g, "\n").trim()}»`;
+    const parts = block.content.map(({ kind, text }) =>
+      kind === "text" ? text : `${kind.replace("emphasis", "emph")}«${text}»`,
+    );
+    return `paragraph«${parts
+      .join("")
+      .replace(/\s*\n\s*/g, "\n")
+      .trim()}»`;
   };
   return blocks.map(show).join("");
 }
 
-const SIGNS = [..."*_`~<>[]()&;#\\!-+=|:.@/\"'", " ", " ", "\n", "a", "T", "1", "é", "amp", "```", "**", "<b>"];
+const SIGNS = [
+  ..."*_`~<>[]()&;#\\!-+=|:.@/\"'",
+  " ",
+  " ",
+  "\n",
+  "a",
+  "T",
+  "1",
+  "é",
+  "amp",
+  "```",
+  "**",
+  "<b>",
+];
 const textOf = (pieces: string[], maxLength: number): fc.Arbitrary<string> =>
-  fc.array(fc.constantFrom(...pieces), { minLength: 1, maxLength, size: "max" }).map((parts) => parts.join(""));
+  fc
+    .array(fc.constantFrom(...pieces), { minLength: 1, maxLength, size: "max" })
+    .map((parts) => parts.join(""));
 const RUNS = { seed: 7, numRuns: 3000 };
 
 test.each([
@@ -66,7 +86,23 @@ test("no text breaks out of a code block or span", () => {
 });
 
 test("a CommonMark parser reads any comment as we did", () => {
-  const commands = ["@param x ", "@return ", "@note ", "@c ", "@b a ", "@code", "@endcode", "@par ", "\n- ", "\n  - ", "\n2. ", "\n\n", "\n    ", " *a* ", "@x: "];
+  const commands = [
+    "@param x ",
+    "@return ",
+    "@note ",
+    "@c ",
+    "@b a ",
+    "@code",
+    "@endcode",
+    "@par ",
+    "\n- ",
+    "\n  - ",
+    "\n2. ",
+    "\n\n",
+    "\n    ",
+    " *a* ",
+    "@x: ",
+  ];
   fc.assert(
     fc.property(textOf([...SIGNS, ...commands], 24), (text) => {
       const blocks = docBlocks(parseComment(text.replace(/^/gm, "/// ")));

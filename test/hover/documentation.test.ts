@@ -13,7 +13,9 @@ function documentation(...given: Partial<Declaration>[]): string | undefined {
     named: (name) => all.filter((one) => one.name === name),
   };
   const found = findDocumentation(source.declarationsOf(1), source);
-  return found && toPlainText(docBlocks(found.doc)) + (found.inheritedFrom ? ` (${found.inheritedFrom})` : "");
+  return (
+    found && toPlainText(docBlocks(found.doc)) + (found.inheritedFrom ? ` (${found.inheritedFrom})` : "")
+  );
 }
 
 test.each([
@@ -39,7 +41,13 @@ describe("copies", () => {
   ])("%j", (comment, expected) => expect(documentation({ comment }, original)).toBe(expected));
 
   test("a chain is followed", () => {
-    expect(documentation({ comment: "/// @copybrief h" }, { id: 2, name: "h", comment: "/// @copydoc g" }, original)).toBe("Brief.");
+    expect(
+      documentation(
+        { comment: "/// @copybrief h" },
+        { id: 2, name: "h", comment: "/// @copydoc g" },
+        original,
+      ),
+    ).toBe("Brief.");
   });
 
   test("a cycle ends", () => {
@@ -57,7 +65,11 @@ describe("copies", () => {
 });
 
 describe("from the parent", () => {
-  const parent = { id: 2, signature: "void f(int a, int b)", comment: "/// Adds.\n/// @tparam T type\n/// @param b second" };
+  const parent = {
+    id: 2,
+    signature: "void f(int a, int b)",
+    comment: "/// Adds.\n/// @tparam T type\n/// @param b second",
+  };
   const record = { id: 2, name: "s", comment: "/**\n * struct s - A thing.\n * @x: left\n */" };
 
   test.each<[Partial<Declaration>, string | undefined]>([

@@ -14,7 +14,18 @@ function plain(given: Partial<Declaration>, rest?: Partial<HoverContent>): strin
 }
 
 test("the declaration comes first, then the documentation, then the facts", () => {
-  const field = content({ kind: "field", scope: "geo::Circle", signature: "Length r", comment: "// A vector<T>.", underlyingType: "double", size: 8, offset: 128 }, { header: "<geo.h>" });
+  const field = content(
+    {
+      kind: "field",
+      scope: "geo::Circle",
+      signature: "Length r",
+      comment: "// A vector<T>.",
+      underlyingType: "double",
+      size: 8,
+      offset: 128,
+    },
+    { header: "<geo.h>" },
+  );
   expect(renderHover([field], "markdown")).toBe(
     "```cpp\n// In geo::Circle\nLength r\n```\n\nA vector\\<T>.\n\n---\n\nUnderlying type: `double`  \nSize: 8 bytes · Offset: 16 bytes · Header: `<geo.h>`",
   );
@@ -33,11 +44,14 @@ test.each<[Partial<Declaration>, string]>([
 
 test("what the declaration shows is not repeated", () => {
   expect(plain({ signature: "RED = 1", value: "1" })).toBe("RED = 1");
-  expect(plain({ kind: "macro", signature: "#define N 3", macro: { body: "3" } }, { expansion: "3" })).toBe("#define N 3");
+  expect(plain({ kind: "macro", signature: "#define N 3", macro: { body: "3" } }, { expansion: "3" })).toBe(
+    "#define N 3",
+  );
 });
 
 test("a template head and a long parameter list are broken", () => {
-  const signature = 'template <class K> void f(const std::map<K, int> &first_table, void (*visit)(K, int), const char *separator = ",") const';
+  const signature =
+    'template <class K> void f(const std::map<K, int> &first_table, void (*visit)(K, int), const char *separator = ",") const';
   expect(plain({ signature }).split("\n")).toEqual([
     "template <class K>",
     "void f(const std::map<K, int> &first_table,",

@@ -5,7 +5,9 @@ import { TokenKind, Tokens } from "../../server/src/source/lexer.js";
 function spellings(text: string, kind?: TokenKind): string[] {
   const tokens = new Tokens(text);
   const indexes = Array.from({ length: tokens.count }, (_, index) => index);
-  return indexes.filter((index) => kind === undefined || tokens.kind(index) === kind).map((index) => tokens.spelling(index));
+  return indexes
+    .filter((index) => kind === undefined || tokens.kind(index) === kind)
+    .map((index) => tokens.spelling(index));
 }
 
 test.each([

@@ -13,7 +13,12 @@ describe("encodings", () => {
     fc.assert(
       fc.property(anyText, (text) => {
         const wide = Buffer.from(`\uFEFF${text}`, "utf16le");
-        for (const bytes of [Buffer.from(text), Buffer.from(`\uFEFF${text}`), wide, Buffer.from(wide).swap16()]) {
+        for (const bytes of [
+          Buffer.from(text),
+          Buffer.from(`\uFEFF${text}`),
+          wide,
+          Buffer.from(wide).swap16(),
+        ]) {
           expect(decodeText(bytes)).toBe(text);
         }
         expect(decodeBytes(asBytes(text))).toBe(text);
@@ -31,14 +36,19 @@ describe("LineMap", () => {
   test("offsets and positions convert both ways at every character", () => {
     const piece = fc.constantFrom("a", "\t", "\n", "\r\n", "\ra", "\xE9", ...["é", "€", "😀"].map(asBytes));
     fc.assert(
-      fc.property(fc.constantFrom("", "\xEF\xBB\xBF"), fc.array(piece), fc.array(piece), (mark, before, after) => {
-        const head = mark + before.join("");
-        const map = new LineMap(head + after.join(""));
-        const lines = splitLines(decodeText(Buffer.from(head, "latin1")));
-        const position = { line: lines.length - 1, character: lines.at(-1)!.length };
-        expect(map.position(head.length)).toEqual(position);
-        expect(map.offset(position)).toBe(head.length);
-      }),
+      fc.property(
+        fc.constantFrom("", "\xEF\xBB\xBF"),
+        fc.array(piece),
+        fc.array(piece),
+        (mark, before, after) => {
+          const head = mark + before.join("");
+          const map = new LineMap(head + after.join(""));
+          const lines = splitLines(decodeText(Buffer.from(head, "latin1")));
+          const position = { line: lines.length - 1, character: lines.at(-1)!.length };
+          expect(map.position(head.length)).toEqual(position);
+          expect(map.offset(position)).toBe(head.length);
+        },
+      ),
       RUNS,
     );
   });
@@ -54,7 +64,11 @@ describe("columns", () => {
     const unit = fc.constantFrom("utf-8", "utf-16", "utf-32");
     fc.assert(
       fc.property(anyText, anyText, unit, unit, (before, after, from, to) => {
-        const length = { "utf-8": Buffer.byteLength(before), "utf-16": before.length, "utf-32": [...before].length };
+        const length = {
+          "utf-8": Buffer.byteLength(before),
+          "utf-16": before.length,
+          "utf-32": [...before].length,
+        };
         expect(convertColumn(before + after, length[from], from, to)).toBe(length[to]);
       }),
       RUNS,

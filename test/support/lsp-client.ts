@@ -47,7 +47,7 @@ export interface ProgressEvent extends Partial<Omit<lsp.WorkDoneProgressBegin, "
 /** An editor without a screen, for any language server that speaks over standard input and output. */
 export class LspClient {
   readonly child: ChildProcessWithoutNullStreams;
-  readonly connection: lsp.ProtocolConnection;
+  readonly connection: lsp.MessageConnection;
   readonly exited: Promise<{ code: number | null; signal: string | null }>;
   /** `window/showMessage` and `window/showMessageRequest`. */
   readonly messages: EventLog<lsp.ShowMessageRequestParams>;

@@ -41,8 +41,8 @@ export function findComment(tokens: Tokens, site: DeclarationSite): string | und
   const first = tokens.indexFrom(site.start);
   if (first >= tokens.count) return undefined;
   const last = Math.max(first, tokens.indexFrom(site.end - 1));
-// The name of an unnamed parameter lies behind its extent.
-const name = Math.min(last, Math.max(first, tokens.indexFrom(site.name)));
+  // The name of an unnamed parameter lies behind its extent.
+  const name = Math.min(last, Math.max(first, tokens.indexFrom(site.name)));
   const declaration = { first, name, last };
   if (TAGS.has(site.kind) && isMereMention(tokens, declaration)) return undefined;
 
@@ -54,7 +54,7 @@ const name = Math.min(last, Math.max(first, tokens.indexFrom(site.name)));
   if (rank <= Rank.Noise) return above?.text;
   if (!above || rank > above.rank) return behind;
   const isHeading = LISTED.has(site.kind) && !mentions(above.text, tokens.spelling(name));
-return rank === above.rank && isHeading ? behind : above.text;
+  return rank === above.rank && isHeading ? behind : above.text;
 }
 
 /** In C, `struct node *next;` may declare `node`, yet its comment is about `next`. */

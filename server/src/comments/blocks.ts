@@ -103,8 +103,8 @@ function preformatted(lines: readonly Line[], start: number): Parsed | undefined
 
 /** A box, a table or aligned columns, which only a fixed-width font shows right. */
 function startsDrawing(lines: readonly Line[], at: number): boolean {
-const line = textAt(lines, at) ?? "";
-return DRAWING.test(line) || (COLUMNS.test(line) && COLUMNS.test(textAt(lines, at + 1) ?? ""));
+  const line = textAt(lines, at) ?? "";
+  return DRAWING.test(line) || (COLUMNS.test(line) && COLUMNS.test(textAt(lines, at + 1) ?? ""));
 }
 
 function heading(lines: readonly Line[], at: number): Parsed | undefined {

@@ -68,9 +68,7 @@ export function trailingRun(tokens: Tokens, first: number): Span {
     const next = tokens.kind(last + 1) === TokenKind.DirectiveEnd ? last + 2 : last + 1;
     if (!isComment(tokens, next) || breaksBefore(tokens, next) > 1) break;
     const continues =
-      breaksBefore(tokens, next) === 0 ||
-      pointsBack(tokens, next) ||
-      hangsUnder(tokens, next, first);
+      breaksBefore(tokens, next) === 0 || pointsBack(tokens, next) || hangsUnder(tokens, next, first);
     if (!continues) break;
     last = next;
   }
@@ -79,13 +77,14 @@ export function trailingRun(tokens: Tokens, first: number): Span {
 
 /** Aligned with the trailing comment `first` or pushed far right, and not aligned with the next code. */
 function hangsUnder(tokens: Tokens, comment: number, first: number): boolean {
-const start = lineStart(tokens, first);
-if (tokens.kind(start) === TokenKind.DirectiveStart && tokens.spelling(start + 1) !== "define") return false;
-const column = columnOf(tokens, comment);
-if (column < columnOf(tokens, first) && column <= columnOf(tokens, start) + TAB_WIDTH) return false;
-let code = comment;
-while (isComment(tokens, code) && code - comment < MAX_WALK) code++;
-return isComment(tokens, code) || column !== columnOf(tokens, code);
+  const start = lineStart(tokens, first);
+  if (tokens.kind(start) === TokenKind.DirectiveStart && tokens.spelling(start + 1) !== "define")
+    return false;
+  const column = columnOf(tokens, comment);
+  if (column < columnOf(tokens, first) && column <= columnOf(tokens, start) + TAB_WIDTH) return false;
+  let code = comment;
+  while (isComment(tokens, code) && code - comment < MAX_WALK) code++;
+  return isComment(tokens, code) || column !== columnOf(tokens, code);
 }
 
 function columnOf(tokens: Tokens, index: number): number {

@@ -25,21 +25,27 @@ export function leadingComment(tokens: Tokens, first: number, name: number): Ran
     at !== undefined && steps++ < MAX_STEPS;
     at = stepBack(tokens, at, name)
   ) {
-    const comments = commentsBefore(tokens, at).slice(0, MAX_STEPS).flatMap((span) => splitBanner(tokens, span));
+    const comments = commentsBefore(tokens, at)
+      .slice(0, MAX_STEPS)
+      .flatMap((span) => splitBanner(tokens, span));
     for (const span of comments) {
       isDetached ||= breaksBefore(tokens, span.last + 1) > 1;
       const text = textOf(tokens, span);
       const rank = rankComment(text);
       // An earlier form of the declaration may have been left under its documentation.
-if (rank === Rank.Foreign && isDisabledCode(text) && mentions(text, tokens.spelling(name))) continue;
-if (rank === Rank.Foreign) return best;
+      if (rank === Rank.Foreign && isDisabledCode(text) && mentions(text, tokens.spelling(name))) continue;
+      if (rank === Rank.Foreign) return best;
       if (isDetached && rank >= Rank.Plain) {
         const isBetter = rank > (best?.rank ?? Rank.Noise);
         return isBetter && reachesOverBlankLine(tokens, span, rank, name) ? { text, rank } : best;
       }
       if (rank === Rank.Marked) return { text, rank };
-      const outranksAside = rank === best?.rank && text.startsWith("/*") && text.length > best.text.length && best.text.startsWith("//");
-if (!isDetached && (outranksAside || rank > (best?.rank ?? Rank.Noise))) best = { text, rank };
+      const outranksAside =
+        rank === best?.rank &&
+        text.startsWith("/*") &&
+        text.length > best.text.length &&
+        best.text.startsWith("//");
+      if (!isDetached && (outranksAside || rank > (best?.rank ?? Rank.Noise))) best = { text, rank };
     }
     if (best && best.rank >= Rank.Plain && tokens.kind(tokens.previous(at)) === TokenKind.DirectiveEnd) break;
     if (breaksBefore(tokens, comments.at(-1)?.first ?? at) > 1) break;
@@ -49,20 +55,24 @@ if (!isDetached && (outranksAside || rank > (best?.rank ?? Rank.Noise))) best = 
 
 /** Whether a name that is no ordinary word occurs in a comment. */
 export function mentions(comment: string, name: string): boolean {
-return /_|.[A-Z]/.test(name) ? wordsOf(comment).has(name) : comment.includes(` ${name}(`);
+  return /_|.[A-Z]/.test(name) ? wordsOf(comment).has(name) : comment.includes(` ${name}(`);
 }
 
 function wordsOf(comment: string): Set<string> {
-return new Set(comment.match(/\w+/g));
+  return new Set(comment.match(/\w+/g));
 }
 
 /** Parts a run of line comments into a banner at its top and what follows, nearest first. */
 function splitBanner(tokens: Tokens, span: Span): Span[] {
-const isRuled = (at: number): boolean => /[-=*#~/]{4}\s*(?:\*\/)?$/.test(textOf(tokens, { first: at, last: at }));
-if (span.first === span.last || !isRuled(span.first)) return [span];
-const banner = { first: span.first, last: span.first + 2 < span.last && isRuled(span.first + 2) ? span.first + 2 : span.first };
-if (isRuled(span.last) || rankComment(textOf(tokens, banner)) !== Rank.Foreign) return [span];
-return [{ first: banner.last + 1, last: span.last }, banner];
+  const isRuled = (at: number): boolean =>
+    /[-=*#~/]{4}\s*(?:\*\/)?$/.test(textOf(tokens, { first: at, last: at }));
+  if (span.first === span.last || !isRuled(span.first)) return [span];
+  const banner = {
+    first: span.first,
+    last: span.first + 2 < span.last && isRuled(span.first + 2) ? span.first + 2 : span.first,
+  };
+  if (isRuled(span.last) || rankComment(textOf(tokens, banner)) !== Rank.Foreign) return [span];
+  return [{ first: banner.last + 1, last: span.last }, banner];
 }
 
 /** Set off by a blank line, a comment is a heading or the file's own, unless it shows otherwise. */
@@ -70,12 +80,12 @@ function reachesOverBlankLine(tokens: Tokens, span: Span, rank: Rank, name: numb
   const text = textOf(tokens, span);
   if (tokens.previous(span.first) < 0) return /[@\\](?:t?param|returns?)\b/.test(text);
   const title = KERNEL_DOC_TITLE.exec(text)?.[1];
-if (title) return title === tokens.spelling(name);
-if (rank === Rank.Marked || mentions(text, tokens.spelling(name))) return true;
+  if (title) return title === tokens.spelling(name);
+  if (rank === Rank.Marked || mentions(text, tokens.spelling(name))) return true;
   if (tokens.spelling(name + 1) !== "(") return false;
   // The GNU style leaves a blank line, and writes parameters in capitals.
   const words = wordsOf(text);
-const close = partnerOf(tokens, name + 1, ")", 1) ?? name;
+  const close = partnerOf(tokens, name + 1, ")", 1) ?? name;
   for (let at = name + 2; at < close; at++) {
     const parameter = tokens.spelling(at).replace(/^_+/, "").toUpperCase();
     if (parameter.length > 1 && /^[,)]$/.test(tokens.spelling(at + 1)) && words.has(parameter)) return true;

@@ -18,10 +18,12 @@ const DOC_OPENING = /^(?:\/\*[*!](?![*/])|\/\/[/!](?!\/))/;
 const DOC_COMMAND = /(?:^|\s)[@\\](?:brief|t?param|returns?|copy(?:doc|brief|details))\b/;
 const LICENCE =
   /SPDX-(?:License|File)|\bcopyright\s*(?:\(c\)|©|\xC2\xA9|:|\d{4})|^\s*\(c\) \d{4}|all rights reserved|licensed under|is free software|permission is hereby granted|redistribution and use in|governed by an? \S+ license|under the terms of the|^\s*Copyright [A-Z]/im;
-const STRUCTURAL_COMMAND = /^\s*[@\\](?:file|mainpage|page|defgroup|addtogroup|weakgroup|name|dir)(?:$|\s(?!\s*:))/m;
+const STRUCTURAL_COMMAND =
+  /^\s*[@\\](?:file|mainpage|page|defgroup|addtogroup|weakgroup|name|dir)(?:$|\s(?!\s*:))/m;
 /** In kernel-doc, `@page` and `@name` are parameters. */
 const KERNEL_ENTRY = /^\s*@\w+ ?:/m;
-const ABOUT_THE_FILE = /^DOC:|^This (?:header )?(?:file|header) (?:is|contains|defines|declares|provides|implements)\b/m;
+const ABOUT_THE_FILE =
+  /^DOC:|^This (?:header )?(?:file|header) (?:is|contains|defines|declares|provides|implements)\b/m;
 const GROUP_MARK = /^\s*(?:[@\\][{}].*|[@\\](?:end)?cond\b.*|\{\{\{\d?|\}\}\}\d?)$/;
 const TOOL_DIRECTIVE =
   /^\s*(?:NOLINT|NOSONAR|clang-format o|IWYU pragma|cppcheck-suppress|coverity\[|LCOV_EXCL|GCOVR?_EXCL|lint [-!+]|PRQA S|\*?INDENT-O|ReSharper (?:disable|restore)|codespell:|-\*-.*-\*-$|vim?: ?(?:set |\w+=)|(?:ARGSUSED|NOTREACHED|VARARGS\d?)$)/;
@@ -39,7 +41,7 @@ export function rankComment(raw: string): Rank {
   if (content.length === 0) return /[@\\]\}/.test(raw) ? Rank.Foreign : Rank.Noise;
   const text = content.join("\n");
   if (LICENCE.test(text) || ABOUT_THE_FILE.test(text)) return Rank.Foreign;
-if (STRUCTURAL_COMMAND.test(text) && !KERNEL_ENTRY.test(text)) return Rank.Foreign;
+  if (STRUCTURAL_COMMAND.test(text) && !KERNEL_ENTRY.test(text)) return Rank.Foreign;
   if (DOC_COMMAND.test(text)) return Rank.Marked;
   if (isBanner(raw, lines, content) || CLOSING_LABEL.test(text)) return Rank.Foreign;
   if (REMARK.test(text)) return Rank.Remark;
@@ -54,8 +56,8 @@ export function isForTools(line: string): boolean {
 
 /** A declaration or directive that has been commented out. */
 export function isDisabledCode(raw: string): boolean {
-const content = commentLines(raw).filter(Boolean);
-return content.length > 0 && looksLikeCode(content);
+  const content = commentLines(raw).filter(Boolean);
+  return content.length > 0 && looksLikeCode(content);
 }
 
 /** A short title set off by rules. Sentences in such a frame are documentation. */

@@ -43,6 +43,8 @@ const CONTENT_COMMANDS =
 /** These place a comment in Doxygen's output, and say nothing to the reader of a hover. */
 const PLACEMENT_LINE =
   /^\s*[@\\](?:fn|class|struct|union|enum|typedef|var|def|namespace|concept|interface|property|ingroup|headerfile|relates|relatesalso|related|memberof|anchor|overload|internal|endinternal|private|public|protected|hideinitializer|showinitializer|nosubgrouping|inherit[dD]oc|parblock|endparblock)(?:\s|$)/;
+/** An override inherits its text anyway. */
+const INHERIT_LINE = /^\s*\{@inheritDoc\}$/i;
 const COMMAND = new RegExp(
   String.raw`(?<=^|\s)[@\\](${[...CONTENT_COMMANDS, ...NOTE_LABELS.keys()].join("|")})(?=$|[\s[:]):?`,
   "g",
@@ -70,7 +72,7 @@ export function splitSections(lines: readonly Line[], dialect: Dialect): Section
       current.lines.push(line);
       continue;
     }
-    if (PLACEMENT_LINE.test(line) && dialect === "doxygen") continue;
+    if (dialect === "doxygen" && (PLACEMENT_LINE.test(line) || INHERIT_LINE.test(line))) continue;
     const [before, opened] = dialect === "kernel-doc" ? kernelSections(line, at) : doxygenSections(line);
     if (before && endsSection(current, before, indent, dialect))
       sections.push({ command: "details", head: "", lines: [before] });

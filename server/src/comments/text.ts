@@ -21,7 +21,10 @@ function blockLines(comment: string): string[] {
   const inner = comment.slice(2, comment.length >= 4 && comment.endsWith("*/") ? -2 : undefined);
   const [first = "", ...rest] = splitLines(inner.replace(/(?<!\*)\*+$/, ""));
   const isInMacro = rest.length > 0 && [first, ...rest.slice(0, -1)].every((line) => line.endsWith("\\"));
-const opening = first.slice(0, isInMacro ? -1 : undefined).replace(/^(?:\*+<?|!<?|<(?=\s))/, "").trim();
+  const opening = first
+    .slice(0, isInMacro ? -1 : undefined)
+    .replace(/^(?:\*+<?|!<?|<(?=\s))/, "")
+    .trim();
   const written = rest.filter((line) => line.trim() !== "");
   const starred = written.filter((line) => line.trimStart().startsWith("*"));
   const hasMargin = starred.length > written.length / 2;

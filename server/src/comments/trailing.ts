@@ -19,17 +19,17 @@ const MAX_STEPS = 24;
  */
 export function commentBehind(tokens: Tokens, last: number, sharesLine: boolean): Span | undefined {
   let isClosed = false;
-let isPastComma = false;
+  let isPastComma = false;
   for (let at = last + 1, steps = 0; steps < MAX_STEPS && breaksBefore(tokens, at) === 0; at++, steps++) {
     if (isComment(tokens, at)) {
-if (isPastComma && !isClosed && !(at === last + 2 && endsLine(tokens, at))) return undefined;
-return isClosed && !endsLine(tokens, at) ? undefined : trailingRun(tokens, at);
-}
+      if (isPastComma && !isClosed && !(at === last + 2 && endsLine(tokens, at))) return undefined;
+      return isClosed && !endsLine(tokens, at) ? undefined : trailingRun(tokens, at);
+    }
     const spelling = tokens.spelling(at);
     if (spelling === ";" || spelling === "{" || (spelling === "," && !sharesLine)) isClosed = true;
     else if (isClosed || spelling === ")" || spelling === "}" || spelling === ":") break;
     else if (spelling === ",") isPastComma = true;
-else if (spelling === "(") at = partnerOf(tokens, at, ")", 1) ?? tokens.count;
+    else if (spelling === "(") at = partnerOf(tokens, at, ")", 1) ?? tokens.count;
   }
   return undefined;
 }

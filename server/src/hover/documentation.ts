@@ -69,9 +69,9 @@ function bestComment(declarations: Declaration[]): Candidate | undefined {
 
 /** kernel-doc writes a comment on a member as `@name: text`. */
 function withOwnEntry(doc: Doc, { kind, name }: Declaration): Doc {
-const own = kind === "field" || kind === "enumerator" ? entryFor(name, doc.parameters) : undefined;
-if (!own) return doc;
-return { ...doc, description: [...own.body, ...doc.description], parameters: [] };
+  const own = kind === "field" || kind === "enumerator" ? entryFor(name, doc.parameters) : undefined;
+  if (!own) return doc;
+  return { ...doc, description: [...own.body, ...doc.description], parameters: [] };
 }
 
 /** A plain comment that tells where the entity is or comes from, and not what it does. */

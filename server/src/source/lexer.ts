@@ -168,9 +168,9 @@ export class Tokens {
 
   private endOfQuoted(at: number): number {
     if (this.text[at] === '"') {
-const end = this.matchRepeatedly(STRING_CONTENT, at + 1);
-return this.text[end] === '"' ? end + 1 : end;
-}
+      const end = this.matchRepeatedly(STRING_CONTENT, at + 1);
+      return this.text[end] === '"' ? end + 1 : end;
+    }
     return this.text[at] === "'" ? this.match(CHARACTER, at) : at;
   }
 
@@ -186,11 +186,11 @@ return this.text[end] === '"' ? end + 1 : end;
   }
 
   private matchRepeatedly(pattern: RegExp, at: number): number {
-for (let end = this.match(pattern, at); end > at; end = this.match(pattern, at)) at = end;
-return at;
-}
+    for (let end = this.match(pattern, at); end > at; end = this.match(pattern, at)) at = end;
+    return at;
+  }
 
-/** Where the sticky `pattern` ends, or `at` if it does not match there. */
+  /** Where the sticky `pattern` ends, or `at` if it does not match there. */
   private match(pattern: RegExp, at: number): number {
     pattern.lastIndex = at;
     return pattern.test(this.text) ? pattern.lastIndex : at;
