@@ -1,5 +1,7 @@
-import { readdirSync, readFileSync, realpathSync, statSync, type Dirent, type Stats } from "node:fs";
+import { readdirSync, readFileSync, statSync, type Dirent, type Stats } from "node:fs";
+import { homedir } from "node:os";
 import path from "node:path";
+import { compareText, isInside, realPath } from "../model/paths.js";
 import { UserError } from "../model/problem.js";
 import { decodeText } from "../source/encoding.js";
 
@@ -22,6 +24,12 @@ export function isFolder(folder: string): boolean {
   return statOf(folder)?.isDirectory() ?? false;
 }
 
+/** Differs after any change to the file. */
+export function stampOf(file: string): string {
+  const stats = statOf(file);
+  return stats ? `${stats.ino} ${stats.size} ${stats.mtimeMs} ${stats.ctimeMs}` : "";
+}
+
 /** Sorted by name; empty if the folder cannot be read. */
 export function listFolder(folder: string): Dirent[] {
   try {
@@ -29,11 +37,6 @@ export function listFolder(folder: string): Dirent[] {
   } catch {
     return [];
   }
-}
-
-/** The same order on every machine, unlike `localeCompare`. */
-export function compareText(a: string, b: string): number {
-  return a < b ? -1 : a > b ? 1 : 0;
 }
 
 /** Undefined if there is no such file. Refuses pipes and devices, since reading one may never end. */
@@ -45,22 +48,6 @@ export function readSmallFile(file: string): string | undefined {
   return decodeText(readFileSync(file));
 }
 
-/** Resolves links in as much of the absolute path as exists. */
-export function realPath(file: string): string {
-  try {
-    return realpathSync.native(file);
-  } catch {
-    const folder = path.dirname(file);
-    return folder === file ? file : path.join(realPath(folder), path.basename(file));
-  }
-}
-
-/** Both paths are absolute and normalised. A folder is inside itself. */
-export function isInside(folder: string, file: string): boolean {
-  if (process.platform === "win32") [folder, file] = [folder.toLowerCase(), file.toLowerCase()];
-  return file === folder || file.startsWith(folder.endsWith(path.sep) ? folder : folder + path.sep);
-}
-
 /** From the parent of `file` up to the root of the file system. */
 export function* ancestorsOf(file: string): Generator<string> {
   for (let folder = path.dirname(file); folder !== file; file = folder, folder = path.dirname(folder)) {
@@ -68,14 +55,29 @@ export function* ancestorsOf(file: string): Generator<string> {
   }
 }
 
-/** Whether the workspace decides what `file` is: it holds the file, or a link on the way to it. */
+/** The Git checkout that `root` is a part of, else `root`. A home folder kept in Git is no project. */
+export function checkoutOf(root: string): string {
+  const top = [root, ...ancestorsOf(root)].find((folder) => statOf(path.join(folder, ".git")));
+  return top === undefined || isInside(top, realPath(homedir())) ? root : top;
+}
+
+/** Whether the workspace's checkout decides what `file` is: it holds the file, or a link on the way to it. */
 export function isControlledBy(root: string, file: string): boolean {
-  const realRoot = realPath(root);
+  const checkout = checkoutOf(realPath(root));
   // These name different files in different processes, such as a worker that has changed its folder.
   if (isInside("/proc", file) || isInside("/dev/fd", file)) return true;
-  return [file, ...ancestorsOf(file)].some((step) => isInside(realRoot, realPath(step)));
+  return [file, ...ancestorsOf(file)].some((step) => isInside(checkout, realPath(step)));
 }
 
 export function displayPath(root: string, file: string): string {
   return isInside(root, file) ? path.relative(root, file) || "." : file;
+}
+
+/** For files that only add detail, so that one which is missing or malformed can be passed over. */
+export function readOptionalFile(file: string): string {
+  try {
+    return readSmallFile(file) ?? "";
+  } catch {
+    return "";
+  }
 }

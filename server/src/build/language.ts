@@ -35,6 +35,11 @@ export function languageOf(file: string): Language | undefined {
   return SOURCES.get(extension) ?? CXX_HEADERS.get(extension);
 }
 
+/** The language that `-x` names. Undefined for one that is not ours, such as assembly. */
+export function namedLanguage(name: string): Language | undefined {
+  return /^((?:objective-)?c(?:\+\+)?)(?:-header|-module)?$/.exec(name)?.[1] as Language | undefined;
+}
+
 export function isCxx(language: Language): boolean {
   return language.endsWith("++");
 }
@@ -68,6 +73,7 @@ export function isStandard(argument: string): boolean {
 /** libclang gives no unit at all for a standard of the other language. */
 export function suitsLanguage(argument: string, language: Language): boolean {
   if (argument.startsWith("-std=")) return argument.includes("++") === isCxx(language);
+  if (argument === "-nostdinc++" || argument.startsWith("-stdlib=")) return isCxx(language);
   return argument !== "-fgnu89-inline" || !isCxx(language);
 }
 

@@ -16,7 +16,8 @@ const TAKES_VALUE = wordSet(`
   -specs -stdlib++-isystem -target -target-abi -target-cpu -target-feature -triple -vfsoverlay
   -working-directory -wrapper --config --define-macro --gcc-toolchain --imacros --include
   --include-directory --language --output --param --prefix --serialize-diagnostics --specs --std
-  --stdlib --sysroot --target --undefine-macro
+  --stdlib --sysroot --target --undefine-macro -filelist -fnew-alignment -force_load -ftrapv-handler
+  -main-file-name -multiply_defined -undefined -weak_framework -ccbin -gencode
 `);
 
 export function takesValue(flag: string): boolean {

@@ -1,7 +1,9 @@
 import { realpathSync } from "node:fs";
 import { basename, dirname, join, resolve, sep } from "node:path";
 
+/** Both paths are absolute and normalised. A folder is inside itself. */
 export function isInside(folder: string, path: string): boolean {
+  if (process.platform === "win32") [folder, path] = [folder.toLowerCase(), path.toLowerCase()];
   return path === folder || path.startsWith(folder.endsWith(sep) ? folder : folder + sep);
 }
 

@@ -1,8 +1,7 @@
 import { availableParallelism, homedir, totalmem } from "node:os";
 import path from "node:path";
-import { parse, printParseErrorCode, type ParseError } from "jsonc-parser";
 import { isControlledBy, readSmallFile } from "../build/files.js";
-import { splitLines } from "../model/position.js";
+import { parseLenientJson } from "../build/json-list.js";
 import { messageOf, type Problem } from "../model/problem.js";
 import type { WrittenSettings } from "./schema.js";
 import { validateSettings } from "./validate.js";
@@ -86,15 +85,9 @@ function resolvePath(root: string, written: string): string {
 
 function readProjectFile(file: string, problems: Problem[]): unknown {
   try {
-    const text = readSmallFile(file) ?? "";
-    const errors: ParseError[] = [];
-    const value: unknown = parse(text, errors, { allowTrailingComma: true, allowEmptyContent: true });
-    if (errors[0]) {
-      const line = splitLines(text.slice(0, errors[0].offset)).length;
-      const cause = printParseErrorCode(errors[0].error)
-        .replace(/(?<=.)[A-Z]/g, " $&")
-        .toLowerCase();
-      const message = `${file}:${line}: not valid JSON (${cause}). The settings that could be read are in use.`;
+    const { value, fault } = parseLenientJson(readSmallFile(file) ?? "");
+    if (fault) {
+      const message = `${file}:${fault.line}: not valid JSON (${fault.cause}). The settings that could be read are in use.`;
       problems.push({ severity: "error", message });
     }
     return value;

@@ -1,0 +1,33 @@
+import type { Command } from "../model/command.js";
+import { digest } from "../model/hash.js";
+import { append } from "./memo.js";
+
+/** Collects commands in order. Equal ones are merged, and equal argument lists share one array. */
+export class CommandList {
+  readonly commands: Command[] = [];
+  private readonly byFile = new Map<string, Command[]>();
+  private readonly argumentLists = new Map<string, readonly string[]>();
+
+  share(args: readonly string[]): readonly string[] {
+    const key = digest(args.join("\0"));
+    if (!this.argumentLists.has(key)) this.argumentLists.set(key, args);
+    return this.argumentLists.get(key)!;
+  }
+
+  /** Its arguments come from `share`. Their paths are absolute, so the working folder makes no difference. */
+  add(command: Command): void {
+    const equal = this.byFile
+      .get(command.file)
+      ?.find((other) => other.arguments === command.arguments && other.language === command.language);
+    if (equal) {
+      equal.targets = [...new Set([...equal.targets, ...command.targets])];
+    } else {
+      append(this.byFile, command.file, command);
+      this.commands.push(command);
+    }
+  }
+
+  has(file: string): boolean {
+    return this.byFile.has(file);
+  }
+}

@@ -1,0 +1,149 @@
+import path from "node:path";
+import { realPath } from "../model/paths.js";
+import { askCompiler, type CompilerAnswer } from "./compiler-query.js";
+import type { Context } from "./context.js";
+import { isControlledBy, isFile, stampOf } from "./files.js";
+import { parseCompilerName } from "./invocation.js";
+import { memoize } from "./memo.js";
+import {
+  guessToolchain,
+  NO_TOOLCHAIN,
+  toolchainFrom,
+  type Toolchain,
+  type ToolchainRequest,
+} from "./toolchain.js";
+import { isHostTriple } from "./triple.js";
+
+/** What compilers have answered, by program, its stamp and the question. */
+export type CompilerAnswers = Map<string, Promise<CompilerAnswer | string>>;
+
+const CONCURRENT_QUERIES = 6;
+const SYSTEM_FLAG =
+  /^(?:--target=|-stdlib=|-nostd(?:lib)?inc|-m(?:32|64|x32)$|--sysroot=|--gcc-(?:toolchain|install-dir)=)/;
+const MACHINE_FLAG = /^-(?:m|E[BL]$|f(?:no-)?(?:short-(?:enums|wchar)|(?:un)?signed-char)$)/;
+const PLACE_FLAG = /^(?:--sysroot=|--gcc-[a-z-]+=|-isysroot)/;
+
+/** The flags of a cleaned command that its compiler may be shown. */
+export function toolchainRequest(
+  args: readonly string[],
+  isCxx: boolean,
+  usesNewlibNano: boolean,
+): ToolchainRequest {
+  const request: ToolchainRequest = {
+    isCxx,
+    systemFlags: [],
+    machineFlags: [],
+    usesOpenMp: false,
+    usesNewlibNano,
+  };
+  args.forEach((word, at) => {
+    if (word[1] === "D" || word[1] === "I" || word[1] === "W") return;
+    if (SYSTEM_FLAG.test(word)) request.systemFlags.push(word);
+    else if (MACHINE_FLAG.test(word)) request.machineFlags.push(word);
+    else if (word === "-isysroot") request.systemFlags.push(word + args[at + 1]);
+    else if (word === "-fopenmp") request.usesOpenMp = true;
+  });
+  return request;
+}
+
+/** Decides which compilers may be run, and asks each question once. */
+export class Compilers {
+  readonly untrusted = new Set<string>();
+  readonly answers: CompilerAnswers = new Map();
+  private readonly toolchains = new Map<string, Promise<Toolchain>>();
+  private readonly lanes: Promise<CompilerAnswer | string>[] = [];
+  private queries = 0;
+  private readonly failed = new Set<string>();
+  private readonly locate = memoize((compiler) => this.findRunnable(compiler));
+  private readonly isOffLimits = memoize(
+    (place) => !this.context.settings.trustWorkspace && isControlledBy(this.context.root, place),
+  );
+  private readonly searchPath = (process.env.PATH ?? "")
+    .split(path.delimiter)
+    .filter((folder) => path.isAbsolute(folder));
+
+  constructor(
+    private readonly context: Context,
+    private readonly earlierAnswers?: CompilerAnswers,
+  ) {}
+
+  /** `compiler` is a bare name or an absolute path. Equal questions get the same promise. */
+  toolchainOf(compiler: string, request: ToolchainRequest): Promise<Toolchain> {
+    const key = compiler + JSON.stringify(request);
+    if (!this.toolchains.has(key)) this.toolchains.set(key, this.findToolchain(compiler, request));
+    return this.toolchains.get(key)!;
+  }
+
+  private async findToolchain(compiler: string, request: ToolchainRequest): Promise<Toolchain> {
+    const name = parseCompilerName(compiler);
+    if (name?.family === "msvc") return NO_TOOLCHAIN;
+    const program = name && this.locate(compiler);
+    if (!program) return guessToolchain(name?.prefix, request);
+    if (name.family === "clang" && !name.prefix && isLikeLibclang(program, request)) return NO_TOOLCHAIN;
+
+    // A compiler can take its configuration from these places, so it is not shown the workspace's own.
+    const isShown = (flag: string): boolean =>
+      !PLACE_FLAG.test(flag) || !this.isOffLimits(flag.replace(PLACE_FLAG, ""));
+    const flags = ["-x", request.isCxx ? "c++" : "c", ...request.systemFlags.filter(isShown)];
+    let answer = await this.ask(program, flags);
+    if (typeof answer === "string") {
+      this.warnOnce(
+        program,
+        `The compiler ${program} could not be asked for its headers and target: ${answer}.`,
+      );
+      return guessToolchain(name.prefix, request);
+    }
+    // Only for another target do these flags choose headers or macros that libclang cannot work out.
+    if (!isHostTriple(answer.target) && request.machineFlags.length > 0) {
+      const exact = await this.ask(program, [...flags, ...request.machineFlags]);
+      if (typeof exact !== "string") answer = exact;
+    }
+    return toolchainFrom(answer, request, request.systemFlags.every(isShown));
+  }
+
+  private findRunnable(compiler: string): string | undefined {
+    const base = compiler.replace(/^.*[\\/]/, "").replace(/\.exe$/i, "");
+    const file = process.platform === "win32" ? `${base}.exe` : base;
+    // A database from another machine may name a compiler that is installed elsewhere here.
+    const candidates = [compiler, ...this.searchPath.map((folder) => path.join(folder, file))];
+    const program = candidates.find((candidate) => path.isAbsolute(candidate) && isFile(candidate));
+    if (!program) {
+      const message = `The compiler ${compiler} is not installed, so its system headers and macros may be missing.`;
+      this.warnOnce(compiler, message);
+    } else if (this.isOffLimits(program)) {
+      this.untrusted.add(program);
+      const message =
+        `The compiler ${program} is inside the workspace, so it is not run, and its system headers and macros ` +
+        `may be missing. To allow it, set "trustWorkspace" in your own settings.`;
+      this.warnOnce(program, message);
+      return undefined;
+    }
+    return program;
+  }
+
+  private ask(program: string, flags: string[]): Promise<CompilerAnswer | string> {
+    const key = [program, stampOf(program), ...flags].join("\0");
+    const answer = this.answers.get(key) ?? this.earlierAnswers?.get(key) ?? this.enqueue(program, flags);
+    this.answers.set(key, answer);
+    return answer;
+  }
+
+  private enqueue(program: string, flags: string[]): Promise<CompilerAnswer | string> {
+    // A wrapper such as ccache finds the real compiler on the PATH.
+    const searchPath = this.searchPath.filter((folder) => !this.isOffLimits(folder));
+    const run = (): Promise<CompilerAnswer | string> => askCompiler(program, flags, searchPath).catch(String);
+    const lane = this.queries++ % CONCURRENT_QUERIES;
+    return (this.lanes[lane] = this.lanes[lane]?.then(run) ?? run());
+  }
+
+  private warnOnce(compiler: string, message: string): void {
+    if (!this.failed.has(compiler)) this.context.problems.push({ severity: "warning", message });
+    this.failed.add(compiler);
+  }
+}
+
+/** A Linux distribution's clang finds the same headers as its libclang. Their default C++ standards can differ. */
+function isLikeLibclang(program: string, request: ToolchainRequest): boolean {
+  const isPackaged = process.platform === "linux" && /^\/usr\/(?:bin|lib(?:64)?)\//.test(realPath(program));
+  return isPackaged && !request.isCxx;
+}

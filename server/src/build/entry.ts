@@ -1,0 +1,64 @@
+import path from "node:path";
+import type { Language } from "../model/command.js";
+import type { ArgumentCleaner } from "./arguments.js";
+import { parseCompilerName, type Invocation } from "./invocation.js";
+import { isCxx, isHeader, languageOf, namedLanguage } from "./language.js";
+import { translateMsvc } from "./msvc.js";
+import type { Option } from "./read-options.js";
+
+/** What a compiler was told to do with one file. */
+export interface Compilation {
+  /** Undefined for assembly and other languages that are not ours. */
+  language: Language | undefined;
+  options: Option[];
+  output: string | undefined;
+}
+
+/** `args` are the invocation's, with response files expanded. `source` is the file as the entry names it. */
+export function readCompilation(
+  { compiler, variables }: Invocation,
+  args: readonly string[],
+  source: string,
+  cleaner: ArgumentCleaner,
+): Compilation {
+  const name = parseCompilerName(compiler);
+  const isMsvc = name?.family === "msvc" || args.includes("--driver-mode=cl");
+  const kept = (word: string): boolean => !cleaner.isRemoved({ name: word, words: [] });
+  const options = cleaner.read(isMsvc ? translateMsvc(args.filter(kept), source) : args);
+  const named =
+    languageFlag(cleaner.added, source) ??
+    languageFlag(
+      options.filter((option) => !cleaner.isRemoved(option)),
+      source,
+    );
+  const language = named === undefined ? languageByName(source, name?.isCxx ?? false) : namedLanguage(named);
+  if (language && variables.size > 0) options.push(...cleaner.read(flagsFromVariables(variables, language)));
+  return { language, options, output: options.findLast((option) => option.name === "-o")?.value };
+}
+
+/** The value of the `-x` that is in force at the source file. */
+export function languageFlag(options: readonly Option[], source: string): string | undefined {
+  const sourceName = path.win32.basename(source);
+  let named: string | undefined;
+  for (const { name, value } of options) {
+    if (name === "-x") named = value === "none" ? undefined : value;
+    else if (name === "" && path.win32.basename(value!) === sourceName) break;
+  }
+  return named;
+}
+
+function languageByName(source: string, isCxxDriver: boolean): Language | undefined {
+  const language = languageOf(source) ?? (isHeader(source) ? "c" : undefined);
+  return language === "c" && isCxxDriver ? "c++" : language;
+}
+
+function flagsFromVariables(variables: Map<string, string>, language: Language): string[] {
+  const flags = (flag: string, variable: string): string[] =>
+    (variables.get(variable)?.split(":") ?? []).flatMap((folder) =>
+      /^[^$]+$/.test(folder) ? [flag, folder] : [],
+    );
+  return [
+    ...flags("-I", "CPATH"),
+    ...flags("-isystem", isCxx(language) ? "CPLUS_INCLUDE_PATH" : "C_INCLUDE_PATH"),
+  ];
+}

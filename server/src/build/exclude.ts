@@ -1,0 +1,18 @@
+import picomatch from "picomatch";
+import { portablePath } from "../model/paths.js";
+
+/** As in `.gitignore`, a glob with no inner slash matches at any depth, and a folder takes all that it holds. */
+export function excludeMatcher(root: string, globs: readonly string[]): (file: string) => boolean {
+  const patterns = globs.flatMap((written) => {
+    const glob = portablePath(root, written.replace(/^\$\{workspaceFolder\}/, "."))
+      .replaceAll("\\", "/")
+      .replace(/\/+$/, "");
+    if (glob === "") return [];
+    // A leading slash may mean the workspace or the file system.
+    const places = glob.startsWith("/") ? [glob, glob.slice(1)] : [glob.includes("/") ? glob : `**/${glob}`];
+    return places.flatMap((place) => [place, `${place}/**`]);
+  });
+  if (patterns.length === 0) return () => false;
+  const matches = picomatch(patterns, { dot: true, nonegate: true });
+  return (file) => file !== root && matches(portablePath(root, file));
+}

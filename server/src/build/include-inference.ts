@@ -1,0 +1,121 @@
+import path from "node:path";
+import { compareText, isInside, pathDistance } from "../model/paths.js";
+import { ancestorsOf, readOptionalFile, stampOf } from "./files.js";
+import { append, memoize } from "./memo.js";
+import { wordSet } from "./options.js";
+
+/** The includes of each file that was read, as `"name` or `<name`, with the file's stamp. */
+export type IncludeLines = Map<string, { stamp: string; includes: string[] }>;
+
+const INCLUDE = /^[ \t]*#[ \t]*(?:include|import)[ \t]*(["<][^">\r\n\0]+)[">]/gm;
+
+/** A project's file of such a name is a stand-in for another platform, or has nothing to do with it. */
+const SYSTEM_HEADERS = wordSet(`
+  alloca assert complex ctype dirent dlfcn elf endian err errno error fcntl features fenv float fnmatch getopt glob
+  grp iconv inttypes io libgen limits link locale malloc math memory netdb poll process pthread pwd regex sched
+  search semaphore setjmp signal stdalign stdarg stdatomic stdbool stddef stdint stdio stdlib string strings
+  syslog termios tgmath threads time uchar unistd utime wchar wctype windows
+`);
+
+/** Works out include folders from `#include` lines, for a workspace that has no database. */
+export class IncludeInference {
+  readonly lines: IncludeLines = new Map();
+  private readonly files: Set<string>;
+  private readonly byName = new Map<string, string[]>();
+  private readonly includeFolders = new Set<string>();
+
+  /** Each folder under which an include's name leads to a file. */
+  private readonly foldersFor = memoize((name) => {
+    const steps = path.normalize(name).split(path.sep);
+    const ending = path.sep + steps.join(path.sep);
+    const files = this.byName.get(steps.at(-1)!) ?? [];
+    return files.filter((file) => file.endsWith(ending)).map((file) => file.slice(0, -ending.length));
+  });
+
+  /** A file's includes: the files that lie beside it, and the names that have to be searched for. */
+  private readonly linksOf = memoize((file) => {
+    const links = { beside: [] as string[], searched: [] as string[] };
+    for (const include of this.includesOf(file)) {
+      const beside = include.startsWith('"') && path.join(path.dirname(file), include.slice(1));
+      if (beside && this.files.has(beside)) links.beside.push(beside);
+      else if (!isSystemHeader(include) && this.foldersFor(include.slice(1)).length > 0)
+        links.searched.push(include);
+    }
+    return links;
+  });
+
+  constructor(
+    private readonly root: string,
+    files: readonly string[],
+    private readonly earlier?: IncludeLines,
+  ) {
+    this.files = new Set(files);
+    for (const file of files) {
+      append(this.byName, path.basename(file), file);
+      const folder = /^.*[\\/]include(?=[\\/])/.exec(file)?.[0];
+      if (folder) this.includeFolders.add(folder);
+    }
+  }
+
+  /** The search path for `sources`, which lie in one folder. Of headers with one name, the nearest is taken. */
+  flagsFor(sources: readonly string[]): string[] {
+    const distance = memoize((folder) => pathDistance(path.dirname(sources[0]!), folder));
+    const byNearness = (a: string, b: string): number => distance(a) - distance(b) || compareText(a, b);
+    // A folder that only quoted includes need must not hide system headers.
+    const flagOf = new Map<string, "-I" | "-iquote">();
+    const resolved = new Set<string>();
+    const reached = new Set(sources);
+    for (const file of reached) {
+      const { beside, searched } = this.linksOf(file);
+      for (const header of beside) reached.add(header);
+      for (const include of searched) {
+        if (resolved.has(include)) continue;
+        resolved.add(include);
+        const folder = this.foldersFor(include.slice(1)).reduce((a, b) => (byNearness(a, b) <= 0 ? a : b));
+        if (flagOf.get(folder) !== "-I") flagOf.set(folder, include.startsWith("<") ? "-I" : "-iquote");
+        reached.add(path.join(folder, include.slice(1)));
+      }
+    }
+    // These serve includes that are typed and not yet saved.
+    for (const ancestor of ancestorsOf(sources[0]!)) {
+      const folder = path.join(ancestor, "include");
+      if (isInside(this.root, folder) && this.includeFolders.has(folder)) flagOf.set(folder, "-I");
+    }
+    const folders = [...flagOf.keys()].sort(byNearness);
+    // Quoted includes search every -iquote before any -I, so a nearer -I folder has to be named both ways.
+    const lastQuoted = folders.findLastIndex((folder) => flagOf.get(folder) === "-iquote");
+    return [
+      ...folders.slice(0, lastQuoted + 1).flatMap((folder) => ["-iquote", folder]),
+      ...folders.filter((folder) => flagOf.get(folder) === "-I").map((folder) => `-I${folder}`),
+    ];
+  }
+
+  /** Whether the file on disk has other includes than when it was read. */
+  hasChanged(file: string): boolean {
+    const known = this.lines.get(file);
+    return known !== undefined && known.includes.join("\n") !== readIncludes(file).join("\n");
+  }
+
+  private includesOf(file: string): string[] {
+    const stamp = stampOf(file);
+    const earlier = this.earlier?.get(file);
+    const entry = earlier?.stamp === stamp ? earlier : { stamp, includes: readIncludes(file) };
+    this.lines.set(file, entry);
+    return entry.includes;
+  }
+}
+
+function readIncludes(file: string): string[] {
+  const found = [...readOptionalFile(file).matchAll(INCLUDE)].map(([, include]) =>
+    include!.replaceAll("\\", "/"),
+  );
+  // Copied, because a slice would keep the file's whole text alive.
+  return found.map((include) => Buffer.from(include).toString());
+}
+
+function isSystemHeader(include: string): boolean {
+  return (
+    include.startsWith("<") &&
+    (SYSTEM_HEADERS.has(include.slice(1, -2)) || /^<(?:sys|arpa|netinet)\//.test(include))
+  );
+}

@@ -1,0 +1,101 @@
+import path from "node:path";
+import { isInside, realPath } from "../model/paths.js";
+import type { Entry } from "./database.js";
+import { ancestorsOf, isFile, isFolder, statOf } from "./files.js";
+
+/** A folder as the database names it, with forward slashes, and its place on this machine. */
+export type Mapping = [from: string, to: string];
+
+const SAMPLE_SIZE = 100;
+const DRIVE = /^[a-z]:\//i;
+
+/** `written` made absolute on the machine that wrote it, with forward slashes. `..` is left in. */
+export function absoluteAsWritten(folder: string, written: string, isFromWindows: boolean): string {
+  const slashed = isFromWindows || path.sep === "\\" ? written.replaceAll("\\", "/") : written;
+  return slashed.startsWith("/") || DRIVE.test(slashed)
+    ? slashed
+    : `${folder.replaceAll(path.sep, "/")}/${slashed}`;
+}
+
+/** The longest folder that matches decides. Undefined if none does. */
+export function applyMappings(mappings: readonly Mapping[], written: string): string | undefined {
+  if (mappings.length === 0) return undefined;
+  const normal = normalize(written);
+  const fold = (text: string): string => (DRIVE.test(normal) ? text.toLowerCase() : text);
+  let best: Mapping | undefined;
+  for (const mapping of mappings) {
+    const matches = fold(`${normal}/`).startsWith(fold(`${mapping[0]}/`));
+    if (matches && (!best || mapping[0].length > best[0].length)) best = mapping;
+  }
+  return best && path.join(best[1], `.${normal.slice(best[0].length)}`);
+}
+
+export function settingMappings(setting: Record<string, string>): Mapping[] {
+  return Object.entries(setting).map(([from, to]) => [normalize(from.replaceAll("\\", "/")), to]);
+}
+
+/** Where the folders of a database from another machine or checkout are here. Empty for a local database. */
+export function inferMappings(root: string, databaseFolder: string, entries: readonly Entry[]): Mapping[] {
+  const step = Math.ceil(entries.length / SAMPLE_SIZE);
+  const sample = entries
+    .filter((_, index) => index % step === 0)
+    .map(({ directory, file, isFromWindows }) => {
+      const folder = absoluteAsWritten(databaseFolder, directory, isFromWindows);
+      return { folder: normalize(folder), file: normalize(absoluteAsWritten(folder, file, isFromWindows)) };
+    });
+  const isHere = (place: string): boolean => statOf(place) !== undefined && isInside(root, realPath(place));
+  const isLocal = ({ folder, file }: (typeof sample)[number]): boolean =>
+    isHere(file) || isHere(folder) || (isFolder(folder) && realPath(folder) === databaseFolder);
+  if (sample.some(isLocal)) return [];
+
+  const bases = [databaseFolder, ...ancestorsOf(databaseFolder)].filter((folder) => isInside(root, folder));
+  const files = sample.map(({ file }) => file);
+  const sources = elect(files, [...new Set([root, ...bases])], isFile);
+  // A folder that exists here may be another project that merely shares some file names.
+  if (!sources || (isFolder(sources.mapping[0]) && sources.votes * 2 < sample.length)) return [];
+  const mappings = [sources.mapping, ...widen(sources.mapping)];
+
+  // A container often has its build folder beside the sources, as in /src and /build.
+  const folders = sample.map(({ folder }) => folder);
+  const homeless = folders.filter((folder) => !isFolder(applyMappings(mappings, folder) ?? folder));
+  const build = elect(homeless, [databaseFolder], isFolder)?.mapping;
+  return build && build[0] !== sources.mapping[0] && databaseFolder !== root
+    ? [...mappings, build]
+    : mappings;
+}
+
+/** The mapping onto one of `bases` under which most of `places` exist; of equals, the widest. */
+function elect(
+  places: string[],
+  bases: string[],
+  exists: (place: string) => boolean,
+): { mapping: Mapping; votes: number } | undefined {
+  const tally = new Map<string, { mapping: Mapping; votes: number }>();
+  for (const place of places) {
+    const steps = place.split("/");
+    for (let kept = steps.length; kept >= 1; kept--) {
+      const from = steps.slice(0, kept).join("/");
+      for (const to of from ? bases : []) {
+        if (!exists(path.join(to, ...steps.slice(kept)))) continue;
+        const candidate = tally.get(`${from}\0${to}`) ?? { mapping: [from, to], votes: 0 };
+        candidate.votes++;
+        tally.set(`${from}\0${to}`, candidate);
+      }
+    }
+  }
+  return [...tally.values()].sort(
+    (a, b) => b.votes - a.votes || a.mapping[0].length - b.mapping[0].length,
+  )[0];
+}
+
+/** If /src/app is ~/code/app, then /src/lib is likely ~/code/lib. */
+function widen([from, to]: Mapping): Mapping[] {
+  const parent: Mapping = [path.posix.dirname(from), path.dirname(to)];
+  const goesOn = path.posix.basename(from) === path.basename(to) && !isFolder(parent[0]);
+  return goesOn ? [parent, ...widen(parent)] : [];
+}
+
+function normalize(written: string): string {
+  const share = written.startsWith("//") ? "/" : "";
+  return share + path.posix.normalize(written).replace(/\/$/, "");
+}

@@ -1,0 +1,69 @@
+import path from "node:path";
+import { messageOf, UserError } from "../model/problem.js";
+import type { Context } from "./context.js";
+import { isFile, readSmallFile } from "./files.js";
+import { memoize, stringPool } from "./memo.js";
+import type { Places } from "./places.js";
+import { splitGnu, splitWindows } from "./split.js";
+
+export const MAX_RESPONSE_DEPTH = 32;
+const MAX_WORDS = 200_000;
+
+/** Replaces each `@file` by the words in that file, which libclang does not do itself. */
+export class ResponseFiles {
+  readonly missing = new Set<string>();
+  private readonly share = stringPool();
+  private readonly readGnu = memoize((file) => this.read(file, splitGnu));
+  private readonly readWindows = memoize((file) => this.read(file, splitWindows));
+
+  constructor(private readonly context: Context) {}
+
+  /** Throws a `UserError` for a file that cannot be read, a cycle, or an expansion past the limits. */
+  expand(args: readonly string[], places: Places): readonly string[] {
+    if (!args.some((word) => word.startsWith("@"))) return args;
+    const expanded: string[] = [];
+    let wordsSeen = 0;
+    const visit = (words: readonly string[], open: string[]): void => {
+      for (const word of words) {
+        if (++wordsSeen > MAX_WORDS) throw new UserError(`its response files hold over ${MAX_WORDS} words`);
+        // `@rpath` and its like are values of Apple's linker flags.
+        if (!word.startsWith("@") || /^@(?:rpath|loader_path|executable_path)\b/.test(word)) {
+          expanded.push(word);
+          continue;
+        }
+        const file = locate(word.slice(1), places, open.at(-1));
+        if (open.includes(file)) throw new UserError(`the response file ${file} includes itself`);
+        if (open.length === MAX_RESPONSE_DEPTH) {
+          throw new UserError(`response files are nested over ${MAX_RESPONSE_DEPTH} deep at ${file}`);
+        }
+        const inner = places.isFromWindows ? this.readWindows(file) : this.readGnu(file);
+        if (inner instanceof UserError) throw inner;
+        visit(inner, [...open, file]);
+      }
+    };
+    visit(args, []);
+    return expanded;
+  }
+
+  private read(file: string, split: (text: string) => string[]): string[] | UserError {
+    this.context.inputs.addContent(file);
+    try {
+      const text = readSmallFile(file);
+      // CMake names a module map in every C++20 command, and writes it only while building.
+      if (text === undefined && !file.endsWith(".modmap")) this.missing.add(file);
+      if (text?.includes("\0"))
+        throw new UserError("it is not text in UTF-8, or in UTF-16 with a byte-order mark");
+      return split(text ?? "").map(this.share);
+    } catch (error) {
+      return new UserError(`the response file ${file} cannot be read: ${messageOf(error)}`);
+    }
+  }
+}
+
+/** GCC looks for a nested file in the working folder, clang also beside the file that names it. */
+function locate(written: string, places: Places, outer: string | undefined): string {
+  const file = places.file(written);
+  if (!outer || isFile(file)) return file;
+  const beside = path.resolve(path.dirname(outer), written);
+  return isFile(beside) ? beside : file;
+}

@@ -1,0 +1,101 @@
+import path from "node:path";
+import type { Command, Language } from "../model/command.js";
+import { isInside } from "../model/paths.js";
+import { messageOf, UserError } from "../model/problem.js";
+import type { Context } from "./context.js";
+import type { Tools } from "./database-commands.js";
+import { languageFlag } from "./entry.js";
+import { ancestorsOf, checkoutOf, readSmallFile } from "./files.js";
+import { parseFlagsFile } from "./flags-file.js";
+import { IncludeInference, type IncludeLines } from "./include-inference.js";
+import { defaultStandard, isStandard, languageOf, namedLanguage } from "./language.js";
+import { append, forEachInTurns, memoize } from "./memo.js";
+import { Places } from "./places.js";
+import type { Option } from "./read-options.js";
+import { ResponseFiles } from "./response-files.js";
+import { FLAGS_FILE, type Scan } from "./scan.js";
+
+/** Makes commands for files that no database lists: from `compile_flags.txt`, else by inference. */
+export class ScannedCommands {
+  readonly inference: IncludeInference;
+  /** The `compile_flags.txt` files that some command came from. */
+  readonly usedFlagFiles = new Set<string>();
+  private readonly flagFiles: Set<string>;
+  private readonly sourcesByFolder = new Map<string, string[]>();
+  private readonly placesIn = memoize((folder) => new Places(folder));
+  private readonly optionsIn = memoize((flagFile) => this.readFlagFile(flagFile));
+
+  constructor(
+    private readonly context: Context,
+    private readonly tools: Tools,
+    scan: Scan,
+    earlier?: IncludeLines,
+  ) {
+    const { root, inputs } = context;
+    const checkout = checkoutOf(root);
+    const above = [...ancestorsOf(root)].filter((folder) => isInside(checkout, folder));
+    const outer = above
+      .map((folder) => path.join(folder, FLAGS_FILE))
+      .filter((file) => inputs.addPresence(file));
+    this.flagFiles = new Set([...scan.flagFiles, ...outer]);
+    this.inference = new IncludeInference(root, [...scan.headers, ...scan.sources], earlier);
+    inputs.addRule((changed) => this.inference.hasChanged(changed));
+    for (const source of scan.sources) append(this.sourcesByFolder, path.dirname(source), source);
+  }
+
+  /** The sources of one folder get the same flags, so that they can share precompiled headers. */
+  async addAll(): Promise<void> {
+    const { list } = this.tools;
+    await forEachInTurns(this.sourcesByFolder.values(), (sources) => {
+      const unlisted = sources.filter((file) => !list.has(file));
+      const make = unlisted.length > 0 && this.commandMaker(unlisted);
+      if (make) for (const file of unlisted) list.add(make(file, languageOf(file)!));
+    });
+  }
+
+  /** For a header, or a file that the scan did not find. `language` holds unless the flags name one. */
+  commandFor(file: string, language: Language): Command {
+    return this.commandMaker([file, ...(this.sourcesByFolder.get(path.dirname(file)) ?? [])])(file, language);
+  }
+
+  private commandMaker(files: readonly string[]): (file: string, language: Language) => Command {
+    const { cleaner, list } = this.tools;
+    const candidates = [...ancestorsOf(files[0]!)].map((folder) => path.join(folder, FLAGS_FILE));
+    const flagFile = candidates.find((candidate) => this.flagFiles.has(candidate));
+    const directory = flagFile ? path.dirname(flagFile) : this.context.root;
+    const options = flagFile ? this.optionsIn(flagFile) : cleaner.read(this.inference.flagsFor(files));
+    const named = namedLanguage(languageFlag([...options, ...cleaner.added], "") ?? "");
+    const argumentsFor = memoize((name) => {
+      const args = cleaner.clean(options, this.placesIn(directory), name as Language);
+      return list.share(args.some(isStandard) ? args : [defaultStandard(name as Language), ...args]);
+    });
+    const origin = flagFile ? "compile_flags.txt" : "inferred";
+    return (file, own) => {
+      const language = named ?? own;
+      return { file, directory, language, arguments: argumentsFor(language), origin, targets: [] };
+    };
+  }
+
+  private readFlagFile(file: string): Option[] {
+    const { inputs, problems } = this.context;
+    inputs.addContent(file);
+    this.usedFlagFiles.add(file);
+    try {
+      const text = readSmallFile(file) ?? "";
+      if (text.includes("\0"))
+        throw new UserError("it is not text in UTF-8, or in UTF-16 with a byte-order mark");
+      const responseFiles = new ResponseFiles(this.context);
+      const args = responseFiles.expand(parseFlagsFile(text), this.placesIn(path.dirname(file)));
+      for (const missing of responseFiles.missing) {
+        problems.push({
+          severity: "warning",
+          message: `${file}: the response file ${missing} does not exist.`,
+        });
+      }
+      return this.tools.cleaner.read(args);
+    } catch (error) {
+      problems.push({ severity: "error", message: `${file} cannot be used: ${messageOf(error)}.` });
+      return [];
+    }
+  }
+}
