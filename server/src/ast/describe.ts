@@ -2,7 +2,14 @@ import { Visit, type Cursor } from "../clang/cursor.js";
 import { CursorKind, TypeKind } from "../clang/kinds.js";
 import type { Type } from "../clang/type.js";
 import { findComment } from "../comments/attach.js";
-import { isFunction, isRecord, isType, type Declaration, type EntityId, type EntityKind } from "../model/entity.js";
+import {
+  isFunction,
+  isRecord,
+  isType,
+  type Declaration,
+  type EntityId,
+  type EntityKind,
+} from "../model/entity.js";
 import { decodeBytes } from "../source/encoding.js";
 import type { AstEntity } from "./entities.js";
 import type { Name } from "./facts-builder.js";
@@ -13,7 +20,13 @@ const LONGEST_INITIALIZER = 100;
 const LONGEST_SIGNATURE = 2000;
 
 /** All that hover says about one declaration. `cursor` is that declaration, and `name` where it is shown. */
-export function describe(survey: Survey, entity: AstEntity, cursor: Cursor, name: Name, isDefinition: boolean): Declaration {
+export function describe(
+  survey: Survey,
+  entity: AstEntity,
+  cursor: Cursor,
+  name: Name,
+  isDefinition: boolean,
+): Declaration {
   const { source } = name.file;
   const { id, kind } = entity;
   const extent = extentOf(survey, cursor, name);
@@ -30,14 +43,24 @@ export function describe(survey: Survey, entity: AstEntity, cursor: Cursor, name
     comment: commentOn(name, kind, entity.local, extent),
     parent: survey.entities.of(namedAncestor(parent))?.id,
   };
+  if (/\b(?:auto|decltype|typeof)\b/.test(source.bytes.slice(extent[0], source.tokens.start(name.first)))) {
+    const type = (isFunction(kind) ? cursor.resultType : kind === "variable" ? cursor.type : undefined)?.spelling;
+    if (type && !/\bauto\b|<dependent/.test(type)) declaration.deducedType = type.replace(/\(lambda at .*?:\d+:\d+\)/g, "(lambda)");
+  }
   if (entity.local) declaration.local = true;
   if (entity.internal) declaration.internal = true;
   else declaration.usr = entity.usr;
-  if (kind !== "label" && !cursor.isInvalid) Object.assign(declaration, typeFacts(survey, kind, cursor, isDefinition));
+  if (kind !== "label" && !cursor.isInvalid)
+    Object.assign(declaration, typeFacts(survey, kind, cursor, isDefinition));
   return declaration;
 }
 
-export function commentOn(name: Name, kind: EntityKind, local: boolean, [start, end]: Span): string | undefined {
+export function commentOn(
+  name: Name,
+  kind: EntityKind,
+  local: boolean,
+  [start, end]: Span,
+): string | undefined {
   const { tokens } = name.file.source;
   const comment = findComment(tokens, { kind, local, start, name: tokens.start(name.first), end });
   return comment && decodeBytes(comment);
@@ -63,7 +86,8 @@ function signatureOf({ kind, name }: AstEntity, cursor: Cursor, written: Name, e
   const hasInitializer = kind === "variable" || kind === "field" || kind === "enumerator";
   const template = kind === "typedef" ? undefined : templateOf(cursor);
   const code = (template ?? cursor).print({ initializers: !hasInitializer, attributes: false });
-  if (cursor.kind === CursorKind.UnexposedDecl && !code.includes(name)) return `${cursor.type?.spelling ?? "auto"} ${name}`;
+  if (cursor.kind === CursorKind.UnexposedDecl && !code.includes(name))
+    return `${cursor.type?.spelling ?? "auto"} ${name}`;
   // Printed by the compiler, an initialiser would have its macros expanded.
   const signature = code.replace(/ \{\s*\}$/, "").replace(/ \{\s*\} ?/g, " {…} ");
   return hasInitializer ? signature + writtenInitializer(written, extent) : signature;
@@ -81,13 +105,24 @@ function writtenInitializer({ file, last }: Name, [, end]: Span): string {
   const { source } = file;
   const final = source.tokens.indexFrom(end - 1);
   let first = source.tokens.next(last);
-  while (first < final && source.word(first) === "[") first = source.tokens.next(source.closing(first) ?? final);
+  while (first < final && source.word(first) === "[")
+    first = source.tokens.next(source.closing(first) ?? final);
   const opening = source.word(first);
-  if (first > final || !["=", "{", "("].includes(opening) || end - source.tokens.start(first) > LONGEST_INITIALIZER) return "";
+  if (
+    first > final ||
+    !["=", "{", "("].includes(opening) ||
+    end - source.tokens.start(first) > LONGEST_INITIALIZER
+  )
+    return "";
   return (opening === "=" ? " " : "") + source.code(first, final);
 }
 
-function typeFacts(survey: Survey, kind: EntityKind, cursor: Cursor, isDefinition: boolean): Partial<Declaration> {
+function typeFacts(
+  survey: Survey,
+  kind: EntityKind,
+  cursor: Cursor,
+  isDefinition: boolean,
+): Partial<Declaration> {
   if (isFunction(kind)) {
     const bases = kind === "function" || kind === "constructor" ? [] : cursor.overridden;
     return { typeEntity: namedType(survey, cursor.resultType), bases: idsOf(survey, bases) };
@@ -95,17 +130,23 @@ function typeFacts(survey: Survey, kind: EntityKind, cursor: Cursor, isDefinitio
   if (kind === "enumerator") return { value: isInTemplate(cursor) ? undefined : String(cursor.enumValue) };
   if (isRecord(kind) || kind === "enum") {
     if (!isDefinition) return {};
-    return { size: cursor.type?.size, bases: survey.origin.isCpp ? idsOf(survey, baseClassesOf(cursor)) : undefined };
+    return {
+      size: cursor.type?.size,
+      bases: survey.origin.isCpp ? idsOf(survey, baseClassesOf(cursor)) : undefined,
+    };
   }
   const type = kind === "typedef" ? cursor.aliasedType : kind === "namespace" ? undefined : cursor.type;
   if (!type) return {};
   const { canonical } = type;
   const resolved = canonical.spelling;
-  const isKnown = canonical.kind !== TypeKind.Dependent && !/type-parameter-|\((?:unnamed|anonymous|lambda)|^auto\b/.test(resolved);
+  const isKnown =
+    canonical.kind !== TypeKind.Dependent &&
+    !/type-parameter-|\((?:unnamed|anonymous|lambda)|^auto\b/.test(resolved);
   const facts: Partial<Declaration> = { typeEntity: namedType(survey, type) };
   if (!isKnown) return facts;
   if (!isSameButForTag(resolved, type.spelling)) facts.underlyingType = resolved;
-  if (kind === "field") return { ...facts, size: canonical.size, offset: offsetOf(cursor), bitWidth: cursor.bitWidth };
+  if (kind === "field")
+    return { ...facts, size: canonical.size, offset: offsetOf(cursor), bitWidth: cursor.bitWidth };
   if (kind === "typedef" && canonical.kind !== TypeKind.FunctionProto) facts.size = canonical.size;
   if (kind === "variable" && canonical.isConst) facts.value = valueOf(cursor, canonical);
   return facts;
@@ -127,7 +168,8 @@ function offsetOf(field: Cursor): number | undefined {
 }
 
 function valueOf(variable: Cursor, type: Type): string | undefined {
-  const value = type.kind > TypeKind.LastArithmetic && type.kind !== TypeKind.Enum ? undefined : variable.evaluate();
+  const value =
+    type.kind > TypeKind.LastArithmetic && type.kind !== TypeKind.Enum ? undefined : variable.evaluate();
   if (value === undefined) return undefined;
   if (type.kind === TypeKind.Bool) return String(value !== 0n);
   return String(type.kind === TypeKind.Float ? Number(Number(value).toPrecision(7)) : value);

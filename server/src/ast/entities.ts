@@ -20,6 +20,8 @@ export interface AstEntity {
   cursor: Cursor;
   local: boolean;
   internal: boolean;
+  /** Named somewhere outside the body of a macro. */
+  isWritten: boolean;
 }
 
 const KINDS: Partial<Record<number, EntityKind>> = {
@@ -63,7 +65,8 @@ const KINDS: Partial<Record<number, EntityKind>> = {
 const USR_PREFIX = /^c:([^@]+)(@\d+)?(?=@|$)/;
 
 export function kindOf(cursor: Cursor): EntityKind | undefined {
-  const isTemplate = cursor.kind >= CursorKind.FunctionTemplate && cursor.kind <= CursorKind.PartialSpecialization;
+  const isTemplate =
+    cursor.kind >= CursorKind.FunctionTemplate && cursor.kind <= CursorKind.PartialSpecialization;
   return KINDS[isTemplate ? cursor.templatedKind : cursor.kind];
 }
 
@@ -89,7 +92,8 @@ export class AstEntities {
     let entity = this.byAddress.get(address);
     if (entity) return entity;
     const cursor = event.entity;
-    entity = cursor && this.identify(cursor, event.name, event.usr, event.isFirstDeclaration ? event.location : 0);
+    entity =
+      cursor && this.identify(cursor, event.name, event.usr, event.isFirstDeclaration ? event.location : 0);
     this.byAddress.set(address, entity);
     return entity;
   }
@@ -97,11 +101,13 @@ export class AstEntities {
   /** An instantiation counts as the template that it comes from. */
   of(declaration: Cursor | undefined): AstEntity | undefined {
     if (!declaration) return undefined;
-    if (declaration.kind === CursorKind.LabelStmt) return this.identify(declaration, declaration.spelling, "", 0);
+    if (declaration.kind === CursorKind.LabelStmt)
+      return this.identify(declaration, declaration.spelling, "", 0);
     if (!declaration.isDeclaration) return undefined;
     if (this.byAddress.has(declaration.address)) return this.byAddress.get(declaration.address);
     const cursor = patternOf(declaration).canonical;
-    const entity = this.byAddress.get(cursor.address) ?? this.identify(cursor, cursor.spelling, cursor.usr, 0);
+    const entity =
+      this.byAddress.get(cursor.address) ?? this.identify(cursor, cursor.spelling, cursor.usr, 0);
     this.byAddress.set(declaration.address, entity);
     return entity;
   }
@@ -112,7 +118,8 @@ export class AstEntities {
     let name = this.names.get(scope.address);
     if (name === undefined) {
       const kind = kindOf(scope);
-      const isTransparent = kind === "namespace" ? scope.isInlineNamespace : kind === "enum" ? !scope.isScopedEnum : !kind;
+      const isTransparent =
+        kind === "namespace" ? scope.isInlineNamespace : kind === "enum" ? !scope.isScopedEnum : !kind;
       const own = isTransparent ? "" : plainName(scope.spelling, kind);
       name = [this.scopeName(scope.parent), own].filter(Boolean).join("::");
       this.names.set(scope.address, name);
@@ -120,13 +127,19 @@ export class AstEntities {
     return name;
   }
 
-  private identify(cursor: Cursor, spelling: string, usr: string, location: SourceLocation): AstEntity | undefined {
+  private identify(
+    cursor: Cursor,
+    spelling: string,
+    usr: string,
+    location: SourceLocation,
+  ): AstEntity | undefined {
     const kind = kindOf(cursor);
     if (!kind) return undefined;
     const name = plainName(spelling, kind);
     const prefix = USR_PREFIX.exec(usr);
-    const local = prefix?.[2] !== undefined || isAlwaysLocal(kind) || (kind === "variable" && isInFunction(cursor, usr));
-    const entity = { id: 0, ordinal: this.byAddress.size, name, kind, usr, cursor, local, internal: local };
+    const local =
+      prefix?.[2] !== undefined || isAlwaysLocal(kind) || (kind === "variable" && isInFunction(cursor, usr));
+    const entity = { id: 0, ordinal: this.byAddress.size, name, kind, usr, cursor, local, internal: local, isWritten: false };
     const isMemberByFile = kind === "field" || kind === "enumerator";
     const mayBeConstrained = isFunction(kind) && /@(?:FT@|S[TP])>/.test(usr);
     if (!local && !prefix && !isMemberByFile && !mayBeConstrained) {
@@ -161,4 +174,3 @@ function isInFunction(variable: Cursor, usr: string): boolean {
   const { parent } = variable;
   return parent !== undefined && isFunction(kindOf(parent));
 }
-

@@ -1,6 +1,6 @@
 import type { Declaration, EntityId } from "../model/entity.js";
 import { Role, type FileFacts, type Occurrence } from "../model/facts.js";
-import { comparePositions } from "../model/position.js";
+import { comparePositions, type Range } from "../model/position.js";
 import type { UnitFile } from "./unit-files.js";
 
 /** Consecutive tokens of a file that make up a name. */
@@ -15,7 +15,8 @@ export function nameAt(file: UnitFile, token: number): Name {
 }
 
 /** Roles that hold only if every report of the occurrence has them. */
-const DOUBTS = Role.Implicit | Role.Expanded | Role.Instantiated | Role.Unconfirmed | Role.Link | Role.Candidate;
+const DOUBTS =
+  Role.Implicit | Role.Expanded | Role.Instantiated | Role.Unconfirmed | Role.Link | Role.Candidate;
 
 interface Collected {
   facts: FileFacts;
@@ -25,7 +26,7 @@ interface Collected {
 /** Collects the facts of one variant: those of its own file, and what it adds to the macros and templates of others. */
 export class FactsBuilder {
   private readonly byFile = new Map<UnitFile, Collected>();
-  private readonly declared = new Set<EntityId>();
+  private readonly declared = new Map<EntityId, Declaration>();
 
   constructor(readonly file: UnitFile) {
     this.collected(file);
@@ -35,15 +36,16 @@ export class FactsBuilder {
     return this.collected(this.file).facts;
   }
 
-  add({ file, first, last }: Name, use: Omit<Occurrence, "range">): void {
+  add({ file, first, last }: Name, use: Omit<Occurrence, "range">, range?: Range): void {
     const { facts, byToken } = this.collected(file);
     const here = byToken.get(first);
     const same = here?.find(({ entity }) => entity === use.entity);
     if (same) {
-      same.roles = ((same.roles | use.roles) & ~DOUBTS) | (same.roles & use.roles & DOUBTS) | strictest(same, use);
+      same.roles =
+        ((same.roles | use.roles) & ~DOUBTS) | (same.roles & use.roles & DOUBTS) | strictest(same, use);
       return;
     }
-    const occurrence = { ...use, range: file.source.rangeOf(first, last) };
+    const occurrence = { ...use, range: range ?? file.source.rangeOf(first, last) };
     facts.occurrences.push(occurrence);
     if (here) here.push(occurrence);
     else byToken.set(first, [occurrence]);
@@ -51,16 +53,21 @@ export class FactsBuilder {
 
   declare(file: UnitFile, declaration: Declaration): void {
     this.collected(file).facts.declarations.push(declaration);
-    this.declared.add(declaration.id);
+    this.declared.set(declaration.id, declaration);
   }
 
-  isDeclared(id: EntityId): boolean {
-    return this.declared.has(id);
+  declarationOf(id: EntityId): Declaration | undefined {
+    return this.declared.get(id);
   }
 
   /** What has been recorded at a token of the variant's own file. */
   at(token: number): readonly Occurrence[] {
     return this.collected(this.file).byToken.get(token) ?? [];
+  }
+
+  /** Whether the token has been recorded as the name of something. */
+  isNamed(token: number): boolean {
+    return this.at(token).some(({ roles }) => !(roles & UNNAMED));
   }
 
   /** The variant's own file comes first. */
@@ -77,7 +84,15 @@ export class FactsBuilder {
     let collected = this.byFile.get(file);
     if (!collected) {
       const { path, contentHash } = file;
-      const facts = { path, contentHash, occurrences: [], declarations: [], includes: [], inactive: [], declarationsOnly: false };
+      const facts = {
+        path,
+        contentHash,
+        occurrences: [],
+        declarations: [],
+        includes: [],
+        inactive: [],
+        declarationsOnly: false,
+      };
       this.byFile.set(file, (collected = { facts, byToken: new Map() }));
     }
     return collected;

@@ -39,13 +39,18 @@ export function variantsOf(survey: Survey, salt: string): Map<UnitFile, Variant>
         const place = holder === file ? offset : mix(version(holder), offset);
         meaning.add(entity.id, mix(mix(place, roles), body ? mix(version(body.file), body.offset) : 0));
       }
-      for (const { macro, offset } of macros) {
-        meaning.add(macro.id, macro.place ? mix(mix(offset, version(macro.place.file)), macro.place.offset) : offset);
+      for (const [offset, macro] of macros) {
+        meaning.add(
+          macro.id,
+          macro.place ? mix(mix(offset, version(macro.place.file)), macro.place.offset) : offset,
+        );
       }
       for (const { target, offset } of includes) meaning.add(target ? versions.get(target)! : 0, offset);
       for (const [start, end] of survey.files.inactiveSpans(file)) meaning.add(start, end);
       for (const included of reachableFrom(survey, file)) meaning.add(weights.get(included) ?? 0, -1);
-      const fingerprint = digest(`${setting}|${file.key}|${file.contentHash}|${file.isSystem}|${meaning.toString()}`);
+      const fingerprint = digest(
+        `${setting}|${file.key}|${file.contentHash}|${file.isSystem}|${meaning.toString()}`,
+      );
       return [file, { path: file.path, contentHash: file.contentHash, fingerprint }];
     }),
   );
@@ -53,7 +58,7 @@ export function variantsOf(survey: Survey, salt: string): Map<UnitFile, Variant>
 
 /** What a file passes on to its includers: its text, and the values that the command line gave it. */
 function weightOf(survey: Survey, file: UnitFile, version: number): number {
-  const values = new Set(survey.of(file).macros.flatMap(({ macro }) => macro.predefinition ?? []));
+  const values = new Set([...survey.of(file).macros.values()].flatMap((macro) => macro.predefinition ?? []));
   return values.size === 0 ? version : hash53([version, ...[...values].sort()].join("|"));
 }
 

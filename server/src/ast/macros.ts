@@ -63,7 +63,8 @@ export function readMacro(source: SourceText, nameToken: number): WrittenMacro {
   const end = source.directiveEnd(nameToken);
   const opening = nameToken + 1;
   const hasParameters = tokens.start(opening) === tokens.end(nameToken) && tokens.spelling(opening) === "(";
-  if (!hasParameters) return { body: source.code(opening, end - 1), parameterTokens: [], bodyStart: opening, end };
+  if (!hasParameters)
+    return { body: source.code(opening, end - 1), parameterTokens: [], bodyStart: opening, end };
 
   const parameterTokens: number[] = [];
   let closing = opening;
@@ -72,5 +73,11 @@ export function readMacro(source: SourceText, nameToken: number): WrittenMacro {
   }
   const list = source.code(opening + 1, closing - 1).replaceAll(" ", "");
   const bodyStart = Math.min(closing + 1, end);
-  return { parameters: list ? list.split(",") : [], body: source.code(bodyStart, end - 1), parameterTokens, bodyStart, end };
+  return {
+    parameters: list ? list.split(",") : [],
+    body: source.code(bodyStart, end - 1),
+    parameterTokens,
+    bodyStart,
+    end,
+  };
 }

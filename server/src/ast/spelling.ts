@@ -32,3 +32,7 @@ function endOfOperatorName(source: SourceText, keyword: number): number {
   while (!["(", ";", ",", ")", ""].includes(source.wordAfter(last))) last = tokens.next(last);
   return last;
 }
+
+export function isAssigned(source: SourceText, token: number): boolean {
+  return /^(?:[-+*/%&|^]|<<|>>)?=$|^\+\+$|^--$/.test(source.wordAfter(token));
+}

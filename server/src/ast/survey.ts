@@ -3,6 +3,8 @@ import { indexParse, SymbolRole, type IndexEvent } from "../clang/indexing.js";
 import { CursorKind } from "../clang/kinds.js";
 import { isInMacro, type Parse, type SourceLocation } from "../clang/parse.js";
 import { isFunction } from "../model/entity.js";
+import { TokenKind } from "../source/lexer.js";
+import { isKeyword } from "../source/keywords.js";
 import { AstEntities, kindOf, type AstEntity } from "./entities.js";
 import { Macros, type AstMacro } from "./macros.js";
 import { instantiatedFrom } from "./templates.js";
@@ -17,6 +19,7 @@ export interface Use extends Place {
   /** Set when a macro's body gave the token: where that has it, or null if it was pasted together. */
   body: Place | null | undefined;
   holder: Holder;
+  isExpression: boolean;
   /** The declaration, or the expression that calls a template. */
   cursor: Cursor | undefined;
 }
@@ -37,17 +40,17 @@ export interface IncludeUse {
 export interface FileUses {
   /** For the main file, also what this unit's instantiations mean in other files. */
   uses: Use[];
-  macros: { offset: number; macro: AstMacro }[];
+  macros: Map<number, AstMacro>;
   includes: IncludeUse[];
 }
 
-const AT_FILE_SCOPE: Holder = { function: undefined, instantiated: false };
+export const AT_FILE_SCOPE: Holder = { function: undefined, instantiated: false };
 
 /** The cheap first pass over a parse: what every name means, by file, with nothing yet described. */
 export class Survey {
   readonly files: UnitFiles;
   readonly entities: AstEntities;
-  readonly macros: Macros;
+  private readonly macros: Macros;
   private readonly byFile = new Map<UnitFile, FileUses>();
   private readonly holders = new Map<number, Holder>();
   /** libclang repeats initialiser lists and lambdas, and every instantiation repeats its pattern. */
@@ -62,35 +65,63 @@ export class Survey {
     this.macros = new Macros(this.files);
     indexParse(parse, (event) => this.record(event));
     const { main } = this.files;
-    for (const use of this.seen.values()) this.of(use.holder.instantiated ? main : use.file).uses.push(use);
+    for (const use of this.seen.values()) {
+      // What a macro declares for itself is of no interest, and often has a name that `__COUNTER__` made.
+      if (use.entity.local && !use.entity.isWritten) continue;
+      this.of(use.holder.instantiated ? main : use.file).uses.push(use);
+    }
     this.seen.clear();
   }
 
   of(file: UnitFile): FileUses {
     let found = this.byFile.get(file);
-    if (!found) this.byFile.set(file, (found = { uses: [], macros: [], includes: [] }));
+    if (!found) this.byFile.set(file, (found = { uses: [], macros: new Map(), includes: [] }));
     return found;
   }
 
-  /** Adds the macro uses and includes of all files. For a single file, asking at its tokens is quicker. */
+  /** Adds the macro uses and includes of all files. */
   readPreprocessingRecord(): this {
     this.parse.root.visit((node) => {
       if (node.kind === CursorKind.MacroDefinition) return Visit.Next;
       // The record comes before the first declaration.
       if (node.isDeclaration) return Visit.Stop;
-      const place = this.files.placeOf(node.location);
-      if (!place) return Visit.Next;
-      const { offset } = place;
-      if (node.kind === CursorKind.InclusionDirective) {
-        const target = node.includedFile;
-        this.of(place.file).includes.push({ offset, name: node.spelling, target: target ? this.files.of(target) : undefined });
-      } else if (node.kind === CursorKind.MacroExpansion) {
-        const macro = this.macros.usedBy(node);
-        if (macro) this.of(place.file).macros.push({ offset, macro });
-      }
+      this.recordPreprocessing(node);
       return Visit.Next;
     });
     return this;
+  }
+
+  /** Adds those of one file by asking at its tokens, which leaves the record of a preamble unread. */
+  probePreprocessing(file: UnitFile): this {
+    const { source } = file;
+    const { tokens } = source;
+    const named = new Set(this.of(file).uses.map((use) => use.file === file && !isInMacro(use.location) && use.offset));
+    for (let token = 0; token < tokens.count; token++) {
+      const kind = tokens.kind(token);
+      const directive = kind === TokenKind.DirectiveStart ? source.wordAfter(token) : "";
+      if (directive === "define") token = source.directiveEnd(token);
+      const mayBeMacro =
+        kind === TokenKind.Identifier &&
+        !named.has(tokens.start(token)) &&
+        !isKeyword(source.word(token), this.origin.isCpp);
+      const node = mayBeMacro || /^i(?:nclude|mport)/.test(directive) ? file.cursorAt(token) : undefined;
+      if (node && (mayBeMacro === (node.kind === CursorKind.MacroExpansion))) this.recordPreprocessing(node);
+    }
+    return this;
+  }
+
+  private recordPreprocessing(node: Cursor): void {
+    const isInclude = node.kind === CursorKind.InclusionDirective;
+    const place = isInclude || node.kind === CursorKind.MacroExpansion ? this.files.placeOf(node.location) : undefined;
+    if (!place) return;
+    const { includes, macros } = this.of(place.file);
+    if (isInclude) {
+      const target = node.includedFile;
+      includes.push({ offset: place.offset, name: node.spelling, target: target ? this.files.of(target) : undefined });
+    } else {
+      const macro = this.macros.usedBy(node);
+      if (macro) macros.set(place.offset, macro);
+    }
   }
 
   private record(event: IndexEvent): void {
@@ -107,7 +138,6 @@ export class Survey {
 
     const key = entity.ordinal * 2 ** 32 + location;
     const earlier = this.seen.get(key);
-    const mayForward = (roles & SymbolRole.Call) !== 0 && isFunction(entity.kind) && entity.usr.includes(">");
     if (earlier) {
       if (holder.instantiated) return;
       if (earlier.holder.instantiated) earlier.roles = 0;
@@ -121,8 +151,12 @@ export class Survey {
       body = this.files.spellingOf(location) ?? null;
       if (body?.file === file && body.offset === offset) body = undefined;
     }
+    const mayForward = (roles & SymbolRole.Call) !== 0 && isFunction(entity.kind) && entity.usr.includes(">");
     const cursor = isDeclaration || mayForward ? event.cursor : undefined;
-    this.seen.set(key, { file, offset, entity, roles, location, body, holder, cursor });
+    if (body === undefined) entity.isWritten = true;
+    else if (body === null && event.isFirstDeclaration && isLocalPrototype(cursor)) entity.local = true;
+    const { isExpression } = event;
+    this.seen.set(key, { file, offset, entity, roles, location, body, holder, isExpression, cursor });
   }
 
   private holderOf(declaration: Cursor | undefined): Holder {
@@ -140,4 +174,8 @@ export class Survey {
     this.holders.set(declaration.address, holder);
     return holder;
   }
+}
+
+function isLocalPrototype(declaration: Cursor | undefined): boolean {
+  return declaration?.kind === CursorKind.Function && declaration.lexicalParent?.kind === CursorKind.Function;
 }

@@ -1,5 +1,7 @@
 import { Visit, type Cursor } from "../clang/cursor.js";
 import { CursorKind } from "../clang/kinds.js";
+import type { AstEntity } from "./entities.js";
+import type { Name } from "./facts-builder.js";
 
 /** For an instantiation or a member of one, what it was made from; otherwise the declaration itself. */
 export function patternOf(declaration: Cursor): Cursor {
@@ -7,7 +9,11 @@ export function patternOf(declaration: Cursor): Cursor {
   if (template) return template;
   const { kind } = declaration;
   const isPlainMember =
-    kind === CursorKind.Field || kind === CursorKind.Typedef || kind === CursorKind.TypeAlias || kind === CursorKind.EnumConstant || kind === CursorKind.Enum;
+    kind === CursorKind.Field ||
+    kind === CursorKind.Typedef ||
+    kind === CursorKind.TypeAlias ||
+    kind === CursorKind.EnumConstant ||
+    kind === CursorKind.Enum;
   const parent = isPlainMember ? declaration.parent : undefined;
   const parentPattern = parent && patternOf(parent);
   if (!parentPattern || parentPattern === parent) return declaration;
@@ -26,7 +32,8 @@ export function instantiatedFrom(declaration: Cursor): Cursor | undefined {
   const { location } = declaration.definition ?? declaration;
   let pattern: Cursor | undefined;
   for (; template; template = template.template) {
-    if ([template, template.definition, template.canonical].some((at) => at?.location === location)) pattern = template;
+    if ([template, template.definition, template.canonical].some((at) => at?.location === location))
+      pattern = template;
   }
   return pattern;
 }
@@ -34,14 +41,36 @@ export function instantiatedFrom(declaration: Cursor): Cursor | undefined {
 /** The `requires` clauses and concepts that tell a function from its overloads; empty without any. */
 export function constraintsOf(declaration: Cursor): string {
   const code = declaration.print({ initializers: false, attributes: false });
-  const constraints = [/\brequires\b.*/s.exec(code)?.[0], ...(code.match(/[\w:]+(?<!const|static|inline|constexpr) auto\b/g) ?? [])];
-  if (declaration.kind === CursorKind.FunctionTemplate && !/^template <(?:(?:class|typename) [\w.]+(?:, )?)*>/.test(code)) {
+  const constraints = [
+    /\brequires\b.*/s.exec(code)?.[0],
+    ...(code.match(/[\w:]+(?<!const|static|inline|constexpr) auto\b/g) ?? []),
+  ];
+  if (
+    declaration.kind === CursorKind.FunctionTemplate &&
+    !/^template <(?:(?:class|typename) [\w.]+(?:, )?)*>/.test(code)
+  ) {
     declaration.visit((child) => {
       if (child.kind !== CursorKind.TemplateTypeParameter) return Visit.Next;
-      const concept = /^(?!class\b|typename\b)[\w:]+/.exec(child.print({ initializers: false, attributes: false }));
+      const concept = /^(?!class\b|typename\b)[\w:]+/.exec(
+        child.print({ initializers: false, attributes: false }),
+      );
       constraints.push(concept?.[0]);
       return Visit.Next;
     });
   }
   return constraints.filter(Boolean).join("|");
+}
+
+/** `template class Box<int>;` declares nothing new, unlike `template <> class Box<int>`. */
+export function isExplicitInstantiation({ file: { source }, first }: Name): boolean {
+  for (let token = first; token >= 0 && !/^[;{}]$/.test(source.word(token)); token--) {
+    if (source.word(token) === "template") return source.wordAfter(token) !== "<";
+  }
+  return false;
+}
+
+/** A special member that nobody wrote stands at the name of its class. */
+export function isCompilerMade({ kind, name, cursor }: AstEntity): boolean {
+  const isSpecial = kind === "constructor" || kind === "destructor" || name === "operator=";
+  return isSpecial && cursor.location === cursor.parent?.location;
 }

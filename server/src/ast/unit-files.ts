@@ -1,5 +1,12 @@
 import { isAbsolute, sep } from "node:path";
-import { isInMacro, type FileHandle, type FileOffset, type Parse, type SourceLocation } from "../clang/parse.js";
+import type { Cursor } from "../clang/cursor.js";
+import {
+  isInMacro,
+  type FileHandle,
+  type FileOffset,
+  type Parse,
+  type SourceLocation,
+} from "../clang/parse.js";
 import { digest } from "../model/hash.js";
 import { isInside, portablePath, realPath } from "../model/paths.js";
 import { SourceText } from "../source/source-text.js";
@@ -32,8 +39,8 @@ export class UnitFile {
   private text: SourceText | undefined;
 
   constructor(
-    parse: Parse,
-    handle: FileHandle,
+    private readonly parse: Parse,
+    private readonly handle: FileHandle,
     readonly path: string,
     /** `path` as it enters keys. */
     readonly key: string,
@@ -43,13 +50,22 @@ export class UnitFile {
     this.size = this.contents.length;
     this.parsedHash = digest(this.contents);
     this.contentHash = diskHash ?? this.parsedHash;
-    this.start = parse.fileStart(handle);
+    this.start = parse.locationAt(handle, 0);
     // Asked at the end, since a pragma makes a system header only of the lines after it.
     this.isSystem = this.start !== 0 && parse.isInSystemHeader(this.start + this.size);
   }
 
   get source(): SourceText {
     return (this.text ??= SourceText.of(this.parsedHash, this.contents));
+  }
+
+  /** The innermost node at a token. */
+  cursorAt(token: number): Cursor | undefined {
+    return this.parse.cursorAt(this.parse.locationAt(this.handle, this.source.tokens.start(token)));
+  }
+
+  textAt(offset: number, length: number): string {
+    return this.contents.toString("latin1", offset, offset + length);
   }
 
   /** A quick test that needs neither decoding nor tokens. */
@@ -103,7 +119,9 @@ export class UnitFiles {
     // Not `resolve`: it would cancel `..` against a symbolic link.
     const spelling = isAbsolute(name) ? name : directory + sep + name;
     const path = realPath(spelling);
-    file = this.byPath.get(path) ?? new UnitFile(this.parse, handle, path, portablePath(root, path), diskHashes?.get(path));
+    file =
+      this.byPath.get(path) ??
+      new UnitFile(this.parse, handle, path, portablePath(root, path), diskHashes?.get(path));
     this.byHandle.set(handle, file);
     this.byPath.set(path, file);
     this.spellings.set(spelling, file);
@@ -145,7 +163,8 @@ export class UnitFiles {
     }
     const { main } = this;
     // A preamble enters the main file once more, but only for the lines that the parse then passes over.
-    for (const [file, skipped] of spans) spans.set(file, coveredBy(skipped, file === main ? 1 : (timesEntered.get(file) ?? 1)));
+    for (const [file, skipped] of spans)
+      spans.set(file, coveredBy(skipped, file === main ? 1 : (timesEntered.get(file) ?? 1)));
     return spans;
   }
 

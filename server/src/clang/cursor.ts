@@ -1,5 +1,13 @@
 import { CursorKind, TypeKind } from "./kinds.js";
-import { clang, pointerAt, readArray, registerCallback, takeString, type Pointer, type Words } from "./native.js";
+import {
+  clang,
+  pointerAt,
+  readArray,
+  registerCallback,
+  takeString,
+  type Pointer,
+  type Words,
+} from "./native.js";
 import type { FileHandle, Parse, SourceLocation } from "./parse.js";
 import { Type } from "./type.js";
 
@@ -11,7 +19,13 @@ export interface PrintOptions {
   attributes: boolean;
 }
 
-const Policy = { SuppressInitializers: 6, AnonymousTagLocations: 8, Terse: 17, Polish: 18, ConstantsAsWritten: 23 };
+const Policy = {
+  SuppressInitializers: 6,
+  AnonymousTagLocations: 8,
+  Terse: 17,
+  Polish: 18,
+  ConstantsAsWritten: 23,
+};
 const Linkage = { External: 4 };
 const Evaluated = { Integer: 1, Float: 2 };
 
@@ -27,7 +41,9 @@ export class Cursor {
 
   static from(parse: Parse, value: Words): Cursor | undefined {
     const kind = value.words[0]!;
-    return kind >= CursorKind.FirstInvalid && kind <= CursorKind.LastInvalid ? undefined : new Cursor(parse, value);
+    return kind >= CursorKind.FirstInvalid && kind <= CursorKind.LastInvalid
+      ? undefined
+      : new Cursor(parse, value);
   }
 
   private get native(): Words {
@@ -90,6 +106,11 @@ export class Cursor {
   get parent(): Cursor | undefined {
     const parent = this.follow(clang.getSemanticParent);
     return parent?.isDeclaration ? parent : undefined;
+  }
+
+  /** The declaration in whose text this one stands. */
+  get lexicalParent(): Cursor | undefined {
+    return this.follow(clang.getLexicalParent);
   }
 
   /** The template that this specialises or was instantiated from. */
@@ -176,7 +197,9 @@ export class Cursor {
       const kind = clang.getResultKind(result);
       if (kind === Evaluated.Float) return clang.getResultDouble(result);
       if (kind !== Evaluated.Integer) return undefined;
-      return BigInt((clang.isResultUnsigned(result) ? clang.getResultUnsigned : clang.getResultSigned)(result));
+      return BigInt(
+        (clang.isResultUnsigned(result) ? clang.getResultUnsigned : clang.getResultSigned)(result),
+      );
     } finally {
       clang.disposeResult(result);
     }
@@ -185,7 +208,10 @@ export class Cursor {
   /** The declarations behind an `OverloadedDeclRef`. */
   get overloads(): Cursor[] {
     const length = clang.getNumOverloadedDecls(this.native);
-    return Array.from({ length }, (_, i) => Cursor.from(this.parse, clang.getOverloadedDecl(this.native, i)) ?? []).flat();
+    return Array.from(
+      { length },
+      (_, i) => Cursor.from(this.parse, clang.getOverloadedDecl(this.native, i)) ?? [],
+    ).flat();
   }
 
   get overridden(): Cursor[] {

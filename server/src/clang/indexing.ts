@@ -1,4 +1,5 @@
 import { Cursor } from "./cursor.js";
+import { CursorKind } from "./kinds.js";
 import { clang, pointerAt, readString, registerCallback, type Pointer } from "./native.js";
 import type { Parse, SourceLocation } from "./parse.js";
 
@@ -15,7 +16,15 @@ export const SymbolRole = {
 } as const;
 
 // Offsets, in 32-bit words, into the structs of clang-c/Index.h on 64-bit targets.
-const DeclInfo = { entity: 0, cursor: 2, location: 14, container: 16, isRedeclaration: 20, isDefinition: 21, words: 22 };
+const DeclInfo = {
+  entity: 0,
+  cursor: 2,
+  location: 14,
+  container: 16,
+  isRedeclaration: 20,
+  isDefinition: 21,
+  words: 22,
+};
 const RefInfo = { cursor: 2, location: 14, entity: 16, parent: 18, role: 22, words: 23 };
 const EntityInfo = { name: 4, usr: 6, cursor: 8, words: 16 };
 const CURSOR_WORDS = 8;
@@ -55,6 +64,11 @@ export class IndexEvent {
 
   get usr(): string {
     return readString(pointerAt(this.entityInfo, EntityInfo.usr));
+  }
+
+  get isExpression(): boolean {
+    const kind = this.info[RefInfo.cursor]!;
+    return kind >= CursorKind.UnexposedExpr && kind < CursorKind.FirstStatement;
   }
 
   /** The declaration or expression at `location`. */

@@ -50,6 +50,7 @@ export const CursorKind = {
   NewExpr: 134,
   DeleteExpr: 135,
   LambdaExpr: 144,
+  FirstStatement: 200,
   LabelStmt: 201,
   CompoundStmt: 202,
   FirstAttribute: 400,

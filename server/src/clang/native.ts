@@ -58,7 +58,11 @@ export function readArray(pointer: Pointer, count: number, size: number): Words[
 }
 
 /** Makes `handler` callable from C for the life of the process. */
-export function registerCallback(handler: Fn<never[], unknown>, result: string, parameters: string[]): Callback {
+export function registerCallback(
+  handler: Fn<never[], unknown>,
+  result: string,
+  parameters: string[],
+): Callback {
   return koffi.register(handler, koffi.pointer(koffi.proto(result, parameters)));
 }
 
@@ -70,7 +74,8 @@ function bind(library: ReturnType<typeof koffi.load>) {
   process.env.LIBCLANG_DISABLE_CRASH_RECOVERY = "1";
 
   const sizes = { String: 4, Cursor: 8, Type: 6, Location: 6, Range: 6, Token: 6 };
-  for (const [name, size] of Object.entries(sizes)) koffi.struct(name, { words: koffi.array("uint32", size, "Typed") });
+  for (const [name, size] of Object.entries(sizes))
+    koffi.struct(name, { words: koffi.array("uint32", size, "Typed") });
   koffi.struct("UnsavedFile", { path: "const char *", contents: "const void *", length: "unsigned long" });
   koffi.alias("Ptr", "uintptr_t");
 
@@ -105,7 +110,9 @@ function bind(library: ReturnType<typeof koffi.load>) {
     getInclusions: fn<[Pointer, Callback, Pointer], void>("void getInclusions(Ptr, void *, Ptr)"),
     getAllSkippedRanges: fn<[Pointer], Pointer>("Ptr getAllSkippedRanges(Ptr)"),
     disposeRangeList: fn<[Pointer], void>("void disposeSourceRangeList(Ptr)"),
-    getLocationForOffset: fn<[Pointer, Pointer, number], Words>("Location getLocationForOffset(Ptr, Ptr, uint)"),
+    getLocationForOffset: fn<[Pointer, Pointer, number], Words>(
+      "Location getLocationForOffset(Ptr, Ptr, uint)",
+    ),
     getFileLocation: fn<[Words, Out, Out, Out, Out], void>(
       "void getFileLocation(Location, void *, void *, void *, void *)",
     ),
@@ -127,6 +134,7 @@ function bind(library: ReturnType<typeof koffi.load>) {
     getCursorDefinition: toWords("Cursor getCursorDefinition(Cursor)"),
     getCanonicalCursor: toWords("Cursor getCanonicalCursor(Cursor)"),
     getSemanticParent: toWords("Cursor getCursorSemanticParent(Cursor)"),
+    getLexicalParent: toWords("Cursor getCursorLexicalParent(Cursor)"),
     getSpecializedTemplate: toWords("Cursor getSpecializedCursorTemplate(Cursor)"),
     getTemplateCursorKind: toNumber("int getTemplateCursorKind(Cursor)"),
     getCursorLinkage: toNumber("int getCursorLinkage(Cursor)"),

@@ -1,5 +1,13 @@
 import { Cursor } from "./cursor.js";
-import { clang, pointerAt, readArray, registerCallback, takeString, type Pointer, type Words } from "./native.js";
+import {
+  clang,
+  pointerAt,
+  readArray,
+  registerCallback,
+  takeString,
+  type Pointer,
+  type Words,
+} from "./native.js";
 
 /** Clang's own 32-bit encoding of a place; 0 is nowhere. It has meaning only within one parse. */
 export type SourceLocation = number;
@@ -99,9 +107,9 @@ export class Parse {
     return contents;
   }
 
-  /** The start of the file's first inclusion. Adding an offset gives a place in it. */
-  fileStart(file: FileHandle): SourceLocation {
-    return clang.getLocationForOffset(this.unit, file, 0).words[4]!;
+  /** In the file's first inclusion. In a macro's argument, the place that the token is expanded to. */
+  locationAt(file: FileHandle, offset: number): SourceLocation {
+    return clang.getLocationForOffset(this.unit, file, offset).words[4]!;
   }
 
   /** Where a token stands in a file: a macro's argument at the argument, its body at the macro's use. */

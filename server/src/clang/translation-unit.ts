@@ -22,8 +22,15 @@ export class TranslationUnit {
   ) {}
 
   /** Undefined if libclang refuses the arguments; it gives no reason. Errors in the code still give a unit. */
-  static parse(file: string, args: readonly string[], options: ParseOptions = {}): TranslationUnit | undefined {
-    const flags = Flag.PreprocessingRecord | Flag.KeepGoing | (options.preamble ? Flag.Preamble | Flag.PreambleOnFirstParse : 0);
+  static parse(
+    file: string,
+    args: readonly string[],
+    options: ParseOptions = {},
+  ): TranslationUnit | undefined {
+    const flags =
+      Flag.PreprocessingRecord |
+      Flag.KeepGoing |
+      (options.preamble ? Flag.Preamble | Flag.PreambleOnFirstParse : 0);
     const unsaved = unsavedFiles(options.unsaved);
     const index = clang.createIndex(0, 0);
     const out = new Uint32Array(2);

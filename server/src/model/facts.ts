@@ -41,6 +41,12 @@ export const Role = {
   Directive: 1 << 19,
   /** Only in the entity-to-files table: the file declares something that extends or overrides the entity. */
   Extended: 1 << 20,
+  /** An unresolved name after `::`. */
+  Qualified: 1 << 21,
+  /** An unresolved name that is a whole argument of what may be a macro, so perhaps only pasted or quoted. */
+  Argument: 1 << 22,
+  /** A constructor that is reached through the factory called here. */
+  Forwarded: 1 << 23,
 } as const;
 
 export interface Occurrence {
@@ -78,10 +84,14 @@ export interface FileFacts {
   declarationsOnly: boolean;
 }
 
-/** One meaning of a file's text. Units in which the file means the same share it. */
-export interface Variant {
+/** A path that a parse depends on, and what was there. */
+export interface Input {
   path: string;
   contentHash: string;
+}
+
+/** One meaning of a file's text. Units in which the file means the same share it. */
+export interface Variant extends Input {
   fingerprint: string;
 }
 

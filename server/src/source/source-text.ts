@@ -1,4 +1,5 @@
 import { LRUCache } from "lru-cache";
+import { append } from "../model/collections.js";
 import type { Range } from "../model/position.js";
 import { decodeBytes } from "./encoding.js";
 import { TokenKind, Tokens } from "./lexer.js";
@@ -16,6 +17,7 @@ const recent = new LRUCache<string, SourceText>({
 export class SourceText {
   private lexed: Tokens | undefined;
   private lineMap: LineMap | undefined;
+  private defines: Map<string, number[]> | undefined;
   private undefs: Map<string, number[]> | undefined;
 
   /** `bytes` is the file read as Latin-1, one character to a byte. */
@@ -62,7 +64,8 @@ export class SourceText {
     let code = "";
     for (let token = first; token <= last; token++) {
       if (tokens.kind(token) === TokenKind.Comment) continue;
-      const isApart = tokens.start(token) > tokens.end(token - 1) || tokens.kind(token - 1) === TokenKind.Comment;
+      const isApart =
+        tokens.start(token) > tokens.end(token - 1) || tokens.kind(token - 1) === TokenKind.Comment;
       code += (code && isApart ? " " : "") + this.word(token);
     }
     return code;
@@ -89,14 +92,25 @@ export class SourceText {
     return token;
   }
 
+  /** The name tokens of every `#define` of `name`, active or not. */
+  definesOf(name: string): number[] {
+    if (!this.defines) {
+      this.defines = new Map();
+      for (let token = 0; token < this.tokens.count; token++) {
+        if (this.tokens.kind(token) !== TokenKind.DirectiveStart || this.wordAfter(token) !== "define") continue;
+        const named = this.tokens.next(this.tokens.next(token));
+        append(this.defines, this.word(named), named);
+      }
+    }
+    return this.defines.get(name) ?? [];
+  }
+
   /** How often `#undef name` stands before `offset`. */
   undefsBefore(name: string, offset: number): number {
     if (!this.undefs) {
       this.undefs = new Map();
       for (const { 1: macro, index } of this.bytes.matchAll(/#[ \t]*undef[ \t]+(\w+)/g)) {
-        const offsets = this.undefs.get(macro!);
-        if (offsets) offsets.push(index);
-        else this.undefs.set(macro!, [index]);
+        append(this.undefs, macro!, index);
       }
     }
     return this.undefs.get(name)?.filter((at) => at < offset).length ?? 0;

@@ -1,0 +1,56 @@
+import type { Declaration, EntityId } from "../model/entity.js";
+import { Role } from "../model/facts.js";
+import type { Range } from "../model/position.js";
+import { SourceText } from "../source/source-text.js";
+import { commentOn } from "./describe.js";
+import { nameAt, type FactsBuilder } from "./facts-builder.js";
+import { macroId, readMacro, type WrittenMacro } from "./macros.js";
+import type { Survey } from "./survey.js";
+
+export function recordIncludes(survey: Survey, builder: FactsBuilder): void {
+  const { source } = builder.file;
+  const { tokens } = source;
+  const seen = new Set<string>();
+  for (const { offset, target } of survey.of(builder.file).includes) {
+    const key = `${offset}:${target?.path}`;
+    if (!target || seen.has(key)) continue;
+    seen.add(key);
+    const name = tokens.next(tokens.next(tokens.indexFrom(offset)));
+    builder.own.includes.push({ range: source.rangeOf(name), path: target.path });
+  }
+}
+
+export function recordMacroUses(survey: Survey, builder: FactsBuilder): void {
+  const { file } = builder;
+  for (const [offset, { id, name, predefinition }] of survey.of(file).macros) {
+    const token = file.source.tokens.indexFrom(offset);
+    builder.add(nameAt(file, token), { entity: id, kind: "macro", roles: 0 });
+    if (predefinition === undefined || builder.declarationOf(id)) continue;
+    const macro = readMacro(new SourceText(Buffer.from(predefinition).toString("latin1")), 0);
+    builder.declare(file, { ...describeMacro(id, name, macro, file.source.rangeOf(token)), predefined: true });
+  }
+}
+
+/** Records the `#define` whose macro is named at `token`. */
+export function recordDefinition(builder: FactsBuilder, token: number, roles: number): WrittenMacro {
+  const { file } = builder;
+  const { source } = file;
+  const name = source.word(token);
+  const start = source.tokens.start(token);
+  const id = macroId({ file, offset: start }, name);
+  const macro = readMacro(source, token);
+  const last = source.tokens.previous(macro.end);
+  builder.add(nameAt(file, token), { entity: id, kind: "macro", roles: roles | Role.Declaration | Role.Definition });
+  builder.declare(file, {
+    ...describeMacro(id, name, macro, source.rangeOf(token)),
+    extent: source.rangeOf(token, last),
+    comment: commentOn(nameAt(file, token), "macro", false, [start, source.tokens.end(last)]),
+  });
+  return macro;
+}
+
+function describeMacro(id: EntityId, name: string, { parameters, body }: WrittenMacro, range: Range): Declaration {
+  const head = parameters ? `${name}(${parameters.join(", ")})` : name;
+  const signature = `#define ${head} ${body}`.trimEnd();
+  return { id, name, kind: "macro", scope: "", range, extent: range, isDefinition: true, signature, macro: { parameters, body } };
+}

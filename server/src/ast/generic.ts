@@ -1,0 +1,44 @@
+import { Visit, type Cursor } from "../clang/cursor.js";
+import { CursorKind } from "../clang/kinds.js";
+import type { SourceLocation } from "../clang/parse.js";
+import { memoize } from "../model/collections.js";
+import { Role } from "../model/facts.js";
+import type { AstEntity } from "./entities.js";
+import type { Survey, Use } from "./survey.js";
+import type { UnitFile } from "./unit-files.js";
+
+/** libclang reports every branch of a `_Generic` alike. This finds the one that is taken. */
+export class GenericChoices {
+  private readonly hasGeneric = memoize((file: UnitFile) => file.contains("_Generic"));
+  private readonly choicesIn = memoize((holder: AstEntity) => findChoices(holder.cursor.definition));
+
+  constructor(private readonly survey: Survey) {}
+
+  /** `Call` for the function that is chosen, `Candidate` for the others, and none outside a `_Generic`. */
+  rolesOf({ entity, body, holder, location }: Use): number {
+    if (entity.kind !== "function" || !body || !holder.function || this.survey.origin.isCpp) return 0;
+    if (!this.hasGeneric(body.file)) return 0;
+    const { source } = body.file;
+    const token = source.tokens.indexFrom(body.offset);
+    if (source.wordBefore(token) !== ":") return 0;
+    return this.choicesIn(holder.function).get(location) ?? 0;
+  }
+}
+
+function findChoices(definition: Cursor | undefined): Map<SourceLocation, number> {
+  const choices = new Map<SourceLocation, number>();
+  let call: Cursor | undefined;
+  definition?.visit((node) => {
+    if (node.kind === CursorKind.CallExpr) call = node;
+    if (node.kind !== CursorKind.GenericSelectionExpr) return Visit.Descend;
+    const branches = node.children.slice(1);
+    const callee = call?.referenced?.address;
+    // A selection has the type of the branch that it takes, and a call of one knows its function.
+    const type = node.type?.spelling;
+    const called = branches.filter((branch) => branch.kind !== CursorKind.CallExpr && callee && branch.referenced?.address === callee);
+    const taken = called.length > 0 ? called : branches.filter((branch) => branch.type?.spelling === type);
+    for (const branch of branches) choices.set(branch.extent[0], taken.includes(branch) ? Role.Call : Role.Candidate);
+    return Visit.Descend;
+  });
+  return choices;
+}

@@ -1,0 +1,96 @@
+import type { Declaration, EntityKind } from "../model/entity.js";
+import { nameId, Role } from "../model/facts.js";
+import { TAG_KEYWORDS } from "../source/keywords.js";
+import type { Declared, Local, Scopes } from "../source/scopes.js";
+import { localId } from "./entities.js";
+import { nameAt, type FactsBuilder } from "./facts-builder.js";
+import { isAssigned } from "./spelling.js";
+
+const LOCAL_KINDS: Partial<Record<Declared, EntityKind>> = {
+  local: "variable",
+  parameter: "parameter",
+  "template-parameter": "template-parameter",
+};
+const DECLARING_ROLES: Partial<Record<Declared, number>> = {
+  member: Role.Member | Role.Declaration | Role.Definition,
+  declaration: Role.Declaration,
+  definition: Role.Declaration | Role.Definition,
+};
+
+/**
+ * Records a name that the compiler says nothing about: as a local if the text shows one, otherwise as a
+ * mention, which is resolved when a question is asked. `context` holds the roles that its place gives it.
+ */
+export function guessName(builder: FactsBuilder, scopes: Scopes, token: number, context: number): void {
+  const { file } = builder;
+  const { source } = file;
+  const word = source.word(token);
+  const before = source.wordBefore(token);
+  const isQualified = before === "." || before === "->" || before === "::";
+  const declared = isQualified ? undefined : scopes.declaredAt(token);
+  const use = { container: scopes.function, roles: context | Role.Unconfirmed };
+  const name = nameAt(file, token);
+
+  const localKind = declared && LOCAL_KINDS[declared];
+  if (localKind) {
+    // Another branch of the same `#if` declares the same local.
+    const local = (localKind === "variable" ? scopes.lookUp(word, true) : undefined) ?? declareLocal(builder, scopes, token, localKind, context);
+    builder.add(name, { ...use, entity: local.id, kind: local.kind, roles: use.roles | Role.Declaration | Role.Definition });
+    return;
+  }
+  if (declared) use.roles |= DECLARING_ROLES[declared]!;
+  else if (source.wordAfter(token) === "(") use.roles |= Role.Call;
+  else if (isAssigned(source, token)) use.roles |= Role.Write;
+
+  const local = declared || isQualified || TAG_KEYWORDS.has(before) ? undefined : scopes.lookUp(word);
+  if (local) {
+    const isRead = local.kind !== "template-parameter" && !(use.roles & Role.Write);
+    const roles = (use.roles & ~Role.Argument) | (isRead ? Role.Read : 0);
+    return builder.add(name, { ...use, entity: local.id, kind: local.kind, roles });
+  }
+  if (TAG_KEYWORDS.has(before)) use.roles |= Role.Tag;
+  if (isQualified) use.roles |= before === "::" ? Role.Qualified : Role.Member;
+  const receiver = isQualified ? receiverOf(builder, token) : undefined;
+  builder.add(name, { ...use, entity: nameId(word), receiver: receiver === undefined ? undefined : source.rangeOf(receiver).start });
+}
+
+/** In `a.b`, `a[i].b`, `a(x)->b` and `a<T>::b`, the token of `a`. */
+function receiverOf({ file: { source } }: FactsBuilder, token: number): number | undefined {
+  let at = source.tokens.previous(source.tokens.previous(token));
+  for (let depth = 0, steps = 0; at >= 0 && steps < 64; at = source.tokens.previous(at), steps++) {
+    const word = source.word(at);
+    if (/^[)\]>]$/.test(word)) depth++;
+    else if (depth === 0) return source.isIdentifier(at) ? at : undefined;
+    else if (/^[([<]$/.test(word)) depth--;
+  }
+  return undefined;
+}
+
+function declareLocal(builder: FactsBuilder, scopes: Scopes, token: number, kind: EntityKind, context: number): Local {
+  const { file } = builder;
+  const { source } = file;
+  const name = source.word(token);
+  const local = { id: localId({ file, offset: source.tokens.start(token) }, name), kind };
+  scopes.declare(name, local);
+  let first = token;
+  while (!/^[;{}(,<]?$/.test(source.wordBefore(first)) && token - first < 16) first = source.tokens.previous(first);
+  const declaration: Declaration = {
+    ...local,
+    name,
+    scope: "",
+    local: true,
+    internal: true,
+    range: source.rangeOf(token),
+    extent: source.rangeOf(first, token),
+    isDefinition: true,
+    signature: source.code(first, token),
+    typeEntity: builder.at(source.tokens.previous(skipPointers(builder, token)))[0]?.entity,
+  };
+  if (!(context & Role.MacroBody)) builder.declare(file, declaration);
+  return local;
+}
+
+function skipPointers({ file: { source } }: FactsBuilder, token: number): number {
+  while (/^(?:\*|&|&&|const)$/.test(source.wordBefore(token))) token = source.tokens.previous(token);
+  return token;
+}

@@ -1,0 +1,42 @@
+import type { EntityId } from "../model/entity.js";
+import { Role } from "../model/facts.js";
+import { localId } from "./entities.js";
+import { nameAt, type FactsBuilder } from "./facts-builder.js";
+
+const GUESSED = Role.Inactive | Role.Unconfirmed;
+
+/** Joins the `goto`s that the compiler did not see to their labels, which may stand later in the function. */
+export class Labels {
+  private readonly defined = new Map<string, EntityId>();
+  private readonly jumps: number[] = [];
+
+  constructor(private readonly builder: FactsBuilder) {}
+
+  define(name: string, id: EntityId): void {
+    this.defined.set(name, id);
+  }
+
+  /** Returns whether the token is a label, going by its neighbours. */
+  guess(token: number): boolean {
+    const { file } = this.builder;
+    const { source } = file;
+    const before = source.wordBefore(token);
+    if (before === "goto") return this.jumps.push(token) > 0;
+    if (source.wordAfter(token) !== ":" || !/^[;{}]?$/.test(before)) return false;
+    const name = source.word(token);
+    const entity = this.defined.get(name) ?? localId({ file, offset: source.tokens.start(token) }, name);
+    this.define(name, entity);
+    this.builder.add(nameAt(file, token), { entity, kind: "label", roles: GUESSED | Role.Declaration | Role.Definition });
+    return true;
+  }
+
+  endFunction(): void {
+    if (this.defined.size === 0 && this.jumps.length === 0) return;
+    const { file } = this.builder;
+    for (const token of this.jumps.splice(0)) {
+      const entity = this.defined.get(file.source.word(token));
+      if (entity !== undefined) this.builder.add(nameAt(file, token), { entity, kind: "label", roles: GUESSED });
+    }
+    this.defined.clear();
+  }
+}

@@ -1,0 +1,69 @@
+import { sortedBy } from "../model/collections.js";
+import { TokenKind } from "../source/lexer.js";
+import { nameAt, type Name } from "./facts-builder.js";
+import { readMacro } from "./macros.js";
+import type { Survey } from "./survey.js";
+
+const MAX_LISTS = 32;
+
+/** Of the macro call at `site`, the argument that was pasted into `name`. */
+export function argumentBehind({ file, first }: Name, name: string): Name | undefined {
+  const opening = file.source.tokens.next(first);
+  if (file.source.word(opening) !== "(") return undefined;
+  const tokens = between(opening, file.source.closing(opening) ?? opening);
+  return bestPiece(tokens.map((token) => nameAt(file, token)), name);
+}
+
+/** If the macro at `site` expands a list such as `X(red) X(green)`, the entry that was pasted into `name`. */
+export function listEntryBehind(survey: Survey, site: Name, name: string): Name | undefined {
+  if (argumentBehind(site, name)) return undefined;
+  const { file, first } = site;
+  const { macros } = survey.of(file);
+  const opening = file.source.tokens.next(first);
+  const last = file.source.word(opening) === "(" ? (file.source.closing(opening) ?? first) : first;
+  const lists = between(first - 1, last + 1).flatMap((token) => {
+    const place = macros.get(file.source.tokens.start(token))?.place;
+    if (place) return nameAt(place.file, place.file.source.tokens.indexFrom(place.offset));
+    return definedBeside(nameAt(file, token));
+  });
+  const entries: Name[] = [];
+  for (let at = 0; at < Math.min(lists.length, MAX_LISTS); at++) {
+    const { calls, own } = readList(lists[at]!);
+    entries.push(...own);
+    const nested = calls.flatMap(definedBeside);
+    lists.push(...nested.filter((macro) => !lists.some((list) => list.file === macro.file && list.first === macro.first)));
+  }
+  return bestPiece(entries, name);
+}
+
+function definedBeside({ file, first }: Name): Name[] {
+  return file.source.definesOf(file.source.word(first)).map((token) => nameAt(file, token));
+}
+
+/** A macro's body as a list: the arguments of the calls that repeat or that it is given, and all its names. */
+function readList({ file, first }: Name): { own: Name[]; calls: Name[] } {
+  const { source } = file;
+  const { parameters = [], bodyStart, end } = readMacro(source, first);
+  const names = between(bodyStart - 1, end).filter((token) => source.isIdentifier(token));
+  const callees = names.filter((token) => source.wordAfter(token) === "(");
+  const counts = new Map<string, number>();
+  for (const token of callees) counts.set(source.word(token), (counts.get(source.word(token)) ?? 0) + 1);
+  const own = callees
+    .filter((token) => parameters.includes(source.word(token)) || counts.get(source.word(token))! > 1)
+    .flatMap((token) => between(token + 1, Math.min(end, source.closing(source.tokens.next(token)) ?? token)))
+    .filter((token) => !parameters.includes(source.word(token)) && /^[(,]$/.test(source.wordBefore(token)));
+  return { own: own.map((token) => nameAt(file, token)), calls: names.map((token) => nameAt(file, token)) };
+}
+
+/** The longest token that is part of `name`, so that `COLOR_dark_red` is not taken for `red`. */
+function bestPiece(tokens: Name[], name: string): Name | undefined {
+  const pieces = tokens.filter(({ file: { source }, first }) => {
+    const kind = source.tokens.kind(first);
+    return (kind === TokenKind.Identifier || kind === TokenKind.Literal) && name.includes(source.word(first));
+  });
+  return sortedBy(pieces, ({ file, first }) => [-file.source.word(first).length])[0];
+}
+
+function between(before: number, after: number): number[] {
+  return Array.from({ length: Math.max(0, after - before - 1) }, (_, i) => before + 1 + i);
+}

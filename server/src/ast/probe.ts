@@ -1,0 +1,68 @@
+import type { Cursor } from "../clang/cursor.js";
+import { CursorKind } from "../clang/kinds.js";
+import { isFunction, isValue, type EntityId } from "../model/entity.js";
+import { Role } from "../model/facts.js";
+import type { AstEntity } from "./entities.js";
+import { nameAt, type FactsBuilder } from "./facts-builder.js";
+import { isAssigned } from "./spelling.js";
+import type { Survey } from "./survey.js";
+import { patternOf } from "./templates.js";
+import { declarationUse, recordUse } from "./uses.js";
+
+/** Asks the syntax tree about a name that libclang's indexer passed over. Returns whether it knew. */
+export function probeName(survey: Survey, builder: FactsBuilder, token: number, container: EntityId | undefined): boolean {
+  const { file } = builder;
+  const { source } = file;
+  const word = source.word(token);
+  const node = file.cursorAt(token);
+  if (!node || node.kind === CursorKind.MacroExpansion) return false;
+
+  const declares = node.isDeclaration || node.kind === CursorKind.LabelStmt;
+  const own = declares ? survey.entities.of(node) : undefined;
+  const declaration = own?.name === word ? declarationUse(survey, own, node) : undefined;
+  if (declaration?.file === file && declaration.offset === source.tokens.start(token)) {
+    recordUse(survey, builder, declaration);
+    return true;
+  }
+  const targets = targetsOf(survey, node).filter(({ name }) => name === word);
+  for (const { id, kind } of declares ? [] : targets) {
+    let roles = targets.length > 1 ? Role.Candidate : 0;
+    if (isFunction(kind) && source.wordAfter(token) === "(") roles |= Role.Call;
+    else if (isValue(kind)) roles |= isAssigned(source, token) ? Role.Write : Role.Read;
+    builder.add(nameAt(file, token), { entity: id, kind, roles, container });
+  }
+  return !declares && targets.length > 0;
+}
+
+function targetsOf(survey: Survey, node: Cursor): AstEntity[] {
+  const target = node.referenced;
+  const declarations = target?.kind === CursorKind.OverloadedDeclRef ? target.overloads : [target];
+  return declarations.flatMap((declaration) => survey.entities.of(declaration) ?? []);
+}
+
+/** Records where `auto`, `override`, `final` and `delete` lead. `declared` is what the statement has declared. */
+export function probeKeyword(survey: Survey, builder: FactsBuilder, token: number, declared: EntityId | undefined): void {
+  const { file } = builder;
+  const { source } = file;
+  const name = nameAt(file, token);
+  const word = source.word(token);
+  if (word === "auto") {
+    let next = source.tokens.next(token);
+    while (/^(?:\*|&|&&|const|\))$/.test(source.word(next))) next = source.tokens.next(next);
+    const variable = builder.at(next).find(({ roles }) => roles & Role.Declaration);
+    if (variable) builder.add(name, { entity: variable.entity, kind: variable.kind, roles: Role.Link | Role.TypeOf });
+  } else if (word === "override" || word === "final") {
+    const method = declared === undefined ? undefined : builder.declarationOf(declared);
+    for (const entity of method?.bases ?? []) builder.add(name, { entity, kind: method!.kind, roles: Role.Link });
+  } else if (word === "delete" && source.wordBefore(token) !== "=") {
+    const destructor = survey.entities.of(destructorRunBy(file.cursorAt(token)));
+    if (!destructor) return;
+    builder.add(name, { entity: destructor.id, kind: destructor.kind, roles: Role.Call | Role.Implicit, container: declared });
+  }
+}
+
+function destructorRunBy(node: Cursor | undefined): Cursor | undefined {
+  if (node?.kind !== CursorKind.DeleteExpr) return undefined;
+  const record = node.children[0]?.type?.canonical.element?.declaration;
+  return record && patternOf(record).definition?.children.find(({ kind }) => kind === CursorKind.Destructor);
+}

@@ -1,0 +1,193 @@
+import type { EntityId, EntityKind } from "../model/entity.js";
+import { isKeyword, TAG_KEYWORDS, TYPE_KEYWORDS } from "./keywords.js";
+import { TokenKind } from "./lexer.js";
+import type { SourceText } from "./source-text.js";
+
+export interface Local {
+  id: EntityId;
+  kind: EntityKind;
+}
+
+type ScopeKind = "file" | "record" | "enum" | "block" | "parentheses";
+
+interface Scope {
+  kind: ScopeKind;
+  /** Inside a function, however deep. */
+  inCode: boolean;
+  /** For parentheses, the token before them. */
+  opener: number;
+  function: EntityId | undefined;
+  names?: Map<string, Local>;
+  /** Parameters and loop variables, which last until the statement ends. */
+  statementNames?: Map<string, Local>;
+  /** What a `{` in this statement opens. */
+  upcoming?: ScopeKind;
+  upcomingFunction?: EntityId;
+  /** The statement has declared something, so a name after a comma is declared too. */
+  declaring?: boolean;
+  /** The word before the parentheses that closed last. */
+  lastCallee?: string;
+}
+
+/** What a name declares, judged by the tokens around it. */
+export type Declared = "local" | "parameter" | "template-parameter" | "member" | "declaration" | "definition";
+
+const STARTS_DECLARATION = /^(?:[;{}:]|static|extern|const|volatile|inline|register|typedef|constexpr|virtual|struct|union|enum|class|::|)$/;
+
+/**
+ * Follows the nesting of code that the compiler did not look at, by tokens alone, to tell locals and
+ * members from uses of global names. Feed it every word and punctuation mark in order.
+ */
+export class Scopes {
+  private stack: Scope[] = [{ kind: "file", inCode: false, opener: -1, function: undefined }];
+  private readonly branches: Scope[][] = [];
+
+  constructor(
+    private readonly source: SourceText,
+    private readonly isCpp: boolean,
+    /** For a macro's body, its first token: what stands before is no type. */
+    private readonly start = 0,
+  ) {}
+
+  private get top(): Scope {
+    return this.stack.at(-1)!;
+  }
+
+  get function(): EntityId | undefined {
+    return this.top.function;
+  }
+
+  get inCode(): boolean {
+    return this.top.inCode;
+  }
+
+  /** The token before the innermost parentheses, if we are directly inside some. */
+  get callee(): number | undefined {
+    return this.top.kind === "parentheses" ? this.top.opener : undefined;
+  }
+
+  /** Each branch of a conditional starts from the nesting before it, since each may open the same brace. */
+  conditional(directive: string): void {
+    if (directive.startsWith("if")) this.branches.push([...this.stack]);
+    else if (directive === "endif") this.branches.pop();
+    else if (directive.startsWith("el")) this.stack = [...(this.branches.at(-1) ?? this.stack)];
+  }
+
+  keyword(word: string, token: number): void {
+    const { top, source } = this;
+    if (word === "namespace" || (word === "extern" && source.wordAfter(token).startsWith('"'))) top.upcoming = "file";
+    else if (word === "enum") top.upcoming = "enum";
+    else if (TAG_KEYWORDS.has(word) && source.wordBefore(token) !== "enum") top.upcoming = "record";
+  }
+
+  punctuation(token: number): void {
+    const { top, source } = this;
+    const mark = source.word(token);
+    if (mark === "(") this.open("parentheses", top.inCode, token);
+    else if (mark === "{") {
+      const followsHead = /^(?:\)|const|noexcept|override|try|=)$/.test(source.wordBefore(token));
+      const kind = followsHead ? "block" : (top.upcoming ?? "block");
+      this.open(kind, top.inCode || kind === "block", token);
+    } else if (mark === ")" && top.kind === "parentheses") {
+      this.stack.pop();
+      this.top.lastCallee = source.word(top.opener);
+      for (const [name, local] of [...(top.names ?? []), ...(top.statementNames ?? [])]) {
+        (this.top.statementNames ??= new Map()).set(name, local);
+      }
+    } else if (mark === "}") {
+      while (this.top.kind === "parentheses") this.stack.pop();
+      const closed = this.stack.length > 1 ? this.stack.pop() : undefined;
+      if (!/^(?:[,{(;]|else)$/.test(source.wordAfter(token))) this.endStatement();
+      this.top.declaring ||= closed?.kind === "record" || closed?.kind === "enum";
+    } else if (mark === ";") this.endStatement();
+  }
+
+  declare(name: string, local: Local): void {
+    if (local.kind === "template-parameter") (this.top.statementNames ??= new Map()).set(name, local);
+    else (this.top.names ??= new Map()).set(name, local);
+    this.top.declaring = local.kind === "variable";
+  }
+
+  /** The next `{` opens the body of this function. */
+  expectBodyOf(id: EntityId): void {
+    this.top.upcomingFunction = id;
+  }
+
+  lookUp(name: string, innermostOnly = false): Local | undefined {
+    for (let at = this.stack.length - 1; at >= 0; at--) {
+      const { names, statementNames } = this.stack[at]!;
+      const local = statementNames?.get(name) ?? names?.get(name);
+      if (local || innermostOnly) return local;
+    }
+    return undefined;
+  }
+
+  declaredAt(token: number): Declared | undefined {
+    const { top, source } = this;
+    const [before, after] = [source.wordBefore(token), source.wordAfter(token)];
+    const isTypeParameter =
+      /^(?:typename|class)$/.test(before) && /^[,>=]$/.test(after) && /^[<,]$/.test(source.wordBefore(source.tokens.previous(token)));
+    if (isTypeParameter) return "template-parameter";
+    const isEnumerator = top.kind === "enum" && (before === "{" || before === "," || before === "");
+    if (isEnumerator) return top.inCode ? "local" : "definition";
+    if (TAG_KEYWORDS.has(before)) return after === "{" || after === ":" ? "definition" : undefined;
+    const isPointerToFunction = this.isPointerToFunction(token);
+    if (!isPointerToFunction && !this.isDeclarator(token)) return undefined;
+
+    const scope = isPointerToFunction ? this.stack.at(-2)! : top;
+    if (scope.kind === "parentheses") return scope.inCode ? "local" : "parameter";
+    scope.declaring = true;
+    if (scope.kind === "record") return "member";
+    if (after !== "(") return scope.inCode ? "local" : "definition";
+    const closing = source.closing(source.tokens.next(token));
+    const hasBody = closing !== undefined && /^(?:\{|const|noexcept)$/.test(source.wordAfter(closing));
+    return hasBody ? "definition" : scope.inCode && this.isCpp ? "local" : "declaration";
+  }
+
+  private isPointerToFunction(token: number): boolean {
+    const { source } = this;
+    const opening = token - 2;
+    const matches = source.code(opening, token - 1) === "(*" && source.code(token + 1, token + 2).replace(" ", "") === ")(";
+    return matches && this.top.kind === "parentheses" && this.isType(source.tokens.previous(opening), false);
+  }
+
+  private isDeclarator(token: number): boolean {
+    const { top, source } = this;
+    const after = source.wordAfter(token);
+    const endsInAttribute = source.isIdentifier(source.tokens.next(token)) && /^[;=]$/.test(source.wordAfter(source.tokens.next(token))) && after.startsWith("__");
+    if (!/^[;=,([):{]$/.test(after) && !endsInAttribute) return false;
+    let type = source.tokens.previous(token);
+    let isPointer = false;
+    for (; /^(?:\*|&|&&|const)$/.test(source.word(type)); type = source.tokens.previous(type)) isPointer = true;
+    if (source.word(type) === ",") return top.declaring === true && top.kind !== "parentheses" && after !== "(";
+    if (source.word(type) === ")") return /^(?:_*typeof_*|decltype|__attribute__)$/.test(top.lastCallee ?? "");
+    return this.isType(type, isPointer);
+  }
+
+  /** `a * b` declares `b` only where no expression would stand. */
+  private isType(token: number, isPointer: boolean): boolean {
+    const { top, source } = this;
+    const word = source.word(token);
+    if (token < this.start) return false;
+    if (TYPE_KEYWORDS.has(word)) return true;
+    if (word === ">") return this.isCpp && source.tokens.start(token) === source.tokens.end(token - 1);
+    if (!source.isIdentifier(token) || isKeyword(word, this.isCpp) || this.lookUp(word)?.kind === "variable") return false;
+    if (!isPointer) return true;
+    const previous = source.tokens.previous(token);
+    if (source.tokens.kind(previous) === TokenKind.DirectiveEnd || word.startsWith("__")) return true;
+    const before = source.word(previous);
+    if (top.kind !== "parentheses" || (before !== "(" && before !== ",")) return STARTS_DECLARATION.test(before);
+    return !top.inCode || /^(?:for|catch|\])$/.test(source.word(top.opener));
+  }
+
+  private open(kind: ScopeKind, inCode: boolean, token: number): void {
+    const { top } = this;
+    const enclosing = top.function ?? top.upcomingFunction;
+    this.stack.push({ kind, inCode, opener: this.source.tokens.previous(token), function: enclosing });
+  }
+
+  private endStatement(): void {
+    const { top } = this;
+    top.statementNames = top.upcoming = top.upcomingFunction = top.declaring = top.lastCallee = undefined;
+  }
+}
