@@ -1,5 +1,5 @@
 import path from "node:path";
-import { realPath } from "../model/paths.js";
+import { isInside, realPath } from "../model/paths.js";
 import { askCompiler, type CompilerAnswer } from "./compiler-query.js";
 import type { Context } from "./context.js";
 import { isControlledBy, isFile, stampOf } from "./files.js";
@@ -53,7 +53,7 @@ export class Compilers {
   private readonly toolchains = new Map<string, Promise<Toolchain>>();
   private readonly lanes: Promise<CompilerAnswer | string>[] = [];
   private queries = 0;
-  private readonly failed = new Set<string>();
+  private readonly warnedOf = new Set<string>();
   private readonly locate = memoize((compiler) => this.findRunnable(compiler));
   private readonly isOffLimits = memoize(
     (place) => !this.context.settings.trustWorkspace && isControlledBy(this.context.root, place),
@@ -77,9 +77,11 @@ export class Compilers {
   private async findToolchain(compiler: string, request: ToolchainRequest): Promise<Toolchain> {
     const name = parseCompilerName(compiler);
     if (name?.family === "msvc") return NO_TOOLCHAIN;
-    const program = name && this.locate(compiler);
+    // A database can name any program. Only a compiler is run, or with consent the workspace's own wrapper.
+    const mayBeCompiler = name || (path.isAbsolute(compiler) && isInside(this.context.root, compiler));
+    const program = mayBeCompiler && this.locate(compiler);
     if (!program) return guessToolchain(name?.prefix, request);
-    if (name.family === "clang" && !name.prefix && isLikeLibclang(program, request)) return NO_TOOLCHAIN;
+    if (name?.family === "clang" && !name.prefix && isLikeLibclang(program, request)) return NO_TOOLCHAIN;
 
     // A compiler can take its configuration from these places, so it is not shown the workspace's own.
     const isShown = (flag: string): boolean =>
@@ -91,21 +93,29 @@ export class Compilers {
         program,
         `The compiler ${program} could not be asked for its headers and target: ${answer}.`,
       );
-      return guessToolchain(name.prefix, request);
+      return guessToolchain(name?.prefix, request);
     }
     // Only for another target do these flags choose headers or macros that libclang cannot work out.
     if (!isHostTriple(answer.target) && request.machineFlags.length > 0) {
       const exact = await this.ask(program, [...flags, ...request.machineFlags]);
       if (typeof exact !== "string") answer = exact;
     }
-    return toolchainFrom(answer, request, request.systemFlags.every(isShown));
+    const hidden = request.systemFlags.find((flag) => !isShown(flag));
+    if (hidden && request.isCxx) {
+      const message =
+        `${hidden} points into the workspace, so ${program} is not asked about it, and C++ headers may be ` +
+        `missing. To allow it, set "trustWorkspace" in your own settings.`;
+      this.warnOnce(hidden, message);
+    }
+    return toolchainFrom(answer, request, !hidden);
   }
 
   private findRunnable(compiler: string): string | undefined {
     const base = compiler.replace(/^.*[\\/]/, "").replace(/\.exe$/i, "");
     const file = process.platform === "win32" ? `${base}.exe` : base;
     // A database from another machine may name a compiler that is installed elsewhere here.
-    const candidates = [compiler, ...this.searchPath.map((folder) => path.join(folder, file))];
+    const searched = parseCompilerName(compiler) ? this.searchPath : [];
+    const candidates = [compiler, ...searched.map((folder) => path.join(folder, file))];
     const program = candidates.find((candidate) => path.isAbsolute(candidate) && isFile(candidate));
     if (!program) {
       const message = `The compiler ${compiler} is not installed, so its system headers and macros may be missing.`;
@@ -136,9 +146,9 @@ export class Compilers {
     return (this.lanes[lane] = this.lanes[lane]?.then(run) ?? run());
   }
 
-  private warnOnce(compiler: string, message: string): void {
-    if (!this.failed.has(compiler)) this.context.problems.push({ severity: "warning", message });
-    this.failed.add(compiler);
+  private warnOnce(subject: string, message: string): void {
+    if (!this.warnedOf.has(subject)) this.context.problems.push({ severity: "warning", message });
+    this.warnedOf.add(subject);
   }
 }
 

@@ -9,7 +9,7 @@ import type { CommandList } from "./command-list.js";
 import { toolchainRequest, type Compilers } from "./compilers.js";
 import type { Context } from "./context.js";
 import type { Entry } from "./database.js";
-import { readCompilation } from "./entry.js";
+import { isCompileStep, readCompilation } from "./entry.js";
 import { displayPath, isFile, isFolder } from "./files.js";
 import { findInvocation } from "./invocation.js";
 import { isCxx, isStandard } from "./language.js";
@@ -81,8 +81,7 @@ export class DatabaseCommands {
   private draft(entry: Entry): Draft | undefined {
     const { cleaner, compilers, list } = this.tools;
     const invocation = findInvocation(entry.words);
-    // bear also records clang's calls to itself, and ninja the steps that run nothing.
-    if (!invocation || invocation.args[0] === "-cc1") return undefined;
+    if (!invocation || !isCompileStep(invocation, entry.file)) return undefined;
     const places = this.placesOf(entry, invocation.directory);
     const spelt = this.findSource(entry, places);
     const file = isLink(spelt) ? realPath(spelt) : spelt;

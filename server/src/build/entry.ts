@@ -14,6 +14,12 @@ export interface Compilation {
   output: string | undefined;
 }
 
+/** ninja also lists the steps that link or generate code, and bear lists clang's calls to itself. */
+export function isCompileStep({ compiler, args }: Invocation, source: string): boolean {
+  if (args[0] === "-cc1" || /\.(?:o|obj|a|lib|so|dylib)$/.test(source)) return false;
+  return !isHeader(source) || args.includes("-c") || parseCompilerName(compiler) !== undefined;
+}
+
 /** `args` are the invocation's, with response files expanded. `source` is the file as the entry names it. */
 export function readCompilation(
   { compiler, variables }: Invocation,

@@ -7,7 +7,7 @@ function anyOf(alternatives: string): string {
 
 const MEANINGFUL = new RegExp(
   `^${anyOf(String.raw`
-    -[fm][a-z0-9][\w+.,:=-]* -W[\w+#=-]* -O(?:\d|[sgz]|fast)? -w -std=[\w+:]+ -stdlib=[\w+]+ --target=[\w.+-]+
+    -[fm][A-Za-z0-9][\w+.,:=-]* -W[\w+#=-]* -O(?:\d|[sgz]|fast)? -w -std=[\w+:]+ -stdlib=[\w+]+ --target=[\w.+-]+
     -ansi -pedantic -pthread -nostdinc -nostdinc\+\+ -nostdlibinc -nobuiltininc -undef -trigraphs
     -ObjC(?:\+\+)? -E[BL] --(?:no-)?system-header-prefix=.+
   `)}$`,
@@ -15,12 +15,12 @@ const MEANINGFUL = new RegExp(
 
 /** Members of those families that load code, write or print something, or start further compilations. */
 const UNSAFE = new RegExp(
-  `^-f${anyOf(`
+  `^-f(?:no-)?${anyOf(`
     plugin pass-plugin (?:implicit-|cxx-|builtin-|prebuilt-implicit-)?module apinotes time- save- dump- proc-stat
     crash- optimization-record opt-info stack-usage callgraph-info deps- pch- preprocessed directives-only
     offload openmp-target sycl cuda hip embed- cas- depscan driver-only syntax-only thin codegen-data ixit
-    record- compare-debug self-test
-  `)}|^-m(?:llvm|mlir|odule|igrate|cpu=help|tune=help)`,
+    record- compare-debug self-test rewrite- temp-file
+  `)}|^-m(?:llvm|mlir|odule|igrate|ulti|cpu=help|tune=help)`,
 );
 
 /** These shape only the object code or the compiler's messages. */
@@ -32,7 +32,7 @@ const WITHOUT_MEANING = new RegExp(
     lto fat-lto whole-program use- function-sections data-sections unique- omit-frame-pointer ident$ addrsig
     (?:asynchronous-)?unwind-tables verbose-asm random-seed plt$ semantic-interposition integrated- align-
     stack-clash stack-check stack-limit patchable- jump-tables optimize-sibling unroll- zero-call-used
-    working-directory merge- keep- (?:slp-)?vectorize strict-aliasing trivial-auto-var-init
+    rtlib- file-compilation-dir working-directory merge- keep- (?:slp-)?vectorize strict-aliasing trivial-auto-var-init
   `)}`,
 );
 
@@ -51,19 +51,26 @@ const GCC_ONLY = new RegExp(
     pretty-templates permissive abi-version abi-compat canonical-system-headers track-macro-expansion
     (?:wide-)?exec-charset input-charset float-store signaling-nans cx-fortran call-(?:used|saved)- strub
     non-call-exceptions delete-dead-exceptions zero-init-padding-bits sanitize=bounds-strict weak$ openacc
-    large-source-files constexpr-(?:ops|loop|cache) stats$ mem-report checking fp-int-builtin
+    large-source-files constexpr-(?:ops|loop|cache) stats$ mem-report checking fp-int-builtin allocation-dce
+    bit-tests fold-simple-inlines function-cse limit-function-alignment stack-protector-explicit stdarg-opt
+    unconstrained-commons unit-at-a-time unsafe-loop default-inline single-precision-constant emit-(?:class|struct)-debug
+    inhibit-size leading-underscore sync-libcalls trampolines report-bug cond-mismatch declone-ctor extern-tls-init
+    implicit-constexpr new-(?:inheriting|ttp) nonansi-builtins optional-diags strong-eval-order vtable-verify
   `)}|^-m(?:no-)?${anyOf(String.raw`
     fpmath=(?!sse$) indirect-branch function-return record-mcount nop-mcount fentry- preferred-stack-boundary
     incoming-stack-boundary fp-ret-in-387 accumulate-outgoing-args align-(?:stringops|data) inline-(?:all-)?stringops
     stringop- memcpy-strategy memset-strategy avx256-split push-args ieee-fp direct-extern-access manual-endbr
     longcalls text-section-literals auto-litpools fix-esp32 disable-hardware-atomics thumb-interwork apcs
     sched- poke-function-name word-relocations single-pic-base pic-register pic-data slow-flash-data fp16-format
-    call-prologues small-data-limit explicit-relocs riscv-attribute isa-spec
+    call-prologues small-data-limit explicit-relocs riscv-attribute isa-spec abm$ hle$ mwait$ cld$ stv$
+    avx512(?:er|pf|4) prefetchwt1 prefer-avx128 fused-madd fancy-math-387 (?:96|128)bit-long-double pc\d sse2avx
+    asm-syntax-unified fix-cortex-m3 vectorize-with-neon tpcs- abort-on-noreturn
   `)}`,
 );
 
-/** The spellings that libclang 14 knows too. */
-const OLDER_SPELLINGS: [RegExp, string][] = [
+const RESPELLINGS: [RegExp, string][] = [
+  [/^-fplan9-extensions$/, "-fms-extensions"],
+  // libclang 14 knows only the draft names of these standards.
   [/^-std=(c|gnu)\+\+23$/, "-std=$1++2b"],
   [/^-std=(?<dialect>c|gnu)23$/, "-std=$<dialect>2x"],
   // Warnings stay warnings: libclang's differ from those that the build was made clean of.
@@ -73,7 +80,7 @@ const OLDER_SPELLINGS: [RegExp, string][] = [
 
 /** The flag as libclang should get it, or undefined to drop it. */
 export function cleanFlag(written: string): string | undefined {
-  const flag = OLDER_SPELLINGS.reduce((text, [pattern, to]) => text.replace(pattern, to), written);
+  const flag = RESPELLINGS.reduce((text, [pattern, to]) => text.replace(pattern, to), written);
   if (!MEANINGFUL.test(flag) || /^-W(?:(?:no-)?error|fatal-errors|invalid-pch)$/.test(flag)) return undefined;
   return UNSAFE.test(flag) || WITHOUT_MEANING.test(flag) || GCC_ONLY.test(flag) ? undefined : flag;
 }

@@ -45,7 +45,7 @@ export function inferMappings(root: string, databaseFolder: string, entries: rea
     });
   const isHere = (place: string): boolean => statOf(place) !== undefined && isInside(root, realPath(place));
   const isLocal = ({ folder, file }: (typeof sample)[number]): boolean =>
-    isHere(file) || isHere(folder) || (isFolder(folder) && realPath(folder) === databaseFolder);
+    isHere(file) || (isFile(file) && (isHere(folder) || realPath(folder) === databaseFolder));
   if (sample.some(isLocal)) return [];
 
   const bases = [databaseFolder, ...ancestorsOf(databaseFolder)].filter((folder) => isInside(root, folder));

@@ -18,6 +18,7 @@ const TAKES_VALUE = wordSet(`
   --include-directory --language --output --param --prefix --serialize-diagnostics --specs --std
   --stdlib --sysroot --target --undefine-macro -filelist -fnew-alignment -force_load -ftrapv-handler
   -main-file-name -multiply_defined -undefined -weak_framework -ccbin -gencode
+  -Xclangas -darwin-target-variant -darwin-target-variant-triple -iapinotes-modules --analyzer-output
 `);
 
 export function takesValue(flag: string): boolean {

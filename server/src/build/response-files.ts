@@ -15,34 +15,44 @@ export class ResponseFiles {
   private readonly share = stringPool();
   private readonly readGnu = memoize((file) => this.read(file, splitGnu));
   private readonly readWindows = memoize((file) => this.read(file, splitWindows));
+  private readonly expanders = new Map<Places, (word: string) => string[] | UserError>();
 
   constructor(private readonly context: Context) {}
 
   /** Throws a `UserError` for a file that cannot be read, a cycle, or an expansion past the limits. */
   expand(args: readonly string[], places: Places): readonly string[] {
-    if (!args.some((word) => word.startsWith("@"))) return args;
+    if (!args.some(namesResponseFile)) return args;
+    const expandWord = this.expanders.get(places) ?? memoize((word) => this.expandWord(word, places));
+    this.expanders.set(places, expandWord);
+    return args.flatMap((word) => {
+      const words = namesResponseFile(word) ? expandWord(word) : word;
+      if (words instanceof UserError) throw words;
+      return words;
+    });
+  }
+
+  private expandWord(outermost: string, places: Places): string[] | UserError {
     const expanded: string[] = [];
+    const fileFor = memoize((outer) => memoize((word) => locate(word.slice(1), places, outer)));
     let wordsSeen = 0;
-    const visit = (words: readonly string[], open: string[]): void => {
-      for (const word of words) {
-        if (++wordsSeen > MAX_WORDS) throw new UserError(`its response files hold over ${MAX_WORDS} words`);
-        // `@rpath` and its like are values of Apple's linker flags.
-        if (!word.startsWith("@") || /^@(?:rpath|loader_path|executable_path)\b/.test(word)) {
-          expanded.push(word);
-          continue;
-        }
-        const file = locate(word.slice(1), places, open.at(-1));
-        if (open.includes(file)) throw new UserError(`the response file ${file} includes itself`);
-        if (open.length === MAX_RESPONSE_DEPTH) {
-          throw new UserError(`response files are nested over ${MAX_RESPONSE_DEPTH} deep at ${file}`);
-        }
-        const inner = places.isFromWindows ? this.readWindows(file) : this.readGnu(file);
-        if (inner instanceof UserError) throw inner;
-        visit(inner, [...open, file]);
+    const visit = (word: string, open: string[]): UserError | undefined => {
+      if (++wordsSeen > MAX_WORDS) return new UserError(`its response files hold over ${MAX_WORDS} words`);
+      if (!namesResponseFile(word)) return void expanded.push(word);
+      const file = fileFor(open.at(-1) ?? "")(word);
+      if (open.includes(file)) return new UserError(`the response file ${file} includes itself`);
+      if (open.length === MAX_RESPONSE_DEPTH) {
+        return new UserError(`response files are nested over ${MAX_RESPONSE_DEPTH} deep at ${file}`);
       }
+      const words = places.isFromWindows ? this.readWindows(file) : this.readGnu(file);
+      if (words instanceof UserError) return words;
+      const chain = [...open, file];
+      for (const inner of words) {
+        const failure = visit(inner, chain);
+        if (failure) return failure;
+      }
+      return undefined;
     };
-    visit(args, []);
-    return expanded;
+    return visit(outermost, []) ?? expanded;
   }
 
   private read(file: string, split: (text: string) => string[]): string[] | UserError {
@@ -60,8 +70,13 @@ export class ResponseFiles {
   }
 }
 
+/** `@rpath` and its like are values of Apple's linker flags. */
+function namesResponseFile(word: string): boolean {
+  return word.startsWith("@") && !/^@(?:rpath|loader_path|executable_path)\b/.test(word);
+}
+
 /** GCC looks for a nested file in the working folder, clang also beside the file that names it. */
-function locate(written: string, places: Places, outer: string | undefined): string {
+function locate(written: string, places: Places, outer: string): string {
   const file = places.file(written);
   if (!outer || isFile(file)) return file;
   const beside = path.resolve(path.dirname(outer), written);

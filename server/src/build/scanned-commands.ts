@@ -47,7 +47,7 @@ export class ScannedCommands {
   async addAll(): Promise<void> {
     const { list } = this.tools;
     await forEachInTurns(this.sourcesByFolder.values(), (sources) => {
-      const unlisted = sources.filter((file) => !list.has(file));
+      const unlisted = sources.filter((file) => !list.has(file) && !this.context.skipped.has(file));
       const make = unlisted.length > 0 && this.commandMaker(unlisted);
       if (make) for (const file of unlisted) list.add(make(file, languageOf(file)!));
     });
