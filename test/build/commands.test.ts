@@ -82,6 +82,19 @@ test("steps that link or generate code are passed over", async () => {
   expect([project.filesOf(build), build.problems]).toEqual([["a.c"], []]);
 });
 
+test("an empty command and an unknown compiler are named", async () => {
+  const project = new Project({
+    "a.c": "",
+    "b.c": "",
+    "compile_commands.json": [entry("a.c", ""), entry("b.c", "oddcc b.c")],
+  });
+  const build = await project.load();
+  expect(project.filesOf(build)).toEqual(["b.c"]);
+  expect(messagesOf(build)).toMatch(
+    /"oddcc" is not a compiler.*\n.*a\.c is left out, because its command is empty/,
+  );
+});
+
 test("each configuration of a file is kept, and equal ones are merged with their targets", async () => {
   const project = new Project({
     "a.c": "",

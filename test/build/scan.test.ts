@@ -40,6 +40,12 @@ test("include folders are inferred: the nearest of a name, through headers, neve
   expect(diagnosticsOf(commands)).toEqual([]);
 });
 
+test("of a header's ports, this machine's is taken", async () => {
+  const own = `port/${process.platform}`;
+  const project = new Project({ "a.c": '#include "os.h"', "port/amiga/os.h": "", [`${own}/os.h`]: "" });
+  expect(project.flagsOf((await project.load()).commands[0]!)).toBe(`-iquote $ROOT/${own}`);
+});
+
 test("only changes that can alter a command call for a new scan", async () => {
   const project = new Project({
     ".gitignore": "*.gen.c",

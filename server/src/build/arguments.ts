@@ -53,16 +53,12 @@ export class ArgumentCleaner {
     };
     for (const option of options) if (!this.isRemoved(option)) this.add(parts, option, places, language);
     for (const option of this.added) this.add(parts, option, this.rootPlaces, language);
-    return [
-      ...(parts.standard ? [parts.standard] : []),
-      ...parts.flags,
-      ...this.searchPath(parts),
-      ...this.forcedIncludes(parts.forcedIncludes),
-    ];
+    const standard = parts.standard ? [parts.standard] : [];
+    return standard.concat(parts.flags, this.searchPath(parts), this.forcedIncludes(parts.forcedIncludes));
   }
 
   private add(parts: Parts, { name, value, words }: Option, places: Places, language: Language): void {
-    const [first] = words;
+    const first = words[0];
     if (first !== undefined) {
       if (!suitsLanguage(first, language)) return;
       if (first.startsWith("-std=")) parts.standard = first;

@@ -149,7 +149,7 @@ async function addDatabase(
 }
 
 function describeScan(root: string, commands: readonly Command[], scanned: ScannedCommands): string {
-  if (commands.length === 0) return "found no source files";
+  if (commands.length === 0) return "found no source files, other than ignored or excluded ones";
   const ways = [
     ...(scanned.usedFlagFiles.size > 0 ? [`flags from ${listOf(root, [...scanned.usedFlagFiles])}`] : []),
     ...(commands.some(({ origin }) => origin === "inferred")

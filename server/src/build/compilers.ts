@@ -18,8 +18,7 @@ import { isHostTriple } from "./triple.js";
 export type CompilerAnswers = Map<string, Promise<CompilerAnswer | string>>;
 
 const CONCURRENT_QUERIES = 6;
-const SYSTEM_FLAG =
-  /^(?:--target=|-stdlib=|-nostd(?:lib)?inc|-m(?:32|64|x32)$|--sysroot=|--gcc-(?:toolchain|install-dir)=)/;
+const SYSTEM_FLAG = /^(?:--target=|-stdlib=|-nostdinc\+\+|--sysroot=|--gcc-(?:toolchain|install-dir)=)/;
 const MACHINE_FLAG = /^-(?:m|E[BL]$|f(?:no-)?(?:short-(?:enums|wchar)|(?:un)?signed-char)$)/;
 const PLACE_FLAG = /^(?:--sysroot=|--gcc-[a-z-]+=|-isysroot)/;
 
@@ -33,15 +32,18 @@ export function toolchainRequest(
     isCxx,
     systemFlags: [],
     machineFlags: [],
+    usesSystemHeaders: true,
     usesOpenMp: false,
     usesNewlibNano,
   };
   args.forEach((word, at) => {
     if (word[1] === "D" || word[1] === "I" || word[1] === "W") return;
-    if (SYSTEM_FLAG.test(word)) request.systemFlags.push(word);
+    // The C++ library has a folder of headers for each word size.
+    if (SYSTEM_FLAG.test(word) || (isCxx && /^-m(?:32|x32)$/.test(word))) request.systemFlags.push(word);
     else if (MACHINE_FLAG.test(word)) request.machineFlags.push(word);
     else if (word === "-isysroot") request.systemFlags.push(word + args[at + 1]);
     else if (word === "-fopenmp") request.usesOpenMp = true;
+    else if (word === "-nostdinc" || word === "-nostdlibinc") request.usesSystemHeaders = false;
   });
   return request;
 }
@@ -79,6 +81,10 @@ export class Compilers {
     if (name?.family === "msvc") return NO_TOOLCHAIN;
     // A database can name any program. Only a compiler is run, or with consent the workspace's own wrapper.
     const mayBeCompiler = name || (path.isAbsolute(compiler) && isInside(this.context.root, compiler));
+    if (!mayBeCompiler) {
+      const message = `"${compiler}" is not a compiler that clindex knows, so its system headers and macros may be missing.`;
+      this.warnOnce(compiler, message);
+    }
     const program = mayBeCompiler && this.locate(compiler);
     if (!program) return guessToolchain(name?.prefix, request);
     if (name?.family === "clang" && !name.prefix && isLikeLibclang(program, request)) return NO_TOOLCHAIN;
@@ -107,7 +113,7 @@ export class Compilers {
         `missing. To allow it, set "trustWorkspace" in your own settings.`;
       this.warnOnce(hidden, message);
     }
-    return toolchainFrom(answer, request, !hidden);
+    return toolchainFrom(answer, request, request.usesSystemHeaders && !hidden);
   }
 
   private findRunnable(compiler: string): string | undefined {

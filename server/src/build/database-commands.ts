@@ -1,4 +1,3 @@
-import { lstatSync } from "node:fs";
 import path from "node:path";
 import type { Command } from "../model/command.js";
 import { realPath } from "../model/paths.js";
@@ -10,9 +9,9 @@ import { toolchainRequest, type Compilers } from "./compilers.js";
 import type { Context } from "./context.js";
 import type { Entry } from "./database.js";
 import { isCompileStep, readCompilation } from "./entry.js";
-import { displayPath, isFile, isFolder } from "./files.js";
+import { displayPath, isFile, isFolder, linkStatOf } from "./files.js";
 import { findInvocation } from "./invocation.js";
-import { isCxx, isStandard } from "./language.js";
+import { isCxx, isSource, isStandard } from "./language.js";
 import { absoluteAsWritten, type Mapping } from "./mapping.js";
 import { forEachInTurns, memoize } from "./memo.js";
 import { groupArguments } from "./options.js";
@@ -81,10 +80,15 @@ export class DatabaseCommands {
   private draft(entry: Entry): Draft | undefined {
     const { cleaner, compilers, list } = this.tools;
     const invocation = findInvocation(entry.words);
-    if (!invocation || !isCompileStep(invocation, entry.file)) return undefined;
+    if (!invocation) {
+      const file = realPath(this.placesOf(entry).file(entry.file));
+      return isSource(file) ? this.refuse(file, "its command is empty") : undefined;
+    }
+    if (!isCompileStep(invocation, entry.file)) return undefined;
     const places = this.placesOf(entry, invocation.directory);
     const spelt = this.findSource(entry, places);
-    const file = isLink(spelt) ? realPath(spelt) : spelt;
+    const kind = linkStatOf(spelt);
+    const file = kind?.isSymbolicLink() ? realPath(spelt) : spelt;
     if (this.context.isExcluded(file) || this.context.isExcluded(spelt)) {
       return this.skip(file, 'it matches the "exclude" setting');
     }
@@ -94,13 +98,12 @@ export class DatabaseCommands {
       expanded = this.responseFiles.expand(invocation.args, places);
     } catch (error) {
       if (!(error instanceof UserError)) throw error;
-      this.refused.set(file, error.message);
-      return this.skip(file, error.message);
+      return this.refuse(file, error.message);
     }
     const { language, options, output } = readCompilation(invocation, expanded, entry.file, cleaner);
     if (!language)
       return this.skip(file, ASSEMBLY.test(file) ? "it is assembly" : "it is not C, C++ or Objective-C");
-    const exists = isFile(file);
+    const exists = file === spelt ? kind?.isFile() : isFile(file);
     for (const spelling of [file, spelt]) this.context.inputs.addPresence(spelling, exists || undefined);
     if (!exists) {
       this.missing.add(file);
@@ -163,6 +166,11 @@ export class DatabaseCommands {
     return undefined;
   }
 
+  private refuse(file: string, reason: string): undefined {
+    this.refused.set(file, reason);
+    return this.skip(file, reason);
+  }
+
   /** One message for each kind of trouble, however many entries have it. */
   private report(): void {
     const { root, problems } = this.context;
@@ -177,20 +185,12 @@ export class DatabaseCommands {
       (file) => `${displayPath(root, file)} does not exist, so it is left out until it does`,
     );
     warn(
-      this.refused.keys(),
+      [...this.refused.keys()].filter((file) => !this.tools.list.has(file)),
       (file) => `${displayPath(root, file)} is left out, because ${this.refused.get(file)}`,
     );
     warn(
       this.responseFiles.missing,
       (file) => `the response file ${file} does not exist, so its flags are missing`,
     );
-  }
-}
-
-function isLink(file: string): boolean {
-  try {
-    return lstatSync(file, { throwIfNoEntry: false })?.isSymbolicLink() ?? false;
-  } catch {
-    return false;
   }
 }

@@ -95,6 +95,9 @@ function decoderFor(start: Buffer): (chunk: Buffer) => string {
 function toEntry(item: unknown, share: (text: string) => string): Entry | string {
   if (typeof item !== "object" || item === null || Array.isArray(item)) return "is not an object";
   const { directory = ".", file, command, arguments: args, output } = item as Record<string, unknown>;
+  if ([directory, file, command].some((text) => typeof text === "string" && !isText(text))) {
+    return "holds a NUL character";
+  }
   if (!isText(file) || file === "") return 'has no "file"';
   if (!isText(directory)) return 'has a "directory" that is not a path';
   const hasList = Array.isArray(args) && args.length > 0;

@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync, statSync, type Dirent, type Stats } from "node:fs";
+import { lstatSync, readdirSync, readFileSync, statSync, type Dirent, type Stats } from "node:fs";
 import { homedir } from "node:os";
 import path from "node:path";
 import { compareText, isInside, realPath } from "../model/paths.js";
@@ -11,6 +11,15 @@ const MAX_SMALL_FILE_MB = 32;
 export function statOf(file: string): Stats | undefined {
   try {
     return statSync(file, { throwIfNoEntry: false });
+  } catch {
+    return undefined;
+  }
+}
+
+/** As `statOf`, but of a link itself. */
+export function linkStatOf(file: string): Stats | undefined {
+  try {
+    return lstatSync(file, { throwIfNoEntry: false });
   } catch {
     return undefined;
   }

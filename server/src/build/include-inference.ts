@@ -17,6 +17,17 @@ const SYSTEM_HEADERS = wordSet(`
   syslog termios tgmath threads time uchar unistd utime wchar wctype windows
 `);
 
+const PORT_NAMES: Record<string, string> = {
+  linux: "unix posix",
+  darwin: "macos mac apple unix posix",
+  win32: "windows win",
+  x64: "x86 x86_64 amd64",
+  arm64: "aarch64",
+};
+const HOST_NAMES = wordSet(
+  [process.platform, process.arch].map((name) => `${name} ${PORT_NAMES[name] ?? ""}`).join(" "),
+);
+
 /** Works out include folders from `#include` lines, for a workspace that has no database. */
 export class IncludeInference {
   readonly lines: IncludeLines = new Map();
@@ -59,7 +70,10 @@ export class IncludeInference {
 
   /** The search path for `sources`, which lie in one folder. Of headers with one name, the nearest is taken. */
   flagsFor(sources: readonly string[]): string[] {
-    const distance = memoize((folder) => pathDistance(path.dirname(sources[0]!), folder));
+    // Of equally near ports of one header, this machine's is likeliest to parse.
+    const distance = memoize(
+      (folder) => pathDistance(path.dirname(sources[0]!), folder) - (this.isForHost(folder) ? 0.5 : 0),
+    );
     const byNearness = (a: string, b: string): number => distance(a) - distance(b) || compareText(a, b);
     // A folder that only quoted includes need must not hide system headers.
     const flagOf = new Map<string, "-I" | "-iquote">();
@@ -94,6 +108,11 @@ export class IncludeInference {
   hasChanged(file: string): boolean {
     const known = this.lines.get(file);
     return known !== undefined && known.includes.join("\n") !== readIncludes(file).join("\n");
+  }
+
+  private isForHost(folder: string): boolean {
+    const steps = folder.slice(this.root.length).toLowerCase().split(path.sep);
+    return steps.some((step) => HOST_NAMES.has(step));
   }
 
   private includesOf(file: string): string[] {

@@ -1,3 +1,4 @@
+import { memoize } from "./memo.js";
 import { takesValue, wordSet } from "./options.js";
 import { splitPosix } from "./split.js";
 
@@ -30,16 +31,16 @@ const SEPARATORS = wordSet("&& || ; | &");
 const ASSIGNMENT = /^([A-Za-z_]\w*)=(.*)$/s;
 
 /** Undefined for a program that is not known to be a compiler. Such a program is never run. */
-export function parseCompilerName(program: string): CompilerName | undefined {
+export const parseCompilerName = memoize((program): CompilerName | undefined => {
   const [, prefix, name] = COMPILER.exec(programName(program)) ?? [];
   if (!name) return undefined;
   const family = name.endsWith("cl") ? "msvc" : name.includes("clang") ? "clang" : "gcc";
   return { family, isCxx: /\+\+|cxx|icpx/.test(name), prefix };
-}
+});
 
 /** Looks past variables, launchers such as ccache, and other commands on the same line. */
 export function findInvocation(words: readonly string[]): Invocation | undefined {
-  if (/^(?:ba|da|z)?sh$/.test(programName(words[0] ?? "")) && words[1] === "-c" && words[2]) {
+  if (words[1] === "-c" && words[2] && /^(?:ba|da|z)?sh$/.test(programName(words[0]!))) {
     return findInvocation(splitPosix(words[2]));
   }
   const commands = splitAtSeparators(words);

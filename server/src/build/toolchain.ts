@@ -19,6 +19,7 @@ export interface ToolchainRequest {
   /** Flags that choose a target or the places of system headers. */
   systemFlags: string[];
   machineFlags: string[];
+  usesSystemHeaders: boolean;
   usesOpenMp: boolean;
   usesNewlibNano: boolean;
 }
@@ -80,12 +81,14 @@ export function guessToolchain(prefix: string | undefined, request: ToolchainReq
     architecture.includes("64") && !request.machineFlags.some((flag) => flag.startsWith("-march=rv32"));
   const { args, isStandIn } = chooseTarget(prefix, is64Bit ? 8 : 4, false);
   const macros = isStandIn ? [`-D__${architecture}__`, `-D__${architecture.toUpperCase()}__`] : [];
-  // Without the target's C library, the host's declares much the same.
-  const hostFolders = listFolder(prefix.includes("-linux") ? "/usr/include" : "").filter(({ name }) =>
-    isHostTriple(name),
-  );
-  const headers = hostFolders.flatMap(({ name }) => ["-idirafter", `/usr/include/${name}`]);
+  const headers = prefix.includes("-linux") && request.usesSystemHeaders ? hostLibraryHeaders() : [];
   return { args: [...args, ...macros, ...headers, ...leniency], standard, dropsMachineFlags: isStandIn };
+}
+
+/** Without the target's C library, the host's declares much the same. Debian keeps part of it in a subfolder. */
+function hostLibraryHeaders(): string[] {
+  const folders = listFolder("/usr/include").filter(({ name }) => isHostTriple(name));
+  return folders.flatMap(({ name }) => ["-idirafter", `/usr/include/${name}`]);
 }
 
 function headerArguments(answer: CompilerAnswer, request: ToolchainRequest, isCross: boolean): string[] {
