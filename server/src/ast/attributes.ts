@@ -12,13 +12,24 @@ const REACH = 64;
  * Records the functions that `cleanup`, `alias` and the like name, and returns `Role.Weak` for a weak
  * definition. libclang exposes neither, but prints them, with any macros expanded.
  */
-export function readAttributes(builder: FactsBuilder, { entity, roles, holder }: Use, cursor: Cursor, name: Name): number {
+export function readAttributes(
+  builder: FactsBuilder,
+  { entity, roles, holder }: Use,
+  cursor: Cursor,
+  name: Name,
+): number {
   const canHaveThem = entity.kind === "variable" || isFunction(entity.kind);
   if (!canHaveThem || name.file.isSystem || !cursor.hasAttributes) return 0;
   const print = (declaration: Cursor): string => declaration.print({ initializers: false, attributes: true });
   const code = print(cursor);
-  for (const [, attribute, target] of code.matchAll(/(?:\(\(|gnu::)(cleanup|alias|weakref|ifunc)\("?(\w+)"?\)/g)) {
-    const use = { entity: nameId(target!), roles: attribute === "cleanup" ? Role.Call : Role.Address, container: holder.function?.id };
+  for (const [, attribute, target] of code.matchAll(
+    /(?:\(\(|gnu::)(cleanup|alias|weakref|ifunc)\("?(\w+)"?\)/g,
+  )) {
+    const use = {
+      entity: nameId(target!),
+      roles: attribute === "cleanup" ? Role.Call : Role.Address,
+      container: holder.function?.id,
+    };
     const token = findNear(name, target!);
     if (token === undefined) builder.add(name, { ...use, roles: use.roles | Role.Implicit });
     else {

@@ -44,8 +44,10 @@ export function describe(
     parent: survey.entities.of(namedAncestor(parent))?.id,
   };
   if (/\b(?:auto|decltype|typeof)\b/.test(source.bytes.slice(extent[0], source.tokens.start(name.first)))) {
-    const type = (isFunction(kind) ? cursor.resultType : kind === "variable" ? cursor.type : undefined)?.spelling;
-    if (type && !/\bauto\b|<dependent/.test(type)) declaration.deducedType = type.replace(/\(lambda at .*?:\d+:\d+\)/g, "(lambda)");
+    const type = (isFunction(kind) ? cursor.resultType : kind === "variable" ? cursor.type : undefined)
+      ?.spelling;
+    if (type && !/\bauto\b|<dependent/.test(type))
+      declaration.deducedType = type.replace(/\(lambda at .*?:\d+:\d+\)/g, "(lambda)");
   }
   if (entity.local) declaration.local = true;
   if (entity.internal) declaration.internal = true;

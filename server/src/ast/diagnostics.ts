@@ -4,6 +4,8 @@ import type { Diagnostic } from "../model/diagnostic.js";
 import type { Location } from "../model/position.js";
 import type { Place, UnitFile, UnitFiles } from "./unit-files.js";
 
+/** About a flag that libclang ignores, which is reported once for the project and not in every file. */
+export const UNKNOWN_FLAG = /^(?:unknown argument:?|unsupported option|optimization flag) '([^']+)'/;
 const TOP = { line: 0, character: 0 };
 
 export interface ErrorSummary {
@@ -13,11 +15,13 @@ export interface ErrorSummary {
 }
 
 export function summarizeErrors(parse: Parse, files: UnitFiles): ErrorSummary {
-  const errors = readDiagnostics(parse).filter(({ severity }) => severity >= Severity.Error);
+  const errors = aboutCode(parse).filter(({ severity }) => severity >= Severity.Error);
   // A missing header explains the rest.
   const first = errors.find(({ severity }) => severity === Severity.Fatal) ?? errors[0];
   const place = first && files.placeOf(first.location);
-  const prefix = place ? `${place.file.key}:${place.file.source.lines.position(place.offset).line + 1}: ` : "";
+  const prefix = place
+    ? `${place.file.key}:${place.file.source.lines.position(place.offset).line + 1}: `
+    : "";
   return { count: errors.length, first: first && prefix + first.message };
 }
 
@@ -27,24 +31,38 @@ export function diagnosticsFor(parse: Parse, files: UnitFiles, file: UnitFile): 
   const notesOf = (notes: ClangDiagnostic[]): Diagnostic["notes"] =>
     notes.flatMap(({ location, message }) => {
       const place = files.placeOf(location);
-      return place && !message.startsWith("in file included from") ? { location: locationOf(place), message } : [];
+      return place && !message.startsWith("in file included from")
+        ? { location: locationOf(place), message }
+        : [];
     });
-  return readDiagnostics(parse).flatMap((found): Diagnostic | [] => {
+  return aboutCode(parse).flatMap((found): Diagnostic | [] => {
     const { message, option, location } = found;
-    const severity = found.severity >= Severity.Error ? "error" : found.severity === Severity.Warning ? "warning" : "info";
+    const severity =
+      found.severity >= Severity.Error ? "error" : found.severity === Severity.Warning ? "warning" : "info";
     const shared = { severity, option: option || undefined } as const;
     const place = files.placeOf(location);
-    if (place?.file === file) return { ...shared, message, range: locationOf(place).range, notes: notesOf(found.notes) };
+    if (place?.file === file)
+      return { ...shared, message, range: locationOf(place).range, notes: notesOf(found.notes) };
     if (severity !== "error") return [];
     if (!place) return { ...shared, message, range: { start: TOP, end: TOP }, notes: [] };
     const notes = [{ location: locationOf(place), message }, ...notesOf(found.notes)];
-    const cause = found.notes.filter((note) => /requested here$/.test(note.message)).map((note) => files.placeOf(note.location)).find((at) => at?.file === file);
-    if (cause) return { ...shared, message: `In template: ${message}`, range: locationOf(cause).range, notes };
+    const cause = found.notes
+      .filter((note) => /requested here$/.test(note.message))
+      .map((note) => files.placeOf(note.location))
+      .find((at) => at?.file === file);
+    if (cause)
+      return { ...shared, message: `In template: ${message}`, range: locationOf(cause).range, notes };
     const include = includeLeadingTo(files, place.file, file);
     if (!include || blamed.has(include.offset)) return [];
     blamed.add(include.offset);
     return { ...shared, message: `In included file: ${message}`, range: locationOf(include).range, notes };
   });
+}
+
+function aboutCode(parse: Parse): ClangDiagnostic[] {
+  return readDiagnostics(parse).filter(
+    ({ message, location }) => location !== 0 || !UNKNOWN_FLAG.test(message),
+  );
 }
 
 function includeLeadingTo(files: UnitFiles, included: UnitFile, includer: UnitFile): Place | undefined {

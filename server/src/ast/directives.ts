@@ -27,7 +27,10 @@ export function recordMacroUses(survey: Survey, builder: FactsBuilder): void {
     builder.add(nameAt(file, token), { entity: id, kind: "macro", roles: 0 });
     if (predefinition === undefined || builder.declarationOf(id)) continue;
     const macro = readMacro(new SourceText(Buffer.from(predefinition).toString("latin1")), 0);
-    builder.declare(file, { ...describeMacro(id, name, macro, file.source.rangeOf(token)), predefined: true });
+    builder.declare(file, {
+      ...describeMacro(id, name, macro, file.source.rangeOf(token)),
+      predefined: true,
+    });
   }
 }
 
@@ -40,7 +43,11 @@ export function recordDefinition(builder: FactsBuilder, token: number, roles: nu
   const id = macroId({ file, offset: start }, name);
   const macro = readMacro(source, token);
   const last = source.tokens.previous(macro.end);
-  builder.add(nameAt(file, token), { entity: id, kind: "macro", roles: roles | Role.Declaration | Role.Definition });
+  builder.add(nameAt(file, token), {
+    entity: id,
+    kind: "macro",
+    roles: roles | Role.Declaration | Role.Definition,
+  });
   builder.declare(file, {
     ...describeMacro(id, name, macro, source.rangeOf(token)),
     extent: source.rangeOf(token, last),
@@ -49,8 +56,23 @@ export function recordDefinition(builder: FactsBuilder, token: number, roles: nu
   return macro;
 }
 
-function describeMacro(id: EntityId, name: string, { parameters, body }: WrittenMacro, range: Range): Declaration {
+function describeMacro(
+  id: EntityId,
+  name: string,
+  { parameters, body }: WrittenMacro,
+  range: Range,
+): Declaration {
   const head = parameters ? `${name}(${parameters.join(", ")})` : name;
   const signature = `#define ${head} ${body}`.trimEnd();
-  return { id, name, kind: "macro", scope: "", range, extent: range, isDefinition: true, signature, macro: { parameters, body } };
+  return {
+    id,
+    name,
+    kind: "macro",
+    scope: "",
+    range,
+    extent: range,
+    isDefinition: true,
+    signature,
+    macro: { parameters, body },
+  };
 }

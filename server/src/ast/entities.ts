@@ -139,7 +139,17 @@ export class AstEntities {
     const prefix = USR_PREFIX.exec(usr);
     const local =
       prefix?.[2] !== undefined || isAlwaysLocal(kind) || (kind === "variable" && isInFunction(cursor, usr));
-    const entity = { id: 0, ordinal: this.byAddress.size, name, kind, usr, cursor, local, internal: local, isWritten: false };
+    const entity = {
+      id: 0,
+      ordinal: this.byAddress.size,
+      name,
+      kind,
+      usr,
+      cursor,
+      local,
+      internal: local,
+      isWritten: false,
+    };
     const isMemberByFile = kind === "field" || kind === "enumerator";
     const mayBeConstrained = isFunction(kind) && /@(?:FT@|S[TP])>/.test(usr);
     if (!local && !prefix && !isMemberByFile && !mayBeConstrained) {

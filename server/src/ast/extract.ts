@@ -11,7 +11,11 @@ import { recordUses } from "./uses.js";
  * All that one variant of a file contributes to the index: first the facts of the file itself, then
  * those that it adds to macros and templates in other files.
  */
-export function extractFacts(survey: Survey, file: UnitFile, declarationsOnly = survey.files.isLibrary(file)): FileFacts[] {
+export function extractFacts(
+  survey: Survey,
+  file: UnitFile,
+  declarationsOnly = survey.files.isLibrary(file),
+): FileFacts[] {
   const builder = new FactsBuilder(file);
   builder.own.declarationsOnly = declarationsOnly;
   builder.own.inactive = survey.files.inactiveSpans(file).map((span) => file.source.lines.range(...span));

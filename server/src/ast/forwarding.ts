@@ -68,7 +68,9 @@ class Follower {
     let test: RegExp | undefined;
     if (pattern) {
       const isOwn = !this.survey.files.placeOf(location)?.file.isSystem;
-      const types = isOwn ? pattern.children.filter(({ kind }) => kind === CursorKind.TemplateTypeParameter) : [];
+      const types = isOwn
+        ? pattern.children.filter(({ kind }) => kind === CursorKind.TemplateTypeParameter)
+        : [];
       const names = types.map(({ spelling }) => spelling).filter((name) => /^\w+$/.test(name));
       const makesType = names.map((name) => `|\\b${name}\\s*(?:[({;]|$)|<${name}>\\(`).join("");
       test = new RegExp(PASSES_ARGUMENTS.source + makesType);

@@ -35,9 +35,12 @@ function findChoices(definition: Cursor | undefined): Map<SourceLocation, number
     const callee = call?.referenced?.address;
     // A selection has the type of the branch that it takes, and a call of one knows its function.
     const type = node.type?.spelling;
-    const called = branches.filter((branch) => branch.kind !== CursorKind.CallExpr && callee && branch.referenced?.address === callee);
+    const called = branches.filter(
+      (branch) => branch.kind !== CursorKind.CallExpr && callee && branch.referenced?.address === callee,
+    );
     const taken = called.length > 0 ? called : branches.filter((branch) => branch.type?.spelling === type);
-    for (const branch of branches) choices.set(branch.extent[0], taken.includes(branch) ? Role.Call : Role.Candidate);
+    for (const branch of branches)
+      choices.set(branch.extent[0], taken.includes(branch) ? Role.Call : Role.Candidate);
     return Visit.Descend;
   });
   return choices;

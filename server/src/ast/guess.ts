@@ -34,8 +34,15 @@ export function guessName(builder: FactsBuilder, scopes: Scopes, token: number, 
   const localKind = declared && LOCAL_KINDS[declared];
   if (localKind) {
     // Another branch of the same `#if` declares the same local.
-    const local = (localKind === "variable" ? scopes.lookUp(word, true) : undefined) ?? declareLocal(builder, scopes, token, localKind, context);
-    builder.add(name, { ...use, entity: local.id, kind: local.kind, roles: use.roles | Role.Declaration | Role.Definition });
+    const local =
+      (localKind === "variable" ? scopes.lookUp(word, true) : undefined) ??
+      declareLocal(builder, scopes, token, localKind, context);
+    builder.add(name, {
+      ...use,
+      entity: local.id,
+      kind: local.kind,
+      roles: use.roles | Role.Declaration | Role.Definition,
+    });
     return;
   }
   if (declared) use.roles |= DECLARING_ROLES[declared]!;
@@ -51,7 +58,11 @@ export function guessName(builder: FactsBuilder, scopes: Scopes, token: number, 
   if (TAG_KEYWORDS.has(before)) use.roles |= Role.Tag;
   if (isQualified) use.roles |= before === "::" ? Role.Qualified : Role.Member;
   const receiver = isQualified ? receiverOf(builder, token) : undefined;
-  builder.add(name, { ...use, entity: nameId(word), receiver: receiver === undefined ? undefined : source.rangeOf(receiver).start });
+  builder.add(name, {
+    ...use,
+    entity: nameId(word),
+    receiver: receiver === undefined ? undefined : source.rangeOf(receiver).start,
+  });
 }
 
 /** In `a.b`, `a[i].b`, `a(x)->b` and `a<T>::b`, the token of `a`. */
@@ -66,14 +77,21 @@ function receiverOf({ file: { source } }: FactsBuilder, token: number): number |
   return undefined;
 }
 
-function declareLocal(builder: FactsBuilder, scopes: Scopes, token: number, kind: EntityKind, context: number): Local {
+function declareLocal(
+  builder: FactsBuilder,
+  scopes: Scopes,
+  token: number,
+  kind: EntityKind,
+  context: number,
+): Local {
   const { file } = builder;
   const { source } = file;
   const name = source.word(token);
   const local = { id: localId({ file, offset: source.tokens.start(token) }, name), kind };
   scopes.declare(name, local);
   let first = token;
-  while (!/^[;{}(,<]?$/.test(source.wordBefore(first)) && token - first < 16) first = source.tokens.previous(first);
+  while (!/^[;{}(,<]?$/.test(source.wordBefore(first)) && token - first < 16)
+    first = source.tokens.previous(first);
   const declaration: Declaration = {
     ...local,
     name,

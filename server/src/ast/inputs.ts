@@ -1,21 +1,12 @@
 import { existsSync } from "node:fs";
 import { dirname, isAbsolute, join, resolve } from "node:path";
 import { groupArguments } from "../build/options.js";
+import { searchFolders } from "../build/search-folders.js";
 import { memoize } from "../model/collections.js";
 import type { Command } from "../model/command.js";
 import { ABSENT, type Input } from "../model/facts.js";
 import { isInside, realPath } from "../model/paths.js";
 import type { Survey } from "./survey.js";
-
-const SEARCH_FLAGS = ["-iquote", "-I", "-isystem", "-idirafter"];
-
-/** The folders that the arguments add to the search for headers, in the compiler's order. */
-export function searchFolders({ arguments: args, directory }: Command): string[] {
-  const groups = groupArguments(args);
-  return SEARCH_FLAGS.flatMap((wanted) =>
-    groups.flatMap(([flag, value]) => (flag!.startsWith(wanted) ? realPath(resolve(directory, value ?? flag!.slice(wanted.length))) : [])),
-  );
-}
 
 /**
  * What a parse depends on besides the files that it read: the links through which it found them, and
@@ -51,7 +42,9 @@ export function otherInputs(survey: Survey, command: Command): Input[] {
   }
   const links = [...survey.files.spellings].flatMap(([spelling, { path, contentHash }]) => {
     const link = resolve(spelling);
-    return link !== path && isInside(root, link) && realPath(link) === path ? { path: link, contentHash } : [];
+    return link !== path && isInside(root, link) && realPath(link) === path
+      ? { path: link, contentHash }
+      : [];
   });
   return [...links, ...[...absent].map((path) => ({ path, contentHash: ABSENT }))];
 }

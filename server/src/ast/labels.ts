@@ -26,7 +26,11 @@ export class Labels {
     const name = source.word(token);
     const entity = this.defined.get(name) ?? localId({ file, offset: source.tokens.start(token) }, name);
     this.define(name, entity);
-    this.builder.add(nameAt(file, token), { entity, kind: "label", roles: GUESSED | Role.Declaration | Role.Definition });
+    this.builder.add(nameAt(file, token), {
+      entity,
+      kind: "label",
+      roles: GUESSED | Role.Declaration | Role.Definition,
+    });
     return true;
   }
 
@@ -35,7 +39,8 @@ export class Labels {
     const { file } = this.builder;
     for (const token of this.jumps.splice(0)) {
       const entity = this.defined.get(file.source.word(token));
-      if (entity !== undefined) this.builder.add(nameAt(file, token), { entity, kind: "label", roles: GUESSED });
+      if (entity !== undefined)
+        this.builder.add(nameAt(file, token), { entity, kind: "label", roles: GUESSED });
     }
     this.defined.clear();
   }

@@ -11,7 +11,10 @@ export function argumentBehind({ file, first }: Name, name: string): Name | unde
   const opening = file.source.tokens.next(first);
   if (file.source.word(opening) !== "(") return undefined;
   const tokens = between(opening, file.source.closing(opening) ?? opening);
-  return bestPiece(tokens.map((token) => nameAt(file, token)), name);
+  return bestPiece(
+    tokens.map((token) => nameAt(file, token)),
+    name,
+  );
 }
 
 /** If the macro at `site` expands a list such as `X(red) X(green)`, the entry that was pasted into `name`. */
@@ -31,7 +34,11 @@ export function listEntryBehind(survey: Survey, site: Name, name: string): Name 
     const { calls, own } = readList(lists[at]!);
     entries.push(...own);
     const nested = calls.flatMap(definedBeside);
-    lists.push(...nested.filter((macro) => !lists.some((list) => list.file === macro.file && list.first === macro.first)));
+    lists.push(
+      ...nested.filter(
+        (macro) => !lists.some((list) => list.file === macro.file && list.first === macro.first),
+      ),
+    );
   }
   return bestPiece(entries, name);
 }

@@ -10,7 +10,12 @@ import { patternOf } from "./templates.js";
 import { declarationUse, recordUse } from "./uses.js";
 
 /** Asks the syntax tree about a name that libclang's indexer passed over. Returns whether it knew. */
-export function probeName(survey: Survey, builder: FactsBuilder, token: number, container: EntityId | undefined): boolean {
+export function probeName(
+  survey: Survey,
+  builder: FactsBuilder,
+  token: number,
+  container: EntityId | undefined,
+): boolean {
   const { file } = builder;
   const { source } = file;
   const word = source.word(token);
@@ -41,7 +46,12 @@ function targetsOf(survey: Survey, node: Cursor): AstEntity[] {
 }
 
 /** Records where `auto`, `override`, `final` and `delete` lead. `declared` is what the statement has declared. */
-export function probeKeyword(survey: Survey, builder: FactsBuilder, token: number, declared: EntityId | undefined): void {
+export function probeKeyword(
+  survey: Survey,
+  builder: FactsBuilder,
+  token: number,
+  declared: EntityId | undefined,
+): void {
   const { file } = builder;
   const { source } = file;
   const name = nameAt(file, token);
@@ -50,14 +60,21 @@ export function probeKeyword(survey: Survey, builder: FactsBuilder, token: numbe
     let next = source.tokens.next(token);
     while (/^(?:\*|&|&&|const|\))$/.test(source.word(next))) next = source.tokens.next(next);
     const variable = builder.at(next).find(({ roles }) => roles & Role.Declaration);
-    if (variable) builder.add(name, { entity: variable.entity, kind: variable.kind, roles: Role.Link | Role.TypeOf });
+    if (variable)
+      builder.add(name, { entity: variable.entity, kind: variable.kind, roles: Role.Link | Role.TypeOf });
   } else if (word === "override" || word === "final") {
     const method = declared === undefined ? undefined : builder.declarationOf(declared);
-    for (const entity of method?.bases ?? []) builder.add(name, { entity, kind: method!.kind, roles: Role.Link });
+    for (const entity of method?.bases ?? [])
+      builder.add(name, { entity, kind: method!.kind, roles: Role.Link });
   } else if (word === "delete" && source.wordBefore(token) !== "=") {
     const destructor = survey.entities.of(destructorRunBy(file.cursorAt(token)));
     if (!destructor) return;
-    builder.add(name, { entity: destructor.id, kind: destructor.kind, roles: Role.Call | Role.Implicit, container: declared });
+    builder.add(name, {
+      entity: destructor.id,
+      kind: destructor.kind,
+      roles: Role.Call | Role.Implicit,
+      container: declared,
+    });
   }
 }
 

@@ -76,7 +76,8 @@ export class RemainingNames {
       if (!declarationsOnly) this.macroBody(parameterTokens, bodyStart, end, context | Role.MacroBody);
     } else if (NAMES_MACROS.test(directive) && !declarationsOnly) {
       for (let token = subject; token < end; token++) {
-        if (!source.isIdentifier(token) || builder.isNamed(token) || source.word(token) === "defined") continue;
+        if (!source.isIdentifier(token) || builder.isNamed(token) || source.word(token) === "defined")
+          continue;
         const roles = Role.Directive | context | (context ? Role.Unconfirmed : 0);
         builder.add(nameAt(builder.file, token), { entity: nameId(source.word(token)), roles });
       }
@@ -92,7 +93,11 @@ export class RemainingNames {
     for (const token of parameterTokens) {
       const entity = localId({ file, offset: source.tokens.start(token) }, source.word(token));
       parameters.set(source.word(token), entity);
-      builder.add(nameAt(file, token), { entity, kind: "parameter", roles: context | Role.Declaration | Role.Definition });
+      builder.add(nameAt(file, token), {
+        entity,
+        kind: "parameter",
+        roles: context | Role.Declaration | Role.Definition,
+      });
     }
     const { isCpp } = this.survey.origin;
     const scopes = new Scopes(source, isCpp, start);
@@ -102,9 +107,11 @@ export class RemainingNames {
       const word = source.word(token);
       const entity = parameters.get(word);
       const isPasted = source.wordBefore(token) === "##" || source.wordAfter(token) === "##";
-      if (entity !== undefined) builder.add(nameAt(file, token), { entity, kind: "parameter", roles: context });
+      if (entity !== undefined)
+        builder.add(nameAt(file, token), { entity, kind: "parameter", roles: context });
       else if (isKeyword(word, isCpp)) scopes.keyword(word, token);
-      else if (!isPasted && !this.isAttributeName(scopes, token)) guessName(builder, scopes, token, context | this.mayBeText(scopes, token));
+      else if (!isPasted && !this.isAttributeName(scopes, token))
+        guessName(builder, scopes, token, context | this.mayBeText(scopes, token));
     }
   }
 
@@ -115,7 +122,8 @@ export class RemainingNames {
     const isInactive = this.isInactive(token);
     if (isKeyword(word, survey.origin.isCpp) || this.isSpecifier(word, token)) {
       scopes.keyword(word, token);
-      if (!isInactive && survey.origin.isCpp) probeKeyword(survey, builder, token, word === "delete" ? scopes.function : this.lastFunction);
+      if (!isInactive && survey.origin.isCpp)
+        probeKeyword(survey, builder, token, word === "delete" ? scopes.function : this.lastFunction);
       return;
     }
     if (this.isAttributeName(scopes, token)) return;
@@ -125,9 +133,15 @@ export class RemainingNames {
     }
     // Nothing may hide a template parameter, and the tree can answer with an instantiation's argument.
     const local = scopes.lookUp(word);
-    const isParameter = local?.kind === "template-parameter" && !/^(?:\.|->|::)$/.test(source.wordBefore(token));
+    const isParameter =
+      local?.kind === "template-parameter" && !/^(?:\.|->|::)$/.test(source.wordBefore(token));
     if (isParameter && scopes.declaredAt(token) !== "template-parameter") {
-      builder.add(nameAt(builder.file, token), { entity: local.id, kind: local.kind, roles: 0, container: scopes.function });
+      builder.add(nameAt(builder.file, token), {
+        entity: local.id,
+        kind: local.kind,
+        roles: 0,
+        container: scopes.function,
+      });
     } else if (probeName(survey, builder, token, scopes.function)) this.noteDeclarations(token, word);
     else if (!(scopes.inCode && source.wordBefore(token) === "goto" && this.labels.guess(token))) {
       const { callee } = scopes;
@@ -143,13 +157,16 @@ export class RemainingNames {
       else if (isFunction(kind)) {
         this.lastFunction = entity;
         this.scopes.expectBodyOf(entity);
-      } else if (kind !== "field" && this.builder.declarationOf(entity)?.local) this.scopes.declare(word, { id: entity, kind });
+      } else if (kind !== "field" && this.builder.declarationOf(entity)?.local)
+        this.scopes.declare(word, { id: entity, kind });
     }
   }
 
   private isSpecifier(word: string, token: number): boolean {
     if (!this.survey.origin.isCpp || (word !== "override" && word !== "final")) return false;
-    return /^(?:[;{=:]|override|final|[A-Z_]+)$/.test(this.source.wordAfter(token)) && !this.scopes.lookUp(word);
+    return (
+      /^(?:[;{=:]|override|final|[A-Z_]+)$/.test(this.source.wordAfter(token)) && !this.scopes.lookUp(word)
+    );
   }
 
   private isAttributeName(scopes: Scopes, token: number): boolean {

@@ -95,7 +95,9 @@ export class Survey {
   probePreprocessing(file: UnitFile): this {
     const { source } = file;
     const { tokens } = source;
-    const named = new Set(this.of(file).uses.map((use) => use.file === file && !isInMacro(use.location) && use.offset));
+    const named = new Set(
+      this.of(file).uses.map((use) => use.file === file && !isInMacro(use.location) && use.offset),
+    );
     for (let token = 0; token < tokens.count; token++) {
       const kind = tokens.kind(token);
       const directive = kind === TokenKind.DirectiveStart ? source.wordAfter(token) : "";
@@ -105,19 +107,24 @@ export class Survey {
         !named.has(tokens.start(token)) &&
         !isKeyword(source.word(token), this.origin.isCpp);
       const node = mayBeMacro || /^i(?:nclude|mport)/.test(directive) ? file.cursorAt(token) : undefined;
-      if (node && (mayBeMacro === (node.kind === CursorKind.MacroExpansion))) this.recordPreprocessing(node);
+      if (node && mayBeMacro === (node.kind === CursorKind.MacroExpansion)) this.recordPreprocessing(node);
     }
     return this;
   }
 
   private recordPreprocessing(node: Cursor): void {
     const isInclude = node.kind === CursorKind.InclusionDirective;
-    const place = isInclude || node.kind === CursorKind.MacroExpansion ? this.files.placeOf(node.location) : undefined;
+    const place =
+      isInclude || node.kind === CursorKind.MacroExpansion ? this.files.placeOf(node.location) : undefined;
     if (!place) return;
     const { includes, macros } = this.of(place.file);
     if (isInclude) {
       const target = node.includedFile;
-      includes.push({ offset: place.offset, name: node.spelling, target: target ? this.files.of(target) : undefined });
+      includes.push({
+        offset: place.offset,
+        name: node.spelling,
+        target: target ? this.files.of(target) : undefined,
+      });
     } else {
       const macro = this.macros.usedBy(node);
       if (macro) macros.set(place.offset, macro);
@@ -167,8 +174,10 @@ export class Survey {
     let holder = this.holders.get(declaration.address);
     if (holder) return holder;
     const outer = this.holderOf(declaration.parent);
-    const own = !outer.function && isFunction(kindOf(declaration)) ? this.entities.of(declaration) : undefined;
-    const instantiated = outer.instantiated || (this.origin.isCpp && instantiatedFrom(declaration) !== undefined);
+    const own =
+      !outer.function && isFunction(kindOf(declaration)) ? this.entities.of(declaration) : undefined;
+    const instantiated =
+      outer.instantiated || (this.origin.isCpp && instantiatedFrom(declaration) !== undefined);
     // A lambda's or local class's code counts as that of the function around it.
     holder = { function: outer.function ?? own, instantiated };
     this.holders.set(declaration.address, holder);

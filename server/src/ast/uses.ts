@@ -48,13 +48,15 @@ export function recordUse(survey: Survey, builder: FactsBuilder, use: Use, extra
       container: more & Role.MacroBody ? undefined : container,
     });
 
-  const template = declares && written && survey.origin.isCpp ? survey.entities.of(cursor?.template) : undefined;
+  const template =
+    declares && written && survey.origin.isCpp ? survey.entities.of(cursor?.template) : undefined;
   if (template && written && template.id !== entity.id) {
     builder.add(written, { entity: template.id, kind: template.kind, roles: 0 });
     if (isExplicitInstantiation(written)) return;
   }
   const isNamedByMacro = !written && isInMacro(use.location) && entity.name !== "" && !isCalledUnnamed(use);
-  const entry = body === null && declares && !entity.local ? listEntryBehind(survey, site, entity.name) : undefined;
+  const entry =
+    body === null && declares && !entity.local ? listEntryBehind(survey, site, entity.name) : undefined;
   const home = written ?? inBody ?? entry ?? site;
   if (declares && cursor && (written || isNamedByMacro || isRecord(entity.kind) || entity.kind === "enum")) {
     roles |= readAttributes(builder, use, cursor, written ?? site);
@@ -63,7 +65,8 @@ export function recordUse(survey: Survey, builder: FactsBuilder, use: Use, extra
 
   if (written) return add(written);
   if (!isNamedByMacro) {
-    if (!declares && isFunction(entity.kind)) add(site, Role.Implicit | (body === undefined ? 0 : Role.Expanded));
+    if (!declares && isFunction(entity.kind))
+      add(site, Role.Implicit | (body === undefined ? 0 : Role.Expanded));
     return;
   }
   add(site, Role.Expanded);
@@ -79,7 +82,10 @@ function isCalledUnnamed({ entity, roles, body }: Use): boolean {
   return mayBeUnnamed && !(body && spelledAt(body, entity.name));
 }
 
-function rolesOf({ entity, roles: reported, holder, isExpression, location }: Use, name: Name | undefined): number {
+function rolesOf(
+  { entity, roles: reported, holder, isExpression, location }: Use,
+  name: Name | undefined,
+): number {
   let roles = holder.instantiated ? Role.Instantiated : 0;
   for (const [theirs, ours] of SAME_MEANING) if (reported & theirs) roles |= ours;
   if (roles & Role.Declaration) return roles;
@@ -101,7 +107,11 @@ function declareIfUnreported(survey: Survey, builder: FactsBuilder, use: Use): v
   if (isBuiltin(entity)) {
     const name = use.file === builder.file ? spelledAt(use, entity.name) : undefined;
     if (name && use.body === undefined) {
-      builder.declare(use.file, { ...describe(survey, entity, entity.cursor, name, false), comment: undefined, predefined: true });
+      builder.declare(use.file, {
+        ...describe(survey, entity, entity.cursor, name, false),
+        comment: undefined,
+        predefined: true,
+      });
     }
   } else if (entity.local || entity.kind === "namespace-alias") {
     const declaration = declarationUse(survey, entity);
@@ -120,5 +130,16 @@ export function declarationUse(survey: Survey, entity: AstEntity, cursor = entit
   const place = survey.files.placeOf(location);
   const isDefinition = entity.local || entity.kind === "namespace-alias" || cursor.isDefinition;
   const roles = SymbolRole.Declaration | (isDefinition ? SymbolRole.Definition : 0);
-  return place && { ...place, entity, roles, location, body: undefined, holder: AT_FILE_SCOPE, isExpression: false, cursor };
+  return (
+    place && {
+      ...place,
+      entity,
+      roles,
+      location,
+      body: undefined,
+      holder: AT_FILE_SCOPE,
+      isExpression: false,
+      cursor,
+    }
+  );
 }

@@ -4,7 +4,10 @@ export function append<Key, Value>(lists: Map<Key, Value[]>, key: Key, value: Va
   else lists.set(key, [value]);
 }
 
-export function groupBy<Key, Value>(values: Iterable<Value>, keyOf: (value: Value) => Key): Map<Key, Value[]> {
+export function groupBy<Key, Value>(
+  values: Iterable<Value>,
+  keyOf: (value: Value) => Key,
+): Map<Key, Value[]> {
   const groups = new Map<Key, Value[]>();
   for (const value of values) append(groups, keyOf(value), value);
   return groups;
@@ -27,7 +30,10 @@ export function preferring<Value>(values: Value[], test: (value: Value) => unkno
 }
 
 /** Ascending by the first key that differs, and stable. */
-export function sortedBy<Value>(values: Iterable<Value>, keysOf: (value: Value) => (number | string | boolean)[]): Value[] {
+export function sortedBy<Value>(
+  values: Iterable<Value>,
+  keysOf: (value: Value) => (number | string | boolean)[],
+): Value[] {
   const keyed = Array.from(values, (value) => ({ value, keys: keysOf(value) }));
   keyed.sort((a, b) => {
     const at = a.keys.findIndex((key, i) => key !== b.keys[i]);

@@ -1,8 +1,10 @@
 import { createHash } from "node:crypto";
 
+export const DIGEST_LENGTH = 20;
+
 /** Identifies content. These values are stored, so the algorithm is part of the index format. */
 export function digest(content: string | Uint8Array): string {
-  return createHash("sha1").update(content).digest("base64url").slice(0, 20);
+  return createHash("sha1").update(content).digest("base64url").slice(0, DIGEST_LENGTH);
 }
 
 /** A hash that fits a JavaScript number and an SQLite integer, cheap enough for every declaration. */

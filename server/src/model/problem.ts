@@ -6,7 +6,9 @@ export interface Problem {
 }
 
 /** A failure that the user can mend. It is shown as its message alone; any other error is our bug. */
-export class UserError extends Error {}
+export class UserError extends Error {
+  override name = "UserError";
+}
 
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);

@@ -32,7 +32,8 @@ interface Scope {
 /** What a name declares, judged by the tokens around it. */
 export type Declared = "local" | "parameter" | "template-parameter" | "member" | "declaration" | "definition";
 
-const STARTS_DECLARATION = /^(?:[;{}:]|static|extern|const|volatile|inline|register|typedef|constexpr|virtual|struct|union|enum|class|::|)$/;
+const STARTS_DECLARATION =
+  /^(?:[;{}:]|static|extern|const|volatile|inline|register|typedef|constexpr|virtual|struct|union|enum|class|::|)$/;
 
 /**
  * Follows the nesting of code that the compiler did not look at, by tokens alone, to tell locals and
@@ -75,7 +76,8 @@ export class Scopes {
 
   keyword(word: string, token: number): void {
     const { top, source } = this;
-    if (word === "namespace" || (word === "extern" && source.wordAfter(token).startsWith('"'))) top.upcoming = "file";
+    if (word === "namespace" || (word === "extern" && source.wordAfter(token).startsWith('"')))
+      top.upcoming = "file";
     else if (word === "enum") top.upcoming = "enum";
     else if (TAG_KEYWORDS.has(word) && source.wordBefore(token) !== "enum") top.upcoming = "record";
   }
@@ -126,7 +128,9 @@ export class Scopes {
     const { top, source } = this;
     const [before, after] = [source.wordBefore(token), source.wordAfter(token)];
     const isTypeParameter =
-      /^(?:typename|class)$/.test(before) && /^[,>=]$/.test(after) && /^[<,]$/.test(source.wordBefore(source.tokens.previous(token)));
+      /^(?:typename|class)$/.test(before) &&
+      /^[,>=]$/.test(after) &&
+      /^[<,]$/.test(source.wordBefore(source.tokens.previous(token)));
     if (isTypeParameter) return "template-parameter";
     const isEnumerator = top.kind === "enum" && (before === "{" || before === "," || before === "");
     if (isEnumerator) return top.inCode ? "local" : "definition";
@@ -147,20 +151,27 @@ export class Scopes {
   private isPointerToFunction(token: number): boolean {
     const { source } = this;
     const opening = token - 2;
-    const matches = source.code(opening, token - 1) === "(*" && source.code(token + 1, token + 2).replace(" ", "") === ")(";
+    const matches =
+      source.code(opening, token - 1) === "(*" && source.code(token + 1, token + 2).replace(" ", "") === ")(";
     return matches && this.top.kind === "parentheses" && this.isType(source.tokens.previous(opening), false);
   }
 
   private isDeclarator(token: number): boolean {
     const { top, source } = this;
     const after = source.wordAfter(token);
-    const endsInAttribute = source.isIdentifier(source.tokens.next(token)) && /^[;=]$/.test(source.wordAfter(source.tokens.next(token))) && after.startsWith("__");
+    const endsInAttribute =
+      source.isIdentifier(source.tokens.next(token)) &&
+      /^[;=]$/.test(source.wordAfter(source.tokens.next(token))) &&
+      after.startsWith("__");
     if (!/^[;=,([):{]$/.test(after) && !endsInAttribute) return false;
     let type = source.tokens.previous(token);
     let isPointer = false;
-    for (; /^(?:\*|&|&&|const)$/.test(source.word(type)); type = source.tokens.previous(type)) isPointer = true;
-    if (source.word(type) === ",") return top.declaring === true && top.kind !== "parentheses" && after !== "(";
-    if (source.word(type) === ")") return /^(?:_*typeof_*|decltype|__attribute__)$/.test(top.lastCallee ?? "");
+    for (; /^(?:\*|&|&&|const)$/.test(source.word(type)); type = source.tokens.previous(type))
+      isPointer = true;
+    if (source.word(type) === ",")
+      return top.declaring === true && top.kind !== "parentheses" && after !== "(";
+    if (source.word(type) === ")")
+      return /^(?:_*typeof_*|decltype|__attribute__)$/.test(top.lastCallee ?? "");
     return this.isType(type, isPointer);
   }
 
@@ -171,12 +182,14 @@ export class Scopes {
     if (token < this.start) return false;
     if (TYPE_KEYWORDS.has(word)) return true;
     if (word === ">") return this.isCpp && source.tokens.start(token) === source.tokens.end(token - 1);
-    if (!source.isIdentifier(token) || isKeyword(word, this.isCpp) || this.lookUp(word)?.kind === "variable") return false;
+    if (!source.isIdentifier(token) || isKeyword(word, this.isCpp) || this.lookUp(word)?.kind === "variable")
+      return false;
     if (!isPointer) return true;
     const previous = source.tokens.previous(token);
     if (source.tokens.kind(previous) === TokenKind.DirectiveEnd || word.startsWith("__")) return true;
     const before = source.word(previous);
-    if (top.kind !== "parentheses" || (before !== "(" && before !== ",")) return STARTS_DECLARATION.test(before);
+    if (top.kind !== "parentheses" || (before !== "(" && before !== ","))
+      return STARTS_DECLARATION.test(before);
     return !top.inCode || /^(?:for|catch|\])$/.test(source.word(top.opener));
   }
 

@@ -97,7 +97,8 @@ export class SourceText {
     if (!this.defines) {
       this.defines = new Map();
       for (let token = 0; token < this.tokens.count; token++) {
-        if (this.tokens.kind(token) !== TokenKind.DirectiveStart || this.wordAfter(token) !== "define") continue;
+        if (this.tokens.kind(token) !== TokenKind.DirectiveStart || this.wordAfter(token) !== "define")
+          continue;
         const named = this.tokens.next(this.tokens.next(token));
         append(this.defines, this.word(named), named);
       }

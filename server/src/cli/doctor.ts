@@ -1,0 +1,178 @@
+import { join as shellJoin } from "shlex";
+import { databaseAdvice } from "../build/advice.js";
+import { displayPath } from "../build/files.js";
+import { installCommand, type Libclang } from "../clang/locate.js";
+import { messageOf, UserError, type Problem } from "../model/problem.js";
+import { WorkerLost } from "../workers/worker.js";
+import type { Inspection } from "../workers/protocol.js";
+import { labelConfigurations } from "../workspace/configurations.js";
+import type { Engine } from "../workspace/engine.js";
+import { Exit, plural, printJson, withProject, type CommonOptions } from "./open.js";
+import { sourcePath } from "./places.js";
+
+const MAX_LISTED = 20;
+
+/** What a libclang older than each version gets wrong. */
+const SHORTCOMINGS: [fixedIn: number, text: string][] = [
+  [16, "concepts cannot be navigated, and parts of C++20 do not parse"],
+  [
+    19,
+    "it cannot tell where in a macro's body a name stands, so uses there are matched by name, and a name that a macro declares leads to the macro's use",
+  ],
+];
+
+interface Report {
+  project: string;
+  libclang?: { path: string; version: string; resourceDir?: string };
+  build?: { description: string; databases: string[]; commands: number; advice?: string };
+  index?: { file: string; units: number; missing: number };
+  file?: FileReport;
+  problems: Problem[];
+}
+
+interface FileReport {
+  path: string;
+  /** How it came by its command. */
+  origin: string;
+  configurations: string[];
+  directory: string;
+  language: string;
+  arguments: readonly string[];
+}
+
+export function doctor(written: string | undefined, options: CommonOptions): Promise<number> {
+  const path = written === undefined ? undefined : sourcePath(written);
+  return withProject(options, { index: false }, async (project) => {
+    const report: Report = { project: project.root, problems: [] };
+    project.on("problem", (problem) => report.problems.push(problem));
+    project.load();
+    // The reason for a failure is among the problems.
+    const engine = await project.engine().catch(() => undefined);
+    if (engine) await examine(engine, path, report);
+    if (options.json) printJson(report);
+    else console.log(format(report));
+    return report.problems.some(({ severity }) => severity === "error") ? Exit.Error : Exit.Found;
+  });
+}
+
+async function examine(engine: Engine, path: string | undefined, report: Report): Promise<void> {
+  const { build, cache, libclang, contexts } = engine;
+  const note = (severity: Problem["severity"], message: string): unknown =>
+    report.problems.push({ severity, message });
+  const shown = (file: string): string => displayPath(report.project, file);
+  const { description, databases, commands } = build;
+  report.build = {
+    description,
+    databases,
+    commands: commands.length,
+    advice: databases.length === 0 ? databaseAdvice(report.project) : undefined,
+  };
+  const units = engine.guarded(() => cache.store.units()).filter(({ key }) => contexts.units.get(key));
+  report.index = { file: cache.file, units: units.length, missing: contexts.units.all.length - units.length };
+  report.problems.push(...libclangProblems(libclang));
+  const isAsked = (file: string): boolean => path === undefined || file === path;
+  for (const [file, reason] of build.skipped)
+    if (isAsked(file)) note("info", `${shown(file)} is skipped, because ${reason}.`);
+  for (const { path: file, failure, errors, firstError } of units) {
+    if (failure && isAsked(file)) note("warning", `${shown(file)} is not indexed, because ${failure}.`);
+    if (errors > 0 && path === undefined)
+      note("warning", `${shown(file)} has ${plural(errors, "compiler error")}, first: ${firstError}`);
+  }
+
+  const worker = engine.newWorker();
+  try {
+    report.libclang = {
+      path: libclang.path,
+      version: (await worker.run("inspect", undefined)).version,
+      resourceDir: libclang.resourceDir,
+    };
+    if (path === undefined) return;
+    const { unit, host, command: own } = contexts.planFor(path);
+    const command = (host ?? own)!;
+    const origin = host
+      ? `from ${shown(host.file)}, which includes it`
+      : unit
+        ? `from the ${command.origin === "inferred" ? "#include lines, by inference" : command.origin}`
+        : "borrowed from a neighbour, since no indexed unit compiles or includes it";
+    const configurations = host
+      ? []
+      : labelConfigurations(report.project, path, contexts.configurationsOf(path));
+    report.file = {
+      path,
+      origin,
+      configurations,
+      directory: command.directory,
+      language: command.language,
+      arguments: command.arguments,
+    };
+    report.problems.push(...fileProblems(shown(path), await worker.run("inspect", { path, command })));
+  } catch (error) {
+    if (!(error instanceof UserError || error instanceof WorkerLost)) throw error;
+    note(
+      "error",
+      report.libclang ? `${shown(path!)} cannot be parsed, because ${messageOf(error)}.` : messageOf(error),
+    );
+  } finally {
+    await worker.close();
+  }
+}
+
+function libclangProblems({ major, resourceDir }: Libclang): Problem[] {
+  const lacks = SHORTCOMINGS.filter(([fixedIn]) => major !== undefined && major < fixedIn);
+  const problems = lacks.map(([fixedIn, text]): Problem => ({
+    severity: "warning",
+    message: `With libclang ${major}, ${text}. Version ${fixedIn} mends that.`,
+  }));
+  if (resourceDir) return problems;
+  return [
+    ...problems,
+    {
+      severity: "error",
+      message: `This libclang's built-in headers, such as stddef.h, are missing. Install them with \`${installCommand()}\`.`,
+    },
+  ];
+}
+
+function fileProblems(file: string, { dropped, diagnostics }: Inspection): Problem[] {
+  const errors = diagnostics.filter(({ severity }) => severity === "error");
+  return [
+    ...dropped.map((flag): Problem => ({
+      severity: "info",
+      message: `libclang does not take ${flag}, so it is left out.`,
+    })),
+    ...errors.map(({ range: { start }, message }): Problem => ({
+      severity: "warning",
+      message: `${file}:${start.line + 1}:${start.character + 1}: ${message}`,
+    })),
+  ];
+}
+
+function format({ project, libclang, build, index, file, problems }: Report): string {
+  const rows: [string, string | false | undefined][] = [
+    ["Project", project],
+    ["libclang", libclang && `${libclang.version}\n${libclang.path}`],
+    ["Headers", libclang?.resourceDir],
+    ["Build", build && `${build.description} It has ${plural(build.commands, "command")}.`],
+    [
+      "Index",
+      index &&
+        `${index.file}\n${plural(index.units, "unit")}${index.missing > 0 ? `; \`clindex index\` would add ${index.missing}` : ""}`,
+    ],
+    ["File", file && `${displayPath(project, file.path)}, as ${file.language}`],
+    ["Command", file?.origin],
+    ["Variants", file && file.configurations.length > 1 && file.configurations.join("\n")],
+    ["Folder", file?.directory],
+    ["Arguments", file && (shellJoin([...file.arguments]) || "none")],
+  ];
+  const table = rows.flatMap(([name, text]) =>
+    text ? name.padEnd(11) + text.replaceAll("\n", `\n${" ".repeat(11)}`) : [],
+  );
+  const sorted = ["error", "warning", "info"].flatMap((wanted) =>
+    problems.filter(({ severity }) => severity === wanted),
+  );
+  const listed = sorted.slice(0, MAX_LISTED).map(({ severity, message }) => `${severity}: ${message}`);
+  if (sorted.length > MAX_LISTED) listed.push(`and ${sorted.length - MAX_LISTED} more, which --json lists`);
+  return [table.join("\n"), listed.join("\n") || "No problems found.", build?.advice]
+    .filter(Boolean)
+    .join("\n\n");
+}

@@ -1,0 +1,94 @@
+import { once } from "node:events";
+import { resolve } from "node:path";
+import { SingleBar } from "cli-progress";
+import { isFolder } from "../build/files.js";
+import { realPath } from "../model/paths.js";
+import { UserError, type Problem } from "../model/problem.js";
+import type { Engine } from "../workspace/engine.js";
+import { Project, type ProjectOptions } from "../workspace/project.js";
+import { findRoot } from "../workspace/roots.js";
+
+export const Exit = { Found: 0, NothingFound: 1, Error: 2 } as const;
+
+export interface CommonOptions {
+  json?: boolean;
+  project?: string;
+  compileCommands?: string[];
+  jobs?: number;
+  libclang?: string;
+  trustWorkspace?: boolean;
+}
+
+/** Makes the project that the options name, runs `action`, and leaves no process behind. */
+export async function withProject<Result>(
+  options: CommonOptions,
+  how: ProjectOptions,
+  action: (project: Project) => Promise<Result>,
+): Promise<Result> {
+  const { project: folder, compileCommands, jobs, libclang, trustWorkspace } = options;
+  if (folder !== undefined && !isFolder(folder)) throw new UserError(`${folder} is not a folder.`);
+  const root = folder === undefined ? findRoot(realPath(process.cwd())) : realPath(folder);
+  const given = {
+    compileCommands: compileCommands?.map((path) => resolve(path)),
+    jobs,
+    libclang: libclang && resolve(libclang),
+    trustWorkspace,
+  };
+  const settings = Object.fromEntries(Object.entries(given).filter(([, value]) => value !== undefined));
+  const project = new Project(root, { ...how, settings });
+  const interrupt = (): void => void project.stop().then(() => process.exit(130));
+  process.once("SIGINT", interrupt);
+  try {
+    return await action(project);
+  } finally {
+    process.off("SIGINT", interrupt);
+    await project.stop();
+  }
+}
+
+/** Loads the project and waits for its index, with a progress bar on a terminal, then prints the problems that pass `isWorthSaying`. */
+export async function bringUpToDate(
+  project: Project,
+  isWorthSaying: (problem: Problem) => boolean,
+): Promise<{ engine: Engine; problems: Problem[] }> {
+  const problems: Problem[] = [];
+  const bar = new SingleBar({
+    format: "Indexing {bar} {value}/{total}, {eta_formatted} left",
+    clearOnComplete: true,
+    etaBuffer: 50,
+    barCompleteChar: "█",
+    barIncompleteChar: "░",
+  });
+  let isShown = false;
+  project.on("problem", (problem) => problems.push(problem));
+  project.on("progress", (progress) => {
+    if (!progress || progress.total === 0) return;
+    if (!isShown) bar.start(progress.total, 0);
+    isShown = true;
+    bar.setTotal(progress.total);
+    bar.update(progress.done);
+  });
+  project.load();
+  let engine = await project.engine();
+  for (; !engine.indexer.isIdle; engine = await project.engine()) await once(engine.indexer, "progress");
+  bar.stop();
+  if (engine.fatal) throw engine.fatal;
+  const say = (problem: Problem): void =>
+    void (isWorthSaying(problem) && console.error(`${problem.severity}: ${problem.message}`));
+  problems.forEach(say);
+  project.on("problem", say);
+  // Without its database, the project would be indexed on a guess that the user has not asked for.
+  const { build } = engine;
+  const hasNoDatabase = !build.commands.some(({ origin }) => origin === "database");
+  if (hasNoDatabase && build.problems.some(({ severity }) => severity === "error"))
+    throw new UserError("there is no compilation database that can be used.");
+  return { engine, problems };
+}
+
+export function printJson(value: unknown): void {
+  console.log(JSON.stringify(value, undefined, 2));
+}
+
+export function plural(count: number, noun: string): string {
+  return `${count} ${noun}${count === 1 ? "" : "s"}`;
+}

@@ -1,0 +1,95 @@
+import { Command, CommanderError, InvalidArgumentError, Option } from "commander";
+import { messageOf, UserError } from "../model/problem.js";
+import { version } from "../model/version.js";
+import { doctor } from "./doctor.js";
+import { index } from "./index.js";
+import { Exit, type CommonOptions } from "./open.js";
+import { ROLE_NAMES } from "./places.js";
+import { hover, locate, references } from "./queries.js";
+
+const SUBJECT = "FILE:LINE:COLUMN, counting from 1, or a name such as area or geometry::Circle::area";
+
+export async function run(argv: string[]): Promise<void> {
+  // A reader such as `head` may leave early.
+  process.stdout.on("error", () => process.exit(Exit.Found));
+  const program = new Command("clindex")
+    .description("Definitions, declarations, references and documentation in C and C++ projects.")
+    .version(version)
+    .option("--stdio", "run as a language server")
+    .addHelpText("after", "\nExit status: 0 found, 1 nothing found, 2 error.")
+    .showHelpAfterError("Run `clindex --help` for the usage.")
+    .exitOverride();
+
+  const command = (usage: string, description: string): Command =>
+    program
+      .command(usage)
+      .description(description)
+      .option("--json", "print JSON")
+      .option(
+        "-C, --project <folder>",
+        "the project's folder (default: the nearest with a build, or else this one)",
+      )
+      .option(
+        "--compile-commands <path>",
+        "a compilation database to use; may be repeated",
+        (path: string, earlier: string[] = []) => [...earlier, path],
+      )
+      .option("-j, --jobs <count>", "files to parse at once", count)
+      .option("--libclang <path>", "the libclang to load")
+      .option("--trust-workspace", "allow running a compiler that lies inside the project");
+  const query = (name: string, description: string): Command =>
+    command(name, description).argument("<subject>", SUBJECT);
+  const exitWith =
+    <Arguments extends unknown[]>(action: (...values: Arguments) => Promise<number>) =>
+    async (...values: Arguments): Promise<void> => {
+      process.exitCode = await action(...values);
+    };
+
+  command("index", "bring the index up to date").action(exitWith(index));
+  for (const name of ["definition", "declaration"] as const) {
+    query(name, `print the ${name} of a symbol`).action(
+      exitWith((subject: string, options: CommonOptions) => locate(name, subject, options)),
+    );
+  }
+  query("references", "print every use of a symbol")
+    .addOption(
+      new Option(
+        "--role <roles>",
+        `only uses with one of these roles, separated by commas: ${ROLE_NAMES.join(", ")}`,
+      ).argParser(roles),
+    )
+    .option("--no-declarations", "leave out declarations and definitions")
+    .action(exitWith(references));
+  query("hover", "print a symbol's declaration and documentation")
+    .option("--markdown", "print Markdown, as editors get it")
+    .action(exitWith(hover));
+  command("doctor", "say which libclang, database and arguments are in use, and what is wrong")
+    .argument("[file]", "a source or header to look into")
+    .action(exitWith(doctor));
+
+  try {
+    await program.parseAsync(argv);
+  } catch (error) {
+    if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? Exit.Found : Exit.Error;
+    else {
+      console.error(
+        `clindex: ${error instanceof UserError ? error.message : ((error as Error).stack ?? messageOf(error))}`,
+      );
+      process.exitCode = Exit.Error;
+    }
+  }
+}
+
+function count(text: string): number {
+  if (!/^[1-9]\d{0,2}$/.test(text))
+    throw new InvalidArgumentError("It must be a whole number from 1 to 999.");
+  return Number(text);
+}
+
+function roles(text: string, earlier: string[] = []): string[] {
+  const names = text.split(",").map((name) => name.replace(/^address-taken$/, "address"));
+  const unknown = names.find((name) => !ROLE_NAMES.includes(name));
+  if (unknown !== undefined)
+    throw new InvalidArgumentError(`"${unknown}" is not one of ${ROLE_NAMES.join(", ")}.`);
+  return [...earlier, ...names];
+}

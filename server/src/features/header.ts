@@ -1,0 +1,40 @@
+import { basename, dirname, relative, sep } from "node:path";
+import { isHeader, isSource } from "../build/language.js";
+import type { Found, Index } from "../index/view.js";
+import { sortedBy } from "../model/collections.js";
+import type { Declaration } from "../model/entity.js";
+import { isInside } from "../model/paths.js";
+
+/** How libstdc++ and glibc name the public header in a private one. */
+const PUBLIC_HEADER =
+  /@headername\{([\w./]+)|[Nn]ever (?:use|include) <[^>]+> directly[;,.]? (?:include|use) <([^>]+)>/;
+const SYSTEM_FOLDER = /.*\/include\/(?:c\+\+\/[^/]+\/|\w+-linux-\w+\/(?:c\+\+\/[^/]+\/)?)?/;
+
+/** What to `#include` for an entity, if a header other than the asker's file declares it. */
+export function headerFor(
+  index: Index,
+  declarations: Found<Declaration>[],
+  searchFolders: string[],
+): string | undefined {
+  const { path: asker } = index.viewpoint;
+  const inHeaders = declarations.filter(
+    ({ path, local, predefined, kind }) => !isSource(path) && !local && !predefined && kind !== "namespace",
+  );
+  // A forward declaration of a type does not make its header.
+  const [best] = sortedBy(inHeaders, ({ isDefinition, size }) => [!(isDefinition && size !== undefined)]);
+  if (!best || best.path === asker) return undefined;
+  const { path } = best;
+  if (best.row.declarationsOnly) {
+    const [, libstdcpp, glibc] = PUBLIC_HEADER.exec(index.textOf(path)?.slice(0, 4000) ?? "") ?? [];
+    return `<${libstdcpp ?? glibc ?? spelledFrom(searchFolders, path) ?? path.replaceAll(sep, "/").replace(SYSTEM_FOLDER, "")}>`;
+  }
+  const folders = asker === undefined ? searchFolders : [dirname(asker), ...searchFolders];
+  return isHeader(path) ? `"${spelledFrom(folders, path) ?? basename(path)}"` : undefined;
+}
+
+function spelledFrom(folders: string[], path: string): string | undefined {
+  const spellings = folders
+    .filter((folder) => isInside(folder, path))
+    .map((folder) => relative(folder, path).replaceAll(sep, "/"));
+  return sortedBy(spellings, ({ length }) => [length])[0];
+}

@@ -1,0 +1,24 @@
+import type { Index } from "../index/view.js";
+import { memoize } from "../model/collections.js";
+import { isType } from "../model/entity.js";
+import { Role } from "../model/facts.js";
+import type { Target } from "./targets.js";
+
+/**
+ * Unrelated types of one name are one entity, since a mere `struct item;` could mean any of them. This
+ * gives a test for the files that mean the asker's: those that see its definition, or see no other.
+ */
+export function meansSameType(index: Index, { id, kind }: Target): (path: string) => boolean {
+  const { viewpoint } = index;
+  const isMethod = kind === "method" || kind === "constructor" || kind === "destructor";
+  const type = isMethod ? index.describe(id)?.parent : isType(kind) ? id : undefined;
+  const homes =
+    type === undefined ? [] : [...new Set(index.rowsOf(type, Role.Definition).map(({ path }) => path))];
+  if (homes.length < 2) return () => true;
+  const ours = homes.filter((home) => viewpoint.sees(home));
+  if (ours.length === 0) return () => true;
+  return memoize(
+    (path: string) =>
+      ours.some((home) => viewpoint.meet(home, path)) || !homes.some((home) => viewpoint.meet(home, path)),
+  );
+}

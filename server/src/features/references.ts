@@ -1,0 +1,119 @@
+import { Mentions } from "../index/mentions.js";
+import type { Found, Index } from "../index/view.js";
+import { groupBy, sortedBy } from "../model/collections.js";
+import { isValue } from "../model/entity.js";
+import { nameId, Role, type Occurrence } from "../model/facts.js";
+import { comparePositions } from "../model/position.js";
+import { basesOf, overridersOf } from "./hierarchy.js";
+import { meansSameType } from "./namesakes.js";
+import { direct, targetsOf, type Subject, type Target } from "./targets.js";
+
+export interface ReferenceOptions {
+  includeDeclaration: boolean;
+  inactiveCode: boolean;
+}
+
+const DOUBTFUL = Role.Inactive | Role.Unconfirmed;
+const ACCESS = Role.Read | Role.Write | Role.Call | Role.Address;
+
+/** Every place that uses the subject, once: the asker's own program first, and guesses after all that is confirmed. */
+export function references(index: Index, subject: Subject, options: ReferenceOptions): Found<Occurrence>[] {
+  const targets = direct(targetsOf(index, subject)).flatMap((target) => asWritten(index, target));
+  const mentions = new Mentions(index);
+  const found = targets.flatMap((target) => usesOf(index, mentions, target));
+  const wanted = found.filter(({ roles }) => options.inactiveCode || !(roles & Role.Inactive));
+  const places = ordered(index, wanted);
+  return options.includeDeclaration ? places : places.filter(({ roles }) => !(roles & Role.Declaration));
+}
+
+/** `auto` stands for its type. */
+function asWritten(index: Index, target: Target): Target[] {
+  if (!target.at || !(target.at.roles & Role.TypeOf)) return [target];
+  const type = index.describe(target.id)?.typeEntity;
+  return type === undefined ? [] : [{ id: type, kind: index.describe(type)?.kind }];
+}
+
+function usesOf(index: Index, mentions: Mentions, target: Target): Found<Occurrence>[] {
+  const { id, kind } = target;
+  if (!kind) {
+    const isUnresolved = (mention: Found<Occurrence>): boolean =>
+      !mentions.isSuperseded(mention) && mentions.resolve(mention).entities.length === 0;
+    return index
+      .occurrencesOf(id)
+      .filter((mention) => !(mention.roles & Role.Member) && isUnresolved(mention));
+  }
+  const isOurs = meansSameType(index, target);
+  const uses = [
+    ...index.occurrencesOf(id),
+    ...mentionsOf(index, mentions, target),
+    ...throughHierarchy(index, target),
+  ];
+  return uses.filter(({ roles, path }) => !(roles & Role.Link) && isOurs(path));
+}
+
+function mentionsOf(index: Index, mentions: Mentions, { id, kind }: Target): Found<Occurrence>[] {
+  const declaration = index.describe(id);
+  if (!declaration || declaration.local) return [];
+  return index.occurrencesOf(nameId(declaration.name)).flatMap((mention) => {
+    const { entities, isLikely } = mentions.resolve(mention);
+    if (!isLikely || !entities.some((entity) => entity.id === id) || mentions.isSuperseded(mention))
+      return [];
+    let { roles } = mention;
+    if (kind === "macro")
+      roles &= ~(
+        ACCESS |
+        Role.Declaration |
+        Role.Definition |
+        (roles & Role.Inactive ? 0 : Role.Unconfirmed)
+      );
+    else if (isValue(kind) && !(roles & (ACCESS | Role.Declaration))) roles |= Role.Read;
+    return { ...mention, entity: id, kind, roles };
+  });
+}
+
+/** A call through a base may run an override, and an override is one more declaration of the method. */
+function throughHierarchy(index: Index, { id, kind }: Target): Found<Occurrence>[] {
+  if (kind !== "method" && kind !== "destructor") return [];
+  const isDirectCall = ({ roles }: Occurrence): boolean =>
+    (roles & (Role.Call | Role.Virtual | Role.Implicit | Role.Candidate)) === Role.Call;
+  const throughBases = basesOf(index, id).flatMap((base) => index.occurrencesOf(base));
+  const overrides = overridersOf(index, id).flatMap((override) =>
+    index.occurrencesOf(override, Role.Declaration),
+  );
+  return [...throughBases.filter((use) => !isDirectCall(use)), ...overrides];
+}
+
+function ordered({ viewpoint }: Index, uses: Found<Occurrence>[]): Found<Occurrence>[] {
+  const files = [...groupBy(uses, ({ path }) => path)].map(([path, inFile]) => {
+    const isOtherProgram = [...new Set(inFile.map(({ row }) => row))].every((row) =>
+      viewpoint.isOtherProgram(row),
+    );
+    return { path, isOtherProgram, places: merged(inFile) };
+  });
+  const places = sortedBy(files, ({ path, isOtherProgram }) => [
+    isOtherProgram,
+    viewpoint.distanceTo(path),
+    path,
+  ]).flatMap((file) => file.places);
+  return [
+    ...places.filter(({ roles }) => !(roles & DOUBTFUL)),
+    ...places.filter(({ roles }) => roles & DOUBTFUL),
+  ];
+}
+
+/** One occurrence for each place in a file, with what any variant does there, and in doubt only if all are. */
+function merged(inFile: Found<Occurrence>[]): Found<Occurrence>[] {
+  const places: Found<Occurrence>[] = [];
+  inFile.sort(
+    (a, b) => comparePositions(a.range.start, b.range.start) || (a.roles & DOUBTFUL) - (b.roles & DOUBTFUL),
+  );
+  for (const use of inFile) {
+    const last = places.at(-1);
+    if (!last || comparePositions(last.range.start, use.range.start) !== 0) places.push(use);
+    else if (!(use.roles & DOUBTFUL)) {
+      last.roles |= use.roles & ACCESS;
+      last.container ??= use.container;
+    }
+  }
+  return places;
+}

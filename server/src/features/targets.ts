@@ -1,0 +1,104 @@
+import { isConfirmedName, Mentions } from "../index/mentions.js";
+import type { Found, Index } from "../index/view.js";
+import { preferring, sortedBy, uniqueBy } from "../model/collections.js";
+import { isRecord, qualifiedName, type EntityId, type EntityKind } from "../model/entity.js";
+import { nameId, Role, type Include, type Occurrence } from "../model/facts.js";
+import { comparePositions, touches, type FilePosition, type Position } from "../model/position.js";
+
+/** A place in a file, or the name of a symbol, qualified as far as the asker likes. */
+export type Subject = FilePosition | { name: string };
+
+/** An entity that a question is about. */
+export interface Target {
+  id: EntityId;
+  /** Undefined for a name that nothing in the index declares, whose `id` is that of its mentions. */
+  kind: EntityKind | undefined;
+  /** Where it was pointed at. */
+  at?: Found<Occurrence>;
+  /** Worth a jump, but not what the token names: the constructor behind a type's name or a factory. */
+  isIndirect?: boolean;
+}
+
+const UNNAMED = Role.Implicit | Role.Expanded;
+
+export function targetsOf(index: Index, subject: Subject): Target[] {
+  return "name" in subject ? targetsNamed(index, subject.name) : targetsAt(index, subject);
+}
+
+export function includesAt(index: Index, subject: Subject): Include[] {
+  if ("name" in subject) return [];
+  const { path, position } = subject;
+  const onLine = index
+    .includesIn(path)
+    .filter(({ range }) => range.start.line === position.line && position.character <= range.end.character);
+  return uniqueBy(onLine, (include) => include.path);
+}
+
+/** The targets that the token itself names. */
+export function direct(targets: Target[]): Target[] {
+  return preferring(targets, ({ isIndirect }) => !isIndirect);
+}
+
+function targetsAt(index: Index, { path, position }: FilePosition): Target[] {
+  const here = tokenAt(index.occurrencesOnLine(path, position.line), position);
+  const toTarget = (at: Found<Occurrence>): Target => ({ id: at.entity, kind: at.kind, at });
+  const named = here.filter(isConfirmedName);
+  if (named.length > 0) {
+    const special = named.filter(
+      ({ kind, roles }) => kind === "destructor" || (kind === "constructor" && roles & Role.Declaration),
+    );
+    const namesType = special.length === 0 && named.some(({ kind }) => isRecord(kind) || kind === "typedef");
+    const targets = (special.length > 0 ? special : named).map((at) => ({
+      ...toTarget(at),
+      isIndirect: namesType && at.kind === "constructor",
+    }));
+    const forwarded = here
+      .filter(({ roles }) => roles & Role.Forwarded && !(roles & Role.Expanded))
+      .map((at) => ({ ...toTarget(at), isIndirect: true }));
+    return uniqueBy([...targets, ...forwarded], ({ id }) => id);
+  }
+  const guessed = here.filter(({ kind, roles }) => kind && !(roles & UNNAMED));
+  const mention = here.find(({ kind }) => !kind);
+  const resolved = guessed.length === 0 && mention ? targetsOfMention(index, mention) : [];
+  const implicit = here.filter(
+    ({ kind, roles }) => kind && roles & Role.Implicit && !(roles & Role.Expanded),
+  );
+  const targets = resolved.length > 0 ? resolved : (guessed.length > 0 ? guessed : implicit).map(toTarget);
+  return uniqueBy(targets, ({ id }) => id);
+}
+
+/** The occurrences of one token. Between two, a name beats what is implicit, then the right beats the left. */
+function tokenAt(onLine: Found<Occurrence>[], position: Position): Found<Occurrence>[] {
+  const touching = onLine.filter(({ range }) => touches(range, position));
+  const [best] = sortedBy(touching, ({ roles, range, kind }) => [
+    (roles & UNNAMED) !== 0,
+    comparePositions(range.end, position) === 0,
+    kind !== "destructor",
+    -range.start.character,
+  ]);
+  return touching.filter(({ range }) => comparePositions(range.start, best!.range.start) === 0);
+}
+
+function targetsOfMention(index: Index, at: Found<Occurrence>): Target[] {
+  const { entities } = new Mentions(index).resolve(at);
+  if (entities.length > 0) return entities.map(({ id, kind }) => ({ id, kind, at }));
+  const isUnseen = at.roles & (Role.Inactive | Role.Directive | Role.MacroBody) && !(at.roles & Role.Member);
+  return isUnseen ? [{ id: at.entity, kind: undefined, at }] : [];
+}
+
+function targetsNamed(index: Index, written: string): Target[] {
+  const [, scope = "", name = written] = /^(.*?)(?:^|::)(operator\b.*|[^:]+)$/.exec(written.trim()) ?? [];
+  const wanted = `::${qualifiedName({ scope, name })}`.replace(/^::::/, "::");
+  const isAbsolute = written.startsWith("::");
+  const matches = index.entitiesNamed(nameId(name)).filter((entity) => {
+    const full = `::${qualifiedName(entity)}`;
+    return (
+      (isAbsolute ? full === wanted : full.endsWith(wanted)) &&
+      index.rowsOf(entity.id, Role.Declaration).length > 0
+    );
+  });
+  // `Shape` is the class and `Shape::Shape` its constructor; `size` is the global if there is one.
+  const plain = preferring(matches, ({ kind }) => kind !== "constructor");
+  const exact = preferring(plain, (entity) => `::${qualifiedName(entity)}` === wanted);
+  return sortedBy(exact, (entity) => [entity.scope, entity.id]).map(({ id, kind }) => ({ id, kind }));
+}

@@ -1,0 +1,46 @@
+import type { Index } from "../index/view.js";
+import { uniqueBy } from "../model/collections.js";
+import { isFunction, type MacroDefinition } from "../model/entity.js";
+import { Role } from "../model/facts.js";
+import { macroNamed } from "./macros.js";
+import type { Target } from "./targets.js";
+
+const MAX_NESTING = 8;
+/** What may stand around the call: `do { … } while (0)`, brackets and a cast. */
+const WRAPPING = /^(?:do \{ ?|\( ?\{ ?|\(\s*(?:\w+ ?)+\**\s*\) ?(?=[\w(])|\( ?)*/;
+
+/** The function that a macro only passes its arguments to, or that its `_Generic` picks. */
+export function wrappedFunctions(index: Index, { id, kind, at }: Target): Target[] {
+  if (kind !== "macro" || !at || at.roles & Role.Declaration) return [];
+  const expanded = index
+    .occurrencesAt(at.path, at.range.start)
+    .filter(
+      ({ kind, roles }) =>
+        isFunction(kind) &&
+        roles & Role.Expanded &&
+        !(roles & (Role.Candidate | Role.Implicit | Role.Declaration)),
+    );
+  let macro = index.describe(id)?.macro;
+  for (let depth = 0; macro && expanded.length > 0 && depth < MAX_NESTING; depth++) {
+    const callee = calleeOf(macro);
+    if (!callee) break;
+    const { body } = macro;
+    const called = expanded.filter(({ entity }) => {
+      const { name = "", predefined } = index.describe(entity) ?? {};
+      return !predefined && (callee === "_Generic" ? body.split(/\W+/).includes(name) : name === callee);
+    });
+    if (called.length > 0)
+      return uniqueBy(called, ({ entity }) => entity).map(({ entity, kind }) => ({ id: entity, kind }));
+    macro = macroNamed(index, callee, at);
+  }
+  return [];
+}
+
+/** The name that the body calls, if that call is all that it does. */
+function calleeOf({ body }: MacroDefinition): string | undefined {
+  const code = body.replace(/"(?:[^"\\]|\\.)*"/g, '""').replace(WRAPPING, "");
+  const [head = "", name] = /^(?:(?:\w*::)*)(\w+) ?/.exec(code) ?? [];
+  let rest = code.slice(head.length);
+  for (let earlier = ""; earlier !== rest;) [earlier, rest] = [rest, rest.replace(/\([^()]*\)/g, "")];
+  return /^[\s;})]*(?:while\s*;?)?$/.test(rest) ? name : undefined;
+}

@@ -1,0 +1,97 @@
+import { mkdirSync, mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { basename, join, resolve } from "node:path";
+import envPaths from "env-paths";
+import { digest } from "../model/hash.js";
+import { messageOf, UserError, type Problem } from "../model/problem.js";
+import { Store } from "./store.js";
+
+const INDEX_FILE = "index.sqlite";
+
+/** `variant` tells apart users of one project whose settings give different commands. */
+export function cacheFolderOf(root: string, variant: string): string {
+  const base = process.env.CLINDEX_CACHE_DIR || envPaths("clindex", { suffix: "" }).cache;
+  const name = basename(root)
+    .replace(/[^\w.-]/g, "_")
+    .slice(0, 40);
+  return resolve(base, `${name}-${digest(`${root}\0${variant}`).slice(0, 12)}`);
+}
+
+export function isStoreFault(error: unknown): error is Error {
+  // By name, since it may have come from a worker.
+  return error instanceof Error && error.name.endsWith("IndexError");
+}
+
+/** A project's stored index, which is replaced when it turns out damaged or cannot be written. */
+export class IndexCache {
+  store: Store;
+  private temporaryFolder: string | undefined;
+  private rebuilds = 0;
+
+  constructor(
+    private readonly root: string,
+    readonly folder: string,
+    private readonly report: (problem: Problem) => void,
+  ) {
+    this.store = this.open();
+  }
+
+  get file(): string {
+    return join(this.temporaryFolder ?? this.folder, INDEX_FILE);
+  }
+
+  /** Afterwards `store` is a new one. Throws a `UserError` when there is nowhere left to go. */
+  recover(fault: Error | undefined): void {
+    const { database } = this.store;
+    // Another process may have mended it already.
+    const isOurs = fault !== undefined && !database.isDetached;
+    database.close();
+    this.store = isOurs ? this.openAfter(fault) : this.open();
+  }
+
+  dispose(): void {
+    this.store.database.close();
+    if (this.temporaryFolder) rmSync(this.temporaryFolder, { recursive: true, force: true });
+  }
+
+  private open(): Store {
+    try {
+      mkdirSync(this.temporaryFolder ?? this.folder, { recursive: true });
+      return new Store(this.root, this.file);
+    } catch (error) {
+      return this.openAfter(error as Error);
+    }
+  }
+
+  private openAfter(fault: Error): Store {
+    const { file } = this;
+    if (fault.name === "DamagedIndexError" && this.rebuilds++ < 5 && remove(file)) {
+      this.report({
+        severity: "warning",
+        message: `The index in ${file} was damaged (${fault.message}), so it is being built again.`,
+      });
+      return this.open();
+    }
+    const cause = `Cannot keep the index in ${file}: ${messageOf(fault)}.`;
+    try {
+      if (this.temporaryFolder) throw fault;
+      this.temporaryFolder = mkdtempSync(join(tmpdir(), "clindex-index-"));
+    } catch {
+      throw new UserError(`${cause} Free some space, or set CLINDEX_CACHE_DIR to a writable folder.`);
+    }
+    this.report({
+      severity: "warning",
+      message: `${cause} A temporary one is in use. Set CLINDEX_CACHE_DIR to choose another folder.`,
+    });
+    return this.open();
+  }
+}
+
+function remove(file: string): boolean {
+  try {
+    for (const suffix of ["-wal", "-shm", ""]) rmSync(file + suffix, { force: true, recursive: true });
+    return true;
+  } catch {
+    return false;
+  }
+}

@@ -1,0 +1,170 @@
+import { statSync } from "node:fs";
+import Libsql from "libsql";
+
+/** Raised together with a migration, so that an index of any release keeps opening. */
+export const FORMAT_VERSION = 1;
+
+// Ids of variants and facts are never reused, so that what a process has read by id stays true.
+const SCHEMA = `
+  CREATE TABLE files (id INTEGER PRIMARY KEY, path TEXT NOT NULL UNIQUE, stamp TEXT, hash TEXT);
+  CREATE TABLE units (
+    id INTEGER PRIMARY KEY, key TEXT NOT NULL UNIQUE, file INTEGER NOT NULL,
+    errors INTEGER NOT NULL, first_error TEXT, failure TEXT, limits TEXT);
+  CREATE TABLE variants (
+    id INTEGER PRIMARY KEY AUTOINCREMENT, fingerprint TEXT NOT NULL UNIQUE,
+    file INTEGER NOT NULL, hash TEXT NOT NULL);
+  CREATE INDEX variants_by_file ON variants (file, hash);
+  CREATE TABLE unit_variants (unit INTEGER, variant INTEGER, PRIMARY KEY (unit, variant)) WITHOUT ROWID;
+  CREATE INDEX units_by_variant ON unit_variants (variant);
+  CREATE TABLE facts (
+    id INTEGER PRIMARY KEY AUTOINCREMENT, variant INTEGER NOT NULL, file INTEGER NOT NULL, hash TEXT NOT NULL,
+    declarations_only INTEGER NOT NULL, occurrences BLOB NOT NULL, details BLOB NOT NULL);
+  CREATE INDEX facts_by_variant ON facts (variant);
+  CREATE INDEX facts_by_file ON facts (file);
+  CREATE TABLE postings (entity INTEGER, facts INTEGER, roles INTEGER NOT NULL, PRIMARY KEY (entity, facts)) WITHOUT ROWID;
+  CREATE TABLE symbols (
+    name_id INTEGER, entity INTEGER, name TEXT NOT NULL, scope TEXT NOT NULL, kind TEXT NOT NULL,
+    internal INTEGER NOT NULL, PRIMARY KEY (name_id, entity)) WITHOUT ROWID;
+  PRAGMA user_version = ${FORMAT_VERSION};
+`;
+
+export const IN_MEMORY = ":memory:";
+
+/** The file is not what was written. The cure is to build it again. */
+export class DamagedIndexError extends Error {
+  override name = "DamagedIndexError";
+}
+
+/** The folder is full or read-only. The cure is another folder. */
+export class UnwritableIndexError extends Error {
+  override name = "UnwritableIndexError";
+}
+
+export class NewerIndexError extends Error {
+  override name = "NewerIndexError";
+}
+
+type Value = string | number | Buffer | null;
+
+/** The only place that knows the SQLite library. */
+export class Database {
+  private readonly connection: Libsql.Database;
+  private readonly statements = new Map<string, Libsql.Statement>();
+  private readonly identity: bigint | undefined;
+
+  constructor(readonly file: string) {
+    this.connection = explained(() => new Libsql(file));
+    try {
+      this.execute("PRAGMA busy_timeout = 60000; PRAGMA synchronous = NORMAL; PRAGMA temp_store = MEMORY");
+      if (this.version === 0) this.create();
+      if (this.version !== FORMAT_VERSION)
+        throw new NewerIndexError(`it has format ${this.version}, from a newer clindex`);
+    } catch (error) {
+      this.close();
+      throw error;
+    }
+    this.identity = identityOf(file);
+  }
+
+  /** Somebody has deleted the file, perhaps to build it again. */
+  get isDetached(): boolean {
+    return identityOf(this.file) !== this.identity;
+  }
+
+  rows<Row extends unknown[]>(sql: string, ...values: Value[]): Row[] {
+    return explained(() => this.prepared(sql, true).all(values) as Row[]);
+  }
+
+  /** For a query that makes one JSON value: many rows cross into JavaScript several times faster so. */
+  json<Result>(sql: string, ...values: Value[]): Result {
+    return JSON.parse(this.rows<[string]>(sql, ...values)[0]![0]) as Result;
+  }
+
+  /** Returns the id of the row that was inserted, if one was. */
+  run(sql: string, ...values: Value[]): number {
+    return explained(() => Number(this.prepared(sql, false).run(values).lastInsertRowid));
+  }
+
+  /** `action` sees one state of the index, whatever other processes write meanwhile. */
+  read<Result>(action: () => Result): Result {
+    return this.transaction("BEGIN", action);
+  }
+
+  write<Result>(action: () => Result): Result {
+    return this.transaction("BEGIN IMMEDIATE", action);
+  }
+
+  close(): void {
+    this.statements.clear();
+    this.connection.close();
+  }
+
+  private get version(): number {
+    return this.rows<[number]>("PRAGMA user_version")[0]![0];
+  }
+
+  private create(): void {
+    // Changing the journal mode does not wait for another process that is creating the same file.
+    for (let attempt = 1; ; attempt++) {
+      try {
+        this.execute("PRAGMA journal_mode = WAL");
+        break;
+      } catch (error) {
+        if (attempt === 200 || !/locked|busy/i.test(String(error))) throw error;
+        Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 10);
+      }
+    }
+    this.write(() => this.version === 0 && this.execute(SCHEMA));
+  }
+
+  private transaction<Result>(begin: string, action: () => Result): Result {
+    this.execute(begin);
+    try {
+      const result = action();
+      this.execute("COMMIT");
+      return result;
+    } catch (error) {
+      if (this.connection.inTransaction) this.execute("ROLLBACK");
+      throw error;
+    }
+  }
+
+  private execute(sql: string): void {
+    explained(() => this.connection.exec(sql));
+  }
+
+  private prepared(sql: string, returnsRows: boolean): Libsql.Statement {
+    let statement = this.statements.get(sql);
+    if (!statement) {
+      statement = this.connection.prepare(sql);
+      this.statements.set(sql, returnsRows ? statement.raw(true) : statement);
+    }
+    return statement;
+  }
+}
+
+function identityOf(file: string): bigint | undefined {
+  return file === IN_MEMORY ? undefined : statSync(file, { bigint: true, throwIfNoEntry: false })?.ino;
+}
+
+function explained<Result>(action: () => Result): Result {
+  try {
+    return action();
+  } catch (error) {
+    const { message = "", code = "" } = error as { message?: string; code?: string };
+    const text = `${code} ${message}`;
+    if (
+      /CORRUPT|NOTADB|malformed|not a database|no such (?:table|column)|already exists|file format/.test(text)
+    ) {
+      throw new DamagedIndexError(message);
+    }
+    if (
+      /SQLITE_(?:FULL|READONLY|CANTOPEN|IOERR|PERM)|[Uu]nable to open|disk is full|disk I\/O|readonly/.test(
+        text,
+      )
+    ) {
+      throw new UnwritableIndexError(message);
+    }
+    throw error;
+  }
+}

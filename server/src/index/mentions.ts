@@ -1,0 +1,254 @@
+import { isSource } from "../build/language.js";
+import { memoize, preferring, sortedBy } from "../model/collections.js";
+import { isFunction, isRecord, isType, type Entity, type EntityId } from "../model/entity.js";
+import { nameId, Role, type Occurrence } from "../model/facts.js";
+import { locationKey } from "../model/position.js";
+import type { Found, Index } from "./view.js";
+
+/** A name that so many entities have tells nothing. */
+const MAX_CANDIDATES = 400;
+const MAX_TYPE_STEPS = 32;
+
+export interface Resolution {
+  entities: Entity[];
+  /** False where the name alone fits. That is enough to jump to, but not to list as a use. */
+  isLikely: boolean;
+}
+
+const NOTHING: Resolution = { entities: [], isLikely: false };
+
+/** Whether the compiler has said what the token names. */
+export function isConfirmedName({ kind, roles }: Occurrence): boolean {
+  return kind !== undefined && !(roles & (Role.Unconfirmed | Role.Link | Role.Implicit | Role.Expanded));
+}
+
+/** Finds what a name means that the compiler did not resolve, by what is declared within reach of it. */
+export class Mentions {
+  private readonly resolved = new Map<string, Resolution>();
+  private readonly declaringFiles = memoize((entity: EntityId) => [
+    ...new Set(this.index.rowsOf(entity, Role.Declaration).map(({ path }) => path)),
+  ]);
+  private readonly filesNaming = memoize((name: string) => {
+    const ids = [nameId(name), ...this.index.entitiesNamed(nameId(name)).map(({ id }) => id)];
+    return new Set(
+      ids.slice(0, MAX_CANDIDATES).flatMap((id) => this.index.rowsOf(id).map(({ path }) => path)),
+    );
+  });
+
+  constructor(private readonly index: Index) {}
+
+  /** Another configuration, an expansion or an instantiation has shown what the name is. */
+  isSuperseded({ path, range }: Found<Occurrence>): boolean {
+    return this.index.occurrencesAt(path, range.start).some(isConfirmedName);
+  }
+
+  resolve(mention: Found<Occurrence>): Resolution {
+    const key = locationKey(mention);
+    let resolution = this.resolved.get(key);
+    if (!resolution) {
+      this.resolved.set(key, NOTHING);
+      this.resolved.set(key, (resolution = this.choose(mention)));
+    }
+    return resolution;
+  }
+
+  private choose(mention: Found<Occurrence>): Resolution {
+    const { roles, path } = mention;
+    const named = this.index.entitiesNamed(mention.entity);
+    if (named.length > MAX_CANDIDATES) return NOTHING;
+    const isMacro = ({ kind }: Entity): boolean => kind === "macro";
+    const macros = this.withinReach(
+      named.filter((entity) => isMacro(entity) && this.couldExpand(entity, mention)),
+      mention,
+      false,
+    );
+    if (macros.length > 0 || roles & Role.Directive)
+      return {
+        entities: this.inForce(macros, mention),
+        isLikely: !(roles & Role.Argument) || this.isExpandedArgument(macros, mention),
+      };
+
+    const others = named.filter((entity) => !isMacro(entity) && entity.kind !== "constructor");
+    if (roles & (Role.Member | Role.Qualified)) return this.chooseMember(others, mention);
+    const fitting = others.filter(({ kind }) =>
+      roles & Role.Tag ? isRecord(kind) || kind === "enum" : !(roles & Role.Call && kind === "enumerator"),
+    );
+    const inScope = fitting.filter((entity) => this.isInScope(entity, mention));
+    const near = this.withinReach(inScope, mention, true);
+    const innermost = sortedBy(near, ({ scope }) => [-scope.length])[0]?.scope;
+    // A tag is hidden by any other name, and in C it always needs its keyword.
+    const entities = preferring(
+      near.filter(({ scope }) => scope === innermost),
+      ({ kind }) => !isRecord(kind) && kind !== "enum",
+    );
+    const isOwnStatic = (entity: Entity): boolean =>
+      !entity.internal ||
+      this.declaringFiles(entity.id).some((file) => this.index.viewpoint.meet(file, path));
+    // A macro's body may mean a local of its caller.
+    const mayBeLocal =
+      roles & Role.MacroBody &&
+      !(roles & Role.Call) &&
+      entities.some(
+        ({ id, kind }) =>
+          kind === "variable" &&
+          !this.declaringFiles(id).some((file) => this.index.viewpoint.meet(file, path)),
+      );
+    const mayBeText = roles & Role.Argument && !(roles & (Role.Inactive | Role.MacroBody));
+    return { entities, isLikely: !mayBeLocal && !mayBeText && entities.every(isOwnStatic) };
+  }
+
+  /** A macro with parameters needs a call, and none is expanded inside its own body. */
+  private couldExpand({ id }: Entity, { roles, path, range }: Found<Occurrence>): boolean {
+    if (roles & Role.Directive) return true;
+    const definitions = this.index.occurrencesOf(id, Role.Definition);
+    const declaration = this.index.describe(id);
+    if (declaration?.macro?.parameters && !(roles & (Role.Call | Role.Argument | Role.MacroBody)))
+      return false;
+    if (declaration?.macro?.parameters && roles & Role.Member && !(roles & Role.Call)) return false;
+    if (!(roles & Role.MacroBody)) return true;
+    return !definitions.some(
+      (definition) =>
+        definition.path === path &&
+        definition.range.start.line <= range.start.line &&
+        this.endLineOf(definition) >= range.start.line,
+    );
+  }
+
+  private endLineOf({ row, range }: Found<Occurrence>): number {
+    const own = row.store
+      .details(row.id)
+      .declarations.find((declaration) => declaration.range.start.line === range.start.line);
+    return own?.extent.end.line ?? range.start.line;
+  }
+
+  /** In active code the compiler reports every macro that is expanded, except one that is passed on to be called. */
+  private isExpandedArgument(macros: Entity[], { roles }: Found<Occurrence>): boolean {
+    return (
+      (roles & (Role.Inactive | Role.MacroBody)) !== 0 ||
+      macros.every(({ id }) => this.index.describe(id)?.macro?.parameters)
+    );
+  }
+
+  /** Of a macro that its file defines again and again, the definition that holds at the mention. */
+  private inForce(macros: Entity[], { path, range, roles }: Found<Occurrence>): Entity[] {
+    if (macros.length < 2 || roles & Role.MacroBody) return macros;
+    const lines = new Map(
+      macros.map((macro) => [
+        macro,
+        this.index.occurrencesOf(macro.id, Role.Definition).find((found) => found.path === path)?.range.start
+          .line,
+      ]),
+    );
+    if ([...lines.values()].includes(undefined)) return macros;
+    return sortedBy(macros, (macro) => [
+      lines.get(macro)! > range.start.line,
+      Math.abs(lines.get(macro)! - range.start.line),
+    ]).slice(0, 1);
+  }
+
+  /** The nearest that exist of: those in the same file, those in a header of the same unit, and what a header elsewhere offers. */
+  private withinReach(
+    entities: Entity[],
+    { path, roles }: Found<Occurrence>,
+    mayBeElsewhere: boolean,
+  ): Entity[] {
+    const { viewpoint } = this.index;
+    const isShared = /\.h\w*$/i.test(path);
+    const reachOf = (entity: Entity, file: string): number => {
+      if (file === path) return 0;
+      const isPrivate = isSource(file) && (entity.internal || !isFunction(entity.kind));
+      if (viewpoint.meet(file, path) && !(isPrivate && isShared && !(roles & Role.Directive))) return 1;
+      // An inactive branch may hold the `#include` too.
+      return !isPrivate && (mayBeElsewhere || roles & Role.Inactive) && !(roles & Role.Directive)
+        ? 2
+        : Infinity;
+    };
+    const reaches = entities.map((entity) =>
+      Math.min(...this.declaringFiles(entity.id).map((file) => reachOf(entity, file))),
+    );
+    const nearest = Math.min(...reaches);
+    return nearest === Infinity ? [] : entities.filter((_, i) => reaches[i] === nearest);
+  }
+
+  /** A member or a name in a namespace needs code that is inside its scope, or at least names that. */
+  private isInScope({ scope, kind }: Entity, { path, container, roles }: Found<Occurrence>): boolean {
+    if (!scope) return true;
+    const around = container === undefined ? undefined : this.index.describe(container);
+    if (around && `${around.scope}::`.startsWith(`${scope}::`)) return true;
+    const isMember = kind === "field" || kind === "method";
+    if (isMember && around)
+      return (
+        around.parent !== undefined &&
+        this.familyOf([around.parent]).some((id) => this.index.describe(id)?.name === lastPart(scope))
+      );
+    if (isMember && (roles & Role.MacroBody || !this.index.viewpoint.isCpp(path))) return false;
+    return !this.index.viewpoint.isCpp(path) || this.filesNaming(lastPart(scope)).has(path);
+  }
+
+  private chooseMember(named: Entity[], mention: Found<Occurrence>): Resolution {
+    const { roles, receiver, path } = mention;
+    const isQualified = (roles & Role.Qualified) !== 0;
+    const members = isQualified ? named : named.filter(({ kind }) => kind === "field" || kind === "method");
+    const likely = (entities: Entity[]): Resolution => ({
+      entities: this.withinReach(entities, mention, true),
+      isLikely: true,
+    });
+    if (members.length === 0 || (roles & Role.Declaration && !isQualified)) return NOTHING;
+    if (isQualified && !receiver) return likely(members.filter(({ scope }) => !scope));
+
+    const owners = receiver ? this.meaningsAt(path, receiver) : [];
+    const spaces = owners
+      .flatMap((id) => this.index.describe(id) ?? [])
+      .filter(({ kind }) => kind.startsWith("namespace"));
+    if (spaces.length > 0) {
+      const inside = members.filter(({ scope }) => spaces.some(({ name }) => lastPart(scope) === name));
+      // As `std::size_t` is, it may have come there by `using`.
+      return likely(inside.length > 0 ? inside : members.filter(({ scope }) => !scope));
+    }
+    const family = this.familyOf(owners);
+    const found = members.filter(({ id }) => family.includes(this.index.describe(id)?.parent ?? 0));
+    if (found.length > 0) return likely(found);
+
+    const near = this.withinReach(
+      members.filter(({ scope, kind }) => scope || kind === "field"),
+      mention,
+      false,
+    );
+    const isKnownToLack =
+      !this.index.viewpoint.isCpp(path) && family.some((id) => isRecord(this.index.describe(id)?.kind));
+    if (isKnownToLack || new Set(near.map(({ scope }) => scope)).size !== 1) return NOTHING;
+    const isOfAnyType =
+      !receiver ||
+      this.index
+        .occurrencesAt(path, receiver)
+        .some(({ kind, roles }) => kind === "parameter" && roles & Role.MacroBody);
+    return { entities: near, isLikely: isOfAnyType && !this.index.viewpoint.isCpp(path) };
+  }
+
+  private meaningsAt(path: string, start: Occurrence["range"]["start"]): EntityId[] {
+    const here = this.index.occurrencesAt(path, start);
+    return preferring(here, isConfirmedName).flatMap((found) =>
+      found.kind ? found.entity : this.resolve(found).entities.map(({ id }) => id),
+    );
+  }
+
+  /** Entities with their types, what those are aliases of, and all their base classes. */
+  private familyOf(entities: EntityId[]): EntityId[] {
+    const family = new Set(entities);
+    for (const id of family) {
+      if (family.size > MAX_TYPE_STEPS) break;
+      const declarations = [...this.index.declarationsOf(id)];
+      // The type of a guessed local is a name too.
+      if (declarations.length === 0)
+        for (const type of this.index.entitiesNamed(id)) if (isType(type.kind)) family.add(type.id);
+      for (const { typeEntity, bases = [], kind } of declarations) {
+        for (const next of [typeEntity ?? [], isRecord(kind) ? bases : []].flat()) family.add(next);
+      }
+    }
+    return [...family];
+  }
+}
+
+function lastPart(scope: string): string {
+  return scope.slice(scope.lastIndexOf(":") + 1);
+}

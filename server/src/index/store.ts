@@ -1,0 +1,212 @@
+import { resolve } from "node:path";
+import { LRUCache } from "lru-cache";
+import { groupBy, memoize } from "../model/collections.js";
+import type { Entity, EntityId, EntityKind } from "../model/entity.js";
+import type { Input, Occurrence, Variant } from "../model/facts.js";
+import { portablePath } from "../model/paths.js";
+import { Database, DamagedIndexError } from "./database.js";
+import { PackedOccurrences } from "./occurrences.js";
+import { unpackDetails, type Details } from "./packing.js";
+
+/** The facts that one variant has about one file. */
+export interface FactsRow {
+  store: Store;
+  id: number;
+  path: string;
+  contentHash: string;
+  declarationsOnly: boolean;
+  /** Of this file, or of one that expands its macros or instantiates its templates. */
+  variant: Variant;
+}
+
+export interface UnitStatus {
+  key: string;
+  path: string;
+  errors: number;
+  firstError?: string;
+  /** Why there are no facts at all. */
+  failure?: string;
+  /** The time and memory that a failed parse was allowed. */
+  limits?: string;
+}
+
+/** A file's content hash, with the size and times at which it was taken. */
+export interface Stamped {
+  stamp: string;
+  hash: string;
+}
+
+const ROWS = `json_group_array(json_array(facts.id, file.path, facts.hash, declarations_only, fingerprint, owner.path, variants.hash))`;
+const JOINS = `JOIN files file ON file.id = facts.file JOIN variants ON variants.id = facts.variant JOIN files owner ON owner.id = variants.file`;
+const UNITS_OF = `FROM variants JOIN unit_variants ON unit_variants.variant = variants.id JOIN units ON units.id = unit`;
+const FILE = `(SELECT id FROM files WHERE path = ?)`;
+type RawRow = [number, string, string, number, string, string, string];
+
+/** Reads an index. `writer.ts` changes it. */
+export class Store {
+  readonly database: Database;
+  private readonly absolute = memoize((path: string) => resolve(this.root, path));
+  private readonly packed = new LRUCache<number, PackedOccurrences>({
+    maxSize: 24 << 20,
+    sizeCalculation: ({ bytes }) => bytes.length + 200,
+  });
+  private readonly lines = new LRUCache<number, Map<number, Occurrence[]>>({
+    maxSize: 40_000,
+    sizeCalculation: ({ size }) => size + 1,
+  });
+  private readonly described = new LRUCache<number, Details>({
+    maxSize: 20_000,
+    sizeCalculation: ({ declarations }) => declarations.length + 1,
+  });
+
+  constructor(
+    readonly root: string,
+    file: string,
+  ) {
+    this.database = new Database(file);
+  }
+
+  /** The stored form of a path. */
+  key(path: string): string {
+    return portablePath(this.root, path);
+  }
+
+  rowsOfFile(path: string): FactsRow[] {
+    return this.factsRows(`SELECT ${ROWS} FROM facts ${JOINS} WHERE facts.file = ${FILE}`, this.key(path));
+  }
+
+  /** Those in which the entity has one of `roles`, or all that hold it. */
+  rowsOfEntity(entity: EntityId, roles = 0): FactsRow[] {
+    const sql = `SELECT ${ROWS} FROM postings JOIN facts ON facts.id = postings.facts ${JOINS} WHERE entity = ?1 AND (?2 = 0 OR roles & ?2)`;
+    return this.factsRows(sql, entity, roles);
+  }
+
+  occurrences(id: number): PackedOccurrences {
+    let packed = this.packed.get(id);
+    if (!packed) this.packed.set(id, (packed = new PackedOccurrences(this.blob("occurrences", id))));
+    return packed;
+  }
+
+  occurrencesByLine(id: number): Map<number, Occurrence[]> {
+    let lines = this.lines.get(id);
+    if (!lines)
+      this.lines.set(id, (lines = groupBy(this.occurrences(id).all(), ({ range }) => range.start.line)));
+    return lines;
+  }
+
+  details(id: number): Details {
+    let details = this.described.get(id);
+    if (!details) this.described.set(id, (details = unpackDetails(this.root, this.blob("details", id))));
+    return details;
+  }
+
+  /** Locals are left out. */
+  entitiesNamed(nameId: number): Entity[] {
+    const sql = `SELECT json_group_array(json_array(entity, name, scope, kind, internal)) FROM symbols WHERE name_id = ?`;
+    return this.database
+      .json<[EntityId, string, string, EntityKind, number][]>(sql, nameId)
+      .map(([id, name, scope, kind, internal]) => ({
+        id,
+        name,
+        scope,
+        kind,
+        internal: internal ? true : undefined,
+      }));
+  }
+
+  knownFingerprints(fingerprints: string[]): Set<string> {
+    const sql = `SELECT json_group_array(fingerprint) FROM json_each(?) CROSS JOIN variants ON fingerprint = value`;
+    return new Set(this.database.json<string[]>(sql, JSON.stringify(fingerprints)));
+  }
+
+  units(): UnitStatus[] {
+    const sql = `SELECT json_group_array(json_array(key, path, errors, first_error, failure, limits)) FROM units JOIN files ON files.id = file`;
+    return this.database
+      .json<[string, string, number, string | null, string | null, string | null][]>(sql)
+      .map(([key, path, errors, firstError, failure, limits]) => ({
+        key,
+        path: this.absolute(path),
+        errors,
+        firstError: firstError ?? undefined,
+        failure: failure ?? undefined,
+        limits: limits ?? undefined,
+      }));
+  }
+
+  failureOf(key: string): string | undefined {
+    return (
+      this.database.rows<[string | null]>("SELECT failure FROM units WHERE key = ?", key)[0]?.[0] ?? undefined
+    );
+  }
+
+  /** With its plain inputs. Empty if the unit is not stored. */
+  variantsOfUnit(key: string): Variant[] {
+    const sql = `SELECT json_group_array(json_array(path, variants.hash, fingerprint)) ${UNITS_OF} JOIN files ON files.id = variants.file WHERE key = ?`;
+    return this.database
+      .json<[string, string, string][]>(sql, key)
+      .map(([path, contentHash, fingerprint]) => ({ path: this.absolute(path), contentHash, fingerprint }));
+  }
+
+  /** What a unit has stored about one of its files. */
+  rowInUnit(key: string, path: string): FactsRow | undefined {
+    const sql = `SELECT ${ROWS} FROM facts ${JOINS} WHERE facts.file = ${FILE} AND variants.file = facts.file
+      AND EXISTS (SELECT 1 FROM unit_variants WHERE variant = variants.id AND unit = (SELECT id FROM units WHERE key = ?))`;
+    return this.factsRows(sql, this.key(path), key)[0];
+  }
+
+  /** Unlike `unitsReading`, only those that have really parsed the file. */
+  unitsIncluding(path: string): string[] {
+    const sql = `SELECT json_group_array(DISTINCT key) ${UNITS_OF} WHERE variants.file = ${FILE}
+      AND EXISTS (SELECT 1 FROM facts WHERE facts.variant = variants.id)`;
+    return this.database.json(sql, this.key(path));
+  }
+
+  unitsOfVariant(fingerprint: string): string[] {
+    return this.database.json(`SELECT json_group_array(key) ${UNITS_OF} WHERE fingerprint = ?`, fingerprint);
+  }
+
+  /** The keys of the units that depend on a path, leaving out those that saw `exceptHash` there. */
+  unitsReading(path: string, exceptHash = ""): string[] {
+    const sql = `SELECT json_group_array(DISTINCT key) ${UNITS_OF} WHERE variants.file = ${FILE} AND hash <> ?`;
+    return this.database.json(sql, this.key(path), exceptHash);
+  }
+
+  /** Everything that any unit depends on. */
+  inputs(): Input[] {
+    const sql = `SELECT json_group_array(json_array(path, seen.hash)) FROM (SELECT DISTINCT file, hash FROM variants) seen JOIN files ON files.id = file`;
+    return this.database
+      .json<[string, string][]>(sql)
+      .map(([path, contentHash]) => ({ path: this.absolute(path), contentHash }));
+  }
+
+  stamps(): Map<string, Stamped> {
+    const sql = `SELECT json_group_array(json_array(path, stamp, hash)) FROM files WHERE stamp IS NOT NULL`;
+    return new Map(
+      this.database
+        .json<[string, string, string][]>(sql)
+        .map(([path, stamp, hash]) => [this.absolute(path), { stamp, hash }]),
+    );
+  }
+
+  private factsRows(sql: string, ...values: (string | number)[]): FactsRow[] {
+    return this.database
+      .json<RawRow[]>(sql, ...values)
+      .map(([id, path, contentHash, declarationsOnly, fingerprint, owner, ownerHash]) => ({
+        store: this,
+        id,
+        path: this.absolute(path),
+        contentHash,
+        declarationsOnly: declarationsOnly !== 0,
+        variant: { fingerprint, path: this.absolute(owner), contentHash: ownerHash },
+      }));
+  }
+
+  private blob(column: "occurrences" | "details", id: number): Buffer {
+    const blob = this.database.rows<[Buffer | ArrayBuffer]>(
+      `SELECT ${column} FROM facts WHERE id = ?`,
+      id,
+    )[0]?.[0];
+    if (typeof blob !== "object" || blob === null) throw new DamagedIndexError("facts are missing");
+    return Buffer.isBuffer(blob) ? blob : Buffer.from(blob);
+  }
+}

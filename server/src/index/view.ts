@@ -1,0 +1,188 @@
+import { memoize, sortedBy } from "../model/collections.js";
+import type { Language } from "../model/command.js";
+import type { Declaration, Entity, EntityId } from "../model/entity.js";
+import { Role, type Include, type Occurrence, type Variant } from "../model/facts.js";
+import { comparePositions, type Position, type Range } from "../model/position.js";
+import type { FactsRow, Store } from "./store.js";
+import type { Unit, Units } from "./units.js";
+import { Viewpoint } from "./viewpoint.js";
+
+export type Found<Fact> = Fact & { path: string; row: FactsRow };
+
+/** The parse of an open file, where it says something else than the stored facts, or these are missing. */
+export interface LiveFacts {
+  own: Variant;
+  others: Variant[];
+  /** The unit of the build that the file belongs to, if any does. */
+  unit: Unit | undefined;
+  language: Language;
+}
+
+export interface IndexSources {
+  stored: Store;
+  /** Holds the facts of `live`. */
+  overlay: Store;
+  live: Map<string, LiveFacts>;
+  units: Units;
+  diskHashOf(path: string): string;
+  /** Of the text in the editor, if there is one. */
+  hashOf(path: string): string;
+  textOf(path: string): string | undefined;
+  /** For an edited file, where each unchanged line of the saved text now stands. */
+  movedLines(path: string): Map<number, number> | undefined;
+}
+
+/** The stored index with open files laid over it, as it stands for one question. */
+export class Index {
+  readonly viewpoint: Viewpoint;
+  readonly textOf: (path: string) => string | undefined;
+  private readonly live: Map<string, LiveFacts>;
+  private readonly liveVariants = new Set<string>();
+  private readonly rowsOfFile = memoize((path: string) => this.visible((store) => store.rowsOfFile(path)));
+
+  /** `path` is the file in which the question is asked, and `unit` its configuration. */
+  constructor(
+    private readonly sources: IndexSources,
+    path: string | undefined,
+    unit: Unit | undefined,
+  ) {
+    this.live = new Map([...sources.live].filter(([file, facts]) => file === path || !this.isRival(facts)));
+    for (const { own, others } of this.live.values()) {
+      for (const { fingerprint } of [own, ...others]) this.liveVariants.add(fingerprint);
+    }
+    this.viewpoint = new Viewpoint({ ...sources, live: this.live }, path, unit);
+    this.textOf = memoize((file: string) => sources.textOf(file));
+  }
+
+  /** From every variant of the file, those of the viewpoint's unit first. */
+  occurrencesOnLine(path: string, line: number): Found<Occurrence>[] {
+    const moved = this.sources.movedLines(path);
+    const savedLine = moved ? [...moved].find(([, to]) => to === line)?.[0] : line;
+    return this.ownFirst(this.rowsOfFile(path)).flatMap((row) => {
+      const at = row.store === this.sources.stored ? savedLine : line;
+      return at === undefined ? [] : this.placed(row, row.store.occurrencesByLine(row.id).get(at) ?? []);
+    });
+  }
+
+  occurrencesAt(path: string, start: Position): Found<Occurrence>[] {
+    return this.occurrencesOnLine(path, start.line).filter(
+      ({ range }) => comparePositions(range.start, start) === 0,
+    );
+  }
+
+  /** Those with one of `roles`, or all. A place comes once for each variant that has it. */
+  occurrencesOf(entity: EntityId, roles = 0): Found<Occurrence>[] {
+    return this.rowsOf(entity, roles).flatMap((row) => {
+      const all = row.store.occurrences(row.id).of(entity);
+      return this.placed(row, roles ? all.filter((occurrence) => occurrence.roles & roles) : all);
+    });
+  }
+
+  /** Those of the viewpoint's unit first. Each variant's are read only when they are reached. */
+  *declarationsOf(entity: EntityId): Generator<Found<Declaration>, undefined> {
+    for (const row of this.ownFirst(this.rowsOf(entity, Role.Declaration))) {
+      yield* this.placed(
+        row,
+        row.store.details(row.id).declarations.filter(({ id }) => id === entity),
+      );
+    }
+  }
+
+  readonly describe = memoize(
+    (entity: EntityId): Found<Declaration> | undefined => this.declarationsOf(entity).next().value,
+  );
+
+  /** The classes that derive directly from a class, or the methods that directly override a method. */
+  extensionsOf(entity: EntityId): EntityId[] {
+    const declarations = this.rowsOf(entity, Role.Extended).flatMap(
+      (row) => row.store.details(row.id).declarations,
+    );
+    return [...new Set(declarations.filter(({ bases }) => bases?.includes(entity)).map(({ id }) => id))];
+  }
+
+  rowsOf(entity: EntityId, roles = 0): FactsRow[] {
+    return this.visible((store) => store.rowsOfEntity(entity, roles));
+  }
+
+  /** It may hold entities that an edit has removed: these have no rows. */
+  readonly entitiesNamed = memoize((nameId: number): Entity[] => {
+    const { stored, overlay } = this.sources;
+    const all = [...stored.entitiesNamed(nameId), ...overlay.entitiesNamed(nameId)];
+    return [...new Map(all.map((entity) => [entity.id, entity])).values()];
+  });
+
+  holds(path: string): boolean {
+    return this.rowsOfFile(path).length > 0;
+  }
+
+  includesIn(path: string): Include[] {
+    const rows = this.ownFirst(this.rowsOfFile(path)).filter(({ variant }) => variant.path === path);
+    return rows.flatMap((row) => {
+      const includes = row.store
+        .details(row.id)
+        .includes.map(({ range, path: target }) => ({ range, target }));
+      return this.placed(row, includes).map(({ range, target }) => ({ range, path: target }));
+    });
+  }
+
+  private visible(rowsIn: (store: Store) => FactsRow[]): FactsRow[] {
+    const { sources } = this;
+    const isSaved = ({ path, contentHash }: FactsRow | Variant): boolean =>
+      sources.diskHashOf(path) === contentHash;
+    const stored = rowsIn(sources.stored).filter((row) => isSaved(row) && isSaved(row.variant));
+    if (this.live.size === 0) return stored;
+    const isShown = ({ path, contentHash }: FactsRow | Variant): boolean =>
+      sources.hashOf(path) === contentHash;
+    const live = rowsIn(sources.overlay).filter(
+      (row) => this.liveVariants.has(row.variant.fingerprint) && isShown(row) && isShown(row.variant),
+    );
+    return [...live, ...stored];
+  }
+
+  private ownFirst(rows: FactsRow[]): FactsRow[] {
+    return rows.length < 2
+      ? rows
+      : sortedBy(rows, (row) => [
+          !this.viewpoint.owns(row),
+          row.path,
+          row.variant.path,
+          row.variant.fingerprint,
+        ]);
+  }
+
+  /** Stored facts of an edited file follow their lines, and count only where its parse knows no better. */
+  private placed<Fact extends { range: Range }>(row: FactsRow, facts: Fact[]): Found<Fact>[] {
+    const { path } = row;
+    const isStored = row.store === this.sources.stored;
+    const moved = isStored ? this.sources.movedLines(path) : undefined;
+    const live = isStored ? this.live.get(path) : undefined;
+    if (!moved && !live) return facts.map((fact) => ({ ...fact, path, row }));
+    const own =
+      live && this.rowsOfFile(path).find(({ variant }) => variant.fingerprint === live.own.fingerprint);
+    return facts.flatMap((fact) => {
+      const { start, end } = fact.range;
+      const line = moved ? moved.get(start.line) : start.line;
+      if (line === undefined) return [];
+      const isOpen = (other: Occurrence): boolean =>
+        other.kind === undefined && other.range.start.character === start.character;
+      if (own && !own.store.occurrencesByLine(own.id).get(line)?.some(isOpen)) return [];
+      const range = { start: { ...start, line }, end: { ...end, line: line + end.line - start.line } };
+      return { ...fact, range, path, row };
+    });
+  }
+
+  /** A file outside the build that defines what the build defines is another program's, or another board's. */
+  private isRival({ own, unit }: LiveFacts): boolean {
+    const { stored, overlay } = this.sources;
+    const row = unit
+      ? undefined
+      : overlay.rowsOfFile(own.path).find(({ variant }) => variant.fingerprint === own.fingerprint);
+    return (row ? overlay.details(row.id).declarations : []).some(
+      ({ id, kind, isDefinition, internal }) =>
+        isDefinition &&
+        !internal &&
+        /function|variable|method/.test(kind) &&
+        stored.rowsOfEntity(id, Role.Definition).length > 0,
+    );
+  }
+}

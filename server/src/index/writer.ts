@@ -1,0 +1,148 @@
+import { Role, type Input, type Variant } from "../model/facts.js";
+import { digest } from "../model/hash.js";
+import { symbolsOf, type PackedFacts } from "./packing.js";
+import type { Stamped, Store, UnitStatus } from "./store.js";
+
+export interface UnitRecord extends UnitStatus {
+  variants: Variant[];
+  /** What else the unit depends on. These have no facts. */
+  inputs: Input[];
+  /** Keys of units that this one makes obsolete. */
+  replaces?: string[];
+}
+
+/**
+ * Stores a unit in one transaction, in place of what had its key. `factsOf` is asked for each variant
+ * that the store lacks; if it has nothing, the variant is left out.
+ */
+export function putUnit(
+  store: Store,
+  unit: UnitRecord,
+  factsOf: (variant: Variant) => PackedFacts[] | undefined,
+): void {
+  const { database } = store;
+  const plain = unit.inputs.map((input) => ({
+    ...input,
+    fingerprint: digest(`${store.key(input.path)}|${input.contentHash}`),
+  }));
+  const fingerprints = [...unit.variants, ...plain].map(({ fingerprint }) => fingerprint);
+  database.write(() => {
+    const known = store.knownFingerprints(fingerprints);
+    const add = (variant: Variant, facts: () => PackedFacts[] | undefined): void => {
+      const all = known.has(variant.fingerprint) ? undefined : facts();
+      if (all) addVariant(store, variant, all);
+      known.add(variant.fingerprint);
+    };
+    for (const variant of unit.variants) add(variant, () => factsOf(variant));
+    for (const variant of plain) add(variant, () => []);
+
+    const released = unlink(store, [unit.key, ...(unit.replaces ?? [])]);
+    const id = database.run(
+      "INSERT INTO units (key, file, errors, first_error, failure, limits) VALUES (?, ?, ?, ?, ?, ?)",
+      unit.key,
+      fileId(store, unit.path),
+      unit.errors,
+      unit.firstError ?? null,
+      unit.failure ?? null,
+      unit.limits ?? null,
+    );
+    const link =
+      "INSERT OR IGNORE INTO unit_variants SELECT ?, variants.id FROM json_each(?) CROSS JOIN variants ON fingerprint = value";
+    database.run(link, id, JSON.stringify(fingerprints));
+    dropUnused(store, released);
+  });
+}
+
+export function removeUnits(store: Store, keys: string[]): void {
+  if (keys.length > 0) store.database.write(() => dropUnused(store, unlink(store, keys)));
+}
+
+export function saveStamps(store: Store, stamps: Map<string, Stamped>): void {
+  if (stamps.size === 0) return;
+  const rows = [...stamps].map(([path, { stamp, hash }]) => [store.key(path), stamp, hash]);
+  const sql =
+    "UPDATE files SET stamp = value ->> 1, hash = value ->> 2 FROM json_each(?) WHERE files.path = value ->> 0";
+  store.database.write(() => store.database.run(sql, JSON.stringify(rows)));
+}
+
+function fileId(store: Store, path: string): number {
+  const key = store.key(path);
+  const id = store.database.rows<[number]>("SELECT id FROM files WHERE path = ?", key)[0]?.[0];
+  return id ?? store.database.run("INSERT INTO files (path) VALUES (?)", key);
+}
+
+function addVariant(store: Store, { fingerprint, path, contentHash }: Variant, all: PackedFacts[]): void {
+  const { database } = store;
+  const variant = database.run(
+    "INSERT INTO variants (fingerprint, file, hash) VALUES (?, ?, ?)",
+    fingerprint,
+    fileId(store, path),
+    contentHash,
+  );
+  for (const facts of all) {
+    const id = database.run(
+      "INSERT INTO facts (variant, file, hash, declarations_only, occurrences, details) VALUES (?, ?, ?, ?, ?, ?)",
+      variant,
+      fileId(store, facts.path),
+      facts.contentHash,
+      Number(facts.declarationsOnly),
+      facts.occurrences,
+      facts.details,
+    );
+    database.run(
+      "INSERT INTO postings SELECT value ->> 0, ?, value ->> 1 FROM json_each(?)",
+      id,
+      facts.postings,
+    );
+    if (facts.symbols === "[]") continue;
+    const columns = [0, 1, 2, 3, 4, 5].map((column) => `value ->> ${column}`).join(", ");
+    database.run(`INSERT OR IGNORE INTO symbols SELECT ${columns} FROM json_each(?)`, facts.symbols);
+  }
+}
+
+/** Deletes units, and returns the ids of the variants that they had. */
+function unlink({ database }: Store, keys: string[]): number[] {
+  const list = JSON.stringify(keys);
+  const ids = "(SELECT units.id FROM json_each(?) CROSS JOIN units ON units.key = value)";
+  const variants = database.json<number[]>(
+    `SELECT json_group_array(DISTINCT variant) FROM unit_variants WHERE unit IN ${ids}`,
+    list,
+  );
+  database.run(`DELETE FROM unit_variants WHERE unit IN ${ids}`, list);
+  database.run(`DELETE FROM units WHERE id IN ${ids}`, list);
+  return variants;
+}
+
+function dropUnused(store: Store, variants: number[]): void {
+  const { database } = store;
+  const unused = database.json<number[]>(
+    "SELECT json_group_array(value) FROM json_each(?) WHERE NOT EXISTS (SELECT 1 FROM unit_variants WHERE variant = value)",
+    JSON.stringify(variants),
+  );
+  for (const variant of unused) {
+    for (const [id] of database.rows<[number]>("SELECT id FROM facts WHERE variant = ?", variant))
+      dropFacts(store, id);
+    database.run("DELETE FROM variants WHERE id = ?", variant);
+  }
+}
+
+/** The facts themselves tell which postings and symbols they brought, which saves two large SQL indexes. */
+function dropFacts(store: Store, id: number): void {
+  const { database } = store;
+  const { declarations } = store.details(id);
+  const entities = [
+    ...store.occurrences(id).entities,
+    ...declarations.flatMap(({ id, bases = [] }) => [id, ...bases]),
+  ];
+  database.run(
+    "DELETE FROM postings WHERE entity IN (SELECT value FROM json_each(?)) AND facts = ?",
+    JSON.stringify(entities),
+    id,
+  );
+  database.run(
+    `DELETE FROM symbols WHERE (name_id, entity) IN (SELECT value ->> 0, value ->> 1 FROM json_each(?))
+     AND NOT EXISTS (SELECT 1 FROM postings WHERE postings.entity = symbols.entity AND roles & ${Role.Declaration})`,
+    JSON.stringify(symbolsOf(declarations).map((symbol) => symbol.slice(0, 2))),
+  );
+  database.run("DELETE FROM facts WHERE id = ?", id);
+}

@@ -1,0 +1,169 @@
+import { isDeepStrictEqual } from "node:util";
+import { diagnosticsFor, summarizeErrors } from "../ast/diagnostics.js";
+import { extractFacts } from "../ast/extract.js";
+import { variantsOf } from "../ast/fingerprint.js";
+import { otherInputs } from "../ast/inputs.js";
+import type { Survey } from "../ast/survey.js";
+import { UnitFiles, type UnitFile } from "../ast/unit-files.js";
+import { packFacts } from "../index/packing.js";
+import type { Store } from "../index/store.js";
+import type { Command } from "../model/command.js";
+import type { Variant } from "../model/facts.js";
+import { digest } from "../model/hash.js";
+import { UserError } from "../model/problem.js";
+import { TokenKind, Tokens } from "../source/lexer.js";
+import type { ParsedUnit, Parser } from "./parser.js";
+import type { LiveJob, LiveResult, VariantFacts } from "./protocol.js";
+
+/** The share of the memory setting that one worker may fill with parsed units. */
+const MEMORY_SHARE = 1 / 4;
+
+interface LiveParse extends ParsedUnit {
+  command: Command;
+  /** The open file is not the main one. */
+  isHosted: boolean;
+  /** While this stays the same, an edit changes nothing in other files. */
+  includes: string;
+}
+
+/** The translation units of open files, in the order of their last use. */
+export class LiveParses {
+  private readonly parses = new Map<string, LiveParse>();
+  private edits = 0;
+
+  constructor(private readonly parser: Parser) {}
+
+  update(job: LiveJob, store: Store): LiveResult {
+    const earlier = this.parses.get(job.path);
+    const includes = includesOf(job.text);
+    this.parses.delete(job.path);
+    if (earlier && !job.isStale && earlier.includes === includes) {
+      const result = this.reparse(earlier, job);
+      if (result) {
+        this.parses.set(job.path, earlier);
+        return result;
+      }
+    }
+    earlier?.unit.dispose();
+    this.makeRoom();
+    const parse = { ...this.open(job, earlier), includes };
+    this.parses.set(job.path, parse);
+    return this.readAll(parse, job, store);
+  }
+
+  close(path: string): void {
+    this.parses.get(path)?.unit.dispose();
+    this.parses.delete(path);
+  }
+
+  private makeRoom(): void {
+    const isFull = process.memoryUsage.rss() > this.parser.setup.memoryMB * MEMORY_SHARE * 2 ** 20;
+    const [oldest] = this.parses.keys();
+    // Freed memory is reused but seldom returned, so one goes for each that comes.
+    if (isFull && oldest) this.close(oldest);
+  }
+
+  /** A header is parsed alone, where a preamble makes edits fast, if that gives it the meaning that it has in its host. */
+  private open(job: LiveJob, earlier: LiveParse | undefined): Omit<LiveParse, "includes"> {
+    const { command, host, path, unsaved } = job;
+    const parseAlone = (own: Command): Omit<LiveParse, "includes"> => ({
+      ...this.parser.parse(own, { unsaved, preamble: true, warnings: true }),
+      command: own,
+      isHosted: false,
+    });
+    if (command && !(host && earlier?.isHosted)) {
+      const alone = parseAlone(command);
+      const isBeingEdited = earlier !== undefined && unsaved.has(path);
+      if (!host || isBeingEdited || standsAlone(alone, job)) return alone;
+      alone.unit.dispose();
+    }
+    const hosted = {
+      ...this.parser.parse(host!, { unsaved, warnings: true }),
+      command: host!,
+      isHosted: true,
+    };
+    if (new UnitFiles(hosted.unit.current, hosted.origin).find(path)) return hosted;
+    hosted.unit.dispose();
+    return parseAlone(command ?? { ...host!, file: path });
+  }
+
+  private reparse(parse: LiveParse, { path, unsaved }: LiveJob): LiveResult | undefined {
+    process.chdir(parse.command.directory);
+    if (!parse.unit.reparse(new Map([...parse.transcoded, ...unsaved]))) return undefined;
+    const survey = this.parser.survey(parse);
+    const file = survey.files.find(path);
+    if (!file) return undefined;
+    if (parse.isHosted) survey.readPreprocessingRecord();
+    else survey.probePreprocessing(file);
+    return this.resultFor(parse, survey, file);
+  }
+
+  private readAll(parse: LiveParse, job: LiveJob, store: Store): LiveResult {
+    const survey = this.parser.survey(parse).readPreprocessingRecord();
+    const own = survey.files.find(job.path);
+    if (!own) throw new UserError("libclang did not read it");
+    const others = [...variantsOf(survey, this.parser.saltFor(parse.command))].filter(
+      ([file]) => file !== own,
+    );
+    const variants = others.map(([, variant]) => variant);
+    const known = new Set([
+      ...job.known,
+      ...store.knownFingerprints(variants.map(({ fingerprint }) => fingerprint)),
+    ]);
+    const extracted = others.flatMap(([file, variant]) =>
+      known.has(variant.fingerprint) ? [] : this.extract(survey, file, variant),
+    );
+    return {
+      ...this.resultFor(parse, survey, own),
+      others: { variants, inputs: otherInputs(survey, parse.command), extracted },
+    };
+  }
+
+  private resultFor({ dropped }: LiveParse, survey: Survey, file: UnitFile): LiveResult {
+    const { path, contentHash } = file;
+    const variant = { path, contentHash, fingerprint: digest(`${path}|${process.pid}|${this.edits++}`) };
+    return {
+      own: this.extract(survey, file, variant, false),
+      diagnostics: diagnosticsFor(survey.parse, survey.files, file),
+      dropped,
+    };
+  }
+
+  private extract(
+    survey: Survey,
+    file: UnitFile,
+    variant: Variant,
+    declarationsOnly?: boolean,
+  ): VariantFacts {
+    return {
+      variant,
+      facts: extractFacts(survey, file, declarationsOnly).map((facts) =>
+        packFacts(survey.origin.root, facts),
+      ),
+    };
+  }
+}
+
+function standsAlone({ unit, origin }: ParsedUnit, { inactiveInHost }: LiveJob): boolean {
+  const files = new UnitFiles(unit.current, origin);
+  const { main } = files;
+  const inactive = files.inactiveSpans(main).map((span) => main.source.lines.range(...span));
+  return summarizeErrors(unit.current, files).count === 0 && isDeepStrictEqual(inactive, inactiveInHost);
+}
+
+/** The leading directives, which libclang precompiles, and any later includes. */
+function includesOf(text: string): string {
+  const tokens = new Tokens(text.slice(0, 1 << 16));
+  let end = 0;
+  for (
+    let token = tokens.next(-1);
+    tokens.kind(token) === TokenKind.DirectiveStart;
+    token = tokens.next(token)
+  ) {
+    while (tokens.kind(token) !== TokenKind.DirectiveEnd) token++;
+    end = tokens.end(token);
+  }
+  return [text.slice(0, end), ...(text.slice(end).match(/^[ \t]*#[ \t]*i(?:nclude|mport).*/gm) ?? [])].join(
+    "\n",
+  );
+}

@@ -1,0 +1,83 @@
+import type { Libclang } from "../clang/locate.js";
+import type { PackedFacts } from "../index/packing.js";
+import type { Command } from "../model/command.js";
+import type { Diagnostic } from "../model/diagnostic.js";
+import type { Input, Variant } from "../model/facts.js";
+import type { Range } from "../model/position.js";
+
+/** What holds for a worker's whole life. */
+export interface WorkerSetup {
+  root: string;
+  libclang: Libclang;
+  /** Differs whenever the same code could give other facts. */
+  salt: string;
+  memoryMB: number;
+}
+
+export interface IndexJob {
+  indexFile: string;
+  key: string;
+  command: Command;
+  /** Keys of the units that this one makes obsolete. */
+  replaces: string[];
+}
+
+export interface IndexResult {
+  /** Flags that libclang would not take. */
+  dropped: string[];
+}
+
+export interface LiveJob {
+  indexFile: string;
+  path: string;
+  /** For `path` by itself, unless it makes sense only inside `host`. */
+  command: Command | undefined;
+  /** A unit that includes `path`. */
+  host: Command | undefined;
+  /** The branches that `host` skips in this very text, if known. */
+  inactiveInHost: Range[] | undefined;
+  text: string;
+  unsaved: Map<string, string>;
+  /** Something besides `path` has changed since the last job for it. */
+  isStale: boolean;
+  /** Fingerprints that need no facts, besides those in the index. */
+  known: string[];
+}
+
+export interface VariantFacts {
+  variant: Variant;
+  facts: PackedFacts[];
+}
+
+export interface LiveResult {
+  own: VariantFacts;
+  /** The other files of the unit. Absent when they are as in the last result. */
+  others?: { variants: Variant[]; inputs: Input[]; extracted: VariantFacts[] };
+  diagnostics: Diagnostic[];
+  dropped: string[];
+}
+
+export interface Inspection {
+  version: string;
+  dropped: string[];
+  diagnostics: Diagnostic[];
+}
+
+export interface Jobs {
+  index(job: IndexJob): IndexResult;
+  live(job: LiveJob): LiveResult;
+  close(path: string): void;
+  inspect(job: { path: string; command: Command } | undefined): Inspection;
+}
+
+export interface Request<Name extends keyof Jobs = keyof Jobs> {
+  name: Name;
+  job: Parameters<Jobs[Name]>[0];
+}
+
+export type Reply = { rssMB: number } & (
+  { result: unknown } | { error: { name: string; message: string; stack?: string } }
+);
+
+/** On the worker's standard error, as its last words. */
+export const OUT_OF_MEMORY = "clindex: out of memory";

@@ -1,0 +1,76 @@
+import { basename, extname } from "node:path";
+import type { Build } from "../build/build.js";
+import { asLanguage } from "../build/language.js";
+import type { IndexCache } from "../index/cache.js";
+import type { Unit, Units } from "../index/units.js";
+import { sortedBy } from "../model/collections.js";
+import type { Command, Language } from "../model/command.js";
+import { pathDistance } from "../model/paths.js";
+
+/** How to parse one file. */
+export interface Plan {
+  /** The unit of the build that it belongs to, if any. */
+  unit: Unit | undefined;
+  /** For the file by itself, unless it is a fragment. */
+  command: Command | undefined;
+  /** For a file that includes it. */
+  host: Command | undefined;
+}
+
+const EDITOR_LANGUAGES: Record<string, Language | undefined> = {
+  c: "c",
+  cpp: "c++",
+  "objective-c": "objective-c",
+  "objective-cpp": "objective-c++",
+};
+
+/** Chooses the configuration in which each file is read. */
+export class Contexts {
+  private readonly chosen = new Map<string, string>();
+
+  constructor(
+    private readonly cache: IndexCache,
+    public build: Build,
+    public units: Units,
+  ) {}
+
+  /** The file's own units, or else those that include it. The one in use comes first. */
+  configurationsOf(path: string): Unit[] {
+    const own = this.units.of(path);
+    const units = own.length > 0 ? own : this.includersOf(path);
+    const chosen = this.chosen.get(path);
+    return chosen === undefined ? units : sortedBy(units, ({ key }) => [key !== chosen]);
+  }
+
+  choose(path: string, { key }: Unit): void {
+    this.chosen.set(path, key);
+  }
+
+  /** `openIncluder` is used for a file that nothing in the build includes. */
+  planFor(path: string, languageId?: string, openIncluder?: Command): Plan {
+    const [unit] = this.configurationsOf(path);
+    if (unit?.command.file === path) return { unit, command: unit.command, host: undefined };
+    const host = unit?.command ?? openIncluder;
+    if (host)
+      return {
+        unit,
+        host,
+        command: /^(?:\.h(?:h|pp|xx|\+\+)?)?$/i.test(extname(path))
+          ? asLanguage(host, path, host.language)
+          : undefined,
+      };
+    const borrowed = this.build.borrow(path);
+    const language = extname(path) === "" ? EDITOR_LANGUAGES[languageId ?? ""] : undefined;
+    return { unit, host, command: language ? asLanguage(borrowed, path, language) : borrowed };
+  }
+
+  private includersOf(path: string): Unit[] {
+    const stem = (file: string): string => basename(file, extname(file));
+    const units = this.cache.store.unitsIncluding(path).flatMap((key) => this.units.get(key) ?? []);
+    const order = (unit: Unit): number => this.units.of(unit.command.file).indexOf(unit);
+    return sortedBy(units, (unit) => {
+      const { file } = unit.command;
+      return [stem(file) !== stem(path), pathDistance(path, file), file, order(unit)];
+    });
+  }
+}

@@ -1,0 +1,258 @@
+import { EventEmitter } from "node:events";
+import { isDeepStrictEqual } from "node:util";
+import { isStoreFault, type IndexCache } from "../index/cache.js";
+import { IN_MEMORY } from "../index/database.js";
+import { Store } from "../index/store.js";
+import { guessInputs } from "../index/units.js";
+import type { LiveFacts } from "../index/view.js";
+import { putUnit, removeUnits } from "../index/writer.js";
+import { sortedBy } from "../model/collections.js";
+import type { Diagnostic } from "../model/diagnostic.js";
+import { MAX_SOURCE_BYTES, TOO_LARGE } from "../model/limits.js";
+import { messageOf, UserError } from "../model/problem.js";
+import type { LiveJob, LiveResult, VariantFacts } from "../workers/protocol.js";
+import { WorkerLost, type Worker } from "../workers/worker.js";
+import type { Contexts, Plan } from "./contexts.js";
+import type { Documents } from "./documents.js";
+
+/** How long after a change a file is parsed unasked: its own change, and one in a file that it includes. */
+const DELAY_MS = { own: 150, included: 700 };
+
+interface LiveUnit {
+  worker: Worker;
+  plan?: Plan;
+  /** The last parse is of an older text, or there is none. */
+  isOutdated: boolean;
+  /** Something besides the file's own text has changed. */
+  isStale: boolean;
+  running?: Promise<void>;
+  timer?: NodeJS.Timeout;
+  facts?: LiveFacts;
+  inputs: Set<string>;
+}
+
+interface Events {
+  diagnostics: [path: string, diagnostics: Diagnostic[]];
+  failure: [path: string, reason: string];
+  dropped: [flags: string[]];
+  /** What a unit depends on, with the content that it read where that is known. */
+  inputs: [inputs: { path: string; contentHash?: string }[]];
+  fault: [Error];
+}
+
+/** Keeps a translation unit for each open file in a worker, and the latest facts of each in `overlay`. */
+export class LiveUnits extends EventEmitter<Events> {
+  readonly overlay: Store;
+  private readonly units = new Map<string, LiveUnit>();
+
+  constructor(
+    private readonly documents: Documents,
+    private readonly contexts: Contexts,
+    private readonly cache: IndexCache,
+    private readonly workers: Worker[],
+  ) {
+    super();
+    this.overlay = new Store(cache.store.root, IN_MEMORY);
+  }
+
+  get paths(): string[] {
+    return [...this.units.keys()];
+  }
+
+  /** Undefined unless they are of the text as it is now. */
+  factsOf(path: string): LiveFacts | undefined {
+    const facts = this.units.get(path)?.facts;
+    return facts?.own.contentHash === this.documents.hashOf(path) ? facts : undefined;
+  }
+
+  isCurrent(path: string): boolean {
+    const unit = this.units.get(path);
+    return unit !== undefined && !unit.isOutdated && !unit.running;
+  }
+
+  /** A file's text has changed, in the editor or on disk. */
+  changed(path: string): void {
+    for (const [file, unit] of this.units) {
+      if (file === path) this.schedule(file, unit, DELAY_MS.own);
+      // A first parse that is under way may be reading it.
+      else if (unit.inputs.has(path) || (unit.running && !unit.facts)) this.renew(file, unit);
+    }
+  }
+
+  /** Parses again the files whose command has changed, or all. */
+  replan({ all = false, isIndexing = false } = {}): void {
+    for (const [path, unit] of this.units) {
+      if (!unit.plan) continue;
+      const plan = this.planFor(path);
+      // While indexing finds ever nearer includers, any will do.
+      const isGoodEnough = isIndexing && plan.host && unit.plan.host && unit.plan.unit;
+      if (all || !(isGoodEnough || isDeepStrictEqual(plan, unit.plan))) this.renew(path, unit);
+    }
+  }
+
+  open(path: string): void {
+    this.schedule(path, this.unitFor(path), 0);
+  }
+
+  /** An open file now equals the disk. Its facts need a new parse only if the bytes differ from those parsed. */
+  saved(path: string): void {
+    const hash = this.documents.hashOf(path);
+    for (const [file, unit] of this.units) {
+      const { facts } = unit;
+      const read = facts && [facts.own, ...facts.others].find((variant) => variant.path === path);
+      if (read ? read.contentHash !== hash : file === path || unit.inputs.has(path)) this.renew(file, unit);
+    }
+  }
+
+  /** Resolves when the file has been parsed as it is now, or cannot be. */
+  async update(path: string): Promise<void> {
+    const unit = this.unitFor(path);
+    await unit.running;
+    // Whoever comes first after that starts the one parse that serves all who waited.
+    if (unit.isOutdated && !unit.running && this.units.get(path) === unit) {
+      unit.running = this.parse(path, unit).finally(() => (unit.running = undefined));
+    }
+    await unit.running;
+  }
+
+  close(path: string): void {
+    const unit = this.units.get(path);
+    if (!unit) return;
+    clearTimeout(unit.timer);
+    this.units.delete(path);
+    removeUnits(this.overlay, [`own ${path}`, `others ${path}`]);
+    const { worker } = unit;
+    if (this.loadOf(worker) === 0) void worker.stop();
+    else if (worker.isRunning) worker.run("close", path).catch(() => {});
+  }
+
+  async stop(): Promise<void> {
+    for (const { timer } of this.units.values()) clearTimeout(timer);
+    this.units.clear();
+    await Promise.all(this.workers.map((worker) => worker.close()));
+  }
+
+  private unitFor(path: string): LiveUnit {
+    let unit = this.units.get(path);
+    if (!unit) {
+      const worker = sortedBy(this.workers, (one) => [this.loadOf(one)])[0]!;
+      this.units.set(path, (unit = { worker, isOutdated: true, isStale: true, inputs: new Set() }));
+    }
+    return unit;
+  }
+
+  private loadOf(worker: Worker): number {
+    return [...this.units.values()].filter((unit) => unit.worker === worker).length;
+  }
+
+  private renew(path: string, unit: LiveUnit): void {
+    unit.isStale = true;
+    this.schedule(path, unit, DELAY_MS.included);
+  }
+
+  private schedule(path: string, unit: LiveUnit, delayMs: number): void {
+    unit.isOutdated = true;
+    clearTimeout(unit.timer);
+    if (this.documents.has(path)) unit.timer = setTimeout(() => void this.update(path), delayMs);
+  }
+
+  private planFor(path: string): Plan {
+    const includer = [...this.units].find(
+      ([file, { facts }]) => file !== path && facts?.others.some((other) => other.path === path),
+    )?.[1].plan;
+    const host = includer?.host ?? includer?.command;
+    return this.contexts.planFor(
+      path,
+      this.documents.languageIdOf(path),
+      host?.file === path ? undefined : host,
+    );
+  }
+
+  private async parse(path: string, unit: LiveUnit, mayRetry = true): Promise<void> {
+    clearTimeout(unit.timer);
+    try {
+      const job = this.jobFor(path, unit);
+      unit.isOutdated = unit.isStale = false;
+      const result = await unit.worker.run("live", job);
+      if (this.units.get(path) === unit) this.accept(path, unit, result);
+    } catch (error) {
+      if (this.units.get(path) !== unit) return;
+      unit.isStale = true;
+      if (isStoreFault(error)) this.emit("fault", error);
+      const isInnocent = isStoreFault(error) || (error instanceof WorkerLost && error.wasKilled);
+      if (isInnocent && mayRetry) return this.parse(path, unit, false);
+      this.fail(path, unit, error);
+    }
+  }
+
+  private jobFor(path: string, unit: LiveUnit): LiveJob {
+    const { documents, cache } = this;
+    const text = documents.textOf(path) ?? "";
+    unit.isOutdated = false;
+    if (text.length > MAX_SOURCE_BYTES) throw new UserError(TOO_LARGE);
+    if (unit.isStale || !unit.plan) unit.plan = this.planFor(path);
+    const { command, host, unit: built } = unit.plan;
+    const failure = built && cache.store.failureOf(built.key);
+    const isAsItFailed = (): boolean =>
+      cache.store
+        .variantsOfUnit(built!.key)
+        .every((input) => documents.hashOf(input.path) === input.contentHash);
+    if (failure && isAsItFailed()) throw new UserError(failure);
+    const row =
+      host && built && !documents.isEdited(path) ? cache.store.rowInUnit(built.key, path) : undefined;
+    const others = [...this.units.values()].flatMap(({ facts }) => facts?.others ?? []);
+    const known = [...this.overlay.knownFingerprints(others.map(({ fingerprint }) => fingerprint))];
+    const inactiveInHost = row && !row.declarationsOnly ? cache.store.details(row.id).inactive : undefined;
+    return {
+      indexFile: cache.file,
+      path,
+      command,
+      host,
+      inactiveInHost,
+      text,
+      unsaved: documents.unsaved,
+      isStale: unit.isStale,
+      known,
+    };
+  }
+
+  private accept(path: string, unit: LiveUnit, { own, others, diagnostics, dropped }: LiveResult): void {
+    const put = (key: string, variants: VariantFacts["variant"][], extracted: VariantFacts[]): void => {
+      const facts = new Map(extracted.map((one) => [one.variant.fingerprint, one.facts]));
+      putUnit(this.overlay, { key, path, errors: 0, variants, inputs: [] }, ({ fingerprint }) =>
+        facts.get(fingerprint),
+      );
+    };
+    put(`own ${path}`, [own.variant], [own]);
+    if (others) {
+      put(`others ${path}`, others.variants, others.extracted);
+      unit.inputs = new Set([...others.variants, ...others.inputs].map((input) => input.path));
+    }
+    const { unit: built, command, host } = unit.plan!;
+    unit.facts = {
+      own: own.variant,
+      others: others?.variants ?? unit.facts?.others ?? [],
+      unit: built,
+      language: (command ?? host)!.language,
+    };
+    if (others) this.emit("inputs", [own.variant, ...others.variants, ...others.inputs]);
+    if (dropped.length > 0) this.emit("dropped", dropped);
+    if (!unit.isOutdated && this.documents.has(path)) this.emit("diagnostics", path, diagnostics);
+  }
+
+  private fail(path: string, unit: LiveUnit, error: unknown): void {
+    const isExplained = error instanceof WorkerLost || error instanceof UserError;
+    const reason = isExplained
+      ? error.message
+      : `of a bug in clindex: ${(error as Error).stack ?? messageOf(error)}`;
+    const command = unit.plan?.host ?? unit.plan?.command;
+    unit.facts = undefined;
+    unit.inputs = new Set(command ? guessInputs(command) : []);
+    this.emit(
+      "inputs",
+      [path, ...unit.inputs].map((input) => ({ path: input })),
+    );
+    this.emit("failure", path, reason);
+    if (this.documents.has(path)) this.emit("diagnostics", path, []);
+  }
+}

@@ -1,0 +1,19 @@
+import { existsSync } from "node:fs";
+import { join } from "node:path";
+import { ancestorsOf } from "../build/files.js";
+import { PROJECT_FILE } from "../settings/settings.js";
+
+const MARKERS = [PROJECT_FILE, "compile_commands.json", "build/compile_commands.json", "compile_flags.txt"];
+const BUILD_FOLDER_MARKERS = ["CMakeCache.txt", "meson-private"];
+
+/** The project that a folder is part of, where nobody has said: the nearest with a build, within one repository. */
+export function findRoot(folder: string): string {
+  const has = (place: string, names: string[]): boolean =>
+    names.some((name) => existsSync(join(place, name)));
+  for (const place of [folder, ...ancestorsOf(folder)]) {
+    const isBuildFolder = has(place, BUILD_FOLDER_MARKERS) && !has(place, ["CMakeLists.txt"]);
+    if (has(place, MARKERS) && !isBuildFolder) return place;
+    if (has(place, [".git"])) break;
+  }
+  return folder;
+}
