@@ -40,7 +40,9 @@ export class Type {
 
   /** The type behind all pointers, references and arrays. */
   get innermost(): Type {
-    return this.element?.innermost ?? this;
+    const { element } = this;
+    // libclang says of an `auto` that is not yet deduced that it points to itself.
+    return element && element.value.words[2] !== this.value.words[2] ? element.innermost : this;
   }
 
   get declaration(): Cursor | undefined {
