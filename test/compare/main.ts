@@ -1,6 +1,9 @@
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { Command, InvalidArgumentError } from "commander";
 import { runScript } from "../../scripts/setup/run-script.js";
 import { UserError } from "../../server/src/model/problem.js";
+import type { LspClient } from "../support/lsp-client.js";
 import { ask } from "./ask.js";
 import { clangdAnswers } from "./clangd-answers.js";
 import { Places } from "./places.js";
@@ -40,8 +43,16 @@ async function compare(project: Project, { count, seed, keepIndex }: Options) {
     return writeReport(project, seed, clangd, await ask(client, new Places(project.root), identifiers));
   } finally {
     await client.stop();
-    for (const { message } of client.messages.all) console.error(`clindex said: ${message}`);
+    saveMessages(project, client);
   }
+}
+
+/** They tell of files that could not be indexed, which explains missing answers. */
+function saveMessages(project: Project, client: LspClient) {
+  const messages = client.messages.all.map(({ message }) => `${message}\n`);
+  const file = join(project.workDir, "clindex-messages.txt");
+  writeFileSync(file, messages.join("\n"));
+  if (messages.length > 0) console.error(`clindex showed ${messages.length} messages, kept in ${file}.`);
 }
 
 function parseCount(text: string) {
