@@ -54,7 +54,7 @@ describe("constructors and destructors", () => {
       //- main.cpp
       struct Shape { $0«Shape»(int); Shape(double); };
       template <class T, class... A> T *create(A &&...a) { return new «T»(static_cast<A &&>(a)...); }
-      template <class T, class... A> T *logged(A &&...a) { return «create»<T>(a...); }
+      template <class T, class... A> T *logged(A &&...a) { return create<T>(a...); }
       void f() { «logged»<Shape>(1); logged<Shape>(1.5); }
     `));
 

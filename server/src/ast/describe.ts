@@ -82,11 +82,12 @@ function extentOf(survey: Survey, cursor: Cursor, { file, first, last }: Name): 
   return start.offset > own[1] ? own : [Math.min(start.offset, own[0]), Math.max(end.offset, own[1])];
 }
 
-function signatureOf({ kind, name }: AstEntity, cursor: Cursor, written: Name, extent: Span): string {
+function signatureOf(entity: AstEntity, cursor: Cursor, written: Name, extent: Span): string {
+  const { kind, name } = entity;
   if (kind === "label") return `${name}:`;
   if (kind === "namespace") return `${cursor.isInlineNamespace ? "inline " : ""}namespace ${name}`;
   const hasInitializer = kind === "variable" || kind === "field" || kind === "enumerator";
-  const template = kind === "typedef" ? undefined : templateOf(cursor);
+  const template = isFunction(kind) || isRecord(kind) ? templateOf(entity, cursor) : undefined;
   const code = (template ?? cursor).print({ initializers: !hasInitializer, attributes: false });
   if (cursor.kind === CursorKind.UnexposedDecl && !code.includes(name))
     return `${cursor.type?.spelling ?? "auto"} ${name}`;
@@ -96,11 +97,13 @@ function signatureOf({ kind, name }: AstEntity, cursor: Cursor, written: Name, e
 }
 
 /** The indexing API gives the class or function inside a template, which would print without `template <…>`. */
-function templateOf(cursor: Cursor): Cursor | undefined {
-  if (!cursor.usr.includes("T@>") && !cursor.usr.includes("T>")) return undefined;
-  const outer = cursor.parse.cursorAt(cursor.location);
-  const isTemplate = outer?.kind === CursorKind.FunctionTemplate || outer?.kind === CursorKind.ClassTemplate;
-  return isTemplate && outer.location === cursor.location ? outer : undefined;
+function templateOf({ usr }: AstEntity, cursor: Cursor): Cursor | undefined {
+  const mayBeTemplate = cursor.kind <= CursorKind.Class ? /@[SU]T>/.test(usr) : usr.includes("@FT@");
+  const outer = mayBeTemplate ? cursor.parse.cursorAt(cursor.location) : undefined;
+  // The tree may answer with an instantiation.
+  return [outer, outer?.template].find(
+    (node) => (node?.kind === CursorKind.FunctionTemplate || node?.kind === CursorKind.ClassTemplate) && node.usr === usr,
+  );
 }
 
 function writtenInitializer({ file, last }: Name, [, end]: Span): string {

@@ -62,7 +62,7 @@ const KINDS: Partial<Record<number, EntityKind>> = {
 };
 
 /** A USR starts with a file's base name if the entity has no linkage, and an offset if it is local. */
-const USR_PREFIX = /^c:([^@]+)(@\d+)?(?=@|$)/;
+const USR_PREFIX = /^c:(?!objc\()([^@]+)(@\d+)?(?=@|$)/;
 
 export function kindOf(cursor: Cursor): EntityKind | undefined {
   const isTemplate =

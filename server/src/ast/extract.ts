@@ -5,7 +5,7 @@ import { recordForwardedCalls } from "./forwarding.js";
 import { RemainingNames } from "./remaining-names.js";
 import type { Survey } from "./survey.js";
 import type { UnitFile } from "./unit-files.js";
-import { recordUses } from "./uses.js";
+import { UseRecorder } from "./uses.js";
 
 /**
  * All that one variant of a file contributes to the index: first the facts of the file itself, then
@@ -19,7 +19,7 @@ export function extractFacts(
   const builder = new FactsBuilder(file);
   builder.own.declarationsOnly = declarationsOnly;
   builder.own.inactive = survey.files.inactiveSpans(file).map((span) => file.source.lines.range(...span));
-  recordUses(survey, builder);
+  new UseRecorder(survey, builder).recordAll();
   recordIncludes(survey, builder);
   if (!declarationsOnly) {
     recordMacroUses(survey, builder);

@@ -35,9 +35,9 @@ export function variantsOf(survey: Survey, salt: string): Map<UnitFile, Variant>
     files.map((file) => {
       const { uses, macros, includes } = survey.of(file);
       const meaning = new SetHash();
-      for (const { entity, roles, offset, body, file: holder } of uses) {
+      for (const { entity, roles, offset, file: holder } of uses) {
         const place = holder === file ? offset : mix(version(holder), offset);
-        meaning.add(entity.id, mix(mix(place, roles), body ? mix(version(body.file), body.offset) : 0));
+        meaning.add(entity.id, mix(place, roles));
       }
       for (const [offset, macro] of macros) {
         meaning.add(

@@ -15,13 +15,15 @@ const PASSES_ARGUMENTS = /\.\.\.|\bforward\s*</;
 /** Makes a call of `make_unique`, `emplace_back` or any such factory a reference to the constructor that it reaches. */
 export function recordForwardedCalls(survey: Survey, builder: FactsBuilder): void {
   const follower = new Follower(survey);
-  for (const { roles, cursor, file, offset, holder, body } of survey.of(builder.file).uses) {
-    if (!cursor || roles & SymbolRole.Declaration) continue;
+  for (const { roles, cursors, file, offset, holder, entity } of survey.of(builder.file).uses) {
+    const cursor = cursors?.[0];
+    if (!cursor || !(roles & SymbolRole.Call) || !entity.usr.includes(">")) continue;
+    const isExpanded = survey.of(file).macros.has(offset);
     for (const { id, kind } of follower.constructorsBehind(cursor.referenced, 0)) {
       builder.add(nameAt(file, file.source.tokens.indexFrom(offset)), {
         entity: id,
         kind,
-        roles: Role.Call | Role.Implicit | Role.Forwarded | (body === undefined ? 0 : Role.Expanded),
+        roles: Role.Call | Role.Implicit | Role.Forwarded | (isExpanded ? Role.Expanded : 0),
         container: holder.function?.id,
       });
     }

@@ -4,7 +4,8 @@ import type { SourceLocation } from "../clang/parse.js";
 import { memoize } from "../model/collections.js";
 import { Role } from "../model/facts.js";
 import type { AstEntity } from "./entities.js";
-import type { Survey, Use } from "./survey.js";
+import type { Name } from "./facts-builder.js";
+import type { Use } from "./survey.js";
 import type { UnitFile } from "./unit-files.js";
 
 /** libclang reports every branch of a `_Generic` alike. This finds the one that is taken. */
@@ -12,16 +13,10 @@ export class GenericChoices {
   private readonly hasGeneric = memoize((file: UnitFile) => file.contains("_Generic"));
   private readonly choicesIn = memoize((holder: AstEntity) => findChoices(holder.cursor.definition));
 
-  constructor(private readonly survey: Survey) {}
-
   /** `Call` for the function that is chosen, `Candidate` for the others, and none outside a `_Generic`. */
-  rolesOf({ entity, body, holder, location }: Use): number {
-    if (entity.kind !== "function" || !body || !holder.function || this.survey.origin.isCpp) return 0;
-    if (!this.hasGeneric(body.file)) return 0;
-    const { source } = body.file;
-    const token = source.tokens.indexFrom(body.offset);
-    if (source.wordBefore(token) !== ":") return 0;
-    return this.choicesIn(holder.function).get(location) ?? 0;
+  rolesOf({ entity, holder }: Use, { file, first }: Name, location: SourceLocation): number {
+    const isBranch = entity.kind === "function" && file.source.wordBefore(first) === ":" && this.hasGeneric(file);
+    return isBranch && holder.function ? (this.choicesIn(holder.function).get(location) ?? 0) : 0;
   }
 }
 

@@ -7,7 +7,7 @@ import { nameAt, type FactsBuilder } from "./facts-builder.js";
 import { isAssigned } from "./spelling.js";
 import type { Survey } from "./survey.js";
 import { patternOf } from "./templates.js";
-import { declarationUse, recordUse } from "./uses.js";
+import { UseRecorder } from "./uses.js";
 
 /** Asks the syntax tree about a name that libclang's indexer passed over. Returns whether it knew. */
 export function probeName(
@@ -24,9 +24,9 @@ export function probeName(
 
   const declares = node.isDeclaration || node.kind === CursorKind.LabelStmt;
   const own = declares ? survey.entities.of(node) : undefined;
-  const declaration = own?.name === word ? declarationUse(survey, own, node) : undefined;
-  if (declaration?.file === file && declaration.offset === source.tokens.start(token)) {
-    recordUse(survey, builder, declaration);
+  const place = own?.name === word ? survey.files.placeOf(node.location) : undefined;
+  if (own && place?.file === file && place.offset === source.tokens.start(token)) {
+    new UseRecorder(survey, builder).declare(own, node);
     return true;
   }
   const targets = targetsOf(survey, node).filter(({ name }) => name === word);

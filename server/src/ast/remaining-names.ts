@@ -126,7 +126,7 @@ export class RemainingNames {
         probeKeyword(survey, builder, token, word === "delete" ? scopes.function : this.lastFunction);
       return;
     }
-    if (this.isAttributeName(scopes, token)) return;
+    if (this.isAttributeName(scopes, token) || source.wordBefore(token) === "@") return;
     if (isInactive) {
       if (!(scopes.inCode && this.labels.guess(token))) guessName(builder, scopes, token, Role.Inactive);
       return;

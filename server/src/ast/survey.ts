@@ -15,13 +15,13 @@ export interface Use extends Place {
   entity: AstEntity;
   /** `SymbolRole` bits. */
   roles: number;
-  location: SourceLocation;
-  /** Set when a macro's body gave the token: where that has it, or null if it was pasted together. */
-  body: Place | null | undefined;
   holder: Holder;
   isExpression: boolean;
-  /** The declaration, or the expression that calls a template. */
-  cursor: Cursor | undefined;
+  /**
+   * The declaration. For a reference, the expressions, if they may call a template or come from a
+   * macro's body: one expansion can use a name several times.
+   */
+  cursors: Cursor[] | undefined;
 }
 
 /** What follows from the declaration that a use is in. */
@@ -96,7 +96,7 @@ export class Survey {
     const { source } = file;
     const { tokens } = source;
     const named = new Set(
-      this.of(file).uses.map((use) => use.file === file && !isInMacro(use.location) && use.offset),
+      this.of(file).uses.map((use) => use.file === file && file.spells(use.offset, use.entity.name) && !use.cursors && use.offset),
     );
     for (let token = 0; token < tokens.count; token++) {
       const kind = tokens.kind(token);
@@ -143,27 +143,22 @@ export class Survey {
     const entity = this.entities.ofEvent(event);
     if (!entity || (entity.local && holder.instantiated)) return;
 
+    const isWritten = file.spells(offset, entity.name);
+    const { isExpression } = event;
+    const mayForward = (roles & SymbolRole.Call) !== 0 && isFunction(entity.kind) && entity.usr.includes(">");
+    const cursor = isDeclaration || (isExpression && (mayForward || !isWritten)) ? event.cursor : undefined;
     const key = entity.ordinal * 2 ** 32 + location;
     const earlier = this.seen.get(key);
-    if (earlier) {
-      if (holder.instantiated) return;
-      if (earlier.holder.instantiated) earlier.roles = 0;
-      if (isDeclaration) earlier.cursor = event.cursor;
-      earlier.holder = holder;
+    if (earlier && holder.instantiated) return;
+    if (earlier && !earlier.holder.instantiated) {
       earlier.roles |= roles;
+      if (cursor && isDeclaration) earlier.cursors = [cursor];
+      else if (cursor && !isWritten) (earlier.cursors ??= []).push(cursor);
       return;
     }
-    let body: Use["body"];
-    if (isInMacro(location)) {
-      body = this.files.spellingOf(location) ?? null;
-      if (body?.file === file && body.offset === offset) body = undefined;
-    }
-    const mayForward = (roles & SymbolRole.Call) !== 0 && isFunction(entity.kind) && entity.usr.includes(">");
-    const cursor = isDeclaration || mayForward ? event.cursor : undefined;
-    if (body === undefined) entity.isWritten = true;
-    else if (body === null && event.isFirstDeclaration && isLocalPrototype(cursor)) entity.local = true;
-    const { isExpression } = event;
-    this.seen.set(key, { file, offset, entity, roles, location, body, holder, isExpression, cursor });
+    if (isWritten || (isDeclaration && !isInMacro(location))) entity.isWritten = true;
+    else if (event.isFirstDeclaration && isLocalPrototype(cursor)) entity.local = true;
+    this.seen.set(key, { file, offset, entity, roles, holder, isExpression, cursors: cursor && [cursor] });
   }
 
   private holderOf(declaration: Cursor | undefined): Holder {

@@ -64,6 +64,14 @@ export class UnitFile {
     return this.parse.cursorAt(this.parse.locationAt(this.handle, this.source.tokens.start(token)));
   }
 
+  /** Whether the word at `offset` is `name`. It may say no to a name that is not plain ASCII. */
+  spells(offset: number, name: string): boolean {
+    const { contents } = this;
+    for (let at = 0; at < name.length; at++) if (contents[offset + at] !== name.charCodeAt(at)) return false;
+    const next = contents[offset + name.length] ?? 0;
+    return name.length > 0 && !(next === 95 || (next >= 48 && next <= 57) || ((next | 32) >= 97 && (next | 32) <= 122));
+  }
+
   textAt(offset: number, length: number): string {
     return this.contents.toString("latin1", offset, offset + length);
   }
@@ -159,7 +167,8 @@ export class UnitFiles {
       const place = this.placeOf(start);
       if (!place) continue;
       if (!spans.has(place.file)) spans.set(place.file, []);
-      spans.get(place.file)!.push([place.offset, place.offset + end - start]);
+      // It may start in a preamble and end behind it, where locations are counted anew.
+      spans.get(place.file)!.push([place.offset, this.placeOf(end)?.offset ?? place.file.size]);
     }
     const { main } = this;
     // A preamble enters the main file once more, but only for the lines that the parse then passes over.

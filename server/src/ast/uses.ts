@@ -1,5 +1,6 @@
+import type { Cursor } from "../clang/cursor.js";
 import { SymbolRole } from "../clang/indexing.js";
-import { isInMacro } from "../clang/parse.js";
+import { isInMacro, type SourceLocation } from "../clang/parse.js";
 import { isFunction, isRecord, isValue } from "../model/entity.js";
 import { Role } from "../model/facts.js";
 import { readAttributes } from "./attributes.js";
@@ -23,123 +24,134 @@ const SAME_MEANING: [number, number][] = [
 ];
 const ACCESS = Role.Read | Role.Write | Role.Call | Role.Address;
 
+/** Where an expansion got a name from. */
+interface Origin {
+  location: SourceLocation;
+  /** The token in a macro's body, unless that is in a library or the name was pasted. */
+  name: Name | undefined;
+  isPasted: boolean;
+}
+
 /** Turns what the compiler reported in the builder's file into occurrences and declarations. */
-export function recordUses(survey: Survey, builder: FactsBuilder): void {
-  const { uses } = survey.of(builder.file);
-  const choices = new GenericChoices(survey);
-  for (const use of uses) recordUse(survey, builder, use, choices.rolesOf(use));
-  for (const use of uses) declareIfUnreported(survey, builder, use);
-}
+export class UseRecorder {
+  private readonly choices = new GenericChoices();
 
-export function recordUse(survey: Survey, builder: FactsBuilder, use: Use, extraRoles = 0): void {
-  const { entity, cursor, body, file } = use;
-  const declares = (use.roles & SymbolRole.Declaration) !== 0;
-  if (!declares && (!entity.name || isCompilerMade(entity))) return;
-  const site = nameAt(file, file.source.tokens.indexFrom(use.offset));
-  const written = body === undefined ? spelledAt(use, entity.name) : undefined;
-  const inBody = body && !survey.files.isLibrary(body.file) ? spelledAt(body, entity.name) : undefined;
-  let roles = rolesOf(use, written ?? inBody) | extraRoles;
-  const container = use.holder.function?.id;
-  const add = (name: Name, more = 0): void =>
-    builder.add(name, {
-      entity: entity.id,
-      kind: entity.kind,
-      roles: roles | more,
-      container: more & Role.MacroBody ? undefined : container,
-    });
+  constructor(
+    private readonly survey: Survey,
+    private readonly builder: FactsBuilder,
+  ) {}
 
-  const template =
-    declares && written && survey.origin.isCpp ? survey.entities.of(cursor?.template) : undefined;
-  if (template && written && template.id !== entity.id) {
-    builder.add(written, { entity: template.id, kind: template.kind, roles: 0 });
-    if (isExplicitInstantiation(written)) return;
+  recordAll(): void {
+    const { uses } = this.survey.of(this.builder.file);
+    for (const use of uses) {
+      if (use.roles & SymbolRole.Declaration) this.declaration(use);
+      else if (use.entity.name && !isCompilerMade(use.entity)) this.reference(use);
+    }
+    for (const use of uses) this.declareIfUnreported(use);
   }
-  const isNamedByMacro = !written && isInMacro(use.location) && entity.name !== "" && !isCalledUnnamed(use);
-  const entry =
-    body === null && declares && !entity.local ? listEntryBehind(survey, site, entity.name) : undefined;
-  const home = written ?? inBody ?? entry ?? site;
-  if (declares && cursor && (written || isNamedByMacro || isRecord(entity.kind) || entity.kind === "enum")) {
-    roles |= readAttributes(builder, use, cursor, written ?? site);
+
+  /** Records a declaration that libclang's indexer passed over. */
+  declare(entity: AstEntity, cursor: Cursor): void {
+    const place = this.survey.files.placeOf(cursor.location);
+    const isDefinition = entity.local || entity.kind === "namespace-alias" || cursor.isDefinition;
+    const roles = SymbolRole.Declaration | (isDefinition ? SymbolRole.Definition : 0);
+    if (place) this.declaration({ ...place, entity, roles, holder: AT_FILE_SCOPE, isExpression: false, cursors: [cursor] });
+  }
+
+  private declaration(use: Use): void {
+    const { survey, builder } = this;
+    const { entity } = use;
+    const cursor = use.cursors?.[0];
+    if (!cursor) return;
+    const site = siteOf(use);
+    const written = spelledAt(use, entity.name);
+    const template = written && survey.origin.isCpp ? survey.entities.of(cursor.template) : undefined;
+    if (template && written && template.id !== entity.id) {
+      builder.add(written, { entity: template.id, kind: template.kind, roles: 0 });
+      if (isExplicitInstantiation(written)) return;
+    }
+    const origin = written || !entity.name ? undefined : this.originOf(use, cursor.location);
+    const entry = origin?.isPasted && !entity.local ? listEntryBehind(survey, site, entity.name) : undefined;
+    const home = written ?? origin?.name ?? entry ?? site;
+    const isNamed = written !== undefined || (entity.name !== "" && isInMacro(cursor.location));
+    // An unnamed type is described all the same, since its comment can document its members.
+    if (!isNamed && !isRecord(entity.kind) && entity.kind !== "enum") return;
+    const roles = rolesOf(use, home) | readAttributes(builder, use, cursor, written ?? site);
     builder.declare(home.file, describe(survey, entity, cursor, home, (roles & Role.Definition) !== 0));
+    if (!isNamed) return;
+    this.add(use, written ?? site, written ? roles : roles | Role.Expanded);
+    if (!written && home !== site) this.add(use, home, roles | Role.MacroBody);
+    else if (origin?.isPasted) this.linkArgument(use, site);
   }
 
-  if (written) return add(written);
-  if (!isNamedByMacro) {
-    if (!declares && isFunction(entity.kind))
-      add(site, Role.Implicit | (body === undefined ? 0 : Role.Expanded));
-    return;
+  private reference(use: Use): void {
+    const { entity, cursors = [] } = use;
+    const written = spelledAt(use, entity.name);
+    if (written) return this.add(use, written, rolesOf(use, written));
+    const site = siteOf(use);
+    const origins = cursors.flatMap(({ location }) => this.originOf(use, location) ?? []);
+    const isAtMacro = origins.length > 0 || this.survey.of(use.file).macros.has(use.offset);
+    // As a constructor is in `Shape s(1)`, or a conversion wherever one is needed.
+    const isUnnamed = (entity.kind === "constructor" || entity.name.startsWith("operator ")) && !origins.some(({ name }) => name);
+    if (isUnnamed || (!isAtMacro && isFunction(entity.kind))) {
+      return this.add(use, site, rolesOf(use, undefined) | Role.Implicit | (isAtMacro ? Role.Expanded : 0));
+    }
+    if (!isAtMacro) return;
+    const named = origins.flatMap(({ name, location }) => (name ? { name, choice: this.choices.rolesOf(use, name, location) } : []));
+    for (const { name, choice } of named) {
+      const roles = choice || rolesOf(use, name);
+      this.add(use, site, roles | Role.Expanded);
+      this.add(use, name, roles | Role.MacroBody);
+    }
+    if (named.length === 0) this.add(use, site, rolesOf(use, undefined) | Role.Expanded);
+    // Nothing tells where the name of a type came from.
+    if (origins.some(({ isPasted }) => isPasted) || !use.isExpression) this.linkArgument(use, site);
   }
-  add(site, Role.Expanded);
-  if (home !== site) add(home, Role.MacroBody);
-  const argument = body === null && !entry ? argumentBehind(site, entity.name) : undefined;
-  if (argument) builder.add(argument, { entity: entity.id, kind: entity.kind, roles: Role.Link });
+
+  /** Undefined if the token at `location` is the one in the file. */
+  private originOf({ entity, file, offset }: Use, location: SourceLocation): Origin | undefined {
+    if (!isInMacro(location)) return undefined;
+    const { files } = this.survey;
+    const body = files.spellingOf(location);
+    if (body?.file === file && body.offset === offset) return undefined;
+    return { location, name: body && !files.isLibrary(body.file) ? spelledAt(body, entity.name) : undefined, isPasted: !body };
+  }
+
+  private add({ entity, holder }: Use, name: Name, roles: number): void {
+    const container = roles & Role.MacroBody ? undefined : holder.function?.id;
+    this.builder.add(name, { entity: entity.id, kind: entity.kind, roles, container });
+  }
+
+  private linkArgument(use: Use, site: Name): void {
+    const argument = use.entity.local ? undefined : argumentBehind(site, use.entity.name);
+    if (argument) this.add(use, argument, Role.Link);
+  }
+
+  /** libclang reports the uses of bindings, captures, namespace aliases and built-ins, but no declaration. */
+  private declareIfUnreported(use: Use): void {
+    const { survey, builder } = this;
+    const { entity } = use;
+    if (!entity.name || builder.declarationOf(entity.id)) return;
+    if (entity.kind === "function" && /^__(?:builtin|sync|atomic|c11_atomic)_/.test(entity.name)) {
+      const name = use.file === builder.file ? spelledAt(use, entity.name) : undefined;
+      const declaration = name && describe(survey, entity, entity.cursor, name, false);
+      if (declaration) builder.declare(use.file, { ...declaration, comment: undefined, predefined: true });
+    } else if (entity.kind === "namespace-alias" || (entity.local && survey.files.placeOf(entity.cursor.location)?.file === builder.file)) {
+      this.declare(entity, entity.cursor);
+    }
+  }
 }
 
-/** As a constructor is in `Shape s(1)`, or a conversion wherever one is needed. */
-function isCalledUnnamed({ entity, roles, body }: Use): boolean {
-  if (roles & SymbolRole.Declaration || body === null) return false;
-  const mayBeUnnamed = entity.kind === "constructor" || entity.name.startsWith("operator ");
-  return mayBeUnnamed && !(body && spelledAt(body, entity.name));
+function siteOf({ file, offset }: Use): Name {
+  return nameAt(file, file.source.tokens.indexFrom(offset));
 }
 
-function rolesOf(
-  { entity, roles: reported, holder, isExpression, location }: Use,
-  name: Name | undefined,
-): number {
+function rolesOf({ entity, roles: reported, holder, isExpression }: Use, name: Name | undefined): number {
   let roles = holder.instantiated ? Role.Instantiated : 0;
   for (const [theirs, ours] of SAME_MEANING) if (reported & theirs) roles |= ours;
-  if (roles & Role.Declaration) return roles;
-  // An init-capture is reported only as a reference to itself.
-  if (entity.local && entity.kind === "variable" && location === entity.cursor.location) {
-    return Role.Declaration | Role.Definition;
-  }
-  if (roles & ACCESS) return roles;
+  if (roles & (Role.Declaration | ACCESS)) return roles;
   if (entity.kind === "constructor" && isExpression) return roles | Role.Call;
   if (isFunction(entity.kind)) return roles | (isExpression ? Role.Address : 0);
   if (!isValue(entity.kind)) return roles;
   return roles | (name && isAssigned(name.file.source, name.last) ? Role.Write : Role.Read);
-}
-
-/** libclang reports the uses of bindings, captures, namespace aliases and built-ins, but no declaration. */
-function declareIfUnreported(survey: Survey, builder: FactsBuilder, use: Use): void {
-  const { entity } = use;
-  if (!entity.name || builder.declarationOf(entity.id)) return;
-  if (isBuiltin(entity)) {
-    const name = use.file === builder.file ? spelledAt(use, entity.name) : undefined;
-    if (name && use.body === undefined) {
-      builder.declare(use.file, {
-        ...describe(survey, entity, entity.cursor, name, false),
-        comment: undefined,
-        predefined: true,
-      });
-    }
-  } else if (entity.local || entity.kind === "namespace-alias") {
-    const declaration = declarationUse(survey, entity);
-    const isOurs = declaration?.file === builder.file || entity.kind === "namespace-alias";
-    if (declaration && isOurs) recordUse(survey, builder, declaration);
-  }
-}
-
-function isBuiltin({ kind, name }: AstEntity): boolean {
-  return kind === "function" && /^__(?:builtin|sync|atomic|c11_atomic)_/.test(name);
-}
-
-/** The report that libclang would have made of an entity's declaration. */
-export function declarationUse(survey: Survey, entity: AstEntity, cursor = entity.cursor): Use | undefined {
-  const { location } = cursor;
-  const place = survey.files.placeOf(location);
-  const isDefinition = entity.local || entity.kind === "namespace-alias" || cursor.isDefinition;
-  const roles = SymbolRole.Declaration | (isDefinition ? SymbolRole.Definition : 0);
-  return (
-    place && {
-      ...place,
-      entity,
-      roles,
-      location,
-      body: undefined,
-      holder: AT_FILE_SCOPE,
-      isExpression: false,
-      cursor,
-    }
-  );
 }

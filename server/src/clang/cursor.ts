@@ -3,7 +3,7 @@ import {
   clang,
   pointerAt,
   readArray,
-  registerCallback,
+  declareCallback,
   takeString,
   type Pointer,
   type Words,
@@ -30,7 +30,8 @@ const Linkage = { External: 4 };
 const Evaluated = { Integer: 1, Float: 2 };
 
 let visitor: (child: Words) => Visit;
-let visitorCallback: bigint | undefined;
+// C also passes the parent and client data. Leaving them undeclared saves decoding them.
+const visitorCallback = declareCallback((child: Words) => visitor(child), "int", ["Cursor"]);
 
 /** A node of the syntax tree. Using it after its unit was reparsed or disposed throws. */
 export class Cursor {
@@ -248,12 +249,11 @@ export class Cursor {
   }
 
   visit(onChild: (child: Cursor) => Visit): void {
-    // C also passes the parent and client data. Leaving them undeclared saves decoding them.
-    visitorCallback ??= registerCallback((child: Words) => visitor(child), "int", ["Cursor"]);
+    
     const outer = visitor;
     visitor = (child) => onChild(new Cursor(this.parse, child));
     try {
-      clang.visitChildren(this.native, visitorCallback, 0);
+      clang.visitChildren(this.native, visitorCallback.pointer, 0);
     } finally {
       visitor = outer;
     }

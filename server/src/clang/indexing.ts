@@ -1,6 +1,6 @@
 import { Cursor } from "./cursor.js";
 import { CursorKind } from "./kinds.js";
-import { clang, pointerAt, readString, registerCallback, type Pointer } from "./native.js";
+import { clang, pointerAt, readString, declareCallback, type Pointer } from "./native.js";
 import type { Parse, SourceLocation } from "./parse.js";
 
 /** The bits of `CXSymbolRole`. */
@@ -35,6 +35,7 @@ const Option = { FunctionLocalSymbols: 0x2, ImplicitInstantiations: 0x4 };
  * millions, so one object is reused, its structs are copied whole, and nothing is decoded until asked for.
  */
 export class IndexEvent {
+  /** For a reference, always in a file: libclang moves one in a macro's body to the use of the macro. */
   location: SourceLocation = 0;
   roles = 0;
   isFirstDeclaration = false;
@@ -116,7 +117,8 @@ export class IndexEvent {
 }
 
 let active: { event: IndexEvent; onEvent: (event: IndexEvent) => void };
-let callbacks: BigUint64Array | undefined;
+const onDeclaration = declareCallback((_: Pointer, info: Pointer) => active.onEvent(active.event.readDeclaration(info)), "void", ["Ptr", "Ptr"]);
+const onReference = declareCallback((_: Pointer, info: Pointer) => active.onEvent(active.event.readReference(info)), "void", ["Ptr", "Ptr"]);
 
 /**
  * Reports the declarations and references of a parse, with locals and with the bodies of template
@@ -124,7 +126,8 @@ let callbacks: BigUint64Array | undefined;
  * A preamble is reported by the first call after it was built, and by no later one.
  */
 export function indexParse(parse: Parse, onEvent: (event: IndexEvent) => void): void {
-  callbacks ??= makeCallbacks();
+  // An `IndexerCallbacks`, of which we use the last two.
+  const callbacks = BigUint64Array.of(0n, 0n, 0n, 0n, 0n, 0n, onDeclaration.pointer, onReference.pointer);
   active = { event: new IndexEvent(parse), onEvent };
   const action = clang.createIndexAction(parse.index);
   try {
@@ -133,14 +136,4 @@ export function indexParse(parse: Parse, onEvent: (event: IndexEvent) => void): 
   } finally {
     clang.disposeIndexAction(action);
   }
-}
-
-/** An `IndexerCallbacks`, of which we use the last two. */
-function makeCallbacks(): BigUint64Array {
-  const register = (read: (info: Pointer) => IndexEvent): bigint =>
-    registerCallback((_: Pointer, info: Pointer) => active.onEvent(read(info)), "void", ["Ptr", "Ptr"]);
-  const table = new BigUint64Array(8);
-  table[6] = register((info) => active.event.readDeclaration(info));
-  table[7] = register((info) => active.event.readReference(info));
-  return table;
 }

@@ -24,12 +24,15 @@ export interface UnsavedFile {
 /** The loaded library. A process has one, since two libclangs would clash. */
 export let clang: ReturnType<typeof bind>;
 
+const registrations: (() => void)[] = [];
+
 export function loadLibclang(path: string): void {
   if (clang) return;
   if (koffi.sizeof("void *") !== 8) throw new UserError("clindex needs a 64-bit build of Node.js.");
   koffi.config({ sync_stack_size: 16 << 20 });
   try {
     clang = bind(koffi.load(path));
+    for (const register of registrations) register();
   } catch (error) {
     throw new UserError(`Cannot load libclang from ${path}: ${messageOf(error)}`);
   }
@@ -57,13 +60,14 @@ export function readArray(pointer: Pointer, count: number, size: number): Words[
   return Array.from({ length: count }, (_, i) => ({ words: all.subarray(i * size, (i + 1) * size) }));
 }
 
-/** Makes `handler` callable from C for the life of the process. */
-export function registerCallback(
-  handler: Fn<never[], unknown>,
-  result: string,
-  parameters: string[],
-): Callback {
-  return koffi.register(handler, koffi.pointer(koffi.proto(result, parameters)));
+/**
+ * Makes `handler` callable from C for the life of the process. Call it when a module loads: koffi runs a
+ * callback on the wrong stack if it was registered from inside another.
+ */
+export function declareCallback(handler: Fn<never[], unknown>, result: string, parameters: string[]): { pointer: Callback } {
+  const callback = { pointer: 0n };
+  registrations.push(() => (callback.pointer = koffi.register(handler, koffi.pointer(koffi.proto(result, parameters)))));
+  return callback;
 }
 
 // The result's type is the table itself; writing it out would repeat every line.

@@ -3,7 +3,7 @@ import {
   clang,
   pointerAt,
   readArray,
-  registerCallback,
+  declareCallback,
   takeString,
   type Pointer,
   type Words,
@@ -30,7 +30,12 @@ export function isInMacro(location: SourceLocation): boolean {
 }
 
 let inclusions: Inclusion[];
-let inclusionCallback: bigint | undefined;
+const inclusionCallback = declareCallback(
+      (file: FileHandle, stack: Pointer, depth: number) =>
+        inclusions.push({ file, from: readArray(stack, Math.min(depth, 1), 6)[0]?.words[4] }),
+      "void",
+      ["Ptr", "Ptr", "uint"],
+    );
 
 /** The tree that one parse or reparse of a translation unit gave. It owns every cursor and location. */
 export class Parse {
@@ -73,14 +78,8 @@ export class Parse {
 
   /** Every time that a file was entered, in order. A header that its guard skips is not entered. */
   get inclusions(): Inclusion[] {
-    inclusionCallback ??= registerCallback(
-      (file: FileHandle, stack: Pointer, depth: number) =>
-        inclusions.push({ file, from: readArray(stack, Math.min(depth, 1), 6)[0]?.words[4] }),
-      "void",
-      ["Ptr", "Ptr", "uint"],
-    );
     inclusions = [];
-    clang.getInclusions(this.unit, inclusionCallback, 0);
+    clang.getInclusions(this.unit, inclusionCallback.pointer, 0);
     return inclusions;
   }
 

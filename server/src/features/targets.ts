@@ -44,6 +44,7 @@ function targetsAt(index: Index, { path, position }: FilePosition): Target[] {
   const toTarget = (at: Found<Occurrence>): Target => ({ id: at.entity, kind: at.kind, at });
   const named = here.filter(isConfirmedName);
   if (named.length > 0) {
+    
     const special = named.filter(
       ({ kind, roles }) => kind === "destructor" || (kind === "constructor" && roles & Role.Declaration),
     );

@@ -38,8 +38,8 @@ export class Mentions {
   constructor(private readonly index: Index) {}
 
   /** Another configuration, an expansion or an instantiation has shown what the name is. */
-  isSuperseded({ path, range }: Found<Occurrence>): boolean {
-    return this.index.occurrencesAt(path, range.start).some(isConfirmedName);
+  isSuperseded({ path, range, roles }: Found<Occurrence>): boolean {
+    return !(roles & Role.Implicit) && this.index.occurrencesAt(path, range.start).some(isConfirmedName);
   }
 
   resolve(mention: Found<Occurrence>): Resolution {

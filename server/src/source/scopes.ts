@@ -42,6 +42,7 @@ const STARTS_DECLARATION =
 export class Scopes {
   private stack: Scope[] = [{ kind: "file", inCode: false, opener: -1, function: undefined }];
   private readonly branches: Scope[][] = [];
+  private templateHeadEnd = -1;
 
   constructor(
     private readonly source: SourceText,
@@ -78,8 +79,9 @@ export class Scopes {
     const { top, source } = this;
     if (word === "namespace" || (word === "extern" && source.wordAfter(token).startsWith('"')))
       top.upcoming = "file";
+    else if (word === "template" && source.wordAfter(token) === "<") this.templateHeadEnd = this.closingAngle(token);
     else if (word === "enum") top.upcoming = "enum";
-    else if (TAG_KEYWORDS.has(word) && source.wordBefore(token) !== "enum") top.upcoming = "record";
+    else if (TAG_KEYWORDS.has(word) && token > this.templateHeadEnd && source.wordBefore(token) !== "enum") top.upcoming = "record";
   }
 
   punctuation(token: number): void {
@@ -127,11 +129,10 @@ export class Scopes {
   declaredAt(token: number): Declared | undefined {
     const { top, source } = this;
     const [before, after] = [source.wordBefore(token), source.wordAfter(token)];
-    const isTypeParameter =
-      /^(?:typename|class)$/.test(before) &&
-      /^[,>=]$/.test(after) &&
-      /^[<,]$/.test(source.wordBefore(source.tokens.previous(token)));
-    if (isTypeParameter) return "template-parameter";
+    if (token < this.templateHeadEnd && top.kind !== "parentheses") {
+      const followsType = /^(?:\w+|\.\.\.|[*&])$/.test(before) && before !== "const";
+      return followsType && /^[,>=]$/.test(after) ? "template-parameter" : undefined;
+    }
     const isEnumerator = top.kind === "enum" && (before === "{" || before === "," || before === "");
     if (isEnumerator) return top.inCode ? "local" : "definition";
     if (TAG_KEYWORDS.has(before)) return after === "{" || after === ":" ? "definition" : undefined;
@@ -191,6 +192,19 @@ export class Scopes {
     if (top.kind !== "parentheses" || (before !== "(" && before !== ","))
       return STARTS_DECLARATION.test(before);
     return !top.inCode || /^(?:for|catch|\])$/.test(source.word(top.opener));
+  }
+
+  private closingAngle(keyword: number): number {
+    const { source } = this;
+    let depth = 0;
+    for (let token = keyword + 1; token < source.tokens.count; token++) {
+      const word = source.word(token);
+      if (word === "(") token = source.closing(token) ?? token;
+      else if (word === "<") depth++;
+      else if (word === ">" || word === ">>") depth -= word.length;
+      if (depth <= 0 || word === ";" || word === "{") return token;
+    }
+    return keyword;
   }
 
   private open(kind: ScopeKind, inCode: boolean, token: number): void {

@@ -95,6 +95,8 @@ export class Worker {
       env: {
         ...process.env,
         ...(scratch && { CLINDEX_SCRATCH: scratch, TMPDIR: scratch, TMP: scratch }),
+        // Reading certificates doubles the time that Node takes to start, and a worker makes no connections.
+        NODE_EXTRA_CA_CERTS: undefined,
         ELECTRON_RUN_AS_NODE: "1",
         LIBCLANG_NOTHREADS: "1",
         LIBCLANG_DISABLE_CRASH_RECOVERY: "1",
