@@ -1,0 +1,34 @@
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { basename, join } from "node:path";
+import { expect, onTestFinished, test } from "vitest";
+import { ROOT } from "../../scripts/root.js";
+import { installedLibclangs } from "../../server/src/clang/locate.js";
+import { OLDEST_MAJOR } from "../../server/src/clang/system/installation.js";
+import { LspClient } from "../support/lsp-client.js";
+
+/** `npm test` installs it where the package manager has it. */
+const oldest = installedLibclangs().find(({ major }) => major === OLDEST_MAJOR);
+
+test.runIf(oldest)("the example works with the oldest libclang that is supported", async () => {
+  const cache = mkdtempSync(join(tmpdir(), "clindex-oldest-"));
+  const client = await LspClient.start({
+    cwd: ROOT,
+    env: { CLINDEX_CACHE_DIR: cache },
+    initializationOptions: { compileCommands: "compile_commands.example.json", libclang: oldest.path },
+  });
+  onTestFinished(async () => {
+    await client.stop();
+    rmSync(cache, { recursive: true });
+  });
+  const [file, call] = ["example/src/main.cpp", { line: 12, character: 34 }];
+  const namesOf = (places: { uri: string }[]) => places.map(({ uri }) => basename(uri)).sort();
+
+  await client.open(file);
+  expect(namesOf(await client.definition(file, call))).toEqual(["geometry.cpp"]);
+  expect(namesOf(await client.references(file, call, false))).toEqual(["main.cpp", "route.cpp"]);
+  expect((await client.hover(file, call)).contents).toHaveProperty(
+    "value",
+    expect.stringContaining("straight line"),
+  );
+});
