@@ -33,7 +33,8 @@ describe("configurations", () => {
       int main(void) { return $0step(); }
     `);
     const { project, workspace } = await openProject(fixture);
-    const lines = async () => (await workspace.definition(fixture.cursor)).value.map(({ range }) => range.start.line);
+    const lines = async () =>
+      (await workspace.definition(fixture.cursor)).value.map(({ range }) => range.start.line);
     expect(await lines()).toEqual([3, 1]);
     const { path } = fixture.cursor;
     await project.chooseConfiguration(path, (await project.engine()).contexts.configurationsOf(path)[1]);
@@ -50,7 +51,9 @@ describe("files that need their includer", () => {
     const [, before] = await once(project, "diagnostics");
     project.changeDocument(path, edit(fixture.texts.get(path)));
     const [, after] = await once(project, "diagnostics");
-    return [before, after].map((all) => all.map(({ message, range }) => `${range.start.line + 1}: ${message}`));
+    return [before, after].map((all) =>
+      all.map(({ message, range }) => `${range.start.line + 1}: ${message}`),
+    );
   }
 
   test("a header has the flags of a file that includes it, also outside the project", () =>
@@ -179,7 +182,8 @@ describe("inactive code", () => {
     void e(void) { «1|flush»(); }
   `;
 
-  test("its uses come after the confirmed ones, without locals and fields of that name", () => checkReferences(USES));
+  test("its uses come after the confirmed ones, without locals and fields of that name", () =>
+    checkReferences(USES));
 
   test("a setting leaves them out", () => checkReferences(USES.replace(/«2\|(\w+)»/g, "$1"), CONFIRMED_ONLY));
 

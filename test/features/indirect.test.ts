@@ -20,9 +20,14 @@ describe("calls through template parameters", () => {
   test("lead to the members that instantiations call", () => checkDefinition(DRAW));
 
   test("are references to those", () =>
-    checkReferences(DRAW.replace("«draw»", "$0«draw»").replace("Square { void «draw»", "Square { void draw").replace(".$0draw", ".«draw»")));
+    checkReferences(
+      DRAW.replace("«draw»", "$0«draw»")
+        .replace("Square { void «draw»", "Square { void draw")
+        .replace(".$0draw", ".«draw»"),
+    ));
 
-  test("are no references to others", () => checkReferences(DRAW.replace(/[«»]|\$0/g, "").replace("Unused { void draw", "Unused { void «draw»")));
+  test("are no references to others", () =>
+    checkReferences(DRAW.replace(/[«»]|\$0/g, "").replace("Unused { void draw", "Unused { void «draw»")));
 
   test("in a generic lambda", () =>
     checkReferences(`
@@ -119,7 +124,10 @@ test("every use has its role and its function", () =>
     }
     `,
     async (workspace, { cursor }) => {
-      const { value } = await workspace.references(cursor, { includeDeclaration: false, withContainers: true });
+      const { value } = await workspace.references(cursor, {
+        includeDeclaration: false,
+        withContainers: true,
+      });
       expect(value.map(({ roles, container }) => [container, roles])).toEqual([
         ["app::read", Role.Read],
         ["app::write", Role.Write],

@@ -239,7 +239,9 @@ describe("definition", () => {
         const [definition] = (await workspace.definition(cursor)).value;
         expect(definition.path).toMatch(/vector/);
         // From there on, names inside the library resolve too.
-        const [declaration] = (await workspace.declaration({ path: definition.path, position: definition.range.start })).value;
+        const [declaration] = (
+          await workspace.declaration({ path: definition.path, position: definition.range.start })
+        ).value;
         expect(declaration.path).toMatch(/vector/);
       },
     ));

@@ -74,7 +74,8 @@ test("a board that is not built does not count, even while it is open", () => ch
 test("an unbuilt board changes no references, and still navigates itself", async () => {
   const fixture = new Fixture(BOARDS);
   const { project, workspace } = await openProject(fixture);
-  const references = async () => (await workspace.references(fixture.cursor, { includeDeclaration: true })).value;
+  const references = async () =>
+    (await workspace.references(fixture.cursor, { includeDeclaration: true })).value;
   const before = await references();
   const path = fixture.path("a/board.c");
   project.openDocument(path, fixture.texts.get(path), "c", true);

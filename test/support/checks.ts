@@ -24,7 +24,11 @@ export async function indexed(project: Project) {
 }
 
 /** Runs `check` on the stored index, then with every file open and edited, then edited once more. */
-export async function inEveryState(markup: string, check: (workspace: Workspace, fixture: Fixture, state: string) => Promise<void>, settings?: object) {
+export async function inEveryState(
+  markup: string,
+  check: (workspace: Workspace, fixture: Fixture, state: string) => Promise<void>,
+  settings?: object,
+) {
   const fixture = new Fixture(markup);
   const { project, workspace, problems } = await openProject(fixture, { settings });
   await check(workspace, fixture, "closed");
@@ -41,25 +45,40 @@ export async function inEveryState(markup: string, check: (workspace: Workspace,
 export function expectMarked(fixture: Fixture, found: Location[], message?: string) {
   const shown = found.map((place) => fixture.show(place));
   expect(shown.toSorted(), message).toEqual(fixture.marks.map((mark) => fixture.show(mark)).sort());
-  const orders = shown.flatMap((place) => fixture.marks.find((mark) => fixture.show(mark) === place).order ?? []);
+  const orders = shown.flatMap(
+    (place) => fixture.marks.find((mark) => fixture.show(mark) === place).order ?? [],
+  );
   expect(orders, message).toEqual(orders.toSorted());
 }
 
 export function checkDefinition(markup: string) {
-  return inEveryState(markup, async (workspace, fixture, state) => expectMarked(fixture, (await workspace.definition(fixture.cursor)).value, state));
+  return inEveryState(markup, async (workspace, fixture, state) =>
+    expectMarked(fixture, (await workspace.definition(fixture.cursor)).value, state),
+  );
 }
 
 export function checkDeclaration(markup: string) {
-  return inEveryState(markup, async (workspace, fixture, state) => expectMarked(fixture, (await workspace.declaration(fixture.cursor)).value, state));
+  return inEveryState(markup, async (workspace, fixture, state) =>
+    expectMarked(fixture, (await workspace.declaration(fixture.cursor)).value, state),
+  );
 }
 
 /** Asks at the cursor, or without one at every `«»`. */
-export function checkReferences(markup: string, { includeDeclaration = true, settings = undefined as object } = {}) {
+export function checkReferences(
+  markup: string,
+  { includeDeclaration = true, settings = undefined as object } = {},
+) {
   const check = async (workspace: Workspace, fixture: Fixture, state: string) => {
-    const marked = fixture.marks.filter(({ isStart }) => isStart).map(({ path, range }): FilePosition => ({ path, position: range.start }));
+    const marked = fixture.marks
+      .filter(({ isStart }) => isStart)
+      .map(({ path, range }): FilePosition => ({ path, position: range.start }));
     for (const start of fixture.cursor ? [fixture.cursor] : marked) {
       const from = fixture.show({ path: start.path, range: { start: start.position, end: start.position } });
-      expectMarked(fixture, (await workspace.references(start, { includeDeclaration })).value, `${state}, from ${from}`);
+      expectMarked(
+        fixture,
+        (await workspace.references(start, { includeDeclaration })).value,
+        `${state}, from ${from}`,
+      );
     }
   };
   return inEveryState(markup, check, settings);

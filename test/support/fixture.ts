@@ -1,6 +1,8 @@
-import { mkdirSync, mkdtempSync, realpathSync, rmSync, writeFileSync } from "node:fs";
+import { execFileSync } from "node:child_process";
+import { mkdirSync, mkdtempSync, realpathSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import { open } from "node:fs/promises";
 import { tmpdir } from "node:os";
-import { dirname, join, relative } from "node:path";
+import { dirname, join, relative, resolve } from "node:path";
 import { onTestFinished } from "vitest";
 import type { FilePosition, Location } from "../../server/src/model/position.js";
 
@@ -57,6 +59,20 @@ export class Fixture {
   write(name: string, content: string | Buffer) {
     mkdirSync(dirname(this.path(name)), { recursive: true });
     writeFileSync(this.path(name), content);
+  }
+
+  remove(name: string) {
+    rmSync(resolve(this.root, name), { recursive: true, force: true });
+  }
+
+  /** A named pipe, which keeps a parser that reads it waiting. */
+  makePipe(name: string) {
+    const path = this.path(name);
+    execFileSync("mkfifo", [path]);
+    return {
+      openedByReader: () => open(path, "w"),
+      replaceWith: (other: string) => renameSync(this.path(other), path),
+    };
   }
 
   /** As `file:line:column-column`, counting from 1. */

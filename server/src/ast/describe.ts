@@ -102,7 +102,9 @@ function templateOf({ usr }: AstEntity, cursor: Cursor): Cursor | undefined {
   const outer = mayBeTemplate ? cursor.parse.cursorAt(cursor.location) : undefined;
   // The tree may answer with an instantiation.
   return [outer, outer?.template].find(
-    (node) => (node?.kind === CursorKind.FunctionTemplate || node?.kind === CursorKind.ClassTemplate) && node.usr === usr,
+    (node) =>
+      (node?.kind === CursorKind.FunctionTemplate || node?.kind === CursorKind.ClassTemplate) &&
+      node.usr === usr,
   );
 }
 

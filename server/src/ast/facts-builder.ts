@@ -16,7 +16,13 @@ export function nameAt(file: UnitFile, token: number): Name {
 
 /** Roles that hold only if every report of the occurrence has them. */
 const DOUBTS =
-  Role.Implicit | Role.Expanded | Role.Instantiated | Role.Unconfirmed | Role.Link | Role.Candidate;
+  Role.Implicit |
+  Role.Expanded |
+  Role.Instantiated |
+  Role.Unconfirmed |
+  Role.Link |
+  Role.Candidate |
+  Role.Primary;
 
 interface Collected {
   facts: FileFacts;

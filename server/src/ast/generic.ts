@@ -15,7 +15,8 @@ export class GenericChoices {
 
   /** `Call` for the function that is chosen, `Candidate` for the others, and none outside a `_Generic`. */
   rolesOf({ entity, holder }: Use, { file, first }: Name, location: SourceLocation): number {
-    const isBranch = entity.kind === "function" && file.source.wordBefore(first) === ":" && this.hasGeneric(file);
+    const isBranch =
+      entity.kind === "function" && file.source.wordBefore(first) === ":" && this.hasGeneric(file);
     return isBranch && holder.function ? (this.choicesIn(holder.function).get(location) ?? 0) : 0;
   }
 }

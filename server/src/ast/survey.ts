@@ -1,7 +1,7 @@
 import { Visit, type Cursor } from "../clang/cursor.js";
 import { indexParse, SymbolRole, type IndexEvent } from "../clang/indexing.js";
 import { CursorKind } from "../clang/kinds.js";
-import { isInMacro, type Parse, type SourceLocation } from "../clang/parse.js";
+import { isInMacro, type Parse } from "../clang/parse.js";
 import { isFunction } from "../model/entity.js";
 import { TokenKind } from "../source/lexer.js";
 import { isKeyword } from "../source/keywords.js";
@@ -96,7 +96,9 @@ export class Survey {
     const { source } = file;
     const { tokens } = source;
     const named = new Set(
-      this.of(file).uses.map((use) => use.file === file && file.spells(use.offset, use.entity.name) && !use.cursors && use.offset),
+      this.of(file).uses.map(
+        (use) => use.file === file && file.spells(use.offset, use.entity.name) && !use.cursors && use.offset,
+      ),
     );
     for (let token = 0; token < tokens.count; token++) {
       const kind = tokens.kind(token);

@@ -69,7 +69,10 @@ export class UnitFile {
     const { contents } = this;
     for (let at = 0; at < name.length; at++) if (contents[offset + at] !== name.charCodeAt(at)) return false;
     const next = contents[offset + name.length] ?? 0;
-    return name.length > 0 && !(next === 95 || (next >= 48 && next <= 57) || ((next | 32) >= 97 && (next | 32) <= 122));
+    return (
+      name.length > 0 &&
+      !(next === 95 || (next >= 48 && next <= 57) || ((next | 32) >= 97 && (next | 32) <= 122))
+    );
   }
 
   textAt(offset: number, length: number): string {

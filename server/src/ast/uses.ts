@@ -1,6 +1,7 @@
 import type { Cursor } from "../clang/cursor.js";
 import { SymbolRole } from "../clang/indexing.js";
 import { isInMacro, type SourceLocation } from "../clang/parse.js";
+import { memoize } from "../model/collections.js";
 import { isFunction, isRecord, isValue } from "../model/entity.js";
 import { Role } from "../model/facts.js";
 import { readAttributes } from "./attributes.js";
@@ -35,6 +36,9 @@ interface Origin {
 /** Turns what the compiler reported in the builder's file into occurrences and declarations. */
 export class UseRecorder {
   private readonly choices = new GenericChoices();
+  private readonly primaryOf = memoize(({ usr, cursor }: AstEntity) =>
+    /[<>]/.test(usr) ? this.survey.entities.of(cursor.template) : undefined,
+  );
 
   constructor(
     private readonly survey: Survey,
@@ -55,7 +59,15 @@ export class UseRecorder {
     const place = this.survey.files.placeOf(cursor.location);
     const isDefinition = entity.local || entity.kind === "namespace-alias" || cursor.isDefinition;
     const roles = SymbolRole.Declaration | (isDefinition ? SymbolRole.Definition : 0);
-    if (place) this.declaration({ ...place, entity, roles, holder: AT_FILE_SCOPE, isExpression: false, cursors: [cursor] });
+    if (place)
+      this.declaration({
+        ...place,
+        entity,
+        roles,
+        holder: AT_FILE_SCOPE,
+        isExpression: false,
+        cursors: [cursor],
+      });
   }
 
   private declaration(use: Use): void {
@@ -65,11 +77,7 @@ export class UseRecorder {
     if (!cursor) return;
     const site = siteOf(use);
     const written = spelledAt(use, entity.name);
-    const template = written && survey.origin.isCpp ? survey.entities.of(cursor.template) : undefined;
-    if (template && written && template.id !== entity.id) {
-      builder.add(written, { entity: template.id, kind: template.kind, roles: 0 });
-      if (isExplicitInstantiation(written)) return;
-    }
+    if (written && this.addPrimary(use, written) && isExplicitInstantiation(written)) return;
     const origin = written || !entity.name ? undefined : this.originOf(use, cursor.location);
     const entry = origin?.isPasted && !entity.local ? listEntryBehind(survey, site, entity.name) : undefined;
     const home = written ?? origin?.name ?? entry ?? site;
@@ -87,17 +95,26 @@ export class UseRecorder {
   private reference(use: Use): void {
     const { entity, cursors = [] } = use;
     const written = spelledAt(use, entity.name);
-    if (written) return this.add(use, written, rolesOf(use, written));
+    if (written) {
+      this.addPrimary(use, written);
+      return this.add(use, written, rolesOf(use, written));
+    }
     const site = siteOf(use);
     const origins = cursors.flatMap(({ location }) => this.originOf(use, location) ?? []);
     const isAtMacro = origins.length > 0 || this.survey.of(use.file).macros.has(use.offset);
     // As a constructor is in `Shape s(1)`, or a conversion wherever one is needed.
-    const isUnnamed = (entity.kind === "constructor" || entity.name.startsWith("operator ")) && !origins.some(({ name }) => name);
-    if (isUnnamed || (!isAtMacro && isFunction(entity.kind))) {
+    const isUnnamed =
+      (entity.kind === "constructor" || entity.name.startsWith("operator ")) &&
+      !origins.some(({ name }) => name);
+    // A base class counts even when an alias names it.
+    const isImplied = !isAtMacro && (isFunction(entity.kind) || (use.roles & SymbolRole.Implicit) !== 0);
+    if (isUnnamed || isImplied) {
       return this.add(use, site, rolesOf(use, undefined) | Role.Implicit | (isAtMacro ? Role.Expanded : 0));
     }
     if (!isAtMacro) return;
-    const named = origins.flatMap(({ name, location }) => (name ? { name, choice: this.choices.rolesOf(use, name, location) } : []));
+    const named = origins.flatMap(({ name, location }) =>
+      name ? { name, choice: this.choices.rolesOf(use, name, location) } : [],
+    );
     for (const { name, choice } of named) {
       const roles = choice || rolesOf(use, name);
       this.add(use, site, roles | Role.Expanded);
@@ -114,12 +131,25 @@ export class UseRecorder {
     const { files } = this.survey;
     const body = files.spellingOf(location);
     if (body?.file === file && body.offset === offset) return undefined;
-    return { location, name: body && !files.isLibrary(body.file) ? spelledAt(body, entity.name) : undefined, isPasted: !body };
+    return {
+      location,
+      name: body && !files.isLibrary(body.file) ? spelledAt(body, entity.name) : undefined,
+      isPasted: !body,
+    };
   }
 
   private add({ entity, holder }: Use, name: Name, roles: number): void {
     const container = roles & Role.MacroBody ? undefined : holder.function?.id;
     this.builder.add(name, { entity: entity.id, kind: entity.kind, roles, container });
+  }
+
+  /** The name of a specialisation is also that of its template. Returns whether the entity is one. */
+  private addPrimary({ entity, holder }: Use, name: Name): boolean {
+    const primary = this.survey.origin.isCpp ? this.primaryOf(entity) : undefined;
+    if (!primary || primary.id === entity.id) return false;
+    const roles = Role.Primary | (holder.instantiated ? Role.Instantiated : 0);
+    this.builder.add(name, { entity: primary.id, kind: primary.kind, roles, container: holder.function?.id });
+    return true;
   }
 
   private linkArgument(use: Use, site: Name): void {
@@ -136,7 +166,10 @@ export class UseRecorder {
       const name = use.file === builder.file ? spelledAt(use, entity.name) : undefined;
       const declaration = name && describe(survey, entity, entity.cursor, name, false);
       if (declaration) builder.declare(use.file, { ...declaration, comment: undefined, predefined: true });
-    } else if (entity.kind === "namespace-alias" || (entity.local && survey.files.placeOf(entity.cursor.location)?.file === builder.file)) {
+    } else if (
+      entity.kind === "namespace-alias" ||
+      (entity.local && survey.files.placeOf(entity.cursor.location)?.file === builder.file)
+    ) {
       this.declare(entity, entity.cursor);
     }
   }

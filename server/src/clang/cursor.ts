@@ -249,7 +249,6 @@ export class Cursor {
   }
 
   visit(onChild: (child: Cursor) => Visit): void {
-    
     const outer = visitor;
     visitor = (child) => onChild(new Cursor(this.parse, child));
     try {

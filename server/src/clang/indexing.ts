@@ -117,8 +117,16 @@ export class IndexEvent {
 }
 
 let active: { event: IndexEvent; onEvent: (event: IndexEvent) => void };
-const onDeclaration = declareCallback((_: Pointer, info: Pointer) => active.onEvent(active.event.readDeclaration(info)), "void", ["Ptr", "Ptr"]);
-const onReference = declareCallback((_: Pointer, info: Pointer) => active.onEvent(active.event.readReference(info)), "void", ["Ptr", "Ptr"]);
+const onDeclaration = declareCallback(
+  (_: Pointer, info: Pointer) => active.onEvent(active.event.readDeclaration(info)),
+  "void",
+  ["Ptr", "Ptr"],
+);
+const onReference = declareCallback(
+  (_: Pointer, info: Pointer) => active.onEvent(active.event.readReference(info)),
+  "void",
+  ["Ptr", "Ptr"],
+);
 
 /**
  * Reports the declarations and references of a parse, with locals and with the bodies of template

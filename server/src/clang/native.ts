@@ -64,9 +64,15 @@ export function readArray(pointer: Pointer, count: number, size: number): Words[
  * Makes `handler` callable from C for the life of the process. Call it when a module loads: koffi runs a
  * callback on the wrong stack if it was registered from inside another.
  */
-export function declareCallback(handler: Fn<never[], unknown>, result: string, parameters: string[]): { pointer: Callback } {
+export function declareCallback(
+  handler: Fn<never[], unknown>,
+  result: string,
+  parameters: string[],
+): { pointer: Callback } {
   const callback = { pointer: 0n };
-  registrations.push(() => (callback.pointer = koffi.register(handler, koffi.pointer(koffi.proto(result, parameters)))));
+  registrations.push(
+    () => (callback.pointer = koffi.register(handler, koffi.pointer(koffi.proto(result, parameters)))),
+  );
   return callback;
 }
 

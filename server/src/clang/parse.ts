@@ -31,11 +31,11 @@ export function isInMacro(location: SourceLocation): boolean {
 
 let inclusions: Inclusion[];
 const inclusionCallback = declareCallback(
-      (file: FileHandle, stack: Pointer, depth: number) =>
-        inclusions.push({ file, from: readArray(stack, Math.min(depth, 1), 6)[0]?.words[4] }),
-      "void",
-      ["Ptr", "Ptr", "uint"],
-    );
+  (file: FileHandle, stack: Pointer, depth: number) =>
+    inclusions.push({ file, from: readArray(stack, Math.min(depth, 1), 6)[0]?.words[4] }),
+  "void",
+  ["Ptr", "Ptr", "uint"],
+);
 
 /** The tree that one parse or reparse of a translation unit gave. It owns every cursor and location. */
 export class Parse {

@@ -7,7 +7,7 @@ import { locationKey, type Location } from "../model/position.js";
 import { overridersOf } from "./hierarchy.js";
 import { meansSameType } from "./namesakes.js";
 import { byRelevance } from "./order.js";
-import { direct, includesAt, targetsOf, type Subject, type Target } from "./targets.js";
+import { direct, includesAt, targetsOf, withoutTemplates, type Subject, type Target } from "./targets.js";
 import { wrappedFunctions } from "./wrappers.js";
 
 const FILE_START = { start: { line: 0, character: 0 }, end: { line: 0, character: 0 } };
@@ -16,9 +16,11 @@ const FILE_START = { start: { line: 0, character: 0 }, end: { line: 0, character
 export function definition(index: Index, subject: Subject): Location[] {
   return locate(index, subject, (targets) => {
     const constructors = targets.filter(({ isIndirect, at }) => isIndirect && !(at!.roles & Role.Forwarded));
+    // From a specialisation's own name, the way leads on to its template.
+    const isDeclared = targets.some(({ at }) => at && at.roles & Role.Declaration);
     const offered = [
       ...constructors,
-      ...targets,
+      ...(isDeclared ? targets : withoutTemplates(targets)),
       ...targets.flatMap((target) => wrappedFunctions(index, target)),
     ];
     return offered.flatMap((target) => definitionOf(index, target));
@@ -27,7 +29,7 @@ export function definition(index: Index, subject: Subject): Location[] {
 
 export function declaration(index: Index, subject: Subject): Location[] {
   return locate(index, subject, (targets) =>
-    direct(targets).flatMap((target) => {
+    withoutTemplates(direct(targets)).flatMap((target) => {
       const { definitions, declarations } = homesOf(index, target);
       // Nobody wants to see `struct node;`.
       const isOfUse = declarations.length > 0 && !(isType(target.kind) && definitions.length > 0);
@@ -58,7 +60,7 @@ function definitionOf(index: Index, target: Target): Found<Occurrence>[] {
   const isAtDefinition = at !== undefined && at.roles & Role.Definition && !(at.roles & Role.Expanded);
   const canBeDeclaredApart = isFunction(kind) || kind === "variable" || kind === undefined;
   if (isAtDefinition && canBeDeclaredApart && declarations.length > 0) return declarations;
-  if (isAtDefinition && (kind === "macro" || kind === "namespace")) return [at];
+  if (isAtDefinition && kind === "macro") return [at];
   if (definitions.length > 0) return definitions;
   // A pure virtual method has its definitions in the overrides.
   const overrides =

@@ -13,7 +13,7 @@ import { homesOf } from "./definition.js";
 import { headerFor } from "./header.js";
 import { macroDefinitions, macroNamed } from "./macros.js";
 import { meansSameType } from "./namesakes.js";
-import { direct, includesAt, targetsOf, type Subject, type Target } from "./targets.js";
+import { direct, includesAt, targetsOf, withoutTemplates, type Subject, type Target } from "./targets.js";
 
 /** A namespace can be declared in thousands of files. */
 const MAX_DECLARATIONS = 40;
@@ -28,7 +28,7 @@ export interface Hover {
 }
 
 export function hover(index: Index, subject: Subject, format: HoverFormat): Hover | undefined {
-  const all = direct(targetsOf(index, subject));
+  const all = withoutTemplates(direct(targetsOf(index, subject)));
   const targets = preferring(all, ({ at }) => at && index.viewpoint.owns(at.row)).slice(0, MAX_TARGETS);
   const contents = uniqueBy(
     targets.flatMap((target) => contentOf(index, target) ?? []),

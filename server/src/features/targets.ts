@@ -39,12 +39,16 @@ export function direct(targets: Target[]): Target[] {
   return preferring(targets, ({ isIndirect }) => !isIndirect);
 }
 
+/** Where a specialisation is named, that without its template. */
+export function withoutTemplates(targets: Target[]): Target[] {
+  return preferring(targets, ({ at }) => !(at && at.roles & Role.Primary));
+}
+
 function targetsAt(index: Index, { path, position }: FilePosition): Target[] {
   const here = tokenAt(index.occurrencesOnLine(path, position.line), position);
   const toTarget = (at: Found<Occurrence>): Target => ({ id: at.entity, kind: at.kind, at });
   const named = here.filter(isConfirmedName);
   if (named.length > 0) {
-    
     const special = named.filter(
       ({ kind, roles }) => kind === "destructor" || (kind === "constructor" && roles & Role.Declaration),
     );

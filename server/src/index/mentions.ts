@@ -28,6 +28,15 @@ export class Mentions {
   private readonly declaringFiles = memoize((entity: EntityId) => [
     ...new Set(this.index.rowsOf(entity, Role.Declaration).map(({ path }) => path)),
   ]);
+  private readonly declarationsOf = memoize((entity: EntityId) => {
+    // Only a class has more to say in its definition than in any declaration.
+    const first = this.index.describe(entity);
+    return first && isRecord(first.kind) && !first.isDefinition
+      ? [...this.index.declarationsOf(entity, Role.Definition), first]
+      : first
+        ? [first]
+        : [];
+  });
   private readonly filesNaming = memoize((name: string) => {
     const ids = [nameId(name), ...this.index.entitiesNamed(nameId(name)).map(({ id }) => id)];
     return new Set(
@@ -114,10 +123,11 @@ export class Mentions {
     );
   }
 
-  private endLineOf({ row, range }: Found<Occurrence>): number {
+  private endLineOf({ row, range, entity }: Found<Occurrence>): number {
     const own = row.store
       .details(row.id)
-      .declarations.find((declaration) => declaration.range.start.line === range.start.line);
+      .of(entity)
+      .find((declaration) => declaration.range.start.line === range.start.line);
     return own?.extent.end.line ?? range.start.line;
   }
 
@@ -206,7 +216,18 @@ export class Mentions {
       return likely(inside.length > 0 ? inside : members.filter(({ scope }) => !scope));
     }
     const family = this.familyOf(owners);
-    const found = members.filter(({ id }) => family.includes(this.index.describe(id)?.parent ?? 0));
+    const typeNames = new Set(
+      family.flatMap((id) =>
+        this.declarationsOf(id).flatMap(({ kind, name, scope }) =>
+          isType(kind) ? name || lastPart(scope) : [],
+        ),
+      ),
+    );
+    const found = members.filter(
+      ({ id, scope }) =>
+        (typeNames.has(lastPart(scope)) || typeNames.has("")) &&
+        family.includes(this.index.describe(id)?.parent ?? 0),
+    );
     if (found.length > 0) return likely(found);
 
     const near = this.withinReach(
@@ -237,7 +258,7 @@ export class Mentions {
     const family = new Set(entities);
     for (const id of family) {
       if (family.size > MAX_TYPE_STEPS) break;
-      const declarations = [...this.index.declarationsOf(id)];
+      const declarations = this.declarationsOf(id);
       // The type of a guessed local is a name too.
       if (declarations.length === 0)
         for (const type of this.index.entitiesNamed(id)) if (isType(type.kind)) family.add(type.id);

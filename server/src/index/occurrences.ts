@@ -76,8 +76,17 @@ export function packOccurrences(occurrences: Occurrence[]): Buffer {
   return packed;
 }
 
+interface LineTable {
+  keys: Float64Array;
+  starts: Uint32Array;
+  slots: Uint32Array;
+}
+
 export class PackedOccurrences {
   private readonly count: number;
+  private byLine: LineTable | undefined;
+  /** Where reading goes on. */
+  private at = 0;
 
   constructor(readonly bytes: Buffer) {
     if (bytes.length < HEADER_BYTES || bytes.readInt32LE(0) !== checksum(bytes))
@@ -94,13 +103,8 @@ export class PackedOccurrences {
   }
 
   of(entity: EntityId): Occurrence[] {
-    let [low, high] = [0, this.count];
-    while (low < high) {
-      const middle = (low + high) >>> 1;
-      if (this.idAt(middle) < entity) low = middle + 1;
-      else high = middle;
-    }
-    return low < this.count && this.idAt(low) === entity ? this.group(low) : [];
+    const slot = lowerBound(this.count, (at) => this.idAt(at) < entity);
+    return slot < this.count && this.idAt(slot) === entity ? this.group(slot) : [];
   }
 
   private idAt(slot: number): EntityId {
@@ -113,32 +117,84 @@ export class PackedOccurrences {
       : this.bytes.readUInt32LE(HEADER_BYTES + 8 * this.count + 4 * slot);
   }
 
-  private group(slot: number): Occurrence[] {
-    const { bytes } = this;
-    const entity = this.idAt(slot);
-    const occurrences: Occurrence[] = [];
-    let at = this.endOf(slot - 1);
-    const read = (): number => {
-      let value = 0;
-      for (let shift = 0, byte = 128; byte > 127; shift += 7) value |= ((byte = bytes[at++]!) & 127) << shift;
-      return value;
-    };
-    for (const last = this.endOf(slot); at < last;) {
-      const [head, roles, line, character, endCharacter] = [read(), read(), read(), read(), read()];
-      const end = { line: head & Has.SeveralLines ? read() : line, character: endCharacter };
-      const container = head & Has.Container ? this.idAt(read()) : undefined;
-      const receiver = head & Has.Receiver ? { line: read(), character: read() } : undefined;
-      occurrences.push({
-        entity,
-        kind: KINDS[head >> 3],
-        range: { start: { line, character }, end },
-        roles,
-        container,
-        receiver,
-      });
+  onLine(line: number): Occurrence[] {
+    const { keys, starts, slots } = (this.byLine ??= this.sortByLine());
+    const found: Occurrence[] = [];
+    for (
+      let at = lowerBound(keys.length, (i) => keys[i]! < line * starts.length);
+      keys[at]! < (line + 1) * starts.length;
+      at++
+    ) {
+      const record = keys[at]! % starts.length;
+      this.at = starts[record]!;
+      found.push(this.read(slots[record]!));
     }
+    return found;
+  }
+
+  /** Each key holds a line and the number of a record, so that the typed array's own sort will do. */
+  private sortByLine(): LineTable {
+    const lines: number[] = [];
+    const starts: number[] = [];
+    const slots: number[] = [];
+    this.at = this.endOf(-1);
+    for (let slot = 0; slot < this.count; slot++) {
+      for (const last = this.endOf(slot); this.at < last;) {
+        starts.push(this.at);
+        slots.push(slot);
+        const head = this.number();
+        this.number();
+        lines.push(this.number());
+        let rest = 2 + (head & Has.Container) + (head & Has.Receiver) + (head & Has.SeveralLines ? 1 : 0);
+        while (rest > 0) if (this.bytes[this.at++]! < 128) rest--;
+      }
+    }
+    const keys = Float64Array.from(lines, (line, record) => line * lines.length + record).sort();
+    return { keys, starts: Uint32Array.from(starts), slots: Uint32Array.from(slots) };
+  }
+
+  private group(slot: number): Occurrence[] {
+    const occurrences: Occurrence[] = [];
+    this.at = this.endOf(slot - 1);
+    for (const last = this.endOf(slot); this.at < last;) occurrences.push(this.read(slot));
     return occurrences;
   }
+
+  private read(slot: number): Occurrence {
+    const head = this.number();
+    const roles = this.number();
+    const start = { line: this.number(), character: this.number() };
+    const character = this.number();
+    const end = { line: head & Has.SeveralLines ? this.number() : start.line, character };
+    const container = head & Has.Container ? this.idAt(this.number()) : undefined;
+    const receiver = head & Has.Receiver ? { line: this.number(), character: this.number() } : undefined;
+    return {
+      entity: this.idAt(slot),
+      kind: KINDS[head >> 3],
+      range: { start, end },
+      roles,
+      container,
+      receiver,
+    };
+  }
+
+  private number(): number {
+    let value = 0;
+    for (let shift = 0, byte = 128; byte > 127; shift += 7)
+      value |= ((byte = this.bytes[this.at++]!) & 127) << shift;
+    return value;
+  }
+}
+
+/** The first index below `length` that is not `isBefore`, or `length`. */
+function lowerBound(length: number, isBefore: (index: number) => boolean): number {
+  let [low, high] = [0, length];
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if (isBefore(middle)) low = middle + 1;
+    else high = middle;
+  }
+  return low;
 }
 
 /** SQLite notices damage to its own structures, but not to the pages of a blob. */

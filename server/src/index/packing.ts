@@ -1,14 +1,7 @@
-import { resolve } from "node:path";
-import { deflateSync, inflateSync } from "node:zlib";
 import type { Declaration, EntityId, EntityKind } from "../model/entity.js";
 import { nameId, Role, type FileFacts } from "../model/facts.js";
-import { portablePath } from "../model/paths.js";
-import { messageOf } from "../model/problem.js";
-import { DamagedIndexError } from "./database.js";
+import { packDetails } from "./details.js";
 import { packOccurrences } from "./occurrences.js";
-
-/** What is needed less often than occurrences. */
-export type Details = Pick<FileFacts, "declarations" | "includes" | "inactive">;
 
 export type SymbolRow = [
   nameId: number,
@@ -33,7 +26,7 @@ export interface PackedFacts {
 }
 
 export function packFacts(root: string, facts: FileFacts): PackedFacts {
-  const { path, contentHash, declarationsOnly, occurrences, declarations, inactive } = facts;
+  const { path, contentHash, declarationsOnly, occurrences, declarations } = facts;
   const roles = new Map<EntityId, number>();
   const note = (entity: EntityId, more: number): unknown =>
     roles.set(entity, (roles.get(entity) ?? 0) | more);
@@ -42,26 +35,15 @@ export function packFacts(root: string, facts: FileFacts): PackedFacts {
     note(id, Role.Declaration);
     for (const base of bases) note(base, Role.Extended);
   }
-  const includes = facts.includes.map((include) => ({ ...include, path: portablePath(root, include.path) }));
   return {
     path,
     contentHash,
     declarationsOnly,
     occurrences: packOccurrences(occurrences),
-    details: deflateSync(JSON.stringify({ declarations, includes, inactive }), { level: 1 }),
+    details: packDetails(root, facts),
     postings: JSON.stringify([...roles].sort((a, b) => a[0] - b[0])),
     symbols: JSON.stringify(symbolsOf(declarations)),
   };
-}
-
-export function unpackDetails(root: string, packed: Buffer): Details {
-  try {
-    const details = JSON.parse(inflateSync(packed).toString()) as Details;
-    for (const include of details.includes) include.path = resolve(root, include.path);
-    return details;
-  } catch (error) {
-    throw new DamagedIndexError(messageOf(error));
-  }
 }
 
 export function symbolsOf(declarations: Declaration[]): SymbolRow[] {

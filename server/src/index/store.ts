@@ -1,12 +1,12 @@
 import { resolve } from "node:path";
 import { LRUCache } from "lru-cache";
-import { groupBy, memoize } from "../model/collections.js";
+import { memoize } from "../model/collections.js";
 import type { Entity, EntityId, EntityKind } from "../model/entity.js";
-import type { Input, Occurrence, Variant } from "../model/facts.js";
+import type { Input, Variant } from "../model/facts.js";
 import { portablePath } from "../model/paths.js";
 import { Database, DamagedIndexError } from "./database.js";
+import { PackedDetails } from "./details.js";
 import { PackedOccurrences } from "./occurrences.js";
-import { unpackDetails, type Details } from "./packing.js";
 
 /** The facts that one variant has about one file. */
 export interface FactsRow {
@@ -50,13 +50,9 @@ export class Store {
     maxSize: 24 << 20,
     sizeCalculation: ({ bytes }) => bytes.length + 200,
   });
-  private readonly lines = new LRUCache<number, Map<number, Occurrence[]>>({
-    maxSize: 40_000,
-    sizeCalculation: ({ size }) => size + 1,
-  });
-  private readonly described = new LRUCache<number, Details>({
-    maxSize: 20_000,
-    sizeCalculation: ({ declarations }) => declarations.length + 1,
+  private readonly described = new LRUCache<number, PackedDetails>({
+    maxSize: 24 << 20,
+    sizeCalculation: ({ bytes }) => bytes.length + 200,
   });
 
   constructor(
@@ -87,16 +83,9 @@ export class Store {
     return packed;
   }
 
-  occurrencesByLine(id: number): Map<number, Occurrence[]> {
-    let lines = this.lines.get(id);
-    if (!lines)
-      this.lines.set(id, (lines = groupBy(this.occurrences(id).all(), ({ range }) => range.start.line)));
-    return lines;
-  }
-
-  details(id: number): Details {
+  details(id: number): PackedDetails {
     let details = this.described.get(id);
-    if (!details) this.described.set(id, (details = unpackDetails(this.root, this.blob("details", id))));
+    if (!details) this.described.set(id, (details = new PackedDetails(this.root, this.blob("details", id))));
     return details;
   }
 

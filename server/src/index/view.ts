@@ -37,8 +37,11 @@ export class Index {
   readonly viewpoint: Viewpoint;
   readonly textOf: (path: string) => string | undefined;
   private readonly live: Map<string, LiveFacts>;
+  private readonly rowsByEntity = new Map<string, FactsRow[]>();
   private readonly liveVariants = new Set<string>();
-  private readonly rowsOfFile = memoize((path: string) => this.visible((store) => store.rowsOfFile(path)));
+  private readonly rowsOfFile = memoize((path: string) =>
+    this.ownFirst(this.visible((store) => store.rowsOfFile(path))),
+  );
 
   /** `path` is the file in which the question is asked, and `unit` its configuration. */
   constructor(
@@ -58,9 +61,9 @@ export class Index {
   occurrencesOnLine(path: string, line: number): Found<Occurrence>[] {
     const moved = this.sources.movedLines(path);
     const savedLine = moved ? [...moved].find(([, to]) => to === line)?.[0] : line;
-    return this.ownFirst(this.rowsOfFile(path)).flatMap((row) => {
+    return this.rowsOfFile(path).flatMap((row) => {
       const at = row.store === this.sources.stored ? savedLine : line;
-      return at === undefined ? [] : this.placed(row, row.store.occurrencesByLine(row.id).get(at) ?? []);
+      return at === undefined ? [] : this.placed(row, row.store.occurrences(row.id).onLine(at));
     });
   }
 
@@ -79,12 +82,12 @@ export class Index {
   }
 
   /** Those of the viewpoint's unit first. Each variant's are read only when they are reached. */
-  *declarationsOf(entity: EntityId): Generator<Found<Declaration>, undefined> {
-    for (const row of this.ownFirst(this.rowsOf(entity, Role.Declaration))) {
-      yield* this.placed(
-        row,
-        row.store.details(row.id).declarations.filter(({ id }) => id === entity),
-      );
+  *declarationsOf(
+    entity: EntityId,
+    roles: number = Role.Declaration,
+  ): Generator<Found<Declaration>, undefined> {
+    for (const row of this.ownFirst(this.rowsOf(entity, roles))) {
+      yield* this.placed(row, row.store.details(row.id).of(entity));
     }
   }
 
@@ -101,7 +104,11 @@ export class Index {
   }
 
   rowsOf(entity: EntityId, roles = 0): FactsRow[] {
-    return this.visible((store) => store.rowsOfEntity(entity, roles));
+    const key = `${entity} ${roles}`;
+    let rows = this.rowsByEntity.get(key);
+    if (!rows)
+      this.rowsByEntity.set(key, (rows = this.visible((store) => store.rowsOfEntity(entity, roles))));
+    return rows;
   }
 
   /** It may hold entities that an edit has removed: these have no rows. */
@@ -116,11 +123,11 @@ export class Index {
   }
 
   includesIn(path: string): Include[] {
-    const rows = this.ownFirst(this.rowsOfFile(path)).filter(({ variant }) => variant.path === path);
+    const rows = this.rowsOfFile(path).filter(({ variant }) => variant.path === path);
     return rows.flatMap((row) => {
       const includes = row.store
         .details(row.id)
-        .includes.map(({ range, path: target }) => ({ range, target }));
+        .outline.includes.map(({ range, path: target }) => ({ range, target }));
       return this.placed(row, includes).map(({ range, target }) => ({ range, path: target }));
     });
   }
@@ -150,13 +157,13 @@ export class Index {
         ]);
   }
 
-  /** Stored facts of an edited file follow their lines, and count only where its parse knows no better. */
+  /** `facts` are newly decoded, so they are ours to change. Stored facts of an edited file follow their lines, and count only where its parse knows no better. */
   private placed<Fact extends { range: Range }>(row: FactsRow, facts: Fact[]): Found<Fact>[] {
     const { path } = row;
     const isStored = row.store === this.sources.stored;
     const moved = isStored ? this.sources.movedLines(path) : undefined;
     const live = isStored ? this.live.get(path) : undefined;
-    if (!moved && !live) return facts.map((fact) => ({ ...fact, path, row }));
+    if (!moved && !live) return facts.map((fact) => Object.assign(fact, { path, row }));
     const own =
       live && this.rowsOfFile(path).find(({ variant }) => variant.fingerprint === live.own.fingerprint);
     return facts.flatMap((fact) => {
@@ -165,7 +172,7 @@ export class Index {
       if (line === undefined) return [];
       const isOpen = (other: Occurrence): boolean =>
         other.kind === undefined && other.range.start.character === start.character;
-      if (own && !own.store.occurrencesByLine(own.id).get(line)?.some(isOpen)) return [];
+      if (own && !own.store.occurrences(own.id).onLine(line).some(isOpen)) return [];
       const range = { start: { ...start, line }, end: { ...end, line: line + end.line - start.line } };
       return { ...fact, range, path, row };
     });

@@ -1,12 +1,16 @@
 import * as lsp from "vscode-languageserver/node";
 import { version } from "../model/version.js";
 import { COMMANDS, serveCommands } from "./commands.js";
+import { wellFramed } from "./framing.js";
 import { serveNavigation } from "./navigation.js";
 import { Session } from "./session.js";
 
 /** Speaks LSP on standard input and output until the editor goes. */
 export function serve(): void {
-  const connection = lsp.createConnection(process.stdin, process.stdout);
+  const input = process.stdin.pipe(
+    wellFramed((reason) => connection.console.warn(`A message was dropped: ${reason}.`)),
+  );
+  const connection: lsp.Connection = lsp.createConnection(input, process.stdout);
   // A bug costs the request or event that met it.
   process.on("uncaughtException", (error) => process.stderr.write(`${error.stack}\n`));
   process.stdout.on("error", () => process.exit(1));

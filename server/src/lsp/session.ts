@@ -122,8 +122,8 @@ export class Session {
   }
 
   private async settingsOf(project: Project): Promise<object> {
-    const { capabilities, initializationOptions } = this.params;
-    const initial = asObject(initializationOptions);
+    const { capabilities } = this.params;
+    const initial = asObject(this.params.initializationOptions);
     const scopeUri = URI.file(this.spellings.of(project.root)).toString();
     const pulled = capabilities.workspace?.configuration
       ? this.connection.workspace.getConfiguration({ scopeUri, section: SECTION }).catch(() => undefined)

@@ -47,6 +47,8 @@ export const Role = {
   Argument: 1 << 22,
   /** A constructor that is reached through the factory called here. */
   Forwarded: 1 << 23,
+  /** The template of the specialisation that is named here. */
+  Primary: 1 << 24,
 } as const;
 
 export interface Occurrence {

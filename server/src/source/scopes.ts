@@ -79,9 +79,11 @@ export class Scopes {
     const { top, source } = this;
     if (word === "namespace" || (word === "extern" && source.wordAfter(token).startsWith('"')))
       top.upcoming = "file";
-    else if (word === "template" && source.wordAfter(token) === "<") this.templateHeadEnd = this.closingAngle(token);
+    else if (word === "template" && source.wordAfter(token) === "<")
+      this.templateHeadEnd = this.closingAngle(token);
     else if (word === "enum") top.upcoming = "enum";
-    else if (TAG_KEYWORDS.has(word) && token > this.templateHeadEnd && source.wordBefore(token) !== "enum") top.upcoming = "record";
+    else if (TAG_KEYWORDS.has(word) && token > this.templateHeadEnd && source.wordBefore(token) !== "enum")
+      top.upcoming = "record";
   }
 
   punctuation(token: number): void {

@@ -1,7 +1,7 @@
 import { summarizeErrors } from "../ast/diagnostics.js";
 import { extractFacts } from "../ast/extract.js";
 import { variantsOf } from "../ast/fingerprint.js";
-import { otherInputs } from "../ast/inputs.js";
+import { otherInputs } from "./inputs.js";
 import { packFacts } from "../index/packing.js";
 import type { Store } from "../index/store.js";
 import { putUnit } from "../index/writer.js";

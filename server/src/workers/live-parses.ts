@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from "node:util";
 import { diagnosticsFor, summarizeErrors } from "../ast/diagnostics.js";
 import { extractFacts } from "../ast/extract.js";
 import { variantsOf } from "../ast/fingerprint.js";
-import { otherInputs } from "../ast/inputs.js";
+import { otherInputs } from "./inputs.js";
 import type { Survey } from "../ast/survey.js";
 import { UnitFiles, type UnitFile } from "../ast/unit-files.js";
 import { packFacts } from "../index/packing.js";

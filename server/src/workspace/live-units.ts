@@ -202,7 +202,8 @@ export class LiveUnits extends EventEmitter<Events> {
       host && built && !documents.isEdited(path) ? cache.store.rowInUnit(built.key, path) : undefined;
     const others = [...this.units.values()].flatMap(({ facts }) => facts?.others ?? []);
     const known = [...this.overlay.knownFingerprints(others.map(({ fingerprint }) => fingerprint))];
-    const inactiveInHost = row && !row.declarationsOnly ? cache.store.details(row.id).inactive : undefined;
+    const inactiveInHost =
+      row && !row.declarationsOnly ? cache.store.details(row.id).outline.inactive : undefined;
     return {
       indexFile: cache.file,
       path,

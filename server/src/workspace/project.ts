@@ -171,6 +171,7 @@ export class Project extends EventEmitter<Events> {
     this.isLoadDue = false;
     if (this.isStopped) return;
     const start = Date.now();
+    const unitsBefore = this.running?.contexts.units;
     const { settings, problems, file } = loadSettings(this.root, this.options.settings);
     for (const problem of problems) this.report(problem);
     let watched = [file];
@@ -185,6 +186,9 @@ export class Project extends EventEmitter<Events> {
       if (build.description !== this.description) this.emit("log", (this.description = build.description));
       for (const problem of build.problems) this.report(problem);
       if (build.untrustedCompilers.length > 0) this.emit("untrusted", build.untrustedCompilers);
+      // Even if units are only taken away, the editor should learn that answers have changed.
+      if (unitsBefore?.all.some(({ key }) => !engine.contexts.units.get(key)))
+        this.emit("progress", { done: 0, total: 0 });
       if (this.options.index !== false) engine.refresh();
       for (const path of this.owned) if (!engine.live.paths.includes(path)) this.startParsing(engine, path);
       engine.live.replan();

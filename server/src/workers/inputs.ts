@@ -2,11 +2,13 @@ import { existsSync } from "node:fs";
 import { dirname, isAbsolute, join, resolve } from "node:path";
 import { groupArguments } from "../build/options.js";
 import { searchFolders } from "../build/search-folders.js";
+import { Disk } from "../index/disk.js";
 import { memoize } from "../model/collections.js";
 import type { Command } from "../model/command.js";
 import { ABSENT, type Input } from "../model/facts.js";
 import { isInside, realPath } from "../model/paths.js";
-import type { Survey } from "./survey.js";
+import type { Survey } from "../ast/survey.js";
+import type { UnitFile } from "../ast/unit-files.js";
 
 /**
  * What a parse depends on besides the files that it read: the links through which it found them, and
@@ -22,18 +24,28 @@ export function otherInputs(survey: Survey, command: Command): Input[] {
       if (!exists(path)) absent.add(path);
     } else if (dirname(path) !== path) expectNothingAt(dirname(path));
   };
+  const placesFor = (file: UnitFile, name: string, isQuoted: boolean): string[] =>
+    isAbsolute(name)
+      ? [name]
+      : (isQuoted ? [dirname(file.path), ...folders] : folders).map((folder) => join(folder, name));
   const searched = new Set<string>();
+  const asked = new Set<string>();
   for (const file of survey.files.all) {
     for (const { name, target, offset } of survey.of(file).includes) {
       const isQuoted = !file.isSystem && /^[^<\n]*"/.test(file.textAt(offset, 32));
-      const places = isAbsolute(name) ? [""] : isQuoted ? [dirname(file.path), ...folders] : folders;
-      const key = isQuoted ? `${places[0]}\0${name}` : name;
+      const key = isQuoted ? `${dirname(file.path)}\0${name}` : name;
       if (searched.has(key)) continue;
       searched.add(key);
-      for (const folder of places) {
-        const candidate = join(folder, name);
+      for (const candidate of placesFor(file, name, isQuoted)) {
         if (candidate === target?.path) break;
         if (!target || isInside(root, candidate)) expectNothingAt(candidate);
+      }
+    }
+    if (file.isSystem || !file.contains("__has_include")) continue;
+    for (const [, quote, name] of file.source.bytes.matchAll(/__has_include\w*\s*\(\s*(["<])([^">\n]+)/g)) {
+      for (const candidate of placesFor(file, name!, quote === '"')) {
+        if (exists(candidate)) asked.add(candidate);
+        else expectNothingAt(candidate);
       }
     }
   }
@@ -46,5 +58,10 @@ export function otherInputs(survey: Survey, command: Command): Input[] {
       ? { path: link, contentHash }
       : [];
   });
-  return [...links, ...[...absent].map((path) => ({ path, contentHash: ABSENT }))];
+  const disk = new Disk();
+  return [
+    ...links,
+    ...[...asked].map((path) => ({ path, contentHash: disk.hashOf(path) })),
+    ...[...absent].map((path) => ({ path, contentHash: ABSENT })),
+  ];
 }
