@@ -237,7 +237,7 @@ describe("settings", () => {
 
   test("come from the editor, and follow its changes", async () => {
     const fixture = new Fixture(FLAGGED);
-    let settings: object = { addFlag: [] };
+    let settings: object = { addFlag: ["-DFAST"] };
     const client = await startServer(fixture, { configuration: () => settings });
     expect((await client.messages.waitFor()).message).toContain('"addFlag"');
     settings = { addFlags: ["-DFAST"] };
