@@ -1,3 +1,4 @@
+import { isAbsolute } from "node:path";
 import type { Answer } from "./ask.js";
 import type { Place } from "./places.js";
 
@@ -43,6 +44,20 @@ export function figuresOf(theirs: Answer[], ours: Answer[]): Figures {
     definition: definition.filter(Boolean).length,
     references: references.filter(Boolean).length,
     both: definition.filter((holds, i) => holds && references[i]).length,
+  };
+}
+
+/**
+ * clangd's answer without what we leave out on purpose: using-declarations among the definitions, and
+ * references outside the project. Undefined where clangd only guessed from the text, which shows in
+ * its having no references, not even the identifier itself.
+ */
+export function essentialsOf(theirs: Answer, lineAt: (place: Place) => string): Answer | undefined {
+  if (theirs.references.length === 0) return undefined;
+  return {
+    ...theirs,
+    definitions: theirs.definitions.filter((place) => !/^\s*using [\w:]+;/.test(lineAt(place))),
+    references: theirs.references.filter((place) => !isAbsolute(place)),
   };
 }
 

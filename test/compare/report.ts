@@ -3,7 +3,7 @@ import { join } from "node:path";
 import type { Answer } from "./ask.js";
 import { hashOf } from "./cache.js";
 import type { ClangdAnswers } from "./clangd-answers.js";
-import { differencesOf, figuresOf, KINDS, type Difference } from "./differences.js";
+import { differencesOf, essentialsOf, figuresOf, KINDS, type Difference } from "./differences.js";
 import { placeOf, Places, type Place } from "./places.js";
 import type { Project } from "./projects.js";
 import { shuffle } from "./sample.js";
@@ -20,7 +20,19 @@ export function writeReport(project: Project, seed: string, clangd: ClangdAnswer
   const wordAt = (place: Place) => places.wordAt(place);
   const differences = clangd.answers.flatMap((theirs, i) => differencesOf(theirs, ours[i], wordAt));
 
-  const summary = figureLines(project, seed, clangd, ours);
+  const essentials = clangd.answers.map((theirs) =>
+    essentialsOf(theirs, (place) => places.quote(place).slice(place.length + 1)),
+  );
+  const remaining = essentials.flatMap((theirs, i) => (theirs ? differencesOf(theirs, ours[i], wordAt) : []));
+  write(
+    "remaining",
+    differenceLines(
+      remaining.filter(({ missing }) => missing.length > 0),
+      places,
+    ),
+  );
+
+  const summary = figureLines(project, seed, clangd, ours, essentials);
   summary.push("", `Identifiers by kind of difference, listed in ${folder}:`);
   for (const [kind, title] of Object.entries(KINDS)) {
     const ofKind = differences.filter((difference) => difference.kind === kind);
@@ -37,15 +49,33 @@ export function writeReport(project: Project, seed: string, clangd: ClangdAnswer
   return textOf(summary);
 }
 
-function figureLines(project: Project, seed: string, { answers, unanswered }: ClangdAnswers, ours: Answer[]) {
-  const { asked, definition, references, both } = figuresOf(answers, ours);
-  const share = (count: number) => `${((100 * count) / asked).toFixed(1).padStart(5)}%  (${count})`;
+function figureLines(
+  project: Project,
+  seed: string,
+  { answers, unanswered }: ClangdAnswers,
+  ours: Answer[],
+  essentials: Answer[],
+) {
   const files = new Set(answers.map(({ identifier }) => identifier.file));
+  const row = (title: string, theirs: (Answer | undefined)[]) => {
+    const { asked, ...counts } = figuresOf(
+      theirs.filter(Boolean),
+      ours.filter((_, i) => theirs[i]),
+    );
+    const shares = Object.values(counts).map((count) =>
+      `${((100 * count) / asked).toFixed(1)}%`.padStart(12),
+    );
+    return `  ${title.padEnd(44)}${String(asked).padStart(6)}${shares.join("")}`;
+  };
   return [
-    `${project.name}: ${asked} identifiers in ${files.size} files, seed ${seed}`,
-    `  clangd's definition    ${share(definition)}`,
-    `  all of its references  ${share(references)}`,
-    `  both                   ${share(both)}`,
+    `${project.name}: ${answers.length} identifiers in ${files.size} files, seed ${seed}`,
+    `  ${"We give all that clangd gives".padEnd(44)} asked  definition  references        both`,
+    row("every identifier", answers),
+    row(
+      "those that clangd resolves, not guesses",
+      answers.map((answer, i) => essentials[i] && answer),
+    ),
+    row("and without system headers' uses and `using`", essentials),
     `  Not counted: ${unanswered.length} more for which clangd has no answer.`,
   ];
 }

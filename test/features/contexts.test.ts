@@ -229,6 +229,32 @@ describe("inactive code", () => {
       #endif
     `));
 
+  test("a name in reach beats a macro that only other files see", () =>
+    checkDefinition(`
+      //- compat.h
+      #define flag int
+      //- other.c
+      #include "compat.h"
+      //- main.c
+      typedef char «flag»;
+      #if 0
+      $0flag f(void);
+      #endif
+    `));
+
+  test("a field that only it declares can be reached", () =>
+    checkDefinition(`
+      //- main.c
+      struct event {
+      #ifdef _NEVER
+        long «cookie»;
+      #endif
+      };
+      #ifdef _NEVER
+      long f(struct event *e) { return e->$0cookie; }
+      #endif
+    `));
+
   test("a static of another file is not meant", () =>
     checkReferences(`
       //- a.c

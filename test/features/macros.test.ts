@@ -69,6 +69,28 @@ describe("references", () => {
       int f(struct a *a, struct b *b) { return «SIZE_A»(a) + SIZE_B(b); }
     `));
 
+  test("of a function that the compiler knows hold the expansions too", () =>
+    checkReferences(`
+      //- main.c
+      int $0«printf»(const char *, ...);
+      #define SAY(...) «printf»(__VA_ARGS__)
+      #define SHOUT() do { SAY("!"); } while (0)
+      __attribute__((format(printf, 1, 2))) void log_it(const char *, ...);
+      #ifdef SAY
+      void f(void) { «SAY»("a"); «SHOUT»(); }
+      #endif
+    `));
+
+  test("of a macro in variable arguments, and not where it is only pasted", () =>
+    checkReferences(`
+      //- main.c
+      void emit(int, ...);
+      enum { LEVEL_DEBUG };
+      #define $0«DEBUG» 1
+      #define LOG(level, ...) emit(LEVEL_##level, ##__VA_ARGS__)
+      void f(void) { LOG(DEBUG, «DEBUG»); }
+    `));
+
   test("of a macro from the command line", () =>
     checkReferences(`
       //- main.c -DLEVEL=2

@@ -1,5 +1,6 @@
-import { describe, test } from "vitest";
-import { checkDeclaration, checkDefinition, checkReferences } from "../support/checks.js";
+import { describe, expect, test } from "vitest";
+import { checkDeclaration, checkDefinition, checkReferences, openProject } from "../support/checks.js";
+import { Fixture } from "../support/fixture.js";
 
 describe("definition and declaration", () => {
   test("a call leads to its body in another file", () =>
@@ -204,6 +205,16 @@ describe("references", () => {
       `,
       { includeDeclaration: false },
     );
+  });
+
+  test("inside system headers, if a setting asks for them", async () => {
+    const fixture = new Fixture("//- main.c\n#include <stdio.h>\n$0FILE *log_file;");
+    const count = async (systemReferences: boolean) => {
+      const { workspace } = await openProject(fixture, { settings: { systemReferences } });
+      return (await workspace.references(fixture.cursor, { includeDeclaration: false })).value.length;
+    };
+    expect(await count(false)).toBe(1);
+    expect(await count(true)).toBeGreaterThan(20);
   });
 
   test("in Objective-C", () =>

@@ -35,7 +35,11 @@ export function recordMacroUses(survey: Survey, builder: FactsBuilder): void {
 }
 
 /** Records the `#define` whose macro is named at `token`. */
-export function recordDefinition(builder: FactsBuilder, token: number, roles: number): WrittenMacro {
+export function recordDefinition(
+  builder: FactsBuilder,
+  token: number,
+  roles: number,
+): WrittenMacro & { id: EntityId } {
   const { file } = builder;
   const { source } = file;
   const name = source.word(token);
@@ -53,7 +57,7 @@ export function recordDefinition(builder: FactsBuilder, token: number, roles: nu
     extent: source.rangeOf(token, last),
     comment: commentOn(nameAt(file, token), "macro", false, [start, source.tokens.end(last)]),
   });
-  return macro;
+  return { ...macro, id };
 }
 
 function describeMacro(

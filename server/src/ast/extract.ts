@@ -14,7 +14,7 @@ import { UseRecorder } from "./uses.js";
 export function extractFacts(
   survey: Survey,
   file: UnitFile,
-  declarationsOnly = survey.files.isLibrary(file),
+  declarationsOnly = file.isSystem && !survey.origin.libraryUses,
 ): FileFacts[] {
   const builder = new FactsBuilder(file);
   builder.own.declarationsOnly = declarationsOnly;

@@ -58,7 +58,7 @@ class Follower {
   /** The factory's own helpers are named in its text, while the type that it is asked for is not. */
   private isConstructorOfArgument(entity: AstEntity, call: Cursor): boolean {
     const place = this.survey.files.placeOf(entity.cursor.location);
-    if (!place || this.survey.files.isLibrary(place.file) || isCompilerMade(entity)) return false;
+    if (!place || place.file.isSystem || isCompilerMade(entity)) return false;
     return !this.textOf(call).split(/[({<]/, 1)[0]!.split("::").includes(entity.name);
   }
 

@@ -28,7 +28,7 @@ export function guessName(builder: FactsBuilder, scopes: Scopes, token: number, 
   const before = source.wordBefore(token);
   const isQualified = before === "." || before === "->" || before === "::";
   const declared = isQualified ? undefined : scopes.declaredAt(token);
-  const use = { container: scopes.function, roles: context | Role.Unconfirmed };
+  const use = { container: scopes.container, roles: context | Role.Unconfirmed };
   const name = nameAt(file, token);
 
   const localKind = declared && LOCAL_KINDS[declared];

@@ -17,6 +17,24 @@ export function argumentBehind({ file, first }: Name, name: string): Name | unde
   );
 }
 
+/** Whether the macro that is called at `site` does nothing with the argument at `token` but paste or quote it. */
+export function isOnlyPasted(survey: Survey, { file, first }: Name, token: number): boolean {
+  const place = survey.of(file).macros.get(file.source.tokens.start(first))?.place;
+  if (!place) return false;
+  let position = 0;
+  for (let at = file.source.tokens.next(first) + 1; at < token; at++) {
+    if (file.source.word(at) === "(") at = file.source.closing(at) ?? at;
+    else if (file.source.word(at) === ",") position++;
+  }
+  const { source } = place.file;
+  const { parameters = [], bodyStart, end } = readMacro(source, source.tokens.indexFrom(place.offset));
+  const uses = between(bodyStart - 1, end).filter((at) => source.word(at) === parameters[position]);
+  return (
+    uses.length > 0 &&
+    uses.every((at) => source.wordBefore(at).startsWith("#") || source.wordAfter(at) === "##")
+  );
+}
+
 /** If the macro at `site` expands a list such as `X(red) X(green)`, the entry that was pasted into `name`. */
 export function listEntryBehind(survey: Survey, site: Name, name: string): Name | undefined {
   if (argumentBehind(site, name)) return undefined;

@@ -9,12 +9,15 @@ import { localId } from "./entities.js";
 import { nameAt, type FactsBuilder } from "./facts-builder.js";
 import { guessName } from "./guess.js";
 import { Labels } from "./labels.js";
+import { isOnlyPasted } from "./pasting.js";
 import { probeKeyword, probeName } from "./probe.js";
 import type { Survey } from "./survey.js";
 import type { Span } from "./unit-files.js";
 
 const NAMES_MACROS = /^(?:(?:el)?if(?:n?def)?|undef)$/;
 const IN_ATTRIBUTE = /^(?:__attribute(?:__)?|__declspec)$/;
+/** Their first argument, such as `printf`, is a word of the attribute's own. */
+const TAKES_WORD = /^(?:__)?(?:format|mode|access)(?:__)?$/;
 
 /**
  * Reads a file's tokens for what libclang's indexer does not report: directives, macro bodies, inactive
@@ -72,10 +75,11 @@ export class RemainingNames {
     const subject = source.tokens.next(keyword);
     const { declarationsOnly } = builder.own;
     if (directive === "define" && source.isIdentifier(subject) && !(declarationsOnly && context)) {
-      const { parameterTokens, bodyStart } = recordDefinition(builder, subject, context);
-      if (!declarationsOnly) this.macroBody(parameterTokens, bodyStart, end, context | Role.MacroBody);
+      const macro = recordDefinition(builder, subject, context);
+      if (!declarationsOnly) this.macroBody(macro, context | Role.MacroBody);
     } else if (NAMES_MACROS.test(directive) && !declarationsOnly) {
       for (let token = subject; token < end; token++) {
+        for (const use of builder.at(token)) use.roles |= Role.Directive;
         if (!source.isIdentifier(token) || builder.isNamed(token) || source.word(token) === "defined")
           continue;
         const roles = Role.Directive | context | (context ? Role.Unconfirmed : 0);
@@ -86,7 +90,10 @@ export class RemainingNames {
     return end;
   }
 
-  private macroBody(parameterTokens: number[], start: number, end: number, context: number): void {
+  private macroBody(
+    { id, parameterTokens, bodyStart: start, end }: ReturnType<typeof recordDefinition>,
+    context: number,
+  ): void {
     const { source, builder } = this;
     const { file } = builder;
     const parameters = new Map<string, EntityId>();
@@ -100,7 +107,7 @@ export class RemainingNames {
       });
     }
     const { isCpp } = this.survey.origin;
-    const scopes = new Scopes(source, isCpp, start);
+    const scopes = new Scopes(source, isCpp, { start, id });
     for (let token = start; token < end; token++) {
       if (source.tokens.kind(token) === TokenKind.Punctuation) scopes.punctuation(token);
       if (!source.isIdentifier(token)) continue;
@@ -123,7 +130,7 @@ export class RemainingNames {
     if (isKeyword(word, survey.origin.isCpp) || this.isSpecifier(word, token)) {
       scopes.keyword(word, token);
       if (!isInactive && survey.origin.isCpp)
-        probeKeyword(survey, builder, token, word === "delete" ? scopes.function : this.lastFunction);
+        probeKeyword(survey, builder, token, word === "delete" ? scopes.container : this.lastFunction);
       return;
     }
     if (this.isAttributeName(scopes, token) || source.wordBefore(token) === "@") return;
@@ -140,18 +147,27 @@ export class RemainingNames {
         entity: local.id,
         kind: local.kind,
         roles: 0,
-        container: scopes.function,
+        container: scopes.container,
       });
-    } else if (probeName(survey, builder, token, scopes.function)) this.noteDeclarations(token, word);
+    } else if (probeName(survey, builder, token, scopes.container)) this.noteDeclarations(token, word);
     else if (!(scopes.inCode && source.wordBefore(token) === "goto" && this.labels.guess(token))) {
       const { callee } = scopes;
       const isInMacroCall = callee !== undefined && builder.at(callee).some(({ kind }) => kind === "macro");
-      guessName(builder, scopes, token, isInMacroCall ? this.mayBeText(scopes, token) : 0);
+      const doubt = isInMacroCall ? this.mayBeText(scopes, token) : 0;
+      guessName(
+        builder,
+        scopes,
+        token,
+        doubt && isOnlyPasted(survey, nameAt(builder.file, callee!), token) ? doubt | Role.Link : doubt,
+      );
     }
   }
 
   private noteDeclarations(token: number, word: string): void {
-    for (const { entity, kind, roles } of this.builder.at(token)) {
+    for (const occurrence of this.builder.at(token)) {
+      const { entity, kind, roles } = occurrence;
+      // The record of macros does not say which function they are in.
+      if (kind === "macro") occurrence.container = this.scopes.container;
       if (!kind || !(roles & Role.Declaration) || roles & Role.Expanded) continue;
       if (kind === "label") this.labels.define(word, entity);
       else if (isFunction(kind)) {
@@ -174,6 +190,12 @@ export class RemainingNames {
     const { callee } = scopes;
     if (source.code(token - 2, token - 1) === "[[") return true;
     if (callee === undefined) return false;
+    if (
+      TAKES_WORD.test(source.word(callee)) &&
+      callee === token - 2 &&
+      source.code(callee - 24, callee).includes("__attribute")
+    )
+      return true;
     return IN_ATTRIBUTE.test(source.word(callee) === "(" ? source.wordBefore(callee) : source.word(callee));
   }
 

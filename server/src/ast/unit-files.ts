@@ -1,4 +1,6 @@
-import { isAbsolute, sep } from "node:path";
+import { lstatSync } from "node:fs";
+import { basename, dirname, isAbsolute, join, sep } from "node:path";
+import { LRUCache } from "lru-cache";
 import type { Cursor } from "../clang/cursor.js";
 import {
   isInMacro,
@@ -7,6 +9,7 @@ import {
   type Parse,
   type SourceLocation,
 } from "../clang/parse.js";
+import { memoize } from "../model/collections.js";
 import { digest } from "../model/hash.js";
 import { isInside, portablePath, realPath } from "../model/paths.js";
 import { SourceText } from "../source/source-text.js";
@@ -17,6 +20,8 @@ export interface UnitOrigin {
   /** The folder that the compiler's relative paths start from. */
   directory: string;
   isCpp: boolean;
+  /** Record the uses inside system headers, and not only their declarations. */
+  libraryUses?: boolean;
   /** For files that libclang was given in another encoding, the hashes of what is on disk. */
   diskHashes?: ReadonlyMap<string, string>;
 }
@@ -28,12 +33,20 @@ export interface Place {
 
 export type Span = [start: number, end: number];
 
+/** Every unit reads the same headers again, and comparing them is much quicker than copying and hashing. */
+const recentContents = new LRUCache<string, { contents: Buffer; hash: string }>({
+  maxSize: 32 << 20,
+  sizeCalculation: ({ contents }) => contents.length + 1,
+});
+
 /** A file as one parse read it. */
 export class UnitFile {
   readonly contentHash: string;
   readonly size: number;
-  readonly start: SourceLocation;
+  /** A system header outside the project. */
   readonly isSystem: boolean;
+  /** `path` as it enters keys. */
+  readonly key: string;
   private readonly contents: Buffer;
   private readonly parsedHash: string;
   private text: SourceText | undefined;
@@ -42,17 +55,18 @@ export class UnitFile {
     private readonly parse: Parse,
     private readonly handle: FileHandle,
     readonly path: string,
-    /** `path` as it enters keys. */
-    readonly key: string,
-    diskHash: string | undefined,
+    { root, diskHashes }: UnitOrigin,
   ) {
-    this.contents = parse.fileContents(handle);
+    const known = recentContents.get(path);
+    this.contents = parse.fileContents(handle, known?.contents);
+    this.parsedHash = this.contents === known?.contents ? known.hash : digest(this.contents);
+    recentContents.set(path, { contents: this.contents, hash: this.parsedHash });
     this.size = this.contents.length;
-    this.parsedHash = digest(this.contents);
-    this.contentHash = diskHash ?? this.parsedHash;
-    this.start = parse.locationAt(handle, 0);
+    this.contentHash = diskHashes?.get(path) ?? this.parsedHash;
+    this.key = portablePath(root, path);
+    const start = isInside(root, path) ? 0 : parse.locationAt(handle, 0);
     // Asked at the end, since a pragma makes a system header only of the lines after it.
-    this.isSystem = this.start !== 0 && parse.isInSystemHeader(this.start + this.size);
+    this.isSystem = start !== 0 && parse.isInSystemHeader(start + this.size);
   }
 
   get source(): SourceText {
@@ -91,6 +105,7 @@ export class UnitFiles {
   private readonly byPath = new Map<string, UnitFile>();
   /** Absolute paths as the compiler spelt them, symbolic links included. */
   readonly spellings = new Map<string, UnitFile>();
+  private readonly realFolder = memoize(realPath);
   private recent: { file: UnitFile; start: SourceLocation } | undefined;
   private entries: { file: UnitFile; from: SourceLocation | undefined }[] | undefined;
   private skipped: Map<UnitFile, Span[]> | undefined;
@@ -117,22 +132,16 @@ export class UnitFiles {
     return this.main.path === path ? this.main : this.all.find((file) => file.path === path);
   }
 
-  /** Outside the project, a system header gets its declarations recorded and nothing else. */
-  isLibrary(file: UnitFile): boolean {
-    return file.isSystem && !isInside(this.origin.root, file.path);
-  }
-
   of(handle: FileHandle): UnitFile {
     let file = this.byHandle.get(handle);
     if (file) return file;
-    const { root, directory, diskHashes } = this.origin;
+
     const name = this.parse.fileName(handle);
     // Not `resolve`: it would cancel `..` against a symbolic link.
-    const spelling = isAbsolute(name) ? name : directory + sep + name;
-    const path = realPath(spelling);
-    file =
-      this.byPath.get(path) ??
-      new UnitFile(this.parse, handle, path, portablePath(root, path), diskHashes?.get(path));
+    const spelling = isAbsolute(name) ? name : this.origin.directory + sep + name;
+    const isPlain = process.platform === "linux" && lstatSync(spelling, { throwIfNoEntry: false })?.isFile();
+    const path = isPlain ? join(this.realFolder(dirname(spelling)), basename(spelling)) : realPath(spelling);
+    file = this.byPath.get(path) ?? new UnitFile(this.parse, handle, path, this.origin);
     this.byHandle.set(handle, file);
     this.byPath.set(path, file);
     this.spellings.set(spelling, file);

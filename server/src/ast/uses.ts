@@ -4,6 +4,7 @@ import { isInMacro, type SourceLocation } from "../clang/parse.js";
 import { memoize } from "../model/collections.js";
 import { isFunction, isRecord, isValue } from "../model/entity.js";
 import { Role } from "../model/facts.js";
+import { isKeyword } from "../source/keywords.js";
 import { readAttributes } from "./attributes.js";
 import { describe } from "./describe.js";
 import type { AstEntity } from "./entities.js";
@@ -101,7 +102,13 @@ export class UseRecorder {
     }
     const site = siteOf(use);
     const origins = cursors.flatMap(({ location }) => this.originOf(use, location) ?? []);
-    const isAtMacro = origins.length > 0 || this.survey.of(use.file).macros.has(use.offset);
+    // A macro that is expanded only after its argument has been substituted is not in the record.
+    const isOtherWord =
+      !use.isExpression &&
+      !(use.roles & SymbolRole.Implicit) &&
+      use.file.source.isIdentifier(site.first) &&
+      !isKeyword(use.file.source.word(site.first), this.survey.origin.isCpp);
+    const isAtMacro = origins.length > 0 || isOtherWord || this.survey.of(use.file).macros.has(use.offset);
     // As a constructor is in `Shape s(1)`, or a conversion wherever one is needed.
     const isUnnamed =
       (entity.kind === "constructor" || entity.name.startsWith("operator ")) &&
@@ -133,7 +140,7 @@ export class UseRecorder {
     if (body?.file === file && body.offset === offset) return undefined;
     return {
       location,
-      name: body && !files.isLibrary(body.file) ? spelledAt(body, entity.name) : undefined,
+      name: body && !body.file.isSystem ? spelledAt(body, entity.name) : undefined,
       isPasted: !body,
     };
   }

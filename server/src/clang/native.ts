@@ -97,6 +97,10 @@ function bind(library: ReturnType<typeof koffi.load>) {
 
   return {
     copy: runtime.func("void memcpy(void *, Ptr, size_t)") as Fn<[ArrayBufferView, Pointer, number], void>,
+    compare: runtime.func("int memcmp(void *, Ptr, size_t)") as Fn<
+      [ArrayBufferView, Pointer, number],
+      number
+    >,
     getClangVersion: fn<[], Words>("String getClangVersion()"),
     getCString: fn<[Words], string | null>("const char *getCString(String)"),
     disposeString: fn<[Words], void>("void disposeString(String)"),

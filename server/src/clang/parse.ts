@@ -98,11 +98,13 @@ export class Parse {
     return takeString(clang.getFileName(file));
   }
 
-  /** The very bytes that were parsed, whatever has happened to the file since. */
-  fileContents(file: FileHandle): Buffer {
+  /** The very bytes that were parsed, whatever has happened to the file since. `guess` is returned if it is right. */
+  fileContents(file: FileHandle, guess?: Buffer): Buffer {
     const start = clang.getFileContents(this.unit, file, this.outNumber);
-    const contents = Buffer.allocUnsafe(start ? this.outNumber[0]! : 0);
-    if (contents.length > 0) clang.copy(contents, start, contents.length);
+    const size = start ? this.outNumber[0]! : 0;
+    if (guess?.length === size && (size === 0 || clang.compare(guess, start, size) === 0)) return guess;
+    const contents = Buffer.allocUnsafeSlow(size);
+    if (size > 0) clang.copy(contents, start, size);
     return contents;
   }
 

@@ -60,7 +60,7 @@ function definitionOf(index: Index, target: Target): Found<Occurrence>[] {
   const isAtDefinition = at !== undefined && at.roles & Role.Definition && !(at.roles & Role.Expanded);
   const canBeDeclaredApart = isFunction(kind) || kind === "variable" || kind === undefined;
   if (isAtDefinition && canBeDeclaredApart && declarations.length > 0) return declarations;
-  if (isAtDefinition && kind === "macro") return [at];
+  if (isAtDefinition && kind === "macro") return at.roles & Role.Inactive ? [...definitions, at] : [at];
   if (definitions.length > 0) return definitions;
   // A pure virtual method has its definitions in the overrides.
   const overrides =
@@ -82,7 +82,10 @@ export function homesOf(
   const isOurs = meansSameType(index, target);
   const found = index
     .occurrencesOf(id, Role.Declaration)
-    .filter(({ path, roles }) => isOurs(path) && (kind || !(roles & Role.Member)));
+    .filter(
+      ({ path, roles }) =>
+        isOurs(path) && (kind || (roles & Role.Member) === ((at?.roles ?? 0) & Role.Member)),
+    );
   // A name that a macro spells out is found there, and not at the macro's use.
   const spelledIn = new Set(
     found.filter(({ roles }) => roles & Role.MacroBody).map(({ row }) => row.variant.fingerprint),
@@ -96,7 +99,9 @@ export function homesOf(
     definitions = preferring(definitions, ({ roles }) => !(roles & Role.Inactive));
     if (!(at && at.roles & (Role.MacroBody | Role.Inactive)))
       definitions = preferring(definitions, ({ row }) => viewpoint.owns(row));
-  } else if (kind && at && at.roles & Role.Inactive) definitions.push(...inactiveDefinitions(index, id));
+  }
+  const wantsMore = kind && kind !== "macro" && !(isType(kind) && definitions.length > 0);
+  if (wantsMore && at && at.roles & Role.Inactive) definitions.push(...inactiveDefinitions(index, id));
   const defined = new Set(homes.filter(({ roles }) => roles & Role.Definition).map(locationKey));
   const declarations = homes.filter((home) => !defined.has(locationKey(home)));
   return { definitions: byRelevance(index, definitions), declarations: byRelevance(index, declarations) };

@@ -163,11 +163,7 @@ function deducedContent(
 function expansionAt(index: Index, at: Found<Occurrence>, own: Declaration): string | undefined {
   const { line, character } = at.range.start;
   const lines = splitLines(index.textOf(at.path) ?? "").slice(line, line + MAX_CALL_LINES);
-  if (
-    /^\s*#\s*(?:(?:el)?ifn?def|undef)\b/.test(lines[0] ?? "") ||
-    /\bdefined\W*$/.test(lines[0]?.slice(0, character) ?? "")
-  )
-    return undefined;
+
   return expandMacroCall(lines.join("\n").slice(character), (name) =>
     name === own.name ? own.macro : macroNamed(index, name, at),
   );

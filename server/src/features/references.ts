@@ -1,7 +1,7 @@
 import { Mentions } from "../index/mentions.js";
 import type { Found, Index } from "../index/view.js";
 import { groupBy, sortedBy } from "../model/collections.js";
-import { isValue } from "../model/entity.js";
+import { isFunction, isValue, type EntityId } from "../model/entity.js";
 import { nameId, Role, type Occurrence } from "../model/facts.js";
 import { comparePositions } from "../model/position.js";
 import { basesOf, overridersOf } from "./hierarchy.js";
@@ -38,16 +38,18 @@ function usesOf(index: Index, mentions: Mentions, target: Target): Found<Occurre
   if (!kind) {
     const isUnresolved = (mention: Found<Occurrence>): boolean =>
       !mentions.isSuperseded(mention) && mentions.resolve(mention).entities.length === 0;
+    const isMember = (mention: Occurrence | undefined): number => (mention?.roles ?? 0) & Role.Member;
     return index
       .occurrencesOf(id)
-      .filter((mention) => !(mention.roles & Role.Member) && isUnresolved(mention));
+      .filter(
+        (mention) =>
+          isMember(mention) === isMember(target.at) && !(mention.roles & Role.Link) && isUnresolved(mention),
+      );
   }
   const isOurs = meansSameType(index, target);
-  const uses = [
-    ...index.occurrencesOf(id),
-    ...mentionsOf(index, mentions, target),
-    ...throughHierarchy(index, target),
-  ];
+  const mentioned = mentionsOf(index, mentions, target);
+  const expansions = isFunction(kind) ? expansionsOf(index, mentions, mentioned) : [];
+  const uses = [...index.occurrencesOf(id), ...mentioned, ...expansions, ...throughHierarchy(index, target)];
   return uses.filter(({ roles, path }) => !(roles & Role.Link) && isOurs(path));
 }
 
@@ -68,6 +70,36 @@ function mentionsOf(index: Index, mentions: Mentions, { id, kind }: Target): Fou
       );
     else if (isValue(kind) && !(roles & (ACCESS | Role.Declaration))) roles |= Role.Read;
     return { ...mention, entity: id, kind, roles };
+  });
+}
+
+/** libclang is silent about the C library's functions that the compiler knows, such as `printf`, when a macro calls them. */
+function expansionsOf(
+  index: Index,
+  mentions: Mentions,
+  uses: Found<Occurrence>[],
+  passed = new Set<EntityId>(),
+): Found<Occurrence>[] {
+  return uses.flatMap(({ roles, container, entity, kind }) => {
+    if (
+      container === undefined ||
+      passed.has(container) ||
+      (roles & (Role.MacroBody | Role.Inactive)) !== Role.MacroBody
+    )
+      return [];
+    passed.add(container);
+    const all = [
+      ...index.occurrencesOf(container),
+      ...mentionsOf(index, mentions, { id: container, kind: "macro" }),
+    ];
+    const sites = all
+      .filter((site) => !(site.roles & (Role.Declaration | Role.Directive | Role.Inactive)))
+      .map((site) => ({ ...site, entity, kind, roles: site.roles | (roles & ACCESS) }));
+    const inCode = sites.filter((site) => !(site.roles & Role.MacroBody));
+    return [
+      ...inCode.map((site) => ({ ...site, roles: site.roles | Role.Expanded | Role.Unconfirmed })),
+      ...expansionsOf(index, mentions, sites, passed),
+    ];
   });
 }
 

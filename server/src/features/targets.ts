@@ -3,7 +3,13 @@ import type { Found, Index } from "../index/view.js";
 import { preferring, sortedBy, uniqueBy } from "../model/collections.js";
 import { isRecord, qualifiedName, type EntityId, type EntityKind } from "../model/entity.js";
 import { nameId, Role, type Include, type Occurrence } from "../model/facts.js";
-import { comparePositions, touches, type FilePosition, type Position } from "../model/position.js";
+import {
+  comparePositions,
+  locationKey,
+  touches,
+  type FilePosition,
+  type Position,
+} from "../model/position.js";
 
 /** A place in a file, or the name of a symbol, qualified as far as the asker likes. */
 export type Subject = FilePosition | { name: string };
@@ -62,7 +68,10 @@ function targetsAt(index: Index, { path, position }: FilePosition): Target[] {
       .map((at) => ({ ...toTarget(at), isIndirect: true }));
     return uniqueBy([...targets, ...forwarded], ({ id }) => id);
   }
-  const guessed = here.filter(({ kind, roles }) => kind && !(roles & UNNAMED));
+  const guessed = preferring(
+    here.filter(({ kind, roles }) => kind && !(roles & UNNAMED)),
+    ({ roles }) => !(roles & Role.Unconfirmed),
+  );
   const mention = here.find(({ kind }) => !kind);
   const resolved = guessed.length === 0 && mention ? targetsOfMention(index, mention) : [];
   const implicit = here.filter(
@@ -87,7 +96,14 @@ function tokenAt(onLine: Found<Occurrence>[], position: Position): Found<Occurre
 function targetsOfMention(index: Index, at: Found<Occurrence>): Target[] {
   const { entities } = new Mentions(index).resolve(at);
   if (entities.length > 0) return entities.map(({ id, kind }) => ({ id, kind, at }));
-  const isUnseen = at.roles & (Role.Inactive | Role.Directive | Role.MacroBody) && !(at.roles & Role.Member);
+  const members =
+    at.roles & Role.Member
+      ? index.occurrencesOf(at.entity, Role.Declaration).filter(({ roles }) => roles & Role.Member)
+      : undefined;
+  // A member that only inactive code declares is taken for granted if there is just one of that name.
+  const isUnseen =
+    at.roles & (Role.Inactive | Role.Directive | Role.MacroBody) &&
+    (!members || uniqueBy(members, locationKey).length === 1);
   return isUnseen ? [{ id: at.entity, kind: undefined, at }] : [];
 }
 

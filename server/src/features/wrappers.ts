@@ -1,8 +1,8 @@
 import type { Index } from "../index/view.js";
 import { uniqueBy } from "../model/collections.js";
 import { isFunction, type MacroDefinition } from "../model/entity.js";
-import { Role } from "../model/facts.js";
-import { macroNamed } from "./macros.js";
+import { nameId, Role } from "../model/facts.js";
+import { macroDefinitions, macroNamed } from "./macros.js";
 import type { Target } from "./targets.js";
 
 const MAX_NESTING = 8;
@@ -11,7 +11,7 @@ const WRAPPING = /^(?:do \{ ?|\( ?\{ ?|\(\s*(?:\w+ ?)+\**\s*\) ?(?=[\w(])|\( ?)*
 
 /** The function that a macro only passes its arguments to, or that its `_Generic` picks. */
 export function wrappedFunctions(index: Index, { id, kind, at }: Target): Target[] {
-  if (kind !== "macro" || !at || at.roles & Role.Declaration) return [];
+  if (kind !== "macro" || !at || at.roles & (Role.Declaration | Role.Directive)) return [];
   const expanded = index
     .occurrencesAt(at.path, at.range.start)
     .filter(
@@ -20,20 +20,35 @@ export function wrappedFunctions(index: Index, { id, kind, at }: Target): Target
         roles & Role.Expanded &&
         !(roles & (Role.Candidate | Role.Implicit | Role.Declaration)),
     );
-  let macro = index.describe(id)?.macro;
-  for (let depth = 0; macro && expanded.length > 0 && depth < MAX_NESTING; depth++) {
+  let macro = macroDefinitions(index, [id], at)[0]?.macro;
+  for (let depth = 0; macro && depth < MAX_NESTING; depth++) {
     const callee = calleeOf(macro);
     if (!callee) break;
-    const { body } = macro;
+    const { body, parameters } = macro;
     const called = expanded.filter(({ entity }) => {
       const { name = "", predefined } = index.describe(entity) ?? {};
       return !predefined && (callee === "_Generic" ? body.split(/\W+/).includes(name) : name === callee);
     });
     if (called.length > 0)
       return uniqueBy(called, ({ entity }) => entity).map(({ entity, kind }) => ({ id: entity, kind }));
+    if (parameters?.includes(callee)) break;
     macro = macroNamed(index, callee, at);
+    if (!macro) return globalFunction(index, callee);
   }
   return [];
+}
+
+/** For when no expansion tells: in inactive code, or of a function that the compiler knows, such as `printf`. */
+function globalFunction(index: Index, name: string): Target[] {
+  const functions = index
+    .entitiesNamed(nameId(name))
+    .filter(
+      ({ id, kind, scope }) =>
+        kind === "function" &&
+        !scope &&
+        index.rowsOf(id, Role.Declaration).some((row) => index.viewpoint.owns(row)),
+    );
+  return functions.length === 1 && !index.describe(functions[0]!.id)?.predefined ? functions : [];
 }
 
 /** The name that the body calls, if that call is all that it does. */

@@ -15,6 +15,7 @@ export interface Resolution {
   isLikely: boolean;
 }
 
+const Reach = { File: 0, Unit: 1, Elsewhere: 2, None: 3 };
 const NOTHING: Resolution = { entities: [], isLikely: false };
 
 /** Whether the compiler has said what the token names. */
@@ -65,19 +66,19 @@ export class Mentions {
     const { roles, path } = mention;
     const named = this.index.entitiesNamed(mention.entity);
     if (named.length > MAX_CANDIDATES) return NOTHING;
-    const isMacro = ({ kind }: Entity): boolean => kind === "macro";
-    const macros = this.withinReach(
-      named.filter((entity) => isMacro(entity) && this.couldExpand(entity, mention)),
-      mention,
-      false,
-    );
-    if (macros.length > 0 || roles & Role.Directive)
+    const macros = named.filter((entity) => entity.kind === "macro" && this.couldExpand(entity, mention));
+    const others = named.filter(({ kind }) => kind !== "macro" && kind !== "constructor");
+    const macroReach = Math.min(...macros.map((macro) => this.reachOf(macro, mention, false)));
+    const isHidden =
+      macroReach === Reach.Elsewhere &&
+      (roles & (Role.Member | Role.Declaration) ||
+        others.some((other) => this.reachOf(other, mention, false) < macroReach));
+    if (roles & Role.Directive || (macroReach < Reach.None && !isHidden)) {
       return {
-        entities: this.inForce(macros, mention),
-        isLikely: !(roles & Role.Argument) || this.isExpandedArgument(macros, mention),
+        entities: this.inForce(this.withinReach(macros, mention, false), mention),
+        isLikely: !(roles & Role.Link),
       };
-
-    const others = named.filter((entity) => !isMacro(entity) && entity.kind !== "constructor");
+    }
     if (roles & (Role.Member | Role.Qualified)) return this.chooseMember(others, mention);
     const fitting = others.filter(({ kind }) =>
       roles & Role.Tag ? isRecord(kind) || kind === "enum" : !(roles & Role.Call && kind === "enumerator"),
@@ -102,41 +103,17 @@ export class Mentions {
           kind === "variable" &&
           !this.declaringFiles(id).some((file) => this.index.viewpoint.meet(file, path)),
       );
-    const mayBeText = roles & Role.Argument && !(roles & (Role.Inactive | Role.MacroBody));
+    const mayBeText =
+      roles & Role.Link || (roles & Role.Argument && !(roles & (Role.Inactive | Role.MacroBody)));
     return { entities, isLikely: !mayBeLocal && !mayBeText && entities.every(isOwnStatic) };
   }
 
   /** A macro with parameters needs a call, and none is expanded inside its own body. */
-  private couldExpand({ id }: Entity, { roles, path, range }: Found<Occurrence>): boolean {
+  private couldExpand({ id }: Entity, { roles, container }: Found<Occurrence>): boolean {
     if (roles & Role.Directive) return true;
-    const definitions = this.index.occurrencesOf(id, Role.Definition);
-    const declaration = this.index.describe(id);
-    if (declaration?.macro?.parameters && !(roles & (Role.Call | Role.Argument | Role.MacroBody)))
-      return false;
-    if (declaration?.macro?.parameters && roles & Role.Member && !(roles & Role.Call)) return false;
-    if (!(roles & Role.MacroBody)) return true;
-    return !definitions.some(
-      (definition) =>
-        definition.path === path &&
-        definition.range.start.line <= range.start.line &&
-        this.endLineOf(definition) >= range.start.line,
-    );
-  }
-
-  private endLineOf({ row, range, entity }: Found<Occurrence>): number {
-    const own = row.store
-      .details(row.id)
-      .of(entity)
-      .find((declaration) => declaration.range.start.line === range.start.line);
-    return own?.extent.end.line ?? range.start.line;
-  }
-
-  /** In active code the compiler reports every macro that is expanded, except one that is passed on to be called. */
-  private isExpandedArgument(macros: Entity[], { roles }: Found<Occurrence>): boolean {
-    return (
-      (roles & (Role.Inactive | Role.MacroBody)) !== 0 ||
-      macros.every(({ id }) => this.index.describe(id)?.macro?.parameters)
-    );
+    const mayBeCalled =
+      roles & Role.Call || (roles & (Role.Argument | Role.MacroBody) && !(roles & Role.Member));
+    return id !== container && (mayBeCalled !== 0 || !this.index.describe(id)?.macro?.parameters);
   }
 
   /** Of a macro that its file defines again and again, the definition that holds at the mention. */
@@ -156,28 +133,27 @@ export class Mentions {
     ]).slice(0, 1);
   }
 
-  /** The nearest that exist of: those in the same file, those in a header of the same unit, and what a header elsewhere offers. */
-  private withinReach(
-    entities: Entity[],
-    { path, roles }: Found<Occurrence>,
-    mayBeElsewhere: boolean,
-  ): Entity[] {
-    const { viewpoint } = this.index;
-    const isShared = /\.h\w*$/i.test(path);
-    const reachOf = (entity: Entity, file: string): number => {
-      if (file === path) return 0;
-      const isPrivate = isSource(file) && (entity.internal || !isFunction(entity.kind));
-      if (viewpoint.meet(file, path) && !(isPrivate && isShared && !(roles & Role.Directive))) return 1;
-      // An inactive branch may hold the `#include` too.
-      return !isPrivate && (mayBeElsewhere || roles & Role.Inactive) && !(roles & Role.Directive)
-        ? 2
-        : Infinity;
-    };
-    const reaches = entities.map((entity) =>
-      Math.min(...this.declaringFiles(entity.id).map((file) => reachOf(entity, file))),
-    );
+  /** Those of the entities that are declared nearest. */
+  private withinReach(entities: Entity[], mention: Found<Occurrence>, mayBeElsewhere: boolean): Entity[] {
+    const reaches = entities.map((entity) => this.reachOf(entity, mention, mayBeElsewhere));
     const nearest = Math.min(...reaches);
-    return nearest === Infinity ? [] : entities.filter((_, i) => reaches[i] === nearest);
+    return nearest >= Reach.None ? [] : entities.filter((_, at) => reaches[at] === nearest);
+  }
+
+  private reachOf(entity: Entity, { path, roles }: Found<Occurrence>, mayBeElsewhere: boolean): number {
+    const isDirective = (roles & Role.Directive) !== 0;
+    const isShared = /\.h\w*$/i.test(path);
+    const reaches = this.declaringFiles(entity.id).map((file) => {
+      if (file === path) return Reach.File;
+      const isPrivate = isSource(file) && (entity.internal || !isFunction(entity.kind));
+      if (this.index.viewpoint.meet(file, path) && !(isPrivate && isShared && !isDirective))
+        return Reach.Unit;
+      // An inactive branch may hold the `#include` too.
+      return !isPrivate && !isDirective && (mayBeElsewhere || roles & Role.Inactive)
+        ? Reach.Elsewhere
+        : Reach.None;
+    });
+    return Math.min(Reach.None, ...reaches);
   }
 
   /** A member or a name in a namespace needs code that is inside its scope, or at least names that. */

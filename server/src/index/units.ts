@@ -18,8 +18,8 @@ export interface Unit {
   command: Command;
 }
 
-export function saltOf({ path, major }: Libclang): string {
-  return [ANALYSIS_VERSION, major, statOf(path)?.size].join();
+export function saltOf({ path, major }: Libclang, withLibraryUses: boolean): string {
+  return [ANALYSIS_VERSION, major, statOf(path)?.size, withLibraryUses].join();
 }
 
 /** The units of a build. */

@@ -37,7 +37,7 @@ export const Role = {
   Weak: 1 << 17,
   /** One of the overloads that a dependent call may pick. */
   Candidate: 1 << 18,
-  /** An unresolved name in a conditional directive or `#undef`, which only a macro can answer. */
+  /** In a conditional directive or `#undef`, where a name can only be a macro. */
   Directive: 1 << 19,
   /** Only in the entity-to-files table: the file declares something that extends or overrides the entity. */
   Extended: 1 << 20,
@@ -57,7 +57,7 @@ export interface Occurrence {
   kind?: EntityKind;
   range: Range;
   roles: number;
-  /** The enclosing function. */
+  /** The enclosing function; for a mention in a macro's body, that macro. */
   container?: EntityId;
   /** For a mention: where the name before its `.`, `->` or `::` starts. */
   receiver?: Position;

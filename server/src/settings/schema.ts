@@ -55,6 +55,12 @@ export const SETTINGS = {
     expected: "true or false",
     description: "Whether references list uses in inactive #if branches. The default is true.",
   },
+  systemReferences: {
+    type: z.boolean(),
+    expected: "true or false",
+    description:
+      "Whether references list uses inside system headers, which slows indexing. The default is false.",
+  },
   trustWorkspace: {
     type: z.boolean(),
     expected: "true or false",

@@ -21,6 +21,7 @@ export interface Settings {
   libclang: string | undefined;
   parseTimeoutSeconds: number;
   inactiveCode: boolean;
+  systemReferences: boolean;
   trustWorkspace: boolean;
 }
 
@@ -68,6 +69,7 @@ function withDefaults(root: string, written: WrittenSettings): Settings {
     libclang: written.libclang && resolvePath(root, written.libclang),
     parseTimeoutSeconds: written.parseTimeoutSeconds ?? 120,
     inactiveCode: written.inactiveCode ?? true,
+    systemReferences: written.systemReferences ?? false,
     trustWorkspace: written.trustWorkspace ?? false,
   };
 }

@@ -47,16 +47,17 @@ export class Scopes {
   constructor(
     private readonly source: SourceText,
     private readonly isCpp: boolean,
-    /** For a macro's body, its first token: what stands before is no type. */
-    private readonly start = 0,
+    /** Set when the tokens are a macro's body. What stands before its `start` is no type. */
+    private readonly macro?: { start: number; id: EntityId },
   ) {}
 
   private get top(): Scope {
     return this.stack.at(-1)!;
   }
 
-  get function(): EntityId | undefined {
-    return this.top.function;
+  /** The function or macro that we are in. */
+  get container(): EntityId | undefined {
+    return this.macro?.id ?? this.top.function;
   }
 
   get inCode(): boolean {
@@ -182,7 +183,7 @@ export class Scopes {
   private isType(token: number, isPointer: boolean): boolean {
     const { top, source } = this;
     const word = source.word(token);
-    if (token < this.start) return false;
+    if (token < (this.macro?.start ?? 0)) return false;
     if (TYPE_KEYWORDS.has(word)) return true;
     if (word === ">") return this.isCpp && source.tokens.start(token) === source.tokens.end(token - 1);
     if (!source.isIdentifier(token) || isKeyword(word, this.isCpp) || this.lookUp(word)?.kind === "variable")

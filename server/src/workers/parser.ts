@@ -63,7 +63,13 @@ export class Parser {
     if (!options.unsaved?.has(file)) checkSource(file);
     transcode(file);
     process.chdir(directory);
-    const origin = { root: this.setup.root, directory, isCpp: isCxx(command.language), diskHashes };
+    const origin = {
+      root: this.setup.root,
+      directory,
+      isCpp: isCxx(command.language),
+      libraryUses: this.setup.libraryUses,
+      diskHashes,
+    };
     for (;;) {
       const unsaved = new Map([...transcoded, ...(options.unsaved ?? [])]);
       const { unit, dropped } = this.parseAccepted(command, { ...options, unsaved });

@@ -12,6 +12,7 @@ export interface WorkerSetup {
   /** Differs whenever the same code could give other facts. */
   salt: string;
   memoryMB: number;
+  libraryUses: boolean;
 }
 
 export interface IndexJob {

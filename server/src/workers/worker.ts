@@ -90,7 +90,8 @@ export class Worker {
     const scratch = makeScratchFolder();
     const child = fork(createRequire(import.meta.url).resolve("#worker"), [JSON.stringify(this.setup)], {
       serialization: "advanced",
-      execArgv: process.env.CLINDEX_WORKER_FLAGS?.split(" ") ?? [],
+      // A survey makes many objects that die with their unit, and a large nursery spares copying them.
+      execArgv: ["--max-semi-space-size=48", "--single-threaded-gc"],
       stdio: ["ignore", "ignore", "pipe", "ipc"],
       env: {
         ...process.env,

@@ -49,7 +49,7 @@ export class Engine {
   ) {
     const { root, settings, disk, documents, report } = options;
     const { jobs, memoryMB, parseTimeoutSeconds } = settings;
-    this.salt = saltOf(libclang);
+    this.salt = saltOf(libclang, settings.systemReferences);
     // Users whose builds differ would otherwise keep replacing each other's units.
     const variant = JSON.stringify([
       settings.compileCommands,
@@ -58,6 +58,7 @@ export class Engine {
       settings.exclude,
       settings.pathMappings,
       settings.libclang,
+      settings.systemReferences,
       build.untrustedCompilers.length > 0,
     ]);
     this.cache = new IndexCache(root, cacheFolderOf(root, variant), report);
@@ -90,7 +91,13 @@ export class Engine {
   newWorker(): Worker {
     const { root, settings } = this.options;
     return new Worker(
-      { root, libclang: this.libclang, salt: this.salt, memoryMB: settings.memoryMB },
+      {
+        root,
+        libclang: this.libclang,
+        salt: this.salt,
+        memoryMB: settings.memoryMB,
+        libraryUses: settings.systemReferences,
+      },
       settings.parseTimeoutSeconds,
     );
   }
