@@ -98,7 +98,7 @@ describe("attributes", () => {
       //- main.c
       static void «release»(int *p) {}
       #define AUTO __attribute__((cleanup(«release»)))
-      void f(void) { int a __attribute__((cleanup(«release»))) = 0; AUTO int ‹b› = 0; }
+      void f(void) { int a __attribute__((cleanup(«release»))) = 0; ‹AUTO› int ‹b› = 0; }
     `));
 
   test("alias refers to its target", () =>

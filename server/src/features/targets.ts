@@ -118,8 +118,12 @@ function targetsNamed(index: Index, written: string): Target[] {
       index.rowsOf(entity.id, Role.Declaration).length > 0
     );
   });
-  // `Shape` is the class and `Shape::Shape` its constructor; `size` is the global if there is one.
-  const plain = preferring(matches, ({ kind }) => kind !== "constructor");
+  // The project's own beat the library's, `Shape` is the class and not its constructor, and a global beats members.
+  const own = preferring(matches, ({ id }) =>
+    index.rowsOf(id, Role.Declaration).some((row) => !row.declarationsOnly),
+  );
+  const plain = preferring(own, ({ kind }) => kind !== "constructor");
   const exact = preferring(plain, (entity) => `::${qualifiedName(entity)}` === wanted);
+  if (exact.length === 0) return scope ? [] : [{ id: nameId(name), kind: undefined }];
   return sortedBy(exact, (entity) => [entity.scope, entity.id]).map(({ id, kind }) => ({ id, kind }));
 }
