@@ -1,6 +1,6 @@
 import { execFileSync } from "node:child_process";
 import { createHash } from "node:crypto";
-import { cpSync, existsSync, mkdirSync, realpathSync, rmSync } from "node:fs";
+import { cpSync, existsSync, mkdirSync, readdirSync, realpathSync, renameSync, rmSync } from "node:fs";
 import { availableParallelism } from "node:os";
 import { basename, join, resolve } from "node:path";
 import envPaths from "env-paths";
@@ -17,7 +17,7 @@ export interface Project {
   workDir: string;
 }
 
-const PROJECTS_DIR = resolve(
+export const PROJECTS_DIR = resolve(
   process.env.CLINDEX_PROJECTS_DIR || envPaths("clindex-projects", { suffix: "" }).cache,
 );
 
@@ -28,11 +28,13 @@ const CALLERS_DIR = process.env.INIT_CWD ?? process.cwd();
 const RECIPES = new Map([
   ["googletest", configureGoogletest],
   ["linux", buildLinux],
+  ["binutils", buildBinutils],
 ]);
 
-export const KNOWN_PROJECTS = [...RECIPES.keys()];
+/** Those that are compared unless others are named. */
+export const KNOWN_PROJECTS = ["googletest", "linux"];
 
-/** One of `KNOWN_PROJECTS`, made on first use, or any folder that has a compilation database. */
+/** A project that has a recipe, made on first use, or any folder that has a compilation database. */
 export function prepareProject(nameOrPath: string): Project {
   const recipe = RECIPES.get(nameOrPath);
   const folder = recipe ? join(PROJECTS_DIR, nameOrPath) : resolve(CALLERS_DIR, nameOrPath);
@@ -75,6 +77,27 @@ function buildLinux(root: string) {
   run(root, "make", "tinyconfig");
   run(root, "make", `-j${availableParallelism()}`);
   run(root, "python3", "scripts/clang-tools/gen_compile_commands.py");
+}
+
+/** The BFD library for this machine's target, with the libraries that it needs. */
+function buildBinutils(root: string) {
+  const sources = "/usr/src/binutils";
+  provide([
+    debianPackage("binutils-source", sources),
+    debianPackage("xz-utils", "/usr/bin/xz"),
+    ...["gcc", "make", "bear"].map(program),
+  ]);
+  const archive = readdirSync(sources).find((name) => name.endsWith(".tar.xz"));
+  run(root, "tar", "xf", join(sources, archive), "--strip-components=1");
+  const build = join(root, "build");
+  const make = [`-j${availableParallelism()}`, "MAKEINFO=true"];
+  mkdirSync(build);
+  run(build, "../configure", "--disable-nls", "--disable-werror", "CFLAGS=-O0");
+  // Outside bear, which would record configure's test programs too.
+  const parts = ["libiberty", "zlib", "libsframe", "intl", "bfd"];
+  run(build, "make", ...make, ...parts.map((part) => `configure-${part}`));
+  run(build, "bear", "--output", "recorded.json", "--", "make", ...make, "all-bfd");
+  renameSync(join(build, "recorded.json"), join(build, "compile_commands.json"));
 }
 
 function run(cwd: string, command: string, ...args: string[]) {

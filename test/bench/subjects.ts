@@ -1,0 +1,53 @@
+import { isAbsolute } from "node:path";
+import { UserError } from "../../server/src/model/problem.js";
+import { Places, type Place } from "../compare/places.js";
+import type { Project } from "../compare/projects.js";
+import { openParsed } from "../compare/servers.js";
+import type { LspClient } from "../support/lsp-client.js";
+import type { Call, Name, Survey } from "./survey.js";
+
+const MAX_FILES_TRIED = 6;
+const NAMES_TRIED_PER_FILE = 40;
+const ENOUGH_USES = 2000;
+
+export interface Popular extends Name {
+  uses: Place[];
+}
+
+/** What every server is asked about in a project. */
+export interface Subjects {
+  call: Call;
+  popular: Popular;
+}
+
+/** The text proposes and clangd, with its index complete, confirms. clindex has no say. */
+export async function chooseSubjects(clangd: LspClient, project: Project, survey: Survey): Promise<Subjects> {
+  const places = new Places(project.root);
+  let call: Call, popular: Popular;
+  let tried = 0;
+  for (const file of survey.typicalUnits) {
+    const calls = survey.callsIn(file);
+    if (calls.length === 0) continue;
+    await openParsed(clangd, file);
+    await clangd.indexed();
+    call ??= await firstConfirmed(clangd, places, calls);
+    for (const name of survey.commonNamesIn(file).slice(0, NAMES_TRIED_PER_FILE)) {
+      const all = places.of(await clangd.references(file, name.position));
+      // Servers differ on macros' expansions and system headers, but not on a name written in the project.
+      const uses = all.filter((place) => !isAbsolute(place) && places.wordAt(place) === name.name);
+      if (uses.length > (popular?.uses.length ?? 0)) popular = { ...name, uses };
+    }
+    await clangd.close(file);
+    if (call && popular && (++tried >= MAX_FILES_TRIED || popular.uses.length >= ENOUGH_USES)) break;
+  }
+  if (!call || !popular) throw new UserError(`No unit of ${project.name} calls a function of another file.`);
+  return { call, popular };
+}
+
+async function firstConfirmed(clangd: LspClient, places: Places, calls: Call[]) {
+  for (const call of calls) {
+    const [found] = places.of(await clangd.definition(call.file, call.position));
+    if (found === call.definition) return call;
+  }
+  return undefined;
+}
