@@ -1,4 +1,4 @@
-import type { Places } from "../compare/places.js";
+import { placeOf, type Places } from "../compare/places.js";
 import type { LspClient } from "../support/lsp-client.js";
 import { Failure, timed, untilRight } from "./session.js";
 import type { Popular } from "./subjects.js";
@@ -42,28 +42,26 @@ export async function timeReferences(
   return { ...cost, count: found.size };
 }
 
-/** Types code at the end of the file, with a question that no old parse and no search by name can answer. */
+/**
+ * Types code at the end of the file. Each round means the field of another struct, so neither a search by
+ * name nor an old parse with its lines shifted has the answer.
+ */
 export function timeEdit(client: LspClient, places: Places, file: string, text: string, round: number) {
-  const before = text + "\n".repeat(round + 1);
-  const line = before.split("\n").length - 1;
-  const [meant, use] = [
-    `struct meant_${round} { int field; };`,
-    `int use_${round}(struct meant_${round} *p) { return p->field; }`,
-  ];
-  const added = [
-    `struct before_${round} { int field; };`,
-    meant,
-    `struct after_${round} { int field; };`,
-    use,
-  ];
+  const structs = [0, 1, 2].map((number) => `struct typed_${number} { int field; };`);
+  const meant = round % structs.length;
+  const use = `int typed_use(struct typed_${meant} *p) { return p->field; }`;
+  const firstLine = text.split("\n").length;
   const call = {
     name: "a field that was just typed",
     file,
-    position: { line: line + 3, character: use.indexOf("field") },
-    definition: `${file}:${line + 2}:${meant.indexOf("field") + 1}`,
+    position: { line: firstLine + structs.length, character: use.indexOf("field") },
+    definition: placeOf({
+      file,
+      position: { line: firstLine + meant, character: structs[meant].indexOf("field") },
+    }),
   };
   return timed(client, async () => {
-    await client.change(file, `${before}${added.join("\n")}\n`);
+    await client.change(file, [text, ...structs, use, ""].join("\n"));
     await rightDefinition(client, places, call);
   });
 }
