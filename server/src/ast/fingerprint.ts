@@ -1,3 +1,4 @@
+import { memoize } from "../model/collections.js";
 import type { Variant } from "../model/facts.js";
 import { digest, hash53, mix } from "../model/hash.js";
 import type { Survey } from "./survey.js";
@@ -19,35 +20,42 @@ class SetHash {
   }
 }
 
+/** For each file, what it passes on to its includers, and what it includes. */
+export type IncludeGraph = Map<string, { weight: number; includes: string[] }>;
+
 /**
  * Tells, without describing anything, which files mean what they meant in another unit. A fingerprint
  * covers the text, the active branches, what every name and macro resolves to, and the included headers,
- * on which sizes and values depend. `salt` holds whatever else can change facts.
+ * on which sizes and values depend. `salt` holds whatever else can change facts, and `precompiled` the
+ * files that the survey has not seen.
  */
-export function variantsOf(survey: Survey, salt: string): Map<UnitFile, Variant> {
-  const files = survey.files.all;
-  const versions = new Map(files.map((file) => [file, hash53(file.key + file.contentHash)]));
-  const weights = new Map(files.map((file) => [file, weightOf(survey, file, versions.get(file)!)]));
-  const version = (file: UnitFile): number => (versions.get(file) ?? 0) | 0;
+export function variantsOf(
+  survey: Survey,
+  salt: string,
+  precompiled: IncludeGraph = new Map(),
+): Map<UnitFile, Variant> {
+  const graph = new Map([...precompiled, ...includeGraphOf(survey)]);
+  const version = memoize(versionOf);
   const setting = `${salt}|${survey.parse.targetTriple}`;
 
   return new Map(
-    files.map((file) => {
+    survey.files.all.map((file) => {
       const { uses, macros, includes } = survey.of(file);
       const meaning = new SetHash();
       for (const { entity, roles, offset, file: holder } of uses) {
-        const place = holder === file ? offset : mix(version(holder), offset);
-        meaning.add(entity.id, mix(place, roles));
+        meaning.add(entity.id, mix(holder === file ? offset : mix(version(holder) | 0, offset), roles));
       }
-      for (const [offset, macro] of macros) {
-        meaning.add(
-          macro.id,
-          macro.place ? mix(mix(offset, version(macro.place.file)), macro.place.offset) : offset,
-        );
+      for (const [offset, { id, place }] of macros) {
+        meaning.add(id, place ? mix(mix(offset, version(place.file) | 0), place.offset) : offset);
       }
-      for (const { target, offset } of includes) meaning.add(target ? versions.get(target)! : 0, offset);
+      for (const { target, offset } of includes) meaning.add(target ? version(target) : 0, offset);
       for (const [start, end] of survey.files.inactiveSpans(file)) meaning.add(start, end);
-      for (const included of reachableFrom(survey, file)) meaning.add(weights.get(included) ?? 0, -1);
+      const reached = new Set([file.path]);
+      for (const path of reached) {
+        const node = graph.get(path);
+        meaning.add(node?.weight ?? 0, -1);
+        for (const included of node?.includes ?? []) reached.add(included);
+      }
       const fingerprint = digest(
         `${setting}|${file.key}|${file.contentHash}|${file.isSystem}|${meaning.toString()}`,
       );
@@ -56,16 +64,19 @@ export function variantsOf(survey: Survey, salt: string): Map<UnitFile, Variant>
   );
 }
 
-/** What a file passes on to its includers: its text, and the values that the command line gave it. */
-function weightOf(survey: Survey, file: UnitFile, version: number): number {
-  const values = new Set([...survey.of(file).macros.values()].flatMap((macro) => macro.predefinition ?? []));
-  return values.size === 0 ? version : hash53([version, ...[...values].sort()].join("|"));
+/** A file passes on its text, and the values that the command line gave it. */
+export function includeGraphOf(survey: Survey): IncludeGraph {
+  return new Map(
+    survey.files.all.map((file) => {
+      const { macros, includes } = survey.of(file);
+      const values = new Set<string>();
+      for (const { predefinition } of macros.values()) if (predefinition) values.add(predefinition);
+      const weight = hash53([versionOf(file), ...[...values].sort()].join("|"));
+      return [file.path, { weight, includes: includes.flatMap(({ target }) => target?.path ?? []) }];
+    }),
+  );
 }
 
-function reachableFrom(survey: Survey, file: UnitFile): Set<UnitFile> {
-  const reached = new Set([file]);
-  for (const includer of reached) {
-    for (const { target } of survey.of(includer).includes) if (target) reached.add(target);
-  }
-  return reached;
+function versionOf({ key, contentHash }: UnitFile): number {
+  return hash53(key + contentHash);
 }

@@ -3,7 +3,7 @@ import { CursorKind } from "../clang/kinds.js";
 import { isFunction, isValue, type EntityId } from "../model/entity.js";
 import { Role } from "../model/facts.js";
 import type { AstEntity } from "./entities.js";
-import { nameAt, type FactsBuilder } from "./facts-builder.js";
+import { nameAt, type FactsBuilder, type Name } from "./facts-builder.js";
 import { isAssigned } from "./spelling.js";
 import type { Survey } from "./survey.js";
 import { patternOf } from "./templates.js";
@@ -29,7 +29,9 @@ export function probeName(
     new UseRecorder(survey, builder).declare(own, node);
     return true;
   }
-  const targets = targetsOf(survey, node).filter(({ name }) => name === word);
+  const targets = targetsOf(survey, node).filter(
+    (target) => target.name === word && !mayDepend(survey, nameAt(file, token), node, target),
+  );
   for (const { id, kind } of declares ? [] : targets) {
     let roles = targets.length > 1 ? Role.Candidate : 0;
     if (isFunction(kind) && source.wordAfter(token) === "(") roles |= Role.Call;
@@ -37,6 +39,22 @@ export function probeName(
     builder.add(nameAt(file, token), { entity: id, kind, roles, container });
   }
   return !declares && targets.length > 0;
+}
+
+/** Inside a template the tree may answer from any one instantiation, which must not pass for the meaning of all. */
+function mayDepend(
+  survey: Survey,
+  { file, first }: Name,
+  node: Cursor,
+  { local, kind, usr }: AstEntity,
+): boolean {
+  const isCFunction = kind === "function" && !usr.includes("#");
+  if (!survey.origin.isCpp || local || isCFunction || kind.startsWith("namespace")) return false;
+  if (node.kind >= CursorKind.UnexposedExpr) return survey.holderOf(node.parent).instantiated;
+  // libclang's indexer reports every qualified type that does not depend on a parameter.
+  return (
+    !file.isSystem && node.kind !== CursorKind.OverloadedDeclRef && file.source.wordBefore(first) === "::"
+  );
 }
 
 function targetsOf(survey: Survey, node: Cursor): AstEntity[] {

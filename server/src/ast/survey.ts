@@ -163,7 +163,7 @@ export class Survey {
     this.seen.set(key, { file, offset, entity, roles, holder, isExpression, cursors: cursor && [cursor] });
   }
 
-  private holderOf(declaration: Cursor | undefined): Holder {
+  holderOf(declaration: Cursor | undefined): Holder {
     if (!declaration?.isDeclaration || declaration.kind === CursorKind.Namespace) {
       this.holders.set(declaration?.address ?? 0, AT_FILE_SCOPE);
       return AT_FILE_SCOPE;

@@ -4,6 +4,7 @@ import { LRUCache } from "lru-cache";
 import type { Cursor } from "../clang/cursor.js";
 import {
   isInMacro,
+  isPrecompiled,
   type FileHandle,
   type FileOffset,
   type Parse,
@@ -22,6 +23,8 @@ export interface UnitOrigin {
   isCpp: boolean;
   /** Record the uses inside system headers, and not only their declarations. */
   libraryUses?: boolean;
+  /** The unit starts from a precompiled header, whose files are already known. */
+  isShared?: boolean;
   /** For files that libclang was given in another encoding, the hashes of what is on disk. */
   diskHashes?: ReadonlyMap<string, string>;
 }
@@ -176,7 +179,7 @@ export class UnitFiles {
     for (const { file } of this.inclusions) timesEntered.set(file, (timesEntered.get(file) ?? 0) + 1);
     const spans = new Map<UnitFile, Span[]>();
     for (const [start, end] of this.parse.skippedRanges) {
-      const place = this.placeOf(start);
+      const place = this.origin.isShared && isPrecompiled(start) ? undefined : this.placeOf(start);
       if (!place) continue;
       if (!spans.has(place.file)) spans.set(place.file, []);
       // It may start in a preamble and end behind it, where locations are counted anew.

@@ -113,6 +113,7 @@ function bind(library: ReturnType<typeof koffi.load>) {
     reparse: fn<[Pointer, number, UnsavedFile[], number], number>(
       "int reparseTranslationUnit(Ptr, uint, UnsavedFile *, uint)",
     ),
+    saveUnit: fn<[Pointer, string, number], number>("int saveTranslationUnit(Ptr, const char *, uint)"),
     disposeUnit: fn<[Pointer], void>("void disposeTranslationUnit(Ptr)"),
     getUnitCursor: fn<[Pointer], Words>("Cursor getTranslationUnitCursor(Ptr)"),
     getTargetInfo: fn<[Pointer], Pointer>("Ptr getTranslationUnitTargetInfo(Ptr)"),

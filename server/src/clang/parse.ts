@@ -29,6 +29,11 @@ export function isInMacro(location: SourceLocation): boolean {
   return location >= 2 ** 31;
 }
 
+/** Clang counts the places of a parse up from 0, and those of a preamble or precompiled header down from 2³¹. */
+export function isPrecompiled(location: SourceLocation): boolean {
+  return location % 2 ** 31 >= 2 ** 30;
+}
+
 let inclusions: Inclusion[];
 const inclusionCallback = declareCallback(
   (file: FileHandle, stack: Pointer, depth: number) =>

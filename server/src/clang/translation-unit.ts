@@ -6,9 +6,19 @@ export interface ParseOptions {
   unsaved?: ReadonlyMap<string, string>;
   /** Precompile the leading includes, which makes the first parse slower and a reparse fast. */
   preamble?: boolean;
+  /** The unit will be saved, to serve others as a precompiled header. */
+  toSave?: boolean;
+  /** A saved unit that stands before the file. Its declarations are left out of visits and indexing. */
+  precompiled?: string;
 }
 
-const Flag = { PreprocessingRecord: 0x1, Preamble: 0x4, PreambleOnFirstParse: 0x100, KeepGoing: 0x200 };
+const Flag = {
+  PreprocessingRecord: 0x1,
+  Preamble: 0x4,
+  ForSerialization: 0x10,
+  PreambleOnFirstParse: 0x100,
+  KeepGoing: 0x200,
+};
 
 export function libclangVersion(): string {
   return takeString(clang.getClangVersion());
@@ -30,9 +40,11 @@ export class TranslationUnit {
     const flags =
       Flag.PreprocessingRecord |
       Flag.KeepGoing |
+      (options.toSave ? Flag.ForSerialization : 0) |
       (options.preamble ? Flag.Preamble | Flag.PreambleOnFirstParse : 0);
     const unsaved = unsavedFiles(options.unsaved);
-    const index = clang.createIndex(0, 0);
+    const index = clang.createIndex(options.precompiled ? 1 : 0, 0);
+    if (options.precompiled) args = ["-include-pch", options.precompiled, ...args];
     const out = new Uint32Array(2);
     if (clang.parse(index, file, args, args.length, unsaved, unsaved.length, flags, out) !== 0) {
       clang.disposeIndex(index);
@@ -55,6 +67,10 @@ export class TranslationUnit {
     if (succeeded) this.latest = new Parse(this.handle, this.index);
     else this.dispose();
     return succeeded;
+  }
+
+  save(path: string): boolean {
+    return clang.saveUnit(this.current.unit, path, 0) === 0;
   }
 
   dispose(): void {

@@ -15,6 +15,11 @@ export function index(options: CommonOptions): Promise<number> {
       index: cache.file,
       units: units.length,
       parsed: indexer.parsed.size,
+      shared: engine.sharing?.used ?? 0,
+      unshared: [...(engine.sharing?.refusals ?? [])].map(([path, reason]) => ({
+        path: shown(path),
+        reason,
+      })),
       upToDate: units.filter(({ key }) => !indexer.parsed.has(key)).length,
       failed: units.flatMap(({ path, failure }) => (failure ? { path: shown(path), reason: failure } : [])),
       withErrors: units.flatMap(({ path, errors, firstError }) =>

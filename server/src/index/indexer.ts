@@ -1,6 +1,7 @@
 import { EventEmitter } from "node:events";
 import { append } from "../model/collections.js";
 import { messageOf, UserError } from "../model/problem.js";
+import type { Sharing } from "../sharing/sharing.js";
 import { WorkerLost, type Worker } from "../workers/worker.js";
 import { isStoreFault, type IndexCache } from "./cache.js";
 import type { Disk } from "./disk.js";
@@ -34,6 +35,7 @@ export interface IndexerOptions {
   workers: Worker[];
   /** A unit that failed under other limits is tried again. */
   limits: string;
+  sharing: Sharing | undefined;
 }
 
 /** Keeps the stored index in step with the build and the disk. */
@@ -74,7 +76,7 @@ export class Indexer extends EventEmitter<Events> {
 
   /** Compares the whole index with `units` and the disk, and starts on what differs. */
   reconcile(units = this.options.units): void {
-    const { cache, disk, limits } = this.options;
+    const { cache, disk, limits, sharing } = this.options;
     const { store } = cache;
     this.options.units = units;
     const due = new Set(units.all.map(({ key }) => key));
@@ -82,6 +84,7 @@ export class Indexer extends EventEmitter<Events> {
     this.obsolete.clear();
     for (const { key, path, failure, limits: allowed } of store.units()) {
       // An outdated unit stays until its successor is stored, so that their common headers are kept.
+      if (sharing?.owns(key)) continue;
       if (!units.get(key)) append(this.obsolete, path, key);
       else if (failure && allowed !== limits) this.mustRetry.add(key);
       else due.delete(key);
@@ -117,6 +120,7 @@ export class Indexer extends EventEmitter<Events> {
     this.running.clear();
     this.emit("progress", this.progress);
     await Promise.all(this.options.workers.map((worker) => worker.close()));
+    this.guarded(() => this.options.sharing?.clear());
   }
 
   private readersOf(paths: string[]): string[] {
@@ -129,7 +133,7 @@ export class Indexer extends EventEmitter<Events> {
   private enqueue(units: Unit[]): void {
     if (this.isStopped) return;
     if (this.isIdle) this.done = 0;
-    for (const unit of units) {
+    for (const unit of this.options.sharing?.plan(units) ?? units) {
       this.attempts.delete(unit.key);
       // One that is running is checked against the disk when it ends.
       if (!this.running.has(unit.key)) this.waiting.set(unit.key, unit);
@@ -139,21 +143,23 @@ export class Indexer extends EventEmitter<Events> {
 
   private advance(): void {
     while (this.idle.length > 0 && this.waiting.size > 0) {
+      const isUrgent = this.urgent.length > 0;
       const key = this.urgent.shift() ?? this.waiting.keys().next().value!;
       const unit = this.waiting.get(key);
       if (!unit) continue;
       this.waiting.delete(key);
       this.running.set(key, unit);
-      void this.work(this.idle.pop()!, unit);
+      void this.work(this.idle.pop()!, unit, isUrgent);
     }
     if (this.isIdle) {
       for (const worker of this.idle) void worker.stop();
+      this.guarded(() => this.options.sharing?.clear());
       this.guarded(() => saveStamps(this.options.cache.store, this.options.disk.takeNewStamps()));
     }
     this.emit("progress", this.progress);
   }
 
-  private async work(worker: Worker, unit: Unit): Promise<void> {
+  private async work(worker: Worker, unit: Unit, isUrgent: boolean): Promise<void> {
     const { key } = unit;
     const attempt = (this.attempts.get(key) ?? 0) + 1;
     this.attempts.set(key, attempt);
@@ -165,8 +171,9 @@ export class Indexer extends EventEmitter<Events> {
       await Promise.resolve();
       // Another editor may have done it meanwhile.
       isFinished = !this.mustRetry.delete(key) && this.isCurrent(key);
-      if (!isFinished) await this.index(worker, unit, attempt);
+      if (!isFinished) await this.index(worker, unit, attempt, isUrgent);
       if (this.isStopped) return;
+      this.options.sharing?.finished(unit);
       if (!this.options.units.get(key)) removeUnits(store, [key]);
       isFinished ||=
         !this.options.units.get(key) || this.isCurrent(key) || this.attempts.get(key) === MAX_ATTEMPTS;
@@ -184,17 +191,26 @@ export class Indexer extends EventEmitter<Events> {
     if (!this.isStopped) this.advance();
   }
 
-  private async index(worker: Worker, { key, command }: Unit, attempt: number): Promise<void> {
-    const { cache, disk, limits } = this.options;
+  private async index(worker: Worker, unit: Unit, attempt: number, isUrgent: boolean): Promise<void> {
+    const { cache, disk, limits, sharing } = this.options;
+    const { key, command } = unit;
     const replaces = this.obsolete.get(command.file) ?? [];
+    const shared = attempt === 1 ? await sharing?.headerFor(unit, isUrgent ? undefined : worker) : undefined;
     try {
       this.parsed.add(key);
-      const { dropped } = await worker.run("index", { indexFile: cache.file, key, command, replaces });
+      const { dropped, unshared } = await worker.run("index", {
+        indexFile: cache.file,
+        key,
+        command,
+        replaces,
+        shared,
+      });
+      if (shared) sharing?.tried(unit, shared, unshared);
       if (dropped.length > 0) this.emit("dropped", dropped);
     } catch (error) {
       if (isStoreFault(error)) throw error;
-      if (this.isStopped || (error instanceof WorkerLost && error.wasKilled && attempt < MAX_ATTEMPTS))
-        return;
+      const mayBeInnocent = shared !== undefined || (error instanceof WorkerLost && error.wasKilled);
+      if (this.isStopped || (mayBeInnocent && attempt < MAX_ATTEMPTS)) return;
       const isExplained = error instanceof WorkerLost || error instanceof UserError;
       const failure = isExplained
         ? error.message

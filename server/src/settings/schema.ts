@@ -61,6 +61,12 @@ export const SETTINGS = {
     description:
       "Whether references list uses inside system headers, which slows indexing. The default is false.",
   },
+  shareHeaders: {
+    type: z.boolean(),
+    expected: "true or false",
+    description:
+      "Whether units with like flags share a precompiled header while indexing. The default is true.",
+  },
   trustWorkspace: {
     type: z.boolean(),
     expected: "true or false",

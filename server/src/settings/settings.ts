@@ -21,6 +21,7 @@ export interface Settings {
   libclang: string | undefined;
   parseTimeoutSeconds: number;
   inactiveCode: boolean;
+  shareHeaders: boolean;
   systemReferences: boolean;
   trustWorkspace: boolean;
 }
@@ -69,6 +70,7 @@ function withDefaults(root: string, written: WrittenSettings): Settings {
     libclang: written.libclang && resolvePath(root, written.libclang),
     parseTimeoutSeconds: written.parseTimeoutSeconds ?? 120,
     inactiveCode: written.inactiveCode ?? true,
+    shareHeaders: written.shareHeaders ?? true,
     systemReferences: written.systemReferences ?? false,
     trustWorkspace: written.trustWorkspace ?? false,
   };

@@ -6,6 +6,7 @@ import { inspect } from "./inspect.js";
 import { LiveParses } from "./live-parses.js";
 import { Parser } from "./parser.js";
 import type { Jobs, Reply, Request, WorkerSetup } from "./protocol.js";
+import { share } from "./share.js";
 import { leave, startWatchdog } from "./watchdog.js";
 
 const setup = JSON.parse(process.argv[2]!) as WorkerSetup;
@@ -22,6 +23,7 @@ function storeIn(file: string): Store {
 
 const jobs: Jobs = {
   index: (job) => indexUnit(parser, storeIn(job.indexFile), job),
+  share: (job) => share(parser, storeIn(job.indexFile), job),
   live: (job) => live.update(job, storeIn(job.indexFile)),
   close: (path) => live.close(path),
   inspect: (job) => inspect(parser, job),

@@ -1,37 +1,98 @@
 import { summarizeErrors } from "../ast/diagnostics.js";
-import { extractFacts } from "../ast/extract.js";
 import { variantsOf } from "../ast/fingerprint.js";
-import { otherInputs } from "./inputs.js";
-import { packFacts } from "../index/packing.js";
 import type { Store } from "../index/store.js";
-import { putUnit } from "../index/writer.js";
-import { memoize } from "../model/collections.js";
-import type { Variant } from "../model/facts.js";
+import { UserError } from "../model/problem.js";
+import { ownDefines } from "../sharing/groups.js";
+import { precompiledFile, readManifest, useKey } from "../sharing/manifest.js";
+import { OrderCheck } from "../sharing/order.js";
+import { outlineOf } from "../sharing/outline.js";
+import { otherInputs } from "./inputs.js";
 import type { Parser } from "./parser.js";
 import type { IndexJob, IndexResult } from "./protocol.js";
+import { MissingVariantError, storeUnit } from "./store-unit.js";
 
-/** Parses one unit and stores it, describing only the variants that no other unit has brought. */
-export function indexUnit(parser: Parser, store: Store, { key, command, replaces }: IndexJob): IndexResult {
+/** A unit may mean something else behind its group's precompiled header. */
+class Doubt extends Error {}
+
+/** Parses one unit and stores it. */
+export function indexUnit(parser: Parser, store: Store, job: IndexJob): IndexResult {
+  try {
+    return job.shared ? indexBehindHeader(parser, store, job, job.shared) : indexPlainly(parser, store, job);
+  } catch (error) {
+    const isHeadersFault =
+      error instanceof Doubt || error instanceof MissingVariantError || error instanceof UserError;
+    if (!job.shared || !isHeadersFault) throw error;
+    return { ...indexPlainly(parser, store, job), unshared: error.message };
+  }
+}
+
+function indexPlainly(parser: Parser, store: Store, { key, command, replaces }: IndexJob): IndexResult {
   const parsed = parser.parse(command);
   try {
     const survey = parser.survey(parsed).readPreprocessingRecord();
-    const files = new Map(
-      [...variantsOf(survey, parser.saltFor(command))].map(([file, variant]) => [variant, file]),
-    );
-    const variants = [...files.keys()];
-    const factsOf = memoize((variant: Variant) =>
-      extractFacts(survey, files.get(variant)!).map((facts) => packFacts(store.root, facts)),
-    );
-    // Before the transaction, so that other workers need not wait for it.
-    const known = store.knownFingerprints(variants.map(({ fingerprint }) => fingerprint));
-    for (const variant of variants) if (!known.has(variant.fingerprint)) factsOf(variant);
-
-    const inputs = otherInputs(survey, command);
     const { count, first } = summarizeErrors(survey.parse, survey.files);
-    putUnit(
+    const unit = {
+      key,
+      path: command.file,
+      errors: count,
+      firstError: first,
+      variants: [],
+      inputs: otherInputs(survey, command),
+      replaces,
+    };
+    storeUnit(store, survey, variantsOf(survey, parser.saltFor(command)), unit);
+    return { dropped: parsed.dropped };
+  } finally {
+    parsed.unit.dispose();
+  }
+}
+
+function indexBehindHeader(
+  parser: Parser,
+  store: Store,
+  { key, command, replaces }: IndexJob,
+  shared: string,
+): IndexResult {
+  const { manifest, tables } = readManifest(shared);
+  const parsed = parser.parse(command, { precompiled: precompiledFile(shared) });
+  try {
+    const survey = parser.survey(parsed).readPreprocessingRecord();
+    const { files } = survey;
+    const { first } = summarizeErrors(survey.parse, files);
+    if (first) throw new Doubt(first);
+    const check = new OrderCheck({
+      shared: tables,
+      root: manifest.root,
+      forced: manifest.forced,
+      own: files.all.map((file) => outlineOf(survey, file)),
+      main: files.main.path,
+      ownDefines: ownDefines(command, manifest.arguments),
+    });
+    const { doubt } = check;
+    if (doubt) throw new Doubt(doubt);
+
+    const reached = new Set(check.reached);
+    const main = survey.of(files.main);
+    main.uses = main.uses.filter(
+      ({ file, entity, offset }) =>
+        reached.has(file.path) && !manifest.uses.get(file.path)?.has(useKey(entity.id, offset)),
+    );
+    const variants = [...reached].flatMap((path) => manifest.variants.get(path) ?? []);
+    const unit = {
+      key,
+      path: command.file,
+      errors: 0,
+      variants,
+      inputs: [...manifest.inputs, ...otherInputs(survey, command)],
+      replaces,
+    };
+    const instantiations = manifest.instantiations.filter(({ path }) => reached.has(path));
+    storeUnit(
       store,
-      { key, path: command.file, errors: count, firstError: first, variants, inputs, replaces },
-      factsOf,
+      survey,
+      variantsOf(survey, parser.saltFor(command), manifest.graph),
+      unit,
+      instantiations,
     );
     return { dropped: parsed.dropped };
   } finally {

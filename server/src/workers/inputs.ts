@@ -14,7 +14,7 @@ import type { UnitFile } from "../ast/unit-files.js";
  * What a parse depends on besides the files that it read: the links through which it found them, and
  * the empty places where a new header would be found first.
  */
-export function otherInputs(survey: Survey, command: Command): Input[] {
+export function otherInputs(survey: Survey, command: Command, files = survey.files.all): Input[] {
   const { root } = survey.origin;
   const folders = searchFolders(command);
   const exists = memoize(existsSync);
@@ -30,7 +30,7 @@ export function otherInputs(survey: Survey, command: Command): Input[] {
       : (isQuoted ? [dirname(file.path), ...folders] : folders).map((folder) => join(folder, name));
   const searched = new Set<string>();
   const asked = new Set<string>();
-  for (const file of survey.files.all) {
+  for (const file of files) {
     for (const { name, target, offset } of survey.of(file).includes) {
       const isQuoted = !file.isSystem && /^[^<\n]*"/.test(file.textAt(offset, 32));
       const key = isQuoted ? `${dirname(file.path)}\0${name}` : name;

@@ -7,7 +7,7 @@ import { statOf } from "../build/files.js";
 import { isCxx, isHeader } from "../build/language.js";
 import { findRefusedArguments, withoutArguments } from "../build/refusal.js";
 import { readDiagnostics } from "../clang/diagnostics.js";
-import { TranslationUnit } from "../clang/translation-unit.js";
+import { TranslationUnit, type ParseOptions } from "../clang/translation-unit.js";
 import type { Command } from "../model/command.js";
 import { digest } from "../model/hash.js";
 import { MAX_SOURCE_BYTES, TOO_LARGE } from "../model/limits.js";
@@ -26,9 +26,7 @@ const ALWAYS = [
 ];
 const UTF16_FILE = /^UTF-16 .*byte order mark detected in '(.*)', but/;
 
-export interface ParserOptions {
-  unsaved?: ReadonlyMap<string, string>;
-  preamble?: boolean;
+export interface ParserOptions extends ParseOptions {
   /** Looking for warnings takes time. */
   warnings?: boolean;
 }
@@ -68,6 +66,7 @@ export class Parser {
       directory,
       isCpp: isCxx(command.language),
       libraryUses: this.setup.libraryUses,
+      isShared: options.precompiled !== undefined,
       diskHashes,
     };
     for (;;) {

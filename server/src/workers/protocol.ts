@@ -21,9 +21,25 @@ export interface IndexJob {
   command: Command;
   /** Keys of the units that this one makes obsolete. */
   replaces: string[];
+  /** Where the precompiled header of the unit's group is, as `ShareJob` made it. */
+  shared?: string;
+}
+
+export interface ShareJob {
+  indexFile: string;
+  /** Holds the headers' facts in the index until the group is done. */
+  key: string;
+  /** The files are this with a suffix. */
+  path: string;
+  /** What the units have in common. */
+  command: Command;
+  sources: string[];
+  systemOnly: boolean;
 }
 
 export interface IndexResult {
+  /** Why the unit was parsed plainly although it was offered a precompiled header. */
+  unshared?: string;
   /** Flags that libclang would not take. */
   dropped: string[];
 }
@@ -66,6 +82,8 @@ export interface Inspection {
 
 export interface Jobs {
   index(job: IndexJob): IndexResult;
+  /** Undefined if there is nothing to share, or it does not compile. */
+  share(job: ShareJob): { hasProjectHeaders: boolean } | undefined;
   live(job: LiveJob): LiveResult;
   close(path: string): void;
   inspect(job: { path: string; command: Command } | undefined): Inspection;

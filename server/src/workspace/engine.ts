@@ -7,6 +7,7 @@ import { saltOf, Units, type Unit } from "../index/units.js";
 import { Index, type LiveFacts } from "../index/view.js";
 import { messageOf, UserError, type Problem } from "../model/problem.js";
 import type { Settings } from "../settings/settings.js";
+import { Sharing } from "../sharing/sharing.js";
 import { Worker } from "../workers/worker.js";
 import { Contexts } from "./contexts.js";
 import type { Documents } from "./documents.js";
@@ -31,6 +32,7 @@ export class Engine {
   readonly contexts: Contexts;
   readonly indexer: Indexer;
   readonly live: LiveUnits;
+  readonly sharing: Sharing | undefined;
   /** Set when the index can be kept nowhere. */
   fatal: UserError | undefined;
   private readonly salt: string;
@@ -65,12 +67,14 @@ export class Engine {
     const units = new Units(root, this.salt, build.commands);
     const workers = (length: number): Worker[] => Array.from({ length }, () => this.newWorker());
     const indexers = workers(Math.max(1, Math.min(jobs, Math.floor(memoryMB / MB_PER_JOB))));
+    this.sharing = settings.shareHeaders ? new Sharing(this.cache) : undefined;
     this.contexts = new Contexts(this.cache, build, units);
     this.indexer = new Indexer({
       units,
       cache: this.cache,
       disk,
       workers: indexers,
+      sharing: this.sharing,
       limits: `${parseTimeoutSeconds} s, ${memoryMB} MB`,
     });
     this.live = new LiveUnits(

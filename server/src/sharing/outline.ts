@@ -1,0 +1,110 @@
+import type { Survey } from "../ast/survey.js";
+import type { UnitFile } from "../ast/unit-files.js";
+import { SymbolRole } from "../clang/indexing.js";
+import { uniqueBy } from "../model/collections.js";
+import type { EntityId } from "../model/entity.js";
+import { TokenKind } from "../source/lexer.js";
+
+/** Stands for whatever changes the meaning of all later code without being a macro. */
+export const AMBIENT = "#ambient";
+
+export type Named = [name: string, offset: number];
+export type Declared = [id: EntityId, offset: number, name: string];
+
+/** What decides whether a file means the same when the files around it come in another order. Active code only. */
+export interface Outline {
+  path: string;
+  isSystem: boolean;
+  includes: { path: string; offset: number; isInBraces: boolean }[];
+  /** Every `#define` and `#undef`. */
+  defines: Named[];
+  /** The identifiers in each macro's body. */
+  bodies: [name: string, words: string[]][];
+  /** Each identifier, where it first stands after an include; in a system header, just once and with those of macro bodies. */
+  words: Named[];
+  declares: Declared[];
+  /** The first use of each entity. The name is given for functions, which can be overloaded. */
+  uses: Declared[];
+}
+
+export function outlineOf(survey: Survey, file: UnitFile): Outline {
+  const outline = outlineOfText(survey, file);
+  const own = survey
+    .of(file)
+    .uses.filter((use) => use.file === file && !use.entity.local && !use.holder.instantiated);
+  const brief = (declarations: boolean): Declared[] =>
+    own
+      .filter(({ roles }) => ((roles & SymbolRole.Declaration) !== 0) === declarations)
+      .map(({ entity, offset }): Declared => [
+        entity.id,
+        offset,
+        entity.kind === "function" ? entity.name : "",
+      ])
+      .sort((a, b) => a[1] - b[1]);
+  return {
+    ...outline,
+    declares: uniqueBy(brief(true), ([id]) => id),
+    uses: uniqueBy(brief(false), ([id]) => id),
+  };
+}
+
+function outlineOfText(survey: Survey, file: UnitFile): Omit<Outline, "declares" | "uses"> {
+  const { source, path, isSystem } = file;
+  const { tokens } = source;
+  const outline: Omit<Outline, "declares" | "uses"> = {
+    path,
+    isSystem,
+    includes: [],
+    defines: [],
+    bodies: [],
+    words: [],
+  };
+  const targets = survey
+    .of(file)
+    .includes.flatMap(({ offset, target }) => (target ? { offset, path: target.path } : []));
+  const inactive = survey.files.inactiveSpans(file).toReversed();
+  const seen = new Set<string>();
+  const note = (word: string, offset: number): void => {
+    if (!seen.has(word)) outline.words.push([word, offset]);
+    seen.add(word);
+  };
+  let depth = 0;
+  for (let token = 0; token < tokens.count; token++) {
+    const kind = tokens.kind(token);
+    const offset = tokens.start(token);
+    while (inactive.length > 0 && inactive.at(-1)![1] <= offset) inactive.pop();
+    const isActive = !(inactive.length > 0 && inactive.at(-1)![0] < offset);
+    if (kind === TokenKind.DirectiveStart) {
+      const end = source.directiveEnd(token);
+      const words: string[] = [];
+      for (let at = token + 1; at < end; at++) if (source.isIdentifier(at)) words.push(tokens.spelling(at));
+      const [directive = "", name = "", ...rest] = words;
+      token = end;
+      // A skipped branch is left by a condition, which is read.
+      if (!isActive && !directive.startsWith("elif")) continue;
+      if (directive === "define" || directive === "undef") outline.defines.push([name, offset]);
+      if (directive === "define" && !isSystem) outline.bodies.push([name, rest]);
+      else for (const word of words.slice(1)) note(word, offset);
+      if (directive === "pragma" && /^(?:pack|push_macro|pop_macro)$/.test(name) && !isSystem)
+        outline.defines.push([AMBIENT, offset]);
+      if (!directive.startsWith("include") && directive !== "import") continue;
+      outline.includes.push(
+        ...targets
+          .filter((target) => target.offset === offset)
+          .map((target) => ({ ...target, isInBraces: depth > 0 })),
+      );
+      if (!isSystem) seen.clear();
+    } else if (isActive && kind === TokenKind.Identifier) {
+      const word = tokens.spelling(token);
+      note(word, offset);
+      if (isSystem) continue;
+      note(AMBIENT, offset);
+      if (depth === 0 && word === "using" && source.wordAfter(token) === "namespace")
+        outline.defines.push([AMBIENT, offset]);
+    } else if (isActive && kind === TokenKind.Punctuation) {
+      const mark = source.bytes[offset];
+      depth += mark === "{" ? 1 : mark === "}" ? -1 : 0;
+    }
+  }
+  return outline;
+}
