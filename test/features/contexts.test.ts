@@ -265,6 +265,19 @@ describe("inactive code", () => {
       #endif
     `));
 
+  test("a member needs code of its own class, by this or not", () =>
+    checkReferences(`
+      //- main.cpp
+      struct Socket { int «fd»; void close(); };
+      struct File { int fd; };
+      Socket *connect();
+      #ifdef _WIN32
+      void Socket::close() { this->«fd» = 0; «fd» = 1; }
+      class Pipe { int fd; void close() { fd = 2; this->fd = 3; } };
+      void f() { auto s = connect(); s->«fd» = 4; Socket t = { .«fd» = 5 }; File u = { .fd = 6 }; }
+      #endif
+    `));
+
   test("a method is known by its class", () =>
     checkReferences(`
       //- main.cpp

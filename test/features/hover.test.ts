@@ -194,3 +194,12 @@ test("what only inactive code declares is shown as written", () =>
     `,
     { has: ["int open_pipe(int mode)", "Opens it."] },
   ));
+
+test("an enumerator shows its initialiser once", () =>
+  checkHover(
+    `
+    //- main.c
+    enum { $0FLAG = 1 << 4 };
+    `,
+    { has: ["FLAG = 1 << 4\n", "16"] },
+  ));

@@ -136,3 +136,22 @@ test("every use has its role and its function", () =>
       ]);
     },
   ));
+
+test("to write a part is to write the whole, but not through a pointer", () =>
+  inEveryState(
+    `
+    //- main.c
+    struct pair { int x, *p; } $0all[2];
+    void f(void) { all[0].x = 1; ++all[1].x; int *p = &all[0].x, n = all[0].x; all->p[0] = 2; }
+    `,
+    async (workspace, { cursor }) => {
+      const { value } = await workspace.references(cursor, { includeDeclaration: false });
+      expect(value.map(({ roles }) => roles)).toEqual([
+        Role.Write,
+        Role.Write,
+        Role.Address,
+        Role.Read,
+        Role.Read,
+      ]);
+    },
+  ));

@@ -91,6 +91,14 @@ describe("references", () => {
       void f(void) { LOG(DEBUG, «DEBUG»); }
     `));
 
+  test("of a macro whose name is pasted together", () =>
+    checkReferences(`
+      //- main.c
+      #define «REG_CTRL» 4
+      #define REG(name) REG_##name
+      int ctrl = REG(«CTRL»);
+    `));
+
   test("of a macro from the command line", () =>
     checkReferences(`
       //- main.c -DLEVEL=2
@@ -162,6 +170,15 @@ describe("definition", () => {
       enum { COLORS };
       #undef X
       int c = $0COLOR_dark_red;
+    `));
+
+  test("of a name pasted by a macro that the list is given is its entry", () =>
+    checkDefinition(`
+      //- main.c
+      #define COLORS(X) X(«red») X(green)
+      #define AS_ENUM(name) COLOR_##name,
+      enum { COLORS(AS_ENUM) };
+      int c = $0COLOR_red;
     `));
 
   test("of a name pasted in a .def file is its line", () =>

@@ -189,6 +189,12 @@ describe("references", () => {
       void g(void) { goto out; out: return; }
     `));
 
+  test("of a label in asm goto", () =>
+    checkReferences(`
+      //- main.c
+      void f(void) { asm goto("" :::: «out»); «out»: return; }
+    `));
+
   test("beside accents and emoji", () =>
     checkReferences(`
       //- main.c

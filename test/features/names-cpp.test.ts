@@ -181,6 +181,69 @@ describe("references", () => {
       int f() { using enum Color; return int(«Red»); }
     `));
 
+  test("of an operator that C++20 rewrites a comparison to", () =>
+    checkReferences(`
+      //- main.cpp
+      struct V { bool «operator==»(const V &) const; int operator<=>(const V &) const; };
+      bool f(V a, V b) { return a «==» b || a «!=» b || a < b; }
+    `));
+
+  test("of a three-way comparison", () =>
+    checkReferences(`
+      //- main.cpp
+      struct V { int «operator<=>»(const V &) const; };
+      bool f(V a, V b) { return a «<» b || a«>=»b || 1 < 2; }
+    `));
+
+  test("of a lambda's template parameter", () =>
+    checkReferences(`
+      //- main.cpp
+      auto f = []<class «Q»>(«Q» q) { «Q» r; return r; };
+    `));
+
+  test("of an enum through using enum", () =>
+    checkReferences(`
+      //- main.cpp
+      namespace lib { enum class «Mode» { On }; }
+      using enum lib::«Mode»;
+    `));
+
+  test.each([
+    ["int A::*", "int B::*", "&A::x", "&B::x"],
+    ["void (*)()", "void (*)() noexcept", "may_throw", "quiet"],
+  ])("of overloads for %s and %s", (first, second, one, other) =>
+    checkReferences(`
+      //- main.cpp
+      struct A { int x; }; struct B { int x; };
+      void may_throw(), quiet() noexcept;
+      void «take»(${first});
+      void take(${second});
+      void f() { «take»(${one}); take(${other}); }
+    `),
+  );
+
+  test.each(["twice", "x", "LOW"])("of %s, in a header that C and C++ share", (name) =>
+    checkReferences(
+      `
+      //- shared.h
+      #ifdef __cplusplus
+      extern "C" {
+      #endif
+      static inline int twice(int n) { return 2 * n; }
+      struct outer { struct inner { int x; } in; enum level { LOW } l; };
+      #ifdef __cplusplus
+      }
+      #endif
+      //- a.c
+      #include "shared.h"
+      int a(struct outer o) { return twice(o.in.x) + LOW; }
+      //- b.cpp
+      #include "shared.h"
+      int b(outer o) { return twice(o.in.x) + outer::LOW; }
+      `.replaceAll(new RegExp(`\\b${name}\\b`, "g"), `«${name}»`),
+    ),
+  );
+
   test("of a friend", () =>
     checkReferences(`
       //- main.cpp

@@ -55,6 +55,16 @@ test("a definition is weak by its declaration", () =>
     void «1|hook»(void) {}
   `));
 
+test("a definition is weak by a pragma", () =>
+  checkDefinition(`
+    //- a.c
+    #pragma weak hook
+    void «2|hook»(void) {}
+    int main(void) { $0hook(); }
+    //- z.c
+    void «1|hook»(void) {}
+  `));
+
 const BOARDS = `
   //- board.h
   void board_init(void);

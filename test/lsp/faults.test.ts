@@ -75,6 +75,22 @@ test("an edit that crashes libclang costs that edit", async () => {
   );
 });
 
+test("a parse that hangs holds up no other file, and is given up when the text is mended", async () => {
+  const fixture = new Fixture(GOOD);
+  const pipe = fixture.makePipe("pipe.h");
+  const client = await startServer(fixture);
+  const text = fixture.texts.get(fixture.path("area.c"));
+  await Promise.all([client.notifications.next(), client.open("area.c")]);
+  await client.change("area.c", `${text}#include "pipe.h"\n`);
+  const writer = await pipe.openedByReader();
+  expect(shown(fixture, await client.definition("main.c", fixture.cursor.position))).toEqual(marked(fixture));
+  await client.change("area.c", `${text}int twice = 2, four = twice;\n`);
+  expect(shown(fixture, await client.definition("area.c", { line: 1, character: 23 }))).toEqual([
+    "area.c:2:5-10",
+  ]);
+  await writer.close();
+});
+
 test("a flag that libclang refuses is dropped, and reported once", async () => {
   const fixture = new Fixture(
     GOOD.replace(/\.c\n/g, ".c -march=no-such-cpu -DKEPT\n").replace(
@@ -186,6 +202,20 @@ describe("the index", () => {
       marked(fixture),
     );
   });
+
+  test.each([[""], ["", "-wal", "-shm"]])(
+    "is built again if it is cut under a running server",
+    async (...suffixes) => {
+      const fixture = new Fixture(GOOD);
+      const client = await startServer(fixture);
+      await client.indexed();
+      for (const suffix of suffixes) truncateSync(indexFile(fixture) + suffix, 0);
+      expect(shown(fixture, await client.definition("main.c", fixture.cursor.position))).toEqual(
+        marked(fixture),
+      );
+      expect(client.messages.all).toMatchObject([{ message: expect.stringContaining("damaged") }]);
+    },
+  );
 
   test("of a newer release is left as it is", async () => {
     const fixture = new Fixture(GOOD);

@@ -39,6 +39,11 @@ export function readAttributes(
     }
   }
   if (!(roles & SymbolRole.Definition) || entity.internal) return 0;
+  if (
+    name.file.contains("pragma weak") &&
+    new RegExp(`pragma weak +${entity.name.replace(/\W/g, "\\$&")}\\b`).test(name.file.source.bytes)
+  )
+    return Role.Weak;
   const inherited = entity.cursor.address === cursor.address ? "" : print(entity.cursor);
   return /(?:\(\(|gnu::)(?:weak|selectany)[)\]]/.test(code + inherited) ? Role.Weak : 0;
 }

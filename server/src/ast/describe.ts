@@ -1,5 +1,6 @@
 import { Visit, type Cursor } from "../clang/cursor.js";
 import { CursorKind, TypeKind } from "../clang/kinds.js";
+import { isInMacro } from "../clang/parse.js";
 import type { Type } from "../clang/type.js";
 import { findComment } from "../comments/attach.js";
 import {
@@ -86,7 +87,8 @@ function signatureOf(entity: AstEntity, cursor: Cursor, written: Name, extent: S
   const { kind, name } = entity;
   if (kind === "label") return `${name}:`;
   if (kind === "namespace") return `${cursor.isInlineNamespace ? "inline " : ""}namespace ${name}`;
-  const hasInitializer = kind === "variable" || kind === "field" || kind === "enumerator";
+  if (kind === "enumerator") return name + writtenInitializer(written, extent);
+  const hasInitializer = kind === "variable" || kind === "field";
   const template = isFunction(kind) || isRecord(kind) ? templateOf(entity, cursor) : undefined;
   const code = (template ?? cursor).print({ initializers: !hasInitializer, attributes: false });
   if (cursor.kind === CursorKind.UnexposedDecl && !code.includes(name))
@@ -99,7 +101,7 @@ function signatureOf(entity: AstEntity, cursor: Cursor, written: Name, extent: S
 /** The indexing API gives the class or function inside a template, which would print without `template <…>`. */
 function templateOf({ usr }: AstEntity, cursor: Cursor): Cursor | undefined {
   const mayBeTemplate = cursor.kind <= CursorKind.Class ? /@[SU]T>/.test(usr) : usr.includes("@FT@");
-  const outer = mayBeTemplate ? cursor.parse.cursorAt(cursor.location) : undefined;
+  const outer = mayBeTemplate && !isInMacro(cursor.location) ? cursor.parse.cursorAt(cursor.location) : undefined;
   // The tree may answer with an instantiation.
   return [outer, outer?.template].find(
     (node) =>

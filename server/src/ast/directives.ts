@@ -1,10 +1,12 @@
+import { memoize } from "../model/collections.js";
 import type { Declaration, EntityId } from "../model/entity.js";
-import { Role } from "../model/facts.js";
+import { nameId, Role } from "../model/facts.js";
 import type { Range } from "../model/position.js";
 import { SourceText } from "../source/source-text.js";
 import { commentOn } from "./describe.js";
 import { nameAt, type FactsBuilder } from "./facts-builder.js";
 import { macroId, readMacro, type WrittenMacro } from "./macros.js";
+import { pastedNames, pastesIn } from "./pasting.js";
 import type { Survey } from "./survey.js";
 
 export function recordIncludes(survey: Survey, builder: FactsBuilder): void {
@@ -22,9 +24,17 @@ export function recordIncludes(survey: Survey, builder: FactsBuilder): void {
 
 export function recordMacroUses(survey: Survey, builder: FactsBuilder): void {
   const { file } = builder;
-  for (const [offset, { id, name, predefinition }] of survey.of(file).macros) {
+  const pastesOf = memoize(pastesIn);
+  for (const [offset, { id, name, place, predefinition }] of survey.of(file).macros) {
     const token = file.source.tokens.indexFrom(offset);
     builder.add(nameAt(file, token), { entity: id, kind: "macro", roles: 0 });
+    // The record does not have a macro whose name was pasted together.
+    for (const pasted of place ? pastedNames(nameAt(file, token), pastesOf(place)) : []) {
+      builder.add(nameAt(file, pasted.token), {
+        entity: nameId(pasted.name),
+        roles: Role.Pasted | Role.Expanded,
+      });
+    }
     if (predefinition === undefined || builder.declarationOf(id)) continue;
     const macro = readMacro(new SourceText(Buffer.from(predefinition).toString("latin1")), 0);
     builder.declare(file, {

@@ -3,7 +3,7 @@ import type { IndexEvent } from "../clang/indexing.js";
 import { CursorKind } from "../clang/kinds.js";
 import type { SourceLocation } from "../clang/parse.js";
 import { isSource } from "../build/language.js";
-import { isFunction, type EntityId, type EntityKind } from "../model/entity.js";
+import { isFunction, isRecord, type EntityId, type EntityKind } from "../model/entity.js";
 import { hash53 } from "../model/hash.js";
 import { constraintsOf, patternOf } from "./templates.js";
 import type { Place, UnitFiles } from "./unit-files.js";
@@ -85,7 +85,10 @@ export class AstEntities {
   private readonly byAddress = new Map<number, AstEntity | undefined>();
   private readonly names = new Map<number, string>();
 
-  constructor(private readonly files: UnitFiles) {}
+  constructor(
+    private readonly files: UnitFiles,
+    private readonly isCpp: boolean,
+  ) {}
 
   ofEvent(event: IndexEvent): AstEntity | undefined {
     const address = event.entityAddress;
@@ -134,7 +137,8 @@ export class AstEntities {
     location: SourceLocation,
   ): AstEntity | undefined {
     const kind = kindOf(cursor);
-    if (!kind) return undefined;
+    // `using enum` passes for an enum.
+    if (!kind || usr.includes("@UED@")) return undefined;
     const name = plainName(spelling, kind);
     const prefix = USR_PREFIX.exec(usr);
     const local =
@@ -152,7 +156,9 @@ export class AstEntities {
     };
     const isMemberByFile = kind === "field" || kind === "enumerator";
     const mayBeConstrained = isFunction(kind) && /@(?:FT@|S[TP])>/.test(usr);
-    if (!local && !prefix && !isMemberByFile && !mayBeConstrained) {
+    // A USR has a blank for a member pointer or `decltype`, and leaves `noexcept` out of a function pointer.
+    const isBlurred = isFunction(kind) && /#.*(?: |[*&]F)/.test(usr);
+    if (!local && !prefix && !isMemberByFile && !mayBeConstrained && !isBlurred) {
       entity.id = hash53(usr);
       return usr ? entity : undefined;
     }
@@ -167,16 +173,35 @@ export class AstEntities {
     const isAlias = kind === "typedef" || kind === "namespace-alias" || kind === "concept";
     entity.internal = prefix !== null && (isAlias || isMemberByFile ? isSource(place.file.path) : true);
     let key = prefix ? `c:${usr.slice(prefix[0].length)}` : usr;
+    if (isMemberByFile) key = this.memberKey(this.isCpp ? undefined : cursor.parent, key);
+    else if (prefix && kind === "function" && isInExternC(cursor)) key = key.replace(/#.*/, "");
+    else if (isBlurred && !place.file.isSystem) key += cursor.type?.canonical.spelling ?? "";
     // Unrelated C structs of one name share their USRs, and so do overloads that differ in constraints.
     if (entity.internal || isMemberByFile) key += `|${place.file.key}`;
     if (mayBeConstrained && !place.file.isSystem) key += constraintsOf(cursor);
     entity.id = hash53(key);
     return entity;
   }
+
+  /** The same in C, where a struct inside another is at file scope, as in C++, and whatever an enum's first value is. */
+  private memberKey(record: Cursor | undefined, usr: string): string {
+    const key = usr.replace(/@Ea@[^@]+/, "@Ea");
+
+    let owner = record;
+    while (owner?.parent) owner = owner.parent;
+    const outer = owner?.lexicalParent;
+    const isNested = outer !== undefined && isRecord(kindOf(outer));
+    return isNested ? this.memberKey(outer, outer.usr) + key.slice("c:".length) : key;
+  }
 }
 
 function isAlwaysLocal(kind: EntityKind): boolean {
   return kind === "parameter" || kind === "template-parameter" || kind === "label";
+}
+
+/** C++ gives a static function its parameters in the USR even there, and C does not. */
+function isInExternC({ lexicalParent }: Cursor): boolean {
+  return lexicalParent?.kind === CursorKind.LinkageSpec || lexicalParent?.kind === CursorKind.UnexposedDecl;
 }
 
 function isInFunction(variable: Cursor, usr: string): boolean {

@@ -1,4 +1,4 @@
-import type { Declaration, EntityKind } from "../model/entity.js";
+import type { Declaration, EntityId, EntityKind } from "../model/entity.js";
 import { nameId, Role } from "../model/facts.js";
 import { TAG_KEYWORDS } from "../source/keywords.js";
 import type { Declared, Local, Scopes } from "../source/scopes.js";
@@ -45,7 +45,17 @@ export function guessName(builder: FactsBuilder, scopes: Scopes, token: number, 
     });
     return;
   }
-  if (declared) use.roles |= DECLARING_ROLES[declared]!;
+  const isMethodHead =
+    before === "::" &&
+    !scopes.inCode &&
+    scopes.callee === undefined &&
+    source.wordAfter(token) === "(" &&
+    (context & Role.Inactive) !== 0 &&
+    !(context & Role.MacroBody);
+  if (isMethodHead) scopes.expectBodyOf(nameId(source.word(receiverOf(builder, token) ?? -1)));
+  else if (declared === "definition" && TAG_KEYWORDS.has(before)) scopes.expectBodyOf(nameId(word));
+  if (isMethodHead) use.roles |= DECLARING_ROLES.definition!;
+  else if (declared) use.roles |= DECLARING_ROLES[declared]!;
   else if (source.wordAfter(token) === "(") use.roles |= Role.Call;
   else if (isAssigned(source, token)) use.roles |= Role.Write;
 
@@ -55,9 +65,14 @@ export function guessName(builder: FactsBuilder, scopes: Scopes, token: number, 
     const roles = (use.roles & ~Role.Argument) | (isRead ? Role.Read : 0);
     return builder.add(name, { ...use, entity: local.id, kind: local.kind, roles });
   }
-  if (TAG_KEYWORDS.has(before)) use.roles |= Role.Tag;
+  if (TAG_KEYWORDS.has(before) && source.wordAfter(token) !== "::") use.roles |= Role.Tag;
   if (isQualified) use.roles |= before === "::" ? Role.Qualified : Role.Member;
-  const receiver = isQualified ? receiverOf(builder, token) : undefined;
+  const isDesignator = before === "." && /^[{,]$/.test(source.wordBefore(source.tokens.previous(token)));
+  const receiver = isDesignator
+    ? scopes.initializedType
+    : isQualified
+      ? receiverOf(builder, token)
+      : undefined;
   builder.add(name, {
     ...use,
     entity: nameId(word),
@@ -102,13 +117,18 @@ function declareLocal(
     extent: source.rangeOf(first, token),
     isDefinition: true,
     signature: source.code(first, token),
-    typeEntity: builder.at(source.tokens.previous(skipPointers(builder, token)))[0]?.entity,
+    typeEntity: typeOfLocal(builder, token),
   };
   if (!(context & Role.MacroBody)) builder.declare(file, declaration);
   return local;
 }
 
-function skipPointers({ file: { source } }: FactsBuilder, token: number): number {
-  while (/^(?:\*|&|&&|const)$/.test(source.wordBefore(token))) token = source.tokens.previous(token);
-  return token;
+/** What is named as its type; for `auto`, what it is initialised from. */
+function typeOfLocal(builder: FactsBuilder, token: number): EntityId | undefined {
+  const { source } = builder.file;
+  let type = source.tokens.previous(token);
+  while (/^(?:\*|&|&&|const)$/.test(source.word(type))) type = source.tokens.previous(type);
+  if (source.word(type) !== "auto") return builder.at(type)[0]?.entity;
+  const [, name] = /^= ?(?:new )?(?:\w+::)*(\w+) ?[({]/.exec(source.code(token + 1, token + 10)) ?? [];
+  return name === undefined ? undefined : nameId(name);
 }

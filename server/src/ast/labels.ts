@@ -8,7 +8,7 @@ const GUESSED = Role.Inactive | Role.Unconfirmed;
 /** Joins the `goto`s that the compiler did not see to their labels, which may stand later in the function. */
 export class Labels {
   private readonly defined = new Map<string, EntityId>();
-  private readonly jumps: number[] = [];
+  private readonly jumps: { token: number; roles: number }[] = [];
 
   constructor(private readonly builder: FactsBuilder) {}
 
@@ -16,12 +16,19 @@ export class Labels {
     this.defined.set(name, id);
   }
 
+  jump(token: number, roles: number): void {
+    this.jumps.push({ token, roles });
+  }
+
   /** Returns whether the token is a label, going by its neighbours. */
   guess(token: number): boolean {
     const { file } = this.builder;
     const { source } = file;
     const before = source.wordBefore(token);
-    if (before === "goto") return this.jumps.push(token) > 0;
+    if (before === "goto") {
+      this.jump(token, GUESSED);
+      return true;
+    }
     if (source.wordAfter(token) !== ":" || !/^[;{}]?$/.test(before)) return false;
     const name = source.word(token);
     const entity = this.defined.get(name) ?? localId({ file, offset: source.tokens.start(token) }, name);
@@ -37,10 +44,9 @@ export class Labels {
   endFunction(): void {
     if (this.defined.size === 0 && this.jumps.length === 0) return;
     const { file } = this.builder;
-    for (const token of this.jumps.splice(0)) {
+    for (const { token, roles } of this.jumps.splice(0)) {
       const entity = this.defined.get(file.source.word(token));
-      if (entity !== undefined)
-        this.builder.add(nameAt(file, token), { entity, kind: "label", roles: GUESSED });
+      if (entity !== undefined) this.builder.add(nameAt(file, token), { entity, kind: "label", roles });
     }
     this.defined.clear();
   }

@@ -3,6 +3,7 @@ import { TokenKind } from "../source/lexer.js";
 import { nameAt, type Name } from "./facts-builder.js";
 import { readMacro } from "./macros.js";
 import type { Survey } from "./survey.js";
+import type { Place } from "./unit-files.js";
 
 const MAX_LISTS = 32;
 
@@ -17,15 +18,58 @@ export function argumentBehind({ file, first }: Name, name: string): Name | unde
   );
 }
 
+/** The first and last token of each argument of the macro call at `site`. */
+function argumentsOf({ file: { source }, first }: Name): [number, number][] {
+  const opening = source.tokens.next(first);
+  const closing = source.word(opening) === "(" ? (source.closing(opening) ?? opening) : opening;
+  const spans: [number, number][] = [];
+  for (let token = opening + 1, start = token; token <= closing; token++) {
+    if (source.word(token) === "(") token = source.closing(token) ?? token;
+    else if (token === closing || source.word(token) === ",") {
+      spans.push([source.tokens.next(start - 1), source.tokens.previous(token)]);
+      start = token + 1;
+    }
+  }
+  return spans;
+}
+
+/** For a macro's definition, each run of words that `##` joins; a parameter is given by its position. */
+export function pastesIn({ file: { source }, offset }: Place): (string | number)[][] {
+  const { parameters = [], bodyStart, end } = readMacro(source, source.tokens.indexFrom(offset));
+  const runs: (string | number)[][] = [];
+  for (let token = bodyStart; token < end; token++) {
+    if (source.wordAfter(token) !== "##" || source.wordBefore(token) === "##") continue;
+    const words = [source.word(token)];
+    for (let at = token; source.wordAfter(at) === "##";)
+      words.push(source.word((at = source.tokens.next(source.tokens.next(at)))));
+    runs.push(words.map((word) => (parameters.includes(word) ? parameters.indexOf(word) : word)));
+  }
+  return runs.filter((run) => run.some((piece) => typeof piece === "number"));
+}
+
+/** The names that those runs make in the call at `site`, each with the last argument that is part of it. */
+export function pastedNames(site: Name, runs: (string | number)[][]): { name: string; token: number }[] {
+  const { source } = site.file;
+  const spans = runs.length > 0 ? argumentsOf(site) : [];
+  const tokenOf = (position: number): number | undefined =>
+    spans[position]?.[0] === spans[position]?.[1] ? spans[position]?.[0] : undefined;
+  return runs.flatMap((run) => {
+    const tokens = run.filter((piece) => typeof piece === "number").map(tokenOf);
+    if (tokens.includes(undefined)) return [];
+    const name = run
+      .map((piece) => (typeof piece === "number" ? source.word(tokenOf(piece)!) : piece))
+      .join("");
+    return /^[A-Za-z_]\w*$/.test(name) ? { name, token: tokens.at(-1)! } : [];
+  });
+}
+
 /** Whether the macro that is called at `site` does nothing with the argument at `token` but paste or quote it. */
 export function isOnlyPasted(survey: Survey, { file, first }: Name, token: number): boolean {
   const place = survey.of(file).macros.get(file.source.tokens.start(first))?.place;
   if (!place) return false;
-  let position = 0;
-  for (let at = file.source.tokens.next(first) + 1; at < token; at++) {
-    if (file.source.word(at) === "(") at = file.source.closing(at) ?? at;
-    else if (file.source.word(at) === ",") position++;
-  }
+  const position = argumentsOf({ file, first, last: first }).findIndex(
+    ([start, end]) => token >= start && token <= end,
+  );
   const { source } = place.file;
   const { parameters = [], bodyStart, end } = readMacro(source, source.tokens.indexFrom(place.offset));
   const uses = between(bodyStart - 1, end).filter((at) => source.word(at) === parameters[position]);
@@ -38,7 +82,8 @@ export function isOnlyPasted(survey: Survey, { file, first }: Name, token: numbe
 /** If the macro at `site` expands a list such as `X(red) X(green)`, the entry that was pasted into `name`. */
 export function listEntryBehind(survey: Survey, site: Name, name: string): Name | undefined {
   if (argumentBehind(site, name)) return undefined;
-  const { file, first } = site;
+  const { file } = site;
+  const first = outermostName(site);
   const { macros } = survey.of(file);
   const opening = file.source.tokens.next(first);
   const last = file.source.word(opening) === "(" ? (file.source.closing(opening) ?? first) : first;
@@ -59,6 +104,16 @@ export function listEntryBehind(survey: Survey, site: Name, name: string): Name 
     );
   }
   return bestPiece(entries, name);
+}
+
+/** In `COLORS(AS_ENUM)`, what `AS_ENUM` makes stands at that argument, while the list is `COLORS`. */
+function outermostName({ file: { source }, first }: Name): number {
+  if (!/^[(,]$/.test(source.wordBefore(first)) || !/^[),]$/.test(source.wordAfter(first))) return first;
+  for (let token = first - 1, depth = 0; token > 0 && !/^[;{}]$/.test(source.word(token)); token--) {
+    if (source.word(token) === ")") depth++;
+    else if (source.word(token) === "(" && depth-- === 0) return source.tokens.previous(token);
+  }
+  return first;
 }
 
 function definedBeside({ file, first }: Name): Name[] {

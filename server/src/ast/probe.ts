@@ -9,6 +9,16 @@ import type { Survey } from "./survey.js";
 import { patternOf } from "./templates.js";
 import { UseRecorder } from "./uses.js";
 
+const REWRITTEN: Partial<Record<string, string>> = {
+  "!=": "operator==",
+  "==": "operator==",
+  "<": "operator<=>",
+  ">": "operator<=>",
+  "<=": "operator<=>",
+  ">=": "operator<=>",
+  "<=>": "operator<=>",
+};
+
 /** Asks the syntax tree about a name that libclang's indexer passed over. Returns whether it knew. */
 export function probeName(
   survey: Survey,
@@ -94,6 +104,35 @@ export function probeKeyword(
       container: declared,
     });
   }
+}
+
+/** C++20 turns `a != b` into a call of `operator==`, and `a < b` into one of `operator<=>`. */
+export function probeComparison(
+  survey: Survey,
+  builder: FactsBuilder,
+  token: number,
+  container: EntityId | undefined,
+): void {
+  const { file } = builder;
+  const { source } = file;
+  const name = REWRITTEN[source.word(token)];
+  // The brackets of template arguments have no space on both sides.
+  const isSpaced =
+    source.tokens.end(token - 1) < source.tokens.start(token) ===
+    source.tokens.end(token) < source.tokens.start(token + 1);
+  if (!name || !survey.origin.isCpp20 || !isSpaced || builder.at(token).length > 0) return;
+  const node = file.cursorAt(token);
+  if (!node || node.isDeclaration || survey.holderOf(node.parent).instantiated) return;
+  const isHere = (call: Cursor): boolean =>
+    survey.files.placeOf(call.location)?.offset === source.tokens.start(token);
+  // The tree may answer with the 0 that the result is compared with, and a node does not know its parent.
+  const around = node.kind === CursorKind.DeclRefExpr || !isHere(node) ? node : (node.parent ?? node);
+  const calls = [node, ...around.descendants(CursorKind.DeclRefExpr)].filter(isHere);
+  const entity = calls
+    .map((call) => survey.entities.of(call.referenced))
+    .find((found) => found?.name === name);
+  if (entity)
+    builder.add(nameAt(file, token), { entity: entity.id, kind: entity.kind, roles: Role.Call, container });
 }
 
 function destructorRunBy(node: Cursor | undefined): Cursor | undefined {

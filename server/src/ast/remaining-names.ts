@@ -1,4 +1,4 @@
-import { isFunction, type EntityId } from "../model/entity.js";
+import { isFunction, isRecord, type EntityId } from "../model/entity.js";
 import { nameId, Role } from "../model/facts.js";
 import { isKeyword } from "../source/keywords.js";
 import { TokenKind } from "../source/lexer.js";
@@ -10,7 +10,7 @@ import { nameAt, type FactsBuilder } from "./facts-builder.js";
 import { guessName } from "./guess.js";
 import { Labels } from "./labels.js";
 import { isOnlyPasted } from "./pasting.js";
-import { probeKeyword, probeName } from "./probe.js";
+import { probeComparison, probeKeyword, probeName } from "./probe.js";
 import type { Survey } from "./survey.js";
 import type { Span } from "./unit-files.js";
 
@@ -51,6 +51,8 @@ export class RemainingNames {
       else if (kind === TokenKind.Identifier) this.word(token);
       else if (kind === TokenKind.Punctuation) {
         this.scopes.punctuation(token);
+        if (this.survey.origin.isCpp && !this.isInactive(token))
+          probeComparison(this.survey, this.builder, token, this.scopes.container);
         if (!this.scopes.inCode) this.labels.endFunction();
       }
     }
@@ -84,6 +86,12 @@ export class RemainingNames {
           continue;
         const roles = Role.Directive | context | (context ? Role.Unconfirmed : 0);
         builder.add(nameAt(builder.file, token), { entity: nameId(source.word(token)), roles });
+      }
+    }
+    if (directive === "pragma" && source.word(subject) === "weak" && !declarationsOnly) {
+      for (let token = subject + 1; token < end; token++) {
+        if (source.isIdentifier(token))
+          builder.add(nameAt(builder.file, token), { entity: nameId(source.word(token)), roles: context });
       }
     }
     this.scopes.conditional(directive);
@@ -150,7 +158,9 @@ export class RemainingNames {
         container: scopes.container,
       });
     } else if (probeName(survey, builder, token, scopes.container)) this.noteDeclarations(token, word);
-    else if (!(scopes.inCode && source.wordBefore(token) === "goto" && this.labels.guess(token))) {
+    else if (source.wordBefore(token) === "goto" || source.word(scopes.callee ?? -1) === "goto")
+      this.labels.jump(token, 0);
+    else {
       const { callee } = scopes;
       const isInMacroCall = callee !== undefined && builder.at(callee).some(({ kind }) => kind === "macro");
       const doubt = isInMacroCall ? this.mayBeText(scopes, token) : 0;
@@ -173,7 +183,9 @@ export class RemainingNames {
       else if (isFunction(kind)) {
         this.lastFunction = entity;
         this.scopes.expectBodyOf(entity);
-      } else if (kind !== "field" && this.builder.declarationOf(entity)?.local)
+      } else if (isRecord(kind) && roles & Role.Definition && !this.scopes.inCode)
+        this.scopes.expectBodyOf(entity);
+      else if (kind !== "field" && this.builder.declarationOf(entity)?.local)
         this.scopes.declare(word, { id: entity, kind });
     }
   }

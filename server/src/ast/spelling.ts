@@ -36,3 +36,18 @@ function endOfOperatorName(source: SourceText, keyword: number): number {
 export function isAssigned(source: SourceText, token: number): boolean {
   return /^(?:[-+*/%&|^]|<<|>>)?=$|^\+\+$|^--$/.test(source.wordAfter(token));
 }
+
+/** For an array or struct that is not read as a whole, what `a[1].x = 2` or `&a.x` does to it. */
+export function accessToPart(source: SourceText, first: number): "write" | "address" | undefined {
+  const { tokens } = source;
+  let last = first;
+  while (source.wordAfter(last) === "[") last = source.closing(tokens.next(last)) ?? tokens.count;
+  while (source.wordAfter(last) === ".") last = tokens.next(tokens.next(last));
+  if (isAssigned(source, last)) return "write";
+  if (/^(?:->|[[(])$/.test(source.wordAfter(last))) return undefined;
+  const before = source.wordBefore(first);
+  if (before === "++" || before === "--") return "write";
+  return before === "&" && /^(?:[(,={]|return)$/.test(source.wordBefore(tokens.previous(first)))
+    ? "address"
+    : undefined;
+}

@@ -61,7 +61,7 @@ export class Survey {
     readonly origin: UnitOrigin,
   ) {
     this.files = new UnitFiles(parse, origin);
-    this.entities = new AstEntities(this.files);
+    this.entities = new AstEntities(this.files, origin.isCpp);
     this.macros = new Macros(this.files);
     indexParse(parse, (event) => this.record(event));
     const { main } = this.files;

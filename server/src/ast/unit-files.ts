@@ -10,7 +10,7 @@ import {
   type Parse,
   type SourceLocation,
 } from "../clang/parse.js";
-import { memoize } from "../model/collections.js";
+import { append, groupBy, memoize } from "../model/collections.js";
 import { digest } from "../model/hash.js";
 import { isInside, portablePath, realPath } from "../model/paths.js";
 import { SourceText } from "../source/source-text.js";
@@ -21,10 +21,11 @@ export interface UnitOrigin {
   /** The folder that the compiler's relative paths start from. */
   directory: string;
   isCpp: boolean;
+  isCpp20?: boolean;
   /** Record the uses inside system headers, and not only their declarations. */
   libraryUses?: boolean;
-  /** The unit starts from a precompiled header, whose files are already known. */
-  isShared?: boolean;
+  /** The files of a preamble or precompiled header that the unit starts from, which libclang is slow to look up. */
+  precompiled?: ReadonlyMap<string, Reading>;
   /** For files that libclang was given in another encoding, the hashes of what is on disk. */
   diskHashes?: ReadonlyMap<string, string>;
 }
@@ -36,8 +37,17 @@ export interface Place {
 
 export type Span = [start: number, end: number];
 
+/** A file as it was read. */
+export interface Reading {
+  contents: Buffer;
+  /** Of `contents`, which for a UTF-16 file are not the bytes on disk. */
+  hash: string;
+  /** A system header outside the project. */
+  isSystem: boolean;
+}
+
 /** Every unit reads the same headers again, and comparing them is much quicker than copying and hashing. */
-const recentContents = new LRUCache<string, { contents: Buffer; hash: string }>({
+const recentReadings = new LRUCache<string, Reading>({
   maxSize: 32 << 20,
   sizeCalculation: ({ contents }) => contents.length + 1,
 });
@@ -46,34 +56,50 @@ const recentContents = new LRUCache<string, { contents: Buffer; hash: string }>(
 export class UnitFile {
   readonly contentHash: string;
   readonly size: number;
-  /** A system header outside the project. */
   readonly isSystem: boolean;
   /** `path` as it enters keys. */
   readonly key: string;
+  readonly reading: Reading;
   private readonly contents: Buffer;
-  private readonly parsedHash: string;
   private text: SourceText | undefined;
 
   constructor(
     private readonly parse: Parse,
     private readonly handle: FileHandle,
     readonly path: string,
-    { root, diskHashes }: UnitOrigin,
+    { root, diskHashes, precompiled }: UnitOrigin,
   ) {
-    const known = recentContents.get(path);
-    this.contents = parse.fileContents(handle, known?.contents);
-    this.parsedHash = this.contents === known?.contents ? known.hash : digest(this.contents);
-    recentContents.set(path, { contents: this.contents, hash: this.parsedHash });
+    this.reading = precompiled?.get(path) ?? this.read(root);
+    this.contents = this.reading.contents;
     this.size = this.contents.length;
-    this.contentHash = diskHashes?.get(path) ?? this.parsedHash;
+    this.isSystem = this.reading.isSystem;
+    this.contentHash = diskHashes?.get(path) ?? this.reading.hash;
     this.key = portablePath(root, path);
+  }
+
+  private read(root: string): Reading {
+    const { parse, handle, path } = this;
+    const known = recentReadings.get(path);
+    const contents = parse.fileContents(handle, known?.contents);
     const start = isInside(root, path) ? 0 : parse.locationAt(handle, 0);
     // Asked at the end, since a pragma makes a system header only of the lines after it.
-    this.isSystem = start !== 0 && parse.isInSystemHeader(start + this.size);
+    const isSystem = start !== 0 && parse.isInSystemHeader(start + contents.length);
+    const reading = {
+      contents,
+      hash: contents === known?.contents ? known.hash : digest(contents),
+      isSystem,
+    };
+    recentReadings.set(path, reading);
+    return reading;
   }
 
   get source(): SourceText {
-    return (this.text ??= SourceText.of(this.parsedHash, this.contents));
+    return (this.text ??= SourceText.of(this.reading.hash, this.contents));
+  }
+
+  /** Of the file's first inclusion. */
+  get skippedRanges(): [SourceLocation, SourceLocation][] {
+    return this.parse.skippedRanges(this.handle);
   }
 
   /** The innermost node at a token. */
@@ -111,6 +137,8 @@ export class UnitFiles {
   private readonly realFolder = memoize(realPath);
   private recent: { file: UnitFile; start: SourceLocation } | undefined;
   private entries: { file: UnitFile; from: SourceLocation | undefined }[] | undefined;
+  private mainFile: UnitFile | undefined;
+  private mainSkipped: Span[] | undefined;
   private skipped: Map<UnitFile, Span[]> | undefined;
 
   constructor(
@@ -128,7 +156,7 @@ export class UnitFiles {
   }
 
   get main(): UnitFile {
-    return this.placeOf(this.parse.root.extent[0])!.file;
+    return (this.mainFile ??= this.placeOf(this.parse.root.extent[0])!.file);
   }
 
   find(path: string): UnitFile | undefined {
@@ -170,25 +198,32 @@ export class UnitFiles {
 
   /** The parts of a file that the preprocessor skipped every time that it read the file. */
   inactiveSpans(file: UnitFile): Span[] {
+    if (file === this.main)
+      return (this.mainSkipped ??= coveredBy(this.spansOf(file.skippedRanges).get(file) ?? [], 1));
     this.skipped ??= this.findInactiveSpans();
     return this.skipped.get(file) ?? [];
   }
 
   private findInactiveSpans(): Map<UnitFile, Span[]> {
-    const timesEntered = new Map<UnitFile, number>();
-    for (const { file } of this.inclusions) timesEntered.set(file, (timesEntered.get(file) ?? 0) + 1);
+    const entries = groupBy(this.inclusions, ({ file }) => file);
+    const ranges = this.parse
+      .skippedRanges()
+      .filter(([start]) => !(this.origin.precompiled && isPrecompiled(start)));
+    return new Map(
+      [...this.spansOf(ranges)].map(([file, spans]) => [
+        file,
+        coveredBy(spans, entries.get(file)?.length ?? 1),
+      ]),
+    );
+  }
+
+  private spansOf(ranges: [SourceLocation, SourceLocation][]): Map<UnitFile, Span[]> {
     const spans = new Map<UnitFile, Span[]>();
-    for (const [start, end] of this.parse.skippedRanges) {
-      const place = this.origin.isShared && isPrecompiled(start) ? undefined : this.placeOf(start);
-      if (!place) continue;
-      if (!spans.has(place.file)) spans.set(place.file, []);
+    for (const [start, end] of ranges) {
+      const place = this.placeOf(start);
       // It may start in a preamble and end behind it, where locations are counted anew.
-      spans.get(place.file)!.push([place.offset, this.placeOf(end)?.offset ?? place.file.size]);
+      if (place) append(spans, place.file, [place.offset, this.placeOf(end)?.offset ?? place.file.size]);
     }
-    const { main } = this;
-    // A preamble enters the main file once more, but only for the lines that the parse then passes over.
-    for (const [file, skipped] of spans)
-      spans.set(file, coveredBy(skipped, file === main ? 1 : (timesEntered.get(file) ?? 1)));
     return spans;
   }
 

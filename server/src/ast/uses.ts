@@ -11,7 +11,7 @@ import type { AstEntity } from "./entities.js";
 import { nameAt, type FactsBuilder, type Name } from "./facts-builder.js";
 import { GenericChoices } from "./generic.js";
 import { argumentBehind, listEntryBehind } from "./pasting.js";
-import { isAssigned, spelledAt } from "./spelling.js";
+import { accessToPart, spelledAt } from "./spelling.js";
 import { AT_FILE_SCOPE, type Survey, type Use } from "./survey.js";
 import { isCompilerMade, isExplicitInstantiation } from "./templates.js";
 
@@ -191,7 +191,12 @@ function rolesOf({ entity, roles: reported, holder, isExpression }: Use, name: N
   for (const [theirs, ours] of SAME_MEANING) if (reported & theirs) roles |= ours;
   if (roles & (Role.Declaration | ACCESS)) return roles;
   if (entity.kind === "constructor" && isExpression) return roles | Role.Call;
+  const isCalledThroughStar =
+    isFunction(entity.kind) &&
+    name?.file.source.code(name.first - 2, name.last + 2).replace(/ /g, "") === `(*${entity.name})(`;
+  if (isCalledThroughStar) return roles | Role.Call;
   if (isFunction(entity.kind)) return roles | (isExpression ? Role.Address : 0);
   if (!isValue(entity.kind)) return roles;
-  return roles | (name && isAssigned(name.file.source, name.last) ? Role.Write : Role.Read);
+  const access = name && accessToPart(name.file.source, name.first);
+  return roles | (access === "write" ? Role.Write : access === "address" ? Role.Address : Role.Read);
 }

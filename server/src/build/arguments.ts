@@ -1,10 +1,11 @@
 import path from "node:path";
+import { memoize } from "../model/collections.js";
 import type { Language } from "../model/command.js";
 import { isInside } from "../model/paths.js";
 import type { Context } from "./context.js";
 import { listFolder } from "./files.js";
 import { suitsLanguage } from "./language.js";
-import { memoize, stringPool } from "./memo.js";
+import { stringPool } from "./bulk.js";
 import { Places } from "./places.js";
 import { FOLDER_OPTIONS, optionMatcher, optionReader, type Option } from "./read-options.js";
 

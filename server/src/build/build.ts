@@ -84,6 +84,11 @@ export async function loadBuild(root: string, settings: Settings, previous?: Bui
   const scan = needsScan ? await scanWorkspace(context, covered) : NOTHING_SCANNED;
   const scanned = new ScannedCommands(context, tools, scan, memory?.includeLines);
   await scanned.addAll();
+  if (listed.length === 0)
+    scanned.addOrphans(
+      scan,
+      commands.length > 0 && commands.every(({ language }) => language === "c") ? "c" : "c++",
+    );
   if (listed.length === 0 || commands.length > listed.length) {
     const lead =
       listed.length > 0

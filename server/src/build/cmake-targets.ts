@@ -1,8 +1,8 @@
 import path from "node:path";
 import * as z from "zod/mini";
+import { append, memoize } from "../model/collections.js";
 import { isFile, listFolder, readOptionalFile } from "./files.js";
 import type { Inputs } from "./inputs.js";
-import { append, memoize } from "./memo.js";
 import type { Places } from "./places.js";
 import { splitPosix } from "./split.js";
 import { targetOfOutput } from "./targets.js";

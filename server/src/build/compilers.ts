@@ -1,10 +1,10 @@
 import path from "node:path";
+import { memoize } from "../model/collections.js";
 import { isInside, realPath } from "../model/paths.js";
 import { askCompiler, type CompilerAnswer } from "./compiler-query.js";
 import type { Context } from "./context.js";
 import { isControlledBy, isFile, stampOf } from "./files.js";
 import { parseCompilerName } from "./invocation.js";
-import { memoize } from "./memo.js";
 import {
   guessToolchain,
   NO_TOOLCHAIN,

@@ -1,4 +1,5 @@
 import path from "node:path";
+import { memoize } from "../model/collections.js";
 import type { Command } from "../model/command.js";
 import { realPath } from "../model/paths.js";
 import { UserError } from "../model/problem.js";
@@ -13,7 +14,7 @@ import { displayPath, isFile, isFolder, linkStatOf } from "./files.js";
 import { findInvocation } from "./invocation.js";
 import { isCxx, isSource, isStandard } from "./language.js";
 import { absoluteAsWritten, type Mapping } from "./mapping.js";
-import { forEachInTurns, memoize } from "./memo.js";
+import { forEachInTurns } from "./bulk.js";
 import { groupArguments } from "./options.js";
 import { Places } from "./places.js";
 import { ResponseFiles } from "./response-files.js";

@@ -3,7 +3,7 @@ import { messageOf, UserError, type Problem } from "../model/problem.js";
 import { utf16Encoding } from "../source/encoding.js";
 import { stampOf, statOf } from "./files.js";
 import { JsonListReader } from "./json-list.js";
-import { stringPool } from "./memo.js";
+import { stringPool } from "./bulk.js";
 import { splitPosix, splitWindows } from "./split.js";
 
 export const DATABASE_NAME = "compile_commands.json";

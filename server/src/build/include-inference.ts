@@ -1,7 +1,7 @@
 import path from "node:path";
+import { append, memoize } from "../model/collections.js";
 import { compareText, isInside, pathDistance } from "../model/paths.js";
 import { ancestorsOf, readOptionalFile, stampOf } from "./files.js";
-import { append, memoize } from "./memo.js";
 import { wordSet } from "./options.js";
 
 /** The includes of each file that was read, as `"name` or `<name`, with the file's stamp. */
@@ -113,6 +113,13 @@ export class IncludeInference {
   private isForHost(folder: string): boolean {
     const steps = folder.slice(this.root.length).toLowerCase().split(path.sep);
     return steps.some((step) => HOST_NAMES.has(step));
+  }
+
+  /** The last part of every name that one of `files` includes. */
+  includedNames(files: readonly string[]): Set<string> {
+    return new Set(
+      files.flatMap((file) => this.includesOf(file).map((include) => path.basename(include.slice(1)))),
+    );
   }
 
   private includesOf(file: string): string[] {

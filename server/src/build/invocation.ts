@@ -1,4 +1,4 @@
-import { memoize } from "./memo.js";
+import { memoize } from "../model/collections.js";
 import { takesValue, wordSet } from "./options.js";
 import { splitPosix } from "./split.js";
 

@@ -1,7 +1,7 @@
 import path from "node:path";
+import { memoize } from "../model/collections.js";
 import { realPath } from "../model/paths.js";
 import { absoluteAsWritten, applyMappings, type Mapping } from "./mapping.js";
-import { memoize } from "./memo.js";
 
 /** Finds on this machine the paths that commands name, as seen from the folder that they ran in. */
 export class Places {

@@ -1,5 +1,5 @@
+import { memoize } from "../model/collections.js";
 import { cleanFlag, isSafeFrontendFlag } from "./flag-rules.js";
-import { memoize } from "./memo.js";
 import { takesValue, wordSet } from "./options.js";
 
 /** One option, however it was spelt. */

@@ -1,8 +1,9 @@
 import path from "node:path";
+import { memoize } from "../model/collections.js";
 import { messageOf, UserError } from "../model/problem.js";
 import type { Context } from "./context.js";
 import { isFile, readSmallFile } from "./files.js";
-import { memoize, stringPool } from "./memo.js";
+import { stringPool } from "./bulk.js";
 import type { Places } from "./places.js";
 import { splitGnu, splitWindows } from "./split.js";
 

@@ -4,7 +4,7 @@ import { isInside, realPath } from "../model/paths.js";
 import type { Context } from "./context.js";
 import { listFolder, readOptionalFile, statOf } from "./files.js";
 import { isHeader, isSource } from "./language.js";
-import { forEachInTurns } from "./memo.js";
+import { forEachInTurns } from "./bulk.js";
 
 export const FLAGS_FILE = "compile_flags.txt";
 

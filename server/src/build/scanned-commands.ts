@@ -1,4 +1,5 @@
 import path from "node:path";
+import { append, memoize } from "../model/collections.js";
 import type { Command, Language } from "../model/command.js";
 import { isInside } from "../model/paths.js";
 import { messageOf, UserError } from "../model/problem.js";
@@ -9,7 +10,7 @@ import { ancestorsOf, checkoutOf, readSmallFile } from "./files.js";
 import { parseFlagsFile } from "./flags-file.js";
 import { IncludeInference, type IncludeLines } from "./include-inference.js";
 import { defaultStandard, isStandard, languageOf, namedLanguage } from "./language.js";
-import { append, forEachInTurns, memoize } from "./memo.js";
+import { forEachInTurns } from "./bulk.js";
 import { Places } from "./places.js";
 import type { Option } from "./read-options.js";
 import { ResponseFiles } from "./response-files.js";
@@ -51,6 +52,13 @@ export class ScannedCommands {
       const make = unlisted.length > 0 && this.commandMaker(unlisted);
       if (make) for (const file of unlisted) list.add(make(file, languageOf(file)!));
     });
+  }
+
+  /** Headers that no file includes are units of their own, or a library of headers alone would have no index. */
+  addOrphans(scan: Scan, language: Language): void {
+    const included = this.inference.includedNames([...scan.sources, ...scan.headers]);
+    const orphans = scan.headers.filter((file) => /\.h\w*$/.test(file) && !included.has(path.basename(file)));
+    for (const file of orphans) this.tools.list.add(this.commandFor(file, languageOf(file) ?? language));
   }
 
   /** For a header, or a file that the scan did not find. `language` holds unless the flags name one. */

@@ -124,6 +124,7 @@ function bind(library: ReturnType<typeof koffi.load>) {
     getFileContents: fn<[Pointer, Pointer, Out], Pointer>("Ptr getFileContents(Ptr, Ptr, void *)"),
     getInclusions: fn<[Pointer, Callback, Pointer], void>("void getInclusions(Ptr, void *, Ptr)"),
     getAllSkippedRanges: fn<[Pointer], Pointer>("Ptr getAllSkippedRanges(Ptr)"),
+    getSkippedRanges: fn<[Pointer, Pointer], Pointer>("Ptr getSkippedRanges(Ptr, Ptr)"),
     disposeRangeList: fn<[Pointer], void>("void disposeSourceRangeList(Ptr)"),
     getLocationForOffset: fn<[Pointer, Pointer, number], Words>(
       "Location getLocationForOffset(Ptr, Ptr, uint)",

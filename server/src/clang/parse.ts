@@ -89,8 +89,8 @@ export class Parse {
   }
 
   /** What the preprocessor skipped, from the `#if` or `#else` to the directive that ends the branch. */
-  get skippedRanges(): [start: SourceLocation, end: SourceLocation][] {
-    const list = clang.getAllSkippedRanges(this.unit);
+  skippedRanges(file?: FileHandle): [start: SourceLocation, end: SourceLocation][] {
+    const list = file ? clang.getSkippedRanges(this.unit, file) : clang.getAllSkippedRanges(this.unit);
     const { words } = readArray(list, 1, 4)[0]!;
     const ranges = readArray(pointerAt(words, 2), words[0]!, 6);
     clang.disposeRangeList(list);

@@ -72,8 +72,17 @@ function targetsAt(index: Index, { path, position }: FilePosition): Target[] {
     here.filter(({ kind, roles }) => kind && !(roles & UNNAMED)),
     ({ roles }) => !(roles & Role.Unconfirmed),
   );
-  const mention = here.find(({ kind }) => !kind);
-  const resolved = guessed.length === 0 && mention ? targetsOfMention(index, mention) : [];
+  const mentions =
+    guessed.length > 0
+      ? []
+      : uniqueBy(
+          here.filter(({ kind }) => !kind),
+          ({ entity }) => entity,
+        );
+  const resolved = preferring(
+    mentions.flatMap((mention) => targetsOfMention(index, mention)),
+    ({ at }) => at!.roles & Role.Pasted,
+  );
   const implicit = here.filter(
     ({ kind, roles }) => kind && roles & Role.Implicit && !(roles & Role.Expanded),
   );

@@ -1,4 +1,4 @@
-import { statSync } from "node:fs";
+import { statSync, type BigIntStats } from "node:fs";
 import Libsql from "libsql";
 
 /** Raised together with a migration, so that an index of any release keeps opening. */
@@ -44,6 +44,9 @@ export class NewerIndexError extends Error {
   override name = "NewerIndexError";
 }
 
+/** Kept from the garbage collector, which would close them. */
+const abandoned: Database[] = [];
+
 type Value = string | number | Buffer | null;
 
 /** The only place that knows the SQLite library. */
@@ -51,6 +54,7 @@ export class Database {
   private readonly connection: Libsql.Database;
   private readonly statements = new Map<string, Libsql.Statement>();
   private readonly identity: bigint | undefined;
+  private sizes: bigint[] = [];
 
   constructor(readonly file: string) {
     this.connection = explained(() => new Libsql(file));
@@ -63,12 +67,26 @@ export class Database {
       this.close();
       throw error;
     }
-    this.identity = identityOf(file);
+    this.identity = statsOf(file)?.ino;
+    this.assertWhole();
   }
 
   /** Somebody has deleted the file, perhaps to build it again. */
   get isDetached(): boolean {
-    return identityOf(this.file) !== this.identity;
+    return statsOf(this.file)?.ino !== this.identity;
+  }
+
+  /** SQLite can wait for ever on a file that is cut while it is open, and dies on cut shared memory. */
+  assertWhole(): void {
+    if (this.isCut) throw new DamagedIndexError("it was cut short");
+  }
+
+  private get isCut(): boolean {
+    if (this.identity === undefined) return false;
+    const sizes = [this.file, `${this.file}-shm`].map((file) => statsOf(file)?.size ?? 0n);
+    const hasShrunk = sizes.some((size, at) => size < (this.sizes[at] ?? 0n));
+    if (!hasShrunk) this.sizes = sizes;
+    return hasShrunk;
   }
 
   rows<Row extends unknown[]>(sql: string, ...values: Value[]): Row[] {
@@ -95,6 +113,8 @@ export class Database {
   }
 
   close(): void {
+    // Closing would touch the shared memory, which may be gone.
+    if (this.identity !== undefined && (this.isDetached || this.isCut)) return void abandoned.push(this);
     this.statements.clear();
     this.connection.close();
   }
@@ -143,8 +163,8 @@ export class Database {
   }
 }
 
-function identityOf(file: string): bigint | undefined {
-  return file === IN_MEMORY ? undefined : statSync(file, { bigint: true, throwIfNoEntry: false })?.ino;
+function statsOf(file: string): BigIntStats | undefined {
+  return file === IN_MEMORY ? undefined : statSync(file, { bigint: true, throwIfNoEntry: false });
 }
 
 function explained<Result>(action: () => Result): Result {

@@ -4,6 +4,7 @@ import { messageOf, UserError } from "../model/problem.js";
 import type { Sharing } from "../sharing/sharing.js";
 import { WorkerLost, type Worker } from "../workers/worker.js";
 import { isStoreFault, type IndexCache } from "./cache.js";
+import { DamagedIndexError } from "./database.js";
 import type { Disk } from "./disk.js";
 import { guessInputs, type Unit, type Units } from "./units.js";
 import { putUnit, removeUnits, saveStamps } from "./writer.js";
@@ -211,6 +212,7 @@ export class Indexer extends EventEmitter<Events> {
       if (isStoreFault(error)) throw error;
       const mayBeInnocent = shared !== undefined || (error instanceof WorkerLost && error.wasKilled);
       if (this.isStopped || (mayBeInnocent && attempt < MAX_ATTEMPTS)) return;
+      cache.store.database.assertWhole();
       const isExplained = error instanceof WorkerLost || error instanceof UserError;
       const failure = isExplained
         ? error.message
@@ -228,7 +230,8 @@ export class Indexer extends EventEmitter<Events> {
   /** Whether the unit is stored, from files that are as they were. */
   private isCurrent(key: string): boolean {
     const { cache, disk } = this.options;
-    if (cache.store.database.isDetached) throw new Error("The index was deleted.");
+    if (cache.store.database.isDetached) throw new DamagedIndexError("it was deleted");
+    cache.store.database.assertWhole();
     const inputs = cache.store.variantsOfUnit(key);
     const differs = inputs.filter(({ path, contentHash }) => disk.hashOf(path) !== contentHash);
     const changed = differs.map(({ path }) => path).filter((path) => disk.recheck(path));

@@ -1,13 +1,20 @@
 import { isSource } from "../build/language.js";
 import { memoize, preferring, sortedBy } from "../model/collections.js";
-import { isFunction, isRecord, isType, type Entity, type EntityId } from "../model/entity.js";
+import {
+  isFunction,
+  isRecord,
+  lastPart,
+  qualifiedName,
+  type Entity,
+  type EntityId,
+} from "../model/entity.js";
 import { nameId, Role, type Occurrence } from "../model/facts.js";
 import { locationKey } from "../model/position.js";
+import { Families } from "./families.js";
 import type { Found, Index } from "./view.js";
 
 /** A name that so many entities have tells nothing. */
 const MAX_CANDIDATES = 400;
-const MAX_TYPE_STEPS = 32;
 
 export interface Resolution {
   entities: Entity[];
@@ -29,15 +36,7 @@ export class Mentions {
   private readonly declaringFiles = memoize((entity: EntityId) => [
     ...new Set(this.index.rowsOf(entity, Role.Declaration).map(({ path }) => path)),
   ]);
-  private readonly declarationsOf = memoize((entity: EntityId) => {
-    // Only a class has more to say in its definition than in any declaration.
-    const first = this.index.describe(entity);
-    return first && isRecord(first.kind) && !first.isDefinition
-      ? [...this.index.declarationsOf(entity, Role.Definition), first]
-      : first
-        ? [first]
-        : [];
-  });
+  private readonly families: Families;
   private readonly filesNaming = memoize((name: string) => {
     const ids = [nameId(name), ...this.index.entitiesNamed(nameId(name)).map(({ id }) => id)];
     return new Set(
@@ -45,15 +44,20 @@ export class Mentions {
     );
   });
 
-  constructor(private readonly index: Index) {}
+  constructor(private readonly index: Index) {
+    this.families = new Families(index);
+  }
 
   /** Another configuration, an expansion or an instantiation has shown what the name is. */
   isSuperseded({ path, range, roles }: Found<Occurrence>): boolean {
-    return !(roles & Role.Implicit) && this.index.occurrencesAt(path, range.start).some(isConfirmedName);
+    return (
+      !(roles & (Role.Implicit | Role.Pasted)) &&
+      this.index.occurrencesAt(path, range.start).some(isConfirmedName)
+    );
   }
 
   resolve(mention: Found<Occurrence>): Resolution {
-    const key = locationKey(mention);
+    const key = `${mention.entity} ${locationKey(mention)}`;
     let resolution = this.resolved.get(key);
     if (!resolution) {
       this.resolved.set(key, NOTHING);
@@ -73,7 +77,7 @@ export class Mentions {
       macroReach === Reach.Elsewhere &&
       (roles & (Role.Member | Role.Declaration) ||
         others.some((other) => this.reachOf(other, mention, false) < macroReach));
-    if (roles & Role.Directive || (macroReach < Reach.None && !isHidden)) {
+    if (roles & (Role.Directive | Role.Pasted) || (macroReach < Reach.None && !isHidden)) {
       return {
         entities: this.inForce(this.withinReach(macros, mention, false), mention),
         isLikely: !(roles & Role.Link),
@@ -110,7 +114,7 @@ export class Mentions {
 
   /** A macro with parameters needs a call, and none is expanded inside its own body. */
   private couldExpand({ id }: Entity, { roles, container }: Found<Occurrence>): boolean {
-    if (roles & Role.Directive) return true;
+    if (roles & (Role.Directive | Role.Pasted)) return true;
     const mayBeCalled =
       roles & Role.Call || (roles & (Role.Argument | Role.MacroBody) && !(roles & Role.Member));
     return id !== container && (mayBeCalled !== 0 || !this.index.describe(id)?.macro?.parameters);
@@ -157,18 +161,22 @@ export class Mentions {
   }
 
   /** A member or a name in a namespace needs code that is inside its scope, or at least names that. */
-  private isInScope({ scope, kind }: Entity, { path, container, roles }: Found<Occurrence>): boolean {
+  private isInScope({ id, scope, kind }: Entity, { path, container }: Found<Occurrence>): boolean {
     if (!scope) return true;
-    const around = container === undefined ? undefined : this.index.describe(container);
-    if (around && `${around.scope}::`.startsWith(`${scope}::`)) return true;
-    const isMember = kind === "field" || kind === "method";
-    if (isMember && around)
+    if (kind === "field" || kind === "method") {
       return (
-        around.parent !== undefined &&
-        this.familyOf([around.parent]).some((id) => this.index.describe(id)?.name === lastPart(scope))
+        this.index.viewpoint.isCpp(path) &&
+        this.families.membersOf(this.classAround(container), [{ id, scope }]).length > 0
       );
-    if (isMember && (roles & Role.MacroBody || !this.index.viewpoint.isCpp(path))) return false;
+    }
+    const around = container === undefined ? undefined : this.index.describe(container);
+    if (around && `${qualifiedName(around)}::`.startsWith(`${scope}::`)) return true;
     return !this.index.viewpoint.isCpp(path) || this.filesNaming(lastPart(scope)).has(path);
+  }
+
+  private classAround(container: EntityId | undefined): EntityId[] {
+    const around = container === undefined ? undefined : this.index.describe(container);
+    return [(isFunction(around?.kind) ? around?.parent : container) ?? []].flat();
   }
 
   private chooseMember(named: Entity[], mention: Found<Occurrence>): Resolution {
@@ -182,7 +190,13 @@ export class Mentions {
     if (members.length === 0 || (roles & Role.Declaration && !isQualified)) return NOTHING;
     if (isQualified && !receiver) return likely(members.filter(({ scope }) => !scope));
 
-    const owners = receiver ? this.meaningsAt(path, receiver) : [];
+    // `this` is the one receiver that has no occurrence.
+    const isThis = receiver !== undefined && this.index.occurrencesAt(path, receiver).length === 0;
+    const owners = isThis
+      ? this.classAround(mention.container)
+      : receiver
+        ? this.meaningsAt(path, receiver)
+        : [];
     const spaces = owners
       .flatMap((id) => this.index.describe(id) ?? [])
       .filter(({ kind }) => kind.startsWith("namespace"));
@@ -191,19 +205,7 @@ export class Mentions {
       // As `std::size_t` is, it may have come there by `using`.
       return likely(inside.length > 0 ? inside : members.filter(({ scope }) => !scope));
     }
-    const family = this.familyOf(owners);
-    const typeNames = new Set(
-      family.flatMap((id) =>
-        this.declarationsOf(id).flatMap(({ kind, name, scope }) =>
-          isType(kind) ? name || lastPart(scope) : [],
-        ),
-      ),
-    );
-    const found = members.filter(
-      ({ id, scope }) =>
-        (typeNames.has(lastPart(scope)) || typeNames.has("")) &&
-        family.includes(this.index.describe(id)?.parent ?? 0),
-    );
+    const found = this.families.membersOf(owners, members);
     if (found.length > 0) return likely(found);
 
     const near = this.withinReach(
@@ -211,8 +213,7 @@ export class Mentions {
       mention,
       false,
     );
-    const isKnownToLack =
-      !this.index.viewpoint.isCpp(path) && family.some((id) => isRecord(this.index.describe(id)?.kind));
+    const isKnownToLack = !this.index.viewpoint.isCpp(path) && this.families.hasRecord(owners);
     if (isKnownToLack || new Set(near.map(({ scope }) => scope)).size !== 1) return NOTHING;
     const isOfAnyType =
       !receiver ||
@@ -228,24 +229,4 @@ export class Mentions {
       found.kind ? found.entity : this.resolve(found).entities.map(({ id }) => id),
     );
   }
-
-  /** Entities with their types, what those are aliases of, and all their base classes. */
-  private familyOf(entities: EntityId[]): EntityId[] {
-    const family = new Set(entities);
-    for (const id of family) {
-      if (family.size > MAX_TYPE_STEPS) break;
-      const declarations = this.declarationsOf(id);
-      // The type of a guessed local is a name too.
-      if (declarations.length === 0)
-        for (const type of this.index.entitiesNamed(id)) if (isType(type.kind)) family.add(type.id);
-      for (const { typeEntity, bases = [], kind } of declarations) {
-        for (const next of [typeEntity ?? [], isRecord(kind) ? bases : []].flat()) family.add(next);
-      }
-    }
-    return [...family];
-  }
-}
-
-function lastPart(scope: string): string {
-  return scope.slice(scope.lastIndexOf(":") + 1);
 }

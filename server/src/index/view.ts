@@ -1,8 +1,9 @@
-import { memoize, sortedBy } from "../model/collections.js";
+import { memoize, sortedBy, uniqueBy } from "../model/collections.js";
 import type { Language } from "../model/command.js";
 import type { Declaration, Entity, EntityId } from "../model/entity.js";
 import { Role, type Include, type Occurrence, type Variant } from "../model/facts.js";
 import { comparePositions, type Position, type Range } from "../model/position.js";
+import { differencesOf } from "./differences.js";
 import type { FactsRow, Store } from "./store.js";
 import type { Unit, Units } from "./units.js";
 import { Viewpoint } from "./viewpoint.js";
@@ -38,6 +39,10 @@ export class Index {
   readonly textOf: (path: string) => string | undefined;
   private readonly live: Map<string, LiveFacts>;
   private readonly rowsByEntity = new Map<string, FactsRow[]>();
+  /** Closed files go on using an entity whose signature an unsaved edit has changed. */
+  private readonly successors: Map<EntityId, EntityId>;
+  /** Stored variants that an open file's parse stands in for. Those of other configurations remain. */
+  private readonly replaced = new Set<string>();
   private readonly liveVariants = new Set<string>();
   private readonly rowsOfFile = memoize((path: string) =>
     this.ownFirst(this.visible((store) => store.rowsOfFile(path))),
@@ -50,9 +55,17 @@ export class Index {
     unit: Unit | undefined,
   ) {
     this.live = new Map([...sources.live].filter(([file, facts]) => file === path || !this.isRival(facts)));
-    for (const { own, others } of this.live.values()) {
+    for (const { own, others, unit: built } of this.live.values()) {
+      const row = built && sources.stored.rowInUnit(built.key, own.path);
+      if (row) this.replaced.add(row.variant.fingerprint);
       for (const { fingerprint } of [own, ...others]) this.liveVariants.add(fingerprint);
     }
+    const edited = [...this.live.values()].filter(
+      ({ own }) => own.contentHash !== sources.diskHashOf(own.path) && !sources.units.of(own.path).length,
+    );
+    this.successors = new Map(
+      edited.flatMap(({ own }) => [...differencesOf(sources.stored, sources.overlay, own).successors]),
+    );
     this.viewpoint = new Viewpoint({ ...sources, live: this.live }, path, unit);
     this.textOf = memoize((file: string) => sources.textOf(file));
   }
@@ -63,7 +76,7 @@ export class Index {
     const savedLine = moved ? [...moved].find(([, to]) => to === line)?.[0] : line;
     return this.rowsOfFile(path).flatMap((row) => {
       const at = row.store === this.sources.stored ? savedLine : line;
-      return at === undefined ? [] : this.placed(row, row.store.occurrences(row.id).onLine(at));
+      return at === undefined ? [] : this.current(row, row.store.occurrences(row.id).onLine(at));
     });
   }
 
@@ -75,9 +88,12 @@ export class Index {
 
   /** Those with one of `roles`, or all. A place comes once for each variant that has it. */
   occurrencesOf(entity: EntityId, roles = 0): Found<Occurrence>[] {
-    return this.rowsOf(entity, roles).flatMap((row) => {
-      const all = row.store.occurrences(row.id).of(entity);
-      return this.placed(row, roles ? all.filter((occurrence) => occurrence.roles & roles) : all);
+    const rows = [entity, ...this.predecessorsOf(entity)].flatMap((id) => this.rowsOf(id, roles));
+    return uniqueBy(rows, (row) => (row.store === this.sources.stored ? row.id : -row.id)).flatMap((row) => {
+      const packed = row.store.occurrences(row.id);
+      const former = this.predecessorsOf(entity).flatMap((id) => packed.of(id));
+      const all = [...packed.of(entity), ...former.filter((use) => !(use.roles & Role.Declaration))];
+      return this.current(row, roles ? all.filter((occurrence) => occurrence.roles & roles) : all);
     });
   }
 
@@ -136,7 +152,7 @@ export class Index {
     const { sources } = this;
     const isSaved = ({ path, contentHash }: FactsRow | Variant): boolean =>
       sources.diskHashOf(path) === contentHash;
-    const stored = rowsIn(sources.stored).filter((row) => isSaved(row) && isSaved(row.variant));
+    const stored = rowsIn(sources.stored).filter((row) => isSaved(row) && isSaved(row.variant) && !this.replaced.has(row.variant.fingerprint));
     if (this.live.size === 0) return stored;
     const isShown = ({ path, contentHash }: FactsRow | Variant): boolean =>
       sources.hashOf(path) === contentHash;
@@ -144,6 +160,17 @@ export class Index {
       (row) => this.liveVariants.has(row.variant.fingerprint) && isShown(row) && isShown(row.variant),
     );
     return [...live, ...stored];
+  }
+
+  private predecessorsOf(entity: EntityId): EntityId[] {
+    return [...this.successors].flatMap(([former, successor]) => (successor === entity ? former : []));
+  }
+
+  /** Occurrences as they stand after unsaved edits. */
+  private current(row: FactsRow, occurrences: Occurrence[]): Found<Occurrence>[] {
+    
+    for (const use of occurrences) use.entity = this.successors.get(use.entity) ?? use.entity;
+    return this.placed(row, occurrences);
   }
 
   private ownFirst(rows: FactsRow[]): FactsRow[] {

@@ -4,6 +4,7 @@ import type { Problem } from "../model/problem.js";
 const TYPES = { error: MessageType.Error, warning: MessageType.Warning, info: MessageType.Info } as const;
 /** A broken build can have a problem for every file. */
 const MAX_WARNINGS = 5;
+const SAME_EVENT_MS = 500;
 const QUIET_MS = 30_000;
 
 /** Puts every problem in the log, and the serious ones before the user's eyes, without a flood. */
@@ -14,8 +15,10 @@ export class Messages {
   constructor(private readonly connection: Connection) {}
 
   report({ severity, message }: Problem): void {
+    // Several folders can have the same problem at once.
     if (this.shown.has(message)) return;
     this.shown.add(message);
+    setTimeout(() => this.shown.delete(message), SAME_EVENT_MS).unref();
     if (severity === "info") return this.connection.console.info(message);
     this.recent = this.recent.filter((time) => Date.now() - time < QUIET_MS);
     if (severity === "error" || this.recent.push(Date.now()) <= MAX_WARNINGS)

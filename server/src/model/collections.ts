@@ -42,10 +42,18 @@ export function sortedBy<Value>(
   return keyed.map(({ value }) => value);
 }
 
-export function memoize<Key, Value>(compute: (key: Key) => Value): (key: Key) => Value {
+/** A Map throws at about 16 million keys, and a huge database can hold more words than that. */
+export const MAX_REMEMBERED = 1_000_000;
+
+/** `compute`, called once for each key. */
+export function memoize<Key = string, Value = unknown>(compute: (key: Key) => Value): (key: Key) => Value {
   const known = new Map<Key, Value>();
   return (key) => {
-    if (!known.has(key)) known.set(key, compute(key));
-    return known.get(key)!;
+    let value = known.get(key);
+    if (value === undefined && !known.has(key)) {
+      if (known.size === MAX_REMEMBERED) known.clear();
+      known.set(key, (value = compute(key)));
+    }
+    return value as Value;
   };
 }

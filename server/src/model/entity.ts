@@ -83,6 +83,11 @@ export function qualifiedName({ scope, name }: Pick<Entity, "scope" | "name">): 
   return scope ? `${scope}::${name}` : name;
 }
 
+/** The innermost name of a scope. */
+export function lastPart(scope: string): string {
+  return scope.slice(scope.lastIndexOf(":") + 1);
+}
+
 export function isFunction(kind: EntityKind | undefined): boolean {
   return kind === "function" || kind === "method" || kind === "constructor" || kind === "destructor";
 }

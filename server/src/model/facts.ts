@@ -49,6 +49,8 @@ export const Role = {
   Forwarded: 1 << 23,
   /** The template of the specialisation that is named here. */
   Primary: 1 << 24,
+  /** An unresolved name that a macro pastes together from the argument here, in case it is another macro. */
+  Pasted: 1 << 25,
 } as const;
 
 export interface Occurrence {
@@ -57,7 +59,7 @@ export interface Occurrence {
   kind?: EntityKind;
   range: Range;
   roles: number;
-  /** The enclosing function; for a mention in a macro's body, that macro. */
+  /** The enclosing function. Where only tokens were read: that, else the class, perhaps by `nameId`, or the macro. */
   container?: EntityId;
   /** For a mention: where the name before its `.`, `->` or `::` starts. */
   receiver?: Position;

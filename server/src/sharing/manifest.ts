@@ -1,6 +1,7 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { deserialize, serialize } from "node:v8";
 import type { IncludeGraph } from "../ast/fingerprint.js";
+import type { Reading } from "../ast/unit-files.js";
 import type { PackedFacts } from "../index/packing.js";
 import type { Input, Variant } from "../model/facts.js";
 import { Tables } from "./order.js";
@@ -14,6 +15,7 @@ export interface Manifest {
   forced: string[];
   outlines: Outline[];
   variants: Map<string, Variant>;
+  readings: Map<string, Reading>;
   inputs: Input[];
   graph: IncludeGraph;
   /** What the templates that the headers instantiate themselves call. In a plain parse that is the main file's. */

@@ -19,7 +19,7 @@ export class Tables {
   readonly systemWords = new Map<string, Spot[]>();
   readonly bodies = new Map<string, string[]>();
   readonly declarations = new Map<EntityId, Spot[]>();
-  readonly overloads = new Map<string, (Spot & { id: EntityId })[]>();
+  readonly overloads = new Map<string, (Spot & { id: EntityId; scope: string })[]>();
 
   constructor(outlines: Outline[]) {
     for (const outline of outlines) {
@@ -31,9 +31,9 @@ export class Tables {
         this.bodies.set(name, [...(this.bodies.get(name) ?? []), ...words]);
       if (isSystem)
         for (const [name, offset] of outline.words) append(this.systemWords, name, { path, offset });
-      for (const [id, offset, name] of outline.declares) {
+      for (const [id, offset, name, scope] of outline.declares) {
         append(this.declarations, id, { path, offset });
-        if (name && !isSystem) append(this.overloads, name, { path, offset, id });
+        if (name && !isSystem) append(this.overloads, name, { path, offset, id, scope });
       }
     }
   }
@@ -131,9 +131,9 @@ export class OrderCheck {
         ? "another pragma or using-directive would be in force"
         : `${name} would be defined otherwise`;
     }
-    for (const [id, offset, name] of uses) {
+    for (const [id, offset, name, scope] of uses) {
       if (!this.isDeclaredInTime(id, { path, offset })) return `${name || "a name"} would not be declared`;
-      if (name && this.hasOtherOverloads(id, name, { path, offset }))
+      if (name && this.hasOtherOverloads(id, name, scope, { path, offset }))
         return `${name} would have other overloads`;
     }
     return undefined;
@@ -180,8 +180,10 @@ export class OrderCheck {
     );
   }
 
-  private hasOtherOverloads(id: EntityId, name: string, spot: Spot): boolean {
-    const others = this.inBoth((tables) => tables.overloads.get(name)).filter((other) => other.id !== id);
+  private hasOtherOverloads(id: EntityId, name: string, scope: string, spot: Spot): boolean {
+    // The function that was chosen hides those of the namespaces around its own.
+    const isHidden = (other: string): boolean => scope.startsWith(`${other}@`) && !name.startsWith("operator");
+    const others = this.inBoth((tables) => tables.overloads.get(name)).filter((other) => other.id !== id && !isHidden(other.scope));
     const wereSeen = new Set(
       others.filter((other) => lastBefore(this.parsed, [other], spot)).map((other) => other.id),
     );

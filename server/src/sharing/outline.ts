@@ -1,3 +1,4 @@
+import type { AstEntity } from "../ast/entities.js";
 import type { Survey } from "../ast/survey.js";
 import type { UnitFile } from "../ast/unit-files.js";
 import { SymbolRole } from "../clang/indexing.js";
@@ -9,7 +10,7 @@ import { TokenKind } from "../source/lexer.js";
 export const AMBIENT = "#ambient";
 
 export type Named = [name: string, offset: number];
-export type Declared = [id: EntityId, offset: number, name: string];
+export type Declared = [id: EntityId, offset: number, name: string, scope: string];
 
 /** What decides whether a file means the same when the files around it come in another order. Active code only. */
 export interface Outline {
@@ -38,14 +39,17 @@ export function outlineOf(survey: Survey, file: UnitFile): Outline {
       .map(({ entity, offset }): Declared => [
         entity.id,
         offset,
-        entity.kind === "function" ? entity.name : "",
-      ])
+        ...overloadable(entity)])
       .sort((a, b) => a[1] - b[1]);
   return {
     ...outline,
     declares: uniqueBy(brief(true), ([id]) => id),
     uses: uniqueBy(brief(false), ([id]) => id),
   };
+}
+
+function overloadable({ kind, name, usr }: AstEntity): [name: string, scope: string] {
+  return kind === "function" ? [name, /(?:@a?N@?\w*)*(?=@FT?@)/.exec(usr)?.[0] ?? ""] : ["", ""];
 }
 
 function outlineOfText(survey: Survey, file: UnitFile): Omit<Outline, "declares" | "uses"> {

@@ -16,13 +16,13 @@ interface Scope {
   inCode: boolean;
   /** For parentheses, the token before them. */
   opener: number;
-  function: EntityId | undefined;
+  container: EntityId | undefined;
   names?: Map<string, Local>;
   /** Parameters and loop variables, which last until the statement ends. */
   statementNames?: Map<string, Local>;
   /** What a `{` in this statement opens. */
   upcoming?: ScopeKind;
-  upcomingFunction?: EntityId;
+  upcomingContainer?: EntityId;
   /** The statement has declared something, so a name after a comma is declared too. */
   declaring?: boolean;
   /** The word before the parentheses that closed last. */
@@ -40,7 +40,7 @@ const STARTS_DECLARATION =
  * members from uses of global names. Feed it every word and punctuation mark in order.
  */
 export class Scopes {
-  private stack: Scope[] = [{ kind: "file", inCode: false, opener: -1, function: undefined }];
+  private stack: Scope[] = [{ kind: "file", inCode: false, opener: -1, container: undefined }];
   private readonly branches: Scope[][] = [];
   private templateHeadEnd = -1;
 
@@ -55,9 +55,9 @@ export class Scopes {
     return this.stack.at(-1)!;
   }
 
-  /** The function or macro that we are in. */
+  /** The function, else the class, or the macro that we are in. */
   get container(): EntityId | undefined {
-    return this.macro?.id ?? this.top.function;
+    return this.macro?.id ?? this.top.container;
   }
 
   get inCode(): boolean {
@@ -67,6 +67,14 @@ export class Scopes {
   /** The token before the innermost parentheses, if we are directly inside some. */
   get callee(): number | undefined {
     return this.top.kind === "parentheses" ? this.top.opener : undefined;
+  }
+
+  /** Directly inside the braces of `T name = { … }`, the token of `T`. */
+  get initializedType(): number | undefined {
+    const { source, top } = this;
+    if (top.kind !== "block" || source.word(top.opener) !== "=") return undefined;
+    const type = source.tokens.previous(source.tokens.previous(top.opener));
+    return source.isIdentifier(type) ? type : undefined;
   }
 
   /** Each branch of a conditional starts from the nesting before it, since each may open the same brace. */
@@ -90,7 +98,14 @@ export class Scopes {
   punctuation(token: number): void {
     const { top, source } = this;
     const mark = source.word(token);
-    if (mark === "(") this.open("parentheses", top.inCode, token);
+    if (
+      mark === "<" &&
+      this.isCpp &&
+      source.wordBefore(token) === "]" &&
+      /^(?:class|typename|auto|int)$/.test(source.wordAfter(token))
+    ) {
+      this.templateHeadEnd = this.closingAngle(token - 1);
+    } else if (mark === "(") this.open("parentheses", top.inCode, token);
     else if (mark === "{") {
       const followsHead = /^(?:\)|const|noexcept|override|try|=)$/.test(source.wordBefore(token));
       const kind = followsHead ? "block" : (top.upcoming ?? "block");
@@ -115,9 +130,9 @@ export class Scopes {
     this.top.declaring = local.kind === "variable";
   }
 
-  /** The next `{` opens the body of this function. */
+  /** The next `{` opens the body of this function or class. */
   expectBodyOf(id: EntityId): void {
-    this.top.upcomingFunction = id;
+    this.top.upcomingContainer = id;
   }
 
   lookUp(name: string, innermostOnly = false): Local | undefined {
@@ -212,12 +227,14 @@ export class Scopes {
 
   private open(kind: ScopeKind, inCode: boolean, token: number): void {
     const { top } = this;
-    const enclosing = top.function ?? top.upcomingFunction;
-    this.stack.push({ kind, inCode, opener: this.source.tokens.previous(token), function: enclosing });
+    const enclosing = top.inCode
+      ? (top.container ?? top.upcomingContainer)
+      : (top.upcomingContainer ?? top.container);
+    this.stack.push({ kind, inCode, opener: this.source.tokens.previous(token), container: enclosing });
   }
 
   private endStatement(): void {
     const { top } = this;
-    top.statementNames = top.upcoming = top.upcomingFunction = top.declaring = top.lastCallee = undefined;
+    top.statementNames = top.upcoming = top.upcomingContainer = top.declaring = top.lastCallee = undefined;
   }
 }

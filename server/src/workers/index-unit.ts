@@ -56,7 +56,7 @@ function indexBehindHeader(
   const { manifest, tables } = readManifest(shared);
   const parsed = parser.parse(command, { precompiled: precompiledFile(shared) });
   try {
-    const survey = parser.survey(parsed).readPreprocessingRecord();
+    const survey = parser.survey(parsed, manifest.readings).readPreprocessingRecord();
     const { files } = survey;
     const { first } = summarizeErrors(survey.parse, files);
     if (first) throw new Doubt(first);

@@ -4,7 +4,7 @@ import { extractFacts } from "../ast/extract.js";
 import { variantsOf } from "../ast/fingerprint.js";
 import { otherInputs } from "./inputs.js";
 import type { Survey } from "../ast/survey.js";
-import { UnitFiles, type UnitFile } from "../ast/unit-files.js";
+import { UnitFiles, type Reading, type UnitFile } from "../ast/unit-files.js";
 import { packFacts } from "../index/packing.js";
 import type { Store } from "../index/store.js";
 import type { Command } from "../model/command.js";
@@ -24,6 +24,8 @@ interface LiveParse extends ParsedUnit {
   isHosted: boolean;
   /** While this stays the same, an edit changes nothing in other files. */
   includes: string;
+  /** The files that an edit leaves as they are. */
+  settled?: Map<string, Reading>;
 }
 
 /** The translation units of open files, in the order of their last use. */
@@ -90,7 +92,7 @@ export class LiveParses {
   private reparse(parse: LiveParse, { path, unsaved }: LiveJob): LiveResult | undefined {
     process.chdir(parse.command.directory);
     if (!parse.unit.reparse(new Map([...parse.transcoded, ...unsaved]))) return undefined;
-    const survey = this.parser.survey(parse);
+    const survey = this.parser.survey(parse, parse.settled);
     const file = survey.files.find(path);
     if (!file) return undefined;
     if (parse.isHosted) survey.readPreprocessingRecord();
@@ -105,6 +107,7 @@ export class LiveParses {
     const others = [...variantsOf(survey, this.parser.saltFor(parse.command))].filter(
       ([file]) => file !== own,
     );
+    if (!parse.isHosted) parse.settled = new Map(others.map(([file]) => [file.path, file.reading]));
     const variants = others.map(([, variant]) => variant);
     const known = new Set([
       ...job.known,

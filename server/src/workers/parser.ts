@@ -4,7 +4,7 @@ import { UNKNOWN_FLAG } from "../ast/diagnostics.js";
 import { Survey } from "../ast/survey.js";
 import type { UnitOrigin } from "../ast/unit-files.js";
 import { statOf } from "../build/files.js";
-import { isCxx, isHeader } from "../build/language.js";
+import { isCxx, isHeader, isStandard } from "../build/language.js";
 import { findRefusedArguments, withoutArguments } from "../build/refusal.js";
 import { readDiagnostics } from "../clang/diagnostics.js";
 import { TranslationUnit, type ParseOptions } from "../clang/translation-unit.js";
@@ -65,8 +65,9 @@ export class Parser {
       root: this.setup.root,
       directory,
       isCpp: isCxx(command.language),
+      isCpp20: /\+\+2/.test(command.arguments.findLast(isStandard) ?? ""),
       libraryUses: this.setup.libraryUses,
-      isShared: options.precompiled !== undefined,
+
       diskHashes,
     };
     for (;;) {
@@ -81,8 +82,8 @@ export class Parser {
     }
   }
 
-  survey({ unit, origin }: ParsedUnit): Survey {
-    return new Survey(unit.current, origin);
+  survey({ unit, origin }: ParsedUnit, precompiled?: UnitOrigin["precompiled"]): Survey {
+    return new Survey(unit.current, { ...origin, precompiled });
   }
 
   saltFor({ language }: Command): string {
@@ -100,7 +101,12 @@ export class Parser {
       isHeader(file) ? `${language}-header` : language,
       ...(resourceDir ? ["-resource-dir", resourceDir] : []),
     ];
-    const after = options.warnings ? ALWAYS : [...ALWAYS, "-w"];
+    // Templates that a preamble needs would otherwise be instantiated again at every edit.
+    const after = [
+      ...ALWAYS,
+      ...(options.warnings ? [] : ["-w"]),
+      ...(options.preamble ? ["-fpch-instantiate-templates"] : []),
+    ];
     const attempt = (args: readonly string[], how: ParserOptions): TranslationUnit | undefined =>
       TranslationUnit.parse(file, [...before, ...args, ...after], how);
     const accepts = (args: readonly string[]): boolean => {

@@ -40,6 +40,7 @@ export function share(parser: Parser, store: Store, job: ShareJob): ReturnType<J
       ),
       outlines: files.all.map((file) => outlineOf(survey, file)),
       variants: new Map([...variants.values()].map((variant) => [variant.path, variant])),
+      readings: new Map(files.all.map((file) => [file.path, file.reading])),
       inputs: otherInputs(
         survey,
         command,

@@ -28,6 +28,7 @@ interface Running {
 export class Worker {
   rssMB = 0;
   private isClosed = false;
+  private jobStart: number | undefined;
   private running: Running | undefined;
   private queue: Promise<unknown> = Promise.resolve();
 
@@ -35,6 +36,11 @@ export class Worker {
     private readonly setup: WorkerSetup,
     private readonly timeoutSeconds: number,
   ) {}
+
+  /** How long the present job has taken so far. */
+  get busyMs(): number {
+    return this.jobStart === undefined ? 0 : Date.now() - this.jobStart;
+  }
 
   get isRunning(): boolean {
     return this.running !== undefined;
@@ -64,6 +70,7 @@ export class Worker {
     if (this.isClosed) throw new WorkerLost("clindex is stopping", true);
     const running = (this.running ??= this.start());
     const { child } = running;
+    this.jobStart = Date.now();
     const timer = setTimeout(() => {
       running.verdict = `parsing took more than ${this.timeoutSeconds} s (the "parseTimeoutSeconds" setting)`;
       child.kill("SIGKILL");
@@ -78,7 +85,10 @@ export class Worker {
       // A failure to send means that the process has ended, which is reported above.
       child.send(request, () => {});
     })
-      .finally(() => clearTimeout(timer))
+      .finally(() => {
+        clearTimeout(timer);
+        this.jobStart = undefined;
+      })
       .then((reply) => {
         this.rssMB = reply.rssMB;
         if ("result" in reply) return reply.result;

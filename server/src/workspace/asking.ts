@@ -1,5 +1,6 @@
 import { once } from "node:events";
 import { basename } from "node:path";
+import { setTimeout as delay } from "node:timers/promises";
 import { homesOf } from "../features/definition.js";
 import { targetsOf, type Subject, type Target } from "../features/targets.js";
 import { isSource } from "../build/language.js";
@@ -9,6 +10,7 @@ import type { Index } from "../index/view.js";
 import { memoize } from "../model/collections.js";
 import { isFunction } from "../model/entity.js";
 import { Role } from "../model/facts.js";
+import { touches, type FilePosition } from "../model/position.js";
 import type { Engine } from "./engine.js";
 import type { Project } from "./project.js";
 
@@ -16,6 +18,7 @@ import type { Project } from "./project.js";
 const INCLUDER_WAIT_MS = 10_000;
 /** Files that were asked about without being open keep their parse, but only the last few. */
 const MAX_BORROWED = 2;
+const STUCK_CHECK_MS = 500;
 
 type Need = "a declaration" | "likely definitions" | "definitions" | "all uses";
 
@@ -111,8 +114,13 @@ class Waiter {
 
   forOwnFile(): Obstacle | undefined {
     const { engine, path } = this;
+    const borrowed = engine.live.paths.filter(
+      (file) => file !== path && !engine.options.documents.has(file) && !engine.dependents().includes(file),
+    );
+    for (const file of borrowed.slice(0, -MAX_BORROWED))
+      if (!engine.live.isParsing(file)) engine.live.close(file);
     if (path === undefined || engine.storedUnitOf(path)) return undefined;
-    const { indexer, contexts, live, options } = engine;
+    const { indexer, contexts, options } = engine;
     const [unit] = contexts.configurationsOf(path);
     if (!unit && !indexer.isIdle) {
       const obstacle = this.forIncluder(path);
@@ -121,10 +129,7 @@ class Waiter {
     const isComing = unit !== undefined && indexer.isPending(unit.key) && !options.documents.isEdited(path);
     if (isComing) indexer.prioritize([unit]);
     if (isComing && !options.documents.has(path)) return this.nextUnit();
-    if (!options.documents.has(path)) {
-      const borrowed = live.paths.filter((file) => file !== path && !options.documents.has(file));
-      for (const file of borrowed.slice(0, 1 - MAX_BORROWED)) live.close(file);
-    }
+
     const parse = this.parseOf([path]);
     return parse && isComing
       ? {
@@ -140,13 +145,21 @@ class Waiter {
     const open = engine
       .liveFiles(this.path)
       .filter((file) => need === "all uses" || options.documents.isEdited(file));
-    const parse = this.parseOf(open);
+    const parse = this.parseOf(open.filter((file) => need === "all uses" || !engine.live.isStuck(file)));
     if (!parse && indexer.isIdle) return undefined;
 
     const all = targetsOf(index, subject);
     const targets = all.filter((target) => !this.isConfined(index, target));
+    // A member of a template's parameter gets its meaning from the files that instantiate the template.
+    const isDependent = all.length === 0 && "path" in subject && !isSource(subject.path) && isUnresolvedMember(index, subject);
+    if (isDependent) return parse ?? (need === "likely definitions" ? undefined : this.nextUnit());
     if (targets.length === 0 && (all.length > 0 || "path" in subject)) return undefined;
-    if (parse) return parse;
+    if (parse)
+      return {
+        ...parse,
+        wait: (signal) =>
+          Promise.race([parse.wait(signal), delay(STUCK_CHECK_MS, undefined, { signal }).catch(() => {})]),
+      };
     if (need === "all uses" || "name" in subject) return this.nextUnit();
     return targets.some((target) => this.mayBeDefinedElsewhere(index, target, need))
       ? this.nextUnit()
@@ -219,6 +232,10 @@ class Waiter {
       wait: (signal) => once(this.engine.indexer, "progress", { signal }).catch(() => {}),
     };
   }
+}
+
+function isUnresolvedMember(index: Index, { path, position }: FilePosition): boolean {
+  return index.occurrencesOnLine(path, position.line).some(({ roles, range }) => roles & (Role.Member | Role.Qualified) && touches(range, position));
 }
 
 function shortfall({ indexer }: Engine): string {

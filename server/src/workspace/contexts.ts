@@ -26,7 +26,7 @@ const EDITOR_LANGUAGES: Record<string, Language | undefined> = {
 
 /** Chooses the configuration in which each file is read. */
 export class Contexts {
-  private readonly chosen = new Map<string, string>();
+  private readonly chosen = new Map<string, Unit>();
 
   constructor(
     private readonly cache: IndexCache,
@@ -39,11 +39,21 @@ export class Contexts {
     const own = this.units.of(path);
     const units = own.length > 0 ? own : this.includersOf(path);
     const chosen = this.chosen.get(path);
-    return chosen === undefined ? units : sortedBy(units, ({ key }) => [key !== chosen]);
+    if (!chosen) return units;
+    // A change of flags makes a new unit, so the likeliest successor is looked for.
+    const flags = new Set(chosen.command.arguments);
+    const differences = ({ command }: Unit): number =>
+      flags.size + command.arguments.length - 2 * command.arguments.filter((flag) => flags.has(flag)).length;
+    const [best] = sortedBy(units, (unit) => [
+      unit.key !== chosen.key,
+      unit.command.file !== chosen.command.file,
+      differences(unit),
+    ]);
+    return sortedBy(units, (unit) => [unit !== best]);
   }
 
-  choose(path: string, { key }: Unit): void {
-    this.chosen.set(path, key);
+  choose(path: string, unit: Unit): void {
+    this.chosen.set(path, unit);
   }
 
   /** `openIncluder` is used for a file that nothing in the build includes. */

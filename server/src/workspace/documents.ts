@@ -1,4 +1,5 @@
 import { diffArrays } from "diff";
+import { statOf } from "../build/files.js";
 import { readSource, type Disk } from "../index/disk.js";
 import { digest } from "../model/hash.js";
 import { splitLines } from "../model/position.js";
@@ -9,6 +10,7 @@ interface Document {
   text: string;
   /** The editor's name for its language. */
   languageId: string | undefined;
+  wasChanged: boolean;
   saved?: { hash: string; text: string | undefined };
   state?: { diskHash: string; hash: string; movedLines?: Map<number, number> };
 }
@@ -16,6 +18,9 @@ interface Document {
 /** The texts in the editor, and how they differ from the disk. */
 export class Documents {
   private readonly open = new Map<string, Document>();
+
+  /** File times have fractions that the clock rounds off. */
+  private readonly start = Date.now() + 1;
 
   constructor(private readonly disk: Disk) {}
 
@@ -34,6 +39,7 @@ export class Documents {
       text: text.replace(/^\uFEFF/, ""),
       languageId: languageId ?? earlier?.languageId,
       saved: earlier?.saved,
+      wasChanged: earlier !== undefined,
     });
   }
 
@@ -67,6 +73,15 @@ export class Documents {
 
   isEdited(path: string): boolean {
     return this.open.has(path) && this.hashOf(path) !== this.disk.hashOf(path);
+  }
+
+  /** Whether the user has typed in it since opening it, or made it since we started. */
+  wasWrittenHere(path: string): boolean {
+    return (
+      this.open.get(path)?.wasChanged === true ||
+      this.isEdited(path) ||
+      (statOf(path)?.birthtimeMs ?? 0) > this.start
+    );
   }
 
   get unsaved(): Map<string, string> {

@@ -1,6 +1,7 @@
 import { loadBuild, type Build } from "../build/build.js";
 import { locateLibclang, type Libclang } from "../clang/locate.js";
 import { cacheFolderOf, IndexCache, isStoreFault } from "../index/cache.js";
+import { differencesOf } from "../index/differences.js";
 import type { Disk } from "../index/disk.js";
 import { Indexer } from "../index/indexer.js";
 import { saltOf, Units, type Unit } from "../index/units.js";
@@ -17,6 +18,7 @@ const MAX_EDITOR_WORKERS = 3;
 /** What an ordinary C++ unit needs, for fitting the number of jobs to the memory setting. */
 const MB_PER_JOB = 512;
 const MAX_RECOVERIES = 8;
+const MAX_DEPENDENTS = 8;
 
 export interface EngineOptions {
   root: string;
@@ -125,6 +127,7 @@ export class Engine {
     if (!unit || this.indexer.isPending(unit.key) || documents.isEdited(path)) return undefined;
     const row = store.rowInUnit(unit.key, path);
     if (!row || row.declarationsOnly || row.contentHash !== documents.hashOf(path)) return undefined;
+    if (this.dependents().includes(path)) return undefined;
     const readsEdited =
       documents.has(path) &&
       [...documents.unsaved.keys()].some((edited) => store.unitsReading(edited).includes(unit.key));
@@ -134,10 +137,12 @@ export class Engine {
   /** The files whose own parse counts for a question asked in `path`. */
   liveFiles(path: string | undefined): string[] {
     const { documents } = this.options;
-    return this.live.paths.filter((file) => {
-      if (file !== path && !(documents.has(file) && (documents.isEdited(file) || !this.isLibrary(file))))
-        return false;
-      return !this.storedUnitOf(file);
+    const dependents = this.dependents();
+    return [...new Set([...this.live.paths, ...dependents])].filter((file) => {
+      return (
+        (file === path || dependents.includes(file) || (documents.has(file) && this.countsElsewhere(file))) &&
+        !this.storedUnitOf(file)
+      );
     });
   }
 
@@ -174,6 +179,7 @@ export class Engine {
       if (this.fatal) throw this.fatal;
       try {
         if (this.cache.store.database.isDetached) this.recover(undefined);
+        this.cache.store.database.assertWhole();
         return action();
       } catch (error) {
         if (!isStoreFault(error)) throw error;
@@ -187,10 +193,26 @@ export class Engine {
     this.cache.dispose();
   }
 
-  /** The uses inside a system header are known only while it is open, so they count only there. */
-  private isLibrary(path: string): boolean {
-    const rows = this.cache.store.rowsOfFile(path);
-    return rows.length > 0 && rows.every(({ declarationsOnly }) => declarationsOnly);
+  /** Merely opening a system header or a file outside the build changes no answer about other files. */
+  private countsElsewhere(path: string): boolean {
+    if (this.options.documents.wasWrittenHere(path)) return true;
+    const [unit] = this.contexts.configurationsOf(path);
+    return unit !== undefined && !this.cache.store.rowInUnit(unit.key, path)?.declarationsOnly;
+  }
+
+  /** Closed files that expand a macro which an unsaved edit has changed, as many as can be parsed on demand. */
+  dependents(): string[] {
+    const { documents } = this.options;
+    const { store } = this.cache;
+    const macros = [...documents.unsaved.keys()].flatMap((path) => {
+      const facts = this.contexts.units.of(path).length > 0 ? undefined : this.live.factsOf(path);
+      return facts ? differencesOf(store, this.live.overlay, facts.own).changedMacros : [];
+    });
+    const users = macros.flatMap((macro) => store.rowsOfEntity(macro).map(({ path }) => path));
+    return [...new Set(users)]
+      .filter((path) => !documents.has(path))
+      .sort()
+      .slice(0, MAX_DEPENDENTS);
   }
 
   private recover(fault: Error | undefined): void {

@@ -18,6 +18,10 @@ import type { Documents } from "./documents.js";
 /** How long after a change a file is parsed unasked: its own change, and one in a file that it includes. */
 const DELAY_MS = { own: 150, included: 700 };
 
+const MIN_PATIENCE_MS = 4000;
+const FIRST_PATIENCE_MS = 20_000;
+const STUCK_CHECK_MS = 250;
+
 interface LiveUnit {
   worker: Worker;
   plan?: Plan;
@@ -26,6 +30,8 @@ interface LiveUnit {
   /** Something besides the file's own text has changed. */
   isStale: boolean;
   running?: Promise<void>;
+  /** How long a parse may take before it counts as stuck. */
+  patienceMs: number;
   timer?: NodeJS.Timeout;
   facts?: LiveFacts;
   inputs: Set<string>;
@@ -65,6 +71,10 @@ export class LiveUnits extends EventEmitter<Events> {
     return facts?.own.contentHash === this.documents.hashOf(path) ? facts : undefined;
   }
 
+  isParsing(path: string): boolean {
+    return this.units.get(path)?.running !== undefined;
+  }
+
   isCurrent(path: string): boolean {
     const unit = this.units.get(path);
     return unit !== undefined && !unit.isOutdated && !unit.running;
@@ -94,8 +104,8 @@ export class LiveUnits extends EventEmitter<Events> {
     this.schedule(path, this.unitFor(path), 0);
   }
 
-  /** An open file now equals the disk. Its facts need a new parse only if the bytes differ from those parsed. */
-  saved(path: string): void {
+  /** The disk has changed under an open file. That matters only if its bytes now differ from those parsed. */
+  diskChanged(path: string): void {
     const hash = this.documents.hashOf(path);
     for (const [file, unit] of this.units) {
       const { facts } = unit;
@@ -107,12 +117,22 @@ export class LiveUnits extends EventEmitter<Events> {
   /** Resolves when the file has been parsed as it is now, or cannot be. */
   async update(path: string): Promise<void> {
     const unit = this.unitFor(path);
-    await unit.running;
+    if (unit.running) {
+      const watch = setInterval(() => this.abandonIfStuck(unit), STUCK_CHECK_MS);
+      await unit.running.finally(() => clearInterval(watch));
+    }
     // Whoever comes first after that starts the one parse that serves all who waited.
     if (unit.isOutdated && !unit.running && this.units.get(path) === unit) {
+      this.avoidStuckWorker(path, unit);
       unit.running = this.parse(path, unit).finally(() => (unit.running = undefined));
     }
     await unit.running;
+  }
+
+  /** A parse that is taking far longer than the last should hold up no answer about other files. */
+  isStuck(path: string): boolean {
+    const unit = this.units.get(path);
+    return unit?.running !== undefined && unit.worker.busyMs > unit.patienceMs;
   }
 
   close(path: string): void {
@@ -132,11 +152,36 @@ export class LiveUnits extends EventEmitter<Events> {
     await Promise.all(this.workers.map((worker) => worker.close()));
   }
 
+  /** The text that hangs the parser may have been mended since. Patience grows, in case it was only slow. */
+  private abandonIfStuck(unit: LiveUnit): void {
+    if (!unit.isOutdated || unit.worker.busyMs <= unit.patienceMs) return;
+    unit.patienceMs *= 3;
+    void unit.worker.stop();
+  }
+
+  private avoidStuckWorker(path: string, unit: LiveUnit): void {
+    const free =
+      unit.worker.busyMs > MIN_PATIENCE_MS ? this.workers.find(({ busyMs }) => busyMs === 0) : undefined;
+    if (!free) return;
+    unit.worker.run("close", path).catch(() => {});
+    unit.worker = free;
+    unit.isStale = true;
+  }
+
   private unitFor(path: string): LiveUnit {
     let unit = this.units.get(path);
     if (!unit) {
       const worker = sortedBy(this.workers, (one) => [this.loadOf(one)])[0]!;
-      this.units.set(path, (unit = { worker, isOutdated: true, isStale: true, inputs: new Set() }));
+      this.units.set(
+        path,
+        (unit = {
+          worker,
+          isOutdated: true,
+          isStale: true,
+          patienceMs: FIRST_PATIENCE_MS,
+          inputs: new Set(),
+        }),
+      );
     }
     return unit;
   }
@@ -173,7 +218,9 @@ export class LiveUnits extends EventEmitter<Events> {
     try {
       const job = this.jobFor(path, unit);
       unit.isOutdated = unit.isStale = false;
+      const start = Date.now();
       const result = await unit.worker.run("live", job);
+      if (result.others) unit.patienceMs = Math.max(MIN_PATIENCE_MS, 4 * (Date.now() - start));
       if (this.units.get(path) === unit) this.accept(path, unit, result);
     } catch (error) {
       if (this.units.get(path) !== unit) return;
@@ -188,6 +235,7 @@ export class LiveUnits extends EventEmitter<Events> {
   private jobFor(path: string, unit: LiveUnit): LiveJob {
     const { documents, cache } = this;
     const text = documents.textOf(path) ?? "";
+    cache.store.database.assertWhole();
     unit.isOutdated = false;
     if (text.length > MAX_SOURCE_BYTES) throw new UserError(TOO_LARGE);
     if (unit.isStale || !unit.plan) unit.plan = this.planFor(path);

@@ -6,6 +6,7 @@ import { Disk } from "../index/disk.js";
 import type { Progress } from "../index/indexer.js";
 import type { Unit } from "../index/units.js";
 import type { Diagnostic } from "../model/diagnostic.js";
+import { ABSENT } from "../model/facts.js";
 import { messageOf, UserError, type Problem } from "../model/problem.js";
 import { loadSettings, PROJECT_FILE } from "../settings/settings.js";
 import { Documents } from "./documents.js";
@@ -47,6 +48,7 @@ export class Project extends EventEmitter<Events> {
   private isStopped = false;
   private hasSetUpChanged = (): boolean => false;
   private description = "";
+  private setUpProblems: string[] = [];
 
   /** `root` is a real path. Listen to the events, then call `load`. */
   constructor(
@@ -160,9 +162,8 @@ export class Project extends EventEmitter<Events> {
     if (!engine || engine.fatal || paths.length === 0) return;
     if (this.options.index !== false) engine.guarded(() => engine.indexer.filesChanged(paths));
     for (const path of paths) {
-      // Saving changes nothing that a parse has read, and neither does the disk under an edited text.
       if (!this.documents.has(path)) engine.live.changed(path);
-      else if (!this.documents.isEdited(path)) engine.live.saved(path);
+      else engine.live.diskChanged(path);
     }
     if (paths.some((path) => engine.build.isAffectedBy(path))) this.load();
   }
@@ -185,6 +186,10 @@ export class Project extends EventEmitter<Events> {
       watched = [file, ...build.watchedFiles, ...build.watchedFolders];
       if (build.description !== this.description) this.emit("log", (this.description = build.description));
       for (const problem of build.problems) this.report(problem);
+      // One that was mended is news when it comes back.
+      const current = [...problems, ...build.problems].map(({ message }) => message);
+      for (const message of this.setUpProblems) if (!current.includes(message)) this.reported.delete(message);
+      this.setUpProblems = current;
       if (build.untrustedCompilers.length > 0) this.emit("untrusted", build.untrustedCompilers);
       // Even if units are only taken away, the editor should learn that answers have changed.
       if (unitsBefore?.all.some(({ key }) => !engine.contexts.units.get(key)))
@@ -227,6 +232,8 @@ export class Project extends EventEmitter<Events> {
     indexer.on("changed", (paths) => queueMicrotask(() => this.contentChanged(paths)));
     for (const part of [indexer, live] as EventEmitter[]) {
       part.on("failure", (path: string, reason: string) => {
+        // The build reports a source that is gone.
+        if (!documents.has(path) && disk.hashOf(path) === ABSENT) return;
         this.report({
           severity: "warning",
           message: `${displayPath(root, path)} is left out until it changes, because ${reason}.`,

@@ -5,7 +5,7 @@ import type { Subject } from "../features/targets.js";
 import type { HoverFormat } from "../hover/render.js";
 import type { Index } from "../index/view.js";
 import { sortedBy, uniqueBy } from "../model/collections.js";
-import { qualifiedName } from "../model/entity.js";
+import { isRecord, qualifiedName } from "../model/entity.js";
 import { Role } from "../model/facts.js";
 import { isInside } from "../model/paths.js";
 import { locationKey, type Location } from "../model/position.js";
@@ -144,7 +144,12 @@ async function referencesIn(
     references(index, subject, { ...request, inactiveCode }).map(({ path, range, roles, container }) => {
       const holder =
         request.withContainers && container !== undefined ? index.describe(container) : undefined;
-      return { path, range, roles, container: holder && qualifiedName(holder) };
+      return {
+        path,
+        range,
+        roles,
+        container: holder && !isRecord(holder.kind) ? qualifiedName(holder) : undefined,
+      };
     });
   return ask(project, { subject, answer, need: "all uses" }, patience);
 }

@@ -1,21 +1,7 @@
 import { setImmediate } from "node:timers/promises";
+import { MAX_REMEMBERED } from "../model/collections.js";
 
-/** A Map throws at about 16 million keys, and a huge database can hold more words than that. */
-const MAX_REMEMBERED = 1_000_000;
 const TURN_MS = 25;
-
-/** `compute`, called once for each key. */
-export function memoize<Value>(compute: (key: string) => Value): (key: string) => Value {
-  const known = new Map<string, Value>();
-  return (key) => {
-    let value = known.get(key);
-    if (value === undefined && !known.has(key)) {
-      if (known.size === MAX_REMEMBERED) known.clear();
-      known.set(key, (value = compute(key)));
-    }
-    return value as Value;
-  };
-}
 
 /** Gives one shared copy of equal strings. A slice would keep the whole text that it was cut from alive. */
 export function stringPool(): (text: string) => string {
@@ -43,10 +29,4 @@ export async function forEachInTurns<Item>(
     await setImmediate();
     turnEnd = performance.now() + TURN_MS;
   }
-}
-
-export function append<Key, Value>(lists: Map<Key, Value[]>, key: Key, value: Value): void {
-  const list = lists.get(key);
-  if (list) list.push(value);
-  else lists.set(key, [value]);
 }
