@@ -52,6 +52,13 @@ describe("definition and declaration", () => {
       struct $0list *all;
     `));
 
+  test("a type that is never declared leads to its first mention", () =>
+    checkDefinition(`
+      //- main.c
+      struct «handle» *open_it(void);
+      void close_it(struct $0handle *);
+    `));
+
   test("an include leads to its file", () =>
     checkDefinition(`
       //- include/area.h

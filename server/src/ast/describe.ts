@@ -32,16 +32,24 @@ export function describe(
   const { id, kind } = entity;
   const extent = extentOf(survey, cursor, name);
   const parent = kind === "label" ? undefined : cursor.parent;
+  const scope = survey.entities.scopeName(parent);
+  // Half of the standard library is helpers that nobody hovers. Its public classes do inherit from some.
+  const isLibrarysOwn =
+    name.file.isSystem &&
+    !survey.origin.libraryUses &&
+    survey.origin.isCpp &&
+    /^_[_A-Z]/.test(entity.name) &&
+    !isRecord(kind);
   const declaration: Declaration = {
     id,
     name: entity.name,
     kind,
-    scope: survey.entities.scopeName(parent),
+    scope,
     range: source.rangeOf(name.first, name.last),
     extent: source.lines.range(...extent),
     isDefinition,
     signature: signatureOf(entity, cursor, name, extent).slice(0, LONGEST_SIGNATURE),
-    comment: commentOn(name, kind, entity.local, extent),
+    comment: isLibrarysOwn ? undefined : commentOn(name, kind, entity.local, extent),
     parent: survey.entities.of(namedAncestor(parent))?.id,
   };
   if (/\b(?:auto|decltype|typeof)\b/.test(source.bytes.slice(extent[0], source.tokens.start(name.first)))) {
@@ -53,7 +61,7 @@ export function describe(
   if (entity.local) declaration.local = true;
   if (entity.internal) declaration.internal = true;
   else declaration.usr = entity.usr;
-  if (kind !== "label" && !cursor.isInvalid)
+  if (kind !== "label" && !isLibrarysOwn && !cursor.isInvalid)
     Object.assign(declaration, typeFacts(survey, kind, cursor, isDefinition));
   return declaration;
 }
@@ -101,7 +109,8 @@ function signatureOf(entity: AstEntity, cursor: Cursor, written: Name, extent: S
 /** The indexing API gives the class or function inside a template, which would print without `template <…>`. */
 function templateOf({ usr }: AstEntity, cursor: Cursor): Cursor | undefined {
   const mayBeTemplate = cursor.kind <= CursorKind.Class ? /@[SU]T>/.test(usr) : usr.includes("@FT@");
-  const outer = mayBeTemplate && !isInMacro(cursor.location) ? cursor.parse.cursorAt(cursor.location) : undefined;
+  const outer =
+    mayBeTemplate && !isInMacro(cursor.location) ? cursor.parse.cursorAt(cursor.location) : undefined;
   // The tree may answer with an instantiation.
   return [outer, outer?.template].find(
     (node) =>

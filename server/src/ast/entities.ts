@@ -83,6 +83,7 @@ export function localId({ file, offset }: Place, name: string): EntityId {
 /** Gives the declarations of one parse the identity that they have in every other. */
 export class AstEntities {
   private readonly byAddress = new Map<number, AstEntity | undefined>();
+  private lastOwner: { key: string; outer: string } | undefined;
   private readonly names = new Map<number, string>();
 
   constructor(
@@ -138,7 +139,7 @@ export class AstEntities {
   ): AstEntity | undefined {
     const kind = kindOf(cursor);
     // `using enum` passes for an enum.
-    if (!kind || usr.includes("@UED@")) return undefined;
+    if (!kind || (kind === "enum" && !usr.includes("@E"))) return undefined;
     const name = plainName(spelling, kind);
     const prefix = USR_PREFIX.exec(usr);
     const local =
@@ -173,8 +174,8 @@ export class AstEntities {
     const isAlias = kind === "typedef" || kind === "namespace-alias" || kind === "concept";
     entity.internal = prefix !== null && (isAlias || isMemberByFile ? isSource(place.file.path) : true);
     let key = prefix ? `c:${usr.slice(prefix[0].length)}` : usr;
-    if (isMemberByFile) key = this.memberKey(this.isCpp ? undefined : cursor.parent, key);
-    else if (prefix && kind === "function" && isInExternC(cursor)) key = key.replace(/#.*/, "");
+    if (isMemberByFile) key = this.memberKey(cursor, key);
+    else if (prefix && this.isCpp && kind === "function" && isInExternC(cursor)) key = key.replace(/#.*/, "");
     else if (isBlurred && !place.file.isSystem) key += cursor.type?.canonical.spelling ?? "";
     // Unrelated C structs of one name share their USRs, and so do overloads that differ in constraints.
     if (entity.internal || isMemberByFile) key += `|${place.file.key}`;
@@ -184,15 +185,21 @@ export class AstEntities {
   }
 
   /** The same in C, where a struct inside another is at file scope, as in C++, and whatever an enum's first value is. */
-  private memberKey(record: Cursor | undefined, usr: string): string {
+  private memberKey(member: Cursor, usr: string): string {
     const key = usr.replace(/@Ea@[^@]+/, "@Ea");
-
-    let owner = record;
-    while (owner?.parent) owner = owner.parent;
-    const outer = owner?.lexicalParent;
-    const isNested = outer !== undefined && isRecord(kindOf(outer));
-    return isNested ? this.memberKey(outer, outer.usr) + key.slice("c:".length) : key;
+    if (this.isCpp) return key;
+    // The members of one record are met in a row, and their USRs differ only at the end.
+    const owner = key.slice(0, key.lastIndexOf("@"));
+    if (this.lastOwner?.key !== owner) this.lastOwner = { key: owner, outer: recordsAround(member.parent) };
+    return this.lastOwner.outer + key.slice("c:".length);
   }
+}
+
+/** The start that the USR of a C record would have in C++. */
+function recordsAround(record: Cursor | undefined): string {
+  while (record?.parent) record = record.parent;
+  const outer = record?.lexicalParent;
+  return outer && isRecord(kindOf(outer)) ? recordsAround(outer) + outer.usr.slice("c:".length) : "c:";
 }
 
 function isAlwaysLocal(kind: EntityKind): boolean {

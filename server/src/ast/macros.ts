@@ -22,7 +22,7 @@ export function macroId({ file, offset }: Place, name: string): EntityId {
 }
 
 export class Macros {
-  private readonly byLocation = new Map<number, AstMacro>();
+  private readonly byAddress = new Map<number, AstMacro>();
 
   constructor(private readonly files: UnitFiles) {}
 
@@ -30,15 +30,14 @@ export class Macros {
   usedBy(expansion: Cursor): AstMacro | undefined {
     const definition = expansion.referenced;
     if (!definition) return undefined;
-    const { location } = definition;
-    let macro = this.byLocation.get(location);
+    let macro = this.byAddress.get(definition.address);
     if (!macro) {
       const name = definition.spelling;
-      const place = this.files.placeOf(location);
+      const place = this.files.placeOf(definition.location);
       macro = place
         ? { id: macroId(place, name), name, place, predefinition: undefined }
         : { id: hash53(`#${name}`), name, place, predefinition: predefinitionOf(definition) };
-      this.byLocation.set(location, macro);
+      this.byAddress.set(definition.address, macro);
     }
     return macro;
   }

@@ -134,11 +134,19 @@ export class Survey {
   }
 
   private record(event: IndexEvent): void {
-    const { location, roles } = event;
+    const { location } = event;
+    let { roles } = event;
     const place = this.files.placeOf(location);
     if (!place) return;
     const { file, offset } = place;
     if (file.isSystem && event.entityKind === CursorKind.Parameter) return;
+    // `struct node *next` declares `node` if nothing has yet, which depends on the order of includes.
+    const isTag =
+      roles === SymbolRole.Declaration &&
+      event.entityKind >= CursorKind.Struct &&
+      event.entityKind <= CursorKind.Class;
+    if (isTag && file.spells(offset, event.name) && /^\w+\b\s*[\w*&),]/.test(file.textAt(offset, 200)))
+      roles = 0;
     const holder = this.holders.get(event.containerAddress) ?? this.holderOf(event.container);
     const isDeclaration = (roles & SymbolRole.Declaration) !== 0;
     if (holder.instantiated ? isDeclaration || file.isSystem : file.isSystem && holder.function) return;

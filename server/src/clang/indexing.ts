@@ -1,6 +1,6 @@
 import { Cursor } from "./cursor.js";
 import { CursorKind } from "./kinds.js";
-import { clang, pointerAt, readString, declareCallback, type Pointer } from "./native.js";
+import { clang, newWords, pointerAt, readString, declareCallback, type Pointer } from "./native.js";
 import type { Parse, SourceLocation } from "./parse.js";
 
 /** The bits of `CXSymbolRole`. */
@@ -112,7 +112,9 @@ export class IndexEvent {
   }
 
   private cursorIn(words: Uint32Array, start: number): Cursor | undefined {
-    return Cursor.from(this.parse, { words: words.slice(start, start + CURSOR_WORDS) });
+    const copy = newWords(CURSOR_WORDS);
+    for (let at = 0; at < CURSOR_WORDS; at++) copy[at] = words[start + at]!;
+    return Cursor.from(this.parse, { words: copy });
   }
 }
 

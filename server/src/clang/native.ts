@@ -45,6 +45,16 @@ export function takeString(string: Words): string {
   return text;
 }
 
+const SLAB_WORDS = 1 << 13;
+let slab = new Uint32Array(0);
+let slabUsed = 0;
+
+/** Room for a struct. A typed array of its own would need a native allocation as soon as koffi saw it. */
+export function newWords(count: number): Uint32Array {
+  if (slabUsed + count > slab.length) [slab, slabUsed] = [new Uint32Array(SLAB_WORDS), 0];
+  return slab.subarray(slabUsed, (slabUsed += count));
+}
+
 export function pointerAt(words: Uint32Array, index: number): Pointer {
   return words[index]! + words[index + 1]! * 2 ** 32;
 }
@@ -91,7 +101,18 @@ function bind(library: ReturnType<typeof koffi.load>) {
 
   const fn = <Arguments extends unknown[], Result>(prototype: string): Fn<Arguments, Result> =>
     library.func(prototype.replace(/(\w+)\(/, "clang_$1("));
-  const toWords = (prototype: string): Fn<[Words], Words> => fn(prototype);
+  const toWords = (prototype: string): Fn<[Words], Words> => {
+    const [, result, name, parameter] = /^(\w+) (\w+)\((\w+)\)$/.exec(prototype)!;
+    const size = sizes[result as keyof typeof sizes];
+    if (process.arch !== "x64" || size <= 4) return fn(prototype);
+    // Both x86-64 conventions return a large struct through a hidden first argument. Saying so halves the cost.
+    const call = fn<[Uint32Array, Words], void>(`void ${name}(void *, ${parameter})`);
+    return (value) => {
+      const words = newWords(size);
+      call(words, value);
+      return { words };
+    };
+  };
   const toNumber = (prototype: string): Fn<[Words], number> => fn(prototype);
   const runtime = koffi.load(process.platform === "win32" ? "msvcrt.dll" : null);
 

@@ -1,7 +1,7 @@
 import { Mentions } from "../index/mentions.js";
 import type { Found, Index } from "../index/view.js";
 import { preferring, uniqueBy } from "../model/collections.js";
-import { isFunction, isType, type EntityId } from "../model/entity.js";
+import { isFunction, isRecord, isType, type EntityId } from "../model/entity.js";
 import { nameId, Role, type Occurrence } from "../model/facts.js";
 import { locationKey, type Location } from "../model/position.js";
 import { overridersOf } from "./hierarchy.js";
@@ -102,6 +102,14 @@ export function homesOf(
   }
   const wantsMore = kind && kind !== "macro" && !(isType(kind) && definitions.length > 0);
   if (wantsMore && at && at.roles & Role.Inactive) definitions.push(...inactiveDefinitions(index, id));
+  // A type can be named by `struct node *` alone.
+  if (found.length === 0 && isRecord(kind))
+    homes.push(
+      ...byRelevance(
+        index,
+        index.occurrencesOf(id).filter(({ roles }) => roles === 0),
+      ).slice(0, 1),
+    );
   const defined = new Set(homes.filter(({ roles }) => roles & Role.Definition).map(locationKey));
   const declarations = homes.filter((home) => !defined.has(locationKey(home)));
   return { definitions: byRelevance(index, definitions), declarations: byRelevance(index, declarations) };

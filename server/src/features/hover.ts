@@ -4,7 +4,7 @@ import { findDocumentation, type DeclarationSource } from "../hover/documentatio
 import { renderHover, renderIncludeHover, type HoverContent, type HoverFormat } from "../hover/render.js";
 import type { Found, Index } from "../index/view.js";
 import { preferring, sortedBy, uniqueBy } from "../model/collections.js";
-import { isFunction, qualifiedName, type Declaration, type EntityId } from "../model/entity.js";
+import { isFunction, isRecord, qualifiedName, type Declaration, type EntityId } from "../model/entity.js";
 import { nameId, Role, type Occurrence } from "../model/facts.js";
 import { locationKey, splitLines, type Range } from "../model/position.js";
 import { Tokens } from "../source/lexer.js";
@@ -51,6 +51,23 @@ function contentOf(index: Index, target: Target): HoverContent | undefined {
   const { viewpoint } = index;
   const { at, kind } = target;
   const declarations = kind ? declarationsOf(index, target) : unparsedDeclarations(index, target);
+  if (declarations.length === 0 && at && isRecord(kind)) {
+    const name =
+      splitLines(index.textOf(at.path) ?? "")[at.range.start.line]?.slice(
+        at.range.start.character,
+        at.range.end.character,
+      ) ?? "";
+    declarations.push({
+      ...at,
+      id: target.id,
+      kind: kind!,
+      name,
+      scope: "",
+      extent: at.range,
+      isDefinition: false,
+      signature: `${kind} ${name}`,
+    });
+  }
   const isHere = (found: Found<Declaration>): boolean =>
     at !== undefined && locationKey(found) === locationKey(at);
   // A function's declaration has the default arguments; anything else says most where it is defined.

@@ -59,7 +59,9 @@ export class Database {
   constructor(readonly file: string) {
     this.connection = explained(() => new Libsql(file));
     try {
-      this.execute("PRAGMA busy_timeout = 60000; PRAGMA synchronous = NORMAL; PRAGMA temp_store = MEMORY");
+      this.execute(
+        "PRAGMA busy_timeout = 60000; PRAGMA synchronous = NORMAL; PRAGMA temp_store = MEMORY; PRAGMA wal_autocheckpoint = 8000",
+      );
       if (this.version === 0) this.create();
       if (this.version !== FORMAT_VERSION)
         throw new NewerIndexError(`it has format ${this.version}, from a newer clindex`);

@@ -22,7 +22,12 @@ export function packDetails(root: string, { declarations, includes, inactive }: 
     ...declarations.map((declaration) => `${declaration.id} ${JSON.stringify(declaration)}`),
     "",
   ];
-  return deflateSync(lines.join("\n"), { level: 1 });
+  const text = lines.join("\n");
+  return deflateSync(text, {
+    level: 1,
+    chunkSize: 256 + (text.length >> 2),
+    memLevel: text.length < 4096 ? 3 : 8,
+  });
 }
 
 export class PackedDetails {

@@ -7,7 +7,7 @@ import { isStoreFault, type IndexCache } from "./cache.js";
 import { DamagedIndexError } from "./database.js";
 import type { Disk } from "./disk.js";
 import { guessInputs, type Unit, type Units } from "./units.js";
-import { putUnit, removeUnits, saveStamps } from "./writer.js";
+import { dropOrphans, putUnit, removeUnits, saveStamps } from "./writer.js";
 
 /** For a file that changes during every parse. Its next change starts the count again. */
 const MAX_ATTEMPTS = 3;
@@ -155,6 +155,7 @@ export class Indexer extends EventEmitter<Events> {
     if (this.isIdle) {
       for (const worker of this.idle) void worker.stop();
       this.guarded(() => this.options.sharing?.clear());
+      if (this.done > 0) this.guarded(() => dropOrphans(this.options.cache.store));
       this.guarded(() => saveStamps(this.options.cache.store, this.options.disk.takeNewStamps()));
     }
     this.emit("progress", this.progress);

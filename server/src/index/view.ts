@@ -152,7 +152,9 @@ export class Index {
     const { sources } = this;
     const isSaved = ({ path, contentHash }: FactsRow | Variant): boolean =>
       sources.diskHashOf(path) === contentHash;
-    const stored = rowsIn(sources.stored).filter((row) => isSaved(row) && isSaved(row.variant) && !this.replaced.has(row.variant.fingerprint));
+    const stored = rowsIn(sources.stored).filter(
+      (row) => isSaved(row) && isSaved(row.variant) && !this.replaced.has(row.variant.fingerprint),
+    );
     if (this.live.size === 0) return stored;
     const isShown = ({ path, contentHash }: FactsRow | Variant): boolean =>
       sources.hashOf(path) === contentHash;
@@ -168,7 +170,6 @@ export class Index {
 
   /** Occurrences as they stand after unsaved edits. */
   private current(row: FactsRow, occurrences: Occurrence[]): Found<Occurrence>[] {
-    
     for (const use of occurrences) use.entity = this.successors.get(use.entity) ?? use.entity;
     return this.placed(row, occurrences);
   }

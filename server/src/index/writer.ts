@@ -53,6 +53,22 @@ export function putUnit(
   });
 }
 
+/** Stores variants ahead of their unit. `dropOrphans` clears up if that never comes. */
+export function putVariants(store: Store, extracted: { variant: Variant; facts: PackedFacts[] }[]): void {
+  store.database.write(() => {
+    const known = store.knownFingerprints(extracted.map(({ variant }) => variant.fingerprint));
+    for (const { variant, facts } of extracted)
+      if (!known.has(variant.fingerprint)) addVariant(store, variant, facts);
+  });
+}
+
+export function dropOrphans(store: Store): void {
+  const sql =
+    "SELECT json_group_array(id) FROM variants WHERE NOT EXISTS (SELECT 1 FROM unit_variants WHERE variant = variants.id)";
+  const orphans = store.database.json<number[]>(sql);
+  if (orphans.length > 0) store.database.write(() => dropUnused(store, orphans));
+}
+
 export function removeUnits(store: Store, keys: string[]): void {
   if (keys.length > 0) store.database.write(() => dropUnused(store, unlink(store, keys)));
 }

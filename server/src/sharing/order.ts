@@ -182,8 +182,11 @@ export class OrderCheck {
 
   private hasOtherOverloads(id: EntityId, name: string, scope: string, spot: Spot): boolean {
     // The function that was chosen hides those of the namespaces around its own.
-    const isHidden = (other: string): boolean => scope.startsWith(`${other}@`) && !name.startsWith("operator");
-    const others = this.inBoth((tables) => tables.overloads.get(name)).filter((other) => other.id !== id && !isHidden(other.scope));
+    const isHidden = (other: string): boolean =>
+      scope.startsWith(`${other}@`) && !name.startsWith("operator");
+    const others = this.inBoth((tables) => tables.overloads.get(name)).filter(
+      (other) => other.id !== id && !isHidden(other.scope),
+    );
     const wereSeen = new Set(
       others.filter((other) => lastBefore(this.parsed, [other], spot)).map((other) => other.id),
     );

@@ -3,7 +3,7 @@ import type { Survey } from "../ast/survey.js";
 import type { UnitFile } from "../ast/unit-files.js";
 import { SymbolRole } from "../clang/indexing.js";
 import { uniqueBy } from "../model/collections.js";
-import type { EntityId } from "../model/entity.js";
+import { isRecord, type EntityId } from "../model/entity.js";
 import { TokenKind } from "../source/lexer.js";
 
 /** Stands for whatever changes the meaning of all later code without being a macro. */
@@ -30,16 +30,15 @@ export interface Outline {
 
 export function outlineOf(survey: Survey, file: UnitFile): Outline {
   const outline = outlineOfText(survey, file);
-  const own = survey
+  const all = survey
     .of(file)
     .uses.filter((use) => use.file === file && !use.entity.local && !use.holder.instantiated);
+  // In C a tag needs no declaration.
+  const own = all.filter(({ entity }) => survey.origin.isCpp || !isRecord(entity.kind));
   const brief = (declarations: boolean): Declared[] =>
     own
       .filter(({ roles }) => ((roles & SymbolRole.Declaration) !== 0) === declarations)
-      .map(({ entity, offset }): Declared => [
-        entity.id,
-        offset,
-        ...overloadable(entity)])
+      .map(({ entity, offset }): Declared => [entity.id, offset, ...overloadable(entity)])
       .sort((a, b) => a[1] - b[1]);
   return {
     ...outline,

@@ -3,9 +3,11 @@ import type { Survey } from "../ast/survey.js";
 import type { UnitFile } from "../ast/unit-files.js";
 import { packFacts, type PackedFacts } from "../index/packing.js";
 import type { Store } from "../index/store.js";
-import { putUnit, type UnitRecord } from "../index/writer.js";
+import { putUnit, putVariants, type UnitRecord } from "../index/writer.js";
 import { memoize } from "../model/collections.js";
 import type { Variant } from "../model/facts.js";
+
+const BATCH = 24;
 
 /** A variant from a precompiled header has left the store, and only a plain parse can bring it back. */
 export class MissingVariantError extends Error {}
@@ -32,7 +34,21 @@ export function storeUnit(
     return [...packedFactsOf(store, survey, file), ...(file === survey.files.main ? moreOfMain : [])];
   });
   // Before the transaction, so that other workers need not wait for it.
-  const known = store.knownFingerprints([...files.keys()].map(({ fingerprint }) => fingerprint));
-  for (const variant of files.keys()) if (!known.has(variant.fingerprint)) factsOf(variant);
+  const isNew = (variants: Variant[]): Variant[] => {
+    const known = store.knownFingerprints(variants.map(({ fingerprint }) => fingerprint));
+    return variants.filter(({ fingerprint }) => !known.has(fingerprint));
+  };
+  let due = isNew([...files.keys()]);
+  // At the start all workers meet the same headers. Each begins elsewhere, and stores as it goes.
+  const first = Math.floor(Math.random() * due.length);
+  due = [...due.slice(first), ...due.slice(0, first)];
+  while (due.length > BATCH) {
+    putVariants(
+      store,
+      due.splice(0, BATCH).map((variant) => ({ variant, facts: factsOf(variant) })),
+    );
+    due = isNew(due);
+  }
+  due.forEach(factsOf);
   putUnit(store, { ...unit, variants: [...files.keys(), ...unit.variants] }, factsOf);
 }

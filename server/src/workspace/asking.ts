@@ -151,7 +151,8 @@ class Waiter {
     const all = targetsOf(index, subject);
     const targets = all.filter((target) => !this.isConfined(index, target));
     // A member of a template's parameter gets its meaning from the files that instantiate the template.
-    const isDependent = all.length === 0 && "path" in subject && !isSource(subject.path) && isUnresolvedMember(index, subject);
+    const isDependent =
+      all.length === 0 && "path" in subject && !isSource(subject.path) && isUnresolvedMember(index, subject);
     if (isDependent) return parse ?? (need === "likely definitions" ? undefined : this.nextUnit());
     if (targets.length === 0 && (all.length > 0 || "path" in subject)) return undefined;
     if (parse)
@@ -235,7 +236,9 @@ class Waiter {
 }
 
 function isUnresolvedMember(index: Index, { path, position }: FilePosition): boolean {
-  return index.occurrencesOnLine(path, position.line).some(({ roles, range }) => roles & (Role.Member | Role.Qualified) && touches(range, position));
+  return index
+    .occurrencesOnLine(path, position.line)
+    .some(({ roles, range }) => roles & (Role.Member | Role.Qualified) && touches(range, position));
 }
 
 function shortfall({ indexer }: Engine): string {

@@ -100,8 +100,9 @@ export class LiveUnits extends EventEmitter<Events> {
     }
   }
 
-  open(path: string): void {
-    this.schedule(path, this.unitFor(path), 0);
+  /** Where stored facts can answer, the first questions get the processor before the parse does. */
+  open(path: string, isStored: boolean): void {
+    this.schedule(path, this.unitFor(path), isStored ? DELAY_MS.own : 0);
   }
 
   /** The disk has changed under an open file. That matters only if its bytes now differ from those parsed. */

@@ -264,7 +264,7 @@ export class Project extends EventEmitter<Events> {
 
   private startParsing(engine: Engine, path: string): void {
     engine.indexer.prioritize(engine.contexts.units.of(path));
-    engine.live.open(path);
+    engine.live.open(path, engine.guarded(() => engine.storedUnitOf(path)) !== undefined);
   }
 
   private report(problem: Problem): void {

@@ -1,4 +1,5 @@
 import { basename, dirname, join, sep } from "node:path";
+import { setTimeout as delay } from "node:timers/promises";
 import type { FSWatcher } from "chokidar";
 import { isFolder } from "../build/files.js";
 import { isInside } from "../model/paths.js";
@@ -7,6 +8,8 @@ import { messageOf } from "../model/problem.js";
 /** Lets an editor's save or a checkout finish, so that it is handled in one go. */
 const SETTLE_MS = 60;
 const POLL_MS = 1000;
+/** Lets the first question go first. */
+const START_DELAY_MS = 150;
 
 export interface WatcherListener {
   /** Something may have happened to these files, or to anything in these folders. */
@@ -87,6 +90,7 @@ export class Watcher {
 
   private async startWatches(): Promise<void> {
     this.isStarting = true;
+    await delay(START_DELAY_MS, undefined, { ref: false });
     const { watch } = await import("chokidar");
     for (let folder; (folder = this.queue.shift()) !== undefined && !this.isClosed && !this.polling;) {
       if (!this.folders.has(folder) || this.folders.get(folder)) continue;
