@@ -101,6 +101,6 @@ test("a header without a guard is read by each unit itself", async () => {
 
 test("where the project's headers keep being refused, system headers are still shared", async () => {
   const unit = (name: string) => ordinary(name).replace("\n", "\n#define TRACE\n");
-  const { used, refused } = await indexBothWays([..."abcdefgh"].map(unit).join(""));
-  expect([refused.length, used]).toEqual([3, 5]);
+  const { used, refused } = await indexBothWays([..."abcdefghij"].map(unit).join(""));
+  expect([refused.length, used]).toEqual([5, 5]);
 });

@@ -1,9 +1,10 @@
 import { basename } from "node:path";
 import { append } from "../model/collections.js";
 import type { EntityId } from "../model/entity.js";
-import { AMBIENT, type Named, type Outline } from "./outline.js";
+import { AMBIENT, UNCALLED, type Declared, type Define, type Named, type Outline } from "./outline.js";
 import { Timeline } from "./timeline.js";
 
+export const DEFINED_EARLY = "is defined before the headers";
 const OWN_DEFINES = "<command line>";
 
 interface Spot {
@@ -11,11 +12,16 @@ interface Spot {
   offset: number;
 }
 
+type DefineSpot = Spot & { effect: string | undefined };
+
+/** A name that is met in the text, or only through a macro, so that no use of it is recorded. */
+type Met = [name: string, offset: number, isIndirect: boolean];
+
 /** Outlines, turned around for looking up by name. */
 export class Tables {
   readonly outlines = new Map<string, Outline>();
-  readonly defines = new Map<string, Spot[]>();
-  readonly systemDefines = new Map<string, Spot[]>();
+  readonly defines = new Map<string, DefineSpot[]>();
+  readonly systemDefines = new Map<string, DefineSpot[]>();
   readonly systemWords = new Map<string, Spot[]>();
   readonly bodies = new Map<string, string[]>();
   readonly declarations = new Map<EntityId, Spot[]>();
@@ -25,8 +31,8 @@ export class Tables {
     for (const outline of outlines) {
       const { path, isSystem } = outline;
       this.outlines.set(path, outline);
-      for (const [name, offset] of outline.defines)
-        append(isSystem ? this.systemDefines : this.defines, name, { path, offset });
+      for (const [name, offset, effect] of outline.defines)
+        append(isSystem ? this.systemDefines : this.defines, name, { path, offset, effect });
       for (const [name, words] of outline.bodies)
         this.bodies.set(name, [...(this.bodies.get(name) ?? []), ...words]);
       if (isSystem)
@@ -37,6 +43,14 @@ export class Tables {
       }
     }
   }
+}
+
+/** A macro that `text` defines before its first include and that the shared headers define too. It spares a parse. */
+export function earlyClash({ defines }: Tables, text: string): string | undefined {
+  const [head = ""] = text.split(/^#\s*(?:include|if)/m, 1);
+  return [...head.matchAll(/^#\s*define\s+(\w+)/gm)]
+    .map(([, name]) => name!)
+    .find((name) => defines.has(name));
 }
 
 export interface UnitOrder {
@@ -65,7 +79,7 @@ export class OrderCheck {
 
   constructor(private readonly unit: UnitOrder) {
     const { shared, root, forced, main, own, ownDefines } = unit;
-    const defines = ownDefines.map((name): Named => [name, 0]);
+    const defines = ownDefines.map((name): Define => [name, 0, OWN_DEFINES]);
     this.own = new Tables([
       ...own,
       {
@@ -121,45 +135,58 @@ export class OrderCheck {
       )?.[0];
       return name && `${name} would be defined otherwise`;
     }
-    if (isInBoth) return "a second reading would add to the first";
+    if (isInBoth && (words.some(([word]) => word === AMBIENT) || defines.length > 0))
+      return "a second reading would add to the first";
     if (this.plain.bracesAround(path) !== this.parsed.bracesAround(path))
       return "other braces would be around the code";
-    for (const [name, offset] of [...this.expanded(words, outline), ...defines]) {
+    const redefined = defines.map(([name, offset]): Met => [name, offset, true]);
+    for (const [name, offset, isIndirect] of [...this.expanded(words, outline), ...redefined]) {
       const spot = { path, offset };
-      if (this.meetsSameMacro(name, spot) && this.meetsSystemMacro(name, spot)) continue;
+      if (this.meetsSameMacro(name, spot, isIndirect) && this.meetsSystemMacro(name, spot)) continue;
       return name === AMBIENT
         ? "another pragma or using-directive would be in force"
         : `${name} would be defined otherwise`;
     }
-    for (const [id, offset, name, scope] of uses) {
+    for (const use of uses) {
+      const [id, offset, name] = use;
       if (!this.isDeclaredInTime(id, { path, offset })) return `${name || "a name"} would not be declared`;
-      if (name && this.hasOtherOverloads(id, name, scope, { path, offset }))
-        return `${name} would have other overloads`;
+      if (name && this.hasOtherOverloads(use, { path, offset })) return `${name} would have other overloads`;
     }
     return undefined;
   }
 
   /** Words together with all that their macros can expand to. */
-  private *expanded(words: Named[], { includes }: Outline): Generator<Named> {
+  private *expanded(words: Named[], { includes }: Outline): Generator<Met> {
     const seen = new Set<string>();
     let passed = 0;
-    for (const [word, offset] of words) {
+    for (const [written, offset] of words) {
+      const word = written.trimEnd();
+      if (written.endsWith(UNCALLED) && this.hasParameters(word)) continue;
       for (; passed < includes.length && includes[passed]!.offset < offset; passed++) seen.clear();
+      yield [word, offset, false];
       for (const due = [word]; due.length > 0;) {
         const name = due.pop()!;
         if (seen.has(name)) continue;
         seen.add(name);
-        yield [name, offset];
+        if (name !== word) yield [name, offset, true];
         for (const { bodies } of [this.unit.shared, this.own])
           for (const inner of bodies.get(name) ?? []) due.push(inner);
       }
     }
   }
 
-  private meetsSameMacro(name: string, spot: Spot): boolean {
+  private hasParameters(name: string): boolean {
     const defines = this.inBoth((tables) => tables.defines.get(name));
+    const isSystems = this.inBoth((tables) => tables.systemDefines.get(name)).length > 0;
+    return !isSystems && defines.every(({ effect }) => effect === undefined || effect.startsWith(`${name}(`));
+  }
+
+  private meetsSameMacro(name: string, spot: Spot, isIndirect = false): boolean {
+    const defines = this.inBoth((tables) => tables.defines.get(name));
+    if (defines.length === 0) return true;
+    const [plain, parsed] = [lastBefore(this.plain, defines, spot), lastBefore(this.parsed, defines, spot)];
     return (
-      defines.length === 0 || lastBefore(this.plain, defines, spot) === lastBefore(this.parsed, defines, spot)
+      plain === parsed || (plain?.effect === parsed?.effect && (isIndirect || plain?.effect === undefined))
     );
   }
 
@@ -180,10 +207,10 @@ export class OrderCheck {
     );
   }
 
-  private hasOtherOverloads(id: EntityId, name: string, scope: string, spot: Spot): boolean {
-    // The function that was chosen hides those of the namespaces around its own.
+  private hasOtherOverloads([id, , name, scope, isQualified]: Declared, spot: Spot): boolean {
+    // The function that was chosen hides those of the namespaces around its own, and a qualifier shuts out the rest.
     const isHidden = (other: string): boolean =>
-      scope.startsWith(`${other}@`) && !name.startsWith("operator");
+      isQualified ? other !== scope : scope.startsWith(`${other}@`) && !name.startsWith("operator");
     const others = this.inBoth((tables) => tables.overloads.get(name)).filter(
       (other) => other.id !== id && !isHidden(other.scope),
     );
@@ -199,9 +226,13 @@ export class OrderCheck {
   }
 }
 
-function lastBefore(timeline: Timeline, spots: Spot[], { path, offset }: Spot): Spot | undefined {
+function lastBefore<Found extends Spot>(
+  timeline: Timeline,
+  spots: Found[],
+  { path, offset }: Spot,
+): Found | undefined {
   const limit = timeline.timeOf(path, offset);
-  let [last, latest]: [Spot | undefined, number] = [undefined, -1];
+  let [last, latest]: [Found | undefined, number] = [undefined, -1];
   for (const spot of spots) {
     const time = timeline.timeOf(spot.path, spot.offset);
     if (time < limit && time > latest) [last, latest] = [spot, time];

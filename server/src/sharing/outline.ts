@@ -9,8 +9,13 @@ import { TokenKind } from "../source/lexer.js";
 /** Stands for whatever changes the meaning of all later code without being a macro. */
 export const AMBIENT = "#ambient";
 
+/** Ends a word that stands where no macro with parameters could be expanded. */
+export const UNCALLED = " ";
+
 export type Named = [name: string, offset: number];
-export type Declared = [id: EntityId, offset: number, name: string, scope: string];
+/** Macros with the same `effect` can stand in for each other inside an expansion. An `#undef` has none. */
+export type Define = [name: string, offset: number, effect: string | undefined];
+export type Declared = [id: EntityId, offset: number, name: string, scope: string, isQualified: boolean];
 
 /** What decides whether a file means the same when the files around it come in another order. Active code only. */
 export interface Outline {
@@ -18,7 +23,7 @@ export interface Outline {
   isSystem: boolean;
   includes: { path: string; offset: number; isInBraces: boolean }[];
   /** Every `#define` and `#undef`. */
-  defines: Named[];
+  defines: Define[];
   /** The identifiers in each macro's body. */
   bodies: [name: string, words: string[]][];
   /** Each identifier, where it first stands after an include; in a system header, just once and with those of macro bodies. */
@@ -38,13 +43,26 @@ export function outlineOf(survey: Survey, file: UnitFile): Outline {
   const brief = (declarations: boolean): Declared[] =>
     own
       .filter(({ roles }) => ((roles & SymbolRole.Declaration) !== 0) === declarations)
-      .map(({ entity, offset }): Declared => [entity.id, offset, ...overloadable(entity)])
+      .map(({ entity, offset }): Declared => [
+        entity.id,
+        offset,
+        ...overloadable(entity),
+        file.textAt(Math.max(0, offset - 2), 2) === "::",
+      ])
       .sort((a, b) => a[1] - b[1]);
   return {
     ...outline,
     declares: uniqueBy(brief(true), ([id]) => id),
-    uses: uniqueBy(brief(false), ([id]) => id),
+    uses: uniqueBy(brief(false), ([id, , , , isQualified]) => (isQualified ? -id : id)),
   };
+}
+
+/** Most attributes change nothing that the index holds. */
+function effectOf(definition: string): string {
+  const isInert =
+    /^\w+ __attribute__ ?\(\(\w+\)\)$/.test(definition) &&
+    !/packed|aligned|weak|overloadable|_union/.test(definition);
+  return isInert ? "attribute" : definition;
 }
 
 function overloadable({ kind, name, usr }: AstEntity): [name: string, scope: string] {
@@ -79,17 +97,22 @@ function outlineOfText(survey: Survey, file: UnitFile): Omit<Outline, "declares"
     const isActive = !(inactive.length > 0 && inactive.at(-1)![0] < offset);
     if (kind === TokenKind.DirectiveStart) {
       const end = source.directiveEnd(token);
+      const first = token;
       const words: string[] = [];
       for (let at = token + 1; at < end; at++) if (source.isIdentifier(at)) words.push(tokens.spelling(at));
       const [directive = "", name = "", ...rest] = words;
       token = end;
       // A skipped branch is left by a condition, which is read.
       if (!isActive && !directive.startsWith("elif")) continue;
-      if (directive === "define" || directive === "undef") outline.defines.push([name, offset]);
+      if (directive === "undef") outline.defines.push([name, offset, undefined]);
+      if (directive === "define")
+        outline.defines.push([name, offset, isSystem ? "" : effectOf(source.code(first + 2, end - 1))]);
       if (directive === "define" && !isSystem) outline.bodies.push([name, rest]);
       else for (const word of words.slice(1)) note(word, offset);
-      if (directive === "pragma" && /^(?:pack|push_macro|pop_macro)$/.test(name) && !isSystem)
-        outline.defines.push([AMBIENT, offset]);
+      if (directive === "pragma" && /^(?:pack|push_macro|pop_macro)$/.test(name) && !isSystem) {
+        const isReset = /^pack ?\( ?(?:pop ?)?\)$/.test(source.code(first + 2, end - 1));
+        outline.defines.push([AMBIENT, offset, isReset ? undefined : `${offset} ${path}`]);
+      }
       if (!directive.startsWith("include") && directive !== "import") continue;
       outline.includes.push(
         ...targets
@@ -99,11 +122,13 @@ function outlineOfText(survey: Survey, file: UnitFile): Omit<Outline, "declares"
       if (!isSystem) seen.clear();
     } else if (isActive && kind === TokenKind.Identifier) {
       const word = tokens.spelling(token);
-      note(word, offset);
+      const after = source.wordAfter(token);
+      const isArgument = /^[),]$/.test(after) && /^[(,]$/.test(source.wordBefore(token));
+      note(isSystem || after === "(" || isArgument ? word : word + UNCALLED, offset);
       if (isSystem) continue;
       note(AMBIENT, offset);
       if (depth === 0 && word === "using" && source.wordAfter(token) === "namespace")
-        outline.defines.push([AMBIENT, offset]);
+        outline.defines.push([AMBIENT, offset, `${offset} ${path}`]);
     } else if (isActive && kind === TokenKind.Punctuation) {
       const mark = source.bytes[offset];
       depth += mark === "{" ? 1 : mark === "}" ? -1 : 0;

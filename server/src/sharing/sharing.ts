@@ -7,10 +7,12 @@ import { removeUnits } from "../index/writer.js";
 import { sortedBy } from "../model/collections.js";
 import type { Worker } from "../workers/worker.js";
 import { groupUnits, MIN_GROUP, type Group } from "./groups.js";
+import { DEFINED_EARLY } from "./order.js";
 
 const FOLDER_PREFIX = "shared-";
-/** A header that this many more units have had to refuse than could use is given up. */
-const MAX_LOSSES = 3;
+/** A header is given up when it has cost this many wasted parses more than it has saved. */
+const MAX_LOSSES = 5;
+const MAX_CREDIT = 20;
 
 interface Share {
   group: Group;
@@ -72,7 +74,9 @@ export class Sharing {
     else this.used++;
     const share = this.shares.get(unit.key);
     if (share?.state !== "ready" || share.header?.path !== path) return;
-    share.header.losses += refusal ? 1 : -1;
+    if (refusal?.endsWith(DEFINED_EARLY)) return;
+    // A parse that is refused costs about half of what one that is accepted saves.
+    share.header.losses = Math.max(-MAX_CREDIT, share.header.losses + (refusal ? 1 : -2));
     if (share.header.losses < MAX_LOSSES) return;
     share.state = share.header.hasProjectHeaders ? "due" : "useless";
     share.systemOnly = true;

@@ -1,10 +1,11 @@
 import { summarizeErrors } from "../ast/diagnostics.js";
 import { variantsOf } from "../ast/fingerprint.js";
+import { readSource } from "../index/disk.js";
 import type { Store } from "../index/store.js";
 import { UserError } from "../model/problem.js";
 import { ownDefines } from "../sharing/groups.js";
 import { precompiledFile, readManifest, useKey } from "../sharing/manifest.js";
-import { OrderCheck } from "../sharing/order.js";
+import { DEFINED_EARLY, earlyClash, OrderCheck } from "../sharing/order.js";
 import { outlineOf } from "../sharing/outline.js";
 import { otherInputs } from "./inputs.js";
 import type { Parser } from "./parser.js";
@@ -54,6 +55,8 @@ function indexBehindHeader(
   shared: string,
 ): IndexResult {
   const { manifest, tables } = readManifest(shared);
+  const clash = earlyClash(tables, readSource(command.file) ?? "");
+  if (clash) throw new Doubt(`${clash} ${DEFINED_EARLY}`);
   const parsed = parser.parse(command, { precompiled: precompiledFile(shared) });
   try {
     const survey = parser.survey(parsed, manifest.readings).readPreprocessingRecord();
