@@ -51,8 +51,13 @@ export class IndexCache {
 
   dispose(): void {
     this.store.database.close();
-    if (this.temporaryFolder) rmSync(this.temporaryFolder, { recursive: true, force: true });
+    this.removeTemporaryFolder();
+    process.off("exit", this.removeTemporaryFolder);
   }
+
+  private readonly removeTemporaryFolder = (): void => {
+    if (this.temporaryFolder) rmSync(this.temporaryFolder, { recursive: true, force: true });
+  };
 
   private open(): Store {
     try {
@@ -76,6 +81,7 @@ export class IndexCache {
     try {
       if (this.temporaryFolder) throw fault;
       this.temporaryFolder = mkdtempSync(join(tmpdir(), "clindex-index-"));
+      process.once("exit", this.removeTemporaryFolder);
     } catch {
       throw new UserError(`${cause} Free some space, or set CLINDEX_CACHE_DIR to a writable folder.`);
     }

@@ -1,8 +1,7 @@
 import { EventEmitter } from "node:events";
 import { append } from "../model/collections.js";
-import { messageOf, UserError } from "../model/problem.js";
 import type { Sharing } from "../sharing/sharing.js";
-import { WorkerLost, type Worker } from "../workers/worker.js";
+import { reasonFor, WorkerLost, type Worker } from "../workers/worker.js";
 import { isStoreFault, type IndexCache } from "./cache.js";
 import { DamagedIndexError } from "./database.js";
 import type { Disk } from "./disk.js";
@@ -214,10 +213,7 @@ export class Indexer extends EventEmitter<Events> {
       const mayBeInnocent = shared !== undefined || (error instanceof WorkerLost && error.wasKilled);
       if (this.isStopped || (mayBeInnocent && attempt < MAX_ATTEMPTS)) return;
       cache.store.database.assertWhole();
-      const isExplained = error instanceof WorkerLost || error instanceof UserError;
-      const failure = isExplained
-        ? error.message
-        : `of a bug in clindex: ${(error as Error).stack ?? messageOf(error)}`;
+      const failure = reasonFor(error);
       const inputs = guessInputs(command).map((path) => ({ path, contentHash: disk.hashOf(path) }));
       putUnit(
         cache.store,

@@ -1,7 +1,7 @@
 import { mkdirSync, rmSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { listFolder } from "../build/files.js";
-import { isStoreFault, type IndexCache } from "../index/cache.js";
+import type { IndexCache } from "../index/cache.js";
 import type { Unit } from "../index/units.js";
 import { removeUnits } from "../index/writer.js";
 import { sortedBy } from "../model/collections.js";
@@ -118,10 +118,9 @@ export class Sharing {
         systemOnly,
       });
       share.header = built && { ...built, key, path, losses: 0 };
-    } catch (error) {
+    } catch {
       // Whatever went wrong, the units will meet it themselves and report it.
       share.header = undefined;
-      if (isStoreFault(error)) share.systemOnly = true;
     }
     share.state = share.header ? "ready" : share.systemOnly ? "useless" : "due";
     share.systemOnly ||= !share.header;

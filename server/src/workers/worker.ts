@@ -3,7 +3,7 @@ import { mkdtempSync, rmSync } from "node:fs";
 import { createRequire } from "node:module";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { UserError } from "../model/problem.js";
+import { messageOf, UserError } from "../model/problem.js";
 import { OUT_OF_MEMORY, type Jobs, type Reply, type Request, type WorkerSetup } from "./protocol.js";
 
 /** The process ended during a job. `message` is the reason, to follow "because". */
@@ -15,6 +15,12 @@ export class WorkerLost extends Error {
   ) {
     super(message);
   }
+}
+
+/** Why a job failed, worded to follow "because". */
+export function reasonFor(error: unknown): string {
+  const isExplained = error instanceof WorkerLost || error instanceof UserError;
+  return isExplained ? error.message : `of a bug in clindex: ${(error as Error).stack ?? messageOf(error)}`;
 }
 
 interface Running {

@@ -9,9 +9,9 @@ import { putUnit, removeUnits } from "../index/writer.js";
 import { sortedBy } from "../model/collections.js";
 import type { Diagnostic } from "../model/diagnostic.js";
 import { MAX_SOURCE_BYTES, TOO_LARGE } from "../model/limits.js";
-import { messageOf, UserError } from "../model/problem.js";
+import { UserError } from "../model/problem.js";
 import type { LiveJob, LiveResult, VariantFacts } from "../workers/protocol.js";
-import { WorkerLost, type Worker } from "../workers/worker.js";
+import { reasonFor, WorkerLost, type Worker } from "../workers/worker.js";
 import type { Contexts, Plan } from "./contexts.js";
 import type { Documents } from "./documents.js";
 
@@ -291,10 +291,7 @@ export class LiveUnits extends EventEmitter<Events> {
   }
 
   private fail(path: string, unit: LiveUnit, error: unknown): void {
-    const isExplained = error instanceof WorkerLost || error instanceof UserError;
-    const reason = isExplained
-      ? error.message
-      : `of a bug in clindex: ${(error as Error).stack ?? messageOf(error)}`;
+    const reason = reasonFor(error);
     const command = unit.plan?.host ?? unit.plan?.command;
     unit.facts = undefined;
     unit.inputs = new Set(command ? guessInputs(command) : []);

@@ -48,9 +48,11 @@ export class Workspace {
         patience,
       );
     const own = await askIn(this.projectFor(subject), subject);
-    const bridge = await this.bridge(subject, patience);
     // What one folder only declares, another may define.
-    if (!bridge || !own.value.some((place) => locationKey(place) === locationKey(bridge.place))) return own;
+    const isOnlyDeclared = (declared: Location): boolean =>
+      own.value.some((place) => locationKey(place) === locationKey(declared));
+    const bridge = await this.bridge(subject, patience, isOnlyDeclared);
+    if (!bridge) return own;
     const others = await Promise.all(bridge.projects.map((project) => askIn(project, bridge.subject)));
     return (
       others.find(({ value }) => value.some((place) => locationKey(place) !== locationKey(bridge.place))) ??
@@ -110,11 +112,12 @@ export class Workspace {
   /** Projects share an entity through a header that declares it and that they both read. */
   private async bridge(
     subject: Subject,
-    patience?: Patience,
+    patience: Patience | undefined,
+    isWanted: (declared: Location) => boolean = () => true,
   ): Promise<{ place: Location; subject: Subject; projects: Project[] } | undefined> {
     if (this.projects.length < 2) return undefined;
     const [place] = (await this.declaration(subject, patience)).value;
-    if (!place) return undefined;
+    if (!place || !isWanted(place)) return undefined;
     const { path, range } = place;
     const readers = await Promise.all(
       this.projects
