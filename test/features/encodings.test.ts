@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { decodeText } from "../../server/src/source/encoding.js";
 import { expectMarked, openProject } from "../support/checks.js";
 import { Fixture } from "../support/fixture.js";
 
@@ -38,3 +39,7 @@ test.each(Object.entries(WAYS_TO_SAVE))(
     expect(problems).toEqual([]);
   },
 );
+
+test("the dashes and quotes of Windows-1252 are read as such", () => {
+  expect(decodeText(Buffer.from([0x93, 0xe9, 0x96, 0x80, 0x94]))).toBe("“é–€”");
+});

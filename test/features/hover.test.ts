@@ -203,3 +203,15 @@ test("an enumerator shows its initialiser once", () =>
     `,
     { has: ["FLAG = 1 << 4\n", "16"] },
   ));
+
+test("an alias of a struct shows its size", () =>
+  checkHover(
+    `
+    //- main.c
+    typedef struct pair pair;
+    typedef pair couple;
+    struct pair { char a, b, c; };
+    $0couple c;
+    `,
+    { has: ["Size: 3 bytes"] },
+  ));

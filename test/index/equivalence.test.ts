@@ -19,6 +19,7 @@ const LINES = [
   "#if FLAG\nstruct item { int size; };\n#endif",
   "/** Doc. */ int shared(int n);",
   "struct item *first;",
+  "typedef struct item item_t;",
   "static int use(struct item *i) { return CALL(i->size) + other; }",
 ];
 

@@ -98,7 +98,10 @@ function signatureOf(entity: AstEntity, cursor: Cursor, written: Name, extent: S
   if (kind === "enumerator") return name + writtenInitializer(written, extent);
   const hasInitializer = kind === "variable" || kind === "field";
   const template = isFunction(kind) || isRecord(kind) ? templateOf(entity, cursor) : undefined;
-  const code = (template ?? cursor).print({ initializers: !hasInitializer, attributes: false });
+  // Which of the two libclang prints depends on when it has come across the macro.
+  const code = (template ?? cursor)
+    .print({ initializers: !hasInitializer, attributes: false })
+    .replace(/\b_Bool\b/g, "bool");
   if (cursor.kind === CursorKind.UnexposedDecl && !code.includes(name))
     return `${cursor.type?.spelling ?? "auto"} ${name}`;
   // Printed by the compiler, an initialiser would have its macros expanded.
@@ -165,7 +168,9 @@ function typeFacts(
   if (!isSameButForTag(resolved, type.spelling)) facts.underlyingType = resolved;
   if (kind === "field")
     return { ...facts, size: canonical.size, offset: offsetOf(cursor), bitWidth: cursor.bitWidth };
-  if (kind === "typedef" && canonical.kind !== TypeKind.FunctionProto) facts.size = canonical.size;
+  // A record is complete in some units and not in others, so hover asks the record itself.
+  const isSized = canonical.kind !== TypeKind.Record && canonical.kind !== TypeKind.FunctionProto;
+  if (kind === "typedef" && isSized) facts.size = canonical.size;
   if (kind === "variable" && canonical.isConst) facts.value = valueOf(cursor, canonical);
   return facts;
 }

@@ -18,6 +18,7 @@ import { direct, includesAt, targetsOf, withoutTemplates, type Subject, type Tar
 /** A namespace can be declared in thousands of files. */
 const MAX_DECLARATIONS = 40;
 const MAX_TARGETS = 20;
+const MAX_ALIASES = 8;
 const MAX_CALL_LINES = 200;
 
 export interface Hover {
@@ -79,9 +80,10 @@ function contentOf(index: Index, target: Target): HoverContent | undefined {
   const language = isObjectiveC ? "objective-c" : viewpoint.isCpp(viewpoint.path ?? shown.path) ? "cpp" : "c";
   if (at && at.roles & Role.TypeOf) return deducedContent(index, shown, language);
   const isCall = kind === "macro" && at !== undefined && !(at.roles & (Role.Declaration | Role.Directive));
-  const folders = viewpoint.unit ? searchFolders(viewpoint.unit.command) : [];
+  const unit = viewpoint.unit ?? viewpoint.unitsOf(shown.row.variant.fingerprint)[0];
+  const folders = unit ? searchFolders(unit.command) : [];
   return {
-    declaration: shown,
+    declaration: { ...shown, size: shown.size ?? sizeOfAliased(index, shown) },
     language,
     documentation: findDocumentation(
       kind === "macro" ? [shown, ...declarations.filter(({ row }) => row === shown.row)] : declarations,
@@ -148,6 +150,19 @@ function unparsedDeclarations(index: Index, target: Target): Found<Declaration>[
       row,
     };
   });
+}
+
+function sizeOfAliased(
+  index: Index,
+  { kind, typeEntity, signature }: Declaration,
+  depth = 0,
+): number | undefined {
+  if (kind !== "typedef" || /[*&[]/.test(signature) || typeEntity === undefined || depth > MAX_ALIASES)
+    return undefined;
+  const type = declarationsOf(index, { id: typeEntity, kind: index.describe(typeEntity)?.kind }).find(
+    ({ isDefinition }) => isDefinition,
+  );
+  return type && (type.size ?? sizeOfAliased(index, type, depth + 1));
 }
 
 function deducedContent(

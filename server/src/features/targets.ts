@@ -131,7 +131,10 @@ function targetsNamed(index: Index, written: string): Target[] {
   const own = preferring(matches, ({ id }) =>
     index.rowsOf(id, Role.Declaration).some((row) => !row.declarationsOnly),
   );
-  const plain = preferring(own, ({ kind }) => kind !== "constructor");
+  const active = preferring(own, ({ id }) =>
+    index.occurrencesOf(id, Role.Declaration).some(({ roles }) => !(roles & Role.Inactive)),
+  );
+  const plain = preferring(active, ({ kind }) => kind !== "constructor");
   const exact = preferring(plain, (entity) => `::${qualifiedName(entity)}` === wanted);
   if (exact.length === 0) return scope ? [] : [{ id: nameId(name), kind: undefined }];
   return sortedBy(exact, (entity) => [entity.scope, entity.id]).map(({ id, kind }) => ({ id, kind }));

@@ -79,7 +79,7 @@ export class Viewpoint {
     );
   });
 
-  private unitsOf(fingerprint: string): Unit[] {
+  unitsOf(fingerprint: string): Unit[] {
     const { stored, live, units } = this.sources;
     const open = [...live.values()].filter(({ own, others }) =>
       [own, ...others].some((variant) => variant.fingerprint === fingerprint),
