@@ -41,5 +41,5 @@ test.each(Object.entries(WAYS_TO_SAVE))(
 );
 
 test("the dashes and quotes of Windows-1252 are read as such", () => {
-  expect(decodeText(Buffer.from([0x93, 0xe9, 0x96, 0x80, 0x94]))).toBe("“é–€”");
+  expect(decodeText(Buffer.from([0x93, 0xe9, 0x20, 0x96, 0x80, 0x94]))).toBe("“é –€”");
 });

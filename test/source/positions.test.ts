@@ -27,8 +27,8 @@ describe("encodings", () => {
     );
   });
 
-  test("bytes that are not UTF-8 read as Latin-1, beside those that are", () => {
-    expect(decodeText(Buffer.from("caf\xE9 \xC3\xA9 \xED\xA0\x80", "latin1"))).toBe("café é í\xA0\x80");
+  test("bytes that are not UTF-8 read as Windows-1252, beside those that are", () => {
+    expect(decodeText(Buffer.from("caf\xE9 \xC3\xA9 \xED\xA0\x80", "latin1"))).toBe("café é í\xA0€");
   });
 });
 

@@ -92,7 +92,7 @@ export class Survey {
   }
 
   /** Adds those of one file by asking at its tokens, which leaves the record of a preamble unread. */
-  probePreprocessing(file: UnitFile): this {
+  probePreprocessing(file: UnitFile, predefined?: ReadonlyMap<string, AstMacro>): this {
     const { source } = file;
     const { tokens } = source;
     const named = new Set(
@@ -110,6 +110,9 @@ export class Survey {
         !isKeyword(source.word(token), this.origin.isCpp);
       const node = mayBeMacro || /^i(?:nclude|mport)/.test(directive) ? file.cursorAt(token) : undefined;
       if (node && mayBeMacro === (node.kind === CursorKind.MacroExpansion)) this.recordPreprocessing(node);
+      // In `int a = M, b;` libclang stops at the variable. Other macros are found later by name, but these have no `#define`.
+      const hidden = node?.isDeclaration ? predefined?.get(source.word(token)) : undefined;
+      if (hidden) this.of(file).macros.set(tokens.start(token), hidden);
     }
     return this;
   }

@@ -3,6 +3,7 @@ import { diagnosticsFor, summarizeErrors } from "../ast/diagnostics.js";
 import { extractFacts } from "../ast/extract.js";
 import { variantsOf } from "../ast/fingerprint.js";
 import { otherInputs } from "./inputs.js";
+import type { AstMacro } from "../ast/macros.js";
 import type { Survey } from "../ast/survey.js";
 import { UnitFiles, type Reading, type UnitFile } from "../ast/unit-files.js";
 import { packFacts } from "../index/packing.js";
@@ -26,6 +27,8 @@ interface LiveParse extends ParsedUnit {
   includes: string;
   /** The files that an edit leaves as they are. */
   settled?: Map<string, Reading>;
+  /** The macros from the compiler and the command line that the file has used. */
+  predefined?: Map<string, AstMacro>;
 }
 
 /** The translation units of open files, in the order of their last use. */
@@ -96,7 +99,7 @@ export class LiveParses {
     const file = survey.files.find(path);
     if (!file) return undefined;
     if (parse.isHosted) survey.readPreprocessingRecord();
-    else survey.probePreprocessing(file);
+    else survey.probePreprocessing(file, parse.predefined);
     return this.resultFor(parse, survey, file);
   }
 
@@ -108,6 +111,9 @@ export class LiveParses {
       ([file]) => file !== own,
     );
     if (!parse.isHosted) parse.settled = new Map(others.map(([file]) => [file.path, file.reading]));
+    parse.predefined = new Map(
+      [...survey.of(own).macros.values()].flatMap((macro) => (macro.place ? [] : [[macro.name, macro]])),
+    );
     const variants = others.map(([, variant]) => variant);
     const known = new Set([
       ...job.known,
