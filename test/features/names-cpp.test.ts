@@ -244,6 +244,21 @@ describe("references", () => {
     ),
   );
 
+  test("of a template that differs in decltype alone, whatever came before it", () =>
+    checkReferences(`
+      //- pick.h
+      template <class T> auto «pick»(T t) -> decltype(t.foo());
+      template <class T> auto pick(T t) -> decltype(t.bar());
+      struct Foo { int foo(); };
+      //- a.cpp
+      #include "pick.h"
+      int a = «pick»(Foo());
+      //- b.cpp
+      template <class U> auto earlier(U other) -> decltype(other.foo());
+      #include "pick.h"
+      int b = «pick»(Foo());
+    `));
+
   test("of a friend", () =>
     checkReferences(`
       //- main.cpp

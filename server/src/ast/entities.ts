@@ -176,7 +176,9 @@ export class AstEntities {
     let key = prefix ? `c:${usr.slice(prefix[0].length)}` : usr;
     if (isMemberByFile) key = this.memberKey(cursor, key);
     else if (prefix && this.isCpp && kind === "function" && isInExternC(cursor)) key = key.replace(/#.*/, "");
-    else if (isBlurred && !place.file.isSystem) key += cursor.type?.canonical.spelling ?? "";
+    // A template's canonical type shows whichever equal `decltype` the unit met first.
+    else if (isBlurred && !place.file.isSystem)
+      key += (mayBeConstrained ? cursor.type : cursor.type?.canonical)?.spelling ?? "";
     // Unrelated C structs of one name share their USRs, and so do overloads that differ in constraints.
     if (entity.internal || isMemberByFile) key += `|${place.file.key}`;
     if (mayBeConstrained && !place.file.isSystem) key += constraintsOf(cursor);
