@@ -58,8 +58,9 @@ function mentionsOf(index: Index, mentions: Mentions, { id, kind }: Target): Fou
   if (!declaration || declaration.local) return [];
   return index.occurrencesOf(nameId(declaration.name)).flatMap((mention) => {
     const { entities, isLikely } = mentions.resolve(mention);
-    if (!isLikely || !entities.some((entity) => entity.id === id) || mentions.isSuperseded(mention))
-      return [];
+    if (!isLikely || !entities.some((entity) => entity.id === id)) return [];
+    // No expansion reports the macros in a body, so there is nothing to ask about those.
+    if (!(kind === "macro" && mention.roles & Role.MacroBody) && mentions.isSuperseded(mention)) return [];
     let { roles } = mention;
     if (kind === "macro")
       roles &= ~(

@@ -11,6 +11,7 @@ import {
 import { nameId, Role, type Occurrence } from "../model/facts.js";
 import { locationKey } from "../model/position.js";
 import { Families } from "./families.js";
+import type { FactsRow } from "./store.js";
 import type { Found, Index } from "./view.js";
 
 /** A name that so many entities have tells nothing. */
@@ -36,6 +37,7 @@ export class Mentions {
   private readonly declaringFiles = memoize((entity: EntityId) => [
     ...new Set(this.index.rowsOf(entity, Role.Declaration).map(({ path }) => path)),
   ]);
+  private readonly reaches = new Map<string, number>();
   private readonly families: Families;
   private readonly filesNaming = memoize((name: string) => {
     const ids = [nameId(name), ...this.index.entitiesNamed(nameId(name)).map(({ id }) => id)];
@@ -49,11 +51,14 @@ export class Mentions {
   }
 
   /** Another configuration, an expansion or an instantiation has shown what the name is. */
-  isSuperseded({ path, range, roles }: Found<Occurrence>): boolean {
-    return (
-      !(roles & (Role.Implicit | Role.Pasted)) &&
-      this.index.occurrencesAt(path, range.start).some(isConfirmedName)
-    );
+  isSuperseded({ path, range, roles, row }: Found<Occurrence>): boolean {
+    if (roles & (Role.Implicit | Role.Pasted)) return false;
+    // Most files have one variant, and plain inactive code can be confirmed only by another of the file itself.
+    const isPlain =
+      (roles & (Role.Inactive | Role.MacroBody | Role.Member | Role.Qualified)) === Role.Inactive;
+    const mayKnow = (other: FactsRow): boolean =>
+      isPlain ? other.variant.path === path && (other.id !== row.id || other.store !== row.store) : true;
+    return this.index.occurrencesAt(path, range.start, mayKnow).some(isConfirmedName);
   }
 
   resolve(mention: Found<Occurrence>): Resolution {
@@ -144,7 +149,15 @@ export class Mentions {
     return nearest >= Reach.None ? [] : entities.filter((_, at) => reaches[at] === nearest);
   }
 
-  private reachOf(entity: Entity, { path, roles }: Found<Occurrence>, mayBeElsewhere: boolean): number {
+  private reachOf(entity: Entity, mention: Found<Occurrence>, mayBeElsewhere: boolean): number {
+    const key = `${entity.id} ${mention.roles & (Role.Directive | Role.Inactive)} ${mayBeElsewhere} ${mention.path}`;
+    let reach = this.reaches.get(key);
+    if (reach === undefined)
+      this.reaches.set(key, (reach = this.measureReach(entity, mention, mayBeElsewhere)));
+    return reach;
+  }
+
+  private measureReach(entity: Entity, { path, roles }: Found<Occurrence>, mayBeElsewhere: boolean): number {
     const isDirective = (roles & Role.Directive) !== 0;
     const isShared = /\.h\w*$/i.test(path);
     const reaches = this.declaringFiles(entity.id).map((file) => {

@@ -71,17 +71,23 @@ export class Index {
   }
 
   /** From every variant of the file, those of the viewpoint's unit first. */
-  occurrencesOnLine(path: string, line: number): Found<Occurrence>[] {
+  occurrencesOnLine(
+    path: string,
+    line: number,
+    isWanted: (row: FactsRow) => boolean = () => true,
+  ): Found<Occurrence>[] {
     const moved = this.sources.movedLines(path);
     const savedLine = moved ? [...moved].find(([, to]) => to === line)?.[0] : line;
-    return this.rowsOfFile(path).flatMap((row) => {
-      const at = row.store === this.sources.stored ? savedLine : line;
-      return at === undefined ? [] : this.current(row, row.store.occurrences(row.id).onLine(at));
-    });
+    return this.rowsOfFile(path)
+      .filter(isWanted)
+      .flatMap((row) => {
+        const at = row.store === this.sources.stored ? savedLine : line;
+        return at === undefined ? [] : this.current(row, row.store.occurrences(row.id).onLine(at));
+      });
   }
 
-  occurrencesAt(path: string, start: Position): Found<Occurrence>[] {
-    return this.occurrencesOnLine(path, start.line).filter(
+  occurrencesAt(path: string, start: Position, isWanted?: (row: FactsRow) => boolean): Found<Occurrence>[] {
+    return this.occurrencesOnLine(path, start.line, isWanted).filter(
       ({ range }) => comparePositions(range.start, start) === 0,
     );
   }
