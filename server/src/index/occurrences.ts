@@ -30,6 +30,7 @@ const KINDS: (EntityKind | undefined)[] = [
 ];
 const Has = { Container: 1, Receiver: 2, SeveralLines: 4 };
 const HEADER_BYTES = 8;
+const MIN_RECORD_BYTES = 5;
 
 /**
  * Packs a file's occurrences so that those of one entity can be read alone. Little-endian: a checksum,
@@ -76,10 +77,10 @@ export function packOccurrences(occurrences: Occurrence[]): Buffer {
   return packed;
 }
 
+/** For each line a chain through `records`, where each has three numbers: its start, its slot and the one before. */
 interface LineTable {
-  keys: Float64Array;
-  starts: Uint32Array;
-  slots: Uint32Array;
+  lasts: Map<number, number>;
+  records: Int32Array;
 }
 
 export class PackedOccurrences {
@@ -118,39 +119,35 @@ export class PackedOccurrences {
   }
 
   onLine(line: number): Occurrence[] {
-    const { keys, starts, slots } = (this.byLine ??= this.sortByLine());
+    const { lasts, records } = (this.byLine ??= this.chainByLine());
     const found: Occurrence[] = [];
-    for (
-      let at = lowerBound(keys.length, (i) => keys[i]! < line * starts.length);
-      keys[at]! < (line + 1) * starts.length;
-      at++
-    ) {
-      const record = keys[at]! % starts.length;
-      this.at = starts[record]!;
-      found.push(this.read(slots[record]!));
+    for (let record = lasts.get(line) ?? -1; record >= 0; record = records[record + 2]!) {
+      this.at = records[record]!;
+      found.push(this.read(records[record + 1]!));
     }
-    return found;
+    return found.reverse();
   }
 
-  /** Each key holds a line and the number of a record, so that the typed array's own sort will do. */
-  private sortByLine(): LineTable {
-    const lines: number[] = [];
-    const starts: number[] = [];
-    const slots: number[] = [];
-    this.at = this.endOf(-1);
-    for (let slot = 0; slot < this.count; slot++) {
-      for (const last = this.endOf(slot); this.at < last;) {
-        starts.push(this.at);
-        slots.push(slot);
+  /** Runs over every record of a file for the sake of one line, so it allocates nothing on the way. */
+  private chainByLine(): LineTable {
+    const { bytes } = this;
+    const lasts = new Map<number, number>();
+    let at = this.endOf(-1);
+    const records = new Int32Array(3 * Math.ceil((bytes.length - at) / MIN_RECORD_BYTES));
+    for (let slot = 0, record = 0; slot < this.count; slot++) {
+      for (const end = this.endOf(slot); at < end; record += 3) {
+        records[record] = this.at = at;
+        records[record + 1] = slot;
         const head = this.number();
         this.number();
-        lines.push(this.number());
+        const line = this.number();
+        records[record + 2] = lasts.get(line) ?? -1;
+        lasts.set(line, record);
         let rest = 2 + (head & Has.Container) + (head & Has.Receiver) + (head & Has.SeveralLines ? 1 : 0);
-        while (rest > 0) if (this.bytes[this.at++]! < 128) rest--;
+        for (at = this.at; rest > 0;) if (bytes[at++]! < 128) rest--;
       }
     }
-    const keys = Float64Array.from(lines, (line, record) => line * lines.length + record).sort();
-    return { keys, starts: Uint32Array.from(starts), slots: Uint32Array.from(slots) };
+    return { lasts, records };
   }
 
   private group(slot: number): Occurrence[] {
