@@ -2,7 +2,7 @@ import { existsSync, renameSync, utimesSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { contentsOf } from "../../server/src/index/contents.js";
+import { contentsOf } from "./contents.js";
 import { indexed, openProject } from "../support/checks.js";
 import { Fixture, temporaryFolder } from "../support/fixture.js";
 

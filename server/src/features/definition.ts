@@ -7,7 +7,15 @@ import { locationKey, type Location } from "../model/position.js";
 import { overridersOf } from "./hierarchy.js";
 import { meansSameType } from "./namesakes.js";
 import { byRelevance } from "./order.js";
-import { direct, includesAt, targetsOf, withoutTemplates, type Subject, type Target } from "./targets.js";
+import {
+  direct,
+  includesAt,
+  targetsOf,
+  withAutoResolved,
+  withoutTemplates,
+  type Subject,
+  type Target,
+} from "./targets.js";
 import { wrappedFunctions } from "./wrappers.js";
 
 const FILE_START = { start: { line: 0, character: 0 }, end: { line: 0, character: 0 } };
@@ -39,19 +47,12 @@ export function declaration(index: Index, subject: Subject): Location[] {
 }
 
 function locate(index: Index, subject: Subject, find: (targets: Target[]) => Location[]): Location[] {
-  const targets = targetsOf(index, subject).flatMap((target) =>
-    target.at && target.at.roles & Role.TypeOf ? typeOf(index, target) : target,
-  );
+  const targets = withAutoResolved(index, targetsOf(index, subject));
   const places =
     targets.length > 0
       ? find(targets)
       : includesAt(index, subject).map(({ path }) => ({ path, range: FILE_START }));
   return uniqueBy(places, locationKey).map(({ path, range }) => ({ path, range }));
-}
-
-function typeOf(index: Index, { id }: Target): Target[] {
-  const type = index.describe(id)?.typeEntity;
-  return type === undefined ? [] : [{ id: type, kind: index.describe(type)?.kind }];
 }
 
 function definitionOf(index: Index, target: Target): Found<Occurrence>[] {

@@ -6,7 +6,7 @@ import { nameId, Role, type Occurrence } from "../model/facts.js";
 import { comparePositions } from "../model/position.js";
 import { basesOf, overridersOf } from "./hierarchy.js";
 import { meansSameType } from "./namesakes.js";
-import { direct, targetsOf, type Subject, type Target } from "./targets.js";
+import { direct, targetsOf, withAutoResolved, type Subject, type Target } from "./targets.js";
 
 export interface ReferenceOptions {
   includeDeclaration: boolean;
@@ -18,19 +18,12 @@ const ACCESS = Role.Read | Role.Write | Role.Call | Role.Address;
 
 /** Every place that uses the subject, once: the asker's own program first, and guesses after all that is confirmed. */
 export function references(index: Index, subject: Subject, options: ReferenceOptions): Found<Occurrence>[] {
-  const targets = direct(targetsOf(index, subject)).flatMap((target) => asWritten(index, target));
+  const targets = withAutoResolved(index, direct(targetsOf(index, subject)));
   const mentions = new Mentions(index);
   const found = targets.flatMap((target) => usesOf(index, mentions, target));
   const wanted = found.filter(({ roles }) => options.inactiveCode || !(roles & Role.Inactive));
   const places = ordered(index, wanted);
   return options.includeDeclaration ? places : places.filter(({ roles }) => !(roles & Role.Declaration));
-}
-
-/** `auto` stands for its type. */
-function asWritten(index: Index, target: Target): Target[] {
-  if (!target.at || !(target.at.roles & Role.TypeOf)) return [target];
-  const type = index.describe(target.id)?.typeEntity;
-  return type === undefined ? [] : [{ id: type, kind: index.describe(type)?.kind }];
 }
 
 function usesOf(index: Index, mentions: Mentions, target: Target): Found<Occurrence>[] {

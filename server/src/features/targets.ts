@@ -50,6 +50,15 @@ export function withoutTemplates(targets: Target[]): Target[] {
   return preferring(targets, ({ at }) => !(at && at.roles & Role.Primary));
 }
 
+/** `auto` is linked to its variable, and stands for that variable's type. */
+export function withAutoResolved(index: Index, targets: Target[]): Target[] {
+  return targets.flatMap((target) => {
+    if (!target.at || !(target.at.roles & Role.TypeOf)) return target;
+    const type = index.describe(target.id)?.typeEntity;
+    return type === undefined ? [] : { id: type, kind: index.describe(type)?.kind };
+  });
+}
+
 function targetsAt(index: Index, { path, position }: FilePosition): Target[] {
   const here = tokenAt(index.occurrencesOnLine(path, position.line), position);
   const toTarget = (at: Found<Occurrence>): Target => ({ id: at.entity, kind: at.kind, at });

@@ -1,5 +1,5 @@
-import { digest } from "../model/hash.js";
-import type { Store } from "./store.js";
+import { digest } from "../../server/src/model/hash.js";
+import type { Store } from "../../server/src/index/store.js";
 
 const QUERIES = {
   unit: "SELECT key, path, errors, first_error, failure FROM units JOIN files ON files.id = file",
