@@ -60,7 +60,8 @@ export function describe(
   }
   if (entity.local) declaration.local = true;
   if (entity.internal) declaration.internal = true;
-  else declaration.usr = entity.usr;
+  // An alias's USR names the file that declared it first, which differs between units.
+  else if (/^c:(?:@|objc\()/.test(entity.usr)) declaration.usr = entity.usr;
   if (kind !== "label" && !isLibrarysOwn && !cursor.isInvalid)
     Object.assign(declaration, typeFacts(survey, kind, cursor, isDefinition));
   return declaration;

@@ -48,7 +48,7 @@ export interface Declaration extends Entity {
   signature: string;
   /** The comment that documents it, as written, markers included. */
   comment?: string;
-  /** Only for entities that other units can see. */
+  /** Only for entities that have the same one in every unit. */
   usr?: string;
   /** The entity that `scope` names; for a parameter, its function or template. */
   parent?: EntityId;
