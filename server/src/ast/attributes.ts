@@ -2,6 +2,7 @@ import type { Cursor } from "../clang/cursor.js";
 import { SymbolRole } from "../clang/indexing.js";
 import { isFunction } from "../model/entity.js";
 import { nameId, Role } from "../model/facts.js";
+import { literalPattern } from "../model/patterns.js";
 import { nameAt, type FactsBuilder, type Name } from "./facts-builder.js";
 import type { Use } from "./survey.js";
 
@@ -41,7 +42,7 @@ export function readAttributes(
   if (!(roles & SymbolRole.Definition) || entity.internal) return 0;
   if (
     name.file.contains("pragma weak") &&
-    new RegExp(`pragma weak +${entity.name.replace(/\W/g, "\\$&")}\\b`).test(name.file.source.bytes)
+    new RegExp(`pragma weak +${literalPattern(entity.name)}\\b`).test(name.file.source.bytes)
   )
     return Role.Weak;
   const inherited = entity.cursor.address === cursor.address ? "" : print(entity.cursor);

@@ -3,7 +3,7 @@ import { SymbolRole } from "../clang/indexing.js";
 import { isInMacro, type SourceLocation } from "../clang/parse.js";
 import { memoize } from "../model/collections.js";
 import { isFunction, isRecord, isValue } from "../model/entity.js";
-import { Role } from "../model/facts.js";
+import { ACCESS, Role } from "../model/facts.js";
 import { isKeyword } from "../source/keywords.js";
 import { readAttributes } from "./attributes.js";
 import { describe } from "./describe.js";
@@ -24,7 +24,6 @@ const SAME_MEANING: [number, number][] = [
   [SymbolRole.AddressOf, Role.Address],
   [SymbolRole.Dynamic, Role.Virtual],
 ];
-const ACCESS = Role.Read | Role.Write | Role.Call | Role.Address;
 
 /** Where an expansion got a name from. */
 interface Origin {

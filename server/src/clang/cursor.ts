@@ -26,7 +26,6 @@ const Policy = {
   Polish: 18,
   ConstantsAsWritten: 23,
 };
-const Linkage = { External: 4 };
 const Evaluated = { Integer: 1, Float: 2 };
 
 let visitor: (child: Words) => Visit;
@@ -130,10 +129,6 @@ export class Cursor {
 
   get isInvalid(): boolean {
     return clang.isInvalidDeclaration(this.native) !== 0;
-  }
-
-  get hasExternalLinkage(): boolean {
-    return clang.getCursorLinkage(this.native) === Linkage.External;
   }
 
   get hasAttributes(): boolean {

@@ -64,8 +64,4 @@ export class Type {
     const offset = Number(clang.getOffsetOf(this.native, field));
     return offset < 0 ? undefined : offset;
   }
-
-  templateArgument(index: number): Type | undefined {
-    return Type.from(this.parse, clang.getTemplateArgumentType(this.native, index));
-  }
 }

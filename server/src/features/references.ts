@@ -2,7 +2,7 @@ import { Mentions } from "../index/mentions.js";
 import type { Found, Index } from "../index/view.js";
 import { groupBy, sortedBy } from "../model/collections.js";
 import { isFunction, isValue, type EntityId } from "../model/entity.js";
-import { nameId, Role, type Occurrence } from "../model/facts.js";
+import { ACCESS, nameId, Role, type Occurrence } from "../model/facts.js";
 import { comparePositions } from "../model/position.js";
 import { basesOf, overridersOf } from "./hierarchy.js";
 import { meansSameType } from "./namesakes.js";
@@ -14,7 +14,6 @@ export interface ReferenceOptions {
 }
 
 const DOUBTFUL = Role.Inactive | Role.Unconfirmed;
-const ACCESS = Role.Read | Role.Write | Role.Call | Role.Address;
 
 /** Every place that uses the subject, once: the asker's own program first, and guesses after all that is confirmed. */
 export function references(index: Index, subject: Subject, options: ReferenceOptions): Found<Occurrence>[] {

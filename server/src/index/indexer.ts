@@ -82,9 +82,10 @@ export class Indexer extends EventEmitter<Events> {
     const due = new Set(units.all.map(({ key }) => key));
     const gone: string[] = [];
     this.obsolete.clear();
-    for (const { key, path, failure, limits: allowed } of store.units()) {
-      // An outdated unit stays until its successor is stored, so that their common headers are kept.
+    const stored = store.units();
+    for (const { key, path, failure, limits: allowed } of stored) {
       if (sharing?.owns(key)) continue;
+      // An outdated unit stays until its successor is stored, so that their common headers are kept.
       if (!units.get(key)) append(this.obsolete, path, key);
       else if (failure && allowed !== limits) this.mustRetry.add(key);
       else due.delete(key);
@@ -95,8 +96,8 @@ export class Indexer extends EventEmitter<Events> {
       if (!units.of(path).some(({ key }) => due.has(key))) gone.push(...keys);
     removeUnits(store, gone);
     for (const key of this.waiting.keys()) if (!units.get(key)) this.waiting.delete(key);
-    for (const { key, path, failure } of store.units())
-      if (failure && !due.has(key)) this.emit("failure", path, failure);
+    for (const { key, path, failure } of stored)
+      if (failure && !due.has(key) && !gone.includes(key)) this.emit("failure", path, failure);
     this.enqueue(units.all.filter(({ key }) => due.has(key)));
   }
 

@@ -53,6 +53,9 @@ export const Role = {
   Pasted: 1 << 25,
 } as const;
 
+/** The roles that say what is done with a value or function. */
+export const ACCESS = Role.Read | Role.Write | Role.Call | Role.Address;
+
 export interface Occurrence {
   /** For a mention, which has no `kind`, the `nameId` of its spelling. */
   entity: EntityId;

@@ -10,6 +10,7 @@ import type { Index } from "../index/view.js";
 import { memoize } from "../model/collections.js";
 import { isFunction } from "../model/entity.js";
 import { Role } from "../model/facts.js";
+import { literalPattern } from "../model/patterns.js";
 import { touches, type FilePosition } from "../model/position.js";
 import type { Engine } from "./engine.js";
 import { anyOf } from "./signals.js";
@@ -123,7 +124,7 @@ export class Waiter {
     const isLinked = (isFunction(target.kind) || target.kind === "variable") && !declaration?.internal;
     if (declaration?.predefined || (definitions.length > 0 && !isLinked)) return false;
     if (declaration?.row.declarationsOnly && definitions.length > 0) return false;
-    const name = declaration?.name.replace(/[^\w]/g, "\\$&");
+    const name = declaration && literalPattern(declaration.name);
     // A definition starts its line, or has a body after its parameters.
     const likely = name
       ? this.unitsMatching(
@@ -141,7 +142,7 @@ export class Waiter {
     gaveUpOnIncluder.set(this.engine, gaveUp);
     const remaining = this.start + INCLUDER_WAIT_MS - Date.now();
     if (gaveUp.has(path) || this.stop.aborted) return undefined;
-    const includers = this.unitsMatching(`^\\s*#\\s*include.*\\b${basename(path).replace(/\W/g, "\\$&")}`);
+    const includers = this.unitsMatching(`^\\s*#\\s*include.*\\b${literalPattern(basename(path))}`);
     if (
       remaining <= 0 ||
       (isSource(path) && !includers.some(({ key }) => this.engine.indexer.isPending(key)))

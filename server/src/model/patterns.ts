@@ -1,0 +1,4 @@
+/** A regular expression that matches just `text`. */
+export function literalPattern(text: string): string {
+  return text.replace(/\W/g, "\\$&");
+}
