@@ -80,6 +80,13 @@ export const TO_TEST: Need[] = [
   program("cmake"),
   { ...program("bear"), optional: process.platform === "win32" },
   armCompiler,
+  ...(hasProgram("apt-get")
+    ? [
+        debianPackage(`clang-${PREFERRED_MAJOR}`, `/usr/bin/clang-${PREFERRED_MAJOR}`),
+        debianPackage(`clang-format-${PREFERRED_MAJOR}`, `/usr/bin/clang-format-${PREFERRED_MAJOR}`),
+        debianPackage(`clang-tools-${PREFERRED_MAJOR}`, `/usr/bin/clang-extdef-mapping-${PREFERRED_MAJOR}`),
+      ]
+    : []),
 ];
 
 /** A program whose package has the same name everywhere. */

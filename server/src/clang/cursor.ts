@@ -46,7 +46,7 @@ export class Cursor {
       : new Cursor(parse, value);
   }
 
-  private get native(): Words {
+  get native(): Words {
     this.parse.assertAlive();
     return this.value;
   }

@@ -24,6 +24,7 @@ export interface UnsavedFile {
 /** The loaded library. A process has one, since two libclangs would clash. */
 export let clang: ReturnType<typeof bind>;
 
+let loaded: ReturnType<typeof koffi.load>;
 const registrations: (() => void)[] = [];
 
 export function loadLibclang(path: string): void {
@@ -31,11 +32,20 @@ export function loadLibclang(path: string): void {
   if (koffi.sizeof("void *") !== 8) throw new UserError("clindex needs a 64-bit build of Node.js.");
   koffi.config({ sync_stack_size: 16 << 20 });
   try {
-    clang = bind(koffi.load(path));
+    clang = bind((loaded = koffi.load(path)));
     for (const register of registrations) register();
   } catch (error) {
     throw new UserError(`Cannot load libclang from ${path}: ${messageOf(error)}`);
   }
+}
+
+/**
+ * A function that only some features call, bound when it is first called. The prototype leaves out `clang_`.
+ * It throws if this libclang is too old to have it.
+ */
+export function lateFunction<Arguments extends unknown[], Result>(prototype: string): Fn<Arguments, Result> {
+  let bound: Fn<Arguments, Result> | undefined;
+  return (...values) => (bound ??= loaded.func(prototype.replace(/(\w+)\(/, "clang_$1(")))(...values);
 }
 
 /** Copies a CXString and frees it. */

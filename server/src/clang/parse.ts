@@ -137,7 +137,8 @@ export class Parse {
     return Cursor.from(this, clang.getCursor(this.unit, this.native(location)));
   }
 
-  private native(location: SourceLocation): Words {
+  /** Valid until the next call. */
+  native(location: SourceLocation): Words {
     this.assertAlive();
     this.location.words[4] = location;
     return this.location;

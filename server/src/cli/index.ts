@@ -1,9 +1,14 @@
+import { exitWith, type Commands } from "./commands.js";
 import { displayPath } from "../build/files.js";
 import { bringUpToDate, Exit, plural, printJson, withProject, type CommonOptions } from "./open.js";
 
 const MAX_NAMED = 5;
 
-export function index(options: CommonOptions): Promise<number> {
+export function addIndexCommands(commands: Commands): void {
+  commands.command("index", "bring the index up to date").action(exitWith(index));
+}
+
+function index(options: CommonOptions): Promise<number> {
   const start = performance.now();
   return withProject(options, {}, async (project) => {
     const { engine, problems } = await bringUpToDate(project, () => true);

@@ -1,11 +1,15 @@
 import { Command, CommanderError, InvalidArgumentError, Option } from "commander";
 import { messageOf, UserError } from "../model/problem.js";
 import { version } from "../model/version.js";
+import { addAnalysisCommands } from "./analysis.js";
+import { addCodeBaseCommands } from "./code-base.js";
+import { exitWith } from "./commands.js";
 import { doctor } from "./doctor.js";
-import { index } from "./index.js";
+import { addIndexCommands } from "./index.js";
 import { Exit, type CommonOptions } from "./open.js";
 import { ROLE_NAMES } from "./places.js";
 import { hover, locate, references } from "./queries.js";
+import { addUnitCommands } from "./units.js";
 
 const SUBJECT = "FILE:LINE:COLUMN, counting from 1, or a name such as area or geometry::Circle::area";
 
@@ -20,11 +24,10 @@ export async function run(argv: string[]): Promise<void> {
     .showHelpAfterError("Run `clindex --help` for the usage.")
     .exitOverride();
 
+  const plain = (usage: string, description: string): Command =>
+    program.command(usage).description(description).option("--json", "print JSON");
   const command = (usage: string, description: string): Command =>
-    program
-      .command(usage)
-      .description(description)
-      .option("--json", "print JSON")
+    plain(usage, description)
       .option(
         "-C, --project <folder>",
         "the project's folder (default: the nearest with a build, or else this one)",
@@ -39,13 +42,9 @@ export async function run(argv: string[]): Promise<void> {
       .option("--trust-workspace", "allow running a compiler that lies inside the project");
   const query = (name: string, description: string): Command =>
     command(name, description).argument("<subject>", SUBJECT);
-  const exitWith =
-    <Arguments extends unknown[]>(action: (...values: Arguments) => Promise<number>) =>
-    async (...values: Arguments): Promise<void> => {
-      process.exitCode = await action(...values);
-    };
+  const commands = { plain, command, query };
 
-  command("index", "bring the index up to date").action(exitWith(index));
+  addIndexCommands(commands);
   for (const name of ["definition", "declaration"] as const) {
     query(name, `print the ${name} of a symbol`).action(
       exitWith((subject: string, options: CommonOptions) => locate(name, subject, options)),
@@ -63,6 +62,9 @@ export async function run(argv: string[]): Promise<void> {
   query("hover", "print a symbol's declaration and documentation")
     .option("--markdown", "print Markdown, as editors get it")
     .action(exitWith(hover));
+  addCodeBaseCommands(commands);
+  addUnitCommands(commands);
+  addAnalysisCommands(commands);
   command("doctor", "say which libclang, database and arguments are in use, and what is wrong")
     .argument("[file]", "a source or header to look into")
     .action(exitWith(doctor));

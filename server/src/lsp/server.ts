@@ -1,9 +1,13 @@
 import * as lsp from "vscode-languageserver/node";
 import { version } from "../model/version.js";
 import { COMMANDS, serveCommands } from "./commands.js";
+import { serveEditing } from "./editing.js";
 import { wellFramed } from "./framing.js";
 import { serveNavigation } from "./navigation.js";
+import { serveRename } from "./rename.js";
 import { Session } from "./session.js";
+import { serveStatus } from "./status.js";
+import { serveStructure } from "./structure.js";
 
 /** Speaks LSP on standard input and output until the editor goes. */
 export function serve(): void {
@@ -43,6 +47,10 @@ export function serve(): void {
         declarationProvider: true,
         referencesProvider: true,
         hoverProvider: true,
+        ...serveEditing(connection, session),
+        ...serveStructure(connection, session),
+        ...serveRename(connection, session),
+        ...serveStatus(connection, session),
         executeCommandProvider: { commands: COMMANDS },
         workspace: { workspaceFolders: { supported: true, changeNotifications: true } },
       },

@@ -29,7 +29,7 @@ export class Session {
   configured: Promise<unknown> = Promise.resolve();
 
   constructor(
-    private readonly connection: lsp.Connection,
+    readonly connection: lsp.Connection,
     readonly params: lsp.InitializeParams,
   ) {
     this.messages = new Messages(connection);

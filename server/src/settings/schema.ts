@@ -67,6 +67,11 @@ export const SETTINGS = {
     description:
       "Whether units with like flags share a precompiled header while indexing. The default is true.",
   },
+  index: {
+    type: text,
+    expected: "a path",
+    description: "An index that was built elsewhere, to start from. Only what differs here is parsed.",
+  },
   trustWorkspace: {
     type: z.boolean(),
     expected: "true or false",

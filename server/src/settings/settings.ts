@@ -19,6 +19,7 @@ export interface Settings {
   jobs: number;
   memoryMB: number;
   libclang: string | undefined;
+  index: string | undefined;
   parseTimeoutSeconds: number;
   inactiveCode: boolean;
   shareHeaders: boolean;
@@ -68,6 +69,7 @@ function withDefaults(root: string, written: WrittenSettings): Settings {
     jobs: written.jobs ?? availableParallelism(),
     memoryMB: written.memoryMB ?? defaultMemoryMB(),
     libclang: written.libclang && resolvePath(root, written.libclang),
+    index: written.index && resolvePath(root, written.index),
     parseTimeoutSeconds: written.parseTimeoutSeconds ?? 120,
     inactiveCode: written.inactiveCode ?? true,
     shareHeaders: written.shareHeaders ?? true,

@@ -7,6 +7,7 @@ import { LiveParses } from "./live-parses.js";
 import { Parser } from "./parser.js";
 import type { Jobs, Reply, Request, WorkerSetup } from "./protocol.js";
 import { share } from "./share.js";
+import { UNIT_QUERIES, type QueriedUnit } from "./unit-queries.js";
 import { leave, startWatchdog } from "./watchdog.js";
 
 const setup = JSON.parse(process.argv[2]!) as WorkerSetup;
@@ -25,6 +26,11 @@ const jobs: Jobs = {
   index: (job) => indexUnit(parser, storeIn(job.indexFile), job),
   share: (job) => share(parser, storeIn(job.indexFile), job),
   live: (job) => live.update(job, storeIn(job.indexFile)),
+  query: ({ path, name, question }) => {
+    const unit = live.unitOf(path);
+    const queries = UNIT_QUERIES as Record<string, (unit: QueriedUnit, question: unknown) => unknown>;
+    return unit && { answer: queries[name]!(unit, question) };
+  },
   close: (path) => live.close(path),
   inspect: (job) => inspect(parser, job),
 };

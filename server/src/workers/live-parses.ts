@@ -15,6 +15,7 @@ import { UserError } from "../model/problem.js";
 import { TokenKind, Tokens } from "../source/lexer.js";
 import type { ParsedUnit, Parser } from "./parser.js";
 import type { LiveJob, LiveResult, VariantFacts } from "./protocol.js";
+import type { QueriedUnit } from "./unit-queries.js";
 
 /** The share of the memory setting that one worker may fill with parsed units. */
 const MEMORY_SHARE = 1 / 4;
@@ -54,6 +55,13 @@ export class LiveParses {
     const parse = { ...this.open(job, earlier), includes };
     this.parses.set(job.path, parse);
     return this.readAll(parse, job, store);
+  }
+
+  unitOf(path: string): QueriedUnit | undefined {
+    const parse = this.parses.get(path);
+    if (!parse) return undefined;
+    process.chdir(parse.command.directory);
+    return { ...parse, path };
   }
 
   close(path: string): void {

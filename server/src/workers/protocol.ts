@@ -85,6 +85,8 @@ export interface Jobs {
   /** Undefined if there is nothing to share, or it does not compile. */
   share(job: ShareJob): { hasProjectHeaders: boolean } | undefined;
   live(job: LiveJob): LiveResult;
+  /** Runs one of `UNIT_QUERIES`. Undefined if the worker no longer holds the file's unit. */
+  query(job: { path: string; name: string; question: unknown }): { answer: unknown } | undefined;
   close(path: string): void;
   inspect(job: { path: string; command: Command } | undefined): Inspection;
 }

@@ -11,6 +11,7 @@ import type { Diagnostic } from "../model/diagnostic.js";
 import { MAX_SOURCE_BYTES, TOO_LARGE } from "../model/limits.js";
 import { UserError } from "../model/problem.js";
 import type { LiveJob, LiveResult, VariantFacts } from "../workers/protocol.js";
+import type { UnitQueries } from "../workers/unit-queries.js";
 import { reasonFor, WorkerLost, type Worker } from "../workers/worker.js";
 import type { Contexts, Plan } from "./contexts.js";
 import type { Documents } from "./documents.js";
@@ -128,6 +129,28 @@ export class LiveUnits extends EventEmitter<Events> {
       unit.running = this.parse(path, unit).finally(() => (unit.running = undefined));
     }
     await unit.running;
+  }
+
+  /**
+   * Asks the file's translation unit. With `anyParse`, one of an earlier text will do, as long as only the
+   * file's own text has changed. Undefined if the file cannot be parsed.
+   */
+  async query<Answer>(
+    path: string,
+    name: keyof UnitQueries,
+    question: unknown,
+    { anyParse = false } = {},
+  ): Promise<Answer | undefined> {
+    const unit = this.unitFor(path);
+    if (!anyParse || unit.isStale || !unit.facts) await this.update(path);
+    for (let attempt = 0; attempt < 2 && unit.facts; attempt++) {
+      const reply = await unit.worker.run("query", { path, name, question });
+      if (reply) return reply.answer as Answer;
+      // It was evicted, or went with its worker.
+      unit.isOutdated = unit.isStale = true;
+      await this.update(path);
+    }
+    return undefined;
   }
 
   /** A parse that is taking far longer than the last should hold up no answer about other files. */

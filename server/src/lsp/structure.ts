@@ -1,0 +1,7 @@
+import type * as lsp from "vscode-languageserver";
+import type { Session } from "./session.js";
+
+export const serveStructure: (
+  connection: lsp.Connection,
+  session: Session,
+) => lsp.ServerCapabilities = () => ({});
