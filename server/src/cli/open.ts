@@ -1,6 +1,7 @@
 import { once } from "node:events";
 import { resolve } from "node:path";
 import { SingleBar } from "cli-progress";
+import { InvalidArgumentError, type Command } from "commander";
 import { isFolder } from "../build/files.js";
 import { realPath } from "../model/paths.js";
 import { UserError, type Problem } from "../model/problem.js";
@@ -17,6 +18,29 @@ export interface CommonOptions {
   jobs?: number;
   libclang?: string;
   trustWorkspace?: boolean;
+}
+
+/** Adds the options that `CommonOptions` holds. */
+export function addProjectOptions(command: Command): Command {
+  return command
+    .option(
+      "-C, --project <folder>",
+      "the project's folder (default: the nearest with a build, or else this one)",
+    )
+    .option(
+      "--compile-commands <path>",
+      "a compilation database to use; may be repeated",
+      (path: string, earlier: string[] = []) => [...earlier, path],
+    )
+    .option("-j, --jobs <count>", "files to parse at once", count)
+    .option("--libclang <path>", "the libclang to load")
+    .option("--trust-workspace", "allow running a compiler that lies inside the project");
+}
+
+function count(text: string): number {
+  if (!/^[1-9]\d{0,2}$/.test(text))
+    throw new InvalidArgumentError("It must be a whole number from 1 to 999.");
+  return Number(text);
 }
 
 /** Makes the project that the options name, runs `action`, and leaves no process behind. */

@@ -6,7 +6,7 @@ import { addCodeBaseCommands } from "./code-base.js";
 import { exitWith } from "./commands.js";
 import { doctor } from "./doctor.js";
 import { addIndexCommands } from "./index.js";
-import { Exit, type CommonOptions } from "./open.js";
+import { addProjectOptions, Exit, type CommonOptions } from "./open.js";
 import { ROLE_NAMES } from "./places.js";
 import { hover, locate, references } from "./queries.js";
 import { addUnitCommands } from "./units.js";
@@ -27,19 +27,7 @@ export async function run(argv: string[]): Promise<void> {
   const plain = (usage: string, description: string): Command =>
     program.command(usage).description(description).option("--json", "print JSON");
   const command = (usage: string, description: string): Command =>
-    plain(usage, description)
-      .option(
-        "-C, --project <folder>",
-        "the project's folder (default: the nearest with a build, or else this one)",
-      )
-      .option(
-        "--compile-commands <path>",
-        "a compilation database to use; may be repeated",
-        (path: string, earlier: string[] = []) => [...earlier, path],
-      )
-      .option("-j, --jobs <count>", "files to parse at once", count)
-      .option("--libclang <path>", "the libclang to load")
-      .option("--trust-workspace", "allow running a compiler that lies inside the project");
+    addProjectOptions(plain(usage, description));
   const query = (name: string, description: string): Command =>
     command(name, description).argument("<subject>", SUBJECT);
   const commands = { plain, command, query };
@@ -80,12 +68,6 @@ export async function run(argv: string[]): Promise<void> {
       process.exitCode = Exit.Error;
     }
   }
-}
-
-function count(text: string): number {
-  if (!/^[1-9]\d{0,2}$/.test(text))
-    throw new InvalidArgumentError("It must be a whole number from 1 to 999.");
-  return Number(text);
 }
 
 function roles(text: string, earlier: string[] = []): string[] {

@@ -44,7 +44,7 @@ export class Index {
   /** Stored variants that an open file's parse stands in for. Those of other configurations remain. */
   private readonly replaced = new Set<string>();
   private readonly liveVariants = new Set<string>();
-  private readonly rowsOfFile = memoize((path: string) =>
+  readonly rowsOfFile = memoize((path: string) =>
     this.ownFirst(this.visible((store) => store.rowsOfFile(path))),
   );
 
@@ -84,6 +84,20 @@ export class Index {
         const at = row.store === this.sources.stored ? savedLine : line;
         return at === undefined ? [] : this.current(row, row.store.occurrences(row.id).onLine(at));
       });
+  }
+
+  /** From every variant of the file, those of the viewpoint's unit first. A place may come once for each. */
+  occurrencesIn(path: string, isWanted: (row: FactsRow) => boolean = () => true): Found<Occurrence>[] {
+    return this.rowsOfFile(path)
+      .filter(isWanted)
+      .flatMap((row) => this.current(row, row.store.occurrences(row.id).all()));
+  }
+
+  /** In the order of `occurrencesIn`. */
+  declarationsIn(path: string, isWanted: (row: FactsRow) => boolean = () => true): Found<Declaration>[] {
+    return this.rowsOfFile(path)
+      .filter(isWanted)
+      .flatMap((row) => this.placed(row, row.store.details(row.id).declarations));
   }
 
   occurrencesAt(path: string, start: Position, isWanted?: (row: FactsRow) => boolean): Found<Occurrence>[] {

@@ -22,12 +22,11 @@ const ALWAYS = [
   "-Wno-unknown-warning-option",
   "-Qunused-arguments",
   "-fno-delayed-template-parsing",
-  "-fno-spell-checking",
 ];
 const UTF16_FILE = /^UTF-16 .*byte order mark detected in '(.*)', but/;
 
 export interface ParserOptions extends ParseOptions {
-  /** Looking for warnings takes time. */
+  /** Looking for warnings and for what a misspelt name may mean takes time. */
   warnings?: boolean;
 }
 
@@ -104,7 +103,7 @@ export class Parser {
     // Templates that a preamble needs would otherwise be instantiated again at every edit.
     const after = [
       ...ALWAYS,
-      ...(options.warnings ? [] : ["-w"]),
+      ...(options.warnings ? ["-fspell-checking"] : ["-w", "-fno-spell-checking"]),
       ...(options.preamble ? ["-fpch-instantiate-templates"] : []),
     ];
     const attempt = (args: readonly string[], how: ParserOptions): TranslationUnit | undefined =>
