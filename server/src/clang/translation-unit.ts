@@ -1,4 +1,4 @@
-import { clang, pointerAt, takeString, type Pointer, type UnsavedFile } from "./native.js";
+import { clang, lateFunction, pointerAt, takeString, type Pointer, type UnsavedFile } from "./native.js";
 import { Parse } from "./parse.js";
 
 export interface ParseOptions {
@@ -19,6 +19,10 @@ const Flag = {
   PreambleOnFirstParse: 0x100,
   KeepGoing: 0x200,
 };
+
+const createUnit = lateFunction<[Pointer, string, Uint32Array], number>(
+  "int createTranslationUnit2(Ptr, const char *, void *)",
+);
 
 export function libclangVersion(): string {
   return takeString(clang.getClangVersion());
@@ -46,7 +50,19 @@ export class TranslationUnit {
     const index = clang.createIndex(options.precompiled ? 1 : 0, 0);
     if (options.precompiled) args = ["-include-pch", options.precompiled, ...args];
     const out = new Uint32Array(2);
-    if (clang.parse(index, file, args, args.length, unsaved, unsaved.length, flags, out) !== 0) {
+    const status = clang.parse(index, file, args, args.length, unsaved, unsaved.length, flags, out);
+    return TranslationUnit.adopt(index, status, out);
+  }
+
+  /** Undefined if libclang refuses the AST file; it gives no reason, and may crash on a damaged one. */
+  static load(path: string): TranslationUnit | undefined {
+    const index = clang.createIndex(0, 0);
+    const out = new Uint32Array(2);
+    return TranslationUnit.adopt(index, createUnit(index, path, out), out);
+  }
+
+  private static adopt(index: Pointer, status: number, out: Uint32Array): TranslationUnit | undefined {
+    if (status !== 0) {
       clang.disposeIndex(index);
       return undefined;
     }
