@@ -19,8 +19,24 @@ export interface Bundle {
 export const CHUNK_PREFIX = "chunk-";
 
 export async function bundleServer(): Promise<Bundle> {
-  const { outputs, inputs } = await bundle({
-    entryPoints: { clindex: "server/src/main.ts", worker: "server/src/workers/child.ts" },
+  const { outputs, inputs } = await bundleModules({
+    clindex: "server/src/main.ts",
+    worker: "server/src/workers/child.ts",
+  });
+  return {
+    outputs: outputs.map((output) => (output.name === "clindex.js" ? asProgram(output) : output)),
+    inputs,
+  };
+}
+
+/** Apart from the server, which would otherwise start from more and smaller chunks. */
+export function bundleLibrary(): Promise<Bundle> {
+  return bundleModules({ library: "server/src/library/index.ts", tool: "server/src/tools/child.ts" });
+}
+
+function bundleModules(entryPoints: Record<string, string>): Promise<Bundle> {
+  return bundle({
+    entryPoints,
     splitting: true,
     chunkNames: `${CHUNK_PREFIX}[hash]`,
     format: "esm",
@@ -31,10 +47,6 @@ export async function bundleServer(): Promise<Bundle> {
       js: 'import { createRequire as makeRequire } from "node:module"; const require = makeRequire(import.meta.url);',
     },
   });
-  return {
-    outputs: outputs.map((output) => (output.name === "clindex.js" ? asProgram(output) : output)),
-    inputs,
-  };
 }
 
 export function bundleExtension(): Promise<Bundle> {

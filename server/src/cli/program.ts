@@ -9,7 +9,7 @@ import { addIndexCommands } from "./index.js";
 import { addProjectOptions, Exit, type CommonOptions } from "./open.js";
 import { ROLE_NAMES } from "./places.js";
 import { hover, locate, references } from "./queries.js";
-import { addUnitCommands } from "./units.js";
+import { addUnitCommands, withTwoDashes } from "./units.js";
 
 const SUBJECT = "FILE:LINE:COLUMN, counting from 1, or a name such as area or geometry::Circle::area";
 
@@ -58,7 +58,7 @@ export async function run(argv: string[]): Promise<void> {
     .action(exitWith(doctor));
 
   try {
-    await program.parseAsync(argv);
+    await program.parseAsync(withTwoDashes(argv));
   } catch (error) {
     if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? Exit.Found : Exit.Error;
     else {

@@ -38,6 +38,11 @@ const LISTED = new Set<EntityKind>([
 
 /** The comment that documents a declaration, as written, markers included. */
 export function findComment(tokens: Tokens, site: DeclarationSite): string | undefined {
+  const span = findCommentSpan(tokens, site);
+  return span && textOf(tokens, span);
+}
+
+export function findCommentSpan(tokens: Tokens, site: DeclarationSite): Span | undefined {
   const first = tokens.indexFrom(site.start);
   if (first >= tokens.count) return undefined;
   const last = Math.max(first, tokens.indexFrom(site.end - 1));
@@ -47,14 +52,13 @@ export function findComment(tokens: Tokens, site: DeclarationSite): string | und
   if (TAGS.has(site.kind) && isMereMention(tokens, declaration)) return undefined;
 
   const above = findAbove(tokens, declaration, site);
-  const span = findBehind(tokens, declaration, site.kind);
-  if (!span) return above?.text;
-  const behind = textOf(tokens, span);
-  const rank = rankComment(behind);
-  if (rank <= Rank.Noise) return above?.text;
+  const behind = findBehind(tokens, declaration, site.kind);
+  if (!behind) return above?.span;
+  const rank = rankComment(textOf(tokens, behind));
+  if (rank <= Rank.Noise) return above?.span;
   if (!above || rank > above.rank) return behind;
   const isHeading = LISTED.has(site.kind) && !mentions(above.text, tokens.spelling(name));
-  return rank === above.rank && isHeading ? behind : above.text;
+  return rank === above.rank && isHeading ? behind : above.span;
 }
 
 /** In C, `struct node *next;` may declare `node`, yet its comment is about `next`. */

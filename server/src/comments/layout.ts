@@ -117,7 +117,7 @@ export function commentsBefore(tokens: Tokens, index: number): Span[] {
 }
 
 /** One-line comments of one style on adjacent lines are one comment. */
-function joinsPrevious(tokens: Tokens, index: number): boolean {
+export function joinsPrevious(tokens: Tokens, index: number): boolean {
   if (breaksBefore(tokens, index) !== 1) return false;
   const style = styleOf(tokens, index);
   return style !== undefined && style === styleOf(tokens, index - 1);

@@ -4,6 +4,7 @@ import { breaksBefore, commentsBefore, MAX_WALK, partnerOf, type Span, textOf } 
 import { isDisabledCode, Rank, rankComment } from "./rank.js";
 
 export interface RankedComment {
+  span: Span;
   text: string;
   rank: Rank;
 }
@@ -37,15 +38,15 @@ export function leadingComment(tokens: Tokens, first: number, name: number): Ran
       if (rank === Rank.Foreign) return best;
       if (isDetached && rank >= Rank.Plain) {
         const isBetter = rank > (best?.rank ?? Rank.Noise);
-        return isBetter && reachesOverBlankLine(tokens, span, rank, name) ? { text, rank } : best;
+        return isBetter && reachesOverBlankLine(tokens, span, rank, name) ? { span, text, rank } : best;
       }
-      if (rank === Rank.Marked) return { text, rank };
+      if (rank === Rank.Marked) return { span, text, rank };
       const outranksAside =
         rank === best?.rank &&
         text.startsWith("/*") &&
         text.length > best.text.length &&
         best.text.startsWith("//");
-      if (!isDetached && (outranksAside || rank > (best?.rank ?? Rank.Noise))) best = { text, rank };
+      if (!isDetached && (outranksAside || rank > (best?.rank ?? Rank.Noise))) best = { span, text, rank };
     }
     if (best && best.rank >= Rank.Plain && tokens.kind(tokens.previous(at)) === TokenKind.DirectiveEnd) break;
     if (breaksBefore(tokens, comments.at(-1)?.first ?? at) > 1) break;

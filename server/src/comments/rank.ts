@@ -45,8 +45,13 @@ export function rankComment(raw: string): Rank {
   if (DOC_COMMAND.test(text)) return Rank.Marked;
   if (isBanner(raw, lines, content) || CLOSING_LABEL.test(text)) return Rank.Foreign;
   if (REMARK.test(text)) return Rank.Remark;
-  if (DOC_OPENING.test(raw)) return Rank.Marked;
+  if (isDocComment(raw)) return Rank.Marked;
   return looksLikeCode(content) ? Rank.Foreign : Rank.Plain;
+}
+
+/** Whether a comment opens as Doxygen and Clang want documentation to. */
+export function isDocComment(raw: string): boolean {
+  return DOC_OPENING.test(raw);
 }
 
 /** A line that speaks to a linter, a formatter or Doxygen's grouping. */

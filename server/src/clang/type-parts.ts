@@ -1,0 +1,54 @@
+// What only the library asks of a type. Indexing does without.
+import { TypeKind } from "./kinds.js";
+import { lateFunction, takeString, type Words } from "./native.js";
+import { Type } from "./type.js";
+
+const UNEXPOSED = 1;
+const OVERLOAD = 25;
+
+const getKindSpelling = lateFunction<[number], Words>("String getTypeKindSpelling(int)");
+const getResult = lateFunction<[Words], Words>("Type getResultType(Type)");
+const countParameters = lateFunction<[Words], number>("int getNumArgTypes(Type)");
+const getParameter = lateFunction<[Words, number], Words>("Type getArgType(Type, uint)");
+const countArguments = lateFunction<[Words], number>("int Type_getNumTemplateArguments(Type)");
+const getArgument = lateFunction<[Words, number], Words>("Type Type_getTemplateArgumentAsType(Type, uint)");
+const equalTypes = lateFunction<[Words, Words], number>("uint equalTypes(Type, Type)");
+
+export function kindName({ kind }: Type): string {
+  return takeString(getKindSpelling(kind));
+}
+
+/** libclang says of an `auto` that is not yet deduced that it points to itself. */
+export function elementOf(type: Type): Type | undefined {
+  const { element } = type;
+  return element && !isSameType(element, type) ? element : undefined;
+}
+
+export function resultOf(type: Type): Type | undefined {
+  return Type.from(type["parse"], getResult(type["native"]));
+}
+
+export function parametersOf(type: Type): Type[] {
+  return listOf(type, countParameters, getParameter).flatMap((parameter) => parameter ?? []);
+}
+
+export function templateArgumentsOf(type: Type): (Type | undefined)[] {
+  return listOf(type, countArguments, getArgument);
+}
+
+/** libclang crashes on the stand-ins for a type that an overload set or `object.method` has. */
+export function sizeOf(type: Type): number | undefined {
+  const { kind, spelling } = type.canonical;
+  const isStandIn =
+    kind === OVERLOAD || kind === TypeKind.Dependent || (kind === UNEXPOSED && spelling.startsWith("<"));
+  return isStandIn ? undefined : type.size;
+}
+
+export function isSameType(a: Type, b: Type): boolean {
+  return equalTypes(a["native"], b["native"]) !== 0;
+}
+
+function listOf(type: Type, count: typeof countParameters, get: typeof getParameter): (Type | undefined)[] {
+  const length = Math.max(0, count(type["native"]));
+  return Array.from({ length }, (_, at) => Type.from(type["parse"], get(type["native"], at)));
+}

@@ -1,0 +1,12 @@
+import type { Index } from "../index/view.js";
+import { uniqueBy } from "../model/collections.js";
+import { locationKey, type Location } from "../model/position.js";
+import { homesOf } from "./definition.js";
+import { direct, targetsOf, withAutoResolved, withoutTemplates, type Subject } from "./targets.js";
+
+/** For scripts. `definition` is a way to get around, and so leads to a declaration from a definition or for want of one. */
+export function definitionsOf(index: Index, subject: Subject): Location[] {
+  const targets = withoutTemplates(direct(withAutoResolved(index, targetsOf(index, subject))));
+  const found = targets.flatMap((target) => homesOf(index, target).definitions);
+  return uniqueBy(found, locationKey).map(({ path, range }) => ({ path, range }));
+}

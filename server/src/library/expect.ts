@@ -1,0 +1,19 @@
+// JavaScript callers have no compiler to check them, and libclang must not be the one to find out.
+
+export function expectText(value: unknown, what: string): string {
+  if (typeof value === "string" && !value.includes("\0")) return value;
+  throw new TypeError(`${what} must be a string, without NUL characters.`);
+}
+
+export function expectPath(value: unknown, what: string): string {
+  if (value === "") throw new TypeError(`${what} must not be empty.`);
+  return expectText(value, what);
+}
+
+export function expectOptions(value: unknown, known: string[]): void {
+  if (typeof value !== "object" || value === null || Array.isArray(value))
+    throw new TypeError(`The options must be an object, with any of ${known.join(", ")}.`);
+  const unknown = Object.keys(value).find((name) => !known.includes(name));
+  if (unknown !== undefined)
+    throw new TypeError(`There is no option "${unknown}", only ${known.join(", ")}.`);
+}

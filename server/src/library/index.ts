@@ -1,0 +1,10 @@
+// Everything that this file exports is public for good. docs/library.md describes it.
+export { Cursor, type VisitResult } from "./cursor.js";
+export type { Comment, Diagnostic, Include, Position, Range, Token } from "./data.js";
+export { Entity } from "./entity.js";
+export { ASTLocation, resolveLocation } from "./location.js";
+export { Project, type Subject } from "./project.js";
+export type { IndexSummary, Place, Problem, Reference, Settings } from "./project-data.js";
+export { DeclReferenceMap } from "./reference-map.js";
+export { Type } from "./type.js";
+export { TranslationUnit, type ParseOptions, type UnsavedFiles } from "./unit.js";

@@ -1,0 +1,50 @@
+import type { Range } from "./data.js";
+
+/** Those of docs/settings.md. They are laid over the project's `.clindex.json`. */
+export interface Settings {
+  compileCommands?: string | string[];
+  addFlags?: string[];
+  removeFlags?: string | string[];
+  exclude?: string | string[];
+  pathMappings?: Record<string, string>;
+  jobs?: number;
+  memoryMB?: number;
+  libclang?: string;
+  parseTimeoutSeconds?: number;
+  inactiveCode?: boolean;
+  systemReferences?: boolean;
+  shareHeaders?: boolean;
+  index?: string;
+  trustWorkspace?: boolean;
+}
+
+/** A name in a file. */
+export interface Place extends Range {
+  /** Its line, trimmed. */
+  text: string;
+}
+
+export interface Reference extends Place {
+  /** Of `definition`, `declaration`, `read`, `write`, `call`, `address`, and `reference` for any other use. */
+  roles: string[];
+  /** What is unusual about it, such as `inactive` or `macro-body`. docs/cli.md lists them. */
+  marks: string[];
+  /** The qualified name of the function that it is in. */
+  function: string | null;
+}
+
+export interface Problem {
+  severity: "error" | "warning" | "info";
+  message: string;
+}
+
+export interface IndexSummary {
+  /** A source file has one unit for each of its configurations. */
+  units: number;
+  /** The units that are left out of the answers. */
+  failed: { path: string; reason: string }[];
+  /** The units whose compiler errors may hide some uses. */
+  withErrors: { path: string; errors: number; firstError: string }[];
+  /** All that was found wrong with the set-up since the project was opened. */
+  problems: Problem[];
+}

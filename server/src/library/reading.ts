@@ -1,0 +1,38 @@
+import { inspect } from "node:util";
+import { Occurrences } from "../tree/occurrences.js";
+import type { Tree } from "../tree/tree.js";
+import type { TranslationUnit } from "./unit.js";
+
+/** One parse of a unit. All that is handed out from it holds this, and so keeps the unit alive. */
+export class Reading {
+  private found: Occurrences | undefined;
+
+  constructor(
+    readonly unit: TranslationUnit,
+    private readonly parsed: Tree,
+  ) {}
+
+  /** Throws once the unit has been reparsed or disposed. */
+  get tree(): Tree {
+    this.parsed.parse.assertAlive();
+    return this.parsed;
+  }
+
+  get occurrences(): Occurrences {
+    const { tree } = this;
+    return (this.found ??= new Occurrences(tree));
+  }
+}
+
+/** Makes `console.log` show what `toString` says, since the state of these classes is private. */
+export function showAsText({ name, prototype }: { name: string; prototype: object }): void {
+  Object.defineProperty(prototype, inspect.custom, {
+    value(this: { toString(): string }): string {
+      try {
+        return `${name}(${this.toString()})`;
+      } catch {
+        return `${name}(expired)`;
+      }
+    },
+  });
+}

@@ -1,0 +1,64 @@
+import type { AstEntity } from "../ast/entities.js";
+import { append, sortedBy } from "../model/collections.js";
+import type { EntityId } from "../model/entity.js";
+import { declaresName } from "./kinds.js";
+import type { Node, Root, Tree } from "./tree.js";
+
+/** An entity as any unit can be asked about it. */
+export interface Sought {
+  id: EntityId;
+  name: string;
+  /** A system header declares it first. */
+  isSystem: boolean;
+}
+
+export function sought(tree: Tree, { id, name, cursor }: AstEntity): Sought {
+  return { id, name, isSystem: tree.placeOf(cursor)?.file.isSystem ?? false };
+}
+
+/** Where each entity is declared and used in one unit. Every answer is in the order of the code. */
+export class Occurrences {
+  private readonly byEntity = new Map<EntityId, { node: Node; order: number }[]>();
+  private readonly walked = new Set<Root>();
+  /** libclang visits a type once for each declarator that has it. */
+  private readonly seen = new Set<string>();
+
+  constructor(private readonly tree: Tree) {}
+
+  references(entity: Sought): Node[] {
+    return this.all(entity).filter(({ cursor }) => !declaresName(cursor));
+  }
+
+  /** Definitions too. */
+  declarations(entity: Sought): Node[] {
+    return this.all(entity).filter(({ cursor }) => declaresName(cursor));
+  }
+
+  definitions(entity: Sought): Node[] {
+    return this.declarations(entity).filter(({ cursor }) => this.tree.isDefinition(cursor));
+  }
+
+  private all({ id, name, isSystem }: Sought): Node[] {
+    const { tree } = this;
+    // Most of a C++ unit is the standard library, which cannot know a name that it never spells.
+    const wanted = new Set(
+      tree.files.all.filter((file) => isSystem || !file.isSystem || file.contains(name)),
+    );
+    tree.roots.forEach((root, order) => {
+      if (wanted.has(root.file) && !this.walked.has(root)) this.add(root, order);
+    });
+    return sortedBy(this.byEntity.get(id) ?? [], ({ order }) => [order]).map(({ node }) => node);
+  }
+
+  private add(root: Root, order: number): void {
+    this.walked.add(root);
+    for (const node of this.tree.walk(root)) {
+      for (const { id } of this.tree.entitiesOf(node.cursor)) {
+        const { cursor } = node;
+        const key = `${id} ${cursor.location || cursor.extent[0]} ${declaresName(cursor)}`;
+        if (!this.seen.has(key)) append(this.byEntity, id, { node, order });
+        this.seen.add(key);
+      }
+    }
+  }
+}

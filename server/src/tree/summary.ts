@@ -1,0 +1,79 @@
+import { kindOf, plainName } from "../ast/entities.js";
+import type { Cursor } from "../clang/cursor.js";
+import { kindName } from "../clang/inspection.js";
+import { CursorKind } from "../clang/kinds.js";
+import { isConstruction, isName } from "./kinds.js";
+import { pointOf, type Point } from "./points.js";
+import type { Extent, Node, Tree } from "./tree.js";
+
+/** A node as Clang's Index library tells of it. Kinds are the names of Clang's classes. */
+export interface NodeSummary {
+  declaration: { kind: string; name: string };
+  statement: { kind: string; text: string } | null;
+  /** A declaration's name, or a statement's first token. */
+  start: Point;
+  /** The start of the last token. */
+  last: Point;
+}
+
+const MAX_TEXT = 200;
+
+/** Where libclang's name for a kind is not Clang's, apart from the `Decl` at its end. */
+const CLASSES: Record<string, string | undefined> = {
+  ParmDecl: "ParmVar",
+  ConversionFunction: "CXXConversion",
+  TemplateTypeParameter: "TemplateTypeParm",
+  NonTypeTemplateParameter: "NonTypeTemplateParm",
+  TemplateTemplateParameter: "TemplateTemplateParm",
+  UsingDeclaration: "Using",
+  CXXAccessSpecifier: "AccessSpec",
+  MemberRefExpr: "MemberExpr",
+  "C++ base class specifier": "CXXBaseSpecifier",
+};
+
+export function summarize(tree: Tree, { cursor, declaration }: Node): NodeSummary {
+  const extent = tree.extentOf(cursor) ?? tree.extentOf(declaration)!;
+  const isStatement = !cursor.isDeclaration;
+  const start = (isStatement ? undefined : tree.placeOf(cursor)) ?? extent;
+  const last = { file: extent.file, offset: lastTokenOf(extent) };
+  return {
+    declaration: {
+      kind: classOf(tree, declaration),
+      name: plainName(declaration.spelling, kindOf(declaration)),
+    },
+    statement: isStatement ? { kind: classOf(tree, cursor), text: codeOf(tree, cursor, extent) } : null,
+    start: pointOf(start),
+    last: pointOf(last.file === start.file && last.offset >= start.offset ? last : start),
+  };
+}
+
+function classOf(tree: Tree, cursor: Cursor): string {
+  const { kind } = cursor;
+  if (kind >= CursorKind.Struct && kind <= CursorKind.Class) {
+    const isSpecialization = cursor.template?.kind === CursorKind.ClassTemplate;
+    return isSpecialization ? "ClassTemplateSpecialization" : tree.isCpp ? "CXXRecord" : "Record";
+  }
+  if (isConstruction(cursor)) return "CXXConstructExpr";
+  const name = kindName(cursor);
+  return CLASSES[name] ?? name.replace(/Decl$/, "");
+}
+
+function lastTokenOf({ file, end }: Extent): number {
+  const { tokens } = file.source;
+  const token = tokens.indexFrom(end - 1);
+  // Nothing ends in a shift, so this closes two lists of template arguments.
+  return tokens.spelling(token) === ">>" ? end - 1 : tokens.start(token);
+}
+
+/** On one line. A name that is not written there, as that of an operator or one in a macro's body, is put in. */
+function codeOf(tree: Tree, cursor: Cursor, { file, offset, end }: Extent): string {
+  const { source } = file;
+  const first = source.tokens.indexFrom(offset);
+  const last = source.tokens.indexFrom(end - 1);
+  const written = source.code(first, Math.min(last, first + MAX_TEXT)).replace(/\p{Cc}+/gu, " ");
+  const name = isName(cursor) ? tree.entitiesOf(cursor)[0]?.name : undefined;
+  if (name && !written.split(/[^\p{L}\p{N}_$]+/u).includes(/[\p{L}\p{N}_$]+/u.exec(name)?.[0] ?? ""))
+    return name;
+  const characters = [...written];
+  return characters.length > MAX_TEXT ? `${characters.slice(0, MAX_TEXT).join("")}…` : written;
+}
