@@ -1,10 +1,12 @@
 import { once } from "node:events";
+import { constants } from "node:os";
 import { resolve } from "node:path";
 import { SingleBar } from "cli-progress";
 import { InvalidArgumentError, type Command } from "commander";
 import { isFolder } from "../build/files.js";
 import { realPath } from "../model/paths.js";
 import { UserError, type Problem } from "../model/problem.js";
+import { GivenIndex } from "../team/given.js";
 import type { Engine } from "../workspace/engine.js";
 import { Project, type ProjectOptions } from "../workspace/project.js";
 import { findRoot } from "../workspace/roots.js";
@@ -17,6 +19,7 @@ export interface CommonOptions {
   compileCommands?: string[];
   jobs?: number;
   libclang?: string;
+  index?: string;
   trustWorkspace?: boolean;
 }
 
@@ -34,7 +37,18 @@ export function addProjectOptions(command: Command): Command {
     )
     .option("-j, --jobs <count>", "files to parse at once", count)
     .option("--libclang <path>", "the libclang to load")
+    .option(
+      "--index <file>",
+      "an index built elsewhere, to start from; without sources, to answer from",
+      fileName,
+    )
     .option("--trust-workspace", "allow running a compiler that lies inside the project");
+}
+
+/** An unset shell variable gives an empty one. */
+export function fileName(text: string): string {
+  if (text === "") throw new InvalidArgumentError("It must name a file.");
+  return text;
 }
 
 function count(text: string): number {
@@ -51,22 +65,55 @@ export async function withProject<Result>(
 ): Promise<Result> {
   const { project: folder, compileCommands, jobs, libclang, trustWorkspace } = options;
   if (folder !== undefined && !isFolder(folder)) throw new UserError(`${folder} is not a folder.`);
-  const root = folder === undefined ? findRoot(realPath(process.cwd())) : realPath(folder);
+  const index = options.index && resolve(options.index);
+  const root = folder === undefined ? await rootAround(realPath(process.cwd()), index) : realPath(folder);
   const given = {
     compileCommands: compileCommands?.map((path) => resolve(path)),
     jobs,
     libclang: libclang && resolve(libclang),
+    index,
     trustWorkspace,
   };
   const settings = Object.fromEntries(Object.entries(given).filter(([, value]) => value !== undefined));
   const project = new Project(root, { ...how, settings });
-  const interrupt = (): void => void project.stop().then(() => process.exit(130));
-  process.once("SIGINT", interrupt);
   try {
-    return await action(project);
+    return await untilSignalled(
+      () => action(project),
+      () => project.stop(),
+    );
   } finally {
-    process.off("SIGINT", interrupt);
     await project.stop();
+  }
+}
+
+/** Leaves through `process.exit` on Ctrl+C or a scheduler's signal, so that temporary files are removed. */
+export async function untilSignalled<Result>(
+  action: () => Promise<Result>,
+  stop: () => Promise<void> = () => Promise.resolve(),
+): Promise<Result> {
+  let leaving: Promise<never> | undefined;
+  const leave = (signal: NodeJS.Signals): void => {
+    leaving = stop().then(() => process.exit(128 + constants.signals[signal]));
+  };
+  process.once("SIGINT", leave).once("SIGTERM", leave);
+  try {
+    return await action();
+  } finally {
+    process.off("SIGINT", leave).off("SIGTERM", leave);
+    // What stopping made of the action is no result.
+    await leaving;
+  }
+}
+
+/** An index tells the top of a checkout that has no build yet. Elsewhere its paths start at `folder`. */
+async function rootAround(folder: string, index: string | undefined): Promise<string> {
+  const root = findRoot(folder);
+  if (index === undefined) return root;
+  const given = await GivenIndex.open(index, root);
+  try {
+    return given.isCheckout(root) ? root : (given.checkoutAround(folder) ?? folder);
+  } finally {
+    given.close();
   }
 }
 

@@ -1,20 +1,23 @@
 import { mkdirSync, mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { basename, join, resolve } from "node:path";
+import { basename, dirname, join, resolve } from "node:path";
 import envPaths from "env-paths";
 import { digest } from "../model/hash.js";
 import { messageOf, UserError, type Problem } from "../model/problem.js";
 import { Store } from "./store.js";
 
-const INDEX_FILE = "index.sqlite";
+export const INDEX_FILE = "index.sqlite";
+
+export function cacheHome(): string {
+  return resolve(process.env.CLINDEX_CACHE_DIR || envPaths("clindex", { suffix: "" }).cache);
+}
 
 /** `variant` tells apart users of one project whose settings give different commands. */
 export function cacheFolderOf(root: string, variant: string): string {
-  const base = process.env.CLINDEX_CACHE_DIR || envPaths("clindex", { suffix: "" }).cache;
   const name = basename(root)
     .replace(/[^\w.-]/g, "_")
     .slice(0, 40);
-  return resolve(base, `${name}-${digest(`${root}\0${variant}`).slice(0, 12)}`);
+  return join(cacheHome(), `${name}-${digest(`${root}\0${variant}`).slice(0, 12)}`);
 }
 
 export function isStoreFault(error: unknown): error is Error {
@@ -28,16 +31,20 @@ export class IndexCache {
   private temporaryFolder: string | undefined;
   private rebuilds = 0;
 
+  /** Without a folder, it lasts until `dispose`. `seed` may put an index at a path before that is first opened. */
   constructor(
     private readonly root: string,
-    readonly folder: string,
+    private readonly folder: string | undefined,
     private readonly report: (problem: Problem) => void,
+    seed?: (file: string) => void,
   ) {
-    this.store = this.open();
+    if (folder === undefined && !this.moveToTemporaryFolder())
+      throw new UserError(`Cannot make a folder in ${tmpdir()}. TMPDIR chooses another place.`);
+    this.store = this.open(seed);
   }
 
   get file(): string {
-    return join(this.temporaryFolder ?? this.folder, INDEX_FILE);
+    return join((this.temporaryFolder ?? this.folder)!, INDEX_FILE);
   }
 
   /** Afterwards `store` is a new one. Throws a `UserError` when there is nowhere left to go. */
@@ -59,9 +66,20 @@ export class IndexCache {
     if (this.temporaryFolder) rmSync(this.temporaryFolder, { recursive: true, force: true });
   };
 
-  private open(): Store {
+  private moveToTemporaryFolder(): boolean {
     try {
-      mkdirSync(this.temporaryFolder ?? this.folder, { recursive: true });
+      this.temporaryFolder = mkdtempSync(join(tmpdir(), "clindex-index-"));
+      process.once("exit", this.removeTemporaryFolder);
+      return true;
+    } catch {
+      return false;
+    }
+  }
+
+  private open(seed?: (file: string) => void): Store {
+    try {
+      mkdirSync(dirname(this.file), { recursive: true });
+      seed?.(this.file);
       return new Store(this.root, this.file);
     } catch (error) {
       return this.openAfter(error as Error);
@@ -78,13 +96,8 @@ export class IndexCache {
       return this.open();
     }
     const cause = `Cannot keep the index in ${file}: ${messageOf(fault)}.`;
-    try {
-      if (this.temporaryFolder) throw fault;
-      this.temporaryFolder = mkdtempSync(join(tmpdir(), "clindex-index-"));
-      process.once("exit", this.removeTemporaryFolder);
-    } catch {
+    if (this.temporaryFolder || !this.moveToTemporaryFolder())
       throw new UserError(`${cause} Free some space, or set CLINDEX_CACHE_DIR to a writable folder.`);
-    }
     this.report({
       severity: "warning",
       message: `${cause} A temporary one is in use. Set CLINDEX_CACHE_DIR to choose another folder.`,

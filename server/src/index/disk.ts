@@ -13,12 +13,19 @@ export class Disk {
   private readonly current = new Map<string, string>();
   private stamps = new Map<string, Stamped>();
   private readonly unsaved = new Map<string, Stamped>();
+  private assumed = new Map<string, string>();
   /** Told of each path when it is first looked at. */
   onNewPath: (path: string) => void = () => {};
 
   /** Stamps from an earlier run spare us reading the files that have not changed. */
   remember(stamps: Map<string, Stamped>): void {
     this.stamps = stamps;
+  }
+
+  /** Takes these paths to have these hashes, whatever is there, until the next call. */
+  assume(hashes: Map<string, string>): void {
+    for (const path of [...this.assumed.keys(), ...hashes.keys()]) this.current.delete(path);
+    this.assumed = hashes;
   }
 
   get paths(): string[] {
@@ -59,6 +66,8 @@ export class Disk {
   }
 
   private read(path: string): string {
+    const assumed = this.assumed.get(path);
+    if (assumed !== undefined) return assumed;
     try {
       const stats = statSync(path, { throwIfNoEntry: false });
       if (!stats) return ABSENT;

@@ -1,4 +1,5 @@
 import { EventEmitter } from "node:events";
+import { setImmediate } from "node:timers/promises";
 import { append } from "../model/collections.js";
 import type { Sharing } from "../sharing/sharing.js";
 import { reasonFor, WorkerLost, type Worker } from "../workers/worker.js";
@@ -36,6 +37,8 @@ export interface IndexerOptions {
   /** A unit that failed under other limits is tried again. */
   limits: string;
   sharing: Sharing | undefined;
+  /** Stores a unit without a parse, if an index from elsewhere has it as it is here, and returns whether it did. */
+  supply?: (key: string, replaces: string[]) => boolean;
 }
 
 /** Keeps the stored index in step with the build and the disk. */
@@ -173,7 +176,8 @@ export class Indexer extends EventEmitter<Events> {
       await Promise.resolve();
       // Another editor may have done it meanwhile.
       isFinished = !this.mustRetry.delete(key) && this.isCurrent(key);
-      if (!isFinished) await this.index(worker, unit, attempt, isUrgent);
+      if (!isFinished && !(attempt === 1 && (await this.isSupplied(unit))))
+        await this.index(worker, unit, attempt, isUrgent);
       if (this.isStopped) return;
       this.options.sharing?.finished(unit);
       if (!this.options.units.get(key)) removeUnits(store, [key]);
@@ -191,6 +195,14 @@ export class Indexer extends EventEmitter<Events> {
     else this.waiting.set(key, unit);
     if (fault) this.emit("fault", fault);
     if (!this.isStopped) this.advance();
+  }
+
+  private async isSupplied({ key, command }: Unit): Promise<boolean> {
+    const { supply } = this.options;
+    if (!supply) return false;
+    // The copying is done in this process, where questions must get their turn.
+    await setImmediate();
+    return this.isStopped || supply(key, this.obsolete.get(command.file) ?? []);
   }
 
   private async index(worker: Worker, unit: Unit, attempt: number, isUrgent: boolean): Promise<void> {

@@ -2,10 +2,10 @@ import { dirname, resolve } from "node:path";
 import { statOf } from "../build/files.js";
 import { searchFolders } from "../build/search-folders.js";
 import type { Libclang } from "../clang/locate.js";
-import { groupBy } from "../model/collections.js";
+import { groupBy, memoize } from "../model/collections.js";
 import type { Command } from "../model/command.js";
 import { digest } from "../model/hash.js";
-import { realPath } from "../model/paths.js";
+import { portablePath, realPath } from "../model/paths.js";
 import { readSource } from "./disk.js";
 
 /** Raise it when the same code gives other facts. Stored units are then parsed again, and serve until they are. */
@@ -22,18 +22,38 @@ export function saltOf({ path, major }: Libclang, withLibraryUses: boolean): str
   return [ANALYSIS_VERSION, major, statOf(path)?.size, withLibraryUses].join();
 }
 
+/** Stands for the project's folder in what must not depend on where that is. */
+export const ROOT_MARK = "${workspaceFolder}";
+
+/** Marks the root wherever a path in an argument starts with it. For `/src`, that is not in `/usr/src` or `/src2`. */
+export function withoutRoot(root: string): (argument: string) => string {
+  const name = String.raw`\p{L}\p{N}_.+~@-`;
+  const literal = root.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&");
+  const pattern = new RegExp(`(?<=^|^-[A-Za-z]+|[^/${name}])${literal}(?![${name}])`, "gu");
+  return memoize((argument) =>
+    argument.includes(root) ? argument.replace(pattern, () => ROOT_MARK) : argument,
+  );
+}
+
+/** A key is the same in a checkout at another path. The working folder is no part of it, as all paths are absolute. */
+export function unitsOf(root: string, salt: string, commands: Command[]): Unit[] {
+  const portable = withoutRoot(root);
+  return commands.map((command) => {
+    const { file, language, arguments: args } = command;
+    return {
+      key: digest([salt, portablePath(root, file), language, ...args.map(portable)].join("\0")),
+      command,
+    };
+  });
+}
+
 /** The units of a build. */
 export class Units {
   private readonly byKey = new Map<string, Unit>();
   private readonly byFile: Map<string, Unit[]>;
 
-  constructor(root: string, salt: string, commands: Command[]) {
-    for (const command of commands) {
-      const { file, directory, language, arguments: args } = command;
-      // Without the root, so that the key is the same in a checkout at another path.
-      const key = digest([salt, file, directory, language, ...args].join("\0").replaceAll(root, "\n"));
-      if (!this.byKey.has(key)) this.byKey.set(key, { key, command });
-    }
+  constructor(units: Unit[]) {
+    for (const unit of units) if (!this.byKey.has(unit.key)) this.byKey.set(unit.key, unit);
     this.byFile = groupBy(this.byKey.values(), ({ command }) => command.file);
   }
 

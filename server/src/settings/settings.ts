@@ -32,6 +32,8 @@ export interface LoadedSettings {
   problems: Problem[];
   /** The project file, whether it exists or not. */
   file: string;
+  /** The `index` setting is the user's, and not the project's. */
+  isIndexUsers: boolean;
 }
 
 /** The project file's settings with the user's laid over them, key by key. Never throws for bad input. */
@@ -55,7 +57,8 @@ export function loadSettings(root: string, userSettings: unknown): LoadedSetting
     problems.push({ severity: "warning", message });
     delete project.libclang;
   }
-  return { settings: withDefaults(root, { ...project, ...user }), problems, file };
+  const settings = withDefaults(root, { ...project, ...user });
+  return { settings, problems, file, isIndexUsers: user.index !== undefined };
 }
 
 function withDefaults(root: string, written: WrittenSettings): Settings {

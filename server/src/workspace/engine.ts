@@ -1,15 +1,19 @@
-import { loadBuild, type Build } from "../build/build.js";
-import { locateLibclang, type Libclang } from "../clang/locate.js";
+import { rmSync } from "node:fs";
+import { dirname } from "node:path";
+import type { Build } from "../build/build.js";
+import { isFile } from "../build/files.js";
+import type { Libclang } from "../clang/locate.js";
 import { cacheFolderOf, IndexCache, isStoreFault } from "../index/cache.js";
 import { differencesOf } from "../index/differences.js";
-import type { Disk } from "../index/disk.js";
 import { Indexer } from "../index/indexer.js";
-import { saltOf, Units, type Unit } from "../index/units.js";
+import { Units, type Unit } from "../index/units.js";
 import { Index, type LiveFacts } from "../index/view.js";
+import { isInside, portablePath } from "../model/paths.js";
 import { messageOf, UserError, type Problem } from "../model/problem.js";
-import type { Settings } from "../settings/settings.js";
 import { Sharing } from "../sharing/sharing.js";
+import { keysInShare, type Share } from "../team/shares.js";
 import { Worker } from "../workers/worker.js";
+import { loadBasis, type Basis, type BasisOptions } from "./basis.js";
 import { Contexts } from "./contexts.js";
 import type { Documents } from "./documents.js";
 import { LiveUnits } from "./live-units.js";
@@ -19,11 +23,11 @@ const MAX_EDITOR_WORKERS = 3;
 const MB_PER_JOB = 512;
 const MAX_RECOVERIES = 8;
 const MAX_DEPENDENTS = 8;
+const NO_LIBCLANG: Libclang = { path: "", major: undefined, resourceDir: undefined };
 
-export interface EngineOptions {
-  root: string;
-  settings: Settings;
-  disk: Disk;
+export interface EngineOptions extends BasisOptions {
+  /** Index only this part of the build, and leave the cache alone. */
+  share?: Share;
   documents: Documents;
   report: (problem: Problem) => void;
 }
@@ -37,36 +41,22 @@ export class Engine {
   readonly sharing: Sharing | undefined;
   /** Set when the index can be kept nowhere. */
   fatal: UserError | undefined;
-  private readonly salt: string;
   private recoveries = 0;
 
   /** Throws a `UserError` if there is no libclang. Nothing is indexed until `refresh`. */
   static async create(options: EngineOptions): Promise<Engine> {
-    const libclang = locateLibclang(options.settings.libclang);
-    return new Engine(options, libclang, await loadBuild(options.root, options.settings));
+    return new Engine(options, await loadBasis(options));
   }
 
   private constructor(
     readonly options: EngineOptions,
-    readonly libclang: Libclang,
-    build: Build,
+    private basis: Basis,
   ) {
-    const { root, settings, disk, documents, report } = options;
+    const { settings, disk, documents } = options;
     const { jobs, memoryMB, parseTimeoutSeconds } = settings;
-    this.salt = saltOf(libclang, settings.systemReferences);
-    // Users whose builds differ would otherwise keep replacing each other's units.
-    const variant = JSON.stringify([
-      settings.compileCommands,
-      settings.addFlags,
-      settings.removeFlags,
-      settings.exclude,
-      settings.pathMappings,
-      settings.libclang,
-      settings.systemReferences,
-      build.untrustedCompilers.length > 0,
-    ]);
-    this.cache = new IndexCache(root, cacheFolderOf(root, variant), report);
-    const units = new Units(root, this.salt, build.commands);
+    const { build } = basis;
+    const units = this.ownUnits();
+    this.cache = this.openCache(units);
     const workers = (length: number): Worker[] => Array.from({ length }, () => this.newWorker());
     const indexers = workers(Math.max(1, Math.min(jobs, Math.floor(memoryMB / MB_PER_JOB))));
     this.sharing = settings.shareHeaders ? new Sharing(this.cache) : undefined;
@@ -78,6 +68,7 @@ export class Engine {
       workers: indexers,
       sharing: this.sharing,
       limits: `${parseTimeoutSeconds} s, ${memoryMB} MB`,
+      supply: settings.index === undefined ? undefined : (key, replaces) => this.supply(key, replaces),
     });
     this.live = new LiveUnits(
       documents,
@@ -88,35 +79,60 @@ export class Engine {
     this.indexer.on("fault", (fault) => this.recover(fault));
     this.live.on("fault", (fault) => this.recover(fault));
     this.guarded(() => disk.remember(this.cache.store.stamps()));
+    disk.assume(this.guarded(() => this.assumedHashes()));
   }
 
   get build(): Build {
     return this.contexts.build;
   }
 
+  /** Throws a `UserError` if there is none, which only a standalone engine can do without. */
+  get libclang(): Libclang {
+    const { libclang } = this.basis;
+    if (libclang instanceof UserError) throw libclang;
+    return libclang;
+  }
+
+  get salt(): string {
+    return this.basis.salt;
+  }
+
+  /** Those of other shares too. */
+  get allUnits(): Units {
+    return this.basis.units;
+  }
+
+  /** It answers from a given index as that was built, and indexes nothing. */
+  get isStandalone(): boolean {
+    return this.basis.isStandalone;
+  }
+
   newWorker(): Worker {
     const { root, settings } = this.options;
-    return new Worker(
-      {
-        root,
-        libclang: this.libclang,
-        salt: this.salt,
-        memoryMB: settings.memoryMB,
-        libraryUses: settings.systemReferences,
-      },
-      settings.parseTimeoutSeconds,
-    );
+    const { libclang, salt } = this.basis;
+    const setup = { root, salt, memoryMB: settings.memoryMB, libraryUses: settings.systemReferences };
+    if (!(libclang instanceof UserError))
+      return new Worker({ ...setup, libclang }, settings.parseTimeoutSeconds);
+    const worker = new Worker({ ...setup, libclang: NO_LIBCLANG }, 0);
+    worker.run = () => Promise.reject(libclang);
+    return worker;
   }
 
   /** Starts on whatever in the index is out of date. */
   refresh(): void {
-    this.guarded(() => this.indexer.reconcile(this.contexts.units));
+    if (!this.isStandalone) this.guarded(() => this.indexer.reconcile(this.contexts.units));
   }
 
-  async reloadBuild(): Promise<void> {
-    const { root, settings } = this.options;
-    this.contexts.build = await loadBuild(root, settings, this.build);
-    this.contexts.units = new Units(root, this.salt, this.build.commands);
+  /** Also picks up a newer given index. False if that calls for a new engine. */
+  async reloadBuild(): Promise<boolean> {
+    if (this.isStandalone) return false;
+    const basis = await loadBasis(this.options, this.basis);
+    if (basis.given !== this.basis.given) (basis.isStandalone ? basis : this.basis).given?.close();
+    if (basis.isStandalone) return false;
+    this.basis = basis;
+    this.contexts.build = basis.build;
+    this.contexts.units = this.ownUnits();
+    return true;
   }
 
   /** The file's unit, if what is stored of that holds all that there is to know of the file as it is now. */
@@ -191,6 +207,57 @@ export class Engine {
   async stop(): Promise<void> {
     await Promise.all([this.indexer.stop(), this.live.stop()]);
     this.cache.dispose();
+    this.basis.given?.close();
+  }
+
+  private ownUnits(): Units {
+    const { root, share } = this.options;
+    const { units } = this.basis;
+    if (!share) return units;
+    const listed = units.all.map(({ key, command }) => ({ key, file: portablePath(root, command.file) }));
+    const keys = keysInShare(listed, share);
+    return new Units(units.all.filter(({ key }) => keys.has(key)));
+  }
+
+  private openCache(units: Units): IndexCache {
+    const { root, settings, share, report } = this.options;
+    const { build, given, isStandalone } = this.basis;
+    if (isStandalone) return new IndexCache(root, dirname(given!.store.database.file), report);
+    // Users whose builds differ would otherwise keep replacing each other's units.
+    const variant = JSON.stringify([
+      settings.compileCommands,
+      settings.addFlags,
+      settings.removeFlags,
+      settings.exclude,
+      settings.pathMappings,
+      settings.libclang,
+      settings.systemReferences,
+      build.untrustedCompilers.length > 0,
+    ]);
+    // Shares run side by side, often in a home folder on the network, where SQLite's locks do not hold.
+    const folder = share ? undefined : cacheFolderOf(root, variant);
+    return new IndexCache(root, folder, report, (file) => given?.seed(file, units));
+  }
+
+  /** With nothing to parse, files count as what the index saw, unless a checkout has them. */
+  private assumedHashes(): Map<string, string> {
+    const { root } = this.options;
+    if (!this.isStandalone) return new Map();
+    const isCheckout = this.basis.given!.isCheckout(root);
+    const absent = this.cache.store
+      .inputs()
+      .filter(({ path }) => !(isCheckout && isInside(root, path) && isFile(path)));
+    return new Map(absent.map(({ path, contentHash }) => [path, contentHash]));
+  }
+
+  private supply(key: string, replaces: string[]): boolean {
+    try {
+      return this.basis.given?.supply(key, this.cache.store, this.options.disk, replaces) ?? false;
+    } catch (error) {
+      // If the fault is the cache's and not the given index's, the parse will meet it too.
+      if (isStoreFault(error)) return false;
+      throw error;
+    }
   }
 
   /** Merely opening a system header or a file outside the build changes no answer about other files. */
@@ -218,6 +285,12 @@ export class Engine {
   private recover(fault: Error | undefined): void {
     if (this.fatal) return;
     try {
+      if (this.isStandalone) {
+        rmSync(this.cache.file, { force: true });
+        throw new UserError(
+          `The cached copy of ${this.basis.given!.file} was damaged or deleted. Try again.`,
+        );
+      }
       if (fault && ++this.recoveries > MAX_RECOVERIES)
         throw new UserError(`The index in ${this.cache.file} keeps failing: ${fault.message}`);
       this.cache.recover(fault);

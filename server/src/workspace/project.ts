@@ -7,8 +7,10 @@ import type { Progress } from "../index/indexer.js";
 import type { Unit } from "../index/units.js";
 import type { Diagnostic } from "../model/diagnostic.js";
 import { ABSENT } from "../model/facts.js";
+import { realPath } from "../model/paths.js";
 import { messageOf, UserError, type Problem } from "../model/problem.js";
 import { loadSettings, PROJECT_FILE } from "../settings/settings.js";
+import type { Share } from "../team/shares.js";
 import { Documents } from "./documents.js";
 import { Engine } from "./engine.js";
 import { changedSince } from "./stamps.js";
@@ -21,6 +23,8 @@ export interface ProjectOptions {
   watch?: boolean;
   /** Keep the index up to date; the default. */
   index?: boolean;
+  /** Index only this part of the build, in a temporary place. */
+  share?: Share;
 }
 
 interface Events {
@@ -48,6 +52,8 @@ export class Project extends EventEmitter<Events> {
   private isStopped = false;
   private hasSetUpChanged = (): boolean => false;
   private description = "";
+  /** The `index` setting, and where it leads. */
+  private indexPaths: string[] = [];
   private setUpProblems: string[] = [];
 
   /** `root` is a real path. Listen to the events, then call `load`. */
@@ -134,9 +140,10 @@ export class Project extends EventEmitter<Events> {
     if (mayBeFolders) for (const path of known) this.watcher?.cover(path);
     this.contentChanged(known.filter((path) => this.disk.recheck(path)));
     const build = this.running?.build;
-    const settingsFile = join(this.root, PROJECT_FILE);
-    const isSetUpMoved = mayBeFolders && build?.watchedFiles.some(isInNamed);
-    if (isSetUpMoved || paths.some((path) => path === settingsFile || build?.isAffectedBy(path))) this.load();
+    const setUpFiles = [join(this.root, PROJECT_FILE), ...this.indexPaths];
+    const isSetUpMoved = mayBeFolders && [...(build?.watchedFiles ?? []), ...this.indexPaths].some(isInNamed);
+    if (isSetUpMoved || paths.some((path) => setUpFiles.includes(path) || build?.isAffectedBy(path)))
+      this.load();
   }
 
   /** Looks at one file again, for a question about it that has overtaken its watch. */
@@ -160,7 +167,8 @@ export class Project extends EventEmitter<Events> {
   private contentChanged(paths: string[]): void {
     const engine = this.running;
     if (!engine || engine.fatal || paths.length === 0) return;
-    if (this.options.index !== false) engine.guarded(() => engine.indexer.filesChanged(paths));
+    if (this.options.index !== false && !engine.isStandalone)
+      engine.guarded(() => engine.indexer.filesChanged(paths));
     for (const path of paths) {
       if (!this.documents.has(path)) engine.live.changed(path);
       else engine.live.diskChanged(path);
@@ -173,17 +181,20 @@ export class Project extends EventEmitter<Events> {
     if (this.isStopped) return;
     const start = Date.now();
     const unitsBefore = this.running?.contexts.units;
-    const { settings, problems, file } = loadSettings(this.root, this.options.settings);
+    const { settings, problems, file, isIndexUsers } = loadSettings(this.root, this.options.settings);
     for (const problem of problems) this.report(problem);
+    this.indexPaths = settings.index === undefined ? [] : [settings.index, realPath(settings.index)];
     let watched = [file];
     this.watcher?.add(this.root);
     try {
-      if (this.running && !this.running.fatal && isDeepStrictEqual(settings, this.running.options.settings))
-        await this.running.reloadBuild();
-      else await this.restart(settings);
+      const { running } = this;
+      const isReusable = running && !running.fatal && isDeepStrictEqual(settings, running.options.settings);
+      // An editor must go on working whatever is wrong with the index that it was to start from.
+      if (!isReusable || !(await running.reloadBuild()))
+        await this.restart(settings, isIndexUsers && !this.watcher);
       const engine = this.running!;
       const { build } = engine;
-      watched = [file, ...build.watchedFiles, ...build.watchedFolders];
+      watched = [file, ...this.indexPaths, ...build.watchedFiles, ...build.watchedFolders];
       if (build.description !== this.description) this.emit("log", (this.description = build.description));
       for (const problem of build.problems) this.report(problem);
       // One that was mended is news when it comes back.
@@ -197,7 +208,7 @@ export class Project extends EventEmitter<Events> {
       if (this.options.index !== false) engine.refresh();
       for (const path of this.owned) if (!engine.live.paths.includes(path)) this.startParsing(engine, path);
       engine.live.replan();
-      for (const path of build.watchedFiles) this.watcher?.cover(path);
+      for (const path of [...this.indexPaths, ...build.watchedFiles]) this.watcher?.cover(path);
       for (const folder of build.watchedFolders) this.watcher?.add(folder);
     } catch (error) {
       this.failure = error as Error;
@@ -210,7 +221,7 @@ export class Project extends EventEmitter<Events> {
     if (this.watcher) this.hasSetUpChanged = changedSince(start, watched);
   }
 
-  private async restart(settings: Engine["options"]["settings"]): Promise<void> {
+  private async restart(settings: Engine["options"]["settings"], isIndexRequired: boolean): Promise<void> {
     const { root, disk, documents, running } = this;
     this.running = undefined;
     await running?.stop();
@@ -220,6 +231,8 @@ export class Project extends EventEmitter<Events> {
       settings,
       disk,
       documents,
+      isIndexRequired,
+      share: this.options.share,
       report: (problem) => this.report(problem),
     });
     const { indexer, live } = engine;

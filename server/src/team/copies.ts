@@ -1,0 +1,70 @@
+import { mkdirSync, mkdtempSync, renameSync, rmSync, utimesSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { isFile, listFolder, stampOf, statOf } from "../build/files.js";
+import { cacheHome, INDEX_FILE } from "../index/cache.js";
+import { sortedBy } from "../model/collections.js";
+import { digest } from "../model/hash.js";
+import { messageOf, UserError } from "../model/problem.js";
+import { assertReadable, unseal } from "./file.js";
+
+const MAX_COPIES = 8;
+
+let temporaryHome: string | undefined;
+
+/** The checked copy of an index file as it is now. It is made once, and kept in the cache. Throws a `UserError`. */
+export async function localCopyOf(file: string): Promise<string> {
+  assertReadable(file);
+  try {
+    return await copyIn(join(cacheHome(), "given"), file);
+  } catch (error) {
+    if (error instanceof UserError) throw error;
+  }
+  try {
+    return await copyIn((temporaryHome ??= makeTemporaryHome()), file);
+  } catch (error) {
+    if (error instanceof UserError) throw error;
+    throw new UserError(
+      `Cannot copy the index ${file}: ${messageOf(error)}. Free some space, or set CLINDEX_CACHE_DIR to a writable folder.`,
+    );
+  }
+}
+
+async function copyIn(home: string, file: string): Promise<string> {
+  const prefix = `${digest(file)}.`;
+  const name = prefix + digest(stampOf(file));
+  const folder = join(home, name);
+  const copy = join(folder, INDEX_FILE);
+  mkdirSync(folder, { recursive: true });
+  utimesSync(folder, new Date(), new Date());
+  if (isFile(copy)) return copy;
+  const draft = mkdtempSync(join(folder, "draft-"));
+  try {
+    await unseal(file, join(draft, INDEX_FILE));
+    // Another process may have been quicker, and be reading its copy by now.
+    if (!isFile(copy)) renameSync(join(draft, INDEX_FILE), copy);
+  } finally {
+    rmSync(draft, { recursive: true, force: true });
+  }
+  prune(home, name, prefix);
+  return copy;
+}
+
+/** Removes the earlier copies of one file, and those of others that were used longest ago. */
+function prune(home: string, kept: string, prefix: string): void {
+  const others = listFolder(home).flatMap(({ name }) => (name === kept ? [] : name));
+  const newestFirst = sortedBy(others, (name) => [-(statOf(join(home, name))?.mtimeMs ?? 0)]);
+  for (const [at, name] of newestFirst.entries()) {
+    try {
+      if (at >= MAX_COPIES - 1 || name.startsWith(prefix)) rmSync(join(home, name), { recursive: true });
+    } catch {
+      // It is in use on Windows, or gone already.
+    }
+  }
+}
+
+function makeTemporaryHome(): string {
+  const home = mkdtempSync(join(tmpdir(), "clindex-given-"));
+  process.once("exit", () => rmSync(home, { recursive: true, force: true }));
+  return home;
+}

@@ -1,0 +1,95 @@
+import { loadBuild, type Build } from "../build/build.js";
+import { locateLibclang, type Libclang } from "../clang/locate.js";
+import type { Disk } from "../index/disk.js";
+import { saltOf, Units, unitsOf } from "../index/units.js";
+import { UserError, type Problem } from "../model/problem.js";
+import type { Settings } from "../settings/settings.js";
+import { conditionsOf } from "../team/description.js";
+import { GivenIndex } from "../team/given.js";
+import { buildFromIndex, buildWithoutSources } from "../team/listed-build.js";
+import { shareName } from "../team/shares.js";
+
+export interface BasisOptions {
+  root: string;
+  settings: Settings;
+  disk: Disk;
+  /**
+   * The `index` setting is what the user is asking about. So it is an error if that file cannot be used, and
+   * it answers by itself where nothing can be parsed.
+   */
+  isIndexRequired?: boolean;
+}
+
+/** What an engine works from. */
+export interface Basis {
+  /** The error says why there is none. */
+  libclang: Libclang | UserError;
+  salt: string;
+  build: Build;
+  units: Units;
+  given: GivenIndex | undefined;
+  /** `given` answers as it was built, and nothing is indexed. */
+  isStandalone: boolean;
+  /** The build as it was found on disk, for the next load. */
+  found?: Build;
+}
+
+/** Throws a `UserError` if there is neither a libclang nor an index that can answer without. */
+export async function loadBasis(options: BasisOptions, previous?: Basis): Promise<Basis> {
+  const { root, settings, disk, isIndexRequired } = options;
+  const problems: Problem[] = [];
+  const warn = (message: string): unknown => problems.push({ severity: "warning", message });
+  const libclang = previous?.libclang ?? (await orUserError(() => locateLibclang(settings.libclang)));
+  const { index } = settings;
+  let given = previous?.given?.isCurrent ? previous.given : undefined;
+  if (index !== undefined && !given) {
+    const opened = await orUserError(() => GivenIndex.open(index, root));
+    if (!(opened instanceof UserError)) given = opened;
+    else if (isIndexRequired) throw opened;
+    else warn(`${opened.message} The project is indexed without it.`);
+  }
+  if (given && isIndexRequired && (libclang instanceof UserError || !given.isCheckout(root)))
+    return standalone(given, libclang);
+  if (given && (libclang instanceof UserError || !given.isCheckout(root))) {
+    warn(`The index ${given.file} is not used, since its sources are not in ${root}.`);
+    given.close();
+    given = undefined;
+  }
+  if (libclang instanceof UserError) throw libclang;
+
+  const salt = previous?.salt ?? saltOf(libclang, settings.systemReferences);
+  const conditions = conditionsOf(root, settings, libclang, salt);
+  const found = await loadBuild(root, settings, previous?.found);
+  const knowsBetter =
+    found.databases.length === 0 && given?.description.units.some(({ origin }) => origin === "database");
+  const { build, units: list } = knowsBetter
+    ? buildFromIndex(given!, found, settings, conditions)
+    : { build: found, units: unitsOf(root, salt, found.commands) };
+  const units = new Units(list);
+  const misfit = given?.misfit(conditions, units, disk);
+  if (misfit) warn(`Little of the index ${index} can be used, because ${misfit}.`);
+  build.problems.push(...problems);
+  return { libclang, salt, build, units, given, isStandalone: false, found };
+}
+
+function standalone(given: GivenIndex, libclang: Libclang | UserError): Basis {
+  const { file, store, description } = given;
+  const { build, units } = buildWithoutSources(given);
+  const warn = (message: string): unknown => build.problems.push({ severity: "warning", message });
+  if (description.share.count > 1)
+    warn(
+      `${file} is only share ${shareName(description.share)} of an index. \`clindex merge\` joins the shares.`,
+    );
+  if (libclang instanceof UserError && given.isCheckout(store.root))
+    warn(`${libclang.message} Until then, files that differ from the index are left out.`);
+  return { libclang, salt: description.salt, build, units: new Units(units), given, isStandalone: true };
+}
+
+async function orUserError<Value>(action: () => Value | Promise<Value>): Promise<Value | UserError> {
+  try {
+    return await action();
+  } catch (error) {
+    if (error instanceof UserError) return error;
+    throw error;
+  }
+}
