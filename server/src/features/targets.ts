@@ -12,7 +12,10 @@ import {
 } from "../model/position.js";
 
 /** A place in a file, or the name of a symbol, qualified as far as the asker likes. */
-export type Subject = FilePosition | { name: string };
+export type Subject = (FilePosition | { name: string }) & {
+  /** What an earlier answer found there. It counts instead of the place or name, for as long as it exists. */
+  entity?: EntityId;
+};
 
 /** An entity that a question is about. */
 export interface Target {
@@ -28,6 +31,8 @@ export interface Target {
 const UNNAMED = Role.Implicit | Role.Expanded;
 
 export function targetsOf(index: Index, subject: Subject): Target[] {
+  const known = subject.entity === undefined ? undefined : index.describe(subject.entity);
+  if (known) return [{ id: known.id, kind: known.kind }];
   return "name" in subject ? targetsNamed(index, subject.name) : targetsAt(index, subject);
 }
 

@@ -7,7 +7,7 @@ import { Waiter, type Need } from "./waiter.js";
 
 export interface Question<Value> {
   subject: Subject;
-  answer: (index: Index) => Value;
+  answer: (index: Index, engine: Engine) => Value;
   /** What the answer needs of files that are still to be indexed. */
   need: Need;
   /** Says that an answer is good whatever else is to come. */
@@ -47,14 +47,17 @@ export async function ask<Value>(
     if (waiter?.engine !== engine) waiter = new Waiter(engine, path, start, stop);
     const current = waiter;
     const { store } = engine.cache;
-    let obstacle = engine.guarded(() => current.forOwnFile());
+    let obstacle = engine.guarded(() => current.forOwnFile(question.need));
     if (!obstacle || stop.aborted) {
       const answer = engine.read(path, (index): Answer<Value> | undefined => {
-        const early = question.isEnough && { value: question.answer(index) };
+        const early = question.isEnough && { value: question.answer(index, engine) };
         if (!obstacle && early && question.isEnough?.(early.value)) return early;
         obstacle ??= current.forOtherFiles(index, subject, question.need);
         if (obstacle && !stop.aborted) return undefined;
-        return { ...(early ?? { value: question.answer(index) }), incomplete: obstacle && shortfall(engine) };
+        return {
+          ...(early ?? { value: question.answer(index, engine) }),
+          incomplete: obstacle && shortfall(engine),
+        };
       });
       // A store that was replaced meanwhile has yet to be filled.
       if (answer && (engine.cache.store === store || stop.aborted)) return answer;
@@ -66,6 +69,13 @@ export async function ask<Value>(
     }
     await until(stop, obstacle.wait);
   }
+}
+
+export function joined<Item>(answers: Answer<Item[]>[]): Answer<Item[]> {
+  return {
+    value: answers.flatMap(({ value }) => value),
+    incomplete: answers.find(({ incomplete }) => incomplete)?.incomplete,
+  };
 }
 
 function shortfall({ indexer }: Engine): string {

@@ -20,8 +20,17 @@ const INCLUDER_WAIT_MS = 10_000;
 /** Files that were asked about without being open keep their parse, but only the last few. */
 const MAX_BORROWED = 2;
 const STUCK_CHECK_MS = 500;
+/** A search waits for indexing only if that is about to end, as after a save. */
+const NEARLY_DONE = { units: 20, waitMs: 3000 };
 
-export type Need = "a declaration" | "likely definitions" | "definitions" | "all uses";
+export type Need =
+  | "own file"
+  | "recent changes"
+  | "a declaration"
+  | "likely definitions"
+  | "definitions"
+  | "all uses"
+  | "whole index";
 
 const gaveUpOnIncluder = new WeakMap<Engine, Set<string>>();
 
@@ -50,7 +59,7 @@ export class Waiter {
     private readonly stop: AbortSignal,
   ) {}
 
-  forOwnFile(): Obstacle | undefined {
+  forOwnFile(need?: Need): Obstacle | undefined {
     const { engine, path } = this;
     const borrowed = engine.live.paths.filter(
       (file) => file !== path && !engine.options.documents.has(file) && !engine.dependents().includes(file),
@@ -60,7 +69,8 @@ export class Waiter {
     if (path === undefined || engine.storedUnitOf(path)) return undefined;
     const { indexer, contexts, options } = engine;
     const [unit] = contexts.configurationsOf(path);
-    if (!unit && !indexer.isIdle) {
+    // A header that no unit has included yet is parsed on a guess, which is good enough to outline and colour it.
+    if (!unit && !indexer.isIdle && need !== "own file") {
       const obstacle = this.forIncluder(path);
       if (obstacle) return obstacle;
     }
@@ -78,6 +88,7 @@ export class Waiter {
   }
 
   forOtherFiles(index: Index, subject: Subject, need: Need): Obstacle | undefined {
+    if (need === "own file") return undefined;
     const { engine } = this;
     const { indexer, options } = engine;
     const open = engine
@@ -85,6 +96,8 @@ export class Waiter {
       .filter((file) => need === "all uses" || options.documents.isEdited(file));
     const parse = this.parseOf(open.filter((file) => need === "all uses" || !engine.live.isStuck(file)));
     if (!parse && indexer.isIdle) return undefined;
+    if (need === "whole index") return parse ? unlessStuck(parse) : this.nextUnit();
+    if (need === "recent changes") return parse ? unlessStuck(parse) : this.forLastUnits();
 
     const all = targetsOf(index, subject);
     const targets = all.filter((target) => !this.isConfined(index, target));
@@ -93,12 +106,7 @@ export class Waiter {
       all.length === 0 && "path" in subject && !isSource(subject.path) && isUnresolvedMember(index, subject);
     if (isDependent) return parse ?? (need === "likely definitions" ? undefined : this.nextUnit());
     if (targets.length === 0 && (all.length > 0 || "path" in subject)) return undefined;
-    if (parse)
-      return {
-        ...parse,
-        wait: (signal) =>
-          Promise.race([parse.wait(signal), delay(STUCK_CHECK_MS, undefined, { signal }).catch(() => {})]),
-      };
+    if (parse) return unlessStuck(parse);
     if (need === "all uses" || "name" in subject) return this.nextUnit();
     return targets.some((target) => this.mayBeDefinedElsewhere(index, target, need))
       ? this.nextUnit()
@@ -150,9 +158,19 @@ export class Waiter {
       gaveUp.add(path);
       return undefined;
     }
+    return this.nextUnitWithin(remaining);
+  }
+
+  private forLastUnits(): Obstacle | undefined {
+    const remaining = this.start + NEARLY_DONE.waitMs - Date.now();
+    const isNearlyDone = this.engine.indexer.pending.length <= NEARLY_DONE.units;
+    return isNearlyDone && remaining > 0 ? this.nextUnitWithin(remaining) : undefined;
+  }
+
+  private nextUnitWithin(ms: number): Obstacle {
     return {
       isIndexing: true,
-      wait: (signal) => this.nextUnit().wait(anyOf([signal, AbortSignal.timeout(remaining)])),
+      wait: (signal) => this.nextUnit().wait(anyOf([signal, AbortSignal.timeout(ms)])),
     };
   }
 
@@ -171,6 +189,15 @@ export class Waiter {
       wait: (signal) => once(this.engine.indexer, "progress", { signal }).catch(() => {}),
     };
   }
+}
+
+/** Ends now and then, so that a parse which has got stuck meanwhile can be passed over. */
+function unlessStuck(parse: Obstacle): Obstacle {
+  return {
+    ...parse,
+    wait: (signal) =>
+      Promise.race([parse.wait(signal), delay(STUCK_CHECK_MS, undefined, { signal }).catch(() => {})]),
+  };
 }
 
 function isUnresolvedMember(index: Index, { path, position }: FilePosition): boolean {

@@ -9,7 +9,7 @@ import { isRecord, qualifiedName } from "../model/entity.js";
 import { Role } from "../model/facts.js";
 import { isInside } from "../model/paths.js";
 import { locationKey, type Location } from "../model/position.js";
-import { ask, type Answer, type Patience } from "./asking.js";
+import { ask, joined, type Answer, type Patience } from "./asking.js";
 import type { Project } from "./project.js";
 
 export interface Reference extends Location {
@@ -73,23 +73,25 @@ export class Workspace {
     request: ReferenceRequest,
     patience?: Patience,
   ): Promise<Answer<Reference[]>> {
-    const own = await referencesIn(this.projectFor(subject), subject, request, patience);
+    const { value, incomplete } = await this.gather(subject, patience, (project, about) =>
+      referencesIn(project, about, request, patience),
+    );
+    if (this.projects.length < 2) return { value, incomplete };
+    const places = uniqueBy(value, locationKey);
+    return { value: sortedBy(places, ({ roles }) => [(roles & Role.Inactive) !== 0]), incomplete };
+  }
+
+  /** Joins the answers of the subject's project and of the others that know the subject. */
+  async gather<Item>(
+    subject: Subject,
+    patience: Patience | undefined,
+    askIn: (project: Project, about: Subject) => Promise<Answer<Item[]>>,
+  ): Promise<Answer<Item[]>> {
+    const own = await askIn(this.projectFor(subject), subject);
     const bridge = await this.bridge(subject, patience);
     if (!bridge) return own;
-    const all = [
-      own,
-      ...(await Promise.all(
-        bridge.projects.map((project) => referencesIn(project, bridge.subject, request, patience)),
-      )),
-    ];
-    const places = uniqueBy(
-      all.flatMap(({ value }) => value),
-      locationKey,
-    );
-    return {
-      value: sortedBy(places, ({ roles }) => [(roles & Role.Inactive) !== 0]),
-      incomplete: all.find(({ incomplete }) => incomplete)?.incomplete,
-    };
+    const others = await Promise.all(bridge.projects.map((project) => askIn(project, bridge.subject)));
+    return joined([own, ...others]);
   }
 
   hover(subject: Subject, format: HoverFormat, patience: Patience = {}): Promise<Answer<Hover | undefined>> {
@@ -105,7 +107,7 @@ export class Workspace {
     });
   }
 
-  private projectFor(subject: Subject): Project {
+  projectFor(subject: Subject): Project {
     return ("path" in subject ? this.projectOf(subject.path) : this.projects[0])!;
   }
 

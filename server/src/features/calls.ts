@@ -1,0 +1,189 @@
+import { Mentions } from "../index/mentions.js";
+import type { Found, Index } from "../index/view.js";
+import { groupBy, memoize, preferring, sortedBy, uniqueBy } from "../model/collections.js";
+import { isFunction, isRecord, type EntityId } from "../model/entity.js";
+import { nameId, Role, type Occurrence } from "../model/facts.js";
+import { encloses, locationKey, positionKey, type Location } from "../model/position.js";
+import { overridersOf } from "./hierarchy.js";
+import { macroDefinitions } from "./macros.js";
+import { ownRowOf } from "./own-facts.js";
+import { references } from "./references.js";
+import { symbolKey, symbolsIn, symbolsOf, type CodeSymbol } from "./symbols.js";
+import { direct, targetsOf, withoutTemplates, type Subject, type Target } from "./targets.js";
+import { wrappedFunctions } from "./wrappers.js";
+
+/** All calls between two functions. */
+export interface Call {
+  /** The one at the far end. */
+  symbol: CodeSymbol;
+  /** In the caller's file, in order. */
+  sites: Location[];
+  /** Each is a call of a base's method, which may be dispatched to the callee. */
+  isThroughBase: boolean;
+  /** Each is in code that no configuration compiles. */
+  isInactive: boolean;
+}
+
+interface Site extends Found<Occurrence> {
+  isThroughBase?: boolean;
+}
+
+const NO_CALL_SITE = Role.MacroBody | Role.Declaration | Role.Link;
+
+/** The functions that the subject means, or the pointers if calls go through them. One for each definition. */
+export function callablesAt(index: Index, subject: Subject): CodeSymbol[] {
+  const all = targetsOf(index, subject).flatMap((target) =>
+    "name" in subject && isRecord(target.kind) ? constructorsOf(index, target.id) : target,
+  );
+  const named = withoutTemplates(direct(all)).flatMap((target) => [
+    target,
+    ...wrappedFunctions(index, target),
+  ]);
+  const isCallable = ({ id, kind }: Target): boolean =>
+    isFunction(kind) ||
+    ((kind === "field" || kind === "variable") &&
+      !index.describe(id)?.local &&
+      index.rowsOf(id, Role.Call).length > 0);
+  // At `Shape(1)` the name is the class's, and the constructor is what is called.
+  const targets = (named.some(isCallable) ? named : all).filter(isCallable);
+  return uniqueBy(targets, ({ id }) => id).flatMap(({ id }) => {
+    const symbols = symbolsOf(index, id);
+    return "path" in subject ? preferring(symbols, ({ path }) => path === subject.path).slice(0, 1) : symbols;
+  });
+}
+
+/** Who calls whom, as the asker's program would be linked. It remembers what it has read, for walks through many functions. */
+export class Calls {
+  private readonly mentions: Mentions;
+  private readonly symbolsOf = memoize((id: EntityId) => symbolsOf(this.index, id));
+  private readonly overridersOf = memoize((id: EntityId) => overridersOf(this.index, id));
+  private readonly bodiesIn = memoize((path: string) =>
+    groupBy(
+      this.index
+        .occurrencesIn(path)
+        .filter(({ kind, roles }) => roles & Role.Call || !kind || kind === "macro"),
+      ({ container }) => container,
+    ),
+  );
+  private readonly holdersIn = memoize((path: string) => {
+    const row = ownRowOf(this.index, path);
+    const symbols = row ? symbolsIn(this.index, row) : [];
+    return symbols.filter(({ kind }) => kind === "variable" || kind === "field" || isFunction(kind));
+  });
+  private readonly unreported = new Map<EntityId, EntityId[]>();
+
+  constructor(
+    private readonly index: Index,
+    private readonly inactiveCode: boolean,
+  ) {
+    this.mentions = new Mentions(index);
+  }
+
+  /** A call outside any function counts for the variable or field that it initialises. */
+  callersOf(callee: CodeSymbol): Call[] {
+    const { index, inactiveCode } = this;
+    const subject = { name: callee.name, entity: callee.id };
+    const sites = references(index, subject, { includeDeclaration: false, inactiveCode })
+      .filter((use) => use.roles & Role.Call && !(use.roles & NO_CALL_SITE) && this.mayReach(use, callee))
+      .map((use) => ({ ...use, isThroughBase: use.entity !== callee.id }));
+    return toCalls(sites, (site) => this.holderOf(site));
+  }
+
+  /** With `overrides`, a virtual call also counts for each method that it may be dispatched to. */
+  calleesOf(caller: CodeSymbol, { overrides = false } = {}): Call[] {
+    const body = (this.bodiesIn(caller.path).get(caller.id) ?? []).filter(
+      ({ roles }) => !(roles & NO_CALL_SITE) && (this.inactiveCode || !(roles & Role.Inactive)),
+    );
+    const sites = [...groupBy(body, ({ range }) => positionKey(range.start)).values()].flatMap((same) => {
+      // Once an instantiation has picked an overload, the other candidates are of no interest.
+      const uses = preferring(same, ({ roles, kind }) => !(roles & Role.Candidate) && kind);
+      return uses.flatMap((use) => this.calledAt(use));
+    });
+    const dispatched = sites.flatMap((site) =>
+      overrides && site.roles & Role.Virtual
+        ? this.overridersOf(site.entity).map((entity) => ({ ...site, entity, isThroughBase: true }))
+        : [],
+    );
+    return toCalls(inOrder([...sites, ...dispatched]), ({ entity, path }) =>
+      this.index.describe(entity)?.local ? undefined : definitionFor(this.symbolsOf(entity), path),
+    );
+  }
+
+  private calledAt(use: Found<Occurrence>): Site[] {
+    const meanings = use.kind ? [{ id: use.entity, kind: use.kind }] : this.guess(use);
+    return meanings
+      .flatMap(({ id, kind }) => {
+        if (kind === "macro") return use.roles & Role.Directive ? [] : this.unreportedCallsIn(id, use);
+        return use.roles & Role.Call && (isFunction(kind) || (use.kind && /^(?:field|variable)$/.test(kind)))
+          ? id
+          : [];
+      })
+      .map((entity) => ({ ...use, entity }));
+  }
+
+  private guess(mention: Found<Occurrence>): Pick<CodeSymbol, "id" | "kind">[] {
+    if (!(mention.roles & Role.Call) || this.mentions.isSuperseded(mention)) return [];
+    const { entities, isLikely } = this.mentions.resolve(mention);
+    return isLikely ? entities : [];
+  }
+
+  /** libclang is silent about the C library's functions that the compiler knows, such as `printf`, when a macro calls them. */
+  private unreportedCallsIn(macro: EntityId, from: Location): EntityId[] {
+    let called = this.unreported.get(macro);
+    if (called) return called;
+    this.unreported.set(macro, []);
+    const [definition] = macroDefinitions(this.index, [macro], from);
+    const body = definition ? (this.bodiesIn(definition.path).get(macro) ?? []) : [];
+    const guessed = body.filter(({ kind, range }) => !kind && encloses(definition!.extent, range));
+    called = uniqueBy(guessed, locationKey).flatMap((mention) =>
+      this.calledAt(mention).map(({ entity }) => entity),
+    );
+    this.unreported.set(macro, (called = [...new Set(called)]));
+    return called;
+  }
+
+  /** Where several programs each define the function, a call is of its own program's. */
+  private mayReach({ path, row }: Found<Occurrence>, callee: CodeSymbol): boolean {
+    const definitions = this.symbolsOf(callee.id);
+    if (definitions.length < 2 || path === callee.path) return true;
+    return !definitions.some((other) => other.path === path) && !this.index.viewpoint.isOtherProgram(row);
+  }
+
+  private holderOf({ container, path, range }: Site): CodeSymbol | undefined {
+    const around = container === undefined ? undefined : definitionFor(this.symbolsOf(container), path);
+    if (around?.path === path && isFunction(around.kind)) return around;
+    return this.holdersIn(path).find(({ extent }) => encloses(extent, range));
+  }
+}
+
+function constructorsOf(index: Index, record: EntityId): Target[] {
+  return index
+    .entitiesNamed(nameId(index.describe(record)?.name ?? ""))
+    .filter(({ id, kind }) => kind === "constructor" && index.describe(id)?.parent === record);
+}
+
+function definitionFor(symbols: CodeSymbol[], callersPath: string): CodeSymbol | undefined {
+  return preferring(symbols, ({ path }) => path === callersPath)[0];
+}
+
+function toCalls(sites: Site[], farEndOf: (site: Site) => CodeSymbol | undefined): Call[] {
+  const ends = sites.flatMap((site) => {
+    const symbol = farEndOf(site);
+    return symbol ? { site, symbol } : [];
+  });
+  return [...groupBy(ends, ({ symbol }) => symbolKey(symbol)).values()].map((same) => ({
+    symbol: same[0]!.symbol,
+    sites: inOrder(
+      uniqueBy(
+        same.map(({ site: { path, range } }) => ({ path, range })),
+        locationKey,
+      ),
+    ),
+    isThroughBase: same.every(({ site }) => site.isThroughBase),
+    isInactive: same.every(({ site }) => site.roles & Role.Inactive),
+  }));
+}
+
+function inOrder<Place extends Location>(places: Place[]): Place[] {
+  return sortedBy(places, ({ range: { start } }) => [start.line, start.character]);
+}

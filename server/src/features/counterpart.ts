@@ -1,0 +1,75 @@
+import { basename, dirname, extname, join } from "node:path";
+import { listFolder } from "../build/files.js";
+import { isHeader, isSource } from "../build/language.js";
+import type { Index } from "../index/view.js";
+import { sortedBy } from "../model/collections.js";
+import { isFunction } from "../model/entity.js";
+import { Role } from "../model/facts.js";
+import { pathDistance, realPath } from "../model/paths.js";
+import { ownRowOf } from "./own-facts.js";
+
+export interface Counterpart {
+  path: string;
+  /** It has the same name and shares a declaration, so that more indexing would hardly find a better one. */
+  isCertain: boolean;
+}
+
+const MAX_ENTITIES = 2000;
+
+/** The header of a source, or the source of a header. `sources` are those that the build compiles. */
+export function counterpart(index: Index, path: string, sources: string[]): Counterpart | undefined {
+  const shared = sharedEntities(index, path);
+  const included = new Set(index.includesIn(path).map((include) => include.path));
+  const siblings = siblingsOf(path);
+  const isRelated = (other: string): boolean =>
+    shared.has(other) || included.has(other) || index.includesIn(other).some((one) => one.path === path);
+  // A name alone is not enough where the files are far apart, as with `time.c` and `<time.h>`.
+  const namesakes = [...(isSource(path) ? included : sources)].filter(
+    (other) => isPair(path, other) && isRelated(other) && !ownRowOf(index, other)?.declarationsOnly,
+  );
+  const [best] = sortedBy(new Set([...siblings, ...namesakes, ...shared.keys()]), (other) => [
+    !(isPair(path, other) && shared.has(other)),
+    !siblings.includes(other),
+    -(shared.get(other) ?? 0),
+    !isRelated(other),
+    pathDistance(path, other),
+    other,
+  ]);
+  return best === undefined ? undefined : { path: best, isCertain: isPair(path, best) && shared.has(best) };
+}
+
+/** The files beside this one that differ only in being a header or a source. */
+export function siblingsOf(path: string): string[] {
+  const folder = dirname(path);
+  return listFolder(folder)
+    .filter((entry) => !entry.isDirectory() && isPair(path, entry.name))
+    .map(({ name }) => realPath(join(folder, name)));
+}
+
+export function isPair(path: string, other: string): boolean {
+  return stemOf(path) === stemOf(other) && (isSource(path) ? isHeader(other) : isSource(other));
+}
+
+function stemOf(path: string): string {
+  return basename(path, extname(path)).toLowerCase();
+}
+
+/** For each file of the other sort, how much it defines of what this header declares, or the reverse. */
+function sharedEntities(index: Index, path: string): Map<string, number> {
+  const fromSource = isSource(path);
+  const linked = index
+    .declarationsIn(path, ({ variant }) => variant.path === path)
+    .filter(
+      ({ kind, local, internal, isDefinition }) =>
+        (isFunction(kind) || kind === "variable") && !local && !internal && isDefinition === fromSource,
+    );
+  const counts = new Map<string, number>();
+  for (const id of new Set(linked.slice(0, MAX_ENTITIES).map((declaration) => declaration.id))) {
+    const rows = index
+      .rowsOf(id, fromSource ? Role.Declaration : Role.Definition)
+      .filter((row) => isSource(row.path) !== fromSource && row.variant.path === row.path)
+      .filter((row) => !fromSource || index.viewpoint.sees(row.path));
+    for (const other of new Set(rows.map((row) => row.path))) counts.set(other, (counts.get(other) ?? 0) + 1);
+  }
+  return counts;
+}

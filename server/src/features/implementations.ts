@@ -1,0 +1,57 @@
+import type { Found, Index } from "../index/view.js";
+import { memoize, uniqueBy } from "../model/collections.js";
+import { isFunction, isRecord, type EntityId } from "../model/entity.js";
+import { Role, type Occurrence } from "../model/facts.js";
+import { locationKey, splitLines } from "../model/position.js";
+import { overridersOf } from "./hierarchy.js";
+import { meansSameType } from "./namesakes.js";
+import { symbolsOf, type CodeSymbol } from "./symbols.js";
+import { direct, targetsOf, withAutoResolved, type Subject, type Target } from "./targets.js";
+
+/** What stands between a pointer and the function that is stored in it: `=`, and perhaps a cast, `&` or a qualifier. */
+const ASSIGNMENT = /^\s*=\s*(?:\([^;=]*\)\s*)?&?\s*(?:\w*::)*$/;
+
+/**
+ * The overrides of a method, the classes below a class, or the functions that are stored in a pointer.
+ * For a function that nothing overrides, its definitions.
+ */
+export function implementations(index: Index, subject: Subject): CodeSymbol[] {
+  const targets = withAutoResolved(index, direct(targetsOf(index, subject)));
+  return uniqueBy(
+    targets.flatMap((target) => implementationsOf(index, target)),
+    locationKey,
+  );
+}
+
+function implementationsOf(index: Index, target: Target): CodeSymbol[] {
+  const { id, kind } = target;
+  const place = (ids: EntityId[]): CodeSymbol[] => ids.flatMap((other) => symbolsOf(index, other));
+  if (kind === "field" || kind === "variable") return place(functionsStoredIn(index, id));
+  if (!isFunction(kind) && !isRecord(kind)) return [];
+  const isOurs = meansSameType(index, target);
+  const overriders = place(overridersOf(index, id)).filter(({ path }) => isOurs(path));
+  if (overriders.length > 0 || isRecord(kind)) return overriders;
+  return place([id]).filter(({ isDefinition }) => isDefinition);
+}
+
+/** By `.read = disk_read` or `ops->read = disk_read`, which is how C overrides. */
+function functionsStoredIn(index: Index, pointer: EntityId): EntityId[] {
+  const linesOf = memoize((path: string) => splitLines(index.textOf(path) ?? ""));
+  const isStored = (
+    { path, range: { end } }: Found<Occurrence>,
+    { range: { start } }: Occurrence,
+  ): boolean => {
+    const lines = linesOf(path).slice(end.line, start.line + 1);
+    const length = lines.slice(0, -1).reduce((sum, line) => sum + line.length + 1, start.character);
+    return ASSIGNMENT.test(lines.join("\n").slice(end.character, length));
+  };
+  const stored = index
+    .occurrencesOf(pointer)
+    .filter(({ roles }) => !(roles & (Role.Call | Role.Expanded)))
+    .flatMap((use) =>
+      [0, 1]
+        .flatMap((below) => index.occurrencesOnLine(use.path, use.range.end.line + below))
+        .filter((other) => isFunction(other.kind) && other.roles & Role.Address && isStored(use, other)),
+    );
+  return [...new Set(stored.map(({ entity }) => entity))];
+}

@@ -1,0 +1,25 @@
+import type { Index } from "../index/view.js";
+import type { Range } from "../model/position.js";
+import { Layout } from "../source/layout.js";
+import { ownRowOf } from "./own-facts.js";
+
+/** The lines that the preprocessor skips in the asker's configuration, without the directives around them. */
+export function inactiveRegions(index: Index, path: string): Range[] {
+  const row = ownRowOf(index, path);
+  const skipped = row ? row.store.details(row.id).outline.inactive : [];
+  if (skipped.length === 0) return [];
+  const layout = Layout.of(index.textOf(path) ?? "");
+  const directiveOnLine = new Map(
+    layout.directives.flatMap(({ first, last }) => {
+      const lines = { from: layout.firstLineOf(first), to: layout.lastLineOf(last) };
+      return Array.from({ length: lines.to - lines.from + 1 }, (_, at) => [lines.from + at, lines] as const);
+    }),
+  );
+  return skipped.flatMap(({ start, end }) => {
+    // There is none if the text has changed and could not be parsed.
+    const opening = directiveOnLine.get(start.line);
+    const lastLine = (directiveOnLine.get(end.line)?.from ?? end.line + 1) - 1;
+    if (!opening || lastLine <= opening.to) return [];
+    return { start: { line: opening.to + 1, character: 0 }, end: layout.endOfLine(lastLine) };
+  });
+}

@@ -1,0 +1,51 @@
+import { isFunction, type Declaration } from "../model/entity.js";
+import { literalPattern } from "../model/patterns.js";
+
+type Signed = Pick<Declaration, "name" | "kind" | "signature">;
+
+const SPECIFIERS =
+  /^(?:(?:static|extern(?: "C(?:\+\+)?")?|inline|virtual|explicit|friend|typedef|mutable|constexpr|consteval) )+/;
+const MAX_LENGTH = 120;
+
+/** What stands before and after the name in a signature, without `template <…>` and the name's qualifiers. */
+export function aroundName({ name, kind, signature }: Signed): [before: string, after: string] | undefined {
+  const code = withoutTemplateHeads(signature.replace(/\s+/g, " "));
+  const next = isFunction(kind) ? String.raw`(?=(?:<.*>)?\)?\()` : String.raw`(?= ?(?:$|[=[({),]|: ))`;
+  const found = new RegExp(String.raw`(?<![\w~])${literalPattern(name)}${next}`).exec(code);
+  if (!found || !name) return undefined;
+  const before = code.slice(0, found.index).replace(/(?:\w+(?:<[^()]*?>)?::)+$/, "");
+  return [before, code.slice(found.index + name.length)];
+}
+
+/** What an outline shows beside a name: its type, or a macro's parameters and body. */
+export function detailOf(symbol: Signed): string | undefined {
+  return shortened(fullDetailOf(symbol).trim()) || undefined;
+}
+
+/** For one line of a list. */
+export function shortened(code: string): string {
+  return code.length > MAX_LENGTH ? `${code.slice(0, MAX_LENGTH).replace(/[\uD800-\uDBFF]$/, "")}…` : code;
+}
+
+function fullDetailOf(symbol: Signed): string {
+  const { name, kind, signature } = symbol;
+  if (kind === "macro") return signature.slice(`#define ${name}`.length);
+  if (kind === "enumerator") return signature.slice(name.length);
+  if (/^(?:class|struct|union|enum|concept)$/.test(kind))
+    return signature.startsWith("template") && kind !== "concept" ? `template ${kind}` : kind;
+  const [before = "", after = ""] = aroundName(symbol) ?? [];
+  const type = before.replace(SPECIFIERS, "");
+  if (isFunction(kind)) return type + after;
+  if (/^(?:using|namespace) $/.test(type)) return after.replace(/^ = /, "");
+  return type + (/^[[)]/.test(after) ? after.replace(/ = .*/, "") : "");
+}
+
+function withoutTemplateHeads(code: string): string {
+  if (!/^template ?</.test(code)) return code;
+  let depth = 0;
+  for (const { 0: mark, index } of code.matchAll(/[<>]/g)) {
+    depth += mark === "<" ? 1 : -1;
+    if (depth === 0) return withoutTemplateHeads(code.slice(index + 1).trimStart());
+  }
+  return code;
+}

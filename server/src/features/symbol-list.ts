@@ -1,0 +1,83 @@
+import type { SymbolTable } from "../index/symbols.js";
+import type { Index } from "../index/view.js";
+import { groupBy, preferring, sortedBy, uniqueBy } from "../model/collections.js";
+import type { Entity, EntityKind } from "../model/entity.js";
+import { Role } from "../model/facts.js";
+import { literalPattern } from "../model/patterns.js";
+import { locationKey } from "../model/position.js";
+import { parseQuery } from "./symbol-query.js";
+import { symbolsIn, symbolsOf, type CodeSymbol } from "./symbols.js";
+
+export interface SymbolFilter {
+  /** A part of the name in any case, or with `*` and `?` the whole of it. It may be qualified. */
+  name?: string;
+  kinds?: EntityKind[];
+  /** Only what these declare. */
+  paths?: string[];
+  /** Also what system headers declare. */
+  library?: boolean;
+}
+
+/** Every symbol that passes the filter, by file and line: at its definitions, or else at one declaration. */
+export function listSymbols(index: Index, table: SymbolTable, filter: SymbolFilter): CodeSymbol[] {
+  const { kinds, paths, library = paths !== undefined } = filter;
+  const { pieces, isMatch } = matcherFor(filter.name ?? "");
+  const isWanted = (entity: Entity): boolean => (!kinds || kinds.includes(entity.kind)) && isMatch(entity);
+  const found =
+    paths || pieces.length === 0
+      ? declaredIn(index, paths ?? table.paths, library).filter(isWanted)
+      : table
+          .matching(pieces, [])
+          .filter(isWanted)
+          .filter(
+            ({ id }) => library || index.rowsOf(id, Role.Declaration).some((row) => !row.declarationsOnly),
+          )
+          .flatMap(({ id }) => symbolsOf(index, id));
+  return sortedBy(found, ({ path, range: { start }, name }) => [path, start.line, start.character, name]);
+}
+
+function declaredIn(index: Index, paths: string[], library: boolean): CodeSymbol[] {
+  const all = paths
+    .toSorted()
+    .flatMap((path) => index.rowsOfFile(path))
+    .filter((row) => row.variant.path === row.path && (library || !row.declarationsOnly))
+    .flatMap((row) => symbolsIn(index, row));
+  return [...groupBy(all, ({ id }) => id).values()].flatMap((same) => {
+    const places = uniqueBy(
+      preferring(same, ({ isDefinition }) => isDefinition),
+      locationKey,
+    );
+    return places[0]!.isDefinition && places[0]!.kind !== "namespace" ? places : places.slice(0, 1);
+  });
+}
+
+function matcherFor(written: string): { pieces: string[]; isMatch: (entity: Entity) => boolean } {
+  const { name, scopes, isAbsolute } = parseQuery(written);
+  // The star of `operator*` is no wildcard.
+  const isGlob = /[*?]/.test(name) && !/^operator(?:->)?\*=?$/.test(name);
+  const matchesName = isGlob
+    ? globFor(name)
+    : (other: string) => other.toLowerCase().includes(name.toLowerCase());
+  const qualifiers = scopes.map(globFor);
+  const matchesScope = (scope: string): boolean => {
+    const parts = scope ? scope.split("::") : [];
+    const skipped = parts.length - qualifiers.length;
+    return (
+      (isAbsolute ? skipped === 0 : skipped >= 0) &&
+      qualifiers.every((fits, at) => fits(parts[skipped + at]!))
+    );
+  };
+  return {
+    pieces: (isGlob ? name.split(/[*?]/) : [name]).filter(Boolean),
+    isMatch: (entity) => entity.name !== "" && matchesName(entity.name) && matchesScope(entity.scope),
+  };
+}
+
+function globFor(glob: string): (text: string) => boolean {
+  const [first, ...rest] = glob.split("*").map((piece) => piece.split("?").map(literalPattern).join("."));
+  const last = rest.pop();
+  // Each piece in the middle is taken where it first fits, or many stars would take for ever to fail.
+  const middle = rest.map((piece, at) => `(?=(.*?${piece}))\\${at + 1}(?:)`).join("");
+  const pattern = new RegExp(`^${first}${middle}${last === undefined ? "" : `.*${last}`}$`, "i");
+  return (text) => pattern.test(text);
+}

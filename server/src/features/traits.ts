@@ -1,0 +1,88 @@
+import { LRUCache } from "lru-cache";
+import type { FactsRow } from "../index/store.js";
+import type { Found, Index } from "../index/view.js";
+import { isFunction, isRecord, type Declaration, type EntityId, type EntityKind } from "../model/entity.js";
+import { ownRowOf } from "./own-facts.js";
+import { aroundName } from "./signatures.js";
+
+/** Bits that say more about a name than its kind. They have the names that editors' themes know. */
+export const Trait = {
+  declaration: 1 << 0,
+  definition: 1 << 1,
+  readonly: 1 << 2,
+  static: 1 << 3,
+  abstract: 1 << 4,
+  virtual: 1 << 5,
+  modification: 1 << 6,
+  defaultLibrary: 1 << 7,
+  deduced: 1 << 8,
+  constructorOrDestructor: 1 << 9,
+  functionScope: 1 << 10,
+  classScope: 1 << 11,
+  fileScope: 1 << 12,
+  globalScope: 1 << 13,
+} as const;
+
+/** A member says `static` and `virtual` in its class and not at its definition. */
+const DECLARATIONS_READ = 2;
+
+/** What was read from headers, which holds for as long as they are part of the asker's unit. It spares each edit most of the work. */
+const remembered = new LRUCache<EntityId, { traits: number; rows: FactsRow[] }>({ max: 50_000 });
+
+/** Gives the traits that an entity has wherever `path` names it. */
+export function traitReader(index: Index, path: string): (id: EntityId, kind: EntityKind) => number {
+  const own = ownRowOf(index, path);
+  const locals = index.declarationsIn(path, (row) => row === own).filter(({ local }) => local);
+  const known = new Map(locals.map((local) => [local.id, traitsOf(index, local)]));
+  const read = (id: EntityId, kind: EntityKind): number => {
+    if (kind === "parameter" || kind === "label") return Trait.functionScope;
+    const earlier = remembered.get(id);
+    if (earlier?.rows.every((row) => index.viewpoint.owns(row))) return earlier.traits;
+    const declarations: Found<Declaration>[] = [];
+    const wanted = kind === "method" || kind === "variable" ? DECLARATIONS_READ : 1;
+    for (const found of index.declarationsOf(id)) {
+      if (declarations.length > 0 && !index.viewpoint.owns(found.row)) break;
+      if (declarations.push(found) === wanted) break;
+    }
+    if (declarations.length === 0) return 0;
+    const traits = declarations.reduce((all, declaration) => all | traitsOf(index, declaration), 0);
+    remembered.set(id, { traits, rows: declarations.map(({ row }) => row) });
+    return traits;
+  };
+  return (id, kind) => {
+    if (!known.has(id)) known.set(id, read(id, kind));
+    return known.get(id)!;
+  };
+}
+
+function traitsOf(index: Index, declaration: Found<Declaration>): number {
+  const { kind, row, predefined, bases } = declaration;
+  const hasType = isFunction(kind) || kind === "variable" || kind === "field" || kind === "parameter";
+  const [before = "", after = ""] = (hasType ? aroundName(declaration) : undefined) ?? [];
+  const behindParameters = after.slice(after.lastIndexOf(")"));
+  let traits = scopeOf(index, declaration);
+  if (row.declarationsOnly || predefined) traits |= Trait.defaultLibrary;
+  if (/\bstatic\b/.test(before)) traits |= Trait.static;
+  if (kind === "constructor" || kind === "destructor") traits |= Trait.constructorOrDestructor;
+  if (isFunction(kind) && (bases || /\bvirtual\b/.test(before))) traits |= Trait.virtual;
+  if (isFunction(kind) && behindParameters.endsWith("= 0")) traits |= Trait.abstract;
+  const isReadOnly = isFunction(kind)
+    ? kind === "method" && /\) const\b(?! ?[*&]*\))/.test(after)
+    : isConstant(before);
+  return isReadOnly || kind === "enumerator" ? traits | Trait.readonly : traits;
+}
+
+/** A pointer to what is constant can itself be changed. */
+function isConstant(type: string): boolean {
+  const outer = type.replace(/<.*>/, "");
+  return /\bconstexpr\b/.test(outer) || /\bconst\b/.test(outer.slice(outer.lastIndexOf("*") + 1));
+}
+
+function scopeOf(index: Index, { kind, local, internal, parent }: Declaration): number {
+  if (kind === "macro" || kind === "template-parameter") return 0;
+  if (kind === "field" || (isFunction(kind) && kind !== "function")) return Trait.classScope;
+  if (local) return Trait.functionScope;
+  const mayBeMember = parent !== undefined && kind !== "function" && kind !== "namespace";
+  if (mayBeMember && isRecord(index.describe(parent)?.kind)) return Trait.classScope;
+  return internal ? Trait.fileScope : Trait.globalScope;
+}
