@@ -1,3 +1,4 @@
+import { EventEmitter } from "node:events";
 import { join } from "node:path";
 import type * as lsp from "vscode-languageserver";
 import { TextDocument } from "vscode-languageserver-textdocument";
@@ -23,12 +24,14 @@ const EXTENSIONS: Record<string, string | undefined> = {
 };
 
 /** Converts the editor's URIs and columns to ours and back, for which it keeps the open texts. */
-export class EditorDocuments {
+export class EditorDocuments extends EventEmitter<{ open: [path: string]; close: [path: string] }> {
   unit: ColumnUnit = "utf-16";
   private readonly byPath = new Map<string, TextDocument>();
   private readonly paths = new Map<string, string>();
 
-  constructor(private readonly spellings: Spellings) {}
+  constructor(private readonly spellings: Spellings) {
+    super();
+  }
 
   /** Undefined for a URI that is no file and is not open. */
   pathOf(uri: string): string | undefined {
@@ -44,6 +47,16 @@ export class EditorDocuments {
     return this.byPath.get(path)?.version;
   }
 
+  /** The editor's text, or else the disk's. */
+  textOf(path: string): string | undefined {
+    return (
+      this.byPath
+        .get(path)
+        ?.getText()
+        .replace(/^\uFEFF/, "") ?? readSource(path)
+    );
+  }
+
   get all(): [path: string, document: TextDocument][] {
     return [...this.byPath];
   }
@@ -55,6 +68,7 @@ export class EditorDocuments {
       join(home, `untitled-${digest(uri).slice(0, 8)}${EXTENSIONS[languageId] ?? ".cpp"}`);
     this.paths.set(uri, path);
     this.byPath.set(path, TextDocument.create(uri, languageId, version, text));
+    this.emit("open", path);
     return path;
   }
 
@@ -84,7 +98,11 @@ export class EditorDocuments {
   }
 
   close(uri: string): void {
-    if (this.isOnlyName(uri)) this.byPath.delete(this.paths.get(uri)!);
+    const path = this.paths.get(uri);
+    if (path !== undefined && this.isOnlyName(uri)) {
+      this.byPath.delete(path);
+      this.emit("close", path);
+    }
     this.paths.delete(uri);
   }
 
@@ -97,7 +115,7 @@ export class EditorDocuments {
   toEditor(): (location: Location) => lsp.Location {
     const uriOf = memoize((path: string) => this.uriOf(path));
     if (this.unit === "utf-16") return ({ path, range }) => ({ uri: uriOf(path), range });
-    const readerOf = memoize((path: string) => this.lineReader(path));
+    const readerOf = memoize((path: string) => memoize(this.lineReader(path)));
     return ({ path, range }) => {
       const convert = ({ line, character }: Position): Position => ({
         line,
@@ -108,6 +126,12 @@ export class EditorDocuments {
         range: { start: convert(range.start), end: convert(range.end) } satisfies Range,
       };
     };
+  }
+
+  /** The same for an answer about one file. */
+  rangesToEditor(path: string): (range: Range) => lsp.Range {
+    const convert = this.toEditor();
+    return (range) => convert({ path, range }).range;
   }
 
   private lineReader(path: string): (line: number) => string {
