@@ -1,3 +1,50 @@
-import type { Commands } from "./commands.js";
+import { InvalidArgumentError, Option } from "commander";
+import { calls, DEFAULT_BOUNDS } from "./calls.js";
+import { exitWith, type Commands } from "./commands.js";
+import { KIND_NAMES, parseKinds, symbols } from "./symbols.js";
 
-export const addCodeBaseCommands: (commands: Commands) => void = () => {};
+export function addCodeBaseCommands(commands: Commands): void {
+  commands
+    .command("symbols", "list the project's symbols")
+    .argument("[name]", "a part of the name in any case, or all of it with * and ?; it may be qualified")
+    .option("--kind <kinds>", `only these, separated by commas: ${KIND_NAMES.join(", ")}`, parseKinds)
+    .option(
+      "--file <path>",
+      "only what this file, folder or glob declares; may be repeated",
+      (path: string, earlier: string[] = []) => [...earlier, path],
+    )
+    .option("--library", "also list what system headers declare")
+    .option("--limit <count>", "print at most so many", upTo(1_000_000_000))
+    .action(exitWith(symbols));
+
+  const { tree, paths } = DEFAULT_BOUNDS;
+  commands
+    .query("calls", "print the tree of what a function calls")
+    .option("--callers", "print the tree of its callers instead")
+    .addOption(
+      new Option("--to <subject>", "print the call paths to this function instead").conflicts("callers"),
+    )
+    .option(
+      "--depth <calls>",
+      `follow at most so many calls in a row (default: ${tree.depth}; with --to: ${paths.depth})`,
+      upTo(1000),
+    )
+    .option(
+      "--limit <count>",
+      `print at most so many calls (default: ${tree.limit}), or paths (default: ${paths.limit})`,
+      upTo(100_000),
+    )
+    .option("--no-library", "leave out what system headers declare")
+    .addOption(
+      new Option("--format <format>", "text, or a graph").choices(["text", "dot", "svg"]).conflicts("json"),
+    )
+    .action(exitWith(calls));
+}
+
+function upTo(most: number): (text: string) => number {
+  return (text) => {
+    if (!/^[1-9]\d*$/.test(text) || Number(text) > most)
+      throw new InvalidArgumentError(`It must be a whole number from 1 to ${most}.`);
+    return Number(text);
+  };
+}

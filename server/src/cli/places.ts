@@ -115,8 +115,12 @@ export function formatPlace({
   function: holder,
 }: ShownPlace): string {
   const use = roles && [roles.join(", ") + (holder ? ` in ${holder}` : ""), ...marks].join("; ");
-  // A control character in a source line must not reach the terminal.
-  return `${path}:${line}:${column}: ${text.replace(/(?!\t)\p{Cc}/gu, "\uFFFD")}${use ? `  [${use}]` : ""}`;
+  return `${path}:${line}:${column}: ${printable(text)}${use ? `  [${use}]` : ""}`;
+}
+
+/** A control character in a source line or a path must not reach the terminal. */
+export function printable(text: string): string {
+  return text.replace(/(?!\t)\p{Cc}/gu, "\uFFFD");
 }
 
 function rolesOf(bits: number): string[] {

@@ -1,4 +1,5 @@
 import type { Subject } from "../features/targets.js";
+import type { Project } from "../workspace/project.js";
 import { Workspace } from "../workspace/workspace.js";
 import { bringUpToDate, Exit, printJson, withProject, type CommonOptions } from "./open.js";
 import { formatPlace, parseSubject, placeShower, type ShownPlace } from "./places.js";
@@ -47,9 +48,17 @@ function query(
   answer: (workspace: Workspace, subject: Subject, root: string) => Promise<number>,
 ): Promise<number> {
   const subject = parseSubject(written);
+  return withIndex(options, (project) => answer(new Workspace([project]), subject, project.root));
+}
+
+/** Runs `answer` once the project's index is up to date. */
+export function withIndex(
+  options: CommonOptions,
+  answer: (project: Project) => Promise<number>,
+): Promise<number> {
   return withProject(options, {}, async (project) => {
     await bringUpToDate(project, ({ severity }) => severity !== "info");
-    return answer(new Workspace([project]), subject, project.root);
+    return answer(project);
   });
 }
 
