@@ -73,6 +73,7 @@ function describeBlocks(bytes: Buffer, blocks: Block[]): AstDescription {
     // Newer versions may put the name as it was asked for before the one that was found, and say how long it is.
     const [, size = 0, modified = 0, isOverridden, isEmbedded, , , askedLength = blob.length] = values;
     const path = blob.toString("utf8", askedLength) || blob.toString();
+    if (/\p{Cc}/u.test(path)) throw new MalformedStream();
     if (!isOverridden && !isEmbedded) inputs.push({ path, size, modified });
   });
   if (major === undefined) throw new MalformedStream();

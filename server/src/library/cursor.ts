@@ -201,4 +201,4 @@ export class Cursor {
   }
 }
 
-showAsText(Cursor);
+showAsText("Cursor", Cursor);

@@ -48,4 +48,4 @@ export class Entity {
   }
 }
 
-showAsText(Entity);
+showAsText("Entity", Entity);

@@ -2,7 +2,7 @@ import type { UnitFile } from "../ast/unit-files.js";
 import { readDiagnostics, Severity } from "../clang/diagnostics.js";
 import { CursorKind } from "../clang/kinds.js";
 import type { SourceLocation } from "../clang/parse.js";
-import { uniqueBy } from "../model/collections.js";
+import { sortedBy, uniqueBy } from "../model/collections.js";
 import type { OpenUnit } from "../tree/open.js";
 import { pointOf, rangeOf } from "../tree/points.js";
 import type { Tree } from "../tree/tree.js";
@@ -33,7 +33,8 @@ export function diagnosticsOf({ tree, dropped }: OpenUnit): Diagnostic[] {
 export function includesIn(tree: Tree, file: UnitFile): Include[] {
   const includes = tree.directives.length > 0 ? recordedIncludes(tree, file) : enteredIncludes(tree, file);
   // A file that is read twice has each of its directives twice.
-  return uniqueBy(includes, ({ path, range }) => `${range.line}:${path}`);
+  const distinct = uniqueBy(includes, ({ path, range }) => `${range.line}:${path}`);
+  return sortedBy(distinct, ({ range }) => [range.line]);
 }
 
 function recordedIncludes(tree: Tree, file: UnitFile): Include[] {

@@ -50,7 +50,7 @@ export class ASTLocation {
   }
 }
 
-showAsText(ASTLocation);
+showAsText("ASTLocation", ASTLocation);
 
 /**
  * What stands at a position, by default in the main file; null outside all declarations.

@@ -25,7 +25,7 @@ export class Reading {
 }
 
 /** Makes `console.log` show what `toString` says, since the state of these classes is private. */
-export function showAsText({ name, prototype }: { name: string; prototype: object }): void {
+export function showAsText(name: string, { prototype }: { prototype: object }): void {
   Object.defineProperty(prototype, inspect.custom, {
     value(this: { toString(): string }): string {
       try {

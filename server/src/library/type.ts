@@ -90,4 +90,4 @@ export class Type {
   }
 }
 
-showAsText(Type);
+showAsText("Type", Type);

@@ -169,7 +169,7 @@ export class TranslationUnit {
   }
 }
 
-showAsText(TranslationUnit);
+showAsText("TranslationUnit", TranslationUnit);
 
 function parse(command: Command, unsaved: Map<string, string>): OpenUnit {
   return because(`${command.file} cannot be parsed`, () => parseUnit(command, unsaved));

@@ -1,5 +1,7 @@
 import { checkAstFile } from "../clang/ast-file.js";
 import { uniqueBy } from "../model/collections.js";
+import { messageOf, UserError } from "../model/problem.js";
+import { because } from "../tree/because.js";
 import { bestComment } from "../tree/comments.js";
 import { formatSummary } from "../tree/format.js";
 import { Occurrences, sought, type Sought } from "../tree/occurrences.js";
@@ -8,7 +10,7 @@ import { placeAt } from "../tree/points.js";
 import { nodeAt, subjectsOf } from "../tree/resolve-location.js";
 import { summarize } from "../tree/summary.js";
 import type { Tree } from "../tree/tree.js";
-import type { PointAnswer, Tools } from "./protocol.js";
+import { PROBABLY_DAMAGED, type PointAnswer, type Tools } from "./protocol.js";
 import { risking } from "./risk.js";
 
 export const pointAt: Tools["pointAt"] = ({ files, point, listings }) => {
@@ -53,7 +55,14 @@ export const rehearse: Tools["rehearse"] = ({ file }) => {
 
 /** Units are held one at a time, however many files there are. */
 function withTree(file: string, action: (tree: Tree) => void): void {
-  const { unit, tree } = risking(`${file} cannot be loaded`, () => loadUnit(file, checkAstFile(file)));
-  action(tree);
-  unit.dispose();
+  const failure = `${file} cannot be loaded`;
+  const checked = risking(failure, () => checkAstFile(file));
+  try {
+    const { unit, tree } = because(failure, () => loadUnit(file, checked));
+    action(tree);
+    unit.dispose();
+  } catch (error) {
+    if (error instanceof UserError || checked.isSealed) throw error;
+    throw new UserError(`${failure}, because ${PROBABLY_DAMAGED} (${messageOf(error)}).`);
+  }
 }

@@ -47,3 +47,5 @@ export interface ToolRequest {
 /** One to a line of standard output. `risk` is what to say, before "because", if the process is lost from now on. */
 export type ToolMessage =
   { risk: string } | { result: unknown } | { error: { isUsers: boolean; message: string; stack?: string } };
+
+export const PROBABLY_DAMAGED = "it is probably damaged: libclang failed while reading it";

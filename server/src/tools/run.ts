@@ -4,7 +4,7 @@ import type { Libclang } from "../clang/locate.js";
 import { UserError } from "../model/problem.js";
 import type { Settings } from "../settings/settings.js";
 import { OUT_OF_MEMORY } from "../workers/protocol.js";
-import type { ToolMessage, ToolRequest, Tools } from "./protocol.js";
+import { PROBABLY_DAMAGED, type ToolMessage, type ToolRequest, type Tools } from "./protocol.js";
 
 export interface ToolSetup extends Pick<Settings, "memoryMB" | "parseTimeoutSeconds"> {
   libclang: Libclang;
@@ -41,8 +41,7 @@ export function runTool<Name extends keyof Tools>(
     if (stderr?.includes(OUT_OF_MEMORY)) return `it needs more than ${memoryMB} MB (the "memoryMB" setting)`;
     const ending = signal ?? error?.message ?? `exit code ${status}`;
     if (!last || /^SIG(?:KILL|TERM|INT)$/.test(ending)) return `its process was lost (${ending})`;
-    const hint = name === "pointAt" || name === "rehearse" ? ", so it is probably damaged" : "";
-    return `libclang crashed on it (${ending})${hint}`;
+    return name === "pointAt" || name === "rehearse" ? PROBABLY_DAMAGED : `libclang crashed on it (${ending})`;
   };
   throw new UserError(`${last?.risk ?? "libclang cannot be run"}, because ${reason()}.`);
 }

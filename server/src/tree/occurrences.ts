@@ -2,7 +2,7 @@ import type { AstEntity } from "../ast/entities.js";
 import { append, sortedBy } from "../model/collections.js";
 import type { EntityId } from "../model/entity.js";
 import { declaresName } from "./kinds.js";
-import type { Node, Root, Tree } from "./tree.js";
+import { keyOf, type Node, type Root, type Tree } from "./tree.js";
 
 /** An entity as any unit can be asked about it. */
 export interface Sought {
@@ -20,7 +20,7 @@ export function sought(tree: Tree, { id, name, cursor }: AstEntity): Sought {
 export class Occurrences {
   private readonly byEntity = new Map<EntityId, { node: Node; order: number }[]>();
   private readonly walked = new Set<Root>();
-  /** libclang visits a type once for each declarator that has it. */
+  /** libclang visits a type once for each declarator that has it, and a macro's argument once for each use. */
   private readonly seen = new Set<string>();
 
   constructor(private readonly tree: Tree) {}
@@ -53,9 +53,10 @@ export class Occurrences {
   private add(root: Root, order: number): void {
     this.walked.add(root);
     for (const node of this.tree.walk(root)) {
-      for (const { id } of this.tree.entitiesOf(node.cursor)) {
-        const { cursor } = node;
-        const key = `${id} ${cursor.location || cursor.extent[0]} ${declaresName(cursor)}`;
+      const { cursor } = node;
+      for (const { id } of this.tree.entitiesOf(cursor)) {
+        const place = this.tree.placeOf(cursor);
+        const key = `${id} ${declaresName(cursor)} ${place && keyOf(place)}`;
         if (!this.seen.has(key)) append(this.byEntity, id, { node, order });
         this.seen.add(key);
       }

@@ -1,4 +1,5 @@
-import { dirname } from "node:path";
+import { dirname, isAbsolute, sep } from "node:path";
+import { groupArguments } from "../build/options.js";
 import { loadAstFile, saveAstFile, type CheckedAst } from "../clang/ast-file.js";
 import { inLibclangEnvironment, loadAsGuest, withCrashRecovery } from "../clang/environment.js";
 import type { Libclang } from "../clang/locate.js";
@@ -17,6 +18,8 @@ export interface OpenUnit {
   /** The files whose text did not come from disk. */
   unsaved: ReadonlySet<string>;
 }
+
+const RELATIVE_FOLDER = /^(-I|-isystem|-iquote|-idirafter)([^-=$].*)$/s;
 
 let inUse: Libclang | undefined;
 
@@ -44,7 +47,7 @@ export function parseUnit(command: Command, unsaved: ReadonlyMap<string, string>
   const inPlace = {
     ...command,
     directory: here,
-    arguments: ["-working-directory", directory, ...command.arguments],
+    arguments: ["-working-directory", directory, ...withAbsoluteFolders(command)],
   };
   try {
     const { unit, origin, dropped } = inLibclangEnvironment(() =>
@@ -56,6 +59,14 @@ export function parseUnit(command: Command, unsaved: ReadonlyMap<string, string>
     // An old libclang takes the process to its working directory.
     if (realPath(".") !== realPath(here)) process.chdir(here);
   }
+}
+
+/** libclang knows an unsaved or transcoded header by its absolute name only. */
+function withAbsoluteFolders({ arguments: args, directory }: Command): string[] {
+  return groupArguments(args).flatMap((group) => {
+    const [, flag, folder] = RELATIVE_FOLDER.exec(group.join("")) ?? [];
+    return folder === undefined || isAbsolute(folder) ? group : [flag!, realPath(directory + sep + folder)];
+  });
 }
 
 export function loadUnit(path: string, checked: CheckedAst): OpenUnit {

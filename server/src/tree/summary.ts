@@ -53,6 +53,12 @@ function classOf(tree: Tree, cursor: Cursor): string {
     const isSpecialization = cursor.template?.kind === CursorKind.ClassTemplate;
     return isSpecialization ? "ClassTemplateSpecialization" : tree.isCpp ? "CXXRecord" : "Record";
   }
+  if (kind === CursorKind.UnexposedDecl) {
+    const entity = tree.entities.of(cursor);
+    if (cursor.spelling.startsWith("[")) return "Decomposition";
+    if (entity?.local) return "Binding";
+    if (entity && /^[\p{L}_]/u.test(entity.name)) return "VarTemplate";
+  }
   if (isConstruction(cursor)) return "CXXConstructExpr";
   const name = kindName(cursor);
   return CLASSES[name] ?? name.replace(/Decl$/, "");
@@ -72,8 +78,12 @@ function codeOf(tree: Tree, cursor: Cursor, { file, offset, end }: Extent): stri
   const last = source.tokens.indexFrom(end - 1);
   const written = source.code(first, Math.min(last, first + MAX_TEXT)).replace(/\p{Cc}+/gu, " ");
   const name = isName(cursor) ? tree.entitiesOf(cursor)[0]?.name : undefined;
-  if (name && !written.split(/[^\p{L}\p{N}_$]+/u).includes(/[\p{L}\p{N}_$]+/u.exec(name)?.[0] ?? ""))
-    return name;
+  const isWritten = written !== "operator" && wordsOf(written).includes(wordsOf(name ?? "")[0] ?? "");
+  if (name && !isWritten) return name;
   const characters = [...written];
   return characters.length > MAX_TEXT ? `${characters.slice(0, MAX_TEXT).join("")}…` : written;
+}
+
+function wordsOf(code: string): string[] {
+  return code.match(/[\p{L}\p{N}_$]+/gu) ?? [];
 }

@@ -91,7 +91,8 @@ export class Tree {
 
   /** Of the name, where there is one. */
   placeOf(cursor: Cursor): Place | undefined {
-    return this.files.placeOf(cursor.location || cursor.extent[0]);
+    const place = this.files.placeOf(cursor.location || cursor.extent[0]);
+    return (place && this.isDependentName(cursor) ? this.lastNameIn(cursor, place) : undefined) ?? place;
   }
 
   /** A macro can put a node's ends in any order, and an `#include` in different files. It is then one token long. */
@@ -123,13 +124,37 @@ export class Tree {
   }
 
   private known(declarations: Cursor[]): AstEntity[] {
-    return declarations.flatMap((declaration) => this.entities.of(declaration) ?? []);
+    return declarations.flatMap((declaration) => {
+      // libclang does not know the template of a variable's instantiation, but the two stand in one place.
+      const mayBeInstance = declaration.kind === CursorKind.UnexposedDecl && declaration.usr.includes(">");
+      const written = mayBeInstance ? this.parse.cursorAt(declaration.location) : undefined;
+      return this.entities.of(written && written.spelling === declaration.spelling ? written : declaration) ?? [];
+    });
+  }
+
+  private isDependentName(cursor: Cursor): boolean {
+    if (!this.isCpp || (cursor.kind !== CursorKind.DeclRefExpr && cursor.kind !== NodeKind.MemberRefExpr)) return false;
+    return (cursor.referenced?.kind ?? CursorKind.OverloadedDeclRef) === CursorKind.OverloadedDeclRef;
+  }
+
+  /** libclang puts a dependent `object.name<T>` or `scope::name` at its start. */
+  private lastNameIn(cursor: Cursor, start: Place): Place | undefined {
+    const end = this.files.placeOf(cursor.extent[1]);
+    if (end?.file !== start.file || start.file.isSystem) return undefined;
+    const { tokens } = start.file.source;
+    let depth = 0;
+    for (let at = tokens.indexFrom(end.offset - 1); at >= 0 && tokens.start(at) >= start.offset; at--) {
+      const word = tokens.spelling(at);
+      if (word === ">" || word === ">>") depth += word.length;
+      else if (word === "<") depth--;
+      else if (depth === 0) return start.file.source.isIdentifier(at) ? { ...start, offset: tokens.start(at) } : undefined;
+    }
+    return undefined;
   }
 
   /** What a dependent name came to mean. Visits do not enter instantiations, but libclang's indexer does. */
   private inInstantiations(name: Cursor): AstEntity[] {
-    const isExpression = name.kind === CursorKind.DeclRefExpr || name.kind === NodeKind.MemberRefExpr;
-    const place = this.isCpp && isExpression ? this.placeOf(name) : undefined;
+    const place = this.isDependentName(name) ? this.placeOf(name) : undefined;
     if (!place || place.file.isSystem) return [];
     return (this.instantiated ??= this.readInstantiations()).get(keyOf(place)) ?? [];
   }
@@ -174,6 +199,6 @@ export function covers({ file, offset, end }: Extent, place: Place): boolean {
   return file === place.file && offset <= place.offset && place.offset < end;
 }
 
-function keyOf({ file, offset }: Place): string {
+export function keyOf({ file, offset }: Place): string {
   return `${offset}:${file.path}`;
 }
