@@ -1,0 +1,122 @@
+import type { Index } from "../index/view.js";
+import { isSource } from "../build/language.js";
+import { locationKey, type FilePosition, type Location } from "../model/position.js";
+import { Clashes } from "../rename/clashes.js";
+import { conventionNote, refuseLibrarySwitch } from "../rename/conventions.js";
+import { checkAvailable, checkSpelling } from "../rename/names.js";
+import { checkMacros } from "../rename/pasting.js";
+import { placeIn, Refusal } from "../rename/refusal.js";
+import { OPERATOR, Survey, type Surroundings } from "../rename/survey.js";
+import { judge, type Doubt, type Verdict } from "../rename/verdicts.js";
+import { isMacroParameter, spellingOf, Words, type Word } from "../rename/words.js";
+import { targetsOf } from "./targets.js";
+
+export interface RenameEdit extends Location {
+  newText: string;
+  /** Set where only the text suggests a use. Such an edit is never made unasked. */
+  doubt?: Doubt;
+}
+
+export interface RenamePlan {
+  oldName: string;
+  edits: RenameEdit[];
+  /** Where the symbol is declared. */
+  homes: Location[];
+  /** Whether files other than those that declare it could name it. */
+  isShared: boolean;
+  notes: string[];
+}
+
+/** The name under the cursor, if there is one. Throws a `Refusal` if no new name would do. */
+export function prepareRename(
+  index: Index,
+  surroundings: Surroundings,
+  at: FilePosition,
+): (Location & { name: string }) | undefined {
+  const text = new Words(index);
+  const start = wordAt(index, text, at);
+  if (start && !isMacroParameter(start)) placesOf(new Survey(index, surroundings, text, start));
+  return start && { path: at.path, range: start.range, name: spellingOf(start) };
+}
+
+/** Throws a `Refusal` unless the code will mean what it meant before. */
+export function rename(
+  index: Index,
+  surroundings: Surroundings,
+  at: FilePosition,
+  written: string,
+): RenamePlan {
+  const text = new Words(index);
+  const start = wordAt(index, text, at);
+  if (!start) throw new Refusal("There is no name here to rename.");
+  if (isMacroParameter(start)) return renameMacroParameter(surroundings, text, start, written);
+  const survey = new Survey(index, surroundings, text, start);
+  const { name: oldName, declarations, family } = survey;
+  // Editors without `prepareRename` may offer a destructor's whole name.
+  const name = start.source.wordBefore(start.token) === "~" ? written.replace(/^~/, "") : written;
+  checkSpelling(name);
+  const places = placesOf(survey);
+  if (name === oldName) return { oldName, edits: [], homes: [], isShared: false, notes: [] };
+  const edited = places.flatMap(({ word, doubt }) => (doubt ? [] : word));
+  checkAvailable(name, new Set(edited.map(({ path }) => index.viewpoint.isCpp(path))), family.hasMacro);
+  new Clashes(survey, edited, name).check();
+  return {
+    oldName,
+    edits: places.map(({ word: { path, range }, doubt, sharedUsing }) => ({
+      path,
+      range,
+      newText: sharedUsing ? `${oldName}; ${sharedUsing}${name}` : name,
+      doubt,
+    })),
+    homes: declarations.map(({ path, range }) => ({ path, range })),
+    isShared: declarations.some(
+      ({ local, internal, kind, path }) =>
+        !local && !(isSource(path) && (internal || !/^(?:function|variable)$/.test(kind))),
+    ),
+    notes: [conventionNote(survey) ?? []].flat(),
+  };
+}
+
+function wordAt(index: Index, text: Words, at: FilePosition): Word | undefined {
+  const word = text.at(at);
+  const [target] = word ? [] : targetsOf(index, at);
+  if (target && /^operator\b/.test(index.describe(target.id)?.name ?? "")) throw new Refusal(OPERATOR);
+  return word;
+}
+
+/** It is a matter of the one `#define`, whose text tells all. */
+function renameMacroParameter(
+  { root, isOwn }: Surroundings,
+  text: Words,
+  start: Word,
+  name: string,
+): RenamePlan {
+  const { path } = start;
+  const oldName = spellingOf(start);
+  const inMacro = (spelling: string): Word[] =>
+    text.in(path, spelling).filter(({ macro }) => macro?.token === start.macro!.token);
+  if (!isOwn(path)) throw new Refusal(`"${oldName}" is declared outside the project, in ${path}.`);
+  checkSpelling(name);
+  checkAvailable(name, new Set([false]), true);
+  const [taken] = name === oldName ? [] : inMacro(name);
+  if (taken)
+    throw new Refusal(
+      `"${name}" clashes with a name that the macro already has, at ${placeIn(root, taken)}.`,
+    );
+  const edits = inMacro(oldName).map(({ range }) => ({ path, range, newText: name }));
+  return { oldName, edits, homes: [], isShared: false, notes: [] };
+}
+
+function placesOf(survey: Survey): Verdict[] {
+  const { surroundings, start, name } = survey;
+  const places = judge(survey).filter(({ word, doubt }) => !doubt || surroundings.isOwn(word.path));
+  const edited = places.flatMap(({ word, doubt }) => (doubt ? [] : word));
+  checkMacros(survey, edited);
+  if (!edited.some((word) => locationKey(word) === locationKey(start))) throw survey.unknownStart();
+  const foreign = edited.find(({ path }) => !surroundings.isOwn(path));
+  if (foreign) throw new Refusal(`"${name}" is used outside the project, at ${survey.place(foreign)}.`);
+  if (survey.declarations.length === 0)
+    throw new Refusal(`"${name}" is not declared in the project, so it may be a system symbol.`);
+  refuseLibrarySwitch(survey);
+  return places;
+}

@@ -1,0 +1,45 @@
+import { wordSet } from "../build/options.js";
+import { isRecord } from "../model/entity.js";
+import { isPlaceholder } from "./words.js";
+import { Refusal } from "./refusal.js";
+import type { Survey } from "./survey.js";
+
+/** Members that C++ or its library look up by name, in code for which the index has no uses. */
+const CONVENTIONAL = {
+  method: wordSet(`
+    begin end rbegin rend push_back push_front lock unlock try_lock lock_shared unlock_shared allocate deallocate
+    await_ready await_suspend await_resume await_transform get_return_object initial_suspend final_suspend
+    return_void return_value yield_value unhandled_exception
+  `),
+  function: wordSet("begin end swap make_error_code make_error_condition"),
+  type: wordSet(`
+    value_type difference_type iterator_category iterator const_iterator pointer reference element_type
+    result_type is_transparent promise_type
+  `),
+};
+
+/** Refuses a macro that configures a library, as `NDEBUG` does. */
+export function refuseLibrarySwitch(survey: Survey): void {
+  const { index, text, name, declarations, surroundings, family } = survey;
+  if (!family.hasMacro) return;
+  for (const path of surroundings.files()) {
+    if (!index.textOf(path)?.includes(name)) continue;
+    const isLibrary =
+      !surroundings.isOwn(path) || index.rowsOfFile(path).every((row) => row.declarationsOnly);
+    if (!isLibrary || !declarations.some((own) => index.viewpoint.meet(own.path, path))) continue;
+    const test = text.in(path, name).find((word) => word.directive && !word.macro && !isPlaceholder(word));
+    if (test) throw new Refusal(`"${name}" is a system symbol: ${survey.place(test)} depends on it.`);
+  }
+}
+
+/** A caution for a name that may be called where nobody has written it. */
+export function conventionNote({ index, name, declarations }: Survey): string | undefined {
+  const isConventional = declarations.some(({ kind, path, scope, local }) => {
+    if (local || !index.viewpoint.isCpp(path)) return false;
+    if (kind === "method" || kind === "function") return CONVENTIONAL[kind].has(name);
+    return scope !== "" && (kind === "typedef" || isRecord(kind)) && CONVENTIONAL.type.has(name);
+  });
+  return isConventional
+    ? `C++ and its library look up "${name}" by that name, as in a range-based for. Such uses cannot follow a rename.`
+    : undefined;
+}

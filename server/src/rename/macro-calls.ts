@@ -1,0 +1,80 @@
+import type { Found, Index } from "../index/view.js";
+import { memoize, uniqueBy } from "../model/collections.js";
+import type { Declaration } from "../model/entity.js";
+import { nameId } from "../model/facts.js";
+import { locationKey } from "../model/position.js";
+import { TokenKind } from "../source/lexer.js";
+import { spellingOf, type Token, type Words } from "./words.js";
+
+/** How far back the start of a call is looked for, in tokens. */
+const MAX_CALL_LENGTH = 4000;
+const IDENTIFIERS = /[\p{ID_Start}_$][\p{ID_Continue}$]*/gu;
+
+/** Which macros take part in a call, going by the names in their bodies. */
+export class MacroCalls {
+  readonly definitionsOf = memoize((name: string): Found<Declaration>[] =>
+    uniqueBy(
+      this.index
+        .entitiesNamed(nameId(name))
+        .flatMap(({ id, kind }) => (kind === "macro" ? [...this.index.declarationsOf(id)] : [])),
+      locationKey,
+    ),
+  );
+
+  /** The macro itself, and all that its expansion may expand. */
+  readonly reachOf = memoize((name: string): Set<string> => {
+    const reached = new Set(this.definitionsOf(name).length > 0 ? [name] : []);
+    for (const outer of reached)
+      for (const word of this.wordsIn(outer)) if (this.definitionsOf(word).length > 0) reached.add(word);
+    return reached;
+  });
+
+  private readonly wordsIn = memoize(
+    (name: string) =>
+      new Set(this.definitionsOf(name).flatMap(({ macro }) => macro?.body.match(IDENTIFIERS) ?? [])),
+  );
+
+  constructor(
+    private readonly index: Index,
+    private readonly words: Words,
+  ) {}
+
+  /** The names of the macro calls in whose arguments a token stands, the innermost first. */
+  around({ path, source, token }: Token): Token[] {
+    const callees: Token[] = [];
+    for (let at = token - 1, depth = 0; at >= Math.max(0, token - MAX_CALL_LENGTH); at--) {
+      const kind = source.tokens.kind(at);
+      if (kind === TokenKind.DirectiveStart && source.directiveEnd(at) > token) break;
+      // The parentheses of other directives have nothing to do with ours.
+      if (kind === TokenKind.DirectiveEnd)
+        while (at > 0 && source.tokens.kind(at) !== TokenKind.DirectiveStart) at--;
+      const mark = kind === TokenKind.Punctuation ? source.bytes[source.tokens.start(at)] : "";
+      if (mark === ")") depth++;
+      else if (mark === "(" && depth > 0) depth--;
+      else if (mark === "(" && this.isMacro(source.wordBefore(at), path))
+        callees.push(this.words.token(path, source.tokens.previous(at)));
+    }
+    return callees;
+  }
+
+  /** The last token of the call whose macro is named at `callee`. */
+  endOf({ source, token }: Token): number {
+    const opening = source.tokens.next(token);
+    return source.word(opening) === "(" ? (source.closing(opening) ?? token) : token;
+  }
+
+  /** `reachOf` for every name in the outermost call around a site, since a macro may be passed to another. */
+  wideReachOf(site: Token): Set<string> {
+    const outermost = this.around(site).at(-1) ?? site;
+    const reached = new Set(this.reachOf(spellingOf(site)));
+    for (let token = this.endOf(outermost); token >= outermost.token; token--) {
+      if (!site.source.isIdentifier(token)) continue;
+      for (const name of this.reachOf(site.source.word(token))) reached.add(name);
+    }
+    return reached;
+  }
+
+  private isMacro(name: string, path: string): boolean {
+    return this.definitionsOf(name).some((macro) => this.index.viewpoint.meet(macro.path, path));
+  }
+}

@@ -1,0 +1,127 @@
+import { direct, targetsOf } from "../features/targets.js";
+import type { Found, Index } from "../index/view.js";
+import { preferring } from "../model/collections.js";
+import {
+  isFunction,
+  qualifiedName,
+  type Declaration,
+  type EntityId,
+  type EntityKind,
+} from "../model/entity.js";
+import { nameId, Role } from "../model/facts.js";
+import { type Location } from "../model/position.js";
+import { Family } from "./family.js";
+import { Meanings } from "./meanings.js";
+import { isReserved } from "./names.js";
+import { placeIn, Refusal } from "./refusal.js";
+import { isInactive, oldStyleParameterAt, spellingOf, usingBefore, type Words, type Word } from "./words.js";
+
+export const OPERATOR = "An operator cannot be renamed.";
+
+/** What the index does not tell of the project. */
+export interface Surroundings {
+  root: string;
+  /** False for the files of the system and of other people's libraries. */
+  isOwn: (path: string) => boolean;
+  /** Every file that the build reads. */
+  files(): string[];
+  /** The first error of a unit that reads the file. */
+  errorAround(path: string): string | undefined;
+  /** Whether the command of a unit that reads one of the files defines the macro. */
+  isPredefined(name: string, paths: string[]): boolean;
+}
+
+/** The symbol under the cursor, with all that must share its name and every token that spells that. */
+export class Survey {
+  readonly name: string;
+  readonly meanings: Meanings;
+  readonly family: Family;
+  readonly declarations: Found<Declaration>[];
+
+  /** Throws a `Refusal` if the word names nothing that is the project's to rename. */
+  constructor(
+    readonly index: Index,
+    readonly surroundings: Surroundings,
+    readonly text: Words,
+    readonly start: Word,
+  ) {
+    const name = (this.name = spellingOf(start));
+    if (name === "operator") throw new Refusal(OPERATOR);
+    const isDeclared = start.facts.some(({ kind, roles }) => kind && !(roles & (Role.Link | Role.Implicit)));
+    if (!isDeclared && isReserved(name, index.viewpoint.isCpp(start.path)))
+      throw new Refusal(`"${name}" is a keyword.`);
+    this.meanings = new Meanings(index, text, name);
+    const target = this.target();
+    this.refuseForeign([...index.declarationsOf(target.id)], false);
+    this.family = new Family(this.meanings, target);
+    this.declarations = this.family.declarations();
+    this.refuseForeign(this.declarations, true);
+  }
+
+  place(location: Location): string {
+    return placeIn(this.surroundings.root, location);
+  }
+
+  /** As in `the method Circle::area (shapes.h:12)`. */
+  title(id: EntityId): string {
+    const found = this.index.describe(id);
+    if (!found) return "a local of the same name";
+    const name = found.local ? found.name : qualifiedName(found);
+    return `the ${found.kind.replace("-", " ")} ${name}${found.predefined ? "" : ` (${this.place(found)})`}`;
+  }
+
+  private target(): { id: EntityId; kind: EntityKind } {
+    const { index, start, name } = this;
+    const [namesake] = index.entitiesNamed(nameId(name));
+    // In a macro's body, the expansions tell.
+    if (namesake && this.meanings.of(start).length === 0) this.meanings.cover(namesake.id);
+    const known = preferring(this.meanings.of(start), ({ roles }) => !(roles & Role.Candidate));
+    const overloads = known.filter(({ kind, roles }) => isFunction(kind) && !(roles & Role.Primary));
+    if (usingBefore(start) && new Set(overloads.map(({ entity }) => entity)).size > 1)
+      throw new Refusal(`"${name}" stands for several overloads here. Start at the one that you mean.`);
+    if (known[0]) return { id: known[0].entity, kind: known[0].kind };
+    const listedIn = oldStyleParameterAt(index, start);
+    if (listedIn) return listedIn;
+    const targets = direct(targetsOf(index, { path: start.path, position: start.range.start }));
+    const guess = targets.find(({ id, kind }) => kind && (index.describe(id)?.name ?? name) === name);
+    if (guess) return { id: guess.id, kind: guess.kind! };
+    const piece = start.facts.find(({ roles }) => roles & (Role.Link | Role.Pasted | Role.MacroBody));
+    const whole = [...targets.map(({ id }) => id), piece?.entity ?? 0]
+      .map((id) => index.describe(id)?.name)
+      .find((other) => other !== name && other?.includes(name));
+    if (whole)
+      throw new Refusal(`"${name}" is only a piece here: a macro pastes it into the name "${whole}".`);
+    throw this.unknownStart();
+  }
+
+  unknownStart(): Refusal {
+    const why = isInactive(this.start)
+      ? "No configuration compiles this code, so"
+      : this.start.macro
+        ? "No expansion of this macro has been compiled, so"
+        : "The compiler has not resolved this name, so";
+    return new Refusal(
+      `${why} what "${this.name}" means here would be a guess. Start at its declaration.`,
+      true,
+    );
+  }
+
+  private refuseForeign(declarations: Found<Declaration>[], areRelatives: boolean): void {
+    const { name, surroundings } = this;
+    for (const declaration of declarations) {
+      const { id, kind, path, row, predefined, usr, scope } = declaration;
+      const subject = areRelatives ? `"${name}" must keep the name of ${this.title(id)}, which` : `"${name}"`;
+      if (predefined) throw new Refusal(`${subject} is defined by the compiler or its command line.`);
+      if (row.declarationsOnly || !surroundings.isOwn(path)) {
+        const where = row.declarationsOnly
+          ? "is a system symbol, declared in"
+          : "is declared outside the project, in";
+        throw new Refusal(`${subject} ${where} ${path}.`);
+      }
+      if (kind === "function" && name === "main" && !scope)
+        throw new Refusal('"main" is where the program starts, so the system needs that name.');
+      if (usr?.startsWith("c:objc(") && (kind === "method" || kind === "property"))
+        throw new Refusal("Objective-C methods and properties cannot be renamed.");
+    }
+  }
+}

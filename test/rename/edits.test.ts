@@ -1,0 +1,172 @@
+import { test } from "vitest";
+import { Cases } from "./cases.js";
+
+test("renames in C reach every use and nothing else", async () => {
+  const cases = await Cases.of(String.raw`
+    //- api.h
+    #ifndef «API_H»
+    #define «API_H»
+    typedef struct «node» { int «size»; struct «node» *next; union { int «tag»; }; } «node_t»;
+    struct other { int size; int node; };
+    enum «color» { «RED», GREEN = «RED» + 1 };
+    int «area»(int side);
+    extern int «total»;
+    #define «LIMIT» 4
+    #define TWICE_LIMIT (2 * «LIMIT»)
+    #define CALL(«arg») («area»(«arg») + «total»)
+    #define NEW_NODE ((struct «node» *)(«node_t» *)0)
+    #define OUTER NEW_NODE
+    #define EMPTY { .«size» = 0 }
+    #define NEVER_USED ‹area›(1)
+    #define DROP(x)
+    #ifdef WIDE
+    typedef long «word»;
+    #define «BITS» 64
+    #else
+    typedef int «word»;
+    #define «BITS» 32
+    #endif
+    int «same»(int);
+    #define «same»(x) «same»(x)
+    #define LIST(X) X(«first») X(second)
+    #define «AS_ENUM»(name) name,
+    enum { LIST(«AS_ENUM») };
+    struct «opaque»;
+    #endif
+    //- a.c | -DWIDE
+    #include "api.h"
+    int «total»;
+    static int «helper»(void) { return «LIMIT» + «BITS» + TWICE_LIMIT + «first»; }
+    int «area»(int «side») { return «side» * «side» + «helper»(); }
+    struct «opaque» { «word» w; };
+    struct «item» { int a; } an_item;
+    int use(void) {
+      «node_t» n = { .«size» = 1, .«tag» = «RED» }, e = EMPTY, *p = OUTER;
+      enum «color» c = GREEN;
+      int «local» = __builtin_offsetof(«node_t», «size»);
+      { int local = 1; (void)local; }
+    #ifdef WIDE
+      «local» += «area»(2);
+    #else
+      «local» += «total»;
+    #endif
+    #if 0
+      ‹local› = ‹area›(«LIMIT») + n.‹size›;
+    #endif
+    #if defined(«LIMIT») && «LIMIT» > 2
+      if («local») goto «done»;
+    #endif
+      DROP(‹total›);
+    «done»:
+      return CALL(n.«size») + «same»(1); /* area */
+    }
+    #undef «LIMIT»
+    //- b.c
+    #include "api.h"
+    static int helper(void) { return 0; }
+    struct «opaque» { char c; };
+    struct item { char b; } other_item;
+    static void «release»(int *p) {}
+    #define AUTO __attribute__((cleanup(«release»)))
+    int «target»(void) { AUTO int a; __attribute__((cleanup(«release»))) int b; return helper(); }
+    int aliased(void) __attribute__((alias("«target»")));
+    int old(«count», b) int «count»; int b; { const char *s = "area"; struct other o = { .size = 1 }; return «count» + o.node; }
+    #define «STEP» 1
+    int one = «STEP»;
+    #undef «STEP»
+    #define STEP 2
+    int two = STEP;
+  `);
+  await cases.checkMarked();
+});
+
+test("renames in C++ take overrides, constructors, specialisations and using-declarations along", async () => {
+  const cases = await Cases.of(String.raw`
+    //- shapes.h
+    namespace «geo» {
+    class «Shape» {
+     public:
+      «Shape»();
+      explicit «Shape»(int sides) : «sides_»(sides) {}
+      «Shape»(const «Shape»&) = default;
+      virtual ~«Shape»();
+      virtual int «area»() const = 0;
+      int area(int scale) const;
+      static int «made»;
+      friend class «Painter»;
+      friend int «peek»(const «Shape»&);
+     private:
+      int «sides_»;
+    };
+    struct Measured { virtual int «area»() const; };
+    struct «Square» : «Shape», Measured { using «Shape»::«Shape»; int «area»() const override; };
+    struct Circle : «Shape» { Circle() : «Shape»(0) {} int «area»() const final { return 3; } };
+    class «Painter» {};
+    int «peek»(const «Shape»&);
+    int «single»();
+    enum class «Mode» { «Fast», Slow };
+    }
+    template <class «T»> struct «Box» { «Box»(«T»); ~«Box»(); «T» «get»(); using «held» = «T»; };
+    template <class U> «Box»<U>::«Box»(U) {}
+    template <class U> «Box»<U>::~«Box»() {}
+    template <class U> U «Box»<U>::«get»() { return {}; }
+    template <> struct «Box»<char> { «Box»(char); char «get»(); using «held» = int; };
+    template <class U> struct «Box»<U*> { «Box»(U*); U* «get»(); using «held» = U; };
+    «Box»(const char*) -> «Box»<long>;
+    extern template struct «Box»<short>;
+    template <class U> typename «Box»<U>::«held» open(«Box»<U> box) { return box.«get»(); }
+    template <class U> U «twice»(U u) { return u + u; }
+    template <> inline int «twice»<int>(int u) { return 2 * u; }
+    template <class U> constexpr int «rank» = 0;
+    template <class U> constexpr int «rank»<U*> = 1;
+    template <class U> concept «Small» = sizeof(U) < 8;
+    template <«Small» U> using «Same» = U;
+    template <template <class> class «Holder», int «N», class... «Rest»> struct Of { «Holder»<int>* h[«N» + sizeof...(«Rest»)]; };
+    template <class U> int spin(U u) { return u.«turn»(); }
+    template <class U> int idle(U u) { return u.‹turn›(); }
+    struct Wheel { int «turn»(); };
+    template <class U> struct Base { int «inherited»; };
+    template <class U> struct Heir : Base<U> { using Base<U>::«inherited»; int f() { return this->«inherited»; } };
+    #define NO_COPY(Type) Type(const Type&) = delete; ~Type()
+    struct «Lock» { «Lock»(); NO_COPY(«Lock»); };
+    #define MAKE_SQUARE ::«geo»::«Square»(4)
+    //- shapes.cpp
+    #include "shapes.h"
+    namespace «geo» {
+    «Shape»::«Shape»() : «Shape»(1) {}
+    «Shape»::~«Shape»() {}
+    int «Shape»::«made» = 0;
+    int «Square»::«area»() const { return «Shape»::«made»; }
+    int «peek»(const «Shape»& s) { return s.«sides_»; }
+    }
+    //- main.cpp | -DLONG
+    #include "shapes.h"
+    namespace «g» = «geo»;
+    using «geo»::«single»;
+    using namespace «geo»;
+    struct Point { int «x», y; };
+    #ifdef LONG
+    void «show»(long);
+    #else
+    void «show»(int);
+    #endif
+    template struct «Box»<float>;
+    int run(«g»::«Shape»* s) {
+      s->~«Shape»();
+      s->«Shape»::~«Shape»();
+      auto square = MAKE_SQUARE;
+      int («Shape»::*member)() const = &«Shape»::«area»;
+      Point p{.«x» = 1, .y = 2};
+      auto [«left», right] = p;
+      int «seen» = «left»;
+      auto f = [«seen», «copy» = «seen»](auto «any») { return «seen» + «copy» + «any»; };
+      «show»(1);
+      «Mode» m = «Mode»::«Fast»;
+      Of<«Box», 1> of;
+      «Same»<int> i = «twice»(1) + «twice»<long>(1) + «rank»<int> + «rank»<int*>;
+      return s->«area»() + s->area(2) + «single»() + open(«Box»(1)) + open(«Box»<char>('c')) +
+             spin(Wheel{}) + Heir<int>().f() + f(1);
+    }
+  `);
+  await cases.checkMarked();
+});

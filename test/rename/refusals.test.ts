@@ -1,0 +1,171 @@
+import { expect, test } from "vitest";
+import { renameIn } from "../../server/src/workspace/renaming.js";
+import { Cases } from "./cases.js";
+import { applyEdits } from "./edits.js";
+
+async function check(cases: Cases, table: [where: string, newName: string, expected: string][]) {
+  for (const [where, newName, expected] of table)
+    expect.soft(await cases.verdict(where, newName), `${where} to ${newName}`).toContain(expected);
+}
+
+test("a rename in C is refused with its reason, and allowed where names only look alike", async () => {
+  const cases = await Cases.of(String.raw`
+    //- a.c -DFROM_FLAGS=1 -DUNUSED_FLAG
+    #define NDEBUG
+    #include <assert.h>
+    #include <string.h>
+    #define MAX 10
+    #define GETTER(name) int get_##name(void)
+    #define FIELD(name) int name; int read_##name(void)
+    #define PRIVATE(name) int name; static int keep_##name
+    #define SIZE(p) ((p)->size)
+    #define SWAP(a, b) do { int tmp = a; a = b; b = tmp; } while (0)
+    #define BUMP(by) (counter += by)
+    #define FAIL goto out
+    #define PICK(n) MODE_##n
+    #define MODE_FAST 1
+    struct list { int size, length; };
+    struct map { int size; };
+    int counter, limit;
+    static int hidden;
+    GETTER(width);
+    FIELD(depth);
+    PRIVATE(secret);
+    int sum(struct list *l, struct map *m) {
+      int result = SIZE(l) + SIZE(m) + get_width() + read_depth() + strlen("") + FROM_FLAGS + PICK(FAST);
+      int first = 1, second = 2;
+      SWAP(first, second);
+      { int inner = 0; result += inner; }
+      { int apart = 0; (void)apart; }
+      for (int i = 0; i < limit; i++) { int step = i; BUMP(step); }
+      if (first) FAIL;
+    #if 0
+      limit++;
+    #endif
+    out:
+      return result; // a comment
+    }
+    int main(void) { return 0; }
+    //- b.c
+    int elsewhere(void) { return 0; }
+    static int private_to_b;
+    //- broken.c
+    struct cell { int value; };
+    int g(void) { missing_t *m = 0; return m->value; }
+  `);
+  await check(cases, [
+    ["int ^counter", "while", '"while" is a keyword of C'],
+    ["int ^counter", "restrict", "keyword"],
+    ["int ^counter", "class", "allowed"],
+    ["int ^counter", "2fast", "not a valid identifier"],
+    ["int ^counter", "a b", "not a valid identifier"],
+    ["int ^counter", "", "empty"],
+    ["int ^counter", "größe", "allowed"],
+    ["int ^counter", "__LINE__", "reserved for the compiler"],
+    ["^return result", "x", '"return" is a keyword'],
+    ["a ^comment", "x", "no name here"],
+    ["^strlen(", "x", "system symbol"],
+    ["#define ^NDEBUG", "x", "system symbol"],
+    ["+ ^FROM_FLAGS", "x", "command line"],
+    ["int ^main", "x", "where the program starts"],
+    ["int ^value", "x", "The index is incomplete: the compiler could not resolve"],
+    ["^limit++", "x", "would be a guess"],
+
+    ["int ^counter", "limit", "clashes with the variable limit (a.c:16)"],
+    ["int ^counter", "strlen", "clashes with the function strlen"],
+    ["int ^counter", "elsewhere", "clashes with the function elsewhere (b.c:1)"],
+    ["int ^hidden", "elsewhere", "allowed"],
+    ["int ^counter", "private_to_b", "allowed"],
+    ["int ^counter", "list", "allowed"],
+    ["int ^counter", "length", "allowed"],
+    ["size, ^length", "size", "clashes with the field"],
+    ["size, ^length", "counter", "allowed"],
+    ["struct ^map {", "list", "clashes with the struct list"],
+    ["int ^counter", "MAX", "clashes with the macro MAX"],
+    ["int ^counter", "NULL", "clashes with the macro NULL"],
+    ["int ^counter", "UNUSED_FLAG", "command line"],
+    ["int ^counter", "by", "parameter of the macro BUMP"],
+    ["#define ^MAX", "inner", "which the macro would replace"],
+    ["BUMP(^by)", "counter", "that the macro already has"],
+    ["int ^first", "second", "clashes with the variable second"],
+    ["int ^first", "m", "clashes with the parameter m"],
+    ["int ^first", "tmp", "a variable of the macro SWAP"],
+    ["int ^first", "out", "allowed"],
+    ["int ^result", "inner", "would shadow it at a.c:25"],
+    ["int ^inner", "result", "would capture"],
+    ["int ^inner", "apart", "allowed"],
+    ["counter, ^limit", "i", "would shadow it"],
+    ["counter, ^limit", "apart", "allowed"],
+    ["int ^counter", "step", "would shadow it at a.c:27"],
+    ["int ^step", "counter", "would capture"],
+
+    ["+ ^get_width", "x", "pasted together by the macro GETTER"],
+    ["GETTER(^width)", "x", 'pastes it into the name "get_width"'],
+    ["FIELD(^depth)", "x", 'into the name "read_depth", which is needed at a.c:22'],
+    ["PRIVATE(^secret)", "x", "allowed"],
+    ["#define ^MODE_FAST", "x", "pasted together"],
+    ["list { int ^size", "x", "in the macro SIZE, means the field map::size (a.c:15) in another expansion"],
+    ["^out:", "x", "The macro FAIL names"],
+  ]);
+});
+
+test("a rename in C++ is refused where lookup would find something else", async () => {
+  const cases = await Cases.of(String.raw`
+    //- a.cpp
+    #include <exception>
+    struct Error : std::exception { const char* what() const noexcept override; };
+    int global(), other_global();
+    struct Base { virtual void run(); void stop(); int level; };
+    struct Derived : Base {
+      void run() override;
+      void pause() { int delay = 0; level = delay + global(); }
+      bool operator==(const Derived&) const;
+    };
+    struct Apart { void wait(); int draw(); };
+    struct Pen { int draw(); };
+    template <class T> int paint(T t) { return t.draw(); }
+    template <class Key, class Value> Key pick(Key key, Value) { return key; }
+    namespace outer { int count; int read() { return other_global(); } namespace inner { int depth; int f() { return count; } } }
+    namespace lib { int shared; }
+    namespace unused { int remote; }
+    using namespace lib;
+    int start = paint(Apart{}) + paint(Pen{}) + shared + (Derived{} == Derived{});
+    enum class Scoped { One }; enum Plain { Two };
+    namespace lib { void emit(int); void emit(char); }
+    using lib::emit;
+    void take(int); void give(double);
+  `);
+  await check(cases, [
+    ["int ^global", "class", "keyword of C++"],
+    ["char* ^what", "x", "system symbol"],
+    ["^std::", "x", "system symbol"],
+    ["^operator==", "x", "operator"],
+    ["{} ^== ", "x", "operator"],
+    ["void ^pause", "stop", "clashes with the method Base::stop"],
+    ["virtual void ^run", "pause", "clashes with the method Derived::pause"],
+    ["void ^pause", "wait", "allowed"],
+    ["void ^pause", "Derived", "clashes with the struct Derived"],
+    ["struct ^Apart", "wait", "clashes with the method Apart::wait"],
+    ["int ^level", "delay", "would shadow it"],
+    ["int ^delay", "level", "would capture"],
+    ["int ^global", "stop", "would shadow it"],
+    ["void ^stop", "global", "would capture"],
+    ["void ^wait", "global", "allowed"],
+    ["Pen { int ^draw", "x", "also means the method Apart::draw"],
+    ["class ^Key", "Value", "clashes"],
+    ["Key ^key", "Value", "clashes"],
+    ["int ^count", "depth", "would shadow it"],
+    ["int ^count", "other_global", "would capture"],
+    ["int ^count", "remote", "allowed"],
+    ["int ^shared", "global", "clashes with the function global"],
+    ["{ ^One", "global", "allowed"],
+    ["{ ^Two", "global", "clashes"],
+    ["lib::^emit", "x", "several overloads"],
+    ["void ^take", "give", "clashes with the function give"],
+  ]);
+
+  const { edits } = await renameIn(cases.workspace, cases.find("void ^emit(int"), "send");
+  expect(applyEdits(cases.fixture.texts.get(edits[0].path), edits)).toContain(
+    "void send(int); void emit(char); }\nusing lib::emit; using lib::send;",
+  );
+});
