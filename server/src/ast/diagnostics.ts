@@ -1,12 +1,14 @@
-import { readDiagnostics, Severity, type ClangDiagnostic } from "../clang/diagnostics.js";
+import { rangesOf, readDiagnostics, Severity, type ClangDiagnostic } from "../clang/diagnostics.js";
 import type { Parse } from "../clang/parse.js";
 import type { Diagnostic } from "../model/diagnostic.js";
 import type { Location } from "../model/position.js";
-import type { Place, UnitFile, UnitFiles } from "./unit-files.js";
+import { fixesFor } from "./fixes.js";
+import type { Place, Span, UnitFile, UnitFiles } from "./unit-files.js";
 
 /** About a flag that libclang ignores, which is reported once for the project and not in every file. */
 export const UNKNOWN_FLAG = /^(?:unknown argument:?|unsupported option|optimization flag) '([^']+)'/;
-const TOP = { line: 0, character: 0 };
+const INCLUDED_FROM = /^in file included from/;
+const AT_TOP = { start: { line: 0, character: 0 }, end: { line: 0, character: 0 } };
 
 export interface ErrorSummary {
   count: number;
@@ -27,35 +29,48 @@ export function summarizeErrors(parse: Parse, files: UnitFiles): ErrorSummary {
 
 /** What to show in `file`: its own diagnostics, and on each `#include` the first error behind it. */
 export function diagnosticsFor(parse: Parse, files: UnitFiles, file: UnitFile): Diagnostic[] {
-  const blamed = new Set<number>();
+  const blamed = new Set<number | undefined>();
+  // The compiler says how a file was included only when that differs from the last time.
+  const includes = new Map<UnitFile, Place | undefined>();
   const notesOf = (notes: ClangDiagnostic[]): Diagnostic["notes"] =>
-    notes.flatMap(({ location, message }) => {
-      const place = files.placeOf(location);
-      return place && !message.startsWith("in file included from")
-        ? { location: locationOf(place), message }
+    notes.flatMap((note) => {
+      const place = files.placeOf(note.location);
+      return place && !INCLUDED_FROM.test(note.message)
+        ? { location: locationOf(files, place, note), message: note.message }
         : [];
     });
+  const ownPlaces = (notes: ClangDiagnostic[], pattern: RegExp): Place[] =>
+    notes
+      .filter(({ message }) => pattern.test(message))
+      .flatMap(({ location }) => files.placeOf(location) ?? [])
+      .filter((at) => at.file === file);
   return aboutCode(parse).flatMap((found): Diagnostic | [] => {
     const { message, option, location } = found;
     const severity =
       found.severity >= Severity.Error ? "error" : found.severity === Severity.Warning ? "warning" : "info";
     const shared = { severity, option: option || undefined } as const;
     const place = files.placeOf(location);
-    if (place?.file === file)
-      return { ...shared, message, range: locationOf(place).range, notes: notesOf(found.notes) };
+    if (place?.file === file) {
+      const { range } = locationOf(files, place, found);
+      return { ...shared, message, range, notes: notesOf(found.notes), fixes: fixesFor(files, file, found) };
+    }
+    // The notes that come first are about the diagnostic itself, and later ones about other notes.
+    const own = found.notes.findIndex((note) => !INCLUDED_FROM.test(note.message));
+    // A preamble counts as included by the first line.
+    const stated = ownPlaces(found.notes.slice(0, own < 0 ? undefined : own), INCLUDED_FROM).at(-1);
+    if (place && stated) includes.set(place.file, stated);
     if (severity !== "error") return [];
-    if (!place) return { ...shared, message, range: { start: TOP, end: TOP }, notes: [] };
-    const notes = [{ location: locationOf(place), message }, ...notesOf(found.notes)];
-    const cause = found.notes
-      .filter((note) => /requested here$/.test(note.message))
-      .map((note) => files.placeOf(note.location))
-      .find((at) => at?.file === file);
+    if (!place) return { ...shared, message, range: AT_TOP, notes: [] };
+    const notes = [{ location: locationOf(files, place, found), message }, ...notesOf(found.notes)];
+    const [cause] = ownPlaces(found.notes, /requested here$|required here$/);
     if (cause)
-      return { ...shared, message: `In template: ${message}`, range: locationOf(cause).range, notes };
-    const include = includeLeadingTo(files, place.file, file);
-    if (!include || blamed.has(include.offset)) return [];
-    blamed.add(include.offset);
-    return { ...shared, message: `In included file: ${message}`, range: locationOf(include).range, notes };
+      return { ...shared, message: `In template: ${message}`, range: locationOf(files, cause).range, notes };
+    const include = includes.get(place.file) ?? includeLeadingTo(files, place.file, file);
+    // What no line of a main file includes, a flag does. A host's other errors are not a header's concern.
+    if ((!include && file !== files.main) || blamed.has(include?.offset)) return [];
+    blamed.add(include?.offset);
+    const range = include ? locationOf(files, include).range : AT_TOP;
+    return { ...shared, message: `In included file: ${message}`, range, notes };
   });
 }
 
@@ -76,10 +91,18 @@ function includeLeadingTo(files: UnitFiles, included: UnitFile, includer: UnitFi
   return undefined;
 }
 
-/** The token at a place, or an empty range between tokens. */
-function locationOf({ file, offset }: Place): Location {
-  const { tokens, lines } = file.source;
+/** The token at a place, or nothing between tokens, with what `found` underlines around and next to it. */
+function locationOf(files: UnitFiles, { file, offset }: Place, found?: ClangDiagnostic): Location {
+  const { tokens, lines, bytes } = file.source;
   const token = tokens.indexFrom(offset);
   const isOnToken = token < tokens.count && tokens.start(token) <= offset;
-  return { path: file.path, range: lines.range(offset, isOnToken ? tokens.end(token) : offset) };
+  const caret: Span = [offset, isOnToken ? tokens.end(token) : offset];
+  let [start, end] = caret;
+  for (const range of found ? rangesOf(found) : []) {
+    const [from, to] = range.map((location) => files.placeOf(location));
+    if (from?.file !== file || to?.file !== file) continue;
+    const gap = to.offset < caret[0] ? bytes.slice(to.offset, caret[0]) : bytes.slice(caret[1], from.offset);
+    if (!/\S/.test(gap)) [start, end] = [Math.min(start, from.offset), Math.max(end, to.offset)];
+  }
+  return { path: file.path, range: lines.range(start, end) };
 }

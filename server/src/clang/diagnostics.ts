@@ -1,9 +1,14 @@
-import { clang, takeString, type Pointer } from "./native.js";
+import { clang, lateFunction, takeString, type Pointer, type Words } from "./native.js";
 import type { Parse, SourceLocation } from "./parse.js";
 
 export const Severity = { Ignored: 0, Note: 1, Warning: 2, Error: 3, Fatal: 4 } as const;
 
+/** The end lies behind the last character. */
+export type SourceRange = [start: SourceLocation, end: SourceLocation];
+
 export interface ClangDiagnostic {
+  /** Valid as long as its parse. */
+  handle: Pointer;
   severity: number;
   location: SourceLocation;
   message: string;
@@ -12,8 +17,31 @@ export interface ClangDiagnostic {
   notes: ClangDiagnostic[];
 }
 
+const getNumRanges = lateFunction<[Pointer], number>("uint getDiagnosticNumRanges(Ptr)");
+const getRange = lateFunction<[Pointer, number], Words>("Range getDiagnosticRange(Ptr, uint)");
+const getNumFixIts = lateFunction<[Pointer], number>("uint getDiagnosticNumFixIts(Ptr)");
+const getFixIt = lateFunction<[Pointer, number, Uint32Array], Words>(
+  "String getDiagnosticFixIt(Ptr, uint, void *)",
+);
+
 export function readDiagnostics(parse: Parse): ClangDiagnostic[] {
   return readSet(clang.getDiagnosticSet(parse.unit));
+}
+
+/** What the compiler would underline. */
+export function rangesOf({ handle }: ClangDiagnostic): SourceRange[] {
+  return Array.from({ length: getNumRanges(handle) }, (_, i) => {
+    const { words } = getRange(handle, i);
+    return [words[4]!, words[5]!];
+  });
+}
+
+export function fixItsOf({ handle }: ClangDiagnostic): { range: SourceRange; text: string }[] {
+  return Array.from({ length: getNumFixIts(handle) }, (_, i) => {
+    const words = new Uint32Array(6);
+    const text = takeString(getFixIt(handle, i, words));
+    return { range: [words[4]!, words[5]!], text };
+  });
 }
 
 // The unit owns these sets and their members, so nothing here is disposed.
@@ -21,6 +49,7 @@ function readSet(set: Pointer): ClangDiagnostic[] {
   return Array.from({ length: set ? clang.getNumDiagnostics(set) : 0 }, (_, i) => {
     const diagnostic = clang.getDiagnostic(set, i);
     return {
+      handle: diagnostic,
       severity: clang.getDiagnosticSeverity(diagnostic),
       location: clang.getDiagnosticLocation(diagnostic).words[4]!,
       message: takeString(clang.getDiagnosticSpelling(diagnostic)),

@@ -1,0 +1,53 @@
+import type { Completion, Completions, Cut, Site } from "../model/completion.js";
+import { splitLines, type Position } from "../model/position.js";
+import type { Tokens } from "../source/lexer.js";
+import type { QueriedUnit } from "../workers/unit-queries.js";
+import { isCallable, type Candidate } from "./candidates.js";
+import { Completer, type Unsaved } from "./completer.js";
+import { isLocal, toCompletion, toDefinitions } from "./items.js";
+import { rank } from "./ranking.js";
+
+export interface CompletionQuestion {
+  /** At the start of the word. */
+  cut: Cut;
+  site: Site;
+  /** The word up to the cursor. */
+  typed: string;
+  unsaved: Unsaved;
+}
+
+const MAX_ITEMS = 100;
+
+export function complete(unit: QueriedUnit, { cut, site, typed, unsaved }: CompletionQuestion): Completions {
+  const { candidates, tokens, isDefining } = Completer.of(unit).offerAt(cut, site, unsaved);
+  const ranked = rank(candidates, typed);
+  return {
+    items: ranked
+      .slice(0, MAX_ITEMS)
+      .flatMap((candidate) =>
+        isDefining && isCallable(candidate.kind)
+          ? toDefinitions(candidate)
+          : itemFor(candidate, site, tokens),
+      ),
+    isIncomplete: ranked.length > MAX_ITEMS,
+  };
+}
+
+function itemFor(candidate: Candidate, site: Site, tokens: Tokens): Completion {
+  const item = toCompletion(candidate);
+  if (site.kind === "include") return { ...item, kind: item.name.endsWith("/") ? "folder" : "file" };
+  if (item.symbol && isLocal(candidate)) item.symbol.writtenAt = lastPlaceOf(item.name, tokens);
+  // A function of the condition, such as `defined`, keeps its parentheses.
+  const isBare = site.kind === "name" ? site.isBare : site.kind === "macro" && item.kind === "macro";
+  return isBare ? { ...item, snippet: [] } : item;
+}
+
+function lastPlaceOf(name: string, tokens: Tokens): Position | undefined {
+  for (let token = tokens.count - 1; token >= 0; token--) {
+    if (tokens.end(token) - tokens.start(token) !== name.length || tokens.spelling(token) !== name) continue;
+    if (/^(?:\.|->|::)$/.test(tokens.spelling(tokens.previous(token)))) continue;
+    const lines = splitLines(tokens.text.slice(0, tokens.start(token)));
+    return { line: lines.length - 1, character: lines.at(-1)!.length };
+  }
+  return undefined;
+}

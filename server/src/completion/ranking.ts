@@ -1,0 +1,56 @@
+import fuzzysort from "fuzzysort";
+import type { Rankable } from "../model/completion.js";
+import { compareText } from "../model/paths.js";
+
+/** What each way of matching is worth, as a factor on the weight. */
+const MATCH = { whole: 1.5, prefix: 1, prefixInOtherCase: 0.75, scattered: 0.6 };
+
+/** Those that match `typed`, best first. What matches a word also matches every start of that word. */
+export function rank<Item extends Rankable>(items: Iterable<Item>, typed: string): Item[] {
+  const lower = typed.toLowerCase();
+  const scored: { item: Item; score: number }[] = [];
+  for (const item of items) {
+    if (!matches(item.name, lower)) continue;
+    scored.push({ item, score: item.weight * closeness(item.name, typed, lower) });
+  }
+  scored.sort((a, b) => b.score - a.score || compareText(a.item.name, b.item.name));
+  return scored.map(({ item }) => item);
+}
+
+/** The letters come in order, and the first starts the name or one of its parts. */
+function matches(name: string, lower: string): boolean {
+  let found = 0;
+  for (let at = 0; at < name.length && found < lower.length; at++) {
+    const code = name.charCodeAt(at);
+    const folded = isUpper(code) ? code + 32 : code > 127 ? name[at]!.toLowerCase().charCodeAt(0) : code;
+    if (folded === lower.charCodeAt(found) && (found > 0 || startsPart(name, at))) found++;
+  }
+  return found === lower.length;
+}
+
+function startsPart(name: string, at: number): boolean {
+  if (at === 0) return true;
+  const before = name.charCodeAt(at - 1);
+  if (!isUpper(before) && !isLower(before)) return true;
+  return isUpper(name.charCodeAt(at)) && (isLower(before) || isLower(name.charCodeAt(at + 1)));
+}
+
+function isUpper(code: number): boolean {
+  return code >= 65 && code <= 90;
+}
+
+function isLower(code: number): boolean {
+  return code >= 97 && code <= 122;
+}
+
+function closeness(name: string, typed: string, lower: string): number {
+  if (typed === "") return 1;
+  if (name === typed) return MATCH.whole;
+  const brevity = 0.9 + (0.1 * typed.length) / name.length;
+  if (name.startsWith(typed)) return MATCH.prefix * brevity;
+  if (name.slice(0, typed.length).toLowerCase() === lower) return MATCH.prefixInOtherCase * brevity;
+  // One letter has no pattern to judge, and thousands of names match it.
+  if (typed.length === 1) return (MATCH.scattered / 2) * brevity;
+  // Given a plain string, fuzzysort would remember it for ever.
+  return MATCH.scattered * (fuzzysort.single(typed, fuzzysort.prepare(name))?.score ?? 0);
+}

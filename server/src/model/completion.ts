@@ -1,0 +1,91 @@
+import type { Position } from "./position.js";
+
+/** The editor's text, cut at the place that a question is about. */
+export interface Cut {
+  before: string;
+  after: string;
+}
+
+/** What a word that starts at some place can be, as far as the text before it tells. */
+export type Site =
+  | { kind: "member"; /** Where its `.` or `->` starts. */ operatorStart: number }
+  | {
+      kind: "name";
+      /** What narrows it down, such as `std::` or `struct `; else empty. */
+      lead: string;
+      /** A function is named here without being called. */
+      isBare: boolean;
+    }
+  | { kind: "macro" | "macro-body" | "directive" }
+  | { kind: "include"; /** The quote or bracket, and the folders after it. */ opening: string };
+
+export type CompletionKind =
+  | "namespace"
+  | "class"
+  | "struct"
+  | "enum"
+  | "enumerator"
+  | "typedef"
+  | "function"
+  | "method"
+  | "constructor"
+  | "field"
+  | "variable"
+  | "template-parameter"
+  | "concept"
+  | "macro"
+  | "keyword"
+  | "pattern"
+  | "file"
+  | "folder";
+
+/** Enough to find in the index what the compiler has offered. */
+export interface SymbolHint {
+  name: string;
+  kind: CompletionKind;
+  /** As the compiler names it, so with inline namespaces. Undefined if it is not known. */
+  scope?: string;
+  /** Those of one overload. */
+  parameters?: string[];
+  /** For a local, which the index does not list by name: where it was last written. */
+  writtenAt?: Position;
+}
+
+export type SnippetPiece = string | { placeholder: string };
+
+export interface Rankable {
+  /** What the typed word is matched against. */
+  name: string;
+  /** How likely it is to be wanted, whatever is typed. */
+  weight: number;
+}
+
+export interface Completion extends Rankable {
+  kind: CompletionKind;
+  /** The least that can be inserted. */
+  text: string;
+  /** What follows `text`, such as arguments, to insert and to show. */
+  snippet: SnippetPiece[];
+  suffix: string;
+  /** Its type, or that of its result. */
+  detail?: string;
+  isDeprecated: boolean;
+  /** The `.` or `->` that must take the place of the one that is written. */
+  operator?: string;
+  symbol?: SymbolHint;
+}
+
+export interface Completions {
+  items: Completion[];
+  /** More match than were listed. */
+  isIncomplete: boolean;
+}
+
+export interface Signature {
+  label: string;
+  /** Offsets in `label`. */
+  parameters: [start: number, end: number][];
+  /** Past the last one if there are too many arguments. */
+  activeParameter: number;
+  symbol: SymbolHint;
+}

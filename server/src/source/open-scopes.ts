@@ -1,0 +1,95 @@
+import { joined, qualifierStart } from "./completion-site.js";
+import { TokenKind, type Tokens } from "./lexer.js";
+
+/** What makes the members of namespaces visible at the end of a text. */
+export interface OpenScopes {
+  /** Code that opens the same namespaces, with the same using-directives and aliases. */
+  code: string;
+  /** Those that stand around the place, innermost first, as in `::a::b::`. */
+  enclosing: string[];
+  /** Those that `using namespace` or the name of the function brings in, as written, as in `b::`. */
+  named: string[];
+  /** The end is in the head of a declaration outside any class or function. */
+  isDeclaring: boolean;
+}
+
+interface Block {
+  /** A namespace, named or not, or an `extern "C"`. */
+  isOpen?: boolean;
+  namespace?: string;
+  code: string;
+  named: string[];
+}
+
+export function openScopes(tokens: Tokens): OpenScopes {
+  const blocks: Block[] = [{ isOpen: true, code: "", named: [] }];
+  let head = tokens.next(-1);
+  for (let token = head; token < tokens.count; token = tokens.next(token)) {
+    const kind = tokens.kind(token);
+    if (kind === TokenKind.DirectiveStart) {
+      const isAtHead = head === token;
+      while (tokens.kind(token) !== TokenKind.DirectiveEnd) token++;
+      if (isAtHead) head = tokens.next(token);
+    }
+    const mark = kind === TokenKind.Punctuation ? tokens.text[tokens.start(token)] : undefined;
+    if (mark === "{") blocks.push(blockAfter(tokens, head, token));
+    else if (mark === "}") blocks.length = Math.max(1, blocks.length - 1);
+    else if (mark === ";") addStatement(blocks.at(-1)!, tokens, token);
+    else continue;
+    head = tokens.next(token);
+  }
+  const parts = blocks.flatMap(({ namespace }) => namespace?.split("::") ?? []);
+  return {
+    code: blocks.map(({ code }) => code).join(""),
+    enclosing: prefixesOf(parts).map((prefix) => `::${prefix}`),
+    named: [...new Set(blocks.flatMap(({ named }) => named).reverse())],
+    isDeclaring:
+      blocks.every(({ isOpen }) => isOpen) && endOfHead(tokens, head, tokens.count) >= tokens.count,
+  };
+}
+
+/** The first token of the qualified name that ends with `last`. */
+function nameStart(tokens: Tokens, last: number): number {
+  return qualifierStart(tokens, tokens.previous(last));
+}
+
+/** Where the parameters or the initialiser start, or else `limit`. */
+function endOfHead(tokens: Tokens, head: number, limit: number): number {
+  while (head < limit && !/^[(=]$/.test(tokens.spelling(head))) head = tokens.next(head);
+  return head;
+}
+
+function blockAfter(tokens: Tokens, head: number, brace: number): Block {
+  const last = tokens.previous(brace);
+  const first = nameStart(tokens, last);
+  if (tokens.spelling(tokens.previous(first)) === "namespace") {
+    const namespace = joined(tokens, first, last);
+    return { isOpen: true, namespace, code: `namespace ${namespace} { `, named: [] };
+  }
+  if (tokens.spelling(last) === "namespace" || tokens.spelling(tokens.previous(last)) === "extern")
+    return { isOpen: true, code: "", named: [] };
+  const token = endOfHead(tokens, head, brace);
+  if (tokens.spelling(token) !== "(") return { code: "", named: [] };
+  const name = tokens.previous(token);
+  const end = tokens.spelling(tokens.previous(name)) === "~" ? tokens.previous(name) : name;
+  const parts = joined(tokens, nameStart(tokens, end), tokens.previous(end)).split("::");
+  return { code: "", named: prefixesOf(parts.filter(Boolean)) };
+}
+
+function addStatement(block: Block, tokens: Tokens, semicolon: number): void {
+  const last = tokens.previous(semicolon);
+  if (tokens.kind(last) !== TokenKind.Identifier) return;
+  const first = nameStart(tokens, last);
+  const before = tokens.previous(first);
+  const alias = tokens.previous(before);
+  if (tokens.spelling(before) === "namespace") {
+    block.code += `using namespace ${joined(tokens, first, last)}; `;
+    block.named.push(`${joined(tokens, first, last)}::`);
+  } else if (tokens.spelling(before) === "=" && tokens.spelling(tokens.previous(alias)) === "namespace")
+    block.code += `namespace ${tokens.spelling(alias)} = ${joined(tokens, first, last)}; `;
+}
+
+/** `a::b::` and `a::`. */
+function prefixesOf(parts: string[]): string[] {
+  return parts.map((_, at) => `${parts.slice(0, at + 1).join("::")}::`).reverse();
+}
