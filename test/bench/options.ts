@@ -2,7 +2,7 @@ import { availableParallelism } from "node:os";
 import { Command, InvalidArgumentError, Option } from "commander";
 import { SERVER_NAMES, type ServerName } from "./session.js";
 
-export const ROWS = ["cold", "warm", "edit", "references", "memory"] as const;
+export const ROWS = ["cold", "warm", "edit", "references", "completion", "memory"] as const;
 export type Row = (typeof ROWS)[number];
 
 export interface Options {

@@ -20,12 +20,16 @@ const MAIN_LINES: Line[] = [
   { title: "Warm start to first definition, C", row: "warm", measure: "definition", language: "c" },
   { title: "Edit, then a right answer", row: "edit", measure: "edit" },
   { title: "References of a much used symbol", row: "references", measure: "references" },
+  { title: "Completion of a member", row: "completion", measure: "member" },
+  { title: "Completion of a global prefix", row: "completion", measure: "global" },
   { title: "Memory once indexed, one file open", row: "memory", measure: "memory" },
 ];
 
 const FURTHER_LINES: Line[] = [
   { title: "Warm start to first hover", row: "warm", measure: "hover" },
   { title: "The first edit alone", row: "edit", measure: "firstEdit" },
+  { title: "The first global completion alone", row: "completion", measure: "firstGlobal" },
+  { title: "Completion after one more letter", row: "completion", measure: "nextLetter" },
   { title: "Memory after a warm start, one file open", row: "memory", measure: "warmMemory" },
 ];
 
@@ -38,7 +42,7 @@ export function renderReport(outcomes: Outcome[], servers: ServerName[], options
     .filter((rows) => rows.length > 0)
     .map((rows) => table(heads, rows));
   const subjects = table(
-    ["Project", "Units", "Definition, hover and edits", "References"],
+    ["Project", "Units", "Definition, hover and edits", "References", "Completion"],
     outcomes.map(subjectsOf),
   );
   const failures = failuresOf(outcomes.flatMap(({ samples }) => [...samples.values()]));
@@ -95,12 +99,13 @@ function rowsOf({ title, measure, language }: Line, outcomes: Outcome[]) {
     });
 }
 
-function subjectsOf({ project, survey, subjects: { call, popular } }: Outcome) {
+function subjectsOf({ project, survey, subjects: { call, popular, completed } }: Outcome) {
   return [
     project.name,
     String(survey.units),
     `\`${call.name}\` at \`${placeOf(call)}\`, defined at \`${call.definition}\``,
     `\`${popular.name}\` at \`${placeOf(popular)}\`, written ${popular.uses.length} times`,
+    completed ? `in \`${completed.members[0].file}\`` : "–",
   ];
 }
 

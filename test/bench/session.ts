@@ -1,6 +1,6 @@
 import { execFileSync } from "node:child_process";
 import { setTimeout as delay } from "node:timers/promises";
-import { ResponseError } from "vscode-languageserver-protocol/node";
+import { ResponseError, type ClientCapabilities } from "vscode-languageserver-protocol/node";
 import { UserError } from "../../server/src/model/problem.js";
 import type { Project } from "../compare/projects.js";
 import * as servers from "../compare/servers.js";
@@ -17,6 +17,7 @@ const MAX_RETRYING_MS = 60_000;
 export interface SessionOptions extends servers.LaunchOptions {
   /** A session that lasts longer is ended, and fails. */
   limitSeconds: number;
+  capabilities?: ClientCapabilities;
 }
 
 /** Wall time, and the CPU time of all the server's processes, in seconds. */
@@ -50,7 +51,7 @@ export async function inSession<Result>(
 ) {
   const launch = PREPARE[server](project, options);
   const start = performance.now();
-  const client = new LspClient(launch);
+  const client = new LspClient({ ...launch, capabilities: options.capabilities });
   let isLate = false;
   const limit = setTimeout(() => {
     isLate = true;

@@ -6,16 +6,28 @@ import { Places } from "../compare/places.js";
 import type { Project } from "../compare/projects.js";
 import { nextDiagnostics, openParsed } from "../compare/servers.js";
 import type { LspClient } from "../support/lsp-client.js";
+import { COMPLETING_CAPABILITIES, PREFIX, timeCompletion } from "./completion.js";
 import { sessionOptions, type Options } from "./options.js";
 import { memoryMB, settled } from "./processes.js";
 import { rightDefinition, rightHover, timeEdit, timeReferences } from "./questions.js";
 import { medianSample, Samples } from "./samples.js";
 import { inSession, type ServerName, type Session } from "./session.js";
-import { chooseSubjects, type Subjects } from "./subjects.js";
+import { chooseSubjects, findCompleted, type Subjects } from "./subjects.js";
 import { survey, type Survey } from "./survey.js";
 
 export type Measure =
-  "cold" | "memory" | "definition" | "hover" | "warmMemory" | "references" | "firstEdit" | "edit";
+  | "cold"
+  | "memory"
+  | "definition"
+  | "hover"
+  | "warmMemory"
+  | "references"
+  | "firstEdit"
+  | "edit"
+  | "member"
+  | "global"
+  | "firstGlobal"
+  | "nextLetter";
 
 export interface Outcome {
   project: Project;
@@ -53,6 +65,8 @@ export async function measureProject(
     sessionOptions("clangd", options),
     async ({ client }) => {
       const chosen = await chooseSubjects(client, project, surveyed);
+      if (options.rows.includes("completion"))
+        chosen.completed = await findCompleted(client, project, surveyed);
       await settled(client.pid);
       return chosen;
     },
@@ -69,6 +83,7 @@ export async function measureProject(
       });
       if (isIndexed) await run.samples.attempt(() => warmSession(run));
       else unfinished.add(server);
+      if (isIndexed && subjects.completed) await run.samples.attempt(() => completionSession(run));
     }
   }
   return { project, survey: surveyed, subjects, samples };
@@ -112,6 +127,21 @@ function warmSession(run: Run) {
       );
     }
     if (options.rows.includes("edit")) await samples.attempt(() => timeEdits(client, places, run));
+  });
+}
+
+function completionSession({ server, project, options, subjects: { completed }, samples }: Run) {
+  const launch = { ...sessionOptions(server, options), capabilities: COMPLETING_CAPABILITIES };
+  return inSession(server, project, launch, async ({ client }) => {
+    await openParsed(client, completed.members[0].file);
+    if (server !== "ccls") await client.indexed();
+    const [globals, members] = [[], []] as Awaited<ReturnType<typeof timeCompletion>>[][];
+    for (const name of completed.globals) globals.push(await timeCompletion(client, name, PREFIX));
+    for (const name of completed.members) members.push(await timeCompletion(client, name, 0));
+    samples.add("member", medianSample(members.map(({ first }) => first)));
+    samples.add("global", medianSample(globals.map(({ first }) => first)));
+    samples.add("firstGlobal", globals[0].first);
+    samples.add("nextLetter", medianSample(globals.map(({ next }) => next)));
   });
 }
 

@@ -4,9 +4,11 @@ import { Places, type Place } from "../compare/places.js";
 import type { Project } from "../compare/projects.js";
 import { openParsed } from "../compare/servers.js";
 import type { LspClient } from "../support/lsp-client.js";
+import { chooseCompleted, type Completed } from "./completion.js";
 import type { Call, Name, Survey } from "./survey.js";
 
 const MAX_FILES_TRIED = 6;
+const MAX_FILES_FOR_COMPLETION = 20;
 const NAMES_TRIED_PER_FILE = 40;
 const ENOUGH_USES = 2000;
 
@@ -18,6 +20,8 @@ export interface Popular extends Name {
 export interface Subjects {
   call: Call;
   popular: Popular;
+  /** Absent if completion is not measured, or no unit has enough to complete. */
+  completed?: Completed;
 }
 
 /** The text proposes and clangd, with its index complete, confirms. clindex has no say. */
@@ -42,6 +46,16 @@ export async function chooseSubjects(clangd: LspClient, project: Project, survey
   }
   if (!call || !popular) throw new UserError(`No unit of ${project.name} calls a function of another file.`);
   return { call, popular };
+}
+
+export async function findCompleted(clangd: LspClient, project: Project, survey: Survey) {
+  for (const file of survey.typicalUnits.slice(0, MAX_FILES_FOR_COMPLETION)) {
+    await openParsed(clangd, file);
+    const completed = await chooseCompleted(clangd, project, survey, file);
+    await clangd.close(file);
+    if (completed) return completed;
+  }
+  return undefined;
 }
 
 async function firstConfirmed(clangd: LspClient, places: Places, calls: Call[]) {
