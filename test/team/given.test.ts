@@ -96,9 +96,12 @@ test("queries by name need neither sources, a database nor libclang", async () =
     code: 0,
     stdout:
       "include/count.h:2:12:   [declaration]\nsrc/count.c:2:5:   [definition]\nsrc/main.c:3:25:   [read in main]\n",
+    stderr: expect.stringMatching(/^warning: Only .* is in use, since its sources are not in .*\n$/),
+  });
+  expect(await run("/", "hover", "count")).toMatchObject({
+    stdout: expect.stringContaining("How many so far."),
     stderr: "",
   });
-  expect((await run("/", "hover", "count")).stdout).toContain("How many so far.");
 
   const empty = { root: stranger.path("../empty"), cache: stranger.cache };
   mkdirSync(empty.root);
@@ -108,6 +111,8 @@ test("queries by name need neither sources, a database nor libclang", async () =
     { path: join(empty.root, "src/other.c") },
   ]);
   expect((await workspace.definition({ name: "nothing" })).value).toEqual([]);
+  const elsewhere = { path: stranger.path("lib/a.c"), position: { line: 0, character: 4 } };
+  await expect(workspace.definition(elsewhere)).rejects.toThrow(/does not have .*a\.c as it is here/);
   expect(readdirSync(empty.root)).toEqual([]);
 
   // An editor's setting may be meant for another of its folders.

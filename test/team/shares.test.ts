@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { ROOT_MARK, unitsOf, withoutRoot } from "../../server/src/index/units.js";
+import { unitsOf } from "../../server/src/index/units.js";
+import { withoutRoot, withRoot } from "../../server/src/model/root-mark.js";
 import { keysInShare, listOfRuns, parseShare, shareName } from "../../server/src/team/shares.js";
 
 const SEED = { seed: 1 };
@@ -51,7 +52,5 @@ test("a unit's key is the same wherever the checkout is, even where its path rec
     fc.property(root, root, (a, b) => keyAt(a) === keyAt(b) && keyAt(a) !== keyAt(b, "-DB")),
     SEED,
   );
-  expect(withoutRoot("/src")("-DP=/src:/usr/src:/src/src")).toBe(
-    `-DP=${ROOT_MARK}:/usr/src:${ROOT_MARK}/src`,
-  );
+  expect(withRoot("/$&", withoutRoot("/src")("-DP=/src:/usr/src:/src/src"))).toBe("-DP=/$&:/usr/src:/$&/src");
 });

@@ -59,9 +59,7 @@ function index(options: IndexOptions): Promise<number> {
   return withProject(options, { share: shard }, async (project) => {
     const { engine, problems } = await bringUpToDate(project, () => true);
     const { build, cache, indexer } = engine;
-    // `libclang` throws the reason, if that is what is lacking.
-    if (engine.isStandalone && engine.libclang)
-      throw new UserError(`The sources of the index ${options.index} are not in ${project.root}.`);
+    if (engine.isStandalone) throw new UserError(`Nothing can be indexed. ${build.description}`);
     const hasUnits = engine.allUnits.all.length > 0;
     if (output !== undefined) {
       if (!hasUnits) throw new UserError(`There is nothing to write to ${output}. ${build.description}`);

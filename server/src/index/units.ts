@@ -2,10 +2,11 @@ import { dirname, resolve } from "node:path";
 import { statOf } from "../build/files.js";
 import { searchFolders } from "../build/search-folders.js";
 import type { Libclang } from "../clang/locate.js";
-import { groupBy, memoize } from "../model/collections.js";
+import { groupBy } from "../model/collections.js";
 import type { Command } from "../model/command.js";
 import { digest } from "../model/hash.js";
 import { portablePath, realPath } from "../model/paths.js";
+import { withoutRoot } from "../model/root-mark.js";
 import { readSource } from "./disk.js";
 
 /** Raise it when the same code gives other facts. Stored units are then parsed again, and serve until they are. */
@@ -20,19 +21,6 @@ export interface Unit {
 
 export function saltOf({ path, major }: Libclang, withLibraryUses: boolean): string {
   return [ANALYSIS_VERSION, major, statOf(path)?.size, withLibraryUses].join();
-}
-
-/** Stands for the project's folder in what must not depend on where that is. */
-export const ROOT_MARK = "${workspaceFolder}";
-
-/** Marks the root wherever a path in an argument starts with it. For `/src`, that is not in `/usr/src` or `/src2`. */
-export function withoutRoot(root: string): (argument: string) => string {
-  const name = String.raw`\p{L}\p{N}_.+~@-`;
-  const literal = root.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&");
-  const pattern = new RegExp(`(?<=^|^-[A-Za-z]+|[^/${name}])${literal}(?![${name}])`, "gu");
-  return memoize((argument) =>
-    argument.includes(root) ? argument.replace(pattern, () => ROOT_MARK) : argument,
-  );
 }
 
 /** A key is the same in a checkout at another path. The working folder is no part of it, as all paths are absolute. */

@@ -6,15 +6,16 @@ import { cacheHome, INDEX_FILE } from "../index/cache.js";
 import { sortedBy } from "../model/collections.js";
 import { digest } from "../model/hash.js";
 import { messageOf, UserError } from "../model/problem.js";
-import { assertReadable, unseal } from "./file.js";
+import { unseal } from "./file.js";
 
-const MAX_COPIES = 8;
+const MAX_COPIES = 4;
+/** Another process may still be making or opening a copy that is younger. */
+const IN_USE_MS = 600_000;
 
 let temporaryHome: string | undefined;
 
 /** The checked copy of an index file as it is now. It is made once, and kept in the cache. Throws a `UserError`. */
 export async function localCopyOf(file: string): Promise<string> {
-  assertReadable(file);
   try {
     return await copyIn(join(cacheHome(), "given"), file);
   } catch (error) {
@@ -35,12 +36,15 @@ async function copyIn(home: string, file: string): Promise<string> {
   const name = prefix + digest(stampOf(file));
   const folder = join(home, name);
   const copy = join(folder, INDEX_FILE);
-  mkdirSync(folder, { recursive: true });
-  utimesSync(folder, new Date(), new Date());
-  if (isFile(copy)) return copy;
-  const draft = mkdtempSync(join(folder, "draft-"));
+  if (isFile(copy)) {
+    utimesSync(folder, new Date(), new Date());
+    return copy;
+  }
+  mkdirSync(home, { recursive: true });
+  const draft = mkdtempSync(join(home, "draft-"));
   try {
     await unseal(file, join(draft, INDEX_FILE));
+    mkdirSync(folder, { recursive: true });
     // Another process may have been quicker, and be reading its copy by now.
     if (!isFile(copy)) renameSync(join(draft, INDEX_FILE), copy);
   } finally {
@@ -52,11 +56,13 @@ async function copyIn(home: string, file: string): Promise<string> {
 
 /** Removes the earlier copies of one file, and those of others that were used longest ago. */
 function prune(home: string, kept: string, prefix: string): void {
-  const others = listFolder(home).flatMap(({ name }) => (name === kept ? [] : name));
-  const newestFirst = sortedBy(others, (name) => [-(statOf(join(home, name))?.mtimeMs ?? 0)]);
-  for (const [at, name] of newestFirst.entries()) {
+  const others = listFolder(home)
+    .filter(({ name }) => name !== kept)
+    .map(({ name }) => ({ name, age: Date.now() - (statOf(join(home, name))?.mtimeMs ?? 0) }));
+  for (const [at, { name, age }] of sortedBy(others, ({ age }) => [age]).entries()) {
+    const isSurplus = at >= MAX_COPIES - 1 && age > IN_USE_MS;
     try {
-      if (at >= MAX_COPIES - 1 || name.startsWith(prefix)) rmSync(join(home, name), { recursive: true });
+      if (isSurplus || name.startsWith(prefix)) rmSync(join(home, name), { recursive: true });
     } catch {
       // It is in use on Windows, or gone already.
     }

@@ -1,8 +1,8 @@
 import { isDeepStrictEqual } from "node:util";
 import { statOf } from "../build/files.js";
 import type { Libclang } from "../clang/locate.js";
-import { withoutRoot } from "../index/units.js";
 import type { Command } from "../model/command.js";
+import { withoutRoot } from "../model/root-mark.js";
 import { version } from "../model/version.js";
 import type { Settings } from "../settings/settings.js";
 import type { Share } from "./shares.js";

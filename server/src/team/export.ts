@@ -1,9 +1,9 @@
 import { join } from "node:path";
 import { Store } from "../index/store.js";
-import { withoutRoot } from "../index/units.js";
 import { dropOrphans, removeUnits } from "../index/writer.js";
 import { portablePath } from "../model/paths.js";
 import { UserError } from "../model/problem.js";
+import { withoutRoot } from "../model/root-mark.js";
 import type { Engine } from "../workspace/engine.js";
 import { conditionsOf, type ListedUnit } from "./description.js";
 import { seal } from "./file.js";

@@ -24,8 +24,9 @@ export async function unseal(file: string, copy: string): Promise<void> {
   assertReadable(file);
   // The bytes that are checked are those of the copy, since the file may be replaced at any time.
   await fs.promises.copyFile(file, copy, fs.constants.COPYFILE_FICLONE);
-  fs.chmodSync(copy, 0o644);
-  const size = Math.max(Header.End, fs.statSync(copy).size - CHECKSUM_BYTES);
+  const stats = fs.statSync(copy);
+  fs.chmodSync(copy, (stats.mode & 0o666) | 0o600);
+  const size = Math.max(Header.End, stats.size - CHECKSUM_BYTES);
   if (!(await checksumOf(copy, size)).equals(bytesAt(copy, size, CHECKSUM_BYTES)))
     throw damaged(file, "it is cut short or has been altered");
   fs.truncateSync(copy, size);
@@ -62,7 +63,7 @@ export function markAsWorkingIndex(database: string): void {
 }
 
 /** Throws a `UserError` unless the file begins like an index that this release can read. */
-export function assertReadable(file: string): void {
+function assertReadable(file: string): void {
   const stats = statOf(file);
   const refusal = (reason: string): UserError => new UserError(`The index ${file} ${reason}.`);
   if (!stats) throw refusal("does not exist");
@@ -93,7 +94,6 @@ export function assertWritable(output: string, inputs: string[]): void {
   const isSame = (other: fs.Stats | undefined): boolean =>
     other?.ino === stats?.ino && other?.dev === stats?.dev;
   try {
-    if (output === "") throw new Error("it has no name");
     if (!isFolder(folder)) throw new Error(`there is no folder ${folder}`);
     if (stats?.isDirectory() || /[\\/]$/.test(output)) throw new Error("it is a folder");
     if (stats && !stats.isFile()) throw new Error("it is not a regular file");
@@ -107,7 +107,7 @@ export function assertWritable(output: string, inputs: string[]): void {
 }
 
 function cannotWrite(output: string, reason: string): UserError {
-  return new UserError(`Cannot write ${output || "the output"}: ${reason}.`);
+  return new UserError(`Cannot write ${output}: ${reason}.`);
 }
 
 function isOurs(header: Buffer): boolean {

@@ -1,10 +1,11 @@
 import { randomUUID } from "node:crypto";
 import { constants, copyFileSync, existsSync, linkSync, rmSync } from "node:fs";
-import { resolve } from "node:path";
+import { isAbsolute, resolve } from "node:path";
 import { ancestorsOf, isFile, stampOf } from "../build/files.js";
 import { Disk } from "../index/disk.js";
 import type { Store, UnitStatus } from "../index/store.js";
 import type { Units } from "../index/units.js";
+import { ABSENT } from "../model/facts.js";
 import { isInside } from "../model/paths.js";
 import { localCopyOf } from "./copies.js";
 import { copyUnit } from "./copy.js";
@@ -76,7 +77,7 @@ export class GivenIndex implements IndexFile {
     return true;
   }
 
-  /** Why most of it is of no use here, if the cause lies outside the project's own files. */
+  /** Why most of it is of no use here, unless the cause is that the project has moved on. */
   misfit(conditions: Conditions, units: Units, disk: Disk): string | undefined {
     const { description, store } = this;
     const listed = new Set(description.units.map(({ key }) => key));
@@ -89,13 +90,13 @@ export class GivenIndex implements IndexFile {
       const example = store.key(unknown[0]!.command.file);
       return `it was built with ${cause ?? `other commands, as for ${example}`}`;
     }
-    const foreign = store
-      .inputs()
-      .filter(({ path, contentHash }) => !isInside(store.root, path) && disk.hashOf(path) !== contentHash);
     const readers = new Set<string>();
-    for (const { path } of foreign) {
-      for (const key of store.unitsReading(path)) readers.add(key);
-      if (readers.size * 2 > listed.size) return `files outside the project differ here, such as ${path}`;
+    for (const { path, contentHash } of store.inputs()) {
+      const here = disk.hashOf(path);
+      if (here === contentHash || (here !== ABSENT && isInside(store.root, path))) continue;
+      for (const key of store.unitsReading(path, here)) readers.add(key);
+      if (readers.size * 2 > listed.size)
+        return `files that it read ${here === ABSENT ? "are missing" : "differ"} here, such as ${store.key(path)}`;
     }
     return undefined;
   }
@@ -111,7 +112,7 @@ export class GivenIndex implements IndexFile {
   private get sources(): Description["units"] {
     const { units } = this.description;
     // A file outside the project may well be at the same place on this machine.
-    const own = units.filter(({ file }) => resolve(file) !== file);
+    const own = units.filter(({ file }) => !isAbsolute(file));
     return own.length > 0 ? own : units;
   }
 

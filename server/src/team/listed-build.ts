@@ -7,8 +7,9 @@ import { displayPath, isFile, isFolder } from "../build/files.js";
 import { Inputs } from "../build/inputs.js";
 import { asLanguage, languageOf, namedLanguage } from "../build/language.js";
 import { Places } from "../build/places.js";
-import { ROOT_MARK, unitsOf, type Unit } from "../index/units.js";
+import { unitsOf, type Unit } from "../index/units.js";
 import type { Command } from "../model/command.js";
+import { withRoot } from "../model/root-mark.js";
 import type { Settings } from "../settings/settings.js";
 import { otherConditions, type Conditions, type ListedUnit } from "./description.js";
 import type { IndexFile } from "./index-file.js";
@@ -45,7 +46,7 @@ export function buildFromIndex(
     const { directory, language } = command;
     if (!places.has(directory)) places.set(directory, new Places(directory));
     // An index is trusted no more than a database: its flags could load code.
-    const options = cleaner.read(written[at]!.map((word) => word.replaceAll(ROOT_MARK, () => root)));
+    const options = cleaner.read(written[at]!.map((word) => withRoot(root, word)));
     const args = cleaner.clean(options, places.get(directory)!, language);
     return {
       key: unit.key,
@@ -65,14 +66,14 @@ export function buildFromIndex(
 }
 
 /** For answering from the index alone. Nothing is indexed, so the commands have no arguments. */
-export function buildWithoutSources({ file, store, description }: IndexFile): BuildWithUnits {
+export function buildWithoutSources({ file, store, description }: IndexFile, reason: string): BuildWithUnits {
   const { root } = store;
   const units = description.units.map((unit) => ({ key: unit.key, command: commandOf(root, unit) }));
   const build: Build = {
     commands: units.map(({ command }) => command),
     skipped: new Map(),
     databases: [],
-    description: `Answering from ${displayPath(root, file)} alone.`,
+    description: `Only ${displayPath(root, file)} is in use, since ${reason}.`,
     problems: [],
     untrustedCompilers: [],
     watchedFiles: [],

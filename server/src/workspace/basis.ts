@@ -1,6 +1,5 @@
 import { loadBuild, type Build } from "../build/build.js";
 import { locateLibclang, type Libclang } from "../clang/locate.js";
-import type { Disk } from "../index/disk.js";
 import { saltOf, Units, unitsOf } from "../index/units.js";
 import { UserError, type Problem } from "../model/problem.js";
 import type { Settings } from "../settings/settings.js";
@@ -8,11 +7,11 @@ import { conditionsOf } from "../team/description.js";
 import { GivenIndex } from "../team/given.js";
 import { buildFromIndex, buildWithoutSources } from "../team/listed-build.js";
 import { shareName } from "../team/shares.js";
+import { findRoot, hasBuild } from "./roots.js";
 
 export interface BasisOptions {
   root: string;
   settings: Settings;
-  disk: Disk;
   /**
    * The `index` setting is what the user is asking about. So it is an error if that file cannot be used, and
    * it answers by itself where nothing can be parsed.
@@ -36,7 +35,7 @@ export interface Basis {
 
 /** Throws a `UserError` if there is neither a libclang nor an index that can answer without. */
 export async function loadBasis(options: BasisOptions, previous?: Basis): Promise<Basis> {
-  const { root, settings, disk, isIndexRequired } = options;
+  const { root, settings, isIndexRequired } = options;
   const problems: Problem[] = [];
   const warn = (message: string): unknown => problems.push({ severity: "warning", message });
   const libclang = previous?.libclang ?? (await orUserError(() => locateLibclang(settings.libclang)));
@@ -48,9 +47,10 @@ export async function loadBasis(options: BasisOptions, previous?: Basis): Promis
     else if (isIndexRequired) throw opened;
     else warn(`${opened.message} The project is indexed without it.`);
   }
-  if (given && isIndexRequired && (libclang instanceof UserError || !given.isCheckout(root)))
-    return standalone(given, libclang);
-  if (given && (libclang instanceof UserError || !given.isCheckout(root))) {
+  const isCheckout = given?.isCheckout(root) ?? false;
+  if (given && isIndexRequired && (libclang instanceof UserError || !isCheckout))
+    return standalone(given, libclang, isCheckout);
+  if (given && (libclang instanceof UserError || !isCheckout)) {
     warn(`The index ${given.file} is not used, since its sources are not in ${root}.`);
     given.close();
     given = undefined;
@@ -58,30 +58,29 @@ export async function loadBasis(options: BasisOptions, previous?: Basis): Promis
   if (libclang instanceof UserError) throw libclang;
 
   const salt = previous?.salt ?? saltOf(libclang, settings.systemReferences);
-  const conditions = conditionsOf(root, settings, libclang, salt);
   const found = await loadBuild(root, settings, previous?.found);
   const knowsBetter =
     found.databases.length === 0 && given?.description.units.some(({ origin }) => origin === "database");
-  const { build, units: list } = knowsBetter
-    ? buildFromIndex(given!, found, settings, conditions)
+  const { build, units } = knowsBetter
+    ? buildFromIndex(given!, found, settings, conditionsOf(root, settings, libclang, salt))
     : { build: found, units: unitsOf(root, salt, found.commands) };
-  const units = new Units(list);
-  const misfit = given?.misfit(conditions, units, disk);
-  if (misfit) warn(`Little of the index ${index} can be used, because ${misfit}.`);
   build.problems.push(...problems);
-  return { libclang, salt, build, units, given, isStandalone: false, found };
+  return { libclang, salt, build, units: new Units(units), given, isStandalone: false, found };
 }
 
-function standalone(given: GivenIndex, libclang: Libclang | UserError): Basis {
+function standalone(given: GivenIndex, libclang: Libclang | UserError, isCheckout: boolean): Basis {
   const { file, store, description } = given;
-  const { build, units } = buildWithoutSources(given);
+  const reason = isCheckout ? "there is no libclang" : `its sources are not in ${store.root}`;
+  const { build, units } = buildWithoutSources(given, reason);
   const warn = (message: string): unknown => build.problems.push({ severity: "warning", message });
   if (description.share.count > 1)
     warn(
       `${file} is only share ${shareName(description.share)} of an index. \`clindex merge\` joins the shares.`,
     );
-  if (libclang instanceof UserError && given.isCheckout(store.root))
+  if (libclang instanceof UserError && isCheckout)
     warn(`${libclang.message} Until then, files that differ from the index are left out.`);
+  // In another project, the answers could pass for that one's.
+  if (!isCheckout && hasBuild(findRoot(store.root))) warn(build.description);
   return { libclang, salt: description.salt, build, units: new Units(units), given, isStandalone: true };
 }
 

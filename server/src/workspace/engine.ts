@@ -1,16 +1,18 @@
 import { rmSync } from "node:fs";
 import { dirname } from "node:path";
 import type { Build } from "../build/build.js";
-import { isFile } from "../build/files.js";
+import { displayPath, isFile } from "../build/files.js";
 import type { Libclang } from "../clang/locate.js";
 import { cacheFolderOf, IndexCache, isStoreFault } from "../index/cache.js";
 import { differencesOf } from "../index/differences.js";
+import { Disk } from "../index/disk.js";
 import { Indexer } from "../index/indexer.js";
 import { Units, type Unit } from "../index/units.js";
 import { Index, type LiveFacts } from "../index/view.js";
 import { isInside, portablePath } from "../model/paths.js";
 import { messageOf, UserError, type Problem } from "../model/problem.js";
 import { Sharing } from "../sharing/sharing.js";
+import { conditionsOf } from "../team/description.js";
 import { keysInShare, type Share } from "../team/shares.js";
 import { Worker } from "../workers/worker.js";
 import { loadBasis, type Basis, type BasisOptions } from "./basis.js";
@@ -28,6 +30,7 @@ const NO_LIBCLANG: Libclang = { path: "", major: undefined, resourceDir: undefin
 export interface EngineOptions extends BasisOptions {
   /** Index only this part of the build, and leave the cache alone. */
   share?: Share;
+  disk: Disk;
   documents: Documents;
   report: (problem: Problem) => void;
 }
@@ -120,7 +123,17 @@ export class Engine {
 
   /** Starts on whatever in the index is out of date. */
   refresh(): void {
-    if (!this.isStandalone) this.guarded(() => this.indexer.reconcile(this.contexts.units));
+    if (this.isStandalone) return;
+    const { root, settings, disk, report } = this.options;
+    const { given, salt, units } = this.basis;
+    this.guarded(() => this.indexer.reconcile(this.contexts.units));
+    if (!given || this.indexer.pending.length * 2 <= this.contexts.units.all.length) return;
+    const misfit = given.misfit(conditionsOf(root, settings, this.libclang, salt), units, disk);
+    if (misfit)
+      report({
+        severity: "warning",
+        message: `Little of the index ${given.file} can be used, because ${misfit}.`,
+      });
   }
 
   /** Also picks up a newer given index. False if that calls for a new engine. */
@@ -165,6 +178,7 @@ export class Engine {
   /** Runs `question` on one state of the index. */
   read<Result>(path: string | undefined, question: (index: Index) => Result): Result {
     const { disk, documents } = this.options;
+    if (this.isStandalone && path !== undefined) this.assertIndexed(path);
     return this.guarded(() =>
       this.cache.store.database.read(() => {
         const live = new Map<string, LiveFacts>();
@@ -248,6 +262,17 @@ export class Engine {
       .inputs()
       .filter(({ path }) => !(isCheckout && isInside(root, path) && isFile(path)));
     return new Map(absent.map(({ path, contentHash }) => [path, contentHash]));
+  }
+
+  private assertIndexed(path: string): void {
+    const { root, disk } = this.options;
+    // `disk` tells what the index saw, and a file that is really there may be another.
+    const actual = new Disk();
+    const hash = actual.hashOf(path);
+    if (actual.isFile(path) && (hash !== disk.hashOf(path) || !this.guarded(() => this.storedUnitOf(path))))
+      throw new UserError(
+        `The index does not have ${displayPath(root, path)} as it is here. ${this.build.description}`,
+      );
   }
 
   private supply(key: string, replaces: string[]): boolean {

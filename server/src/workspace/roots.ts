@@ -8,12 +8,18 @@ const BUILD_FOLDER_MARKERS = ["CMakeCache.txt", "meson-private"];
 
 /** The project that a folder is part of, where nobody has said: the nearest with a build, within one repository. */
 export function findRoot(folder: string): string {
-  const has = (place: string, names: string[]): boolean =>
-    names.some((name) => existsSync(join(place, name)));
   for (const place of [folder, ...ancestorsOf(folder)]) {
     const isBuildFolder = has(place, BUILD_FOLDER_MARKERS) && !has(place, ["CMakeLists.txt"]);
-    if (has(place, MARKERS) && !isBuildFolder) return place;
+    if (hasBuild(place) && !isBuildFolder) return place;
     if (has(place, [".git"])) break;
   }
   return folder;
+}
+
+export function hasBuild(folder: string): boolean {
+  return has(folder, MARKERS);
+}
+
+function has(folder: string, names: string[]): boolean {
+  return names.some((name) => existsSync(join(folder, name)));
 }
