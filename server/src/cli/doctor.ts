@@ -1,12 +1,16 @@
 import { join as shellJoin } from "shlex";
 import { databaseAdvice } from "../build/advice.js";
 import { displayPath } from "../build/files.js";
+import { isSource } from "../build/language.js";
 import { installCommand, type Libclang } from "../clang/locate.js";
 import { messageOf, UserError, type Problem } from "../model/problem.js";
+import { loadSettings } from "../settings/settings.js";
 import { WorkerLost } from "../workers/worker.js";
 import type { Inspection } from "../workers/protocol.js";
 import { labelConfigurations } from "../workspace/configurations.js";
 import type { Engine } from "../workspace/engine.js";
+import { originOf, statusOfFile } from "../workspace/file-status.js";
+import type { Project } from "../workspace/project.js";
 import { Exit, plural, printJson, withProject, type CommonOptions } from "./open.js";
 import { sourcePath } from "./places.js";
 
@@ -55,6 +59,20 @@ export function doctor(written: string | undefined, options: CommonOptions): Pro
   });
 }
 
+/** The same text for a project that is running, whose problems were reported long ago. */
+export async function describeProject(project: Project, settings: unknown, path?: string): Promise<string> {
+  const report: Report = { project: project.root, problems: loadSettings(project.root, settings).problems };
+  try {
+    const engine = await project.engine();
+    report.problems.push(...engine.build.problems);
+    await examine(engine, path, report);
+  } catch (error) {
+    if (!(error instanceof UserError)) throw error;
+    report.problems.push({ severity: "error", message: error.message });
+  }
+  return format(report);
+}
+
 async function examine(engine: Engine, path: string | undefined, report: Report): Promise<void> {
   const { build, cache, libclang, contexts } = engine;
   const note = (severity: Problem["severity"], message: string): unknown =>
@@ -87,19 +105,19 @@ async function examine(engine: Engine, path: string | undefined, report: Report)
       resourceDir: libclang.resourceDir,
     };
     if (path === undefined) return;
-    const { unit, host, command: own } = contexts.planFor(path);
-    const command = (host ?? own)!;
-    const origin = host
-      ? `from ${shown(host.file)}, which includes it`
-      : unit
-        ? `from the ${command.origin === "inferred" ? "#include lines, by inference" : command.origin}`
-        : "borrowed from a neighbour, since no indexed unit compiles or includes it";
+    const plan = contexts.planFor(path);
+    const { host } = plan;
+    const command = (host ?? plan.command)!;
+    const reason = plan.unit || build.skipped.has(path) ? undefined : statusOfFile(engine, path).reason;
+    // A header's includer may be among the units that have not been indexed.
+    if (reason && (isSource(path) || report.index.missing === 0))
+      note("info", `${shown(path)} is not indexed, because ${reason}.`);
     const configurations = host
       ? []
       : labelConfigurations(report.project, path, contexts.configurationsOf(path));
     report.file = {
       path,
-      origin,
+      origin: originOf(report.project, plan),
       configurations,
       directory: command.directory,
       language: command.language,

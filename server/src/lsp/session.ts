@@ -23,6 +23,8 @@ export class Session {
   private readonly spellings = new Spellings();
   readonly documents = new EditorDocuments(this.spellings);
   private readonly consents = new Map<Project, boolean>();
+  private readonly givenSettings = new WeakMap<Project, Record<string, unknown>>();
+  private readonly projectListeners: ((project: Project) => void)[] = [];
   private readonly hasFolders: boolean;
   private pushedSettings: unknown;
   /** Resolves when every project has been given its settings. */
@@ -58,8 +60,19 @@ export class Session {
       const withNotes = textDocument?.publishDiagnostics?.relatedInformation === true;
       connection.sendDiagnostics(toPublished(documents, path, diagnostics, withNotes)).catch(() => {});
     });
+    for (const listener of this.projectListeners) listener(project);
     this.workspace.projects.push(project);
     return project;
+  }
+
+  /** Calls `listener` for each project that there is, and for each later one before it loads. */
+  onProject(listener: (project: Project) => void): void {
+    this.projectListeners.push(listener);
+    for (const project of this.workspace.projects) listener(project);
+  }
+
+  settingsGivenTo(project: Project): unknown {
+    return this.givenSettings.get(project);
   }
 
   async changeFolders({ added, removed }: lsp.WorkspaceFoldersChangeEvent): Promise<void> {
@@ -73,13 +86,18 @@ export class Session {
     this.configure(added.flatMap(({ uri }) => this.addFolder(uri) ?? []));
     for (const [path, document] of open) this.share(path, document.getText(), document.languageId);
     await Promise.all(gone.map((project) => project.stop()));
+    for (const project of gone) project.emit("progress", undefined);
   }
 
   /** Fetches the settings of projects, which starts those that have not been loaded. */
   configure(projects = this.workspace.projects): void {
     this.configured = Promise.all([
       this.configured,
-      ...projects.map(async (project) => project.configure(await this.settingsOf(project))),
+      ...projects.map(async (project) => {
+        const settings = await this.settingsOf(project);
+        this.givenSettings.set(project, settings);
+        project.configure(settings);
+      }),
     ]);
   }
 
@@ -121,7 +139,7 @@ export class Session {
       project.openDocument(path, text, languageId, project === owner);
   }
 
-  private async settingsOf(project: Project): Promise<object> {
+  private async settingsOf(project: Project): Promise<Record<string, unknown>> {
     const { capabilities } = this.params;
     const initial = asObject(this.params.initializationOptions);
     const scopeUri = URI.file(this.spellings.of(project.root)).toString();
@@ -138,7 +156,9 @@ export class Session {
   }
 
   private async askConsent(project: Project, compilers: string[]): Promise<void> {
-    if (this.consents.has(project) || !this.params.capabilities.window?.showMessage) return;
+    // A no that the user has given in the editor stands.
+    const isDecided = this.consents.has(project) || this.givenSettings.get(project)?.trustWorkspace === false;
+    if (isDecided || !this.params.capabilities.window?.showMessage) return;
     this.consents.set(project, false);
     const question = `May clindex run ${compilers.join(", ")} to ask for its headers and macros? It is inside the workspace.`;
     const choice = await this.connection.window
