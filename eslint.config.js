@@ -13,6 +13,14 @@ export default typescript.config(
     languageOptions: { parserOptions: { projectService: true } },
     rules: {
       "@typescript-eslint/explicit-function-return-type": ["error", { allowExpressions: true }],
+      "no-restricted-properties": [
+        "error",
+        {
+          object: "koffi",
+          property: "view",
+          message: "Electron allows no buffer over native memory. Copy it.",
+        },
+      ],
     },
   },
 );

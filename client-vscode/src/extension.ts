@@ -1,37 +1,73 @@
-import { workspace, type ExtensionContext } from "vscode";
-import { LanguageClient, TransportKind, type LanguageClientOptions } from "vscode-languageclient/node";
-import { SECTION, userSettings } from "./settings.js";
+import { commands, Uri, window, workspace, type Disposable, type ExtensionContext } from "vscode";
+import { messageOf } from "../../server/src/model/problem.js";
+import { Configurations } from "./configurations.js";
+import { pickDatabase } from "./databases.js";
+import { Doctor } from "./doctor.js";
+import { ID } from "./ids.js";
+import { dimInactiveCode } from "./inactive-code.js";
+import { installLibclang } from "./install-libclang.js";
+import { showMenu } from "./menu.js";
+import { showMessages } from "./messages.js";
+import { warnOfRivals } from "./rivals.js";
+import { Server } from "./server.js";
+import { SECTION } from "./settings.js";
+import { showStatusItem } from "./status-item.js";
+import { StatusWatcher } from "./status.js";
+import { switchSourceHeader } from "./switch-source-header.js";
+import { withoutLinks } from "./text.js";
 
-const LANGUAGES = ["c", "cpp"];
+/** Its arguments are those of the server's commands: a file, and what to choose for it. */
+type Handler = (uri: Uri | undefined, wanted: string | undefined) => unknown;
 
-let client: LanguageClient | undefined;
+let running: Server | undefined;
 
-export async function activate(context: ExtensionContext): Promise<void> {
-  // As a module, the server runs on the editor's own Node.
-  const server = { module: context.asAbsolutePath("dist/clindex.js"), transport: TransportKind.stdio };
-  client = new LanguageClient(SECTION, "clindex", server, clientOptions());
-  context.subscriptions.push(workspace.onDidGrantWorkspaceTrust(() => client?.restart()));
-  await client.start();
+export function activate(context: ExtensionContext): void {
+  const server = (running = new Server(context.asAbsolutePath("dist/clindex.js")));
+  const watcher = new StatusWatcher(server);
+  const configurations = new Configurations(server, watcher, context.workspaceState);
+  const doctor = new Doctor(server);
+  const handlers: Record<keyof typeof ID, Handler> = {
+    restart: () => server.start(),
+    rebuildIndex: (uri) => server.execute(ID.rebuildIndex, uri),
+    pickDatabase: () => pickDatabase(server),
+    pickConfiguration: (uri, wanted) => configurations.pick(uri, wanted),
+    switchSourceHeader: () => switchSourceHeader(server),
+    doctor: (uri) => doctor.show(uri),
+    showLog: () => server.log.show(),
+    showMenu: () => showMenu(server, watcher),
+    installLibclang: () => installLibclang(server, watcher),
+    openSettings: () =>
+      commands.executeCommand("workbench.action.openSettings", `@ext:${context.extension.id}`),
+  };
+  showMessages(server);
+  void server.start();
+  context.subscriptions.push(
+    watcher,
+    configurations,
+    doctor,
+    showStatusItem(server, watcher),
+    dimInactiveCode(server),
+    ...Object.entries(handlers).map(([name, handler]) => register(ID[name as keyof typeof ID], handler)),
+    workspace.onDidChangeConfiguration(
+      (change) => change.affectsConfiguration(SECTION) && server.sendSettings(),
+    ),
+    workspace.onDidGrantWorkspaceTrust(() => server.sendSettings()),
+  );
+  void warnOfRivals(context.globalState);
 }
 
 export async function deactivate(): Promise<void> {
-  if (client?.isRunning()) await client.stop();
+  await running?.stop();
 }
 
-function clientOptions(): LanguageClientOptions {
-  return {
-    documentSelector: LANGUAGES.map((language) => ({ scheme: "file", language })),
-    initializationOptions: () => userSettings(),
-    synchronize: { configurationSection: SECTION },
-    middleware: {
-      workspace: {
-        configuration: ({ items }) =>
-          items.map(({ section, scopeUri }) => (section === SECTION ? userSettings(scopeUri) : null)),
-        didChangeConfiguration: async () => {
-          const settings = { [SECTION]: userSettings() };
-          await client?.sendNotification("workspace/didChangeConfiguration", { settings });
-        },
-      },
-    },
-  };
+function register(id: string, handler: Handler): Disposable {
+  return commands.registerCommand(id, async (file: unknown, wanted: unknown) => {
+    try {
+      const uri = typeof file === "string" ? Uri.parse(file) : file instanceof Uri ? file : undefined;
+      return await handler(uri, typeof wanted === "string" ? wanted : undefined);
+    } catch (error) {
+      // The editor would wrap it in a dialog about the command's id.
+      return void window.showErrorMessage(withoutLinks(messageOf(error)));
+    }
+  });
 }

@@ -1,0 +1,38 @@
+import { Disposable, EventEmitter, languages, ProgressLocation, Uri, window, workspace } from "vscode";
+import { COMMAND } from "../../server/src/lsp/status-protocol.js";
+import { activeSource } from "./documents.js";
+import type { Server } from "./server.js";
+
+const REPORT = Uri.from({ scheme: "clindex", path: "clindex doctor" });
+
+/** Shows the server's report in an editor that cannot be written to. */
+export class Doctor {
+  private readonly changes = new EventEmitter<Uri>();
+  private readonly subscriptions: Disposable;
+  private report = 'Run "clindex: Doctor" for a new report.';
+
+  constructor(private readonly server: Server) {
+    const provider = { onDidChange: this.changes.event, provideTextDocumentContent: () => this.report };
+    this.subscriptions = Disposable.from(
+      this.changes,
+      workspace.registerTextDocumentContentProvider(REPORT.scheme, provider),
+    );
+  }
+
+  async show(uri = activeSource()?.uri): Promise<void> {
+    this.report = await window.withProgress({ location: ProgressLocation.Window, title: "Examining" }, () =>
+      this.server.execute<string>(COMMAND.doctor, uri),
+    );
+    this.changes.fire(REPORT);
+    // The language is there for its settings, which wrap the long lines.
+    const document = await languages.setTextDocumentLanguage(
+      await workspace.openTextDocument(REPORT),
+      "clindex-report",
+    );
+    await window.showTextDocument(document, { preview: false });
+  }
+
+  dispose(): void {
+    this.subscriptions.dispose();
+  }
+}

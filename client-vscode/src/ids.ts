@@ -1,0 +1,17 @@
+import { COMMAND } from "../../server/src/lsp/status-protocol.js";
+
+/** The extension's commands. Those that have a name of the server's take that command's place in the editor. */
+export const ID = {
+  restart: "clindex.restart",
+  rebuildIndex: COMMAND.rebuildIndex,
+  pickDatabase: "clindex.pickDatabase",
+  pickConfiguration: COMMAND.pickConfiguration,
+  switchSourceHeader: "clindex.switchSourceHeader",
+  doctor: COMMAND.doctor,
+  showLog: "clindex.showLog",
+  showMenu: "clindex.showMenu",
+  installLibclang: "clindex.installLibclang",
+  openSettings: "clindex.openSettings",
+} as const;
+
+export const MANAGE_TRUST = "workbench.trust.manage";

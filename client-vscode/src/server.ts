@@ -1,0 +1,124 @@
+import { EventEmitter, window, workspace, type Uri } from "vscode";
+import {
+  ExecuteCommandRequest,
+  LanguageClient,
+  RevealOutputChannelOn,
+  State,
+  TransportKind,
+  type GenericNotificationHandler,
+  type LanguageClientOptions,
+  type StaticFeature,
+} from "vscode-languageclient/node";
+import { SELECTOR } from "./documents.js";
+import { ID } from "./ids.js";
+import { SECTION, userSettings } from "./settings.js";
+
+/** The language server's process, across restarts. */
+export class Server {
+  readonly log = window.createOutputChannel("clindex", { log: true });
+  private readonly stateChanges = new EventEmitter<void>();
+  readonly onDidChangeState = this.stateChanges.event;
+  private readonly listeners = new Map<string, GenericNotificationHandler>();
+  private client: LanguageClient | undefined;
+  private starting: Promise<void> = Promise.resolve();
+  private startsDue = 0;
+
+  constructor(private readonly module: string) {}
+
+  get state(): "starting" | "running" | "stopped" {
+    if (this.startsDue > 0 || this.client?.state === State.Starting) return "starting";
+    return this.client?.isRunning() ? "running" : "stopped";
+  }
+
+  /** Holds for the servers that are started afterwards. */
+  onNotification<Params>(method: string, listener: (params: Params) => void): void {
+    this.listeners.set(method, listener);
+  }
+
+  /** Stops the one that runs first. A client whose start has failed cannot be used again, so each is new. */
+  start(): Promise<void> {
+    this.startsDue++;
+    this.stateChanges.fire();
+    return (this.starting = this.starting.then(async () => {
+      await this.stop();
+      const client = (this.client = this.newClient());
+      // The client reports a failure itself.
+      await client.start().catch(() => {});
+      this.startsDue--;
+      this.stateChanges.fire();
+      // The server asks for them too, but does not wait long for a busy editor.
+      void this.sendSettings();
+    }));
+  }
+
+  async stop(): Promise<void> {
+    const { client } = this;
+    this.client = undefined;
+    // One that does not answer is killed.
+    await client?.dispose().catch(() => {});
+  }
+
+  async request<Result>(method: string, params: object): Promise<Result> {
+    await this.starting;
+    if (!this.client || this.state === "stopped")
+      throw new Error(
+        'clindex is not running. "clindex: Restart" starts it, and the log says why it stopped.',
+      );
+    return this.client.sendRequest<Result>(method, params);
+  }
+
+  execute<Result>(command: string, uri?: Uri, ...rest: unknown[]): Promise<Result> {
+    const args = uri ? [uri.toString(), ...rest] : [];
+    return this.request(ExecuteCommandRequest.method, { command, arguments: args });
+  }
+
+  async sendSettings(): Promise<void> {
+    await this.starting;
+    if (this.state !== "running") return;
+    const settings = { [SECTION]: userSettings() };
+    await this.client?.sendNotification("workspace/didChangeConfiguration", { settings });
+  }
+
+  private newClient(): LanguageClient {
+    // As a module, the server runs on the editor's own Node, or on Electron with ELECTRON_RUN_AS_NODE.
+    const program = { module: this.module, transport: TransportKind.stdio };
+    const client = new LanguageClient(SECTION, "clindex", program, this.clientOptions());
+    client.registerFeature(ADJUSTMENTS);
+    for (const [method, listener] of this.listeners) client.onNotification(method, listener);
+    client.onDidChangeState(() => this.stateChanges.fire());
+    return client;
+  }
+
+  private clientOptions(): LanguageClientOptions {
+    return {
+      documentSelector: SELECTOR,
+      outputChannel: this.log,
+      revealOutputChannelOn: RevealOutputChannelOn.Never,
+      // Settings that were given here would stay in force after the user has removed them.
+      initializationOptions: () => ({ trustWorkspace: workspace.isTrusted }),
+      middleware: {
+        workspace: {
+          configuration: ({ items }) =>
+            items.map(({ section, scopeUri }) => (section === SECTION ? userSettings(scopeUri) : null)),
+        },
+      },
+    };
+  }
+}
+
+const ADJUSTMENTS: StaticFeature = {
+  fillClientCapabilities(capabilities) {
+    // The status item shows indexing, and once is enough.
+    capabilities.window = { ...capabilities.window, workDoneProgress: false };
+    Object.assign((capabilities.textDocument ??= {}), {
+      inactiveRegionsCapabilities: { inactiveRegions: true },
+    });
+  },
+  preInitialize({ executeCommandProvider: provider }) {
+    const own: string[] = Object.values(ID);
+    if (provider) provider.commands = provider.commands.filter((command) => !own.includes(command));
+  },
+  initialize() {},
+  clear() {},
+  getState: () => ({ kind: "static" }),
+};

@@ -1,0 +1,55 @@
+import { Disposable, EventEmitter, window, workspace, type TextDocument } from "vscode";
+import { STATUS, STATUS_CHANGED, type Status } from "../../server/src/lsp/status-protocol.js";
+import { activeSource } from "./documents.js";
+import type { Server } from "./server.js";
+
+/** Follows what the server says of the project and of the file in the active editor. */
+export class StatusWatcher {
+  /** Undefined until a running server has answered. */
+  current: Status | undefined;
+  /** What `current.file` is about. */
+  document: TextDocument | undefined;
+  private readonly changes = new EventEmitter<void>();
+  readonly onDidChange = this.changes.event;
+  private readonly subscriptions: Disposable;
+  private latest: Promise<Status | undefined> | undefined;
+
+  constructor(private readonly server: Server) {
+    const refresh = (): void => void this.refresh();
+    server.onNotification(STATUS_CHANGED, refresh);
+    this.subscriptions = Disposable.from(
+      this.changes,
+      server.onDidChangeState(refresh),
+      window.onDidChangeActiveTextEditor(refresh),
+      workspace.onDidSaveTextDocument(refresh),
+      workspace.onDidChangeWorkspaceFolders(refresh),
+      // Also comes when a document's language is changed.
+      workspace.onDidOpenTextDocument((document) => document === activeSource() && refresh()),
+    );
+  }
+
+  async refresh(): Promise<Status | undefined> {
+    const document = activeSource();
+    const isRunning = this.server.state === "running";
+    if (!isRunning || document !== this.document) {
+      this.document = document;
+      this.set(isRunning && this.current ? { ...this.current, file: undefined } : undefined);
+    }
+    const params = { textDocument: document && { uri: document.uri.toString() } };
+    // A request fails when the server goes, and then its state changes.
+    const asked = isRunning ? this.server.request<Status>(STATUS, params).catch(() => undefined) : undefined;
+    this.latest = asked;
+    const status = await asked;
+    if (asked === this.latest) this.set(status);
+    return status;
+  }
+
+  dispose(): void {
+    this.subscriptions.dispose();
+  }
+
+  private set(status: Status | undefined): void {
+    this.current = status;
+    this.changes.fire();
+  }
+}
