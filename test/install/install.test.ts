@@ -3,6 +3,7 @@ import {
   cpSync,
   mkdirSync,
   mkdtempSync,
+  readdirSync,
   readFileSync,
   realpathSync,
   rmSync,
@@ -15,6 +16,7 @@ import { pathToFileURL } from "node:url";
 import { promisify } from "node:util";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { ROOT } from "../../scripts/root.js";
+import { SETTINGS } from "../../server/src/settings/schema.js";
 import { LspClient } from "../support/lsp-client.js";
 
 /** An install from git fetches and builds everything, which is slow with a cold npm cache. */
@@ -59,6 +61,8 @@ describe.each(["tarball", "git"])("from %s", (source) => {
     writeFileSync(join(folder, "package.json"), "{}");
     await run(folder, "npm", "install", ...NPM_OPTIONS, sources[source]);
     await checkInstalled(join(folder, "node_modules/.bin/clindex"));
+    expect(readdirSync(join(folder, "node_modules/clindex/dist/types"))).toContain("index.d.ts");
+    if (source === "tarball") await checkLibrary(folder);
   });
 
   test("installed globally, clindex answers", { timeout: TIMEOUT_MS }, async () => {
@@ -70,8 +74,7 @@ describe.each(["tarball", "git"])("from %s", (source) => {
 
 async function checkInstalled(clindex: string) {
   const project = mkdtempSync(join(scratch, "project-"));
-  cpSync(join(ROOT, "example"), join(project, "example"), { recursive: true });
-  cpSync(join(ROOT, "compile_commands.example.json"), join(project, "compile_commands.json"));
+  copyExample(project);
 
   expect(await run(project, clindex, "definition", "example/src/main.cpp:13:35")).toBe(
     "example/src/geometry.cpp:7:8: double distance(Point from, Point to) {\n",
@@ -92,6 +95,36 @@ async function checkInstalled(clindex: string) {
   expect(notices).toMatch(/^vscode-languageserver [\d.]+\n[^=]*Copyright/m);
 }
 
+/** The manual's examples must compile with no types but the package's own, and print what they say. */
+async function checkLibrary(folder: string) {
+  copyExample(folder);
+  const manual = readFileSync(join(ROOT, "docs/library.md"), "utf8");
+  const examples = [...manual.matchAll(/^```ts\r?\n([^]*?)^```/gm)].map(([, code]) => code);
+  expect(examples.length).toBeGreaterThan(0);
+  examples.forEach((code, at) => writeFileSync(join(folder, `example-${at}.mts`), code));
+  writeFileSync(
+    join(folder, "settings.mts"),
+    `import type { Settings } from "clindex";
+     declare global { const console: { log(...values: unknown[]): void } }
+     const all: (keyof Settings)[] = ${JSON.stringify(Object.keys(SETTINGS))};`,
+  );
+  const strictest = { strict: true, noUncheckedIndexedAccess: true, exactOptionalPropertyTypes: true };
+  const compilerOptions = { ...strictest, module: "nodenext", target: "es2022", lib: ["es2022"], types: [] };
+  writeFileSync(join(folder, "tsconfig.json"), JSON.stringify({ compilerOptions }));
+  const tsc = run(folder, process.execPath, join(ROOT, "node_modules/typescript/bin/tsc"));
+  expect(await tsc.catch(({ stdout, message }) => stdout || message)).toBe("");
+
+  for (const [at, code] of examples.entries()) {
+    const expected = [...code.matchAll(/\/\/> (.*)/g)].map(([, line]) => `${line}\n`).join("");
+    expect(await run(folder, process.execPath, `example-${at}.mjs`)).toBe(expected);
+  }
+}
+
+function copyExample(folder: string) {
+  cpSync(join(ROOT, "example"), join(folder, "example"), { recursive: true });
+  cpSync(join(ROOT, "compile_commands.example.json"), join(folder, "compile_commands.json"));
+}
+
 async function run(cwd: string, program: string, ...args: string[]) {
   return (await promisify(execFile)(program, args, { cwd, env: usersEnvironment() })).stdout;
 }
@@ -106,6 +139,7 @@ function usersEnvironment(): NodeJS.ProcessEnv {
     ...process.env,
     ...Object.fromEntries(unset.map((name) => [name, undefined])),
     PATH: folders.join(delimiter),
+    FORCE_COLOR: undefined,
     CLINDEX_CACHE_DIR: join(scratch, "cache"),
   };
 }

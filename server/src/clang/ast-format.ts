@@ -50,12 +50,12 @@ export function describeAst(bytes: Buffer): AstDescription {
 /** The block to append to an AST file: the seal, and a checksum of the file and the seal. */
 export function sealFor(ast: Buffer, seal: Seal): Buffer {
   const text = Buffer.from(JSON.stringify(seal));
-  const padded = Buffer.concat([text, Buffer.alloc(-text.length & 3, " ")]);
-  return opaqueBlock(BlockId.Seal, Buffer.concat([Buffer.from(checksum(ast, padded)), padded]));
+  return sealBlock(ast, Buffer.concat([text, Buffer.alloc(-text.length & 3, " ")]));
 }
 
-function checksum(ast: Buffer, seal: Buffer): string {
-  return digest(digest(ast) + digest(seal));
+function sealBlock(ast: Buffer, text: Buffer): Buffer {
+  const checksum = Buffer.from(digest(digest(ast) + digest(text)));
+  return opaqueBlock(BlockId.Seal, Buffer.concat([checksum, text]));
 }
 
 function describeBlocks(bytes: Buffer, blocks: Block[]): AstDescription {
@@ -82,8 +82,6 @@ function describeBlocks(bytes: Buffer, blocks: Block[]): AstDescription {
 
 function readSeal(bytes: Buffer, { header, start, end }: Block): Seal {
   const text = bytes.subarray(start + DIGEST_LENGTH, end);
-  const expected = checksum(bytes.subarray(0, header), text);
-  if (end !== bytes.length || bytes.toString("latin1", start, start + DIGEST_LENGTH) !== expected)
-    throw new MalformedStream();
+  if (!bytes.subarray(header).equals(sealBlock(bytes.subarray(0, header), text))) throw new MalformedStream();
   return JSON.parse(text.toString()) as Seal;
 }

@@ -1,12 +1,13 @@
 import { once } from "node:events";
 import { resolve } from "node:path";
-import { isFolder } from "../build/files.js";
+import { isFolder, statOf } from "../build/files.js";
 import { parseSubject, placeShower, sourcePath, type ShownPlace } from "../cli/places.js";
 import { definitionsOf } from "../features/definitions-only.js";
 import type { Subject as Target } from "../features/targets.js";
 import type { Location } from "../model/position.js";
 import { realPath } from "../model/paths.js";
 import { UserError } from "../model/problem.js";
+import { loadSettings } from "../settings/settings.js";
 import { validateSettings } from "../settings/validate.js";
 import { useLibclang } from "../tree/open.js";
 import { ask } from "../workspace/asking.js";
@@ -44,7 +45,12 @@ export class Project {
     const faults: Problem[] = [];
     const valid = validateSettings(settings, "Project.open", faults);
     if (faults[0]) throw new TypeError(faults[0].message.replace(/ It is ignored\.$/, ""));
-    const project = new Project(realPath(folder), structuredClone(valid));
+    const root = realPath(folder);
+    // The server waits for such a database to appear, which a script cannot.
+    const databases = valid.compileCommands ? loadSettings(root, valid).settings.compileCommands : [];
+    const missing = databases.find((path) => !statOf(path));
+    if (missing) throw new UserError(`The "compileCommands" setting names ${missing}, which does not exist.`);
+    const project = new Project(root, structuredClone(valid));
     project.#served.load();
     try {
       await project.#engine();

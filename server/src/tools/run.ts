@@ -41,7 +41,9 @@ export function runTool<Name extends keyof Tools>(
     if (stderr?.includes(OUT_OF_MEMORY)) return `it needs more than ${memoryMB} MB (the "memoryMB" setting)`;
     const ending = signal ?? error?.message ?? `exit code ${status}`;
     if (!last || /^SIG(?:KILL|TERM|INT)$/.test(ending)) return `its process was lost (${ending})`;
-    return name === "pointAt" || name === "rehearse" ? PROBABLY_DAMAGED : `libclang crashed on it (${ending})`;
+    return name === "pointAt" || name === "rehearse"
+      ? PROBABLY_DAMAGED
+      : `libclang crashed on it (${ending})`;
   };
   throw new UserError(`${last?.risk ?? "libclang cannot be run"}, because ${reason()}.`);
 }

@@ -12,13 +12,20 @@ export interface Sought {
   isSystem: boolean;
 }
 
+interface Found {
+  node: Node;
+  order: number[];
+}
+
 export function sought(tree: Tree, { id, name, cursor }: AstEntity): Sought {
   return { id, name, isSystem: tree.placeOf(cursor)?.file.isSystem ?? false };
 }
 
 /** Where each entity is declared and used in one unit. Every answer is in the order of the code. */
 export class Occurrences {
-  private readonly byEntity = new Map<EntityId, { node: Node; order: number }[]>();
+  private readonly byEntity = new Map<EntityId, Found[]>();
+  /** Names in templates that have yet to be resolved, by spelling. */
+  private readonly dependent = new Map<string, Found[]>();
   private readonly walked = new Set<Root>();
   /** libclang visits a type once for each declarator that has it, and a macro's argument once for each use. */
   private readonly seen = new Set<string>();
@@ -47,19 +54,32 @@ export class Occurrences {
     tree.roots.forEach((root, order) => {
       if (wanted.has(root.file) && !this.walked.has(root)) this.add(root, order);
     });
-    return sortedBy(this.byEntity.get(id) ?? [], ({ order }) => [order]).map(({ node }) => node);
+    // Reading the instantiations takes longer than all the rest, and most names have no use for it.
+    for (const found of this.dependent.get(name) ?? [])
+      this.record(found, tree.entitiesOf(found.node.cursor));
+    this.dependent.delete(name);
+    return sortedBy(this.byEntity.get(id) ?? [], ({ order }) => order).map(({ node }) => node);
   }
 
-  private add(root: Root, order: number): void {
+  private add(root: Root, rootOrder: number): void {
     this.walked.add(root);
+    let count = 0;
     for (const node of this.tree.walk(root)) {
-      const { cursor } = node;
-      for (const { id } of this.tree.entitiesOf(cursor)) {
-        const place = this.tree.placeOf(cursor);
-        const key = `${id} ${declaresName(cursor)} ${place && keyOf(place)}`;
-        if (!this.seen.has(key)) append(this.byEntity, id, { node, order });
-        this.seen.add(key);
-      }
+      const found = { node, order: [rootOrder, count++] };
+      this.record(found, this.tree.asWritten(node.cursor));
+      const name = this.tree.dependentNameOf(node.cursor);
+      if (name)
+        append(this.dependent, name.file.source.word(name.file.source.tokens.indexFrom(name.offset)), found);
+    }
+  }
+
+  private record(found: Found, entities: AstEntity[]): void {
+    const { cursor } = found.node;
+    for (const { id } of entities) {
+      const place = this.tree.placeOf(cursor);
+      const key = `${id} ${declaresName(cursor)} ${place && keyOf(place)}`;
+      if (!this.seen.has(key)) append(this.byEntity, id, found);
+      this.seen.add(key);
     }
   }
 }

@@ -108,12 +108,23 @@ export class Tree {
 
   /** What a node declares or names. A name in a template can mean several things. */
   entitiesOf(cursor: Cursor): AstEntity[] {
+    return uniqueBy([...this.inInstantiations(cursor), ...this.asWritten(cursor)], ({ id }) => id);
+  }
+
+  /** The part of `entitiesOf` that holds whatever a template is instantiated with. */
+  asWritten(cursor: Cursor): AstEntity[] {
     if (declaresName(cursor)) return this.known([cursor]);
     if (!isName(cursor) && !isConstruction(cursor)) return [];
     const target = cursor.kind === CursorKind.OverloadedDeclRef ? cursor : cursor.referenced;
-    if (target && target.kind !== CursorKind.OverloadedDeclRef) return this.known([target]);
-    const all = [...this.inInstantiations(cursor), ...this.known(target?.overloads ?? [])];
-    return uniqueBy(all, ({ id }) => id);
+    return this.known(
+      target?.kind === CursorKind.OverloadedDeclRef ? target.overloads : target ? [target] : [],
+    );
+  }
+
+  /** Where the name stands, if only instantiations can tell what a node means. Those of system headers are not asked. */
+  dependentNameOf(cursor: Cursor): Place | undefined {
+    const place = this.isDependentName(cursor) ? this.placeOf(cursor) : undefined;
+    return place?.file.isSystem ? undefined : place;
   }
 
   /** libclang leaves out C's `int count;` and C++'s `= default`. */
@@ -128,12 +139,15 @@ export class Tree {
       // libclang does not know the template of a variable's instantiation, but the two stand in one place.
       const mayBeInstance = declaration.kind === CursorKind.UnexposedDecl && declaration.usr.includes(">");
       const written = mayBeInstance ? this.parse.cursorAt(declaration.location) : undefined;
-      return this.entities.of(written && written.spelling === declaration.spelling ? written : declaration) ?? [];
+      return (
+        this.entities.of(written && written.spelling === declaration.spelling ? written : declaration) ?? []
+      );
     });
   }
 
   private isDependentName(cursor: Cursor): boolean {
-    if (!this.isCpp || (cursor.kind !== CursorKind.DeclRefExpr && cursor.kind !== NodeKind.MemberRefExpr)) return false;
+    if (!this.isCpp || (cursor.kind !== CursorKind.DeclRefExpr && cursor.kind !== NodeKind.MemberRefExpr))
+      return false;
     return (cursor.referenced?.kind ?? CursorKind.OverloadedDeclRef) === CursorKind.OverloadedDeclRef;
   }
 
@@ -147,15 +161,16 @@ export class Tree {
       const word = tokens.spelling(at);
       if (word === ">" || word === ">>") depth += word.length;
       else if (word === "<") depth--;
-      else if (depth === 0) return start.file.source.isIdentifier(at) ? { ...start, offset: tokens.start(at) } : undefined;
+      else if (depth === 0)
+        return start.file.source.isIdentifier(at) ? { ...start, offset: tokens.start(at) } : undefined;
     }
     return undefined;
   }
 
   /** What a dependent name came to mean. Visits do not enter instantiations, but libclang's indexer does. */
   private inInstantiations(name: Cursor): AstEntity[] {
-    const place = this.isDependentName(name) ? this.placeOf(name) : undefined;
-    if (!place || place.file.isSystem) return [];
+    const place = this.dependentNameOf(name);
+    if (!place) return [];
     return (this.instantiated ??= this.readInstantiations()).get(keyOf(place)) ?? [];
   }
 
