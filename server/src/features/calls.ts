@@ -16,7 +16,7 @@ import { wrappedFunctions } from "./wrappers.js";
 export interface Call {
   /** The one at the far end. */
   symbol: CodeSymbol;
-  /** In the caller's file, in order. */
+  /** In order. They are in the caller's file, unless its body includes another. */
   sites: Location[];
   /** Each is a call of a base's method, which may be dispatched to the callee. */
   isThroughBase: boolean;
@@ -151,7 +151,7 @@ export class Calls {
 
   private holderOf({ container, path, range }: Site): CodeSymbol | undefined {
     const around = container === undefined ? undefined : definitionFor(this.symbolsOf(container), path);
-    if (around?.path === path && isFunction(around.kind)) return around;
+    if (around && isFunction(around.kind)) return around;
     return this.holdersIn(path).find(({ extent }) => encloses(extent, range));
   }
 }

@@ -15,6 +15,7 @@ export interface FoldingOptions {
   limit?: number;
 }
 
+const LINE_END = /[\r\n]/;
 const SECTION_LABEL = /^(?:case|default|public|protected|private)$/;
 const MAX_LABEL_TOKENS = 32;
 
@@ -49,12 +50,11 @@ function nest(all: Fold[], wholeLines: boolean): { fold: Fold; depth: number }[]
   return nested;
 }
 
-function blocks(layout: Layout): Fold[] {
-  const { tokens, lines } = layout.source;
-  return [...layout.closers].map(([opening, closing]) => ({
-    ...lines.range(tokens.end(opening), tokens.start(closing)),
-    sharesLastLine: true,
-  }));
+function blocks({ source: { tokens, lines, bytes }, closers }: Layout): Fold[] {
+  return [...closers].flatMap(([opening, closing]) => {
+    const [start, end] = [tokens.end(opening), tokens.start(closing)];
+    return LINE_END.test(bytes.slice(start, end)) ? { ...lines.range(start, end), sharesLastLine: true } : [];
+  });
 }
 
 /** What follows `case 1:` or `public:`, up to the next such label. */
@@ -136,7 +136,7 @@ function comments(layout: Layout): Fold[] {
     const [start, end] = [tokens.start(token), tokens.end(token)];
     if (bytes.startsWith("//", start)) {
       if (token === 0 || layout.lastLineOf(token - 1) < layout.firstLineOf(token)) wholeLines.push(token);
-    } else if (/[\r\n]/.test(bytes.slice(start, end))) {
+    } else if (LINE_END.test(bytes.slice(start, end))) {
       const isComment = kind === TokenKind.Comment;
       const isClosed = isComment && bytes.startsWith("*/", end - 2);
       found.push({

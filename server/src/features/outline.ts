@@ -50,7 +50,7 @@ function toItem(symbol: CodeSymbol): OutlineItem {
 
 /** libclang's extent of a template starts behind `template <…>`. */
 function withTemplateHead({ source }: Layout, symbol: CodeSymbol): CodeSymbol {
-  if (!symbol.signature.startsWith("template")) return symbol;
+  if (!/^template ?</.test(symbol.signature)) return symbol;
   const start = source.tokens.indexFrom(source.lines.offset(symbol.extent.start));
   let first = start;
   for (let token = start - 1; token >= 0 && !/^[;{}]$/.test(source.word(token)); token--) {
@@ -120,6 +120,7 @@ function nest(items: OutlineItem[]): OutlineItem[] {
     while (around.length > 0 && comparePositions(around.at(-1)!.extent.end, item.extent.start) <= 0)
       around.pop();
     const outer = around.findLast((one) => encloses(one.extent, item.extent) && canHold(one, item));
+    if (outer && isFriend(outer, item)) continue;
     (outer?.children ?? top).push(item);
     around.push(item);
   }
@@ -135,6 +136,12 @@ function canHold(outer: OutlineItem, inner: OutlineItem): boolean {
     isBehindName &&
     (kind === "namespace" || isTag(outer) || (isFunction(kind as EntityKind) && inner.kind === "macro"))
   );
+}
+
+/** A class that merely names something from outside. */
+function isFriend(outer: OutlineItem, { symbol }: OutlineItem): boolean {
+  const mayBeFriend = symbol?.isDefinition === false && (isFunction(symbol.kind) || isRecord(symbol.kind));
+  return mayBeFriend && isTag(outer) && symbol.parent !== outer.symbol?.id;
 }
 
 /** Gives the items their final names. `scope` is what those around them tell. */

@@ -2,12 +2,12 @@ import fuzzysort from "fuzzysort";
 import type { SymbolTable } from "../index/symbols.js";
 import type { Index } from "../index/view.js";
 import { memoize, sortedBy, uniqueBy } from "../model/collections.js";
-import { qualifiedName, type Entity, type EntityKind } from "../model/entity.js";
+import { qualifiedName, type Entity, type EntityId, type EntityKind } from "../model/entity.js";
 import { Role } from "../model/facts.js";
 import { isInside } from "../model/paths.js";
 import { ownRowOf } from "./own-facts.js";
 import { MAX_QUERY, parseQuery, type SymbolQuery } from "./symbol-query.js";
-import { symbolsIn, symbolsOf, type CodeSymbol } from "./symbols.js";
+import { symbolsOf, type CodeSymbol } from "./symbols.js";
 
 export interface RankedSymbol extends CodeSymbol {
   /** Higher is better. */
@@ -18,7 +18,7 @@ export const MAX_RESULTS = 100;
 /** These bound the work for one keystroke, however large the index. */
 const MAX_CANDIDATES = 4000;
 const MAX_LOOKUPS = 600;
-const MAX_FILES_READ = 60;
+const MAX_DECLARATIONS_READ = 5000;
 
 const LIBRARY_WEIGHT = 0.3;
 const KIND_WEIGHTS = new Map<EntityKind, number>([
@@ -101,14 +101,19 @@ function scorerFor({ name, scopes, isAbsolute }: SymbolQuery): (entity: Entity) 
 function fuzzyScore(query: string, name: string): number {
   // Given a string, fuzzysort would keep what it derives from it for ever.
   const match = fuzzysort.single(query, fuzzysort.prepare(name));
-  return match ? Math.max(match.score, Number.EPSILON) : 0;
+  // It goes by the starts of words, and by that alone `bfdopn` would find `bfd_open_next_file` before `bfd_open`.
+  return match ? (match.score + query.length / name.length) / 2 : 0;
 }
 
 function someOwnSymbols(index: Index, table: SymbolTable, root: string): Entity[] {
-  const symbols: Entity[][] = [];
+  const symbols = new Map<EntityId, Entity>();
+  let read = 0;
   for (const path of table.paths.filter((one) => isInside(root, one)).sort()) {
-    const row = ownRowOf(index, path);
-    if (row && !row.declarationsOnly && symbols.push(symbolsIn(index, row)) === MAX_FILES_READ) break;
+    const own = ownRowOf(index, path);
+    if (!own) continue;
+    const declarations = index.declarationsIn(path, (row) => row === own);
+    for (const one of declarations) if (!one.local) symbols.set(one.id, one);
+    if ((read += declarations.length + 1) > MAX_DECLARATIONS_READ) break;
   }
-  return uniqueBy(symbols.flat(), ({ id }) => id);
+  return [...symbols.values()];
 }

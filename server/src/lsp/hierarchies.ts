@@ -39,11 +39,18 @@ export function serveHierarchies(
     }));
   }
 
-  function toCalls(calls: Call[]): { item: Item; fromRanges: lsp.Range[] }[] {
+  /** `callersPath` gives the file to which the protocol takes the ranges to belong. */
+  function toCalls(
+    calls: Call[],
+    callersPath: (call: Call) => string | undefined,
+  ): { item: Item; fromRanges: lsp.Range[] }[] {
     const convert = documents.toEditor();
-    return toItems(calls.map(({ symbol }) => symbol)).map((item, at) => ({
-      item,
-      fromRanges: calls[at]!.sites.map((site) => convert(site).range),
+    const items = toItems(calls.map(({ symbol }) => symbol));
+    return calls.map((call, at) => ({
+      item: items[at]!,
+      fromRanges: call.sites
+        .filter(({ path }) => path === callersPath(call))
+        .map((site) => convert(site).range),
     }));
   }
 
@@ -77,13 +84,21 @@ export function serveHierarchies(
   callHierarchy.onIncomingCalls(
     expand(
       (at, patience) => structure.callers(at, patience),
-      (calls) => toCalls(calls).map(({ item, fromRanges }) => ({ from: item, fromRanges })),
+      (calls) =>
+        toCalls(calls, ({ symbol }) => symbol.path).map(({ item, fromRanges }) => ({
+          from: item,
+          fromRanges,
+        })),
     ),
   );
   callHierarchy.onOutgoingCalls(
     expand(
       (at, patience) => structure.callees(at, patience),
-      (calls) => toCalls(calls).map(({ item, fromRanges }) => ({ to: item, fromRanges })),
+      (calls) =>
+        toCalls(calls, ({ sites }) => sites[0]?.path).map(({ item, fromRanges }) => ({
+          to: item,
+          fromRanges,
+        })),
     ),
   );
   typeHierarchy.onPrepare(prepare((at, patience) => structure.classesAt(at, patience)));

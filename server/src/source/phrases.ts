@@ -127,11 +127,12 @@ function endsStatement(statement: Piece[], next: string): boolean {
   if (next === "else" || next === "catch") return false;
   if (opening === "do" && next === "while") return statement.at(-3)?.word === "while";
   if (word === ";" || HAS_CONDITION.test(opening)) return true;
-  // A variable may follow the body of a type, and anything may follow an initialiser or a lambda.
-  const isType =
-    statement.some((piece) => /^(?:struct|union|enum|class)$/.test(piece.word)) &&
-    !statement.some((piece) => piece.word === "(");
-  return !isType && /^[\w~[]|^$/.test(next);
+  // Anything may follow an initialiser or a lambda, and a variable may follow the body of a type.
+  if (!/^[\w~[]|^$/.test(next)) return false;
+  return (
+    statement.some((piece) => piece.word === "(") ||
+    !statement.some((piece) => /^(?:struct|union|enum|class)$/.test(piece.word))
+  );
 }
 
 /** Undefined if the `<` looks like a comparison. */
