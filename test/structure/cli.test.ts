@@ -57,7 +57,8 @@ test("symbols and calls answer as text, JSON and pictures, and say what they cut
       },
     ],
   });
-  expect(await printed("calls", "main", "--to", "twice")).toEqual([
+  expect(await printed("calls", "main", "--to", "twice", "--callbacks")).toEqual([
+    "depth 1: main → geo::twice [address]",
     "depth 3: main → total → geo::Circle::area [virtual] → geo::twice",
   ]);
   expect(await cli(fixture, "calls", "main", "--to", "twice", "--depth", "2")).toEqual({

@@ -20,8 +20,9 @@ import { withIndex } from "./queries.js";
 
 export const DEFAULT_BOUNDS = { tree: { depth: 10, limit: 500 }, paths: { depth: 30, limit: 20 } };
 
-interface CallOptions extends CommonOptions, Partial<Bounds> {
+interface CallsOptions extends CommonOptions, Partial<Bounds> {
   callers?: boolean;
+  callbacks?: boolean;
   to?: string;
   library: boolean;
   format?: "text" | "dot" | "svg";
@@ -58,7 +59,7 @@ interface Result {
 type Walker = <Value>(root: CodeSymbol, walk: (neighbours: Neighbours) => Value) => Value;
 type Show = (symbol: CodeSymbol, call?: Call) => ShownFunction;
 
-export function calls(written: string, options: CallOptions): Promise<number> {
+export function calls(written: string, options: CallsOptions): Promise<number> {
   const { to, callers, format = "text" } = options;
   const [subject, goal] = [parseSubject(written), to === undefined ? undefined : parseSubject(to)];
   const defaults = DEFAULT_BOUNDS[goal ? "paths" : "tree"];
@@ -153,12 +154,12 @@ function pathsOf(
   };
 }
 
-function walkerFor(engine: Engine, { callers, library }: CallOptions): Walker {
+function walkerFor(engine: Engine, { callers, callbacks, library }: CallsOptions): Walker {
   return (root, walk) =>
     engine.read(root.path, (index) => {
-      const graph = callsIn(index, engine);
+      const graph = callsIn(index, engine, { overrides: true, callbacks });
       return walk((symbol) => {
-        const all = callers ? graph.callersOf(symbol) : graph.calleesOf(symbol, { overrides: true });
+        const all = callers ? graph.callersOf(symbol) : graph.calleesOf(symbol);
         return all.filter((call) => library || !call.symbol.isLibrary);
       });
     });
@@ -173,6 +174,7 @@ function showerFor(root: string): Show {
   return (symbol, call) => {
     const marks = {
       virtual: call?.isThroughBase,
+      address: call?.isAddress,
       inactive: call?.isInactive,
       [symbol.kind]: !isFunction(symbol.kind),
       library: symbol.isLibrary,

@@ -34,6 +34,7 @@ export function addCodeBaseCommands(commands: Commands): void {
       `print at most so many calls (default: ${tree.limit}), or paths (default: ${paths.limit})`,
       upTo(100_000),
     )
+    .option("--callbacks", "count taking a function's address as a call")
     .option("--no-library", "leave out what system headers declare")
     .addOption(
       new Option("--format <format>", "text, or a graph").choices(["text", "dot", "svg"]).conflicts("json"),

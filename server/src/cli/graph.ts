@@ -37,7 +37,7 @@ export function toDot(roots: ShownFunction[], arrows: Arrow[], notes: string[]):
   const edges = arrows.map(({ from, to, marks }) => {
     const style = marks.includes("inactive")
       ? " [style=dotted]"
-      : marks.includes("virtual")
+      : marks.includes("virtual") || marks.includes("address")
         ? " [style=dashed]"
         : "";
     return `${ids.get(keyOf(from))} -> ${ids.get(keyOf(to))}${style};`;

@@ -22,6 +22,16 @@ export interface Call {
   isThroughBase: boolean;
   /** Each is in code that no configuration compiles. */
   isInactive: boolean;
+  /** Each only takes the callee's address. */
+  isAddress: boolean;
+}
+
+export interface CallOptions {
+  inactiveCode: boolean;
+  /** A virtual call also counts for each method that it may be dispatched to. Callers always hold these. */
+  overrides?: boolean;
+  /** Taking a function's address counts as calling it. */
+  callbacks?: boolean;
 }
 
 interface Site extends Found<Occurrence> {
@@ -59,9 +69,7 @@ export class Calls {
   private readonly overridersOf = memoize((id: EntityId) => overridersOf(this.index, id));
   private readonly bodiesIn = memoize((path: string) =>
     groupBy(
-      this.index
-        .occurrencesIn(path)
-        .filter(({ kind, roles }) => roles & Role.Call || !kind || kind === "macro"),
+      this.index.occurrencesIn(path).filter((use) => this.isCall(use) || !use.kind || use.kind === "macro"),
       ({ container }) => container,
     ),
   );
@@ -74,25 +82,25 @@ export class Calls {
 
   constructor(
     private readonly index: Index,
-    private readonly inactiveCode: boolean,
+    private readonly options: CallOptions,
   ) {
     this.mentions = new Mentions(index);
   }
 
   /** A call outside any function counts for the variable or field that it initialises. */
   callersOf(callee: CodeSymbol): Call[] {
-    const { index, inactiveCode } = this;
+    const { inactiveCode } = this.options;
     const subject = { name: callee.name, entity: callee.id };
-    const sites = references(index, subject, { includeDeclaration: false, inactiveCode })
-      .filter((use) => use.roles & Role.Call && !(use.roles & NO_CALL_SITE) && this.mayReach(use, callee))
+    const sites = references(this.index, subject, { includeDeclaration: false, inactiveCode })
+      .filter((use) => this.isCall(use) && !(use.roles & NO_CALL_SITE) && this.mayReach(use, callee))
       .map((use) => ({ ...use, isThroughBase: use.entity !== callee.id }));
     return toCalls(sites, (site) => this.holderOf(site));
   }
 
-  /** With `overrides`, a virtual call also counts for each method that it may be dispatched to. */
-  calleesOf(caller: CodeSymbol, { overrides = false } = {}): Call[] {
+  calleesOf(caller: CodeSymbol): Call[] {
+    const { inactiveCode, overrides } = this.options;
     const body = (this.bodiesIn(caller.path).get(caller.id) ?? []).filter(
-      ({ roles }) => !(roles & NO_CALL_SITE) && (this.inactiveCode || !(roles & Role.Inactive)),
+      ({ roles }) => !(roles & NO_CALL_SITE) && (inactiveCode || !(roles & Role.Inactive)),
     );
     const sites = [...groupBy(body, ({ range }) => positionKey(range.start)).values()].flatMap((same) => {
       // Once an instantiation has picked an overload, the other candidates are of no interest.
@@ -100,7 +108,7 @@ export class Calls {
       return uses.flatMap((use) => this.calledAt(use));
     });
     const dispatched = sites.flatMap((site) =>
-      overrides && site.roles & Role.Virtual
+      overrides && site.roles & (Role.Virtual | Role.Address)
         ? this.overridersOf(site.entity).map((entity) => ({ ...site, entity, isThroughBase: true }))
         : [],
     );
@@ -109,12 +117,17 @@ export class Calls {
     );
   }
 
+  private isCall({ roles, kind }: Occurrence): boolean {
+    const isCallback = this.options.callbacks === true && isFunction(kind) && (roles & Role.Address) !== 0;
+    return (roles & Role.Call) !== 0 || isCallback;
+  }
+
   private calledAt(use: Found<Occurrence>): Site[] {
     const meanings = use.kind ? [{ id: use.entity, kind: use.kind }] : this.guess(use);
     return meanings
       .flatMap(({ id, kind }) => {
         if (kind === "macro") return use.roles & Role.Directive ? [] : this.unreportedCallsIn(id, use);
-        return use.roles & Role.Call && (isFunction(kind) || (use.kind && /^(?:field|variable)$/.test(kind)))
+        return this.isCall(use) && (isFunction(kind) || (use.kind && /^(?:field|variable)$/.test(kind)))
           ? id
           : [];
       })
@@ -180,6 +193,7 @@ function toCalls(sites: Site[], farEndOf: (site: Site) => CodeSymbol | undefined
       ),
     ),
     isThroughBase: same.every(({ site }) => site.isThroughBase),
+    isAddress: same.every(({ site }) => (site.roles & (Role.Call | Role.Address)) === Role.Address),
     isInactive: same.every(({ site }) => site.roles & Role.Inactive),
   }));
 }

@@ -9,6 +9,7 @@ type Span = [number, number];
 
 /** Nobody widens a selection so often, and generated code can nest without end. */
 const MAX_STEPS = 200;
+const MAX_PIECES_READ = 200_000;
 
 /** Ever larger ranges around a position, each inside the next. It needs no parse, and holds in macros and inactive code too. */
 export function selections(text: string, position: Position): Range[] {
@@ -84,7 +85,8 @@ function descend(layout: Layout, first: number, last: number, token: number): Sp
     const target = pieces.find((piece) => piece.first <= token && token <= piece.last);
     if (!target) break;
     let part = isBlock ? statementsOf(pieces).find((statement) => statement.includes(target)) : pieces;
-    for (let steps = 0; part && steps < MAX_STEPS; part = narrow(layout, part, target), steps++) add(part);
+    const most = Math.min(MAX_STEPS, 2 + MAX_PIECES_READ / (part?.length ?? 1));
+    for (let steps = 0; part && steps < most; part = narrow(layout, part, target), steps++) add(part);
     add([target]);
     if (!isBracketed(target)) break;
     [first, last, isBlock] = [target.first + 1, target.last - 1, target.word === "{"];

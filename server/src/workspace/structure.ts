@@ -1,5 +1,5 @@
 import { isSource } from "../build/language.js";
-import { callablesAt, Calls, type Call } from "../features/calls.js";
+import { callablesAt, Calls, type Call, type CallOptions } from "../features/calls.js";
 import { counterpart, isPair, siblingsOf } from "../features/counterpart.js";
 import { highlights, type Highlight } from "../features/highlights.js";
 import { implementations } from "../features/implementations.js";
@@ -185,8 +185,8 @@ export function symbolTableOf({ cache, live }: Engine): SymbolTable {
   return new SymbolTable([live.overlay, cache.store]);
 }
 
-export function callsIn(index: Index, { options }: Engine): Calls {
-  return new Calls(index, options.settings.inactiveCode);
+export function callsIn(index: Index, engine: Engine, options: Partial<CallOptions> = {}): Calls {
+  return new Calls(index, { inactiveCode: engine.options.settings.inactiveCode, ...options });
 }
 
 /** No file that is still to be indexed would give it a better place. */
