@@ -104,7 +104,8 @@ export class Calls {
     );
     const sites = [...groupBy(body, ({ range }) => positionKey(range.start)).values()].flatMap((same) => {
       // Once an instantiation has picked an overload, the other candidates are of no interest.
-      const uses = preferring(same, ({ roles, kind }) => !(roles & Role.Candidate) && kind);
+      const isPicked = same.some(({ roles }) => roles & Role.Instantiated);
+      const uses = same.filter(({ roles }) => !(isPicked && roles & Role.Candidate));
       return uses.flatMap((use) => this.calledAt(use));
     });
     const dispatched = sites.flatMap((site) =>
