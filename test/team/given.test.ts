@@ -107,6 +107,7 @@ test("queries by name need neither sources, a database nor libclang", async () =
   mkdirSync(empty.root);
   const { workspace, engine } = await opened(empty, { index });
   expect(engine.isStandalone).toBe(true);
+  expect(engine.build.commands[1].arguments).toContain("-DREAL");
   expect((await workspace.definition({ name: "other" })).value).toMatchObject([
     { path: join(empty.root, "src/other.c") },
   ]);

@@ -104,7 +104,7 @@ test("every share that is missing, repeated, damaged or mismatched is named, and
   expect(await refusal([emptyShare])).toBe("Shares 1-4 of 5 are missing.");
   expect(await refusal([one, two, one])).toBe("one (share 1/2) repeats one.");
   expect(await refusal([emptyShare, one, two])).toBe(
-    "empty-share (share 5/5) does not match one: it is one of 5 shares, not 2.",
+    "empty-share (share 5/5) does not match one: the number of shares is 5, not 2.",
   );
   expect(await refusal([one, flagged])).toMatch(
     /^flagged \(share 2\/2\) .* "addFlags" at \["-DX"\], not \[\]\.$/,

@@ -8,10 +8,11 @@ import { Inputs } from "../build/inputs.js";
 import { asLanguage, languageOf, namedLanguage } from "../build/language.js";
 import { Places } from "../build/places.js";
 import { unitsOf, type Unit } from "../index/units.js";
+import { memoize } from "../model/collections.js";
 import type { Command } from "../model/command.js";
 import { withRoot } from "../model/root-mark.js";
 import type { Settings } from "../settings/settings.js";
-import { otherConditions, type Conditions, type ListedUnit } from "./description.js";
+import { otherConditions, type Conditions } from "./description.js";
 import type { IndexFile } from "./index-file.js";
 import { argumentsIn } from "./tables.js";
 
@@ -22,37 +23,20 @@ export interface BuildWithUnits {
 
 /** For a checkout that has not been configured. `found` is what was made of it without a database. */
 export function buildFromIndex(
-  { file, store, description }: IndexFile,
+  index: IndexFile,
   found: Build,
   settings: Settings,
   conditions: Conditions,
 ): BuildWithUnits {
+  const { file, store, description } = index;
   const { root } = store;
   // Under the same conditions, the listed commands have the settings' flags in them already.
   const isAlike = otherConditions(description, conditions) === undefined;
-  const cleaner = new ArgumentCleaner({
-    root,
-    settings: isAlike ? { ...settings, addFlags: [], removeFlags: [] } : settings,
-    inputs: new Inputs(),
-    problems: [],
-    skipped: new Map(),
-    isExcluded: () => false,
-  });
-  const written = argumentsIn(store);
-  const places = new Map<string, Places>();
-  const listed = description.units.flatMap((unit, at): Unit | [] => {
-    const command = commandOf(root, unit);
-    if (!isFile(command.file) || found.isExcluded(command.file)) return [];
-    const { directory, language } = command;
-    if (!places.has(directory)) places.set(directory, new Places(directory));
-    // An index is trusted no more than a database: its flags could load code.
-    const options = cleaner.read(written[at]!.map((word) => withRoot(root, word)));
-    const args = cleaner.clean(options, places.get(directory)!, language);
-    return {
-      key: unit.key,
-      command: { ...command, directory: isFolder(directory) ? directory : root, arguments: args },
-    };
-  });
+  const listed = listedUnits(index, isAlike ? withoutFlags(settings) : settings).filter(
+    ({ command }) => isFile(command.file) && !found.isExcluded(command.file),
+  );
+  // The index may be closed before the commands are used, so they are read now.
+  for (const unit of listed) unit.command = { ...unit.command };
   const commands = listed.map(({ command }) => command);
   const borrow = (path: string): Command => {
     const nearest = nearestCommand(commands, path);
@@ -65,10 +49,11 @@ export function buildFromIndex(
   };
 }
 
-/** For answering from the index alone. Nothing is indexed, so the commands have no arguments. */
-export function buildWithoutSources({ file, store, description }: IndexFile, reason: string): BuildWithUnits {
-  const { root } = store;
-  const units = description.units.map((unit) => ({ key: unit.key, command: commandOf(root, unit) }));
+/** For answering from the index alone. `reason` follows "since". */
+export function buildWithoutSources(index: IndexFile, settings: Settings, reason: string): BuildWithUnits {
+  const { file } = index;
+  const { root } = index.store;
+  const units = listedUnits(index, withoutFlags(settings));
   const build: Build = {
     commands: units.map(({ command }) => command),
     skipped: new Map(),
@@ -92,13 +77,43 @@ export function buildWithoutSources({ file, store, description }: IndexFile, rea
   return { build, units };
 }
 
-function commandOf(root: string, { file, directory, language, origin, targets }: ListedUnit): Command {
-  return {
-    file: resolve(root, file),
-    directory: resolve(root, directory),
-    language: namedLanguage(language) ?? "c++",
-    arguments: [],
-    origin,
-    targets,
-  };
+/** A command's arguments are read when they are first wanted, since a query needs none. */
+function listedUnits({ store, description }: IndexFile, settings: Settings): Unit[] {
+  const { root } = store;
+  const cleaner = new ArgumentCleaner({
+    root,
+    settings,
+    inputs: new Inputs(),
+    problems: [],
+    skipped: new Map(),
+    isExcluded: () => false,
+  });
+  const placesIn = memoize((directory: string) => new Places(directory));
+  const folderOr = memoize((directory: string) => (isFolder(directory) ? directory : root));
+  let written: string[][] | undefined;
+  return description.units.map((unit, at) => {
+    const directory = resolve(root, unit.directory);
+    const language = namedLanguage(unit.language) ?? "c++";
+    let cleaned: string[] | undefined;
+    // An index is trusted no more than a database: its flags could load code.
+    const clean = (): string[] => {
+      const words = (written ??= argumentsIn(store))[at]!.map((word) => withRoot(root, word));
+      return cleaner.clean(cleaner.read(words), placesIn(directory), language);
+    };
+    const command: Command = {
+      file: resolve(root, unit.file),
+      directory: folderOr(directory),
+      language,
+      get arguments() {
+        return (cleaned ??= clean());
+      },
+      origin: unit.origin,
+      targets: unit.targets,
+    };
+    return { key: unit.key, command };
+  });
+}
+
+function withoutFlags(settings: Settings): Settings {
+  return { ...settings, addFlags: [], removeFlags: [] };
 }

@@ -68,7 +68,7 @@ function mismatchOf(part: Part, model: Part): string | undefined {
   if (part.build === model.build) return undefined;
   const [theirs, ours] = [part.description, model.description];
   if (theirs.share.count !== ours.share.count)
-    return `does not match ${model.file}: it is one of ${theirs.share.count} shares, not ${ours.share.count}`;
+    return `does not match ${model.file}: the number of shares is ${theirs.share.count}, not ${ours.share.count}`;
   const without = (a: Description, b: Description): Description["units"] => {
     const keys = new Set(b.units.map(({ key }) => key));
     return a.units.filter(({ key }) => !keys.has(key));

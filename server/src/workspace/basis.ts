@@ -49,7 +49,7 @@ export async function loadBasis(options: BasisOptions, previous?: Basis): Promis
   }
   const isCheckout = given?.isCheckout(root) ?? false;
   if (given && isIndexRequired && (libclang instanceof UserError || !isCheckout))
-    return standalone(given, libclang, isCheckout);
+    return standalone(given, settings, libclang, isCheckout);
   if (given && (libclang instanceof UserError || !isCheckout)) {
     warn(`The index ${given.file} is not used, since its sources are not in ${root}.`);
     given.close();
@@ -68,10 +68,15 @@ export async function loadBasis(options: BasisOptions, previous?: Basis): Promis
   return { libclang, salt, build, units: new Units(units), given, isStandalone: false, found };
 }
 
-function standalone(given: GivenIndex, libclang: Libclang | UserError, isCheckout: boolean): Basis {
+function standalone(
+  given: GivenIndex,
+  settings: Settings,
+  libclang: Libclang | UserError,
+  isCheckout: boolean,
+): Basis {
   const { file, store, description } = given;
   const reason = isCheckout ? "there is no libclang" : `its sources are not in ${store.root}`;
-  const { build, units } = buildWithoutSources(given, reason);
+  const { build, units } = buildWithoutSources(given, settings, reason);
   const warn = (message: string): unknown => build.problems.push({ severity: "warning", message });
   if (description.share.count > 1)
     warn(
