@@ -35,7 +35,7 @@ export async function compile({ entries, workDir }: Copy, names: Map<string, str
         failures.push(
           ...(String(error.stderr)
             .match(/^.*\berror\b.*$/gm)
-            ?.slice(0, 5) ?? [error.message]),
+            ?.slice(0, 20) ?? [error.message]),
         );
       }
     }

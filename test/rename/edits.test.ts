@@ -71,6 +71,14 @@ test("renames in C reach every use and nothing else", async () => {
     int «target»(void) { AUTO int a; __attribute__((cleanup(«release»))) int b; return helper(); }
     int aliased(void) __attribute__((alias("«target»")));
     int old(«count», b) int «count»; int b; { const char *s = "area"; struct other o = { .size = 1 }; return «count» + o.node; }
+    int branches(void) {
+    #ifdef NEVER
+      long ‹either› = 1;
+    #else
+      int «either» = 1;
+    #endif
+      return «either»;
+    }
     #define «STEP» 1
     int one = «STEP»;
     #undef «STEP»
@@ -167,6 +175,74 @@ test("renames in C++ take overrides, constructors, specialisations and using-dec
       return s->«area»() + s->area(2) + «single»() + open(«Box»(1)) + open(«Box»<char>('c')) +
              spin(Wheel{}) + Heir<int>().f() + f(1);
     }
+  `);
+  await cases.checkMarked();
+});
+
+test("renames reach the rarer places in which C and C++ name things", async () => {
+  const cases = await Cases.of(String.raw`
+    //- c.h
+    #ifdef __cplusplus
+    extern "C" {
+    #endif
+    typedef struct { int «cx»; struct { int «inner»; } in; } «CPoint»;
+    typedef enum { «CA», CB } «CEnum»;
+    int «cfun»(«CPoint» *);
+    static inline int «cinl»(int «q») { return «q»; }
+    struct «ctag» { int z; };
+    typedef int (*«cb»)(int «named»);
+    #ifdef __cplusplus
+    }
+    #endif
+    //- c.c
+    #include "c.h"
+    int «cfun»(«CPoint» *p) { struct «ctag» t; «cb» k = «cinl»; «CEnum» e = «CA»; «CPoint» z = { .in.«inner» = 1, .«cx» = 2 }; int arr[] = { [«CA»] = 1 }; return p->«cx» + p->in.«inner»; }
+    int «blockdecl»(void) { return 1; }
+    int «gv»;
+    int u(int «vla», int a[«vla»]) { extern int «gv»; extern int «blockdecl»(void); void *l = &&«lab»; «lab»: return «gv» + «blockdecl»() + _Generic(1, int: «cinl», default: «cfun»)(1); }
+    _Static_assert(sizeof(«CPoint») > «CA», "");
+    int asmv(int «av») { __asm__("" : "+r"(«av»)); return «av»; }
+    enum { «ALIGN» = 8 }; int al __attribute__((aligned(«ALIGN»))); _Alignas(«ALIGN») int al2; struct bits { int b : «ALIGN»; };
+    __typeof__(«gv») gv2;
+    //- a.cpp
+    #include "c.h"
+    int x = «cfun»((«CPoint»*)0) + «cinl»(«CA») + «CPoint»().«cx» + sizeof(«ctag»);
+    struct «Conv» {}; struct Has { operator «Conv»() const; }; Has::operator «Conv»() const { return {}; }
+    «Conv» cv = Has().operator «Conv»();
+    template <class T> struct «Tr» { static constexpr bool «val» = false; template <class U> static int «mem»(U); struct «Nest» { int «nf»; }; enum { «EV» = 1 }; };
+    template <> struct «Tr»<int> { static constexpr bool «val» = true; };
+    template <class T> int use() { typename «Tr»<T>::«Nest» n; return «Tr»<T>::«val» + «Tr»<T>::template «mem»<int>(1) + n.«nf» + «Tr»<T>::«EV»; }
+    int y = use<char>() + «Tr»<int>::«val»;
+    struct Pol { using «kind» = int; static int «make»(); static const int «cst» = 1; template <class> struct «rebind» {}; };
+    template <class P> typename P::«kind» viaParam() { typename P::template «rebind»<int> r; return P::«make»() + P::«cst»; }
+    int z = viaParam<Pol>();
+    template <class T> struct Fr { template <class U> friend struct «Tr»; friend void «hidden»(Fr) {} template <class U> friend int «ft»(U); };
+    template <class U> int «ft»(U) { return 0; }
+    void callh() { «hidden»(Fr<int>()); «ft»(1); }
+    struct «Ex» {}; void th() try { throw «Ex»(); } catch (const «Ex»& «err») { (void)«err»; }
+    struct B1 { void «bf»(); int «bm»; }; struct D1 : private B1 { using B1::«bf»; using B1::«bm»; }; void cd(D1 d) { d.«bf»(); d.«bm» = 1; }
+    int B1::*pm = &B1::«bm»;
+    enum class «Col» : int; enum class «Col» : int { «Red» }; int sw(«Col» c) { using enum «Col»; switch (c) { case «Red»: return 1; } return 0; }
+    namespace «n1»::«n2» { inline namespace «v1» { int «nv»; } } int nvv = «n1»::«n2»::«nv» + «n1»::«n2»::«v1»::«nv»;
+    template <class T> concept HasGo = requires(T «tt») { «tt».‹go›(); }; struct Goer { void «go»(); };
+    int «dflt»(); void wd(int = «dflt»()) noexcept(!!sizeof(«dflt»())); auto trail(int «pp») -> decltype(«pp») { return «pp»; }
+    void loc() { struct «Loc» { «Loc»(); ~«Loc»() {} int «lm»; int «lf»() { return «lm»; } }; «Loc» *l; l->«lf»(); using «LT» = int; «LT» i; i.~«LT»(); }
+    template <class... «Ts»> int fold(«Ts»... «ts») { return (0 + ... + «ts») + sizeof...(«ts»); }
+    template <class T> struct Out { template <class «V»> void m(«V»); }; template <class T> template <class «W»> void Out<T>::m(«W») {}
+    struct MB { virtual void «mix»(); }; template <class B> struct Mixin : B { void «mix»() override {} }; Mixin<MB> mixin;
+    int «ov»(int); int «ov»(char*); template <class T> int callov(T t) { return «ov»(t); } int cov = callov(1);
+    #define DECLARE(Name) typedef ::«n1»::«n2»::Id<int>::type Name##_t
+    namespace «n1»::«n2» { template <class T> struct Id { using type = T; }; } DECLARE(some);
+    int «real»();
+    #define tbl_open «real»
+    #define TABLE(N) N##_open
+    int (*fp)() = TABLE(tbl);
+    template <class T> struct CT { T «fld»; CT() : «fld»() {} void «meth»(); void o() { «meth»(); this->«meth»(); } }; void ct() { CT<int> c; c.«fld» = 1; c.«meth»(); }
+    template <> void CT<long>::«meth»() {}
+    template <class T> struct VB { virtual void «vf»(T); }; struct VD : VB<int> { void «vf»(int) override; }; template <class T> struct VT : VB<T> { void «vf»(T) override {} }; VT<int> vt;
+    template <class T, class «Def» = «Conv», int = «CA»> struct WithDef; 
+    struct Anon { union { int «au»; }; Anon() : «au»(1) {} };
+    typedef B1 «B1T»; struct D2 : «B1T» { D2() : «B1T»() {} };
   `);
   await cases.checkMarked();
 });

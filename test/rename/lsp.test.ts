@@ -72,7 +72,7 @@ test("a capable client gets versions, its own columns, and doubtful edits to con
     ...DEFAULT_CAPABILITIES,
     general: { positionEncodings: ["utf-8"] },
     workspace: { workspaceEdit: { documentChanges: true, changeAnnotationSupport: {} } },
-    textDocument: { rename: { prepareSupport: true } },
+    textDocument: { rename: { prepareSupport: true, honorsChangeAnnotations: true } },
   };
   const client = await startServer(fixture, { capabilities });
   expect(client.initializeResult.capabilities.renameProvider).toEqual({ prepareProvider: true });

@@ -23,7 +23,7 @@ interface Options {
 const CAPABILITIES: lsp.ClientCapabilities = {
   ...DEFAULT_CAPABILITIES,
   workspace: { workspaceEdit: { documentChanges: true, changeAnnotationSupport: {} } },
-  textDocument: { rename: { prepareSupport: true } },
+  textDocument: { rename: { prepareSupport: true, honorsChangeAnnotations: true } },
 };
 
 const options = new Command("npm run test:rename --")
@@ -54,7 +54,7 @@ await runScript(async () => {
 /** All are asked of the untouched copy and get different names, so one compilation checks them all. */
 async function renameSymbols(copy: Copy, { count, seed }: Options) {
   const cache = join(copy.workDir, "index");
-  if (!process.env.KEEP) rmSync(cache, { recursive: true, force: true });
+  rmSync(cache, { recursive: true, force: true });
   const client = await LspClient.start({
     cwd: copy.root,
     env: { CLINDEX_CACHE_DIR: cache },

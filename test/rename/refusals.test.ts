@@ -1,5 +1,9 @@
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test } from "vitest";
+import { Project } from "../../server/src/workspace/project.js";
 import { renameIn } from "../../server/src/workspace/renaming.js";
+import { Workspace } from "../../server/src/workspace/workspace.js";
+import { indexed } from "../support/checks.js";
+import { Fixture } from "../support/fixture.js";
 import { Cases } from "./cases.js";
 import { applyEdits } from "./edits.js";
 
@@ -133,6 +137,7 @@ test("a rename in C++ is refused where lookup would find something else", async 
     enum class Scoped { One }; enum Plain { Two };
     namespace lib { void emit(int); void emit(char); }
     using lib::emit;
+    struct Sized { int size_, other; Sized(int size) : size_(size), other{0} {} };
     void take(int); void give(double);
   `);
   await check(cases, [
@@ -161,6 +166,8 @@ test("a rename in C++ is refused where lookup would find something else", async 
     ["{ ^One", "global", "allowed"],
     ["{ ^Two", "global", "clashes"],
     ["lib::^emit", "x", "several overloads"],
+    ["int ^size_", "size", "allowed"],
+    ["Sized(int ^size", "size_", "allowed"],
     ["void ^take", "give", "clashes with the function give"],
   ]);
 
@@ -168,4 +175,59 @@ test("a rename in C++ is refused where lookup would find something else", async 
   expect(applyEdits(cases.fixture.texts.get(edits[0].path), edits)).toContain(
     "void send(int); void emit(char); }\nusing lib::emit; using lib::send;",
   );
+});
+
+test("unsaved text is renamed as it stands, unless another configuration has to see it first", async () => {
+  const cases = await Cases.of(`
+    //- a.cpp | -DWIDE
+    #ifdef WIDE
+    void show(long);
+    #else
+    void show(int);
+    #endif
+    int count;
+    void f() { show(count); }
+  `);
+  const [[path, saved]] = cases.fixture.texts;
+  const text = `int added;\n${saved}int g() { return count; }\n`;
+  cases.fixture.texts.set(path, text);
+  cases.workspace.projects[0].openDocument(path, text, "cpp", true);
+  const { edits } = await renameIn(cases.workspace, cases.find("int ^count"), "total");
+  expect(applyEdits(text, edits)).toBe(text.replaceAll("count", "total"));
+  await check(cases, [
+    ["int ^count", "added", "clashes"],
+    ["{ ^show", "x", "Save it first"],
+  ]);
+});
+
+test("a rename is refused while a unit that may use the name is pending, and once it has failed", async () => {
+  const fixture = new Fixture(`
+    //- a.c
+    int «area»(int «side») { return side; }
+    int «unrelated»;
+    //- slow.c
+    #include "pipe.h"
+    int area(int);
+  `);
+  const pipe = fixture.makePipe("pipe.h");
+  process.env.CLINDEX_CACHE_DIR = fixture.cache;
+  const project = new Project(fixture.root, { settings: { jobs: 2, shareHeaders: false } });
+  onTestFinished(() => project.stop());
+  project.load();
+  const writer = await pipe.openedByReader();
+  const rename = (mark: number, maxWaitMs?: number) => {
+    const { path, range } = fixture.marks[mark];
+    return renameIn(new Workspace([project]), { path, position: range.start }, "fresh", { maxWaitMs });
+  };
+  expect((await rename(1)).edits).toHaveLength(2);
+  await expect(rename(0, 1)).rejects.toThrow(/The index is incomplete: \d of 2 files/);
+
+  fixture.write("slow.c", "#pragma clang __debug crash\nint area(int);\n");
+  project.touched([fixture.path("slow.c")]);
+  await writer.close();
+  await indexed(project);
+  await expect(rename(0)).rejects.toThrow(
+    'The index is incomplete: slow.c may use "area", and is left out because',
+  );
+  expect((await rename(2)).edits).toHaveLength(1);
 });

@@ -1,5 +1,7 @@
-import type { Index } from "../index/view.js";
 import { isSource } from "../build/language.js";
+import { isConfirmedName } from "../index/mentions.js";
+import type { Index } from "../index/view.js";
+import { nameId } from "../model/facts.js";
 import { locationKey, type FilePosition, type Location } from "../model/position.js";
 import { Clashes } from "../rename/clashes.js";
 import { conventionNote, refuseLibrarySwitch } from "../rename/conventions.js";
@@ -73,7 +75,11 @@ export function rename(
       ({ local, internal, kind, path }) =>
         !local && !(isSource(path) && (internal || !/^(?:function|variable)$/.test(kind))),
     ),
-    notes: [conventionNote(survey) ?? []].flat(),
+    notes: [
+      family.overloadedAt &&
+        `Other overloads of "${oldName}" are renamed too, since the name at ${survey.place(family.overloadedAt)} may stand for any of them.`,
+      conventionNote(survey),
+    ].filter((note) => note !== undefined),
   };
 }
 
@@ -118,5 +124,24 @@ function placesOf(survey: Survey): Verdict[] {
   if (survey.declarations.length === 0)
     throw new Refusal(`"${name}" is not declared in the project, so it may be a system symbol.`);
   refuseLibrarySwitch(survey);
+  refuseUnsaved(survey, edited);
   return places;
+}
+
+/** Unsaved text is parsed in one configuration, and in another the token may name something else. */
+function refuseUnsaved(survey: Survey, edited: Word[]): void {
+  const { index, surroundings, family, name } = survey;
+  const others = new Set(
+    index
+      .entitiesNamed(nameId(name))
+      .flatMap(({ id, kind }) => (family.kinds.has(id) || kind === "constructor" ? [] : id)),
+  );
+  for (const word of others.size > 0 ? edited : []) {
+    const known = word.facts.map(({ entity }) => entity);
+    const saved = surroundings.savedAt(word).filter(isConfirmedName);
+    if (saved.every(({ entity }) => !others.has(entity) || known.includes(entity))) continue;
+    throw new Refusal(
+      `"${name}" at ${survey.place(word)} means something else in another configuration, which has not seen the file's edits. Save it first.`,
+    );
+  }
 }

@@ -23,7 +23,11 @@ export function serveRename(connection: lsp.Connection, session: Session): lsp.S
   const { workspace, documents, messages } = session;
   const { textDocument, workspace: client } = session.params.capabilities;
   const hasVersions = client?.workspaceEdit?.documentChanges === true;
-  const canConfirm = hasVersions && client?.workspaceEdit?.changeAnnotationSupport !== undefined;
+  // A client that can read annotations may still apply a rename without showing them.
+  const canConfirm =
+    hasVersions &&
+    Boolean(client?.workspaceEdit?.changeAnnotationSupport) &&
+    textDocument?.rename?.honorsChangeAnnotations === true;
 
   connection.onPrepareRename(async (params, token) => {
     const at = positionIn(session, params);
@@ -42,9 +46,9 @@ export function serveRename(connection: lsp.Connection, session: Session): lsp.S
     if (!at) return null;
     const versions = new Map(documents.all.map(([path, { version }]) => [path, version]));
     return refusing(session, { path: at.path, token, progress }, async (patience) => {
-      const { renameIn, unbuiltNote } = await import("../workspace/renaming.js");
+      const { renameIn, buildNote } = await import("../workspace/renaming.js");
       const plan = await renameIn(workspace, at, params.newName, patience);
-      const unbuilt = await unbuiltNote(workspace, plan);
+      const aboutBuild = await buildNote(workspace, plan);
       const paths = [at.path, ...plan.edits.map(({ path }) => path)];
       if (paths.some((path) => versions.has(path) && documents.versionOf(path) !== versions.get(path)))
         throw new lsp.ResponseError(
@@ -58,7 +62,7 @@ export function serveRename(connection: lsp.Connection, session: Session): lsp.S
       const unconfirmed =
         left.length > 0 &&
         `"${plan.oldName}" was left as it is where the compiler cannot confirm its meaning: ${places}.`;
-      const notes = [unconfirmed, unbuilt, ...plan.notes].filter(Boolean);
+      const notes = [unconfirmed, aboutBuild, ...plan.notes].filter(Boolean);
       if (notes.length > 0) messages.show("warning", notes.join(" "));
       return toWorkspaceEdit(
         session,

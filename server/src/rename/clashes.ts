@@ -8,15 +8,8 @@ import { encloses, locationKey } from "../model/position.js";
 import { isInScope, isSameBlock, Lookup } from "./lookup.js";
 import { Refusal } from "./refusal.js";
 import type { Survey } from "./survey.js";
-import {
-  couldName,
-  isMacroParameter,
-  isPlaceholder,
-  isQualified,
-  spellingOf,
-  type Token,
-  type Word,
-} from "./words.js";
+import { couldName, isMemberInitializer, isQualified } from "./syntax.js";
+import { isMacroParameter, isPlaceholder, spellingOf, type Token, type Word } from "./words.js";
 
 type Declared = Found<Declaration>;
 
@@ -177,10 +170,9 @@ export class Clashes {
     const { survey } = this;
     const competing = rivals.filter((rival) => ours.some((own) => this.compete(own, rival)));
     if (competing.length === 0) return;
-    const isUse = (word: Word): boolean => !word.facts.some(({ roles }) => roles & Role.Declaration);
     const isBareInBody = this.edited.some((word) => word.macro && !isQualified(word));
     const uses = [
-      ...this.edited.filter((word) => !word.macro && !isQualified(word) && isUse(word)),
+      ...this.edited.filter((word) => !word.macro && isLookedUp(word)),
       ...(isBareInBody ? this.ownSites : []),
     ];
     for (const use of uses) {
@@ -201,14 +193,13 @@ export class Clashes {
     const words = [...new Set(files)]
       .filter((path) => ours.some((own) => index.viewpoint.meet(own.path, path)))
       .flatMap((path) => text.in(path, name))
-      .filter((word) => !word.directive && !isQualified(word))
-      .filter((word) => !word.facts.some(({ roles }) => roles & Role.Declaration))
+      .filter((word) => !word.directive && isLookedUp(word))
       .filter((word) => ours.some(({ kind }) => couldName(word, kind, index.viewpoint.isCpp(word.path))));
     const uses = [
       ...words.map((word) => {
         const meant = word.facts.filter(isConfirmedName).map(({ entity }) => entity);
         const known = rivals.filter(({ id }) => meant.includes(id));
-        return { place: word as Token, meant: known.length > 0 ? known : rivals, isKnown: known.length > 0 };
+        return { place: word, meant: known.length > 0 ? known : rivals, isKnown: known.length > 0 };
       }),
       ...uniqueBy(rivals, ({ id }) => id)
         .filter((rival) => !this.lookup.classOf(rival))
@@ -265,4 +256,14 @@ export class Clashes {
       );
     }
   }
+}
+
+/** Whether it is a use whose meaning depends on what is in scope around it. */
+function isLookedUp(word: Word): boolean {
+  const isField = word.facts.some(({ kind }) => kind === "field");
+  return (
+    !isQualified(word) &&
+    !word.facts.some(({ roles }) => roles & Role.Declaration) &&
+    !(isField && isMemberInitializer(word))
+  );
 }

@@ -2,15 +2,21 @@ import { basesOf, overridersOf } from "../features/hierarchy.js";
 import { meansSameType } from "../features/namesakes.js";
 import type { Found, Index } from "../index/view.js";
 import { memoize, uniqueBy } from "../model/collections.js";
-import { isRecord, type Declaration, type EntityId, type EntityKind } from "../model/entity.js";
+import { isFunction, isRecord, type Declaration, type EntityId, type EntityKind } from "../model/entity.js";
 import { nameId, Role } from "../model/facts.js";
 import { locationKey } from "../model/position.js";
+import { dependentsNamed, type Dependent } from "./dependents.js";
 import type { Meaning, Meanings } from "./meanings.js";
+import { usingBefore } from "./syntax.js";
 import type { Word } from "./words.js";
 
 /** The entities that have to keep one name: overrides, specialisations, and what other configurations have instead. */
 export class Family {
   readonly kinds = new Map<EntityId, EntityKind>();
+  /** A template's override or friend that may stand for one of ours, and for something else. */
+  readonly undecided: Found<Declaration> | undefined;
+  /** A call in a template, for whose sake other overloads have been taken in. */
+  overloadedAt: Word | undefined;
   private readonly index: Index;
   private readonly fileTestOf = memoize((id: EntityId) => this.fileTest(id));
 
@@ -20,6 +26,7 @@ export class Family {
   ) {
     this.index = meanings.index;
     this.kinds.set(id, kind);
+    const dependents = isFunction(kind) ? dependentsNamed(this.index, meanings.text, meanings.name) : [];
     const visited = new Set<EntityId>();
     while (visited.size < this.kinds.size) {
       for (const member of this.kinds.keys()) {
@@ -29,7 +36,12 @@ export class Family {
         for (const relative of this.relativesOf(member)) this.add(relative);
       }
       for (const word of meanings.words) this.joinAt(word);
+      for (const dependent of dependents) this.joinDependent(dependent);
     }
+    this.undecided = dependents.find(({ own, candidates }) => {
+      const ours = [own.id, ...candidates].filter((one) => this.kinds.has(one));
+      return ours.length > 0 && ours.length <= candidates.length;
+    })?.own;
   }
 
   get hasMacro(): boolean {
@@ -84,6 +96,16 @@ export class Family {
     return [...specialisations, ...members].map(({ id }) => id);
   }
 
+  private joinDependent({ own, candidates }: Dependent): void {
+    const [first] = candidates;
+    if (first === undefined) return;
+    if (candidates.every((id) => this.kinds.has(id))) this.add(own.id);
+    const related = new Set([first]);
+    for (const id of this.kinds.has(own.id) ? related : [])
+      for (const relative of this.relativesOf(id)) related.add(relative);
+    if (this.kinds.has(own.id) && candidates.every((id) => related.has(id))) this.add(first);
+  }
+
   /** Takes in what shares a token with us, where that shows it to be the same thing in another form. */
   private joinAt(word: Word): void {
     const all = this.meanings.of(word);
@@ -101,11 +123,22 @@ export class Family {
       new Set(all.filter(({ roles }) => roles & Role.Primary).map(({ entity }) => entity)).size === 1 &&
       this.index.describe(other.entity)?.scope === this.index.describe(ours[0]!.entity)?.scope &&
       !(other.roles & Role.Candidate);
+    // A call in a template may pick any of them.
+    const isOverload = (other: Meaning): boolean =>
+      !usingBefore(word) &&
+      ours.some((own) => {
+        const [a, b] = [own, other].map(({ entity }) => this.index.describe(entity));
+        return isFunction(a?.kind) && a?.kind === b?.kind && a?.parent === b?.parent;
+      });
     const hasMacro = all.some(({ kind }) => kind === "macro");
     for (const other of all) {
       if (this.kinds.has(other.entity) || word.macro) continue;
       if (hasMacro || other.roles & Role.Declaration || isAlternative(other) || isSpecialisation(other))
         this.add(other.entity, other.kind);
+      else if (isOverload(other)) {
+        this.add(other.entity, other.kind);
+        this.overloadedAt ??= word;
+      }
     }
   }
 

@@ -2,6 +2,7 @@ import type { Found, Index } from "../index/view.js";
 import { memoize, uniqueBy } from "../model/collections.js";
 import type { Declaration } from "../model/entity.js";
 import { nameId } from "../model/facts.js";
+import { literalPattern } from "../model/patterns.js";
 import { locationKey } from "../model/position.js";
 import { TokenKind } from "../source/lexer.js";
 import { spellingOf, type Token, type Words } from "./words.js";
@@ -9,6 +10,7 @@ import { spellingOf, type Token, type Words } from "./words.js";
 /** How far back the start of a call is looked for, in tokens. */
 const MAX_CALL_LENGTH = 4000;
 const IDENTIFIERS = /[\p{ID_Start}_$][\p{ID_Continue}$]*/gu;
+const PASTED_RUN = /\b\w+(?:\s*##\s*\w+)+/g;
 
 /** Which macros take part in a call, going by the names in their bodies. */
 export class MacroCalls {
@@ -51,7 +53,7 @@ export class MacroCalls {
       const mark = kind === TokenKind.Punctuation ? source.bytes[source.tokens.start(at)] : "";
       if (mark === ")") depth++;
       else if (mark === "(" && depth > 0) depth--;
-      else if (mark === "(" && this.isMacro(source.wordBefore(at), path))
+      else if (mark === "(" && this.takesArguments(source.wordBefore(at), path))
         callees.push(this.words.token(path, source.tokens.previous(at)));
     }
     return callees;
@@ -74,7 +76,27 @@ export class MacroCalls {
     return reached;
   }
 
-  private isMacro(name: string, path: string): boolean {
-    return this.definitionsOf(name).some((macro) => this.index.viewpoint.meet(macro.path, path));
+  /** For each run of `##` in these macros, a test for the names that it can make. */
+  pastesIn(macros: Set<string>): RegExp[] {
+    return [...macros].flatMap(this.definitionsOf).flatMap(({ macro }) => {
+      const isParameter = (piece: string): boolean =>
+        piece === "__VA_ARGS__" || macro?.parameters?.includes(piece) === true;
+      return (macro?.body.match(PASTED_RUN) ?? []).map((run) => {
+        const pieces = run
+          .split(/\s*##\s*/)
+          .map((piece) => (isParameter(piece) ? ".*" : literalPattern(piece)));
+        return new RegExp(`^${pieces.join("").replace(/(?:\.\*)+/g, ".*")}$`);
+      });
+    });
+  }
+
+  /** One without parameters takes arguments only if it ends in the name of another. */
+  private takesArguments(name: string, path: string): boolean {
+    return this.definitionsOf(name).some(
+      ({ macro, path: home }) =>
+        (macro?.parameters !== undefined ||
+          this.definitionsOf(/\w*$/.exec(macro?.body.slice(-200) ?? "")![0]).length > 0) &&
+        this.index.viewpoint.meet(home, path),
+    );
   }
 }

@@ -1,11 +1,12 @@
 import { isConfirmedName, Mentions } from "../index/mentions.js";
 import type { Found, Index } from "../index/view.js";
 import { append, memoize, preferring, uniqueBy } from "../model/collections.js";
-import type { EntityId, EntityKind } from "../model/entity.js";
+import { isFunction, type EntityId, type EntityKind } from "../model/entity.js";
 import { nameId, Role, type Occurrence } from "../model/facts.js";
 import { locationKey } from "../model/position.js";
 import { MacroCalls } from "./macro-calls.js";
-import { couldName, isInactive, isPlaceholder, mentionAt, spellingOf, Words, type Word } from "./words.js";
+import { couldName } from "./syntax.js";
+import { isInactive, isPlaceholder, mentionAt, spellingOf, Words, type Token, type Word } from "./words.js";
 
 export type Meaning = Found<Occurrence> & { kind: EntityKind };
 
@@ -58,8 +59,7 @@ export class Meanings {
   }
 
   of(word: Word): Meaning[] {
-    const reported = this.reported(word);
-    return reported.length > 0 ? reported : (this.deduced.get(word) ?? []);
+    return [...this.reported(word), ...(this.deduced.get(word) ?? [])];
   }
 
   /** The compiler lists no macros in bodies, in `#undef` or in skipped code, but a macro in reach takes any token. */
@@ -106,8 +106,11 @@ export class Meanings {
   /** Only expressions lead back to their token in a macro's body. For the rest it is found from the call. */
   private trace(site: Meaning, bodies: Word[]): void {
     const { viewpoint } = this.index;
-    this.expansions.push(site);
     const callee = this.text.tokenAt(site);
+    // A template's parameter that stands for a type is recorded in the same way.
+    if (this.calls.definitionsOf(spellingOf(callee)).length === 0 && this.calls.around(callee).length === 0)
+      return;
+    this.expansions.push(site);
     const isOpen = (word: Word): boolean =>
       this.reported(word).length === 0 &&
       !isInactive(word) &&
@@ -129,12 +132,36 @@ export class Meanings {
         .in(site.path, this.name)
         .filter((word) => word.token > callee.token && word.token < end && (isKnown(word) || isOpen(word)));
     }
-    if (origins.length === 0) this.unspelled.push(site);
+    if (origins.length === 0) origins = within(this.pastedMacros(callee, bodies)).filter(isKnown);
+    if (origins.length === 0 && !this.traceOverload(site, callee, bodies)) this.unspelled.push(site);
     const isExplained = origins.some(isKnown);
     for (const word of origins.filter(isOpen)) {
       const mayBeText = (mentionAt(word)?.roles ?? 0) & Role.Argument && site.kind !== "field";
       if (!(isExplained && mayBeText)) append(this.deduced, word, site);
     }
+  }
+
+  /** In a template, a call has all overloads and no way back to its token, which other expansions have resolved. */
+  private traceOverload(site: Meaning, callee: Token, bodies: Word[]): boolean {
+    const reach = isFunction(site.kind) ? this.calls.wideReachOf(callee) : new Set();
+    const origins = bodies.filter(
+      (word) =>
+        reach.has(spellingOf(word.macro!)) && this.reported(word).some(({ kind }) => isFunction(kind)),
+    );
+    for (const word of origins) append(this.deduced, word, site);
+    return origins.length > 0;
+  }
+
+  /** The macros that hold our name and whose own name a call may paste together, unless it may paste ours. */
+  private pastedMacros(callee: Token, bodies: Word[]): Set<string> {
+    const { calls } = this;
+    const pastes = calls.pastesIn(calls.wideReachOf(callee));
+    if (pastes.some((paste) => paste.test(this.name))) return new Set();
+    return new Set(
+      bodies
+        .map(({ macro }) => spellingOf(macro!))
+        .filter((name) => pastes.some((paste) => paste.test(name))),
+    );
   }
 
   /** The compiler has accepted the names in `cleanup(f)`, `alias("f")` and `#pragma weak f`, but tells only their text. */

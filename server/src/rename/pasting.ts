@@ -1,17 +1,11 @@
+import { memoize } from "../model/collections.js";
 import { nameId, Role } from "../model/facts.js";
 import { encloses, locationKey, type Location } from "../model/position.js";
 import { isInScope, localScope } from "./lookup.js";
 import { Refusal } from "./refusal.js";
 import type { Survey } from "./survey.js";
-import {
-  couldName,
-  isInactive,
-  isPlaceholder,
-  isQualified,
-  mentionAt,
-  spellingOf,
-  type Word,
-} from "./words.js";
+import { couldName, isQualified } from "./syntax.js";
+import { isInactive, isPlaceholder, mentionAt, spellingOf, type Word } from "./words.js";
 
 /** Refuses where macros make the name, or make other names from it, in ways that no edit of a token can follow. */
 export function checkMacros(survey: Survey, edited: Word[]): void {
@@ -51,8 +45,16 @@ function refuseDerivedNames(survey: Survey, edited: Word[]): void {
   const sites = new Map<string, Location>(
     [...ownSites, ...edited.flatMap((word) => calls.around(word))].map((site) => [locationKey(site), site]),
   );
+  const isPasting = memoize((macro: string) => calls.pastesIn(calls.reachOf(macro)).length > 0);
+  // Only the first and the last token of an argument can be pasted.
+  const mayBePasted = edited.some(
+    (word) =>
+      (/^[(,]$/.test(word.source.wordBefore(word.token)) ||
+        /^[),]?$/.test(word.source.wordAfter(word.token))) &&
+      (word.macro !== undefined || calls.around(word).some((callee) => isPasting(spellingOf(callee)))),
+  );
   const checked = new Set<number>();
-  for (const site of sites.values()) {
+  for (const site of mayBePasted ? sites.values() : []) {
     for (const { entity, kind, roles } of index.occurrencesAt(site.path, site.range.start)) {
       if (!kind || !(roles & Role.Expanded) || roles & Role.Implicit || checked.has(entity)) continue;
       const derived = index.describe(entity)?.name.replace(/^~/, "") ?? name;

@@ -8,13 +8,14 @@ import {
   type EntityId,
   type EntityKind,
 } from "../model/entity.js";
-import { nameId, Role } from "../model/facts.js";
+import { nameId, Role, type Occurrence } from "../model/facts.js";
 import { type Location } from "../model/position.js";
 import { Family } from "./family.js";
 import { Meanings } from "./meanings.js";
 import { isReserved } from "./names.js";
 import { placeIn, Refusal } from "./refusal.js";
-import { isInactive, oldStyleParameterAt, spellingOf, usingBefore, type Words, type Word } from "./words.js";
+import { entitiesOfPath, oldStyleParameterAt, usingBefore } from "./syntax.js";
+import { isInactive, spellingOf, type Words, type Word } from "./words.js";
 
 export const OPERATOR = "An operator cannot be renamed.";
 
@@ -27,6 +28,8 @@ export interface Surroundings {
   files(): string[];
   /** The first error of a unit that reads the file. */
   errorAround(path: string): string | undefined;
+  /** For a place in an edited file, what other configurations had there when it was saved. */
+  savedAt(place: Location): Occurrence[];
   /** Whether the command of a unit that reads one of the files defines the macro. */
   isPredefined(name: string, paths: string[]): boolean;
 }
@@ -56,6 +59,12 @@ export class Survey {
     this.family = new Family(this.meanings, target);
     this.declarations = this.family.declarations();
     this.refuseForeign(this.declarations, true);
+    const { undecided } = this.family;
+    if (undecided) {
+      throw new Refusal(
+        `Which function the "${name}" at ${this.place(undecided)} overrides or befriends depends on a template's arguments.`,
+      );
+    }
   }
 
   place(location: Location): string {
@@ -80,8 +89,8 @@ export class Survey {
     if (usingBefore(start) && new Set(overloads.map(({ entity }) => entity)).size > 1)
       throw new Refusal(`"${name}" stands for several overloads here. Start at the one that you mean.`);
     if (known[0]) return { id: known[0].entity, kind: known[0].kind };
-    const listedIn = oldStyleParameterAt(index, start);
-    if (listedIn) return listedIn;
+    const written = oldStyleParameterAt(index, start) ?? entitiesOfPath(index, this.text, start)[0];
+    if (written) return written;
     const targets = direct(targetsOf(index, { path: start.path, position: start.range.start }));
     const guess = targets.find(({ id, kind }) => kind && (index.describe(id)?.name ?? name) === name);
     if (guess) return { id: guess.id, kind: guess.kind! };

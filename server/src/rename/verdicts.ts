@@ -1,20 +1,13 @@
+import { isConfirmedName } from "../index/mentions.js";
+import type { Found } from "../index/view.js";
 import { preferring } from "../model/collections.js";
-import { isFunction, type EntityId } from "../model/entity.js";
-import { nameId, Role } from "../model/facts.js";
+import { isFunction, isRecord, type EntityId } from "../model/entity.js";
+import { nameId, Role, type Occurrence } from "../model/facts.js";
 import { isInScope, localScope } from "./lookup.js";
 import { Refusal } from "./refusal.js";
 import type { Survey } from "./survey.js";
-import {
-  couldName,
-  isInactive,
-  isPlaceholder,
-  isQualified,
-  mentionAt,
-  oldStyleParameterAt,
-  spellingOf,
-  usingBefore,
-  type Word,
-} from "./words.js";
+import { couldName, entitiesOfPath, isQualified, oldStyleParameterAt, usingBefore } from "./syntax.js";
+import { isInactive, isPlaceholder, mentionAt, spellingOf, type Word } from "./words.js";
 
 /** Why only the text suggests that a token is a use. */
 export type Doubt = "inactive" | "macro" | "unresolved";
@@ -70,6 +63,8 @@ function guess(survey: Survey, word: Word): Verdict | undefined {
   if (parameter) return survey.family.kinds.has(parameter.id) ? { word } : undefined;
   if (!maybeOurs(survey, word)) return undefined;
   if (isInactive(word)) return { word, doubt: "inactive" };
+  const named = entitiesOfPath(survey.index, survey.text, word);
+  if (named.length > 0 && named.every(({ id }) => survey.family.has(id, word.path))) return { word };
   if (word.macro || survey.meanings.calls.around(word).length > 0) return { word, doubt: "macro" };
   if (word.directive) return { word, doubt: "unresolved" };
   const error = survey.surroundings.errorAround(word.path);
@@ -85,7 +80,7 @@ function maybeOurs(survey: Survey, word: Word): boolean {
   const { index, family, meanings, declarations } = survey;
   if (/^(?:error|warning|line)$/.test(word.directive ?? "")) return false;
   const local = word.facts.find(({ kind, roles }) => kind && roles & Role.Unconfirmed);
-  if (local) return family.kinds.has(local.entity);
+  if (local) return family.kinds.has(local.entity) || standsInForOurs(survey, local);
   const isCpp = index.viewpoint.isCpp(word.path);
   const kinds = [...family.kinds.values()].filter((kind) => couldName(word, kind, isCpp));
   if (kinds.length === 0) return false;
@@ -99,13 +94,34 @@ function maybeOurs(survey: Survey, word: Word): boolean {
       declarations.some((declaration) => isInScope(localScope(survey.text, declaration, isMember), word))
     );
   }
-  const entities = mention ? meanings.mentions.resolve(mention).entities : [];
+  const { entities = [], isLikely = false } = mention ? meanings.mentions.resolve(mention) : {};
   if (entities.some(({ id }) => family.has(id, word.path))) return true;
   if (mention && mention.roles & Role.Directive && !kinds.includes("macro")) return false;
-  if (entities.some(({ kind }) => kind !== "macro")) return false;
+  if (isLikely && entities.some(({ kind }) => kind !== "macro")) return false;
+  if (mention && isInLibraryClass(survey, mention)) return false;
   const isBareField = !isCpp && !isQualified(word) && kinds.every((kind) => kind === "field");
   if (isBareField && !((mention?.roles ?? 0) & (Role.Member | Role.Argument))) return false;
   return isInReach(survey, word);
+}
+
+/** A local that another branch of an `#if` declares for the same block as ours. */
+function standsInForOurs({ index, text, declarations }: Survey, { entity, roles }: Occurrence): boolean {
+  const other = roles & Role.Inactive ? index.describe(entity) : undefined;
+  if (!other) return false;
+  const { last } = localScope(text, other);
+  return declarations.some(
+    (own) => own.local && own.path === other.path && localScope(text, own).last === last,
+  );
+}
+
+/** `std::decay<T>::type` is not our `type`, whatever `T` is. */
+function isInLibraryClass({ index }: Survey, { roles, path, receiver }: Found<Occurrence>): boolean {
+  const owners =
+    roles & Role.Qualified && receiver ? index.occurrencesAt(path, receiver).filter(isConfirmedName) : [];
+  return (
+    owners.length > 0 &&
+    owners.every(({ entity, kind }) => isRecord(kind) && index.describe(entity)?.row.declarationsOnly)
+  );
 }
 
 function isInReach({ index, declarations }: Survey, word: Word): boolean {

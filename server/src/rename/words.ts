@@ -1,10 +1,8 @@
 import { readMacro } from "../ast/macros.js";
 import type { Found, Index } from "../index/view.js";
 import { memoize } from "../model/collections.js";
-import { isRecord, type Declaration, type EntityKind } from "../model/entity.js";
 import { nameId, Role, type Occurrence } from "../model/facts.js";
-import { encloses, touches, type FilePosition, type Location } from "../model/position.js";
-import { TAG_KEYWORDS } from "../source/keywords.js";
+import { touches, type FilePosition, type Location } from "../model/position.js";
 import { TokenKind } from "../source/lexer.js";
 import { SourceText } from "../source/source-text.js";
 
@@ -129,58 +127,4 @@ export function isMacroParameter({ source, token, macro }: Word): boolean {
 export function isPlaceholder(word: Word): boolean {
   const { source, token } = word;
   return source.wordBefore(token) === "##" || source.wordAfter(token) === "##" || isMacroParameter(word);
-}
-
-export function isQualified({ source, token }: Token): boolean {
-  const previous = source.tokens.previous(token);
-  const isPrefixed = /^(?:~|template)$/.test(source.word(previous));
-  return /^(?:\.|->|::)$/.test(isPrefixed ? source.wordBefore(previous) : source.word(previous));
-}
-
-/** Whether the neighbours of a token let it name something of this kind. */
-export function couldName({ source, token }: Token, kind: EntityKind, isCpp: boolean): boolean {
-  const [before, after] = [source.wordBefore(token), source.wordAfter(token)];
-  const isTag = isRecord(kind) || kind === "enum";
-  if (kind === "macro") return true;
-  if (kind === "label") return /^(?:goto|&&|__label__)$/.test(before) || after === ":";
-  if (before === "goto") return false;
-  if (after === "::")
-    return isTag || kind === "typedef" || kind === "template-parameter" || kind.startsWith("namespace");
-  if (before === "." || before === "->")
-    return kind === "field" || kind === "method" || (isCpp && (kind === "variable" || kind === "enumerator"));
-  if (TAG_KEYWORDS.has(before)) return isTag || (isCpp && kind === "template-parameter");
-  return isCpp || !isTag;
-}
-
-/** For the name that a using-declaration ends in, the text before it. */
-export function usingBefore({ source, token, macro }: Word): string | undefined {
-  if (macro || source.wordAfter(token) !== ";") return undefined;
-  let first = token;
-  while (!/^(?:using|[;{}]|)$/.test(source.word(first))) first = source.tokens.previous(first);
-  const text = source.code(first, token - 1);
-  return /^using\b[^,=]*::$/.test(text) ? text : undefined;
-}
-
-/** In `f(a) int a; {`, the parameter that the first `a` lists. */
-export function oldStyleParameterAt(index: Index, word: Word): Found<Declaration> | undefined {
-  const { source, token, path } = word;
-  if (word.directive || !/^[(,]$/.test(source.wordBefore(token))) return undefined;
-  let closing = source.tokens.next(token);
-  while (source.word(closing) === "," && source.isIdentifier(source.tokens.next(closing)))
-    closing = source.tokens.next(source.tokens.next(closing));
-  if (source.word(closing) !== ")" || !source.isIdentifier(source.tokens.next(closing))) return undefined;
-  for (let at = closing; at < source.tokens.count && !/^[{}]$/.test(source.word(at)); at++) {
-    if (source.word(at) !== source.word(token)) continue;
-    const declared = index
-      .occurrencesAt(path, source.rangeOf(at).start)
-      .find(
-        ({ kind, roles }) => kind === "parameter" && roles & Role.Declaration && !(roles & Role.Unconfirmed),
-      );
-    const parameter = declared && index.describe(declared.entity);
-    const holders =
-      parameter?.parent === undefined ? [] : [...index.declarationsOf(parameter.parent, Role.Definition)];
-    if (holders.some((holder) => holder.path === path && encloses(holder.extent, word.range)))
-      return parameter;
-  }
-  return undefined;
 }

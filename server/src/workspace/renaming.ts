@@ -1,5 +1,6 @@
 import { isUtf8 } from "node:buffer";
 import { readFileSync } from "node:fs";
+import { dirname, join } from "node:path";
 import { checkoutOf, displayPath, isFile } from "../build/files.js";
 import { groupArguments } from "../build/options.js";
 import { prepareRename, rename, type RenamePlan } from "../features/rename.js";
@@ -7,7 +8,7 @@ import type { Index } from "../index/view.js";
 import { memoize, sortedBy, uniqueBy } from "../model/collections.js";
 import type { Command } from "../model/command.js";
 import { listOf } from "../model/listing.js";
-import { isInside } from "../model/paths.js";
+import { isInside, realPath } from "../model/paths.js";
 import { locationKey, type FilePosition } from "../model/position.js";
 import { Refusal } from "../rename/refusal.js";
 import type { Surroundings } from "../rename/survey.js";
@@ -27,7 +28,7 @@ export async function prepareRenameIn(
   const project = workspace.projectOf(at.path)!;
   const engine = await project.engine();
   const answer = (index: Index): ReturnType<typeof prepareRename> | Refusal =>
-    orRefusal(() => prepareRename(index, surroundingsOf(workspace, engine), at));
+    orRefusal(() => prepareRename(index, surroundingsOf(workspace, engine, index), at));
   let found = await ask(project, { subject: at, answer, need: "a declaration" }, patience);
   // The files still to come may expand the macro or instantiate the template that the name is in.
   if (found.value instanceof Refusal && found.value.isForLackOfFacts && !found.incomplete)
@@ -62,8 +63,8 @@ export async function renameIn(
   return plan;
 }
 
-/** Tells of files that spell the old name and that the rename cannot judge, since nothing compiles them. */
-export async function unbuiltNote(workspace: Workspace, plan: RenamePlan): Promise<string | undefined> {
+/** Tells of files that spell the old name though nothing compiles them, and of edits in generated files. */
+export async function buildNote(workspace: Workspace, plan: RenamePlan): Promise<string | undefined> {
   const [home] = plan.homes;
   if (!home || !plan.isShared) return undefined;
   const project = workspace.projectOf(home.path)!;
@@ -77,13 +78,27 @@ export async function unbuiltNote(workspace: Workspace, plan: RenamePlan): Promi
     home: home.path,
     isIndexed: (path) => indexed.has(path),
   });
+  const outputs = build.databases.map((file) => dirname(realPath(file))).filter(isBuildFolder);
+  const generated = [...new Set(plan.edits.map(({ path }) => path))]
+    .filter((path) => outputs.some((folder) => isInside(folder, path)))
+    .map((path) => displayPath(project.root, path));
   const found = listOf(paths.map((path) => displayPath(project.root, path)));
   const sentences = [
     paths.length > 0 &&
       `"${plan.oldName}" was left as it is in files that the build does not compile: ${found}.`,
+    generated.length > 0 && `The build may undo the edits in its own folder: ${listOf(generated)}.`,
     isCut && "There are too many files outside the build to search them all for the old name.",
   ];
   return sentences.filter(Boolean).join(" ") || undefined;
+}
+
+/** A build folder that is apart from the sources has the build system's state, and not its description. */
+function isBuildFolder(folder: string): boolean {
+  const has = (name: string): boolean => isFile(join(folder, name));
+  return (
+    ["CMakeCache.txt", "config.status", "build.ninja"].some(has) &&
+    !["CMakeLists.txt", "configure", "meson.build"].some(has)
+  );
 }
 
 async function planIn(
@@ -98,7 +113,7 @@ async function planIn(
   for (;;) {
     const engine = await project.engine();
     const answer = (index: Index): { plan: RenamePlan | Refusal; wasIdle: boolean } => ({
-      plan: orRefusal(() => rename(index, surroundingsOf(workspace, engine), at, newName)),
+      plan: orRefusal(() => rename(index, surroundingsOf(workspace, engine, index), at, newName)),
       wasIdle: engine.indexer.isIdle,
     });
     const { value, incomplete } = await ask(project, { subject: at, answer, need: "all uses" }, patience);
@@ -180,11 +195,14 @@ function filesOf(engine: Engine): string[] {
   return engine.guarded(() => engine.cache.store.inputs()).map(({ path }) => path);
 }
 
-function surroundingsOf({ projects }: Workspace, engine: Engine): Surroundings {
+function surroundingsOf({ projects }: Workspace, engine: Engine, index: Index): Surroundings {
   const { root, documents } = engine.options;
   const { store } = engine.cache;
   const { units } = engine.contexts;
   const folders = projects.map((project) => checkoutOf(project.root));
+  const savedLinesOf = memoize(
+    (path: string) => new Map([...(documents.movedLines(path) ?? [])].map(([from, to]) => [to, from])),
+  );
   let files: string[] | undefined;
   let errors: Map<string, string | undefined> | undefined;
   return {
@@ -202,6 +220,15 @@ function surroundingsOf({ projects }: Workspace, engine: Engine): Surroundings {
       const found = documents.isEdited(path) ? [] : store.unitsIncluding(path).map((key) => errors!.get(key));
       return found.every(Boolean) ? found[0] : undefined;
     }),
+    savedAt: ({ path, range: { start } }) => {
+      const line = savedLinesOf(path).get(start.line);
+      if (line === undefined) return [];
+      return index
+        .rowsOfFile(path)
+        .filter((row) => row.store === store && row.variant.path === path)
+        .flatMap((row) => store.occurrences(row.id).onLine(line))
+        .filter(({ range }) => range.start.character === start.character);
+    },
     isPredefined: (name, paths) =>
       [...new Set(paths.flatMap((path) => store.unitsIncluding(path)))].some((key) => {
         const command = units.get(key)?.command;

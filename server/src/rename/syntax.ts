@@ -1,0 +1,97 @@
+// What the tokens around a name say about it.
+import type { Found, Index } from "../index/view.js";
+import { isRecord, qualifiedName, type Declaration, type Entity, type EntityKind } from "../model/entity.js";
+import { nameId, Role } from "../model/facts.js";
+import { encloses } from "../model/position.js";
+import { isKeyword, TAG_KEYWORDS } from "../source/keywords.js";
+import { isInactive, isPlaceholder, spellingOf, type Token, type Word, type Words } from "./words.js";
+
+export function isQualified({ source, token }: Token): boolean {
+  const previous = source.tokens.previous(token);
+  const isPrefixed = /^(?:~|template)$/.test(source.word(previous));
+  return /^(?:\.|->|::)$/.test(isPrefixed ? source.wordBefore(previous) : source.word(previous));
+}
+
+/** The `size` of `Box(int size) : size(size) {`, which no parameter can hide. */
+export function isMemberInitializer({ source, token }: Token): boolean {
+  if (!/^[:,]$/.test(source.wordBefore(token))) return false;
+  for (let name = token; /^[({]$/.test(source.wordAfter(name));) {
+    const end = source.closing(source.tokens.next(name)) ?? source.tokens.count;
+    if (source.wordAfter(end) !== ",") return source.wordAfter(end) === "{";
+    name = source.tokens.next(source.tokens.next(end));
+  }
+  return false;
+}
+
+/** Whether the neighbours of a token let it name something of this kind. */
+export function couldName({ source, token }: Token, kind: EntityKind, isCpp: boolean): boolean {
+  const [before, after] = [source.wordBefore(token), source.wordAfter(token)];
+  const isTag = isRecord(kind) || kind === "enum";
+  if (kind === "macro") return true;
+  if (kind === "label") return /^(?:goto|&&|__label__)$/.test(before) || after === ":";
+  if (before === "goto") return false;
+  if (after === "::")
+    return isTag || kind === "typedef" || kind === "template-parameter" || kind.startsWith("namespace");
+  if (before === "." || before === "->")
+    return kind === "field" || kind === "method" || (isCpp && (kind === "variable" || kind === "enumerator"));
+  if (TAG_KEYWORDS.has(before)) return isTag || (isCpp && kind === "template-parameter");
+  return isCpp || !isTag;
+}
+
+/** For the name that a using-declaration ends in, the text before it. */
+export function usingBefore({ source, token, macro }: Word): string | undefined {
+  if (macro || source.wordAfter(token) !== ";") return undefined;
+  let first = token;
+  while (!/^(?:using|[;{}]|)$/.test(source.word(first))) first = source.tokens.previous(first);
+  const text = source.code(first, token - 1);
+  return /^using\b[^,=]*::$/.test(text) ? text : undefined;
+}
+
+/** In `f(a) int a; {`, the parameter that the first `a` lists. */
+export function oldStyleParameterAt(index: Index, word: Word): Found<Declaration> | undefined {
+  const { source, token, path } = word;
+  if (word.directive || !/^[(,]$/.test(source.wordBefore(token))) return undefined;
+  let closing = source.tokens.next(token);
+  while (source.word(closing) === "," && source.isIdentifier(source.tokens.next(closing)))
+    closing = source.tokens.next(source.tokens.next(closing));
+  if (source.word(closing) !== ")" || !source.isIdentifier(source.tokens.next(closing))) return undefined;
+  for (let at = closing; at < source.tokens.count && !/^[{}]$/.test(source.word(at)); at++) {
+    if (source.word(at) !== source.word(token)) continue;
+    const declared = index
+      .occurrencesAt(path, source.rangeOf(at).start)
+      .find(
+        ({ kind, roles }) => kind === "parameter" && roles & Role.Declaration && !(roles & Role.Unconfirmed),
+      );
+    const parameter = declared && index.describe(declared.entity);
+    const holders =
+      parameter?.parent === undefined ? [] : [...index.declarationsOf(parameter.parent, Role.Definition)];
+    if (holders.some((holder) => holder.path === path && encloses(holder.extent, word.range)))
+      return parameter;
+  }
+  return undefined;
+}
+
+/** What a qualified name in a macro's body may mean. One such as `::lib::Box` does not depend on the expansion. */
+export function entitiesOfPath(index: Index, text: Words, word: Word): Entity[] {
+  if (!word.macro || isInactive(word)) return [];
+  const name = spellingOf(word);
+  const { source, path } = word;
+  let [first, written] = [word.token, `::${name}`];
+  let isAbsolute = false;
+  while (!isAbsolute && source.wordBefore(first) === "::") {
+    const outer = source.tokens.previous(source.tokens.previous(first));
+    if (/^[>)]$/.test(source.word(outer))) return [];
+    isAbsolute =
+      !source.isIdentifier(outer) || outer === word.macro.token || isKeyword(source.word(outer), true);
+    if (isAbsolute) continue;
+    if (isPlaceholder({ ...word, ...text.token(path, outer) })) return [];
+    [first, written] = [outer, `::${source.word(outer)}${written}`];
+  }
+  if (first === word.token && !isAbsolute && source.wordAfter(first) !== "::") return [];
+  return index
+    .entitiesNamed(nameId(name))
+    .filter(({ kind }) => kind !== "constructor" && couldName(word, kind, true))
+    .filter((entity) =>
+      isAbsolute ? `::${qualifiedName(entity)}` === written : `::${qualifiedName(entity)}`.endsWith(written),
+    );
+}
