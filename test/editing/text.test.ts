@@ -47,10 +47,11 @@ test("arguments are counted whatever they hold", () => {
 
 test("the scopes are those that are still open", () => {
   const text = `using namespace top; namespace gone { using namespace lost; }
-    namespace a::b { namespace { c::D::~D() { if (1) { using namespace inner; } `;
+    namespace a::b { namespace { c::D::~D() { if (1) { using namespace lost; } using namespace inner; `;
   expect(openScopes(new Tokens(text))).toMatchObject({
     enclosing: ["::a::b::", "::a::"],
-    named: ["c::", "c::D::", "top::"],
+    owner: "c::D::",
+    named: ["inner::", "c::", "top::"],
     isDeclaring: false,
   });
 });

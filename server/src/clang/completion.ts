@@ -1,3 +1,4 @@
+import { splitLines } from "../model/position.js";
 import {
   clang,
   lateFunction,
@@ -19,7 +20,9 @@ export const ChunkKind = {
   Informative: 4,
   CurrentParameter: 5,
   LeftParen: 6,
+  RightParen: 7,
   LeftBrace: 10,
+  Comma: 14,
   ResultType: 15,
   VerticalSpace: 20,
 } as const;
@@ -45,6 +48,12 @@ export interface CompletionOptions {
 
 const Flag = { Macros: 0x1, Patterns: 0x2, SkipPreamble: 0x8, FixIts: 0x10 };
 const RESULT_WORDS = 4;
+/** The commonest chunks need not be asked for their text. */
+const MARKS: Partial<Record<number, string>> = {
+  [ChunkKind.LeftParen]: "(",
+  [ChunkKind.RightParen]: ")",
+  [ChunkKind.Comma]: ", ",
+};
 /** Clang puts this on the parameters of the library functions that it knows. */
 const ADDED = / +_Nonnull(?= [ _a-z])/g;
 
@@ -89,10 +98,7 @@ export class CompletionResults {
     texts: ReadonlyMap<string, Buffer>,
     { macros, skipPreamble }: CompletionOptions,
   ): CompletionResults {
-    const lines = texts
-      .get(path)!
-      .toString("latin1", 0, offset)
-      .split(/\r\n?|\n/);
+    const lines = splitLines(texts.get(path)!.toString("latin1", 0, offset));
     const unsaved = [...texts].map(([file, text]) => ({
       path: file,
       contents: text.length > 0 ? text : Buffer.alloc(1),
@@ -169,7 +175,10 @@ function readChunks(string: Pointer, isOptional: boolean): Chunk[] {
   for (let chunk = 0, count = getNumChunks(string); chunk < count; chunk++) {
     const kind = getChunkKind(string, chunk);
     if (kind === ChunkKind.Optional) chunks.push(...readChunks(getChunkString(string, chunk), true));
-    else chunks.push({ kind, text: takeString(getChunkText(string, chunk)).replace(ADDED, ""), isOptional });
+    else {
+      const text = MARKS[kind] ?? takeString(getChunkText(string, chunk)).replace(ADDED, "");
+      chunks.push({ kind, text, isOptional });
+    }
   }
   return chunks;
 }

@@ -5,7 +5,6 @@ import type { QueriedUnit } from "../workers/unit-queries.js";
 import { isCallable, type Candidate } from "./candidates.js";
 import { Completer, type Unsaved } from "./completer.js";
 import { isLocal, toCompletion, toDefinitions } from "./items.js";
-import { rank } from "./ranking.js";
 
 export interface CompletionQuestion {
   /** At the start of the word. */
@@ -18,9 +17,13 @@ export interface CompletionQuestion {
 
 const MAX_ITEMS = 100;
 
+/** The same names come up word after word. */
+const decoded = new WeakMap<Candidate, Completion>();
+
 export function complete(unit: QueriedUnit, { cut, site, typed, unsaved }: CompletionQuestion): Completions {
-  const { candidates, tokens, isDefining } = Completer.of(unit).offerAt(cut, site, unsaved);
-  const ranked = rank(candidates, typed);
+  const offer = Completer.of(unit).offerAt(cut, site, unsaved);
+  const { tokens, isDefining } = offer.parts;
+  const ranked = offer.matches(typed);
   return {
     items: ranked
       .slice(0, MAX_ITEMS)
@@ -34,9 +37,10 @@ export function complete(unit: QueriedUnit, { cut, site, typed, unsaved }: Compl
 }
 
 function itemFor(candidate: Candidate, site: Site, tokens: Tokens): Completion {
-  const item = toCompletion(candidate);
+  let item = decoded.get(candidate);
+  if (!item) decoded.set(candidate, (item = toCompletion(candidate)));
   if (site.kind === "include") return { ...item, kind: item.name.endsWith("/") ? "folder" : "file" };
-  if (item.symbol && isLocal(candidate)) item.symbol.writtenAt = lastPlaceOf(item.name, tokens);
+  if (item.symbol && isLocal(candidate)) item.symbol.writtenAt ??= lastPlaceOf(item.name, tokens);
   // A function of the condition, such as `defined`, keeps its parentheses.
   const isBare = site.kind === "name" ? site.isBare : site.kind === "macro" && item.kind === "macro";
   return isBare ? { ...item, snippet: [] } : item;

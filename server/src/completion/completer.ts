@@ -4,28 +4,19 @@ import { UnitFiles } from "../ast/unit-files.js";
 import { searchFolders } from "../build/search-folders.js";
 import { CompletionResults, Context, type CompletionOptions } from "../clang/completion.js";
 import { namesIn } from "../clang/system/host.js";
-import { uniqueBy } from "../model/collections.js";
 import type { Cut, Site } from "../model/completion.js";
 import { isInside } from "../model/paths.js";
 import { SOME_CLASS } from "../source/completion-site.js";
-import { TokenKind, Tokens } from "../source/lexer.js";
-import { openScopes } from "../source/open-scopes.js";
+import { decodeBytes } from "../source/encoding.js";
+import { Tokens } from "../source/lexer.js";
+import { openScopes, type OpenScopes } from "../source/open-scopes.js";
 import type { QueriedUnit } from "../workers/unit-queries.js";
 import { candidatesIn, isCallable, type Candidate } from "./candidates.js";
+import { Offer } from "./offer.js";
 import { firstCode, preambleOf, PreambleNames } from "./preamble.js";
 
 /** The unsaved texts of the other files, by path. */
 export type Unsaved = ReadonlyMap<string, string>;
-
-/** What can be written at one place. */
-export interface Offer {
-  candidates: Candidate[];
-  /** The tokens before the place. */
-  tokens: Tokens;
-  results?: CompletionResults;
-  /** The name is that of a definition outside its class or namespace. */
-  isDefining?: boolean;
-}
 
 /** Each holds some megabytes, and the user types in one file at a time. */
 const MAX_FILES = 3;
@@ -33,8 +24,7 @@ const MAX_FILES = 3;
 const MAX_OFFERS = 2;
 /** With the global scope and these, the lists of one offer stay well below what `PreambleNames` keeps. */
 const MAX_NAMESPACES = 16;
-/** The factor for a name that the file has used, and for a header of the project. */
-const FAMILIAR = 1.3;
+const NO_SCOPES: OpenScopes = { code: "", enclosing: [], named: [], isDeclaring: false };
 
 const completers = new LRUCache<string, Completer>({ max: MAX_FILES, dispose: (old) => old.dispose() });
 
@@ -42,16 +32,23 @@ const completers = new LRUCache<string, Completer>({ max: MAX_FILES, dispose: (o
 export class Completer {
   private readonly offers = new LRUCache<string, Offer>({
     max: MAX_OFFERS,
-    dispose: ({ results }) => results?.dispose(),
+    dispose: ({ parts }) => parts.results?.dispose(),
   });
   private readonly mainPath: string;
+  /** Those in the middle of the file, which most of it shares. */
+  private readonly usualScopes: OpenScopes;
   /** A unit that hosts the file has no preamble, so the compiler lists everything each time. */
   private readonly names: PreambleNames | undefined;
 
   private constructor(private readonly queried: QueriedUnit) {
     const { unit, origin, isHosted, path } = queried;
     const { main } = new UnitFiles(unit.current, origin);
+    const { bytes } = main.source;
     this.mainPath = main.path;
+    this.usualScopes =
+      origin.isCpp && !isHosted
+        ? openScopes(new Tokens(decodeBytes(bytes.slice(0, bytes.length / 2))))
+        : NO_SCOPES;
     this.names = isHosted ? undefined : new PreambleNames(unit, path, preambleOf(main.source.tokens));
   }
 
@@ -65,7 +62,8 @@ export class Completer {
 
   /** Does the slow part of the first completion. */
   prepare(unsaved: Unsaved): void {
-    this.names?.after("", "", this.bytesOf(unsaved));
+    this.preambleLists("", this.usualScopes, unsaved);
+    if (this.queried.origin.isCpp) this.preambleLists("std::", this.usualScopes, unsaved);
   }
 
   /** `cut` is at the start of the word. The offer is valid until the next but one. */
@@ -90,22 +88,19 @@ export class Completer {
   private makeOffer(cut: Cut, site: Site, unsaved: Unsaved): Offer {
     const tokens = new Tokens(cut.before);
     const results = this.ownResults(cut, site, tokens, unsaved);
-    const isDefining = site.kind === "name" && site.lead.endsWith("::") && openScopes(tokens).isDeclaring;
+    const scopes = site.kind === "name" && this.queried.origin.isCpp ? openScopes(tokens) : NO_SCOPES;
+    const isDefining = site.kind === "name" && site.lead.endsWith("::") && !site.isBare && scopes.isDeclaring;
     const own = results ? candidatesIn(results, isDefining) : [];
-    if (site.kind === "include") return { tokens, results, candidates: this.projectFirst(own, site.opening) };
-    const hidden = new Set(own.map(({ name }) => name));
-    const lists = this.preambleLists(site, tokens, unsaved);
-    const fits = fitting(site, tokens, own, results?.contexts ?? 0);
-    const included = lists.flat().filter((other) => fits(other) && !hidden.has(other.name));
-    const used = identifiersIn(tokens);
-    const undefinedMacros = new Set(cut.before.match(/(?<=#[ \t]*undef[ \t]+)\w+/g));
-    const candidates = [
-      ...own,
-      ...(lists.length > 1 ? uniqueBy(included, ({ name }) => name) : included).filter(
-        ({ kind, name }) => kind !== "macro" || !undefinedMacros.has(name),
-      ),
-    ].map((one) => (used.has(one.name) ? { ...one, weight: one.weight * FAMILIAR } : one));
-    return { tokens, results, candidates, isDefining: isDefining && !site.isBare };
+    const parts = { tokens, results, own, isDefining };
+    if (site.kind === "member") return new Offer(parts);
+    if (site.kind === "include") return new Offer({ ...parts, favourites: this.projectFiles(site.opening) });
+    // The members of a class come with the compiler's own answer.
+    const owner = own.some(({ name }) => name === "this") ? undefined : scopes.owner;
+    const lists = this.preambleLists(site.kind === "name" ? site.lead : "", { ...scopes, owner }, unsaved);
+    const suits = fitting(site, tokens, own, results?.contexts ?? 0);
+    const removed = new Set(Array.from(cut.before.matchAll(/#[ \t]*undef[ \t]+(\w+)/g), ([, name]) => name));
+    const fits = (one: Candidate): boolean => suits(one) && !(one.kind === "macro" && removed.has(one.name));
+    return new Offer({ ...parts, included: { lists, fits } });
   }
 
   private ownResults(cut: Cut, site: Site, tokens: Tokens, unsaved: Unsaved): CompletionResults | undefined {
@@ -134,32 +129,34 @@ export class Completer {
     return CompletionResults.at(unit.current, path, line.length - 1, texts, {});
   }
 
-  private projectFirst(files: Candidate[], opening: string): Candidate[] {
+  /** The project's own files and folders that can follow `opening`, with the endings that the compiler gives them. */
+  private projectFiles(opening: string): Set<string> {
     const { path, command, origin } = this.queried;
     const folders = [
       dirname(path),
       ...searchFolders(command).filter((folder) => isInside(origin.root, folder)),
     ];
-    const own = new Set(folders.flatMap((folder) => namesIn(join(folder, opening.slice(1)))));
-    return files.map((file) =>
-      own.has(file.name.slice(0, -1)) ? { ...file, weight: file.weight * FAMILIAR } : file,
-    );
+    const names = folders.flatMap((folder) => namesIn(join(folder, opening.slice(1))));
+    return new Set(names.flatMap((name) => [`${name}/`, `${name}"`, `${name}>`]));
   }
 
   /** Inner scopes first. */
-  private preambleLists(site: Site, tokens: Tokens, unsaved: Unsaved): Candidate[][] {
+  private preambleLists(lead: string, scopes: OpenScopes, unsaved: Unsaved): Candidate[][] {
     const { names } = this;
-    if (!names || site.kind === "member") return [];
+    if (!names || lead === SOME_CLASS) return [];
     const texts = this.bytesOf(unsaved);
-    if (site.kind !== "name" || (!this.queried.origin.isCpp && !site.lead))
-      return [names.after("", "", texts)];
-    if (site.lead === SOME_CLASS) return [];
-    const { code, enclosing, named } = openScopes(tokens);
-    if (site.lead) return [names.after(code, site.lead, texts)];
-    const scopes = [...enclosing.map((lead) => ["", lead]), ...named.map((lead) => [code, lead])];
-    return [...scopes.slice(0, MAX_NAMESPACES), ["", ""]].map(([around, lead]) =>
-      names.after(around!, lead!, texts),
-    );
+    const { code, owner, enclosing, named } = scopes;
+    if (lead) return [names.after(code, lead, texts)];
+    const relative = (scope: string): [string, string] => [code, scope];
+    const probes = [
+      ...(owner ? [relative(owner)] : []),
+      ...enclosing.map((scope): [string, string] => ["", scope]),
+      ...named.map(relative),
+    ];
+    return [
+      ...probes.slice(0, MAX_NAMESPACES).map((probe) => names.after(...probe, texts)),
+      names.after("", "", texts),
+    ];
   }
 
   private bytesOf(unsaved: Unsaved): Map<string, Buffer> {
@@ -187,11 +184,4 @@ function fitting(
   if (contexts & Context.AnyValue) return () => true;
   if (!(contexts & Context.AnyType)) return () => false;
   return ({ kind }) => !isCallable(kind) && kind !== "variable" && kind !== "enumerator";
-}
-
-function identifiersIn(tokens: Tokens): Set<string> {
-  const words = new Set<string>();
-  for (let token = 0; token < tokens.count; token++)
-    if (tokens.kind(token) === TokenKind.Identifier) words.add(tokens.spelling(token));
-  return words;
 }

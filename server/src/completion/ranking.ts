@@ -6,15 +6,23 @@ import { compareText } from "../model/paths.js";
 const MATCH = { whole: 1.5, prefix: 1, prefixInOtherCase: 0.75, scattered: 0.6 };
 
 /** Those that match `typed`, best first. What matches a word also matches every start of that word. */
-export function rank<Item extends Rankable>(items: Iterable<Item>, typed: string): Item[] {
+export function rank<Item extends Rankable>(
+  items: Item[],
+  typed: string,
+  favour: (item: Item) => number = () => 1,
+): Item[] {
   const lower = typed.toLowerCase();
-  const scored: { item: Item; score: number }[] = [];
-  for (const item of items) {
-    if (!matches(item.name, lower)) continue;
-    scored.push({ item, score: item.weight * closeness(item.name, typed, lower) });
-  }
+  const scored = matching(items, typed).map((item) => ({
+    item,
+    score: item.weight * favour(item) * closeness(item.name, typed, lower),
+  }));
   scored.sort((a, b) => b.score - a.score || compareText(a.item.name, b.item.name));
   return scored.map(({ item }) => item);
+}
+
+export function matching<Item extends Rankable>(items: Item[], typed: string): Item[] {
+  const lower = typed.toLowerCase();
+  return items.filter(({ name }) => matches(name, lower));
 }
 
 /** The letters come in order, and the first starts the name or one of its parts. */

@@ -24,7 +24,11 @@ export function signatures(unit: QueriedUnit, { text, call, unsaved }: Signature
   const cut = callee && cutAt(callee.start);
   const site = cut && wordAtEnd(cut.before)?.site;
   const named =
-    site && completer.offerAt(cut, site, unsaved).candidates.find(({ name }) => name === callee.name);
+    site &&
+    completer
+      .offerAt(cut, site, unsaved)
+      .matches(callee.name)
+      .find(({ name }) => name === callee.name);
   const declared = named && !call.isBraced && takesArguments(named) ? declaredBy(named, argument) : [];
   if (named?.kind === "macro" && declared.length > 0) return declared;
 

@@ -15,7 +15,7 @@ import type { Session } from "./session.js";
 const TRIGGERS = [".", ">", ":", "<", '"', "/", "#"];
 const NOTHING = { isIncomplete: false, items: [] };
 /** How long a parsed file is left alone before the slow part of its first completion is done. */
-const IDLE_MS = 300;
+const IDLE_MS = 100;
 
 /** All the matches of the word that is being typed. */
 interface Narrowable {

@@ -7,8 +7,10 @@ export interface OpenScopes {
   code: string;
   /** Those that stand around the place, innermost first, as in `::a::b::`. */
   enclosing: string[];
-  /** Those that `using namespace` or the name of the function brings in, as written, as in `b::`. */
+  /** Those around `owner`, and those that `using namespace` brings in, as written, as in `b::`. */
   named: string[];
+  /** The namespace or class in the name of the function that is being defined, as in `a::B::`. */
+  owner?: string;
   /** The end is in the head of a declaration outside any class or function. */
   isDeclaring: boolean;
 }
@@ -17,6 +19,7 @@ interface Block {
   /** A namespace, named or not, or an `extern "C"`. */
   isOpen?: boolean;
   namespace?: string;
+  owner?: string;
   code: string;
   named: string[];
 }
@@ -32,7 +35,9 @@ export function openScopes(tokens: Tokens): OpenScopes {
       if (isAtHead) head = tokens.next(token);
     }
     const mark = kind === TokenKind.Punctuation ? tokens.text[tokens.start(token)] : undefined;
-    if (mark === "{") blocks.push(blockAfter(tokens, head, token));
+    // In a body, `a::f(…) {` is a macro or a condition, and defines nothing.
+    if (mark === "{")
+      blocks.push(blocks.at(-1)!.isOpen ? blockAfter(tokens, head, token) : { code: "", named: [] });
     else if (mark === "}") blocks.length = Math.max(1, blocks.length - 1);
     else if (mark === ";") addStatement(blocks.at(-1)!, tokens, token);
     else continue;
@@ -43,6 +48,7 @@ export function openScopes(tokens: Tokens): OpenScopes {
     code: blocks.map(({ code }) => code).join(""),
     enclosing: prefixesOf(parts).map((prefix) => `::${prefix}`),
     named: [...new Set(blocks.flatMap(({ named }) => named).reverse())],
+    owner: blocks.find(({ owner }) => owner)?.owner,
     isDeclaring:
       blocks.every(({ isOpen }) => isOpen) && endOfHead(tokens, head, tokens.count) >= tokens.count,
   };
@@ -73,7 +79,8 @@ function blockAfter(tokens: Tokens, head: number, brace: number): Block {
   const name = tokens.previous(token);
   const end = tokens.spelling(tokens.previous(name)) === "~" ? tokens.previous(name) : name;
   const parts = joined(tokens, nameStart(tokens, end), tokens.previous(end)).split("::");
-  return { code: "", named: prefixesOf(parts.filter(Boolean)) };
+  const [owner, ...named] = prefixesOf(parts.filter(Boolean));
+  return { code: "", owner, named };
 }
 
 function addStatement(block: Block, tokens: Tokens, semicolon: number): void {
