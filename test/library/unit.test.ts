@@ -34,7 +34,7 @@ function named(unit: TranslationUnit, name: string) {
 
 function gettersOf(value: object) {
   const members = Object.entries(Object.getOwnPropertyDescriptors(Object.getPrototypeOf(value)));
-  return members.flatMap(([name, { get }]) => (get && name !== "unit" ? name : []));
+  return members.flatMap(([name, { get }]) => (get ? name : []));
 }
 
 describe("a unit", () => {
@@ -181,6 +181,15 @@ describe("an entity", () => {
       false,
     ]);
     expect(entities[0].resolve(parse("static int shared;", "third.c"))).toBeNull();
+  });
+
+  test("of a struct is not its namesake that another file defines", () => {
+    const units = ["struct item { int a; };", "struct item { char b; };", "struct item;"].map((text, at) =>
+      parse(text, `${at}.c`),
+    );
+    const [entity, ...others] = units.map((unit) => Entity.of(named(unit, "item")));
+    expect(units.map((unit) => entity.resolve(unit)?.position.path)).toEqual(["/0.c", undefined, "/2.c"]);
+    expect(others.map((other) => entity.equals(other))).toEqual([false, true]);
   });
 
   test("is null for what other units cannot see", () => {

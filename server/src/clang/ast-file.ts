@@ -13,6 +13,7 @@ const AGAIN = "Make it again with `clindex ast`";
 
 /** An AST file that has passed every check short of loading it. */
 export interface CheckedAst {
+  path: string;
   bytes: Buffer;
   /** It is, to the byte, what this libclang wrote. Any other may still hold damage that crashes libclang. */
   isSealed: boolean;
@@ -30,17 +31,21 @@ export function checkAstFile(path: string): CheckedAst {
   const description = describeAst(bytes);
   checkVersion(description);
   checkSources(description);
-  return { bytes, isSealed: description.seal !== undefined };
+  return { path, bytes, isSealed: description.seal !== undefined };
 }
 
-export function loadAstFile({ bytes, isSealed }: CheckedAst): TranslationUnit {
-  // libclang maps the file and reads it as it goes, so it gets a copy that nobody else can cut or change.
-  const unit = inTemporaryFolder(tmpdir(), (copy) => {
-    writeFileSync(copy, bytes);
-    // The hashes have shown the sources to be the same, whatever their dates.
-    const validation = { LIBCLANG_DISABLE_PCH_VALIDATION: isSealed ? "1" : null };
-    return inLibclangEnvironment(() => TranslationUnit.load(copy), validation);
-  });
+/** libclang maps the file and reads it as it goes. With `asCopy`, nobody can cut or change it meanwhile. */
+export function loadAstFile({ path, bytes, isSealed }: CheckedAst, asCopy: boolean): TranslationUnit {
+  // The hashes have shown the sources to be the same, whatever their dates.
+  const validation = { LIBCLANG_DISABLE_PCH_VALIDATION: isSealed ? "1" : null };
+  const load = (file: string): TranslationUnit | undefined =>
+    inLibclangEnvironment(() => TranslationUnit.load(file), validation);
+  const unit = asCopy
+    ? inTemporaryFolder(tmpdir(), (copy) => {
+        writeFileSync(copy, bytes);
+        return load(copy);
+      })
+    : load(resolve(path));
   if (unit) return unit;
   throw new UserError(
     "libclang refuses it: it is damaged, another build of Clang wrote it, or a module or precompiled header " +

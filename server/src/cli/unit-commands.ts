@@ -14,7 +14,7 @@ import type { Plan } from "../workspace/contexts.js";
 import { assertUsableBuild } from "../workspace/usable.js";
 import { findRoot } from "../workspace/roots.js";
 import { Exit, plural, printJson, withProject, type CommonOptions } from "./open.js";
-import { sourcePath } from "./places.js";
+import { printable, sourcePath } from "./places.js";
 
 interface IndexTestOptions extends Pick<CommonOptions, "json" | "libclang"> {
   pointAt: Point;
@@ -29,7 +29,8 @@ export async function ast(file: string, options: CommonOptions & { output?: stri
     throw new UserError(`${output} is named like a source file, so no AST is written there.`);
   const { setup, sources } = await prepare([file], options, ({ command, host }) => command ?? host);
   const { errors, firstError, dropped } = runTool(setup, "save", { source: sources[0]!, output });
-  if (options.json) printJson({ source: near(sources[0]!.path), output, errors, firstError, dropped });
+  if (options.json)
+    printJson({ source: near(sources[0]!.path), output, errors, firstError: firstError ?? null, dropped });
   for (const flag of dropped) console.error(`info: libclang does not take ${flag}, so it is left out.`);
   if (errors > 0)
     console.error(
@@ -64,7 +65,7 @@ export function indexTest(files: string[], options: IndexTestOptions): Promise<n
   const shown = (isListing ? answer.found : answer.location ? [answer.location] : []).map(
     (summary): NodeSummary => ({ ...summary, start: nearby(summary.start), last: nearby(summary.last) }),
   );
-  const comment = answer.comment === null ? [] : [printable(answer.comment)];
+  const comment = answer.comment === null ? [] : printableLines(answer.comment);
   if (json) printJson(isListing ? shown : shown[0] ? { ...shown[0], comment: answer.comment } : null);
   else if (shown.length > 0) console.log([...shown.map(formatSummary), ...comment].join("\n"));
   else if (!answer.location) console.error(`There is no declaration or statement at ${formatPoint(point)}.`);
@@ -105,13 +106,12 @@ function say({ severity, message }: Problem): void {
 function formatComment(comment: ListedComment): string {
   const { endLine, endColumn, kind, declaration, text } = comment;
   const about = declaration ? ` on ${declaration.kind} ${declaration.name || "(unnamed)"}` : "";
-  const lines = printable(text).replace(/^/gm, "    ");
-  return `${formatPoint(comment)}-${endLine}:${endColumn}: ${kind} comment${about}\n${lines}`;
+  const heading = `${formatPoint(comment)}-${endLine}:${endColumn}: ${kind} comment${about}`;
+  return [printable(heading), ...printableLines(text)].join("\n    ");
 }
 
-/** A control character in a comment must not reach the terminal. */
-function printable(text: string): string {
-  return text.replace(/(?![\t\n])\p{Cc}/gu, "\uFFFD");
+function printableLines(text: string): string[] {
+  return text.split("\n").map(printable);
 }
 
 function nearby<Place extends Point>(place: Place): Place {

@@ -1,6 +1,7 @@
 import { InvalidArgumentError, Option } from "commander";
 import type { Point } from "../tree/points.js";
 import { exitWith, type Commands } from "./commands.js";
+import { fileName } from "./open.js";
 import { ast, comments, indexTest } from "./unit-commands.js";
 
 const ONE_DASH = /^-(?:point-at(?:=.*)?|print-(?:refs|defs|decls)|help|json)$/s;
@@ -9,7 +10,7 @@ export function addUnitCommands(commands: Commands): void {
   commands
     .command("ast", "parse a file with the project's flags, and save it as an AST file")
     .argument("<file>", "a source or header")
-    .option("-o, --output <path>", "where to save it (default: NAME.ast in this folder)")
+    .option("-o, --output <path>", "where to save it (default: NAME.ast in this folder)", fileName)
     .action(exitWith(ast));
   commands
     .plain("index-test", "resolve a position in an AST file, and find its declaration's uses in others")

@@ -43,7 +43,7 @@ export class Cursor {
   }
 
   get #node(): Node {
-    this.#value.parse.assertAlive();
+    this.#reading.assertCurrent();
     return this.#value;
   }
 
@@ -182,7 +182,7 @@ export class Cursor {
       parent.children.reverse().map((child) => [child, parent]);
     const pending = below(this);
     for (let next; (next = pending.pop());) {
-      this.#value.parse.assertAlive();
+      this.#reading.assertCurrent();
       const result = visitor(...next);
       if (result === "stop") return;
       if (result !== "skip") for (const pair of below(next[0])) pending.push(pair);

@@ -40,7 +40,9 @@ export class Entity {
   }
 
   equals(other: Entity | null): boolean {
-    return other instanceof Entity && other.#sought.id === this.#sought.id;
+    if (!(other instanceof Entity)) return false;
+    const [a, b] = [this.#sought, other.#sought];
+    return a.id === b.id && (!a.definedIn || !b.definedIn || a.definedIn === b.definedIn);
   }
 
   toString(): string {

@@ -8,13 +8,22 @@ export class Reading {
   private found: Occurrences | undefined;
 
   constructor(
-    readonly unit: TranslationUnit,
+    private readonly owner: TranslationUnit,
     private readonly parsed: Tree,
   ) {}
 
-  /** Throws once the unit has been reparsed or disposed. */
-  get tree(): Tree {
+  /** Throws once the unit has been reparsed or disposed, as all the getters here do. */
+  assertCurrent(): void {
     this.parsed.parse.assertAlive();
+  }
+
+  get unit(): TranslationUnit {
+    this.assertCurrent();
+    return this.owner;
+  }
+
+  get tree(): Tree {
+    this.assertCurrent();
     return this.parsed;
   }
 

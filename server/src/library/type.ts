@@ -20,7 +20,7 @@ export class Type {
   }
 
   get #type(): NativeType {
-    void this.#reading.tree;
+    this.#reading.assertCurrent();
     return this.#value;
   }
 

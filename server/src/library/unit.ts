@@ -70,7 +70,7 @@ export class TranslationUnit {
       runTool({ ...settings, libclang: libclangInUse()! }, "rehearse", { file: path });
     }
     return new TranslationUnit(
-      because(failure, () => loadUnit(path, checked)),
+      because(failure, () => loadUnit(checked, { asCopy: true })),
       process.cwd(),
     );
   }

@@ -58,7 +58,7 @@ function withTree(file: string, action: (tree: Tree) => void): void {
   const failure = `${file} cannot be loaded`;
   const checked = risking(failure, () => checkAstFile(file));
   try {
-    const { unit, tree } = because(failure, () => loadUnit(file, checked));
+    const { unit, tree } = because(failure, () => loadUnit(checked));
     action(tree);
     unit.dispose();
   } catch (error) {

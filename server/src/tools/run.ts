@@ -36,7 +36,7 @@ export function runTool<Name extends keyof Tools>(
     throw isUsers ? new UserError(message) : Object.assign(new Error(message), { stack });
   }
   const reason = (): string => {
-    if ((error as NodeJS.ErrnoException | undefined)?.code === "ETIMEDOUT")
+    if (error && "code" in error && error.code === "ETIMEDOUT")
       return `it took more than ${seconds} s (the "parseTimeoutSeconds" setting)`;
     if (stderr?.includes(OUT_OF_MEMORY)) return `it needs more than ${memoryMB} MB (the "memoryMB" setting)`;
     const ending = signal ?? error?.message ?? `exit code ${status}`;

@@ -1,6 +1,6 @@
 import type { AstEntity } from "../ast/entities.js";
 import { append, sortedBy } from "../model/collections.js";
-import type { EntityId } from "../model/entity.js";
+import { isRecord, type EntityId } from "../model/entity.js";
 import { declaresName } from "./kinds.js";
 import { keyOf, type Node, type Root, type Tree } from "./tree.js";
 
@@ -10,6 +10,8 @@ export interface Sought {
   name: string;
   /** A system header declares it first. */
   isSystem: boolean;
+  /** For a class or enum, the file of its definition. Unrelated ones of one name share their `id`. */
+  definedIn: string | undefined;
 }
 
 interface Found {
@@ -17,8 +19,10 @@ interface Found {
   order: number[];
 }
 
-export function sought(tree: Tree, { id, name, cursor }: AstEntity): Sought {
-  return { id, name, isSystem: tree.placeOf(cursor)?.file.isSystem ?? false };
+export function sought(tree: Tree, { id, name, kind, cursor }: AstEntity): Sought {
+  const definition = isRecord(kind) || kind === "enum" ? cursor.definition : undefined;
+  const definedIn = definition && tree.placeOf(definition)?.file.path;
+  return { id, name, isSystem: tree.placeOf(cursor)?.file.isSystem ?? false, definedIn };
 }
 
 /** Where each entity is declared and used in one unit. Every answer is in the order of the code. */
@@ -45,7 +49,7 @@ export class Occurrences {
     return this.declarations(entity).filter(({ cursor }) => this.tree.isDefinition(cursor));
   }
 
-  private all({ id, name, isSystem }: Sought): Node[] {
+  private all({ id, name, isSystem, definedIn }: Sought): Node[] {
     const { tree } = this;
     // Most of a C++ unit is the standard library, which cannot know a name that it never spells.
     const wanted = new Set(
@@ -58,7 +62,9 @@ export class Occurrences {
     for (const found of this.dependent.get(name) ?? [])
       this.record(found, tree.entitiesOf(found.node.cursor));
     this.dependent.delete(name);
-    return sortedBy(this.byEntity.get(id) ?? [], ({ order }) => order).map(({ node }) => node);
+    const nodes = sortedBy(this.byEntity.get(id) ?? [], ({ order }) => order).map(({ node }) => node);
+    const own = definedIn && nodes.find(({ cursor }) => cursor.isDeclaration && cursor.isDefinition);
+    return own && tree.placeOf(own.cursor)?.file.path !== definedIn ? [] : nodes;
   }
 
   private add(root: Root, rootOrder: number): void {

@@ -69,9 +69,9 @@ function withAbsoluteFolders({ arguments: args, directory }: Command): string[] 
   });
 }
 
-export function loadUnit(path: string, checked: CheckedAst): OpenUnit {
-  const unit = loadAstFile(checked);
-  const tree = new Tree(unit.current, { directory: dirname(realPath(path)) });
+export function loadUnit(checked: CheckedAst, { asCopy = false } = {}): OpenUnit {
+  const unit = loadAstFile(checked, asCopy);
+  const tree = new Tree(unit.current, { directory: dirname(realPath(checked.path)) });
   // libclang reads a source when it first needs it, and by then that might have changed.
   void tree.files.all;
   return { unit, tree, dropped: [], unsaved: new Set() };
