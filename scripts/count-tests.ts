@@ -1,17 +1,23 @@
+// Prints one line of counts for vitest's JSON reports.
 import { existsSync, readFileSync } from "node:fs";
+import { basename } from "node:path";
 import type { JsonTestResults } from "vitest/node";
-import { UserError } from "../server/src/model/problem.js";
-import { runScript } from "./setup/run-script.js";
 
-await runScript(() => {
-  const report = process.argv[2];
-  if (!report || !existsSync(report))
-    throw new UserError("The tests did not run: vitest left no JSON report.");
+let [passed, failed] = [0, 0];
+for (const report of process.argv.slice(2)) {
+  if (!existsSync(report)) {
+    console.error(`Some tests did not run, which counts as a failure: vitest left no ${basename(report)}.`);
+    failed++;
+    process.exitCode = 2;
+    continue;
+  }
   const results = JSON.parse(readFileSync(report, "utf8")) as JsonTestResults;
   // A file that fails to load, or fails in a hook, has no failed test to count.
   const brokenFiles = results.testResults.filter(
     ({ status, assertionResults }) =>
       status === "failed" && assertionResults.every((test) => test.status !== "failed"),
   );
-  console.log(`${results.numPassedTests} passed, ${results.numFailedTests + brokenFiles.length} failed`);
-});
+  passed += results.numPassedTests;
+  failed += results.numFailedTests + brokenFiles.length;
+}
+console.log(`${passed} passed, ${failed} failed`);

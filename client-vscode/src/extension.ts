@@ -51,7 +51,8 @@ export function activate(context: ExtensionContext): void {
     workspace.onDidChangeConfiguration(
       (change) => change.affectsConfiguration(SECTION) && server.sendSettings(),
     ),
-    workspace.onDidGrantWorkspaceTrust(() => server.sendSettings()),
+    // Whether the workspace's own clang-format may run is decided at the start.
+    workspace.onDidGrantWorkspaceTrust(() => server.start()),
   );
   void warnOfRivals(context.globalState);
 }

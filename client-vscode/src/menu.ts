@@ -39,5 +39,7 @@ export async function showMenu(server: Server, watcher: StatusWatcher): Promise<
     entries.filter((each) => each !== false),
     { title: headline ?? "clindex", placeHolder: "Choose an action" },
   );
+  // The focus would go back to the status bar.
+  await commands.executeCommand("workbench.action.focusActiveEditorGroup");
   if (choice?.command) await commands.executeCommand(choice.command);
 }

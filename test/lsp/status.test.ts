@@ -159,3 +159,23 @@ test("configurations that differ only past the length of a label can be told apa
   expect(new Set(labels).size).toBe(3);
   expect(labelActiveConfiguration("/p", "/p/a.c", [units[1], units[0], units[2]])).toBe(labels[1]);
 });
+
+test("a libclang without its built-in headers gives a message with the way to install them", async () => {
+  const fixture = new Fixture("//- notes.txt\n");
+  const hide = "fs.existsSync = (path) => !/stddef\\.h$/.test(path) && real.existsSync(path)";
+  const client = await startServer(fixture, { env: patchingFs(fixture, hide) });
+  const { message } = await client.messages.waitFor(({ type }) => type === 1);
+  expect(message).toMatch(/such as stddef\.h, are missing\. Install them with `.+`/);
+});
+
+test("workers start from a program that, like Electron, is Node only when it is told to be", async () => {
+  const fixture = new Fixture(AREA);
+  const [electron, trace] = ["electron", "ran"].map((name) => join(dirname(fixture.root), name));
+  const script = `[ "$ELECTRON_RUN_AS_NODE" = 1 ] || exit 1\necho >> '${trace}'\nexec '${process.execPath}' "$@"`;
+  writeFileSync(electron, `#!/bin/sh\n${script}\n`, { mode: 0o755 });
+  const env = patchingFs(fixture, `process.execPath = ${JSON.stringify(electron)}`);
+  const client = await startServer(fixture, { env });
+  const { file } = await statusWhen(client, "main.c", ({ indexing }) => !indexing);
+  expect(file?.state).toBe("indexed");
+  expect(existsSync(trace)).toBe(true);
+});

@@ -2,7 +2,7 @@ import { join as shellJoin } from "shlex";
 import { databaseAdvice } from "../build/advice.js";
 import { displayPath } from "../build/files.js";
 import { isSource } from "../build/language.js";
-import { installCommand, type Libclang } from "../clang/locate.js";
+import { libclangProblems } from "../clang/shortcomings.js";
 import { messageOf, UserError, type Problem } from "../model/problem.js";
 import { loadSettings } from "../settings/settings.js";
 import { WorkerLost } from "../workers/worker.js";
@@ -15,15 +15,6 @@ import { Exit, plural, printJson, withProject, type CommonOptions } from "./open
 import { sourcePath } from "./places.js";
 
 const MAX_LISTED = 20;
-
-/** What a libclang older than each version gets wrong. */
-const SHORTCOMINGS: [fixedIn: number, text: string][] = [
-  [16, "concepts cannot be navigated, and parts of C++20 do not parse"],
-  [
-    19,
-    "it cannot tell where in a macro's body a name stands, so uses there are matched by name, and a name that a macro declares leads to the macro's use",
-  ],
-];
 
 interface Report {
   project: string;
@@ -133,22 +124,6 @@ async function examine(engine: Engine, path: string | undefined, report: Report)
   } finally {
     await worker.close();
   }
-}
-
-function libclangProblems({ major, resourceDir }: Libclang): Problem[] {
-  const lacks = SHORTCOMINGS.filter(([fixedIn]) => major !== undefined && major < fixedIn);
-  const problems = lacks.map(([fixedIn, text]): Problem => ({
-    severity: "warning",
-    message: `With libclang ${major}, ${text}. Version ${fixedIn} mends that.`,
-  }));
-  if (resourceDir) return problems;
-  return [
-    ...problems,
-    {
-      severity: "error",
-      message: `This libclang's built-in headers, such as stddef.h, are missing. Install them with \`${installCommand()}\`.`,
-    },
-  ];
 }
 
 function fileProblems(file: string, { dropped, diagnostics }: Inspection): Problem[] {

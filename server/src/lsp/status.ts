@@ -1,5 +1,6 @@
 import type * as lsp from "vscode-languageserver";
 import { installCommand, locateLibclang } from "../clang/locate.js";
+import { libclangProblems } from "../clang/shortcomings.js";
 import type { Progress } from "../index/indexer.js";
 import { messageOf } from "../model/problem.js";
 import { statusOfFile } from "../workspace/file-status.js";
@@ -24,6 +25,7 @@ export function serveStatus(connection: lsp.Connection, session: Session): lsp.S
   session.onProject((project) => {
     project.on("progress", (state) => progress.set(project, state));
     for (const event of ["progress", "problem", "log"] as const) project.on(event, changed);
+    project.once("log", () => void reportBrokenLibclang(session, project));
   });
 
   connection.onRequest(STATUS, async (params: StatusParams | undefined): Promise<Status> => {
@@ -37,6 +39,13 @@ export function serveStatus(connection: lsp.Connection, session: Session): lsp.S
     return { ...status, indexing: sum(workspace.projects.flatMap((each) => progress.get(each) ?? [])) };
   });
   return {};
+}
+
+/** Without its built-in headers, nearly every file has errors, none of which names the cause. */
+async function reportBrokenLibclang({ messages }: Session, project: Project): Promise<void> {
+  const engine = await project.engine().catch(() => undefined);
+  for (const problem of engine ? libclangProblems(engine.libclang) : [])
+    if (problem.severity === "error") messages.report(problem);
 }
 
 async function statusOfProject(session: Session, project: Project, path?: string): Promise<Status> {

@@ -1,0 +1,245 @@
+// One window serves all the steps, in order, since it takes long to start.
+import { existsSync, readdirSync, readFileSync, statSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { afterAll, afterEach, beforeAll, expect, test } from "vitest";
+import { Project, SETUP } from "./project.js";
+import { startVscode } from "./vscode-server.js";
+import { STATUS_ITEM, Workbench } from "./workbench.js";
+
+const UNITS = `/// A length in the units that this build shows.
+double shown(double kilometres) {
+#ifdef IMPERIAL
+  return kilometres / 1.609344;
+#else
+  return kilometres;
+#endif
+}
+`;
+const DIMMED = '[class*="TextEditorDecorationType"]';
+const ROW = ".quick-input-list .monaco-list-row";
+
+const project = new Project();
+const compilerRan = join(project.home, "compiler-ran");
+let server: Awaited<ReturnType<typeof startVscode>>;
+let code: Workbench;
+
+const status = () => expect.poll(() => code.status());
+const text = () => expect.poll(async () => (await code.lines()).join("\n"));
+
+beforeAll(async () => {
+  project.write("src/units.cpp", UNITS);
+  project.write("tools/convert.c", "int convert(void) { return 0; }\n");
+  project.write("tools/gcc", `#!/bin/sh\necho >> '${compilerRan}'\nexec gcc "$@"\n`, 0o755);
+  project.write("tools/probe.c", "int probe;\n");
+  project.write(".clindex.json", "{\n  // Shared by everyone.\n  \n}\n");
+  const units = ["c++ -c src/units.cpp", "c++ -DIMPERIAL -c src/units.cpp"];
+  project.writeDatabase("build", [...units, "tools/gcc -c tools/probe.c"]);
+  project.writeDatabase("out/with-tools", [...units, "cc -c tools/convert.c"]);
+  await Promise.all([
+    startVscode(project).then((started) => (server = started)),
+    Workbench.launch().then((launched) => (code = launched)),
+  ]);
+  await code.visit(server.url);
+});
+
+afterEach(async ({ task }) => {
+  if (task.result?.state !== "fail") return;
+  const name = `failed-${task.name.replace(/\W+/g, "-").slice(0, 40)}`;
+  const folder = SETUP.screenshots ?? join(tmpdir(), "clindex-screenshots");
+  await code.screenshot(name, folder);
+  console.error(`The window is in ${join(folder, name)}.png. VS Code said:\n${server.log()}`);
+  await code.press("Escape");
+});
+
+afterAll(async () => {
+  await code?.browser.close();
+  await server?.stop();
+});
+
+test("a compiler in the workspace is run only once the workspace is trusted", async () => {
+  const warning = code.notification("To allow it, trust the workspace.");
+  await warning.waitFor();
+  await code.screenshot("restricted");
+  expect(existsSync(compilerRan)).toBe(false);
+  await warning.getByRole("button", { name: "Manage Workspace Trust" }).click();
+  await code.find(".workspace-trust-editor .monaco-button", /^Trust/).click();
+  await expect.poll(() => existsSync(compilerRan)).toBe(true);
+  await code.run("View: Close All Editors");
+});
+
+test("the status item says that the file is indexed", async () => {
+  await code.open("src/main.cpp", 13, 37);
+  await code.shows(`${STATUS_ITEM}[aria-label*="main.cpp is indexed"] .codicon-check`);
+  await status().toBe("clindex");
+});
+
+test("hover shows the documentation from the header", async () => {
+  await code.open("src/main.cpp", 13, 37);
+  await code.press("Control+K", "Control+I");
+  await code.shows(".monaco-hover", /double .*distance\(Point from, Point to\).*Measures the straight line/s);
+  await code.screenshot("hover");
+  await code.press("Escape");
+});
+
+test("F12 goes to the definition in another file", async () => {
+  await code.open("src/main.cpp", 13, 37);
+  await code.press("F12");
+  await code.isAt("src/geometry.cpp", 7, 8);
+  expect((await code.lines())[6]).toMatch(/^double distance/);
+});
+
+test("Shift+F12 lists the references in all files", async () => {
+  await code.open("src/main.cpp", 13, 37);
+  await code.press("Shift+F12");
+  await code.shows(".peekview-title", "References (4)");
+  await expect
+    .poll(async () => (await code.texts(".ref-tree .reference-file .label-name")).sort())
+    .toEqual(["geometry.cpp", "geometry.h", "main.cpp", "route.cpp"]);
+  await code.screenshot("references");
+  await code.find(".peekview-actions .codicon-close").click();
+});
+
+test("Alt+O switches between source and header", async () => {
+  await code.open("src/route.cpp");
+  await code.press("Alt+O");
+  await code.isAt("include/route.h");
+  await code.press("Alt+O");
+  await code.isAt("src/route.cpp");
+  expect((await code.lines())[0]).toBe('#include "route.h"');
+});
+
+test("completion offers members, with their documentation", async () => {
+  await code.open("src/main.cpp", 12, 1);
+  await code.page.keyboard.type("  walk.");
+  await code.shows(".suggest-widget .monaco-list-row.focused", /add|length/);
+  await code.press("Control+Space");
+  await code.shows(".suggest-details", /the last place to visit|Kilometres from the first stop/);
+  await code.screenshot("completion");
+  await code.press("Escape");
+  await code.revert();
+});
+
+test("a typo is marked as it is typed, and a quick fix mends it", async () => {
+  await code.open("src/main.cpp", 11, 15);
+  await code.press("Backspace");
+  await text().toContain("habour");
+  await code.shows(".monaco-editor.focused .squiggly-error");
+  await code.shows(".lightBulbWidget, .codicon-gutter-lightbulb, .codicon-gutter-lightbulb-auto-fix");
+  await code.press("Control+.");
+  await code.shows(".action-widget .monaco-list-row.focused", "harbour");
+  await code.screenshot("quick-fix");
+  await code.press("Enter");
+  await text().not.toContain("habour");
+  await expect.poll(() => code.page.locator(".squiggly-error").count()).toBe(0);
+  await code.revert();
+});
+
+test("F2 renames a function in open and closed files", async () => {
+  await code.run("View: Close All Editors");
+  await code.open("src/main.cpp", 13, 37);
+  await code.press("F2");
+  await code.find(".rename-box input:focus").fill("span");
+  await code.screenshot("rename");
+  await code.press("Enter");
+  const uses = (name: string) => readFileSync(join(project.root, name), "utf8").match(/\b(span|distance)\(/g);
+  const files = ["include/geometry.h", "src/geometry.cpp", "src/main.cpp", "src/route.cpp"];
+  await expect.poll(() => files.map(uses)).toEqual(files.map(() => ["span("]));
+});
+
+test("the status item names the configuration, and picking another dims the other branch", async () => {
+  await code.open("src/units.cpp");
+  await status().toBe("clindex: default");
+  await expect.poll(() => code.lines(DIMMED)).toContain("  return kilometres / 1.609344;");
+  await code.statusItem.click();
+  await code.choose("Pick Configuration");
+  await expect.poll(() => code.texts(ROW)).toEqual(["defaultin use", "-DIMPERIAL"]);
+  await code.choose("-DIMPERIAL");
+  await status().toBe("clindex: -DIMPERIAL");
+  await expect.poll(() => code.lines(DIMMED)).toContain("  return kilometres;");
+  expect(await code.lines(DIMMED)).not.toContain("  return kilometres / 1.609344;");
+  await code.statusItem.hover();
+  await code.shows(".workbench-hover", "Its configuration is -DIMPERIAL, one of 2.");
+  await code.screenshot("configuration");
+  await code.restMouse();
+});
+
+test("after a restart the file is in the configuration that was picked", async () => {
+  await code.open("src/units.cpp");
+  const shown = await code.recordStatus();
+  await code.run("clindex: Restart");
+  await expect.poll(shown).toContain("codicon-loading");
+  await status().toBe("clindex: -DIMPERIAL");
+  await expect.poll(() => code.lines(DIMMED)).toContain("  return kilometres;");
+});
+
+test("rebuilding makes a new index, and the status item counts the files", async () => {
+  await code.open("src/main.cpp");
+  await status().toBe("clindex");
+  const cache = project.env.CLINDEX_CACHE_DIR;
+  const newest = () =>
+    Math.max(...readdirSync(cache).map((name) => statSync(join(cache, name, "index.sqlite")).birthtimeMs));
+  const before = newest();
+  const shown = await code.recordStatus();
+  await code.run("clindex: Rebuild Index");
+  await expect.poll(shown).toMatch(/indexing \d\/6/);
+  await status().toBe("clindex");
+  expect(newest()).toBeGreaterThan(before);
+});
+
+test("the status item leads to the reason why a file is not indexed, and on to the doctor", async () => {
+  await code.open("tools/convert.c");
+  await status().toBe("clindex: not indexed");
+  await code.statusItem.click();
+  await code.shows(
+    ".quick-input-title",
+    "convert.c is not indexed, because the compilation database does not list it",
+  );
+  await code.screenshot("not-indexed");
+  await code.choose("Doctor");
+  await text().toMatch(/^libclang +.*clang version.*^Command +borrowed from a neighbour/ms);
+  await code.screenshot("doctor");
+});
+
+test("picking a database that lists the file gets it indexed, until the choice is taken back", async () => {
+  await code.open("tools/convert.c");
+  await code.run("clindex: Pick Compilation Database");
+  await code.shows(ROW, /^build\/compile_commands\.json\s*in use/);
+  await code.screenshot("databases");
+  await code.choose("out/with-tools/compile_commands.json");
+  await status().toBe("clindex");
+  await code.run("clindex: Pick Compilation Database");
+  await code.choose("Automatic");
+  await status().toBe("clindex: not indexed");
+});
+
+test(".clindex.json takes comments and completes the settings", async () => {
+  await code.open(".clindex.json", 3, 3);
+  await code.shows('[id="status.editor.mode"]', "JSON with Comments");
+  // The server for JSON starts with the first such file, and tells nobody when it is ready.
+  await expect
+    .poll(
+      async () => {
+        const offered = await code.texts(".suggest-widget .monaco-list-row .label-name");
+        if (!offered.includes("addFlags")) await code.press("Escape", "Control+Space");
+        return offered;
+      },
+      { interval: 1000 },
+    )
+    .toEqual(expect.arrayContaining(["addFlags", "compileCommands", "exclude"]));
+  await code.screenshot("project-file");
+  await code.press("Escape");
+  expect(await code.page.locator(".squiggly-error, .squiggly-warning").count()).toBe(0);
+});
+
+test("a libclang that is missing gives a message and a red status item, until that is mended", async () => {
+  await code.open("src/main.cpp");
+  project.write(".clindex.json", '{ "libclang": "/nowhere/[a](command:b)/libclang.so" }');
+  const message = code.notification("which does not exist");
+  await message.getByRole("button", { name: "Open Settings" }).waitFor();
+  await status().toBe("clindex: cannot start");
+  await code.screenshot("no-libclang");
+  expect(await message.locator(".notification-list-item-message a").count()).toBe(0);
+  project.write(".clindex.json", "{}");
+  await status().toBe("clindex");
+});
