@@ -109,8 +109,47 @@ test("a rename in C is refused with its reason, and allowed where names only loo
     ["PRIVATE(^secret)", "x", "allowed"],
     ["#define ^MODE_FAST", "x", "pasted together"],
     ["list { int ^size", "x", "in the macro SIZE, means the field map::size (a.c:15) in another expansion"],
+    ["int ^tmp", "x", "is a variable of the macro SWAP"],
     ["^out:", "x", "The macro FAIL names"],
   ]);
+});
+
+test("a macro whose name is pasted through other macros is refused, and one that could be gets a caution", async () => {
+  const cases = await Cases.of(String.raw`
+    //- m.h
+    #define CAT(a, b) CAT_(a, b)
+    #define CAT_(a, b) a##b
+    #define THIRD(a, b, n, ...) n
+    #define SUM(...) CAT(SUM_, THIRD(__VA_ARGS__, 2, 1))(__VA_ARGS__)
+    #define SUM_1(a) a
+    #define SUM_2(a, b) a + b
+    #define PIN(x) PIN_##x
+    #define PORT(x) PIN(x)
+    #define PIN_A 1
+    #define PIN_B 2
+    #define PIN_C 3
+    #define PREFIX LED_
+    #define LED_ON 1
+    #define SUMMIT 8
+    //- a.c
+    #include "m.h"
+    int count;
+    int f(void) { __asm__("incl count"); return SUM(1, 2) + PORT(A) + CAT(PREFIX, ON) + SUMMIT; }
+    #if 0
+    int unbuilt = PORT(B);
+    #endif
+  `);
+  await check(cases, [
+    ["^SUM_2", "x2", "pasted together by the macro SUM at a.c:3"],
+    ["^PIN_A", "x2", "pasted together by the macro PORT at a.c:3"],
+    ["^LED_ON", "x2", "pasted together by the macro CAT at a.c:3"],
+  ]);
+  const notes = async (where: string) => (await renameIn(cases.workspace, cases.find(where), "fresh")).notes;
+  expect(await notes("^SUM_1")).toEqual([expect.stringContaining("A macro at m.h:4 can paste")]);
+  expect(await notes("^PIN_B")).toEqual([expect.stringContaining("A macro at a.c:5 can paste")]);
+  expect(await notes("^PIN_C")).toEqual([expect.stringContaining("A macro at m.h:7 can paste")]);
+  expect(await notes("^SUMMIT")).toEqual([]);
+  expect(await notes("int ^count")).toEqual([expect.stringContaining("The assembly at a.c:3")]);
 });
 
 test("a rename in C++ is refused where lookup would find something else", async () => {
@@ -143,6 +182,7 @@ test("a rename in C++ is refused where lookup would find something else", async 
   await check(cases, [
     ["int ^global", "class", "keyword of C++"],
     ["char* ^what", "x", "system symbol"],
+    ["noexcept ^override", "x", "keyword"],
     ["^std::", "x", "system symbol"],
     ["^operator==", "x", "operator"],
     ["{} ^== ", "x", "operator"],

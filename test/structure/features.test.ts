@@ -10,7 +10,12 @@ import { inEveryState } from "../support/checks.js";
 import type { Fixture } from "../support/fixture.js";
 import { find, PROJECT } from "./project.js";
 
-const [HEADER, SOURCE, MAIN] = ["include/shapes.h", "src/shapes.cpp", "src/main.cpp"];
+const [HEADER, SOURCE, MAIN, TABLES] = [
+  "include/shapes.h",
+  "src/shapes.cpp",
+  "src/main.cpp",
+  "tables/tables.c",
+];
 
 type Check = (
   structure: Structure,
@@ -55,6 +60,15 @@ const outlines: Check = async (structure, fixture) => {
   expect
     .soft(await outline(MAIN))
     .toEqual(["function total 3-3 double (const Shape &s)", "function main 4-14 int ()"]);
+  expect
+    .soft((await outline("src/legacy.cpp")).slice(2))
+    .toEqual([
+      "struct Rule<Rule<int>> 3-3 template struct",
+      "class Window 5-5 inactive",
+      "  method show 5-5 inactive",
+      "function open_window 6-9 inactive",
+      "method Frame::Frame 11-11 inactive",
+    ]);
 };
 
 const searches: Check = async (structure) => {
@@ -105,6 +119,10 @@ const types: Check = async (structure, _, at) => {
   expect.soft(await implementations(MAIN, "area")).toEqual(["geo::Box::area", "geo::Circle::area"]);
   expect.soft(await implementations(MAIN, "Shape")).toEqual(["geo::Box", "geo::Circle", "geo::Crate"]);
   expect.soft(await implementations("c/driver.h", "read")).toEqual(["disk_read", "tape_read"]);
+  expect.soft(await implementations(TABLES, "open")).toEqual(["o1", "o2", "o3", "o4"]);
+  expect.soft(await implementations(TABLES, "close")).toEqual(["c1", "c2"]);
+  expect.soft(await implementations(TABLES, "run")).toEqual(["c2", "o1"]);
+  expect.soft(await implementations(TABLES, "table")).toEqual(["c1", "o1", "o2"]);
 };
 
 const calls: Check = async (structure, fixture, at) => {
@@ -125,6 +143,9 @@ const calls: Check = async (structure, fixture, at) => {
   expect.soft(await shown(structure.callees(at(SOURCE, "Circle(double")))).toEqual(["printf 7"]);
   expect.soft(await shown(structure.callers({ name: "printf" }))).toEqual(["geo::Circle::Circle 7"]);
   expect.soft(await shown(structure.callers(at("c/driver.h", "read")))).toEqual(["start 6"]);
+  expect
+    .soft(await shown(structure.callees(at(TABLES, "drive"))))
+    .toEqual(["device::close 18", "hook 18", "table 18"]);
   // Each program has its own `main`.
   expect.soft(await shown(structure.callees(at("c/tool.c", "main")))).toEqual(["setup 2"]);
   expect.soft((await structure.callers(at(MAIN, "total"))).value[0].symbol.path).toBe(fixture.path(MAIN));
@@ -185,6 +206,7 @@ const colours: Check = async (structure, fixture) => {
       ]),
     );
   expect.soft(await shown(HEADER)).toContain("printf function defaultLibrary globalScope");
+  expect.soft(await shown("src/legacy.cpp")).toContain("Old struct globalScope deprecated");
 };
 
 test("every feature gives the same from the stored index and from edited files", () =>

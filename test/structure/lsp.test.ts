@@ -130,13 +130,14 @@ test("a full client gets nested symbols and inactive regions, and waits for no o
   //- slow.c
   #include "pipe"
   //- lonely.h
-  int alone;
+  [[deprecated]] int alone;
   `);
   const pipe = fixture.makePipe("pipe");
   const textDocument = {
     documentSymbol: {
       hierarchicalDocumentSymbolSupport: true,
       symbolKind: { valueSet: Object.values(lsp.SymbolKind) },
+      tagSupport: { valueSet: [lsp.SymbolTag.Deprecated] },
     },
     foldingRange: { lineFoldingOnly: true },
     inactiveRegionsCapabilities: { inactiveRegions: true },
@@ -163,7 +164,9 @@ test("a full client gets nested symbols and inactive regions, and waits for no o
   expect(await ask("foldingRange")).toContainEqual({ startLine: 3, endLine: 8 });
 
   await client.open("lonely.h");
-  expect(await about(client, "lonely.h")("documentSymbol")).toMatchObject([{ name: "alone" }]);
+  expect(await about(client, "lonely.h")("documentSymbol")).toMatchObject([
+    { name: "alone", tags: [lsp.SymbolTag.Deprecated] },
+  ]);
   await client.open("config.h", "#define FAST 1\n");
   await regions(range(7, 0, 15));
   expect(client.messages.all).toEqual([]);

@@ -71,6 +71,38 @@ export const PROJECT = `
   int start(struct ops *ops) { ops->read =
     &tape_read; return ops->read(setup()); }
   int stop(void) { return 0; }
+  //- tables/tables.c
+  typedef int (*handler)(int);
+  struct size { int w, h; };
+  typedef struct device { const char *name; handler open; struct size size; int (*close)(int); } device_t;
+  int o1(int), o2(int), o3(int), o4(int), c1(int), c2(int), stray(int);
+  #define TWO "c", 0
+  const struct device one = { "a", o1, { 1, 2 }, c1 };
+  device_t many[] = { { "b", /* , */ &o2 }, [3] = { .name = "b", (handler)o3, .close = c2 } };
+  device_t by_macro = { TWO, { 0 }, stray };
+  device_t without_braces = { "d", 0, 1, 2, stray };
+  device_t chosen = { "e",
+  #if 0
+    stray,
+  #endif
+    o4 };
+  struct { int key; handler run; } commands[] = { { 1, o1 }, { 2, c2 } };
+  handler table[] = { o1, o2 }, hook;
+  int *flag;
+  int drive(device_t *d) { table[1] = c1; if (*flag) (void)0; return (*d->close)(1) + (*hook)(2) + table[0](3); }
+  //- src/legacy.cpp
+  struct [[deprecated]] Old {};
+  template <class T> struct Rule {};
+  template <> struct Rule<Rule<int>> : Old {};
+  #ifdef _WIN32
+  class Window { void show() const {} };
+  static int
+  open_window(int) {
+    struct Local {};
+  }
+  int declared();
+  Frame::Frame() : size{1} {}
+  #endif
   //- c/tool.c
   int setup(void) { return 1; }
   int main(void) { return setup(); }

@@ -59,6 +59,7 @@ export function describe(
       declaration.deducedType = type.replace(/\(lambda at .*?:\d+:\d+\)/g, "(lambda)");
   }
   if (entity.local) declaration.local = true;
+  else if (!isLibrarysOwn && cursor.isDeprecated) declaration.deprecated = true;
   if (entity.internal) declaration.internal = true;
   // An alias's USR names the file that declared it first, which differs between units.
   else if (/^c:(?:@|objc\()/.test(entity.usr)) declaration.usr = entity.usr;

@@ -51,3 +51,19 @@ export function accessToPart(source: SourceText, first: number): "write" | "addr
     ? "address"
     : undefined;
 }
+
+/** Whether the name that ends at `last` is called as in `(*p->name)(…)` or `name[i](…)`, which libclang takes for a read. */
+export function isCalledIndirectly(source: SourceText, last: number): boolean {
+  const { tokens } = source;
+  const markAt = (token: number): string | undefined => source.bytes[tokens.start(token)];
+  let after = tokens.next(last);
+  while (markAt(after) === "[") after = tokens.next(source.closing(after) ?? tokens.count);
+  if (markAt(after) === "(") return after !== tokens.next(last);
+  if (markAt(after) !== ")" || markAt(tokens.next(after)) !== "(") return false;
+  let opening = last;
+  for (let depth = 1; depth > 0 && opening > 0;) {
+    opening = tokens.previous(opening);
+    depth += markAt(opening) === ")" ? 1 : markAt(opening) === "(" ? -1 : 0;
+  }
+  return source.wordAfter(opening) === "*" && !/^(?:if|while)$/.test(source.wordBefore(opening));
+}

@@ -1,5 +1,6 @@
 import type { Cursor } from "../clang/cursor.js";
 import { SymbolRole } from "../clang/indexing.js";
+import { TypeKind } from "../clang/kinds.js";
 import { isInMacro, type SourceLocation } from "../clang/parse.js";
 import { memoize } from "../model/collections.js";
 import { isFunction, isRecord, isValue } from "../model/entity.js";
@@ -11,7 +12,7 @@ import type { AstEntity } from "./entities.js";
 import { nameAt, type FactsBuilder, type Name } from "./facts-builder.js";
 import { GenericChoices } from "./generic.js";
 import { argumentBehind, listEntryBehind } from "./pasting.js";
-import { accessToPart, spelledAt } from "./spelling.js";
+import { accessToPart, isCalledIndirectly, spelledAt } from "./spelling.js";
 import { AT_FILE_SCOPE, type Survey, type Use } from "./survey.js";
 import { isCompilerMade, isExplicitInstantiation } from "./templates.js";
 
@@ -188,14 +189,18 @@ function siteOf({ file, offset }: Use): Name {
 function rolesOf({ entity, roles: reported, holder, isExpression }: Use, name: Name | undefined): number {
   let roles = holder.instantiated ? Role.Instantiated : 0;
   for (const [theirs, ours] of SAME_MEANING) if (reported & theirs) roles |= ours;
+  const isPointerCall =
+    isExpression && name && isCalledIndirectly(name.file.source, name.last) && leadsToFunction(entity);
+  if (isPointerCall) return roles | Role.Call | (isFunction(entity.kind) ? 0 : Role.Read);
   if (roles & (Role.Declaration | ACCESS)) return roles;
   if (entity.kind === "constructor" && isExpression) return roles | Role.Call;
-  const isCalledThroughStar =
-    isFunction(entity.kind) &&
-    name?.file.source.code(name.first - 2, name.last + 2).replace(/ /g, "") === `(*${entity.name})(`;
-  if (isCalledThroughStar) return roles | Role.Call;
   if (isFunction(entity.kind)) return roles | (isExpression ? Role.Address : 0);
   if (!isValue(entity.kind)) return roles;
   const access = name && accessToPart(name.file.source, name.first);
   return roles | (access === "write" ? Role.Write : access === "address" ? Role.Address : Role.Read);
+}
+
+function leadsToFunction({ kind, cursor }: AstEntity): boolean {
+  const type = isValue(kind) ? cursor.type?.canonical.innermost.kind : undefined;
+  return isFunction(kind) || type === TypeKind.FunctionProto || type === TypeKind.FunctionNoProto;
 }

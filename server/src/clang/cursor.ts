@@ -27,6 +27,7 @@ const Policy = {
   ConstantsAsWritten: 23,
 };
 const Evaluated = { Integer: 1, Float: 2 };
+const DEPRECATED = 1;
 
 let visitor: (child: Words) => Visit;
 // C also passes the parent and client data. Leaving them undeclared saves decoding them.
@@ -133,6 +134,10 @@ export class Cursor {
 
   get hasAttributes(): boolean {
     return clang.hasAttributes(this.native) !== 0;
+  }
+
+  get isDeprecated(): boolean {
+    return clang.getAvailability(this.native) === DEPRECATED;
   }
 
   get isInlineNamespace(): boolean {

@@ -64,5 +64,6 @@ export const TypeKind = {
   Pointer: 101,
   Record: 105,
   Enum: 106,
+  FunctionNoProto: 110,
   FunctionProto: 111,
 } as const;

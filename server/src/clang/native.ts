@@ -190,6 +190,7 @@ function bind(library: ReturnType<typeof koffi.load>) {
     isFunctionLikeMacro: toNumber("uint Cursor_isMacroFunctionLike(Cursor)"),
     isAnonymousRecord: toNumber("uint Cursor_isAnonymousRecordDecl(Cursor)"),
     isScopedEnum: toNumber("uint EnumDecl_isScoped(Cursor)"),
+    getAvailability: toNumber("uint getCursorAvailability(Cursor)"),
     hasAttributes: toNumber("uint Cursor_hasAttrs(Cursor)"),
     getNumOverloadedDecls: toNumber("uint getNumOverloadedDecls(Cursor)"),
     getOverloadedDecl: fn<[Words, number], Words>("Cursor getOverloadedDecl(Cursor, uint)"),

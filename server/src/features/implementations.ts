@@ -4,12 +4,13 @@ import { isFunction, isRecord, type EntityId } from "../model/entity.js";
 import { Role, type Occurrence } from "../model/facts.js";
 import { locationKey, splitLines } from "../model/position.js";
 import { overridersOf } from "./hierarchy.js";
+import { functionsListedFor } from "./initialisers.js";
 import { meansSameType } from "./namesakes.js";
 import { symbolsOf, type CodeSymbol } from "./symbols.js";
 import { direct, targetsOf, withAutoResolved, type Subject, type Target } from "./targets.js";
 
-/** What stands between a pointer and the function that is stored in it: `=`, and perhaps a cast, `&` or a qualifier. */
-const ASSIGNMENT = /^\s*=\s*(?:\([^;=]*\)\s*)?&?\s*(?:\w*::)*$/;
+/** What stands between a pointer and the function that is stored in it: `=`, and perhaps a subscript, a cast, `&` or a qualifier. */
+const ASSIGNMENT = /^\s*(?:\[[^\]]*\]\s*)*=\s*(?:\([^;=]*\)\s*)?&?\s*(?:\w*::)*$/;
 
 /**
  * The overrides of a method, the classes below a class, or the functions that are stored in a pointer.
@@ -26,7 +27,8 @@ export function implementations(index: Index, subject: Subject): CodeSymbol[] {
 function implementationsOf(index: Index, target: Target): CodeSymbol[] {
   const { id, kind } = target;
   const place = (ids: EntityId[]): CodeSymbol[] => ids.flatMap((other) => symbolsOf(index, other));
-  if (kind === "field" || kind === "variable") return place(functionsStoredIn(index, id));
+  if (kind === "field" || kind === "variable")
+    return place([...functionsStoredIn(index, id), ...functionsListedFor(index, id)]);
   if (!isFunction(kind) && !isRecord(kind)) return [];
   const isOurs = meansSameType(index, target);
   const overriders = place(overridersOf(index, id)).filter(({ path }) => isOurs(path));

@@ -1,9 +1,11 @@
 import type { Index } from "../index/view.js";
 import { groupBy, sortedBy } from "../model/collections.js";
 import { isFunction, isRecord, qualifiedName, type EntityKind } from "../model/entity.js";
+import { literalPattern } from "../model/patterns.js";
 import { comparePositions, encloses, positionKey, type Range } from "../model/position.js";
 import { Layout } from "../source/layout.js";
 import { TokenKind } from "../source/lexer.js";
+import { inactiveDefinitions } from "./inactive-outline.js";
 import { ownRowOf } from "./own-facts.js";
 import { detailOf, shortened } from "./signatures.js";
 import { spanning, symbolsIn, type CodeSymbol } from "./symbols.js";
@@ -23,7 +25,7 @@ export interface OutlineItem {
 const MAX_LABEL_TOKENS = 100;
 
 /** What a file declares, nested as it is written. */
-export function outline(index: Index, path: string): OutlineItem[] {
+export function outline(index: Index, path: string, inactiveCode: boolean): OutlineItem[] {
   const row = ownRowOf(index, path);
   if (!row) return [];
   const layout = Layout.of(index.textOf(path) ?? "");
@@ -39,6 +41,12 @@ export function outline(index: Index, path: string): OutlineItem[] {
     ...[...expanded.values()].map((made) => expansionOf(layout, made)),
     ...unnamedNamespaces(layout, row.store.details(row.id).outline.inactive),
     ...marks(layout),
+    ...(inactiveCode
+      ? inactiveDefinitions(
+          layout,
+          index.occurrencesIn(path, (other) => other === row),
+        )
+      : []),
   ];
   return tidy(nest(items), "");
 }
@@ -155,13 +163,22 @@ function tidy(items: OutlineItem[], scope: string): OutlineItem[] {
   });
 }
 
-function nameIn(outer: string, { name, scope, kind }: CodeSymbol): string {
+function nameIn(outer: string, symbol: CodeSymbol): string {
+  const { scope, kind } = symbol;
+  const name = symbol.name + specialisedFor(symbol);
   const isApart = isFunction(kind) || isRecord(kind) || kind === "variable";
   if (!isApart || `${outer}::`.startsWith(`${scope}::`)) return name;
   return qualifiedName({
     name,
     scope: scope.startsWith(`${outer}::`) ? scope.slice(outer.length + 2) : scope,
   });
+}
+
+/** The `<int>` of a class that specialises a template. */
+function specialisedFor({ name, kind, signature }: CodeSymbol): string {
+  const pattern = String.raw`^template.*?\b(?:struct|class|union) ${literalPattern(name)}(<.*?>)(?: final)?(?: : |$)`;
+  const found = isRecord(kind) && name ? new RegExp(pattern, "s").exec(signature)?.[1] : undefined;
+  return shortened(found ?? "");
 }
 
 /** `typedef struct {…} point;` is one thing to a reader. */

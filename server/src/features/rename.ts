@@ -4,7 +4,8 @@ import type { Index } from "../index/view.js";
 import { nameId } from "../model/facts.js";
 import { locationKey, type FilePosition, type Location } from "../model/position.js";
 import { Clashes } from "../rename/clashes.js";
-import { conventionNote, refuseLibrarySwitch } from "../rename/conventions.js";
+import { assemblyNote, conventionNote, refuseLibrarySwitch } from "../rename/conventions.js";
+import { checkIndirectPastes } from "../rename/indirect-pastes.js";
 import { checkAvailable, checkSpelling } from "../rename/names.js";
 import { checkMacros } from "../rename/pasting.js";
 import { placeIn, Refusal } from "../rename/refusal.js";
@@ -62,6 +63,7 @@ export function rename(
   const edited = places.flatMap(({ word, doubt }) => (doubt ? [] : word));
   checkAvailable(name, new Set(edited.map(({ path }) => index.viewpoint.isCpp(path))), family.hasMacro);
   new Clashes(survey, edited, name).check();
+  const pastingNote = checkIndirectPastes(survey);
   return {
     oldName,
     edits: places.map(({ word: { path, range }, doubt, sharedUsing }) => ({
@@ -79,6 +81,8 @@ export function rename(
       family.overloadedAt &&
         `Other overloads of "${oldName}" are renamed too, since the name at ${survey.place(family.overloadedAt)} may stand for any of them.`,
       conventionNote(survey),
+      assemblyNote(survey, edited),
+      pastingNote,
     ].filter((note) => note !== undefined),
   };
 }

@@ -103,8 +103,8 @@ function classifierFor(
     const { range, roles } = use;
     const meaning = meaningOf(use);
     const written = lines[range.start.line]?.slice(range.start.character, range.end.character);
-    // A literal with a suffix calls an operator too.
-    if (!meaning || !written || /^\.?\d|["']/.test(written)) return undefined;
+    // A literal with a suffix calls an operator too, and so does the colon of a range-based for.
+    if (!meaning || !written || /^\.?\d|["']|^:$/.test(written)) return undefined;
     const { id, kind } = meaning;
     const isOperator = !/[\p{L}_$]/u.test(written);
     let traits = id === undefined ? 0 : traitsOf(id, kind);

@@ -11,6 +11,7 @@ import { byRelevance } from "./order.js";
 export interface CodeSymbol
   extends Location, Pick<Declaration, "id" | "name" | "scope" | "kind" | "extent" | "signature" | "parent"> {
   isDefinition: boolean;
+  isDeprecated: boolean;
   /** It is in a system header. */
   isLibrary: boolean;
   /** A macro made it, and `range` is that macro's name. */
@@ -103,6 +104,7 @@ function toSymbol(declaration: Found<Declaration>): CodeSymbol {
     // After an edit that could not be parsed, only the name has been followed.
     extent: encloses(extent, range) ? extent : range,
     isDefinition,
+    isDeprecated: declaration.deprecated === true,
     isLibrary: row.declarationsOnly,
     isExpanded: false,
   };

@@ -21,6 +21,7 @@ export const Trait = {
   classScope: 1 << 11,
   fileScope: 1 << 12,
   globalScope: 1 << 13,
+  deprecated: 1 << 14,
 } as const;
 
 /** A member says `static` and `virtual` in its class and not at its definition. */
@@ -62,6 +63,7 @@ function traitsOf(index: Index, declaration: Found<Declaration>): number {
   const behindParameters = after.slice(after.lastIndexOf(")"));
   let traits = scopeOf(index, declaration);
   if (row.declarationsOnly || predefined) traits |= Trait.defaultLibrary;
+  if (declaration.deprecated) traits |= Trait.deprecated;
   if (/\bstatic\b/.test(before)) traits |= Trait.static;
   if (kind === "constructor" || kind === "destructor") traits |= Trait.constructorOrDestructor;
   if (isFunction(kind) && (bases || /\bvirtual\b/.test(before))) traits |= Trait.virtual;

@@ -7,7 +7,7 @@ import type { Answer, Patience } from "../workspace/asking.js";
 import type { Structure } from "../workspace/structure.js";
 import { respondAt } from "./responses.js";
 import type { Session } from "./session.js";
-import { symbolKindOf } from "./symbols.js";
+import { symbolKindOf, tagsOf } from "./symbols.js";
 
 type Item = lsp.CallHierarchyItem & lsp.TypeHierarchyItem;
 type Ask<Value> = (subject: Subject, patience: Patience) => Promise<Answer<Value[]>>;
@@ -24,13 +24,14 @@ export function serveHierarchies(
 ): lsp.ServerCapabilities {
   const { documents } = session;
   const { callHierarchy, typeHierarchy } = connection.languages;
-  const knownKinds = session.params.capabilities.textDocument?.documentSymbol?.symbolKind?.valueSet;
+  const { symbolKind, tagSupport } = session.params.capabilities.textDocument?.documentSymbol ?? {};
 
   function toItems(symbols: CodeSymbol[]): Item[] {
     const convert = documents.toEditor();
     return symbols.map((symbol) => ({
       name: symbol.name || `(anonymous ${symbol.kind})`,
-      kind: symbolKindOf(symbol.kind, knownKinds),
+      kind: symbolKindOf(symbol.kind, symbolKind?.valueSet),
+      tags: tagsOf(symbol, tagSupport),
       detail: symbol.scope ? qualifiedName(symbol) : undefined,
       ...convert({ path: symbol.path, range: symbol.extent }),
       selectionRange: convert(symbol).range,

@@ -1,5 +1,6 @@
 import * as lsp from "vscode-languageserver";
 import type { OutlineItem } from "../features/outline.js";
+import type { CodeSymbol } from "../features/symbols.js";
 import type { Structure } from "../workspace/structure.js";
 import { pathIn, respond } from "./requests.js";
 import { respondIn } from "./responses.js";
@@ -39,6 +40,14 @@ export function symbolKindOf(kind: OutlineItem["kind"], known: lsp.SymbolKind[] 
   return known?.includes(best) ? best : plain;
 }
 
+export function tagsOf(
+  symbol: CodeSymbol | undefined,
+  support: { valueSet?: lsp.SymbolTag[] } | undefined,
+): lsp.SymbolTag[] | undefined {
+  const { Deprecated } = lsp.SymbolTag;
+  return symbol?.isDeprecated && support?.valueSet?.includes(Deprecated) ? [Deprecated] : undefined;
+}
+
 export function serveSymbols(
   connection: lsp.Connection,
   session: Session,
@@ -52,12 +61,21 @@ export function serveSymbols(
       structure.outline(path, patience),
     );
     if (!items) return [];
-    const { symbolKind, hierarchicalDocumentSymbolSupport } = textDocument?.documentSymbol ?? {};
+    const { symbolKind, tagSupport, hierarchicalDocumentSymbolSupport } = textDocument?.documentSymbol ?? {};
     const convert = documents.rangesToEditor(pathIn(session, params)!);
-    const nested = ({ name, detail, kind, extent, range, children }: OutlineItem): lsp.DocumentSymbol => ({
+    const nested = ({
+      name,
+      detail,
+      kind,
+      extent,
+      range,
+      children,
+      symbol,
+    }: OutlineItem): lsp.DocumentSymbol => ({
       name,
       detail,
       kind: symbolKindOf(kind, symbolKind?.valueSet),
+      tags: tagsOf(symbol, tagSupport),
       range: convert(extent),
       selectionRange: convert(range),
       children: children.length > 0 ? children.map(nested) : undefined,
@@ -74,6 +92,7 @@ export function serveSymbols(
     return (found ?? []).map((symbol) => ({
       name: symbol.name,
       kind: symbolKindOf(symbol.kind, workspace?.symbol?.symbolKind?.valueSet),
+      tags: tagsOf(symbol, workspace?.symbol?.tagSupport),
       location: convert(symbol),
       containerName: symbol.scope,
     }));
@@ -83,8 +102,8 @@ export function serveSymbols(
 }
 
 function flattened(symbols: lsp.DocumentSymbol[], uri: string, containerName = ""): lsp.SymbolInformation[] {
-  return symbols.flatMap(({ name, kind, range, children = [] }) => [
-    { name, kind, location: { uri, range }, containerName },
+  return symbols.flatMap(({ name, kind, tags, range, children = [] }) => [
+    { name, kind, tags, location: { uri, range }, containerName },
     ...flattened(children, uri, containerName ? `${containerName}::${name}` : name),
   ]);
 }

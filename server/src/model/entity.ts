@@ -69,6 +69,7 @@ export interface Declaration extends Entity {
   bitWidth?: number;
   /** A macro from the compiler or the command line. It has no place, so `range` is that of a use. */
   predefined?: true;
+  deprecated?: true;
   macro?: MacroDefinition;
 }
 

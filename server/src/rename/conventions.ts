@@ -1,6 +1,8 @@
 import { wordSet } from "../build/options.js";
 import { isRecord } from "../model/entity.js";
-import { isPlaceholder } from "./words.js";
+import { literalPattern } from "../model/patterns.js";
+import { TokenKind } from "../source/lexer.js";
+import { isPlaceholder, type Word } from "./words.js";
 import { Refusal } from "./refusal.js";
 import type { Survey } from "./survey.js";
 
@@ -42,4 +44,23 @@ export function conventionNote({ index, name, declarations }: Survey): string | 
   return isConventional
     ? `C++ and its library look up "${name}" by that name, as in a range-based for. Such uses cannot follow a rename.`
     : undefined;
+}
+
+/** A caution for a function or variable that the text of an `asm` in an edited file names. */
+export function assemblyNote(survey: Survey, edited: Word[]): string | undefined {
+  const { name, text, declarations } = survey;
+  if (!declarations.some(({ kind, local }) => !local && /^(?:function|variable)$/.test(kind)))
+    return undefined;
+  const spelled = new RegExp(String.raw`(?:(?<![\w%[])|\\[nt])${literalPattern(name)}\b`);
+  for (const path of new Set(edited.map((word) => word.path))) {
+    const source = text.sourceOf(path);
+    for (const { 0: head, index } of source.bytes.matchAll(/\b(?:__)?asm(?:__)?\b[\w\s]*\(/g)) {
+      const opening = source.tokens.indexFrom(index + head.length - 1);
+      for (let token = opening, end = source.closing(opening) ?? opening; token < end; token++) {
+        if (source.tokens.kind(token) === TokenKind.Literal && spelled.test(source.word(token)))
+          return `The assembly at ${survey.place(text.token(path, token))} names "${name}", and was left as it is.`;
+      }
+    }
+  }
+  return undefined;
 }

@@ -51,7 +51,8 @@ export class Survey {
     const name = (this.name = spellingOf(start));
     if (name === "operator") throw new Refusal(OPERATOR);
     const isDeclared = start.facts.some(({ kind, roles }) => kind && !(roles & (Role.Link | Role.Implicit)));
-    if (!isDeclared && isReserved(name, index.viewpoint.isCpp(start.path)))
+    const isCpp = index.viewpoint.isCpp(start.path);
+    if (!isDeclared && (isReserved(name, isCpp) || (isCpp && /^(?:override|final)$/.test(name))))
       throw new Refusal(`"${name}" is a keyword.`);
     this.meanings = new Meanings(index, text, name);
     const target = this.target();
@@ -104,10 +105,16 @@ export class Survey {
   }
 
   unknownStart(): Refusal {
+    const { macro, facts } = this.start;
+    if (macro && facts.some(({ kind, roles }) => kind === "variable" && roles & Role.Unconfirmed))
+      return new Refusal(
+        `"${this.name}" is a variable of the macro ${spellingOf(macro)}, and the compiler does not report its uses.`,
+        true,
+      );
     const why = isInactive(this.start)
       ? "No configuration compiles this code, so"
       : this.start.macro
-        ? "No expansion of this macro has been compiled, so"
+        ? "The compiler has not resolved this name in any expansion of its macro, so"
         : "The compiler has not resolved this name, so";
     return new Refusal(
       `${why} what "${this.name}" means here would be a guess. Start at its declaration.`,

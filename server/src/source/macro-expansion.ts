@@ -44,7 +44,22 @@ export function expandMacroCall(
   }
 }
 
+/** The tokens that `##` makes while the macro call at the start of `text` is expanded, as far as that gets. */
+export function namesPastedBy(
+  text: string,
+  lookup: (name: string) => MacroDefinition | undefined,
+): Set<string> {
+  const expander = new Expander(lookup);
+  try {
+    expander.expandFirst(tokenize(text).reverse());
+  } catch (error) {
+    if (!(error instanceof TooMuchWork)) throw error;
+  }
+  return expander.pasted;
+}
+
 class Expander {
+  readonly pasted = new Set<string>();
   private readonly active = new Set<string>();
   private readonly macros = new Map<string, { parameters?: string[]; body: Token[] } | undefined>();
   private work = 0;
@@ -182,7 +197,9 @@ class Expander {
       if (pastes && !stringizes && operand.text === call.variadic && body[at - 2]?.text === ",") {
         if (call.omitsVariadic) output.pop();
       } else if (pastes) {
-        tokens = [...paste(output.pop()!, tokens[0]!), ...tokens.slice(1)];
+        const [left, right] = [output.pop()!, tokens[0]!];
+        if (left.text && right.text && body[at + 1]?.text !== "##") this.pasted.add(left.text + right.text);
+        tokens = [...paste(left, right), ...tokens.slice(1)];
       }
       pastes = false;
       for (const added of tokens) {

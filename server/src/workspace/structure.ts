@@ -29,7 +29,9 @@ export class Structure {
   constructor(private readonly workspace: Workspace) {}
 
   outline(path: string, patience?: Patience): Promise<Answer<OutlineItem[]>> {
-    return this.aboutFile(path, patience, (index) => outline(index, path));
+    return this.aboutFile(path, patience, (index, { options }) =>
+      outline(index, path, options.settings.inactiveCode),
+    );
   }
 
   links(path: string, patience?: Patience): Promise<Answer<Include[]>> {

@@ -1,0 +1,188 @@
+import type { Found, Index } from "../index/view.js";
+import { sortedBy, uniqueBy } from "../model/collections.js";
+import { isFunction, isRecord, type Declaration, type EntityId } from "../model/entity.js";
+import { Role } from "../model/facts.js";
+import { encloses, locationKey, type Location, type Range } from "../model/position.js";
+import { Layout } from "../source/layout.js";
+import { TokenKind } from "../source/lexer.js";
+import { inactiveRegions } from "./inactive.js";
+import { meansSameType } from "./namesakes.js";
+
+/** The first and last token of one value in braces. */
+type Element = [first: number, last: number];
+
+/** The functions that lists in braces put into a field or an array of pointers, by their position. */
+export function functionsListedFor(index: Index, id: EntityId): EntityId[] {
+  const pointer = [...index.declarationsOf(id, Role.Definition)][0] ?? index.describe(id);
+  if (!pointer || holdsRecord(index, pointer)) return [];
+  if (pointer.kind === "variable") {
+    const lists = new Lists(index, pointer.path);
+    return lists.behind(pointer, 0).flatMap((list) => lists.functionsIn(list));
+  }
+  const record = index
+    .declarationsIn(pointer.path)
+    .find(({ id, extent }) => id === pointer.parent && encloses(extent, pointer.range));
+  const fields = record ? fieldsOf(index, record) : [];
+  if (!record || !fields.some((field) => field.id === id)) return [];
+  return usesOfType(index, record).flatMap((use) => {
+    const lists = new Lists(index, use.path);
+    return lists
+      .ofType(use, record)
+      .flatMap((list) => lists.valueOf(list, fields, id))
+      .flatMap((value) => lists.functionsIn(value));
+  });
+}
+
+/** In order, as far as each takes one place in a list: a base class or an anonymous member does not. */
+function fieldsOf(index: Index, record: Found<Declaration>): Declaration[] {
+  const inside = index
+    .declarationsIn(record.path, (row) => row.id === record.row.id && row.store === record.row.store)
+    .filter(({ id, range }) => id !== record.id && encloses(record.extent, range));
+  const fields = sortedBy(
+    inside.filter(({ kind, parent }) => kind === "field" && parent === record.id),
+    ({ offset = 0, range: { start } }) => [offset, start.line, start.character],
+  );
+  const isPlain = !record.bases && !inside.some(({ kind }) => kind === "constructor");
+  const end = fields.findIndex(({ range }) =>
+    inside.some(({ kind, extent }) => isRecord(kind) && encloses(extent, range)),
+  );
+  return isPlain ? fields.slice(0, end < 0 ? undefined : end) : [];
+}
+
+/** Where the record, or an alias of it, is named. */
+function usesOfType(index: Index, record: Found<Declaration>): Location[] {
+  const isOurs = meansSameType(index, record);
+  const types = new Set([record.id]);
+  const uses: Location[] = [];
+  for (const type of types) {
+    const found = index
+      .occurrencesOf(type)
+      .filter(({ path, roles }) => !(roles & (Role.MacroBody | Role.Implicit | Role.Link)) && isOurs(path));
+    for (const path of new Set([record.path, ...found.map((use) => use.path)]))
+      for (const { id, kind, typeEntity } of index.declarationsIn(path))
+        if (kind === "typedef" && typeEntity === type) types.add(id);
+    for (const use of found) uses.push(use);
+  }
+  return uniqueBy([record, ...uses], locationKey);
+}
+
+function holdsRecord(index: Index, { typeEntity, signature, underlyingType = "" }: Declaration): boolean {
+  let type = index.describe(typeEntity ?? 0);
+  if (type?.kind === "typedef") type = index.describe(type.typeEntity ?? 0) ?? type;
+  return isRecord(type?.kind) && !/^[^=]*\*/.test(underlyingType || signature);
+}
+
+/** Reads the lists in braces of one file. */
+class Lists {
+  private readonly layout: Layout;
+  private inactive: Range[] | undefined;
+
+  constructor(
+    private readonly index: Index,
+    private readonly path: string,
+  ) {
+    this.layout = Layout.of(index.textOf(path) ?? "");
+  }
+
+  /** The lists in `T a = {…}`, `T b[] = {{…}, {…}}`, `(T){…}` and `struct T {…} c = {…}`. */
+  ofType(use: Location, record: Found<Declaration>): Element[] {
+    const { source, closers } = this.layout;
+    let token = source.tokens.next(this.tokenAt(use));
+    if (locationKey(use) === locationKey(record)) {
+      const body = source.word(token) === "{" ? token : source.tokens.next(token);
+      token = source.tokens.next(closers.get(body) ?? token);
+    } else if (source.word(token) === ")") token = source.tokens.next(token);
+    while (source.word(token) === "const") token = source.tokens.next(token);
+    if (source.word(token) === "{") return [[token, closers.get(token) ?? token]];
+    return source.isIdentifier(token) ? this.behind({ path: this.path, range: source.rangeOf(token) }) : [];
+  }
+
+  /** The lists that initialise the variable named at `name`, `depth` levels down; by default, an array's items. */
+  behind(name: Location, depth?: number): Element[] {
+    const { source, closers } = this.layout;
+    let [token, dimensions] = [this.tokenAt(name), 0];
+    for (; token < source.tokens.count && !/^[{;,]$/.test(source.word(token)); token++) {
+      if (source.word(token) === "[") dimensions++;
+      // The body of a function that returns the type.
+      if (source.word(token) === "(" && depth === undefined && !source.wordBefore(token).startsWith("__"))
+        return [];
+      token = closers.get(token) ?? token;
+    }
+    let lists: Element[] = source.word(token) === "{" ? [[token, closers.get(token) ?? token]] : [];
+    for (let level = depth ?? dimensions; level > 0; level--)
+      lists = lists
+        .flatMap((list) => this.elementsOf(list))
+        .flatMap(([first, last]) => {
+          while (first < last && source.word(first) !== "{") first++;
+          return closers.get(first) === last ? [[first, last] as Element] : [];
+        });
+    return lists;
+  }
+
+  /** Nothing where a macro or omitted braces make the count uncertain. */
+  valueOf(list: Element, fields: Declaration[], id: EntityId): Element[] {
+    const { source } = this.layout;
+    let position = 0;
+    for (const [first, last] of this.elementsOf(list)) {
+      const isDesignated = source.word(first) === ".";
+      if (isDesignated) position = fields.findIndex(({ name }) => name === source.wordAfter(first));
+      const field = fields[position++];
+      if (!field || this.mayBeSeveral([first, last])) return [];
+      if (field.id === id) return [[first, last]];
+      const isAggregate = /^[^=(]*\[/.test(field.signature) || holdsRecord(this.index, field);
+      if (isAggregate && !/[}"]$/.test(source.word(last))) return [];
+    }
+    return [];
+  }
+
+  functionsIn([first, last]: Element): EntityId[] {
+    const range = this.layout.source.rangeOf(first, last);
+    return this.usesIn(range).flatMap(({ entity, kind, roles }) =>
+      isFunction(kind) && roles & Role.Address ? entity : [],
+    );
+  }
+
+  private elementsOf([opening, closing]: Element): Element[] {
+    const { source, closers } = this.layout;
+    const elements: Element[] = [];
+    let open: Element | undefined;
+    for (let token = opening + 1; token < closing; token++) {
+      const kind = source.tokens.kind(token);
+      if (kind === TokenKind.DirectiveStart) token = source.directiveEnd(token);
+      else if (kind === TokenKind.Comment || this.isInactive(token)) continue;
+      else if (source.word(token) === ",") open = undefined;
+      else {
+        if (!open) elements.push((open = [token, token]));
+        open[1] = token = closers.get(token) ?? token;
+      }
+    }
+    return elements;
+  }
+
+  private mayBeSeveral([first, last]: Element): boolean {
+    const { source } = this.layout;
+    if (source.word(first) === "{") return false;
+    return this.usesIn(source.rangeOf(first, last)).some(({ entity, kind }) => {
+      let body = kind === "macro" ? (this.index.describe(entity)?.macro?.body ?? "") : "0";
+      for (let earlier = ""; earlier !== body;) [earlier, body] = [body, body.replace(/\([^()]*\)/g, " ")];
+      return body === "" || /,|__VA_ARGS__/.test(body);
+    });
+  }
+
+  private usesIn(range: Range): ReturnType<Index["occurrencesOnLine"]> {
+    const { start, end } = range;
+    return Array.from({ length: end.line - start.line + 1 }, (_, at) => start.line + at)
+      .flatMap((line) => this.index.occurrencesOnLine(this.path, line))
+      .filter((use) => encloses(range, use.range));
+  }
+
+  private isInactive(token: number): boolean {
+    this.inactive ??= inactiveRegions(this.index, this.path);
+    return this.inactive.some((skipped) => encloses(skipped, this.layout.source.rangeOf(token)));
+  }
+
+  private tokenAt({ range }: Location): number {
+    const { tokens, lines } = this.layout.source;
+    return tokens.indexFrom(lines.offset(range.start));
+  }
+}
