@@ -12,6 +12,7 @@ import {
 import { SELECTOR } from "./documents.js";
 import { ID } from "./ids.js";
 import { SECTION, userSettings } from "./settings.js";
+import { provideWorkspaceSymbols } from "./symbols.js";
 
 /** The language server's process, across restarts. */
 export class Server {
@@ -97,6 +98,7 @@ export class Server {
       // Settings that were given here would stay in force after the user has removed them.
       initializationOptions: () => ({ trustWorkspace: workspace.isTrusted }),
       middleware: {
+        provideWorkspaceSymbols,
         workspace: {
           configuration: ({ items }) =>
             items.map(({ section, scopeUri }) => (section === SECTION ? userSettings(scopeUri) : null)),

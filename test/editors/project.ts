@@ -33,7 +33,8 @@ export class Project {
     const inherited = Object.entries(process.env).filter(
       ([name]) => !/^(?:XDG_|VSCODE_|VITEST|NODE_ENV)/.test(name),
     );
-    return { ...Object.fromEntries(inherited), HOME: this.home, CLINDEX_CACHE_DIR: join(this.home, "cache") };
+    const own = { HOME: this.home, TMPDIR: SETUP.folder, CLINDEX_CACHE_DIR: join(this.home, "cache") };
+    return { ...Object.fromEntries(inherited), ...own };
   }
 
   write(name: string, text: string, mode?: number) {

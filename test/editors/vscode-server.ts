@@ -1,7 +1,7 @@
 import { execFile, spawn } from "node:child_process";
 import { randomUUID } from "node:crypto";
 import { once } from "node:events";
-import { mkdirSync, writeFileSync } from "node:fs";
+import { mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { promisify } from "node:util";
 import { SETUP, type Project } from "./project.js";
@@ -26,6 +26,12 @@ const SETTINGS = {
   "extensions.ignoreRecommendations": true,
   "telemetry.telemetryLevel": "off",
 };
+
+const HIDE_LIBCLANG = `const fs = require("fs"), { readdirSync } = fs;
+fs.readdirSync = (...args) => readdirSync(...args).filter((name) => !/^libclang/.test(name));
+require("module").syncBuiltinESMExports();
+delete process.env.CLINDEX_LIBCLANG;
+`;
 
 /** VS Code's server on the loopback address, with the extension installed. */
 export async function startVscode(project: Project) {
@@ -61,6 +67,15 @@ export async function startVscode(project: Project) {
         .match(/^\[\d\d:.*/gm)
         ?.slice(-20)
         .join("\n"),
+    /** From the next clindex on. VS Code passes no NODE_OPTIONS down, so the installed copy has to load the patch. */
+    hideLibclang() {
+      const extensions = join(data, "extensions");
+      const installed = readdirSync(extensions).find((name) => name.startsWith("clindex."));
+      const dist = join(extensions, installed, "dist");
+      writeFileSync(join(dist, "hide.cjs"), HIDE_LIBCLANG);
+      const program = readFileSync(join(dist, "clindex.js"), "utf8");
+      writeFileSync(join(dist, "clindex.js"), program.replace(/^(?:#!.*)?/, 'import "./hide.cjs";'));
+    },
     async stop() {
       kill();
       await closed;

@@ -17,6 +17,7 @@ double shown(double kilometres) {
 }
 `;
 const DIMMED = '[class*="TextEditorDecorationType"]';
+const [VARIABLE, CONSTANT] = ["rgb(156, 220, 254)", "rgb(79, 193, 255)"];
 const ROW = ".quick-input-list .monaco-list-row";
 
 const project = new Project();
@@ -74,6 +75,15 @@ test("the status item says that the file is indexed", async () => {
   await status().toBe("clindex");
 });
 
+test("arguments have hints, and a constant has another colour than a variable", async () => {
+  await code.open("src/main.cpp");
+  await text().toMatch(/distance\(from:\s*home, to:\s*harbour\)/);
+  const colourOf = (name: string) =>
+    code.find(".view-line > span > span", name).evaluate((span: Element) => getComputedStyle(span).color);
+  // The grammar alone takes both for plain variables.
+  await expect.poll(() => Promise.all(["walk", "bakery"].map(colourOf))).toEqual([VARIABLE, CONSTANT]);
+});
+
 test("hover shows the documentation from the header", async () => {
   await code.open("src/main.cpp", 13, 37);
   await code.press("Control+K", "Control+I");
@@ -98,6 +108,18 @@ test("Shift+F12 lists the references in all files", async () => {
     .toEqual(["geometry.cpp", "geometry.h", "main.cpp", "route.cpp"]);
   await code.screenshot("references");
   await code.find(".peekview-actions .codicon-close").click();
+});
+
+test("a symbol is found by its qualified name", async () => {
+  await code.search("#geo::dist");
+  await code.shows(ROW, "geometry::distance");
+  await code.screenshot("symbols");
+  await code.choose("geometry::distance");
+  await code.isAt("src/geometry.cpp", 7, 8);
+  await code.search("#::Route");
+  await code.choose(/^\s*::Route/);
+  await code.isAt("include/route.h", 8, 7);
+  expect((await code.lines())[7]).toBe("class Route {");
 });
 
 test("Alt+O switches between source and header", async () => {
@@ -232,14 +254,38 @@ test(".clindex.json takes comments and completes the settings", async () => {
   expect(await code.page.locator(".squiggly-error, .squiggly-warning").count()).toBe(0);
 });
 
-test("a libclang that is missing gives a message and a red status item, until that is mended", async () => {
+test("the status item leads to the log, and to the settings with their descriptions", async () => {
+  await code.open("src/main.cpp");
+  await code.statusItem.click();
+  await code.choose("Show Log");
+  await code.shows(".output-view .view-line");
+  await code.screenshot("log");
+  await code.run("View: Toggle Panel Visibility");
+  await code.open("src/main.cpp");
+  await code.statusItem.click();
+  await code.choose("Open Settings");
+  await code.shows(".setting-item-description", "Compiler arguments in GCC syntax");
+  await code.screenshot("settings");
+  expect(await code.texts(".setting-item-description")).not.toContain("");
+});
+
+test("a wrong path to libclang gives a message and a red status item, until that is mended", async () => {
   await code.open("src/main.cpp");
   project.write(".clindex.json", '{ "libclang": "/nowhere/[a](command:b)/libclang.so" }');
   const message = code.notification("which does not exist");
   await message.getByRole("button", { name: "Open Settings" }).waitFor();
   await status().toBe("clindex: cannot start");
-  await code.screenshot("no-libclang");
+  await code.screenshot("wrong-libclang");
   expect(await message.locator(".notification-list-item-message a").count()).toBe(0);
   project.write(".clindex.json", "{}");
   await status().toBe("clindex");
+});
+
+test("on a machine without libclang, a message says how to install it", async () => {
+  server.hideLibclang();
+  await code.run("clindex: Restart");
+  const message = code.notification(/none was found\. Install it with .*apt-get install libclang/);
+  await message.getByRole("button", { name: "Install libclang" }).waitFor();
+  await status().toBe("clindex: no libclang");
+  await code.screenshot("no-libclang");
 });

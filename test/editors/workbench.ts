@@ -133,9 +133,14 @@ export class Workbench {
     await this.page.screenshot({ path: join(folder, `${name}.png`) });
   }
 
-  private async quickOpen(text: string, label: string) {
+  /** The first character says what for: `>` for commands, `#` for symbols. */
+  async search(text: string) {
     await this.press("F1");
     await this.find(".quick-input-box input").fill(text);
+  }
+
+  private async quickOpen(text: string, label: string) {
+    await this.search(text);
     await this.choose(label);
   }
 }
