@@ -84,6 +84,17 @@ describe("completion", () => {
     [cpp("int x;\n#define TWICE(a) 2 * LARG$0"), "2 * LARGER(${1:a}, ${2:b})"],
     [cpp("int x;\n#ifdef LARG$0\n#endif"), "#ifdef LARGER\n"],
     [cpp("#if LARG$0\n#endif"), "#if LARGER\n"],
+    [cpp("#if def$0\n#endif"), "#if defined(${1:macro})"],
+    [cpp("#if __has_include(<sub/d$0)\n#endif"), "(<sub/deep.h>)"],
+    [cpp("#if 0\nvoid f(geo::Box box) { box.ar$0 }\n#endif"), "box.area()"],
+    [
+      cpp("#ifdef NO\n#if 1\nint a;\n#endif\n#if NO\nint quiet = 1, b = qui$0;\n#endif\n#endif"),
+      "b = quiet;",
+    ],
+    [cpp("int x;\r\n#if 1\r\nvoid f() {}\r\n#else\r\nvoid f() { int inner; inn$0 }\r\n#endif"), "; inner }"],
+    [body("\n#ifdef NO\nint inner;\n#if NO\n#elif 0\ninn$0\n#endif\n#endif\n"), "\ninner\n"],
+    [["steps.inc", "#if 0\ntotal += pair->$0\n#endif"], "pair->left"],
+    [body("do$0"), "} while ("],
     [cpp("#ifn$0"), "#ifndef ${1:macro}"],
     [cpp('#include "su$0"'), '#include "sub/"'],
     [cpp('#include "sub/d$0"\n'), '#include "sub/deep.h"\n'],
@@ -103,10 +114,25 @@ describe("completion", () => {
   test("members are those that can be used, the likely ones first", async () => {
     const { items, isIncomplete } = await complete(body("box.$0"), ".");
     expect(items.slice(0, 4).map(({ label }) => label)).toEqual(["grow", "area", "draw", "layer"]);
-    expect(items.map(({ label }) => label)).not.toContain("secret");
+    expect(items.filter(({ label }) => /^(?:secret|Box|Shape)$/.test(label))).toEqual([]);
     expect(items.filter(({ tags }) => tags).map(({ label }) => label)).toEqual(["size"]);
     expect(items[1]).toMatchObject({ detail: "int", labelDetails: { detail: "() const" } });
     expect(isIncomplete).toBe(false);
+  });
+
+  test("a reserved name needs its underscore or its very first letters", async () => {
+    expect(await labels(body("int pointed, __pointer; poin$0"))).toEqual(["pointed", "__pointer"]);
+    expect(await labels(body("__poin$0"))).toContain("__POINTER_WIDTH__");
+  });
+
+  test("after goto come the labels of that function", async () => {
+    const other = "void g(void) {\nother: ;\n}\n";
+    const own = "switch (n) { case ONE: default: goto unwritten; }\nagain: n = n ? n : 1;\ngoto $0\nout: ;";
+    expect(await labels(c(`${other}void f(int n) {\n${own}\n}\n${other}`))).toEqual([
+      "again",
+      "out",
+      "unwritten",
+    ]);
   });
 
   test("a long list is cut, and narrows as the user types on", async () => {
@@ -199,6 +225,10 @@ describe("signature help", () => {
       "Makes a square.",
     ],
     [body("geo::make<geo::Box>($0)"), "T *make<class T>(«Args &&args...»)", undefined],
+    [body("geo::Ptr<$0> p;"), "struct Ptr<«class T»>", undefined],
+    [body("box.grow(geo::make<geo::Ptr<int>, $0"), "T *make<class T, «class ...Args»>()", undefined],
+    [body("box.grow(many_1<2, $0)"), "void grow(int across, «int down = 0», ...)", "Each way."],
+    [body("\n#if 0\nbox.grow(1, $0);\n#endif\n"), "void grow(int across, «int down = 0», ...)", "Each way."],
     [body("geo::Other().area($0)"), "int area()", "Not of a box."],
     [c('void f(void) { print("a, b", 1, 2$0); }'), "int print(const char *format, «...»)", undefined],
     [c("void f(buffer *b) { b->read(0, $0); }"), "int read(char *into, «int size»)", undefined],
@@ -224,7 +254,7 @@ describe("signature help", () => {
     ]);
   });
 
-  test.each(["if ($0) {}", "box.area()$0;", "box.grow([] { $0 }());", "unknown($0);"])(
+  test.each(["if ($0) {}", "box.area()$0;", "box.grow([] { $0 }());", "unknown($0);", "many_1<$0"])(
     "there is none in %s",
     async (code) => expect(await help(body(code))).toBeNull(),
   );

@@ -107,6 +107,19 @@ describe("quick fixes", () => {
     ]);
   });
 
+  test.each([
+    "// Licence.\n\n«#include <string.h>\n»/** Doc. */\n",
+    '#include "inner.h" // Why.\r\n«#include <string.h>\r\n»#if 0\r\n#include "outer.h"\r\n#endif\r\n',
+    "#define _GNU_SOURCE\n«#include <string.h>\n»\n",
+    '#ifndef GUARD\n#define GUARD\n#include "inner.h"\n«#include <string.h>\n»',
+  ])("a function of the C library gets its header: %j", async (head) => {
+    const code = `int f(void) { return strlen("a"); }\n${head.includes("GUARD") ? "#endif" : ""}`;
+    const { actions } = await diagnose(head.replace(/«.*»/s, "") + code, "plain.c");
+    expect(actions.map(({ title }) => title)).toEqual(["Include <string.h>"]);
+    const edits = actions[0].edit.changes[editor.client.uri("plain.c")];
+    expect(editor.applied("plain.c", edits)).toBe(head.replace(/[«»]/g, "") + code);
+  });
+
   test("a macro's body is not edited for one of its uses", async () => {
     const { actions, diagnostics } = await diagnose("#define GET countr\nint counter, x = GET;");
     expect([diagnostics.length, actions]).toEqual([1, []]);
@@ -159,6 +172,8 @@ describe("inlay hints", () => {
     'auto a = Box(«name:»"a"); auto b = new Pair; auto c = static_cast<long>(1); auto d = [] {}; auto e«: Box *» = make<Box>();',
     "auto f()«-> double» { return 1.0; } auto g() -> int { return 1; }",
     "template <class T> void f(T t) { auto a = t.get(); }",
+    "template <class T> void f(T t) { scale(«factor:»t, «round:»false); log(«level:»1, t, t); }",
+    "void g(int left); void g(char *right); template <class T> void f(T t) { g(t); }",
     "#if 0\nint a = scale(2);\n#endif\n/* é😀 */ int b = scale(«factor:»2);",
   ])("%s", async (expected) => {
     const text = DECLARATIONS + expected.replace(/«.*?»/g, "");

@@ -17,7 +17,7 @@ test("any text has a word, a call and scopes that lie within it, or none", () =>
     fc.property(soup, (text) => {
       const word = wordAtEnd(text);
       if (word && word.site.kind !== "include") expect(text.slice(word.start)).toMatch(/^[\wé\\\n ]*$/);
-      const call = callAtEnd(text);
+      const call = callAtEnd(new Tokens(text));
       if (call) expect("({,").toContain(text[call.argumentStart - 1]);
       for (const scope of openScopes(new Tokens(text)).enclosing) expect(scope).toMatch(/^::.*::$/s);
     }),
@@ -38,7 +38,7 @@ test("arguments are counted whatever they hold", () => {
   );
   fc.assert(
     fc.property(fc.array(argument, { maxLength: 6 }), (done) => {
-      const call = callAtEnd(`x; f<int>(${done.map((one) => `${one}, `).join("")}`);
+      const call = callAtEnd(new Tokens(`x; f<int>(${done.map((one) => `${one}, `).join("")}`));
       expect(call).toMatchObject({ callee: { name: "f" }, argument: done.length });
     }),
     SEED,

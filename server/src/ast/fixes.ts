@@ -2,6 +2,7 @@ import { fixItsOf, type ClangDiagnostic } from "../clang/diagnostics.js";
 import { isInMacro } from "../clang/parse.js";
 import type { Fix } from "../model/diagnostic.js";
 import { decodeBytes } from "../source/encoding.js";
+import { includeFix } from "./include-fix.js";
 import type { UnitFile, UnitFiles } from "./unit-files.js";
 
 interface Replacement {
@@ -11,10 +12,14 @@ interface Replacement {
 }
 
 const LONGEST_QUOTE = 40;
+/** A note about a function of the C library, which comes with no fix-it. */
+const NEEDED_HEADER = /^include the header (<[^>]+>) or explicitly provide a declaration/;
 
 /** The compiler's fix-its for a diagnostic in `file` and for its notes, where they can be applied as they are. */
 export function fixesFor(files: UnitFiles, file: UnitFile, diagnostic: ClangDiagnostic): Fix[] {
   return [diagnostic, ...diagnostic.notes].flatMap((source) => {
+    const header = NEEDED_HEADER.exec(source.message)?.[1];
+    if (header) return includeFix(file.source, header);
     const replacements = replacementsOf(files, file, source);
     if (replacements.length === 0) return [];
     const isCertain = source === diagnostic;

@@ -13,9 +13,9 @@ const MAX_ALIASES = 4;
 
 /** The names of the parameters before the arguments of a call, where they tell the reader something. */
 export function parameterHints(files: UnitFiles, file: UnitFile, call: Cursor): InlayHint[] {
-  const callee = call.referenced;
   let values = argumentsOf(call);
-  if (!callee || values.length === 0 || !isWrittenIn(files, file, call.location)) return [];
+  const callee = values.length > 0 ? calleeOf(call, values.length) : undefined;
+  if (!callee || !isWrittenIn(files, file, call.location)) return [];
   const name = callee.spelling;
   if (/^(?:operator\b(?!\(\))|__builtin_)/.test(name)) return [];
   const parameters = parametersOf(callee);
@@ -39,6 +39,21 @@ export function parameterHints(files: UnitFiles, file: UnitFile, call: Cursor): 
   // Default arguments have no place.
   const isOnly = values.filter(({ extent }) => extent[0] !== 0).length === 1;
   return isOnly && isObvious(name, names[0] ?? "") ? [] : hints;
+}
+
+/** In a template, a call may still name a set of overloads. Then it is the only one that can take the arguments. */
+function calleeOf(call: Cursor, count: number): Cursor | undefined {
+  const named = call.referenced ?? call.children[0]?.referenced;
+  if (named?.kind !== CursorKind.OverloadedDeclRef) return call.referenced;
+  const roomy = named.overloads.filter((overload) => {
+    const parameters = parametersOf(overload);
+    return parameters.length >= count || parameters.some(isPack);
+  });
+  return roomy.length === 1 ? roomy[0] : undefined;
+}
+
+function isPack({ type }: Cursor): boolean {
+  return type?.spelling.endsWith("...") === true;
 }
 
 /** Here and not in the body of a macro. */
@@ -66,10 +81,8 @@ function namesOf(callee: Cursor, parameters: Cursor[]): string[] {
   const pattern = patternOf(callee);
   const pack =
     pattern === callee
-      ? -1
-      : pattern.children
-          .filter(({ kind }) => kind === CursorKind.Parameter)
-          .findIndex(({ type }) => type?.spelling.endsWith("..."));
+      ? parameters.findIndex(isPack)
+      : pattern.children.filter(({ kind }) => kind === CursorKind.Parameter).findIndex(isPack);
   const elsewhere = (at: number): string | undefined =>
     [callee.definition, callee.canonical]
       .map((other) => other && argumentsOf(other)[at]?.spelling)

@@ -22,6 +22,7 @@ export const ChunkKind = {
   LeftParen: 6,
   RightParen: 7,
   LeftBrace: 10,
+  LeftAngle: 12,
   Comma: 14,
   ResultType: 15,
   VerticalSpace: 20,

@@ -4,7 +4,9 @@ import type { Tokens } from "../source/lexer.js";
 import type { QueriedUnit } from "../workers/unit-queries.js";
 import { isCallable, type Candidate } from "./candidates.js";
 import { Completer, type Unsaved } from "./completer.js";
+import { DEFINED } from "./directives.js";
 import { isLocal, toCompletion, toDefinitions } from "./items.js";
+import { matching } from "./ranking.js";
 
 export interface CompletionQuestion {
   /** At the start of the word. */
@@ -24,16 +26,20 @@ export function complete(unit: QueriedUnit, { cut, site, typed, unsaved }: Compl
   const offer = Completer.of(unit).offerAt(cut, site, unsaved);
   const { tokens, isDefining } = offer.parts;
   const ranked = offer.matches(typed);
-  return {
-    items: ranked
-      .slice(0, MAX_ITEMS)
-      .flatMap((candidate) =>
-        isDefining && isCallable(candidate.kind)
-          ? toDefinitions(candidate)
-          : itemFor(candidate, site, tokens),
-      ),
-    isIncomplete: ranked.length > MAX_ITEMS,
-  };
+  const items = ranked
+    .slice(0, MAX_ITEMS)
+    .flatMap((candidate) =>
+      isDefining && isCallable(candidate.kind) ? toDefinitions(candidate) : itemFor(candidate, site, tokens),
+    );
+  // Among the leading directives, the compiler is not asked.
+  if (
+    site.kind === "macro" &&
+    site.isCondition &&
+    !offer.parts.results &&
+    matching([DEFINED], typed).length > 0
+  )
+    items.unshift(DEFINED);
+  return { items, isIncomplete: ranked.length > MAX_ITEMS };
 }
 
 function itemFor(candidate: Candidate, site: Site, tokens: Tokens): Completion {

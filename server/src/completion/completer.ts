@@ -11,6 +11,7 @@ import { decodeBytes } from "../source/encoding.js";
 import { Tokens } from "../source/lexer.js";
 import { openScopes, type OpenScopes } from "../source/open-scopes.js";
 import type { QueriedUnit } from "../workers/unit-queries.js";
+import { withOpenBranchesTaken } from "./branches.js";
 import { candidatesIn, isCallable, type Candidate } from "./candidates.js";
 import { Offer } from "./offer.js";
 import { firstCode, preambleOf, PreambleNames } from "./preamble.js";
@@ -75,9 +76,15 @@ export class Completer {
     return offer;
   }
 
-  /** The caller disposes of the results. */
-  resultsAt({ before, after }: Cut, unsaved: Unsaved, { macros }: CompletionOptions = {}): CompletionResults {
-    const { unit, path } = this.queried;
+  /** `tokens` are those before the cut. The caller disposes of the results. */
+  resultsAt(
+    { before: written, after }: Cut,
+    unsaved: Unsaved,
+    { macros }: CompletionOptions = {},
+    tokens = new Tokens(written),
+  ): CompletionResults {
+    const { unit, path, isHosted } = this.queried;
+    const before = withOpenBranchesTaken(tokens, !isHosted);
     const texts = this.bytesOf(unsaved).set(path, Buffer.from(before + after));
     return CompletionResults.at(unit.current, path, Buffer.byteLength(before), texts, {
       macros,
@@ -92,7 +99,9 @@ export class Completer {
     const isDefining = site.kind === "name" && site.lead.endsWith("::") && !site.isBare && scopes.isDeclaring;
     const own = results ? candidatesIn(results, isDefining) : [];
     const parts = { tokens, results, own, isDefining };
-    if (site.kind === "member") return new Offer(parts);
+    // The compiler lists the class itself and its bases, for the rare `box.Base::size`.
+    if (site.kind === "member")
+      return new Offer({ ...parts, own: own.filter(({ kind }) => kind !== "class" && kind !== "struct") });
     if (site.kind === "include") return new Offer({ ...parts, favourites: this.projectFiles(site.opening) });
     // The members of a class come with the compiler's own answer.
     const owner = own.some(({ name }) => name === "this") ? undefined : scopes.owner;
@@ -108,15 +117,11 @@ export class Completer {
     const isInDirective = site.kind === "macro" || site.kind === "macro-body";
     // To complete inside a preamble, libclang would throw it away.
     if (isInDirective && this.names && firstCode(tokens).token >= tokens.count) return undefined;
+    if (site.kind !== "macro-body")
+      return this.resultsAt(cut, unsaved, { macros: site.kind !== "member" }, tokens);
     // The compiler offers nothing in a `#define`, so it is asked about the place where that stands.
-    const place =
-      site.kind === "macro-body"
-        ? {
-            before: cut.before.slice(0, cut.before.search(/#[ \t]*define\b(?![^]*#[ \t]*define\b)/)),
-            after: "\n",
-          }
-        : cut;
-    return this.resultsAt(place, unsaved, { macros: site.kind !== "member" });
+    const before = cut.before.slice(0, cut.before.search(/#[ \t]*define\b(?![^]*#[ \t]*define\b)/));
+    return this.resultsAt({ before, after: "\n" }, unsaved, { macros: true });
   }
 
   /** Asked in the first line of an empty file, where libclang neither reads headers nor drops the preamble. */

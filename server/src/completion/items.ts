@@ -97,6 +97,7 @@ function snippetOf(chunks: Chunk[]): SnippetPiece[] {
   return written.flatMap(({ kind, text }, at): SnippetPiece[] => {
     if (kind === ChunkKind.Placeholder) return [{ placeholder: text.replace(/, \.\.\.$/, "") }];
     if (kind === ChunkKind.VerticalSpace && written[at - 1]?.text === "{") return ["\n\t"];
+    if (written[at - 1]?.text === "}" && /^\w/.test(text)) return [` ${text}`];
     // The cursor belongs between brackets that hold only optional arguments.
     const hasOnlyOptional = /^[(<]$/.test(text) && chunks[chunks.indexOf(written[at]!) + 1]?.isOptional;
     return hasOnlyOptional ? [text, { placeholder: "" }] : [text];

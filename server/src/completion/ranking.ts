@@ -22,7 +22,13 @@ export function rank<Item extends Rankable>(
 
 export function matching<Item extends Rankable>(items: Item[], typed: string): Item[] {
   const lower = typed.toLowerCase();
-  return items.filter(({ name }) => matches(name, lower));
+  return items.filter(({ name }) => !isHidden(name, typed) && matches(name, lower));
+}
+
+/** There are thousands of reserved names such as `__INT_MAX__`, so one needs its `_` or its very first letters. */
+function isHidden(name: string, typed: string): boolean {
+  if (!name.startsWith("_") || typed.startsWith("_") || !/^_[_A-Z]/.test(name)) return false;
+  return !name.replace(/^_+/, "").startsWith(typed);
 }
 
 /** The letters come in order, and the first starts the name or one of its parts. */

@@ -1,7 +1,7 @@
-import { ChunkKind, ResultKind, type Chunk } from "../clang/completion.js";
+import { ChunkKind, ResultKind, type Chunk, type CompletionResults } from "../clang/completion.js";
 import { uniqueBy } from "../model/collections.js";
 import type { Cut, Signature, SymbolHint } from "../model/completion.js";
-import type { CallSite } from "../source/call-site.js";
+import type { CallSite, TemplateSite } from "../source/call-site.js";
 import { wordAtEnd } from "../source/completion-site.js";
 import type { QueriedUnit } from "../workers/unit-queries.js";
 import type { Candidate } from "./candidates.js";
@@ -10,16 +10,29 @@ import { formsOf, symbolOf, takesArguments } from "./items.js";
 
 export interface SignatureQuestion {
   text: string;
-  call: CallSite;
+  call: CallSite | undefined;
+  /** It lies inside the call, if there are both. */
+  template: TemplateSite | undefined;
   unsaved: Unsaved;
 }
 
 const MAX_SIGNATURES = 50;
 
 /** The overloads that suit the arguments so far, best first. */
-export function signatures(unit: QueriedUnit, { text, call, unsaved }: SignatureQuestion): Signature[] {
+export function signatures(
+  unit: QueriedUnit,
+  { text, call, template, unsaved }: SignatureQuestion,
+): Signature[] {
   const completer = Completer.of(unit);
   const cutAt = (offset: number): Cut => ({ before: text.slice(0, offset), after: text.slice(offset) });
+  const overloadsAt = (offset: number): Chunk[][] => overloadsIn(completer.resultsAt(cutAt(offset), unsaved));
+  if (template && unit.origin.isCpp) {
+    const found = overloadsAt(template.argumentStart).flatMap((chunks) =>
+      templateSignature(chunks, template),
+    );
+    if (found.length > 0) return uniqueBy(found, ({ label }) => label);
+  }
+  if (!call) return [];
   const { callee, argument } = call;
   const cut = callee && cutAt(callee.start);
   const site = cut && wordAtEnd(cut.before)?.site;
@@ -32,18 +45,33 @@ export function signatures(unit: QueriedUnit, { text, call, unsaved }: Signature
   const declared = named && !call.isBraced && takesArguments(named) ? declaredBy(named, argument) : [];
   if (named?.kind === "macro" && declared.length > 0) return declared;
 
-  const results = completer.resultsAt(cutAt(call.argumentStart), unsaved);
+  const viable = overloadsAt(call.argumentStart).map((chunks) =>
+    viableSignature(chunks, argument, named, declared),
+  );
+  // The compiler offers nothing after too many arguments, or in those of some macros.
+  return viable.length > 0 ? uniqueBy(viable, ({ label }) => label) : declared;
+}
+
+/** Disposes of the results. */
+function overloadsIn(results: CompletionResults): Chunk[][] {
   try {
-    const viable: Signature[] = [];
-    for (let entry = 0; entry < results.count && viable.length < MAX_SIGNATURES; entry++) {
-      if (results.kind(entry) !== ResultKind.Overload) continue;
-      viable.push(viableSignature(results.chunks(entry), argument, named, declared));
-    }
-    // The compiler offers nothing after too many arguments, or in those of some macros.
-    return viable.length > 0 ? uniqueBy(viable, ({ label }) => label) : declared;
+    const overloads: Chunk[][] = [];
+    for (let entry = 0; entry < results.count && overloads.length < MAX_SIGNATURES; entry++)
+      if (results.kind(entry) === ResultKind.Overload) overloads.push(results.chunks(entry));
+    return overloads;
   } finally {
     results.dispose();
   }
+}
+
+function templateSignature(chunks: Chunk[], { argument }: TemplateSite): Signature | [] {
+  const opening = chunks.findIndex(({ kind }) => kind === ChunkKind.LeftAngle);
+  if (opening < 0) return [];
+  const name = chunks.find(({ kind }) => kind === ChunkKind.Text)?.text ?? "";
+  // In place of a result, the compiler says what kind of type a template makes.
+  const type = chunks.find(({ kind }) => kind === ChunkKind.ResultType)?.text;
+  const kind = /^(?:class|struct|union)$/.test(type ?? "") ? "class" : "function";
+  return toSignature(type, chunks.slice(opening), argument, { name, kind }, [ChunkKind.LeftAngle]);
 }
 
 function declaredBy(candidate: Candidate, argument: number): Signature[] {
@@ -85,13 +113,14 @@ function toSignature(
   rest: Chunk[],
   argument: number,
   symbol: SymbolHint,
+  openings: number[] = [ChunkKind.LeftParen, ChunkKind.LeftBrace],
 ): Signature {
   let label = (type === undefined ? "" : /[*&]$/.test(type) ? type : `${type} `) + symbol.name;
   const parameters: Signature["parameters"] = [];
   let current: number | undefined;
   let isInList = false;
   for (const { kind, text } of rest) {
-    isInList ||= kind === ChunkKind.LeftParen || kind === ChunkKind.LeftBrace;
+    isInList ||= openings.includes(kind);
     if (kind === ChunkKind.CurrentParameter) current = parameters.length;
     if (isInList && (kind === ChunkKind.Placeholder || kind === ChunkKind.CurrentParameter)) {
       // In a declaration, the `...` comes in one piece with the parameter before it.

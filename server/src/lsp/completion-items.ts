@@ -26,6 +26,7 @@ const KINDS: Record<CompletionKind, [lsp.CompletionItemKind, lsp.CompletionItemK
   "template-parameter": [Kind.TypeParameter, Kind.Class],
   concept: [Kind.Interface],
   macro: [Kind.Constant, Kind.Text],
+  label: [Kind.Reference],
   keyword: [Kind.Keyword],
   pattern: [Kind.Snippet],
   file: [Kind.File],

@@ -1,5 +1,6 @@
 import * as lsp from "vscode-languageserver";
 import { directiveCompletions } from "../completion/directives.js";
+import { labelCompletions } from "../completion/labels.js";
 import { rank } from "../completion/ranking.js";
 import { offeredHover } from "../features/offered-symbols.js";
 import type { Index } from "../index/view.js";
@@ -46,6 +47,11 @@ export function serveCompletion(
     const { path, text } = file;
     const [before, typed, after] = [text.slice(0, start), text.slice(start, cursor), text.slice(cursor)];
     if (site.kind === "directive") return { items: rank(directiveCompletions(), typed), isIncomplete: false };
+    if (site.kind === "label")
+      return {
+        items: rank(labelCompletions({ before, after: after.replace(/^\w+/, "") }), typed),
+        isIncomplete: false,
+      };
     // The worker may be busy with a reparse by now.
     if (last?.path === path && typed.startsWith(last.typed) && last.before === before && last.after === after)
       return { items: rank(last.completions.items, typed), isIncomplete: false };

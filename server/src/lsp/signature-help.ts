@@ -1,7 +1,8 @@
 import type * as lsp from "vscode-languageserver";
 import { callDocumentation, type CallDocumentation } from "../features/offered-symbols.js";
 import type { Signature } from "../model/completion.js";
-import { callAtEnd } from "../source/call-site.js";
+import { callAtEnd, templateAtEnd } from "../source/call-site.js";
+import { Tokens } from "../source/lexer.js";
 import { askUnit } from "../workspace/unit-questions.js";
 import { formatAmong, OpenFile, toDocumentation } from "./open-file.js";
 import { subjectOf } from "./requests.js";
@@ -33,13 +34,24 @@ export function serveSignatureHelp(connection: lsp.Connection, session: Session)
   connection.onSignatureHelp(async (params, token): Promise<lsp.SignatureHelp | null> => {
     const at = subjectOf(session, params);
     const file = OpenFile.of(session, params);
-    const call = at && file && callAtEnd(file.text.slice(0, file.offsetAt(at.position)));
-    if (!call) return null;
+    if (!at || !file) return null;
+    const tokens = new Tokens(file.text.slice(0, file.offsetAt(at.position)));
+    const template = templateAtEnd(tokens);
+    // A `<` that only compares is no reason to bring up the call around it.
+    const isUnasked = params.context?.triggerCharacter === "<" && !params.context.isRetrigger;
+    const call = isUnasked ? undefined : callAtEnd(tokens);
+    if (!call && !template) return null;
     const { path, text } = file;
     const found = await file.ask(token, async (project) => {
-      const signatures = await askUnit(project, path, "signatures", (unsaved) => ({ text, call, unsaved }), {
-        anyParse: true,
-      });
+      const signatures = await askUnit(
+        project,
+        path,
+        "signatures",
+        (unsaved) => ({ text, call, template, unsaved }),
+        {
+          anyParse: true,
+        },
+      );
       if (!signatures?.length) return undefined;
       const engine = await project.engine();
       const read = (): (CallDocumentation | undefined)[] =>
@@ -62,7 +74,7 @@ export function serveSignatureHelp(connection: lsp.Connection, session: Session)
       activeParameter: signatures[activeSignature]!.activeParameter,
     };
   });
-  return { triggerCharacters: ["(", ",", "{"], retriggerCharacters: [")", "}"] };
+  return { triggerCharacters: ["(", ",", "{", "<"], retriggerCharacters: [")", "}", ">"] };
 }
 
 /** The one that the user has paged to, or else the best that has room for the argument. */

@@ -16,7 +16,8 @@ export type Site =
       /** A function is named here without being called. */
       isBare: boolean;
     }
-  | { kind: "macro" | "macro-body" | "directive" }
+  | { kind: "macro"; /** In an `#if` or `#elif`. */ isCondition: boolean }
+  | { kind: "macro-body" | "directive" | "label" }
   | { kind: "include"; /** The quote or bracket, and the folders after it. */ opening: string };
 
 export type CompletionKind =
@@ -34,6 +35,7 @@ export type CompletionKind =
   | "template-parameter"
   | "concept"
   | "macro"
+  | "label"
   | "keyword"
   | "pattern"
   | "file"

@@ -1,6 +1,6 @@
 import { openDirective } from "./completion-site.js";
 import { isKeyword } from "./keywords.js";
-import { TokenKind, Tokens } from "./lexer.js";
+import { TokenKind, type Tokens } from "./lexer.js";
 
 /** A list of arguments that is still open. Places are offsets. */
 export interface CallSite {
@@ -13,11 +13,34 @@ export interface CallSite {
   argumentStart: number;
 }
 
+export type TemplateSite = Pick<CallSite, "argument" | "argumentStart">;
+
 const MAX_TEMPLATE_TOKENS = 64;
 
-/** The innermost call in whose arguments `text` ends. */
-export function callAtEnd(text: string): CallSite | undefined {
-  const tokens = new Tokens(text);
+/** The innermost list of template arguments in which the text ends, or a comparison that looks like one. */
+export function templateAtEnd(tokens: Tokens): TemplateSite | undefined {
+  if (openDirective(tokens) !== undefined) return undefined;
+  const commas: number[] = [];
+  let depth = 0;
+  for (let token = tokens.count - 1; token > 0 && tokens.count - token < MAX_TEMPLATE_TOKENS; token--) {
+    const mark = tokens.spelling(token);
+    if (/^(?:[;{}?]|\|\|)$/.test(mark)) break;
+    if (mark === ")" || mark === "]") depth++;
+    else if ((mark === "(" || mark === "[") && --depth < 0) break;
+    if (depth > 0) continue;
+    if (mark === ",") commas.push(token);
+    else if (mark === "<") {
+      const isNamed =
+        tokens.kind(token - 1) === TokenKind.Identifier && !isKeyword(tokens.spelling(token - 1), true);
+      if (!isNamed || tokens.end(token - 1) !== tokens.start(token)) break;
+      return { argument: commas.length, argumentStart: tokens.end(commas[0] ?? token) };
+    } else token = templateOpening(tokens, token) ?? token;
+  }
+  return undefined;
+}
+
+/** The innermost call in whose arguments the text ends. */
+export function callAtEnd(tokens: Tokens): CallSite | undefined {
   if (openDirective(tokens) !== undefined) return undefined;
   let commas: number[] = [];
   let depth = 0;

@@ -11,7 +11,8 @@ export interface Word {
 /** The lead after a template's arguments or a `decltype`. */
 export const SOME_CLASS = "<>::";
 
-const INCLUDE = /^#\s*(?:include|include_next|import)\s*([<"](?:[^<>"]*[/\\])?)([^<>"/\\]*)$/;
+const INCLUDE =
+  /^#\s*(?:include|include_next|import|(?:el)?if\b.*\b__has_include(?:_next)?\s*\()\s*([<"](?:[^<>"]*[/\\])?)([^<>"/\\]*)$/;
 const MACRO_DIRECTIVES = new Set(["if", "elif", "ifdef", "ifndef", "elifdef", "elifndef", "undef"]);
 
 /** The word that is being typed at the end of `text`. Undefined where there is nothing to complete. */
@@ -73,7 +74,8 @@ export function joined(tokens: Tokens, first: number, last: number): string {
 function siteInDirective(tokens: Tokens, directive: number, previous: number): Site | undefined {
   if (previous === directive) return { kind: "directive" };
   const name = tokens.next(directive);
-  if (MACRO_DIRECTIVES.has(tokens.spelling(name))) return { kind: "macro" };
+  if (MACRO_DIRECTIVES.has(tokens.spelling(name)))
+    return { kind: "macro", isCondition: tokens.spelling(name).endsWith("if") };
   const isInBody = tokens.spelling(name) === "define" && previous > name;
   return isInBody && !/^(?:\.|->|::|##?)$/.test(tokens.spelling(previous))
     ? { kind: "macro-body" }
@@ -83,6 +85,7 @@ function siteInDirective(tokens: Tokens, directive: number, previous: number): S
 function siteInCode(tokens: Tokens, previous: number): Site {
   const word = tokens.spelling(previous);
   if (word === "." || word === "->") return { kind: "member", operatorStart: tokens.start(previous) };
+  if (word === "goto") return { kind: "label" };
   if (TAG_KEYWORDS.has(word)) return { kind: "name", lead: `${word} `, isBare: true };
   const first = qualifierStart(tokens, previous);
   const outer = tokens.previous(first);
