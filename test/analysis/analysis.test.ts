@@ -69,6 +69,52 @@ test("findings cross files, come once, follow the caller's program, and keep the
   expect(run.tool.driver.rules[run.results[0].ruleIndex].id).toBe("core.DivideZero");
 });
 
+test("a library follows a library's definition, and a program its own", async () => {
+  const fixture = new Fixture(`
+    //- use.c -o CMakeFiles/core.dir/use.c.o
+    int rate(void);
+    int use(int n) { return n / rate(); }
+    //- far/rate.c -o CMakeFiles/rates.dir/rate.c.o
+    int rate(void) { return 0; }
+    //- mock.c -o CMakeFiles/check.dir/mock.c.o
+    int rate(void) { return 1; }
+    //- check.c -o CMakeFiles/check.dir/check.c.o
+    int rate(void);
+    int main(int n, char **v) { return n / rate(); }
+  `);
+  expect((await cli(fixture, "analyze")).stdout.match(/.*warning.*/g)).toEqual([
+    "use.c:2:27: warning: Division by zero [core.DivideZero]",
+  ]);
+  expect((await cli(fixture, "extdef-map")).stderr).toContain("has several definitions: rate. Name a source");
+  expect((await cli(fixture, "extdef-map", "check.c")).stderr).toBe("");
+  expect(readFileSync(fixture.path("externalDefMap.txt"), "utf8")).toContain(
+    `@rate ${fixture.path("mock.c")}`,
+  );
+});
+
+test("a report replaces no input, and an index alone cannot be analysed", async () => {
+  const fixture = new Fixture("//- main.c\nint main(void) { return 0; }");
+  const refusals = {
+    "main.c": "it is named like a source file",
+    "compile_commands.json": "it is also an input",
+    "none/report": "its folder does not exist",
+    ".": "it is a folder",
+  };
+  for (const [output, reason] of Object.entries(refusals)) {
+    expect(await cli(fixture, "analyze", "-o", output)).toMatchObject({
+      code: 2,
+      stderr: `clindex: ${output} cannot be written: ${reason}.\n`,
+    });
+  }
+  await cli(fixture, "index", "-o", "all.index");
+  for (const command of ["analyze", "extdef-map"]) {
+    expect(await cli(fixture, command, "--index", "all.index", "-C", temporaryFolder())).toMatchObject({
+      code: 2,
+      stderr: expect.stringContaining("The analyser needs the sources."),
+    });
+  }
+});
+
 test("the map is clang-extdef-mapping's, and the analyser can use it", async () => {
   const fixture = new Fixture(`
     //- lib.h

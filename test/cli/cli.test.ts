@@ -1,5 +1,7 @@
-import { readdirSync } from "node:fs";
+import { readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
 import { describe, expect, test } from "vitest";
+import { ROOT } from "../../scripts/root.js";
 import { installedLibclangs } from "../../server/src/clang/locate.js";
 import { Fixture } from "../support/fixture.js";
 import { cli, cliJson, startCli } from "../support/server.js";
@@ -38,7 +40,7 @@ test("queries take a place or a name, print lines or JSON, and write nothing int
   );
   expect((await cli(fixture, "declaration", "Counter")).stdout).toMatch(/^lib\/count\.h:4:8: .*\n$/);
   expect((await cli(fixture, "hover", "lib/count.cpp:3:46")).stdout).toContain("How many so far.");
-  expect((await cli(fixture, "references", "count", "--role", "write")).stdout).toBe(
+  expect((await cli(fixture, "references", "count", "--role", "Write, address-taken")).stdout).toBe(
     "lib/count.cpp:3:46: int app::Counter::next() { /* é😀 */ return ++count; }  [read, write in app::Counter::next]\n" +
       "main.cpp:4:8: app::count = 0;  [write in main; inactive; unconfirmed]\n",
   );
@@ -82,6 +84,38 @@ test("the exit status tells nothing found from an error", async () => {
       code: 2,
       stdout: "",
       stderr: expect.stringContaining(message),
+    });
+  }
+});
+
+test("every command has --help and --json, and the manual has it with each of its options", async () => {
+  const fixture = new Fixture(PROJECT);
+  const page = (name: string) => readFileSync(join(ROOT, `docs/${name}.md`), "utf8");
+  const manual = ["cli", "code-base", "ast-files", "team", "analysis"].map(page).join("");
+  const commands = (await cli(fixture, "--help")).stdout.match(/(?<=^ {2})[a-z-]+(?= \[options\])/gm);
+  const listed = page("cli").match(/(?<=^\| `clindex )[a-z][a-z-]*/gm);
+  expect(new Set(listed)).toEqual(new Set(commands));
+  for (const command of commands) {
+    const { code, stdout } = await cli(fixture, command, "--help");
+    const options = stdout.match(/(?<=^ {2}(?:-\w, )?)--?[a-z][a-z-]+/gm);
+    expect([code, options], command).toEqual([0, expect.arrayContaining(["--json"])]);
+    expect(
+      options.filter((option) => !manual.includes(option)),
+      command,
+    ).toEqual([]);
+  }
+});
+
+test("an empty path, as from an unset variable, is refused as that", async () => {
+  const fixture = new Fixture(PROJECT);
+  const lines = [
+    ...["ast", "comments", "analyze", "extdef-map", "doctor", "merge -o all", "index-test -point-at a.c:1:1"],
+    ...["index -C", "index --compile-commands", "symbols --file", "analyze -o", "extdef-map -o"],
+  ];
+  for (const line of lines) {
+    expect(await cli(fixture, ...line.split(" "), ""), line).toMatchObject({
+      code: 2,
+      stderr: expect.stringContaining("A path cannot be empty."),
     });
   }
 });

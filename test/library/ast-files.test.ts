@@ -180,6 +180,19 @@ describe("an AST file that cannot be used", () => {
   });
 });
 
+test("a parse takes no binary file, and writes none of the files that a build's command asks for", async () => {
+  const fixture = await saved();
+  const files = readdirSync(fixture.root);
+  const directory = fixture.root;
+  expect(() => TranslationUnit.parse("a.ast", { directory })).toThrow("because it is not a text file");
+  const command =
+    "-Iinclude -c a.c -o a.o -MD -MF a.d -MJ a.json -Wp,-MMD,b.d -save-temps --serialize-diagnostics a.dia";
+  expect(TranslationUnit.parse("a.c", { directory, arguments: command.split(" ") }).diagnostics()).toEqual(
+    [],
+  );
+  expect(readdirSync(fixture.root)).toEqual(files);
+});
+
 test("a save that cannot be done loses nothing, and a loaded unit does not need its file", async () => {
   const fixture = await saved();
   const files = readdirSync(fixture.root);
@@ -187,6 +200,7 @@ test("a save that cannot be done loses nothing, and a loaded unit does not need 
   expect(() => unit.save(fixture.path("include/total.h"))).toThrow("it is one of the unit's sources");
   expect(() => unit.save(fixture.path("none/a.ast"))).toThrow("there is no folder");
   expect(() => unit.save(fixture.path("include"))).toThrow("not a regular file");
+  expect(() => unit.save(fixture.path("compile_commands.json"))).toThrow("it exists and is not an AST file");
   expect((await cli(fixture, "ast", "a.c", "-o", "b.c")).stderr).toContain("b.c is named like a source file");
   expect(readdirSync(fixture.root)).toEqual(files);
 

@@ -95,7 +95,7 @@ test("queries by name need neither sources, a database nor libclang", async () =
   expect(await run(stranger.path("lib"), "references", "count")).toEqual({
     code: 0,
     stdout:
-      "include/count.h:2:12:   [declaration]\nsrc/count.c:2:5:   [definition]\nsrc/main.c:3:25:   [read in main]\n",
+      "include/count.h:2:12:  [declaration]\nsrc/count.c:2:5:  [definition]\nsrc/main.c:3:25:  [read in main]\n",
     stderr: expect.stringMatching(/^warning: Only .* is in use, since its sources are not in .*\n$/),
   });
   expect(await run("/", "hover", "count")).toMatchObject({

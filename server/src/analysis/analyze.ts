@@ -1,11 +1,11 @@
-import { mkdtempSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { rmSync } from "node:fs";
 import { join } from "node:path";
 import { displayPath } from "../build/files.js";
 import type { Unit } from "../index/units.js";
 import { groupBy, memoize, sortedBy, uniqueBy } from "../model/collections.js";
 import { listOf } from "../model/listing.js";
 import type { Problem } from "../model/problem.js";
+import { withScratch } from "../team/scratch.js";
 import { chooseDefinitions, type Choice } from "./choice.js";
 import type { Clang } from "./clang.js";
 import type { Definition, Linkage } from "./definitions.js";
@@ -31,17 +31,11 @@ export interface Analysis {
 
 /** Runs clang's static analyser on each unit, with the definitions that its program has in the others. */
 export async function analyze(options: AnalysisOptions): Promise<Analysis> {
-  const scratch = mkdtempSync(join(tmpdir(), "clindex-analysis-"));
   const stop = new AbortController();
-  const cleanUp = (): void => {
-    stop.abort();
-    rmSync(scratch, { recursive: true, force: true });
-  };
-  const terminate = (): void => process.exit(143);
-  process.once("exit", cleanUp).once("SIGTERM", terminate);
+  const abort = (): void => stop.abort();
   const queue = options.units.entries();
   const results: { findings: Finding[]; problems: Problem[] }[] = [];
-  const work = async (): Promise<void> => {
+  const work = async (scratch: string): Promise<void> => {
     for (const [at, unit] of queue) {
       if (stop.signal.aborted) return;
       const folder = join(scratch, String(at));
@@ -50,11 +44,12 @@ export async function analyze(options: AnalysisOptions): Promise<Analysis> {
       options.onUnitDone();
     }
   };
+  process.once("exit", abort);
   try {
-    await Promise.all(Array.from({ length: options.jobs }, work));
+    await withScratch((scratch) => Promise.all(Array.from({ length: options.jobs }, () => work(scratch))));
   } finally {
-    process.off("exit", cleanUp).off("SIGTERM", terminate);
-    cleanUp();
+    process.off("exit", abort);
+    abort();
   }
   return {
     findings: mergeFindings(
@@ -123,7 +118,7 @@ function choiceFor(
   };
 }
 
-export function ambiguity(root: string, rivals: Definition[]): string {
+function ambiguity(root: string, rivals: Definition[]): string {
   const files = sortedBy(
     rivals.map(({ unit }) => displayPath(root, unit.command.file)),
     (path) => [path],

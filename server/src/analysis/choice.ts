@@ -22,17 +22,21 @@ const MAIN = /^c:@F@main(?:#|$)/;
 export function chooseDefinitions(definitions: Map<string, Definition[]>, caller?: Caller): Choice {
   const all = [...definitions.values()].flat();
   const programs = new Set(all.flatMap(({ usr, unit }) => (MAIN.test(usr) ? unit.command.targets : [])));
+  const isOnlyInPrograms = ({ command: { targets } }: Unit): boolean =>
+    targets.length > 0 && targets.every((target) => programs.has(target));
   const configurations = configurationsFor(new Set(all.map(({ unit }) => unit)), caller);
   const choice: Choice = { chosen: [], ambiguous: [] };
   for (const usr of [...definitions.keys()].sort(compareText)) {
     let candidates = definitions.get(usr)!.filter(({ unit }) => configurations.has(unit));
-    if (caller) candidates = linkedWith(caller.unit, candidates, programs);
+    if (caller) candidates = linkedWith(caller.unit, candidates, isOnlyInPrograms);
     candidates = preferring(candidates, ({ isWeak }) => !isWeak);
-    if (caller)
-      candidates = nearest(
-        caller.unit,
-        preferring(candidates, ({ unit }) => caller.accepts(unit)),
-      );
+    if (caller) {
+      // A program's own object file hides a library's, but a library may also be linked into other programs.
+      const isInProgram = isOnlyInPrograms(caller.unit);
+      candidates = preferring(candidates, ({ unit }) => isOnlyInPrograms(unit) === isInProgram);
+      candidates = preferring(candidates, ({ unit }) => caller.accepts(unit));
+      candidates = nearest(caller.unit, candidates);
+    }
     if (candidates.length === 1) choice.chosen.push(candidates[0]!);
     else if (candidates.length > 1 && !MAIN.test(usr)) choice.ambiguous.push(candidates);
   }
@@ -60,9 +64,11 @@ function configurationsFor(units: Set<Unit>, caller: Caller | undefined): Set<Un
 }
 
 /** A library may be linked into any program, but one program is never part of another. */
-function linkedWith(caller: Unit, candidates: Definition[], programs: Set<string>): Definition[] {
-  const isOnlyInPrograms = ({ command: { targets } }: Unit): boolean =>
-    targets.length > 0 && targets.every((target) => programs.has(target));
+function linkedWith(
+  caller: Unit,
+  candidates: Definition[],
+  isOnlyInPrograms: (unit: Unit) => boolean,
+): Definition[] {
   const own = candidates.filter(({ unit }) => shareTarget(caller, unit));
   if (own.length > 0) return own;
   return isOnlyInPrograms(caller) ? candidates.filter(({ unit }) => !isOnlyInPrograms(unit)) : candidates;

@@ -4,7 +4,7 @@ import { dirname, join, resolve } from "node:path";
 import { isFolder, statOf } from "../build/files.js";
 import { Disk } from "../index/disk.js";
 import { messageOf, UserError } from "../model/problem.js";
-import { describeAst, sealFor, type AstDescription, type Seal } from "./ast-format.js";
+import { beginsLikeAst, describeAst, sealFor, type AstDescription, type Seal } from "./ast-format.js";
 import { inLibclangEnvironment } from "./environment.js";
 import { libclangVersion, TranslationUnit } from "./translation-unit.js";
 
@@ -53,11 +53,14 @@ export function loadAstFile({ path, bytes, isSealed }: CheckedAst, asCopy: boole
   );
 }
 
-/** Replaces the file in one step, or leaves it as it was. */
+/** Replaces an AST file in one step, or leaves it as it was. */
 export function saveAstFile(unit: TranslationUnit, path: string, sources: Seal["sources"]): void {
   const folder = dirname(resolve(path));
   if (!isFolder(folder)) throw new UserError(`there is no folder ${folder}`);
-  if (statOf(path)?.isFile() === false) throw new UserError("it is not a regular file");
+  const stats = statOf(path);
+  if (stats?.isFile() === false) throw new UserError("it is not a regular file");
+  if (stats?.size && !beginsLikeAst(explained(() => readFileSync(path))))
+    throw new UserError("it exists and is not an AST file");
   inTemporaryFolder(folder, (unfinished) => {
     if (!inLibclangEnvironment(() => unit.save(unfinished)))
       throw new UserError("libclang failed to write it");

@@ -36,7 +36,7 @@ const CUT = "it is damaged: its end is missing";
 /** Checks all that can be checked without libclang. Throws a `UserError` with the reason, to follow "because". */
 export function describeAst(bytes: Buffer): AstDescription {
   if (bytes.length === 0) throw new UserError("it is empty");
-  if (bytes.toString("latin1", 0, MAGIC.length) !== MAGIC) throw new UserError("it is not an AST file");
+  if (!beginsLikeAst(bytes)) throw new UserError("it is not an AST file");
   let blocks: Block[] | undefined;
   try {
     blocks = outerBlocks(bytes);
@@ -45,6 +45,10 @@ export function describeAst(bytes: Buffer): AstDescription {
     if (!(error instanceof MalformedStream)) throw error;
     throw new UserError(error instanceof CutStream && !blocks ? CUT : DAMAGED);
   }
+}
+
+export function beginsLikeAst(bytes: Buffer): boolean {
+  return bytes.toString("latin1", 0, MAGIC.length) === MAGIC;
 }
 
 /** The block to append to an AST file: the seal, and a checksum of the file and the seal. */

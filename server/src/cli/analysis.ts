@@ -1,20 +1,21 @@
-import { InvalidArgumentError, Option } from "commander";
+import { Option } from "commander";
 import type { AnalyzeOptions, MapOptions } from "./analyze.js";
 import { exitWith, type Commands } from "./commands.js";
+import { fileName, fileNames, upTo } from "./values.js";
 
 export function addAnalysisCommands(commands: Commands): void {
   commands
     .command("analyze", "run clang's static analyser, following calls from one file into another")
-    .argument("[files...]", "sources, headers or folders (default: the whole build)")
+    .argument("[files...]", "sources, headers or folders (default: the whole build)", fileNames)
     .addOption(
       new Option("--format <format>", "how to print the findings")
         .choices(["text", "sarif"])
         .conflicts("json"),
     )
-    .option("-o, --output <file>", "write the findings there")
+    .option("-o, --output <file>", "write the findings there", fileName)
     .option("--check", "exit with status 1 if there are findings")
     .option("--clang <path>", "the clang to run (default: the one that goes with libclang)")
-    .option("--timeout <seconds>", "the time allowed for one unit", seconds, 600)
+    .option("--timeout <seconds>", "the time allowed for one unit", upTo(999_999), 600)
     .addHelpText(
       "after",
       "\nExit status: 0 analysed, 1 findings with --check, 2 error or a unit that was not analysed.",
@@ -29,17 +30,11 @@ export function addAnalysisCommands(commands: Commands): void {
       "extdef-map",
       "write externalDefMap.txt and invocations.yaml, for running clang's analyser yourself",
     )
-    .argument("[file]", "the source whose program decides between several definitions of a name")
-    .option("-o, --output <folder>", "where to write them", ".")
+    .argument("[file]", "the source whose program decides between several definitions of a name", fileName)
+    .option("-o, --output <folder>", "where to write them", fileName, ".")
     .action(
       exitWith(async (file: string | undefined, options: MapOptions) =>
         (await import("./analyze.js")).writeMap(file, options),
       ),
     );
-}
-
-function seconds(text: string): number {
-  if (!/^[1-9]\d{0,5}$/.test(text))
-    throw new InvalidArgumentError("It must be a whole number from 1 to 999999.");
-  return Number(text);
 }

@@ -1,22 +1,33 @@
 import { writeFileSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
-import { SingleBar } from "cli-progress";
-import { ambiguity, analyze, type Analysis } from "../analysis/analyze.js";
+import { analyze, type Analysis } from "../analysis/analyze.js";
 import { chooseDefinitions } from "../analysis/choice.js";
 import { Clang } from "../analysis/clang.js";
 import { readLinkage, type Linkage } from "../analysis/definitions.js";
 import { INVOCATIONS_FILE, MAP_FILE, writeMapFiles } from "../analysis/map-files.js";
 import { toSarif } from "../analysis/sarif.js";
 import { isFolder } from "../build/files.js";
+import { isHeader, isSource } from "../build/language.js";
 import { locateLibclang } from "../clang/locate.js";
 import type { Unit } from "../index/units.js";
 import { isInside, realPath } from "../model/paths.js";
+import { listOf } from "../model/listing.js";
 import type { Location } from "../model/position.js";
 import { messageOf, UserError } from "../model/problem.js";
 import { loadSettings } from "../settings/settings.js";
 import type { Engine } from "../workspace/engine.js";
-import { bringUpToDate, Exit, plural, printJson, withProject, type CommonOptions } from "./open.js";
-import { placeShower, sourcePath } from "./places.js";
+import type { Project } from "../workspace/project.js";
+import {
+  bringUpToDate,
+  Exit,
+  plural,
+  printJson,
+  progressBar,
+  sayProblem,
+  withProject,
+  type CommonOptions,
+} from "./open.js";
+import { placeShower, printable, sourcePath } from "./places.js";
 
 export interface AnalyzeOptions extends CommonOptions {
   format?: "text" | "sarif";
@@ -38,10 +49,7 @@ export function analyzeFiles(written: string[], options: AnalyzeOptions): Promis
   // What can be wrong with the request is said before the wait for the index.
   const paths = written.map((name) => (isFolder(name) ? realPath(name) : sourcePath(name)));
   const { output } = options;
-  if (output !== undefined && (isFolder(output) || !isFolder(dirname(output))))
-    throw new UserError(
-      `${output} cannot be written: ${isFolder(output) ? "it is a folder" : "its folder does not exist"}.`,
-    );
+  if (output !== undefined) assertFitForReport(output, options.index ? [options.index] : []);
   return withProject(options, {}, async (project) => {
     const { root } = project;
     const libclang = locateLibclang(options.libclang ?? loadSettings(root, {}).settings.libclang);
@@ -50,7 +58,8 @@ export function analyzeFiles(written: string[], options: AnalyzeOptions): Promis
       console.error(
         `warning: ${clang.path} is version ${clang.major} and libclang is ${libclang.major}, so some definitions may not be found.`,
       );
-    const { engine } = await bringUpToDate(project, ({ severity }) => severity !== "info");
+    const engine = await engineWithSources(project);
+    if (output !== undefined) assertFitForReport(output, engine.build.databases);
     const all = engine.contexts.units.all;
     const units =
       paths.length > 0
@@ -59,12 +68,7 @@ export function analyzeFiles(written: string[], options: AnalyzeOptions): Promis
     if (units.length === 0) throw new UserError(`There is nothing to analyse in ${root}.`);
 
     const { jobs, memoryMB } = engine.options.settings;
-    const bar = new SingleBar({
-      format: "Analysing {bar} {value}/{total}",
-      clearOnComplete: true,
-      barCompleteChar: "█",
-      barIncompleteChar: "░",
-    });
+    const bar = progressBar("Analysing {bar} {value}/{total}");
     bar.start(units.length, 0);
     const analysis = await analyze({
       root,
@@ -84,7 +88,7 @@ export function analyzeFiles(written: string[], options: AnalyzeOptions): Promis
     const text = data ? `${JSON.stringify(data, undefined, 2)}\n` : toText(root, analysis);
     if (output === undefined) process.stdout.write(text);
     else writing(output, () => writeFileSync(output, text));
-    for (const { severity, message } of problems) console.error(printable(`${severity}: ${message}`));
+    problems.forEach(sayProblem);
     console.error(`${plural(findings.length, "finding")} in ${plural(units.length, "unit")}.`);
     if (problems.some(({ severity }) => severity === "error")) return Exit.Error;
     return options.check && findings.length > 0 ? HAS_FINDINGS : Exit.Found;
@@ -94,7 +98,7 @@ export function analyzeFiles(written: string[], options: AnalyzeOptions): Promis
 export function writeMap(written: string | undefined, options: MapOptions): Promise<number> {
   const path = written === undefined ? undefined : sourcePath(written);
   return withProject(options, {}, async (project) => {
-    const { engine } = await bringUpToDate(project, ({ severity }) => severity !== "info");
+    const engine = await engineWithSources(project);
     const [unit] = path === undefined ? [] : unitsFor(engine, path, written!);
     const caller = unit && {
       unit,
@@ -108,8 +112,14 @@ export function writeMap(written: string | undefined, options: MapOptions): Prom
     };
     writing(output, () => writeMapFiles(output, chosen, format));
     const [map, invocations] = [join(output, MAP_FILE), join(output, INVOCATIONS_FILE)];
-    for (const rivals of ambiguous)
-      console.error(`warning: The map lacks ${ambiguity(project.root, rivals)}`);
+    if (ambiguous.length > 0) {
+      const names = listOf(ambiguous.map((rivals) => rivals[0]!.name));
+      const cure = unit
+        ? "The build does not tell which is linked"
+        : "Name a source, to let its program decide";
+      const message = `The map leaves out what has several definitions: ${names}. ${cure}; --json lists them.`;
+      sayProblem({ severity: "warning", message });
+    }
     if (options.json) {
       printJson({
         map: resolve(map),
@@ -126,6 +136,23 @@ export function writeMap(written: string | undefined, options: MapOptions): Prom
       );
     return chosen.length > 0 ? Exit.Found : Exit.NothingFound;
   });
+}
+
+async function engineWithSources(project: Project): Promise<Engine> {
+  const { engine } = await bringUpToDate(project);
+  if (engine.isStandalone) throw new UserError(`The analyser needs the sources. ${engine.build.description}`);
+  return engine;
+}
+
+function assertFitForReport(output: string, inputs: string[]): void {
+  const refuse = (reason: string): never => {
+    throw new UserError(`${output} cannot be written: ${reason}.`);
+  };
+  const path = realPath(output);
+  if (isFolder(path)) refuse("it is a folder");
+  if (!isFolder(dirname(path))) refuse("its folder does not exist");
+  if (isSource(path) || isHeader(path)) refuse("it is named like a source file");
+  if (inputs.map((input) => realPath(input)).includes(path)) refuse("it is also an input");
 }
 
 /** A source's configurations, the units that include a header, or those of all sources in a folder. */
@@ -188,9 +215,4 @@ function toText(root: string, analysis: Analysis): string {
     ])
     .map((text) => `${printable(text)}\n`)
     .join("");
-}
-
-/** Messages quote the source, whose control characters must not reach the terminal. */
-function printable(text: string): string {
-  return text.replace(/\p{Cc}/gu, "\uFFFD");
 }

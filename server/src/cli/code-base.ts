@@ -1,18 +1,15 @@
-import { InvalidArgumentError, Option } from "commander";
+import { Option } from "commander";
 import { calls, DEFAULT_BOUNDS } from "./calls.js";
 import { exitWith, type Commands } from "./commands.js";
-import { KIND_NAMES, parseKinds, symbols } from "./symbols.js";
+import { KIND_NAMES, symbols } from "./symbols.js";
+import { fileNames, someOf, upTo } from "./values.js";
 
 export function addCodeBaseCommands(commands: Commands): void {
   commands
     .command("symbols", "list the project's symbols")
     .argument("[name]", "a part of the name in any case, or all of it with * and ?; it may be qualified")
-    .option("--kind <kinds>", `only these, separated by commas: ${KIND_NAMES.join(", ")}`, parseKinds)
-    .option(
-      "--file <path>",
-      "only what this file, folder or glob declares; may be repeated",
-      (path: string, earlier: string[] = []) => [...earlier, path],
-    )
+    .option("--kind <kinds>", `only these, separated by commas: ${KIND_NAMES.join(", ")}`, someOf(KIND_NAMES))
+    .option("--file <path>", "only what this file, folder or glob declares; may be repeated", fileNames)
     .option("--library", "also list what system headers declare")
     .option("--limit <count>", "print at most so many", upTo(1_000_000_000))
     .action(exitWith(symbols));
@@ -40,12 +37,4 @@ export function addCodeBaseCommands(commands: Commands): void {
       new Option("--format <format>", "text, or a graph").choices(["text", "dot", "svg"]).conflicts("json"),
     )
     .action(exitWith(calls));
-}
-
-function upTo(most: number): (text: string) => number {
-  return (text) => {
-    if (!/^[1-9]\d*$/.test(text) || Number(text) > most)
-      throw new InvalidArgumentError(`It must be a whole number from 1 to ${most}.`);
-    return Number(text);
-  };
 }

@@ -74,7 +74,7 @@ async function examine(engine: Engine, path: string | undefined, report: Report)
     description,
     databases,
     commands: commands.length,
-    advice: databases.length === 0 ? databaseAdvice(report.project) : undefined,
+    advice: databases.length === 0 && !engine.isStandalone ? databaseAdvice(report.project) : undefined,
   };
   const units = engine.guarded(() => cache.store.units()).filter(({ key }) => contexts.units.get(key));
   report.index = { file: cache.file, units: units.length, missing: contexts.units.all.length - units.length };

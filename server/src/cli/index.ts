@@ -1,6 +1,5 @@
 import { InvalidArgumentError } from "commander";
 import { displayPath } from "../build/files.js";
-import type { UnitStatus } from "../index/store.js";
 import { UserError } from "../model/problem.js";
 import { exportIndex } from "../team/export.js";
 import { assertWritable } from "../team/file.js";
@@ -10,24 +9,21 @@ import { exitWith, type Commands } from "./commands.js";
 import {
   bringUpToDate,
   Exit,
-  fileName,
   plural,
   printJson,
+  sayProblem,
   untilSignalled,
   withProject,
   type CommonOptions,
 } from "./open.js";
+import { troublesOf, type Troubles } from "./troubles.js";
+import { fileName, fileNames } from "./values.js";
 
 const MAX_NAMED = 5;
 
 interface IndexOptions extends CommonOptions {
   output?: string;
   shard?: Share;
-}
-
-interface Troubles {
-  failed: { path: string; reason: string }[];
-  withErrors: { path: string; errors: number; firstError?: string }[];
 }
 
 export function addIndexCommands(commands: Commands): void {
@@ -38,7 +34,7 @@ export function addIndexCommands(commands: Commands): void {
     .action(exitWith(index));
   commands
     .plain("merge", "join the shares that `clindex index --shard` has written")
-    .argument("<part...>", "every share, in any order")
+    .argument("<part...>", "every share, in any order", fileNames)
     .requiredOption("-o, --output <file>", "the index to write", fileName)
     .action(exitWith(merge));
 }
@@ -57,7 +53,7 @@ function index(options: IndexOptions): Promise<number> {
   if (shard && output === undefined) throw new UserError("--shard needs -o FILE, to write the share to.");
   if (output !== undefined) assertWritable(output, options.index === undefined ? [] : [options.index]);
   return withProject(options, { share: shard }, async (project) => {
-    const { engine, problems } = await bringUpToDate(project, () => true);
+    const { engine, problems } = await bringUpToDate(project, sayProblem);
     const { build, cache, indexer } = engine;
     if (engine.isStandalone) throw new UserError(`Nothing can be indexed. ${build.description}`);
     const hasUnits = engine.allUnits.all.length > 0;
@@ -126,20 +122,11 @@ async function merge(parts: string[], { output, json }: { output: string; json?:
   return Exit.Found;
 }
 
-function troublesOf(units: UnitStatus[]): Troubles {
-  return {
-    failed: units.flatMap(({ path, failure }) => (failure ? { path, reason: failure } : [])),
-    withErrors: units.flatMap(({ path, errors, firstError }) =>
-      errors > 0 ? { path, errors, firstError } : [],
-    ),
-  };
-}
-
 function printErrors({ withErrors }: Troubles, hint: string): void {
   if (withErrors.length > 0)
     console.log(`${plural(withErrors.length, "unit")} with compiler errors, which may hide some uses:`);
   for (const { path, firstError } of withErrors.slice(0, MAX_NAMED))
-    console.log(`  ${firstError?.startsWith(`${path}:`) ? "" : `${path}: `}${firstError}`);
+    console.log(`  ${firstError.startsWith(`${path}:`) ? "" : `${path}: `}${firstError}`);
   if (withErrors.length > MAX_NAMED) console.log(`  and ${withErrors.length - MAX_NAMED} more; ${hint}`);
 }
 

@@ -2,7 +2,7 @@ import { once } from "node:events";
 import { constants } from "node:os";
 import { resolve } from "node:path";
 import { SingleBar } from "cli-progress";
-import { InvalidArgumentError, type Command } from "commander";
+import type { Command } from "commander";
 import { isFolder } from "../build/files.js";
 import { realPath } from "../model/paths.js";
 import { UserError, type Problem } from "../model/problem.js";
@@ -10,6 +10,9 @@ import { GivenIndex } from "../team/given.js";
 import type { Engine } from "../workspace/engine.js";
 import { Project, type ProjectOptions } from "../workspace/project.js";
 import { findRoot } from "../workspace/roots.js";
+import { assertUsableBuild } from "../workspace/usable.js";
+import { printable } from "./places.js";
+import { fileName, fileNames, upTo } from "./values.js";
 
 export const Exit = { Found: 0, NothingFound: 1, Error: 2 } as const;
 
@@ -29,13 +32,10 @@ export function addProjectOptions(command: Command): Command {
     .option(
       "-C, --project <folder>",
       "the project's folder (default: the nearest with a build, or else this one)",
+      fileName,
     )
-    .option(
-      "--compile-commands <path>",
-      "a compilation database to use; may be repeated",
-      (path: string, earlier: string[] = []) => [...earlier, path],
-    )
-    .option("-j, --jobs <count>", "files to parse at once", count)
+    .option("--compile-commands <path>", "a compilation database to use; may be repeated", fileNames)
+    .option("-j, --jobs <count>", "files to parse at once", upTo(999))
     .option("--libclang <path>", "the libclang to load")
     .option(
       "--index <file>",
@@ -43,18 +43,6 @@ export function addProjectOptions(command: Command): Command {
       fileName,
     )
     .option("--trust-workspace", "allow running a compiler that lies inside the project");
-}
-
-/** An unset shell variable gives an empty one. */
-export function fileName(text: string): string {
-  if (text === "") throw new InvalidArgumentError("It must name a file.");
-  return text;
-}
-
-function count(text: string): number {
-  if (!/^[1-9]\d{0,2}$/.test(text))
-    throw new InvalidArgumentError("It must be a whole number from 1 to 999.");
-  return Number(text);
 }
 
 /** Makes the project that the options name, runs `action`, and leaves no process behind. */
@@ -117,19 +105,13 @@ async function rootAround(folder: string, index: string | undefined): Promise<st
   }
 }
 
-/** Loads the project and waits for its index, with a progress bar on a terminal, then prints the problems that pass `isWorthSaying`. */
+/** Loads the project and waits for its index, with a progress bar on a terminal, then prints its problems. */
 export async function bringUpToDate(
   project: Project,
-  isWorthSaying: (problem: Problem) => boolean,
+  say: (problem: Problem) => void = sayIfSerious,
 ): Promise<{ engine: Engine; problems: Problem[] }> {
   const problems: Problem[] = [];
-  const bar = new SingleBar({
-    format: "Indexing {bar} {value}/{total}, {eta_formatted} left",
-    clearOnComplete: true,
-    etaBuffer: 50,
-    barCompleteChar: "█",
-    barIncompleteChar: "░",
-  });
+  const bar = progressBar("Indexing {bar} {value}/{total}, {eta_formatted} left");
   let isShown = false;
   project.on("problem", (problem) => problems.push(problem));
   project.on("progress", (progress) => {
@@ -144,16 +126,28 @@ export async function bringUpToDate(
   for (; !engine.indexer.isIdle; engine = await project.engine()) await once(engine.indexer, "progress");
   bar.stop();
   if (engine.fatal) throw engine.fatal;
-  const say = (problem: Problem): void =>
-    void (isWorthSaying(problem) && console.error(`${problem.severity}: ${problem.message}`));
+  assertUsableBuild(engine.build);
   problems.forEach(say);
   project.on("problem", say);
-  // Without its database, the project would be indexed on a guess that the user has not asked for.
-  const { build } = engine;
-  const hasNoDatabase = !build.commands.some(({ origin }) => origin === "database");
-  if (hasNoDatabase && build.problems.some(({ severity }) => severity === "error"))
-    throw new UserError("there is no compilation database that can be used.");
   return { engine, problems };
+}
+
+export function progressBar(format: string): SingleBar {
+  return new SingleBar({
+    format,
+    clearOnComplete: true,
+    etaBuffer: 50,
+    barCompleteChar: "█",
+    barIncompleteChar: "░",
+  });
+}
+
+export function sayProblem({ severity, message }: Problem): void {
+  console.error(`${severity}: ${message.split("\n").map(printable).join("\n")}`);
+}
+
+export function sayIfSerious(problem: Problem): void {
+  if (problem.severity !== "info") sayProblem(problem);
 }
 
 export function printJson(value: unknown): void {

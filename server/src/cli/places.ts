@@ -115,7 +115,7 @@ export function formatPlace({
   function: holder,
 }: ShownPlace): string {
   const use = roles && [roles.join(", ") + (holder ? ` in ${holder}` : ""), ...marks].join("; ");
-  return `${path}:${line}:${column}: ${printable(text)}${use ? `  [${use}]` : ""}`;
+  return printable(`${path}:${line}:${column}:${text && ` ${text}`}${use ? `  [${use}]` : ""}`);
 }
 
 /** A control character in a source line or a path must not reach the terminal. */

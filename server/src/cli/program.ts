@@ -1,4 +1,4 @@
-import { Command, CommanderError, InvalidArgumentError, Option } from "commander";
+import { Command, CommanderError, Option } from "commander";
 import { messageOf, UserError } from "../model/problem.js";
 import { version } from "../model/version.js";
 import { addAnalysisCommands } from "./analysis.js";
@@ -10,6 +10,7 @@ import { addProjectOptions, Exit, type CommonOptions } from "./open.js";
 import { ROLE_NAMES } from "./places.js";
 import { hover, locate, references } from "./queries.js";
 import { addUnitCommands, withTwoDashes } from "./units.js";
+import { fileName, someOf } from "./values.js";
 
 const SUBJECT = "FILE:LINE:COLUMN, counting from 1, or a name such as area or geometry::Circle::area";
 
@@ -17,7 +18,9 @@ export async function run(argv: string[]): Promise<void> {
   // A reader such as `head` may leave early.
   process.stdout.on("error", () => process.exit(Exit.Found));
   const program = new Command("clindex")
-    .description("Definitions, declarations, references and documentation in C and C++ projects.")
+    .description(
+      "A language server for C and C++, and its index as a tool: names, calls, syntax trees and analysis.",
+    )
     .version(version)
     .option("--stdio", "run as a language server")
     .addHelpText("after", "\nExit status: 0 found, 1 nothing found, 2 error.")
@@ -43,7 +46,7 @@ export async function run(argv: string[]): Promise<void> {
       new Option(
         "--role <roles>",
         `only uses with one of these roles, separated by commas: ${ROLE_NAMES.join(", ")}`,
-      ).argParser(roles),
+      ).argParser(someOf(ROLE_NAMES, new Map([["address-taken", "address"]]))),
     )
     .option("--no-declarations", "leave out declarations and definitions")
     .action(exitWith(references));
@@ -54,7 +57,7 @@ export async function run(argv: string[]): Promise<void> {
   addUnitCommands(commands);
   addAnalysisCommands(commands);
   command("doctor", "say which libclang, database and arguments are in use, and what is wrong")
-    .argument("[file]", "a source or header to look into")
+    .argument("[file]", "a source or header to look into", fileName)
     .action(exitWith(doctor));
 
   try {
@@ -68,12 +71,4 @@ export async function run(argv: string[]): Promise<void> {
       process.exitCode = Exit.Error;
     }
   }
-}
-
-function roles(text: string, earlier: string[] = []): string[] {
-  const names = text.split(",").map((name) => name.replace(/^address-taken$/, "address"));
-  const unknown = names.find((name) => !ROLE_NAMES.includes(name));
-  if (unknown !== undefined)
-    throw new InvalidArgumentError(`"${unknown}" is not one of ${ROLE_NAMES.join(", ")}.`);
-  return [...earlier, ...names];
 }

@@ -57,7 +57,7 @@ export function withIndex(
   answer: (project: Project) => Promise<number>,
 ): Promise<number> {
   return withProject(options, {}, async (project) => {
-    await bringUpToDate(project, ({ severity }) => severity !== "info");
+    await bringUpToDate(project);
     return answer(project);
   });
 }

@@ -1,5 +1,4 @@
 import { relative, resolve, sep } from "node:path";
-import { InvalidArgumentError } from "commander";
 import picomatch from "picomatch";
 import { listSymbols } from "../features/symbol-list.js";
 import { MAX_QUERY } from "../features/symbol-query.js";
@@ -74,18 +73,8 @@ export function symbols(name: string | undefined, options: SymbolOptions): Promi
   });
 }
 
-export function parseKinds(text: string, earlier: EntityKind[] = []): EntityKind[] {
-  const kinds = text.split(",").map((name) => {
-    const kind = KIND_NAMES.find((known) => known === name.trim().toLowerCase());
-    if (!kind) throw new InvalidArgumentError(`"${name}" is not one of ${KIND_NAMES.join(", ")}.`);
-    return kind;
-  });
-  return [...earlier, ...kinds];
-}
-
 /** The file need not be on disk. A bare name, or a glob without a slash, counts in any folder. */
 function matcherFor(written: string): (path: string) => boolean {
-  if (written === "") return () => false;
   const named = realPath(resolve(written));
   const here = realPath(process.cwd());
   const isMatch = picomatch(written.replace(/^\.\//, ""), { basename: !written.includes("/"), dot: true });

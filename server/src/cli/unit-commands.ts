@@ -13,7 +13,7 @@ import type { NodeSummary } from "../tree/summary.js";
 import type { Plan } from "../workspace/contexts.js";
 import { assertUsableBuild } from "../workspace/usable.js";
 import { findRoot } from "../workspace/roots.js";
-import { Exit, plural, printJson, withProject, type CommonOptions } from "./open.js";
+import { Exit, plural, printJson, sayIfSerious, withProject, type CommonOptions } from "./open.js";
 import { printable, sourcePath } from "./places.js";
 
 interface IndexTestOptions extends Pick<CommonOptions, "json" | "libclang"> {
@@ -57,7 +57,7 @@ export function indexTest(files: string[], options: IndexTestOptions): Promise<n
   const listings = (Object.keys(wanted) as Listing[]).filter((listing) => wanted[listing]);
   const given = { libclang: options.libclang && realPath(options.libclang) };
   const { settings, problems } = loadSettings(findRoot(realPath(".")), given);
-  problems.forEach(say);
+  problems.forEach(sayIfSerious);
   const setup = { ...settings, libclang: locateLibclang(settings.libclang) };
   const answer = runTool(setup, "pointAt", { files, point, listings }, files.length);
 
@@ -90,17 +90,13 @@ function prepare(
     project.load();
     const engine = await project.engine();
     assertUsableBuild(engine.build);
-    problems.forEach(say);
+    problems.forEach(sayIfSerious);
     const sources = named.map((file) => ({
       ...file,
       command: choose(engine.guarded(() => engine.contexts.planFor(file.path)))!,
     }));
     return { setup: { ...engine.options.settings, libclang: engine.libclang }, sources };
   });
-}
-
-function say({ severity, message }: Problem): void {
-  if (severity !== "info") console.error(`${severity}: ${message}`);
 }
 
 function formatComment(comment: ListedComment): string {

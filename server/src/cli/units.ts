@@ -1,20 +1,20 @@
 import { InvalidArgumentError, Option } from "commander";
 import type { Point } from "../tree/points.js";
 import { exitWith, type Commands } from "./commands.js";
-import { fileName } from "./open.js";
 import { ast, comments, indexTest } from "./unit-commands.js";
+import { fileName, fileNames } from "./values.js";
 
 const ONE_DASH = /^-(?:point-at(?:=.*)?|print-(?:refs|defs|decls)|help|json)$/s;
 
 export function addUnitCommands(commands: Commands): void {
   commands
     .command("ast", "parse a file with the project's flags, and save it as an AST file")
-    .argument("<file>", "a source or header")
+    .argument("<file>", "a source or header", fileName)
     .option("-o, --output <path>", "where to save it (default: NAME.ast in this folder)", fileName)
     .action(exitWith(ast));
   commands
     .plain("index-test", "resolve a position in an AST file, and find its declaration's uses in others")
-    .argument("<files...>", "AST files from `clindex ast` or `clang -emit-ast`")
+    .argument("<files...>", "AST files from `clindex ast` or `clang -emit-ast`", fileNames)
     .addOption(
       oneDash("point-at <file:line:column>", "a position in the first AST file's unit, counting from 1")
         .argParser(point)
@@ -27,7 +27,7 @@ export function addUnitCommands(commands: Commands): void {
     .action(exitWith(indexTest));
   commands
     .command("comments", "print every comment, and the declaration that it documents")
-    .argument("<files...>", "sources or headers")
+    .argument("<files...>", "sources or headers", fileNames)
     .action(exitWith(comments));
 }
 

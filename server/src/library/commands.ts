@@ -8,6 +8,10 @@ import { UserError } from "../model/problem.js";
 import { expectPath, expectText } from "./expect.js";
 import type { ParseOptions, UnsavedFiles } from "./unit.js";
 
+/** A build's own command asks for files that a parse must not write. */
+const OUTPUT =
+  /^(?:-(?:c|o|M(?:M?D?|[GPV]|[FJQT].*)|Wp,-MM?D,.*)|--?(?:save-temps.*|serialize-diagnostics))$/;
+
 /** The command that a compiler would make of these words. */
 export function commandFor(file: string, { arguments: args = [], directory = "." }: ParseOptions): Command {
   if (!Array.isArray(args)) throw new TypeError("The arguments must be a list of strings.");
@@ -27,7 +31,9 @@ export function commandFor(file: string, { arguments: args = [], directory = "."
     file: path,
     directory: realPath(directory),
     language: chosen ?? (isCxxStandard && !isCxx(byName) ? "c++" : byName),
-    arguments: groups.filter((group) => !isLanguage(group) && !isSource(group)).flat(),
+    arguments: groups
+      .filter((group) => !isLanguage(group) && !isSource(group) && !OUTPUT.test(group[0]!))
+      .flat(),
     origin: "inferred",
     targets: [],
   };

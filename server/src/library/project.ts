@@ -2,6 +2,7 @@ import { once } from "node:events";
 import { resolve } from "node:path";
 import { isFolder, statOf } from "../build/files.js";
 import { parseSubject, placeShower, sourcePath, type ShownPlace } from "../cli/places.js";
+import { troublesOf } from "../cli/troubles.js";
 import { definitionsOf } from "../features/definitions-only.js";
 import type { Subject as Target } from "../features/targets.js";
 import type { Location } from "../model/position.js";
@@ -77,10 +78,7 @@ export class Project {
     const units = engine.guarded(() => engine.cache.store.units());
     return {
       units: units.length,
-      failed: units.flatMap(({ path, failure }) => (failure ? { path, reason: failure } : [])),
-      withErrors: units.flatMap(({ path, errors, firstError }) =>
-        errors > 0 ? { path, errors, firstError: firstError ?? "" } : [],
-      ),
+      ...troublesOf(units),
       problems: [...this.#problems],
     };
   }

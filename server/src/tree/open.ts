@@ -1,9 +1,11 @@
 import { dirname, isAbsolute, sep } from "node:path";
+import { languageOf } from "../build/language.js";
 import { groupArguments } from "../build/options.js";
 import { loadAstFile, saveAstFile, type CheckedAst } from "../clang/ast-file.js";
 import { inLibclangEnvironment, loadAsGuest, withCrashRecovery } from "../clang/environment.js";
 import type { Libclang } from "../clang/locate.js";
 import type { TranslationUnit } from "../clang/translation-unit.js";
+import { readSource } from "../index/disk.js";
 import type { Command } from "../model/command.js";
 import { realPath } from "../model/paths.js";
 import { UserError } from "../model/problem.js";
@@ -40,7 +42,10 @@ export function useLibclang(libclang: Libclang): void {
 
 /** Parses as the server does, but leaves the process in its folder. */
 export function parseUnit(command: Command, unsaved: ReadonlyMap<string, string> = new Map()): OpenUnit {
-  const { directory } = command;
+  const { file, directory } = command;
+  // A compiler passes over a stray NUL in a source, so the name counts too.
+  if (!unsaved.has(file) && !languageOf(file) && readSource(file)?.includes("\0"))
+    throw new UserError("it is not a text file");
   const here = process.cwd();
   const libclang = inUse!;
   const parser = new Parser({ root: directory, libclang, salt: "", memoryMB: Infinity, libraryUses: false });
