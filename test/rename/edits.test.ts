@@ -246,3 +246,39 @@ test("renames reach the rarer places in which C and C++ name things", async () =
   `);
   await cases.checkMarked();
 });
+
+test("renames follow pragmas and dropped assertions, and tell a template's overloads apart by their arguments", async () => {
+  const cases = await Cases.of(String.raw`
+    //- a.h
+    #pragma once
+    #define «LEVEL» 1
+    struct job { int «state»; };
+    extern int «once», «parallel», «ready»;
+    //- restore.h
+    #pragma pop_macro("«LEVEL»")
+    //- a.c -DNDEBUG
+    #include <assert.h>
+    #include "a.h"
+    #pragma push_macro("«LEVEL»")
+    #undef «LEVEL»
+    #define «LEVEL» 2
+    int inner = «LEVEL»;
+    #include "restore.h"
+    int outer = «LEVEL»;
+    int run(struct job *«job») {
+      int «sum» = 0;
+      assert(«job»->«state» > «sum»); assert(«ready»);
+    #pragma omp parallel reduction(+: ‹sum›)
+      return «sum»;
+    }
+    //- b.cpp
+    template <class A, class B> struct Pair {};
+    template <class T> struct Stack {
+      void «push»(Pair<T, T> item);
+      void push(T item, int times, int step = 1) { «push»({}); this->«push»((Pair<T, T>())); push(item, 1); }
+      T& «top»(); const T& «top»() const;
+      T peek() { return «top»(); }
+    };
+  `);
+  await cases.checkMarked();
+});

@@ -42,11 +42,14 @@ await runScript(async () => {
   for (const name of options.project) {
     const copy = copyProject(prepareProject(name));
     console.log(`${name}: ${copy.entries.length} units in ${copy.root}`);
-    const { edits, names } = await renameSymbols(copy, options);
+    const { edits, names, refused } = await renameSymbols(copy, options);
     for (const [path, inFile] of edits)
       writeFileSync(path, applyEdits(decodeText(readFileSync(path)), inFile));
     const failures = await compile(copy, names);
-    console.log(failures.join("\n") || `${name}: it compiles after ${names.size} renames.\n`);
+    console.log(
+      failures.join("\n") ||
+        `${name}: it compiles after ${names.size} renames; ${refused} others were refused.\n`,
+    );
     if (failures.length > 0) process.exitCode = 1;
   }
 });
@@ -63,6 +66,7 @@ async function renameSymbols(copy: Copy, { count, seed }: Options) {
   const edits = new Map<string, lsp.TextEdit[]>();
   /** From the new name to the old. */
   const names = new Map<string, string>();
+  let refused = 0;
   try {
     await client.indexed();
     for (const symbol of await chooseSymbols(copy.root, cache, seed)) {
@@ -73,6 +77,7 @@ async function renameSymbols(copy: Copy, { count, seed }: Options) {
       const title = `  ${symbol.kind} ${symbol.name} (${relative(copy.root, symbol.path)}:${symbol.position.line + 1})`;
       if (typeof outcome === "string") {
         console.log(`${title} is refused: ${outcome}`);
+        refused++;
         continue;
       }
       const all = outcome.flatMap((file) => file.edits.map((edit) => ({ uri: file.textDocument.uri, edit })));
@@ -87,7 +92,7 @@ async function renameSymbols(copy: Copy, { count, seed }: Options) {
     await client.stop();
   }
   if (names.size < count) throw new UserError(`Only ${names.size} symbols could be renamed.`);
-  return { edits, names };
+  return { edits, names, refused };
 }
 
 /** The edits, or the reason for a refusal. */

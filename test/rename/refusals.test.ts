@@ -178,6 +178,11 @@ test("a rename in C++ is refused where lookup would find something else", async 
     using lib::emit;
     struct Sized { int size_, other; Sized(int size) : size_(size), other{0} {} };
     void take(int); void give(double);
+    namespace front { using lib::shared; int own; } namespace back { using namespace lib; int kept; }
+    int through = back::shared; int swaps() { using outer::count; int spare = 0; return spare; }
+    struct Counter { static int next; }; int Counter::next = start;
+    template <class T> struct Mixin : T { void helper(); void go() { this->stop(); } }; void mix() { Mixin<Base>().go(); }
+    struct Tree { int height; struct Leaf { int width; int get() { return this->width; } }; };
   `);
   await check(cases, [
     ["int ^global", "class", "keyword of C++"],
@@ -208,6 +213,14 @@ test("a rename in C++ is refused where lookup would find something else", async 
     ["lib::^emit", "x", "several overloads"],
     ["int ^size_", "size", "allowed"],
     ["Sized(int ^size", "size_", "allowed"],
+    ["int ^own", "shared", "clashes with the variable lib::shared"],
+    ["int ^own", "remote", "allowed"],
+    ["int ^kept", "shared", "whose use at a.cpp:25 it would capture"],
+    ["int ^spare", "count", "clashes with the variable outer::count"],
+    ["int ^next", "start", "whose use at a.cpp:26 it would capture"],
+    ["void ^helper", "stop", "whose use at a.cpp:27 it would capture"],
+    ["void ^helper", "wait", "allowed"],
+    ["int ^height", "width", "allowed"],
     ["void ^take", "give", "clashes with the function give"],
   ]);
 

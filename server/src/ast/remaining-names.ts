@@ -11,6 +11,7 @@ import { guessName } from "./guess.js";
 import { Labels } from "./labels.js";
 import { isOnlyPasted } from "./pasting.js";
 import { probeComparison, probeKeyword, probeName } from "./probe.js";
+import { isStackedMacro } from "./spelling.js";
 import type { Survey } from "./survey.js";
 import type { Span } from "./unit-files.js";
 
@@ -93,6 +94,14 @@ export class RemainingNames {
         if (source.isIdentifier(token))
           builder.add(nameAt(builder.file, token), { entity: nameId(source.word(token)), roles: context });
       }
+    }
+    if (directive === "pragma" && !declarationsOnly && isStackedMacro(source, subject + 2)) {
+      const quoted = subject + 2;
+      builder.add(
+        nameAt(builder.file, quoted),
+        { entity: nameId(source.word(quoted).slice(1, -1)), roles: Role.Directive | context },
+        source.lines.range(source.tokens.start(quoted) + 1, source.tokens.end(quoted) - 1),
+      );
     }
     this.scopes.conditional(directive);
     return end;

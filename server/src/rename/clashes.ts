@@ -8,7 +8,7 @@ import { encloses, locationKey } from "../model/position.js";
 import { isInScope, isSameBlock, Lookup } from "./lookup.js";
 import { Refusal } from "./refusal.js";
 import type { Survey } from "./survey.js";
-import { couldName, isMemberInitializer, isQualified } from "./syntax.js";
+import { couldName, isMemberInitializer, isQualified, usingBefore } from "./syntax.js";
 import { isMacroParameter, isPlaceholder, spellingOf, type Token, type Word } from "./words.js";
 
 type Declared = Found<Declaration>;
@@ -48,6 +48,7 @@ export class Clashes {
     }
     this.checkShadowing(ours, rivals);
     this.checkCapture(ours, rivals);
+    this.checkImports(ours, rivals);
     this.checkMacroLocals();
   }
 
@@ -220,6 +221,39 @@ export class Clashes {
       throw new Refusal(
         `"${name}" clashes with ${what}, whose use at ${survey.place(place)} it would capture.`,
       );
+    }
+  }
+
+  /** A scope may have the name from elsewhere: by `using`, or from a base that is a template's parameter. */
+  private checkImports(ours: Declared[], rivals: Declared[]): void {
+    const { survey, name, lookup } = this;
+    const { index, text } = survey;
+    const isMemberAt = (one: Declared, word: Word): boolean =>
+      lookup.classOf(one) !== undefined && lookup.depthAt(one, word) !== undefined;
+    const words = rivals.length > 0 ? text.filesNaming(name).flatMap((path) => text.in(path, name)) : [];
+    for (const word of words.filter(isQualified)) {
+      const { source, path, facts } = word;
+      const rival = rivals.find(({ id }) => facts.some((use) => use.entity === id && isConfirmedName(use)));
+      const qualifier = text.token(path, source.tokens.previous(source.tokens.previous(word.token)));
+      const isHit = (own: Declared): boolean => {
+        if (!index.viewpoint.meet(own.path, path)) return false;
+        if (spellingOf(qualifier) === "this")
+          return (
+            isMemberAt(own, word) &&
+            !rivals.some((one) => isMemberAt(one, word)) &&
+            !survey.surroundings.errorAround(path)
+          );
+        if (!rival || source.wordBefore(word.token) !== "::") return false;
+        if (usingBefore(word) && lookup.isBeside(own, word)) return true;
+        return (
+          !own.local &&
+          index.occurrencesAt(path, qualifier.range.start).some(({ entity }) => entity === own.parent)
+        );
+      };
+      if (ours.some(isHit))
+        throw new Refusal(
+          `"${name}" clashes with ${rival ? survey.title(rival.id) : "an inherited name"}, whose use at ${survey.place(word)} it would capture.`,
+        );
     }
   }
 

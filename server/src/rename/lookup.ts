@@ -104,12 +104,13 @@ function oldStyleBodyEnd(source: SourceText, token: number): number {
 export class Lookup {
   readonly scopeOf = memoize((local: Found<Declaration>) => localScope(this.text, local));
   private readonly holdersIn = memoize((path: string) =>
-    this.index
-      .declarationsIn(path)
-      .filter(
-        ({ kind, isDefinition }) =>
-          isFunction(kind) || kind === "namespace" || (isRecord(kind) && isDefinition),
-      ),
+    this.index.declarationsIn(path).filter(
+      ({ kind, isDefinition, local }) =>
+        isFunction(kind) ||
+        kind === "namespace" ||
+        // The initialiser of `int Box::count = …` is in the scope of `Box`.
+        (isDefinition && (isRecord(kind) || (kind === "variable" && !local))),
+    ),
   );
   private readonly surroundingsOf = memoize((place: Token) => {
     const holders = this.holdersIn(place.path).filter(({ extent }) => encloses(extent, place.range));
@@ -164,6 +165,15 @@ export class Lookup {
     const { whole, single } = this.importersOf(declaration);
     const reaches = (file: string): boolean => viewpoint.meet(file, place.path);
     return single.some(reaches) ? here.scope.length : whole.some(reaches) ? 0 : undefined;
+  }
+
+  /** Whether a declaration at `place` would be in the same block or namespace as this one. */
+  isBeside(declaration: Found<Declaration>, place: Token): boolean {
+    if (!declaration.local) return this.surroundingsOf(place).scope === declaration.scope;
+    const { path, source, token } = place;
+    const opening = openingAround(source, token);
+    const last = source.closing(opening) ?? source.tokens.count;
+    return isSameBlock(source, this.scopeOf(declaration), { path, opening, first: token, last });
   }
 
   /** The class of a member. The enumerators of a plain enum are members of the class around that. */

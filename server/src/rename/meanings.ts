@@ -1,9 +1,11 @@
+import { isStackedMacro } from "../ast/spelling.js";
 import { isConfirmedName, Mentions } from "../index/mentions.js";
 import type { Found, Index } from "../index/view.js";
 import { append, memoize, preferring, uniqueBy } from "../model/collections.js";
 import { isFunction, type EntityId, type EntityKind } from "../model/entity.js";
 import { nameId, Role, type Occurrence } from "../model/facts.js";
 import { locationKey } from "../model/position.js";
+import { fittingOverloads } from "./arity.js";
 import { MacroCalls } from "./macro-calls.js";
 import { couldName } from "./syntax.js";
 import { isInactive, isPlaceholder, mentionAt, spellingOf, Words, type Token, type Word } from "./words.js";
@@ -67,7 +69,9 @@ export class Meanings {
     const mention = mentionAt(word);
     const isInBody = word.macro !== undefined;
     if (isPlaceholder(word) || !(isInBody || mention)) return [];
-    const isTested = word.directive !== undefined && !isInBody;
+    // What `push_macro` saves comes back in place of a later definition, so all must keep one name.
+    const isStacked = isStackedMacro(word.source, word.token);
+    const isTested = isStacked || (word.directive !== undefined && !isInBody);
     const after = word.source.wordAfter(word.token);
     const isUnreported = this.reported(word).length === 0;
     if (!isInBody && !isTested && !isUnreported) return [];
@@ -80,19 +84,19 @@ export class Meanings {
         (isInBody || isTested || !isLater)
       );
     });
-    const nearest = mention && !isInBody ? this.mentions.resolve(mention).entities : [];
+    const nearest = mention && !isInBody && !isStacked ? this.mentions.resolve(mention).entities : [];
     return preferring(inReach, ({ id }) => nearest.some((entity) => entity.id === id)).map(({ id }) => id);
   }
 
-  private reportedAt({ facts }: Word): Meaning[] {
-    const named = (facts.filter(isConfirmedName) as Meaning[]).filter(({ entity, roles, kind }) => {
+  private reportedAt(word: Word): Meaning[] {
+    const named = (word.facts.filter(isConfirmedName) as Meaning[]).filter(({ entity, roles, kind }) => {
       // A name that is pasted from an entry of a list is declared at that entry.
       const mayBeOther = kind === "destructor" || (roles & Role.MacroBody && roles & Role.Declaration);
       return !mayBeOther || this.index.describe(entity)?.name.replace(/^~/, "") === this.name;
     });
     // `Alias(1)` and `member(1)` run a constructor without naming its class.
     const written = preferring(named, ({ kind }) => kind !== "constructor" && kind !== "destructor");
-    return written.map((meaning) => this.asType(meaning));
+    return fittingOverloads(this, word, written).map((meaning) => this.asType(meaning));
   }
 
   /** A constructor or destructor has its name from its class. */

@@ -38,6 +38,17 @@ export function couldName({ source, token }: Token, kind: EntityKind, isCpp: boo
   return isCpp || !isTag;
 }
 
+/** Whether the token is a word of a pragma's own, as `once` and `parallel` are, or of its free text. */
+export function isPragmaWord({ source, token, directive }: Word): boolean {
+  if (directive !== "pragma") return false;
+  let keyword = token;
+  while (source.word(keyword) !== "pragma") keyword = source.tokens.previous(keyword);
+  const before = source.code(keyword + 1, token - 1);
+  if (/^(?:$|(?:mark|region|endregion)\b)/.test(before)) return true;
+  const isInClause = before.split("(").length > before.split(")").length || before.endsWith("unroll");
+  return /^(?:omp|acc|GCC|clang|STDC)\b/.test(before) && !isInClause;
+}
+
 /** For the name that a using-declaration ends in, the text before it. */
 export function usingBefore({ source, token, macro }: Word): string | undefined {
   if (macro || source.wordAfter(token) !== ";") return undefined;

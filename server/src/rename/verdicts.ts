@@ -6,7 +6,14 @@ import { nameId, Role, type Occurrence } from "../model/facts.js";
 import { isInScope, localScope } from "./lookup.js";
 import { Refusal } from "./refusal.js";
 import type { Survey } from "./survey.js";
-import { couldName, entitiesOfPath, isQualified, oldStyleParameterAt, usingBefore } from "./syntax.js";
+import {
+  couldName,
+  entitiesOfPath,
+  isPragmaWord,
+  isQualified,
+  oldStyleParameterAt,
+  usingBefore,
+} from "./syntax.js";
 import { isInactive, isPlaceholder, mentionAt, spellingOf, type Word } from "./words.js";
 
 /** Why only the text suggests that a token is a use. */
@@ -65,6 +72,7 @@ function guess(survey: Survey, word: Word): Verdict | undefined {
   if (isInactive(word)) return { word, doubt: "inactive" };
   const named = entitiesOfPath(survey.index, survey.text, word);
   if (named.length > 0 && named.every(({ id }) => survey.family.has(id, word.path))) return { word };
+  if (isAsserted(survey, word) && isOnlyChoice(survey, word)) return { word };
   if (word.macro || survey.meanings.calls.around(word).length > 0) return { word, doubt: "macro" };
   if (word.directive) return { word, doubt: "unresolved" };
   const error = survey.surroundings.errorAround(word.path);
@@ -76,9 +84,23 @@ function guess(survey: Survey, word: Word): Verdict | undefined {
   return isOnlyChoice(survey, word) ? { word } : { word, doubt: "unresolved" };
 }
 
+/** `NDEBUG` drops the argument of the library's `assert`, which is plain code of its place all the same. */
+function isAsserted({ index, meanings: { calls }, declarations, surroundings }: Survey, word: Word): boolean {
+  const callees = word.directive ? [] : calls.around(word);
+  return (
+    callees.length > 0 &&
+    callees.every((callee) => spellingOf(callee) === "assert") &&
+    calls
+      .definitionsOf("assert")
+      .every(({ row, path }) => row.declarationsOnly || !index.viewpoint.meet(path, word.path)) &&
+    declarations.some(({ path, range }) => index.occurrencesAt(path, range.start).some(isConfirmedName)) &&
+    !surroundings.errorAround(word.path)
+  );
+}
+
 function maybeOurs(survey: Survey, word: Word): boolean {
   const { index, family, meanings, declarations } = survey;
-  if (/^(?:error|warning|line)$/.test(word.directive ?? "")) return false;
+  if (/^(?:error|warning|line)$/.test(word.directive ?? "") || isPragmaWord(word)) return false;
   const local = word.facts.find(({ kind, roles }) => kind && roles & Role.Unconfirmed);
   if (local) return family.kinds.has(local.entity) || standsInForOurs(survey, local);
   const isCpp = index.viewpoint.isCpp(word.path);
@@ -133,7 +155,9 @@ function isOnlyChoice({ index, family, meanings, name }: Survey, word: Word): bo
   const mention = mentionAt(word);
   if (!mention) return word.facts.some(({ entity }) => family.kinds.has(entity));
   const { entities, isLikely } = meanings.mentions.resolve(mention);
-  if (!isLikely || entities.length === 0) return false;
+  // What stands alone in other macros' parentheses may be mere text.
+  if (!(isLikely || (mention.roles & Role.Argument && !isQualified(word))) || entities.length === 0)
+    return false;
   const rivals = isQualified(word)
     ? entities
     : index
