@@ -69,6 +69,7 @@ const outlines: Check = async (structure, fixture) => {
       "function open_window 6-9 inactive",
       "method Frame::Frame 11-11 inactive",
     ]);
+  expect.soft(await outline("src/text.cpp")).toContainEqual(expect.stringMatching(/^enum Label::Side /));
 };
 
 const searches: Check = async (structure) => {
@@ -118,6 +119,9 @@ const types: Check = async (structure, _, at) => {
     (await names(structure.implementations(at(name, text)))).sort();
   expect.soft(await implementations(MAIN, "area")).toEqual(["geo::Box::area", "geo::Circle::area"]);
   expect.soft(await implementations(MAIN, "Shape")).toEqual(["geo::Box", "geo::Circle", "geo::Crate"]);
+  expect.soft(await names(structure.typeDefinition(at("src/text.cpp", "Line")))).toEqual(["Text"]);
+  expect.soft(await names(structure.supertypes(at("src/text.cpp", "Label")))).toEqual(["Text"]);
+  expect.soft(await implementations("src/text.cpp", "put")).toEqual(["Label::put"]);
   expect.soft(await implementations("c/driver.h", "read")).toEqual(["disk_read", "tape_read"]);
   expect.soft(await implementations(TABLES, "open")).toEqual(["o1", "o2", "o3", "o4"]);
   expect.soft(await implementations(TABLES, "close")).toEqual(["c1", "c2"]);
@@ -206,6 +210,9 @@ const colours: Check = async (structure, fixture) => {
       ]),
     );
   expect.soft(await shown(HEADER)).toContain("printf function defaultLibrary globalScope");
+  expect
+    .soft(await shown("src/text.cpp"))
+    .toContainEqual(expect.stringMatching(/^std namespace .*defaultLibrary/));
   expect.soft(await shown("src/legacy.cpp")).toContain("Old struct globalScope deprecated");
 };
 

@@ -103,6 +103,14 @@ export const PROJECT = `
   int declared();
   Frame::Frame() : size{1} {}
   #endif
+  //- src/text.cpp
+  #include <initializer_list>
+  namespace std { struct Mine; }
+  template <class T> struct Text { virtual void put(T); };
+  extern template struct Text<char>;
+  using Line = Text<char>;
+  struct Label : Line { void put(char) override; enum Side : int; };
+  enum Label::Side : int { Left };
   //- c/tool.c
   int setup(void) { return 1; }
   int main(void) { return setup(); }

@@ -13,8 +13,9 @@ import {
 } from "../model/entity.js";
 import { decodeBytes } from "../source/encoding.js";
 import type { AstEntity } from "./entities.js";
-import type { Name } from "./facts-builder.js";
+import { nameAt, type Name } from "./facts-builder.js";
 import type { Survey } from "./survey.js";
+import { isExplicitInstantiation } from "./templates.js";
 import type { Span } from "./unit-files.js";
 
 const LONGEST_INITIALIZER = 100;
@@ -201,8 +202,17 @@ function valueOf(variable: Cursor, type: Type): string | undefined {
 }
 
 function namedType(survey: Survey, type: Type | undefined): EntityId | undefined {
-  const entity = survey.entities.of(type?.innermost.declaration ?? type?.canonical.innermost.declaration);
+  const entity = declaredAs(survey, type?.innermost.declaration ?? type?.canonical.innermost.declaration);
   return isType(entity?.kind) ? entity?.id : undefined;
+}
+
+/** An explicit instantiation, which `std::string` names, has no declaration but that of its template. */
+function declaredAs({ entities, files }: Survey, cursor: Cursor | undefined): AstEntity | undefined {
+  const entity = entities.of(cursor);
+  const template = isRecord(entity?.kind) && entity?.usr.includes(">") ? entity.cursor.template : undefined;
+  const place = template && files.placeOf(cursor!.location);
+  const name = place && nameAt(place.file, place.file.source.tokens.indexFrom(place.offset));
+  return name && isExplicitInstantiation(name) ? entities.of(template) : entity;
 }
 
 export function baseClassesOf(record: Cursor): Cursor[] {
@@ -216,6 +226,6 @@ export function baseClassesOf(record: Cursor): Cursor[] {
 }
 
 function idsOf(survey: Survey, cursors: Cursor[]): EntityId[] | undefined {
-  const ids = cursors.flatMap((cursor) => survey.entities.of(cursor)?.id ?? []);
+  const ids = cursors.flatMap((cursor) => declaredAs(survey, cursor)?.id ?? []);
   return ids.length > 0 ? ids : undefined;
 }

@@ -166,7 +166,7 @@ function tidy(items: OutlineItem[], scope: string): OutlineItem[] {
 function nameIn(outer: string, symbol: CodeSymbol): string {
   const { scope, kind } = symbol;
   const name = symbol.name + specialisedFor(symbol);
-  const isApart = isFunction(kind) || isRecord(kind) || kind === "variable";
+  const isApart = isFunction(kind) || isRecord(kind) || kind === "enum" || kind === "variable";
   if (!isApart || `${outer}::`.startsWith(`${scope}::`)) return name;
   return qualifiedName({
     name,

@@ -2,6 +2,7 @@ import { LRUCache } from "lru-cache";
 import type { FactsRow } from "../index/store.js";
 import type { Found, Index } from "../index/view.js";
 import { isFunction, isRecord, type Declaration, type EntityId, type EntityKind } from "../model/entity.js";
+import { Role } from "../model/facts.js";
 import { ownRowOf } from "./own-facts.js";
 import { aroundName } from "./signatures.js";
 
@@ -57,12 +58,14 @@ export function traitReader(index: Index, path: string): (id: EntityId, kind: En
 }
 
 function traitsOf(index: Index, declaration: Found<Declaration>): number {
-  const { kind, row, predefined, bases } = declaration;
+  const { id, kind, row, predefined, bases } = declaration;
   const hasType = isFunction(kind) || kind === "variable" || kind === "field" || kind === "parameter";
   const [before = "", after = ""] = (hasType ? aroundName(declaration) : undefined) ?? [];
   const behindParameters = after.slice(after.lastIndexOf(")"));
   let traits = scopeOf(index, declaration);
-  if (row.declarationsOnly || predefined) traits |= Trait.defaultLibrary;
+  // A project may open `std` to specialise a template.
+  const homes = kind === "namespace" ? index.rowsOf(id, Role.Declaration) : [row];
+  if (predefined || homes.some(({ declarationsOnly }) => declarationsOnly)) traits |= Trait.defaultLibrary;
   if (declaration.deprecated) traits |= Trait.deprecated;
   if (/\bstatic\b/.test(before)) traits |= Trait.static;
   if (kind === "constructor" || kind === "destructor") traits |= Trait.constructorOrDestructor;
