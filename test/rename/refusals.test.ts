@@ -109,9 +109,37 @@ test("a rename in C is refused with its reason, and allowed where names only loo
     ["PRIVATE(^secret)", "x", "allowed"],
     ["#define ^MODE_FAST", "x", "pasted together"],
     ["list { int ^size", "x", "in the macro SIZE, means the field map::size (a.c:15) in another expansion"],
-    ["int ^tmp", "x", "is a variable of the macro SWAP"],
     ["^out:", "x", "The macro FAIL names"],
   ]);
+});
+
+test("a macro's own variable is renamed unless its expansions take in either name", async () => {
+  const cases = await Cases.of(String.raw`
+    //- a.c
+    #define SWAP(a, b) do { int «tmp» = a; a = b; b = «tmp»; LOG(«tmp»); } while (0)
+    #define LOG(n) (logged = n)
+    #define ROTATE(a) SWAP(a, spare)
+    #define EACH(body) { int «it» = 0; «it»++; body; }
+    #define ONCE(body) { static int done; if (!done) body; }
+    #define FINISH done = 1
+    #define STATE int state = 0
+    #define CASE(suite, name) void suite##_##name(void)
+    int logged, spare, unrelated, tmp;
+    CASE(list, grows) { int left = 1, right = tmp; STATE; SWAP(left, right); ROTATE(left); EACH(left += «it»); ONCE(FINISH); }
+  `);
+  await check(cases, [
+    ["int ^tmp", "unrelated", "allowed"],
+    ["int ^tmp", "b", "that the macro already has"],
+    ["int ^tmp", "right", "clashes with a name at a.c:10"],
+    ["int ^tmp", "spare", "clashes with a name at a.c:3"],
+    ["int ^tmp", "logged", "clashes with a name at a.c:2"],
+    ["int ^tmp", "STATE", "clashes with a macro"],
+    ["int ^done", "x", "at a.c:6 may mean the macro's variable too"],
+    ["int ^state", "x", "the macro STATE declares in its callers"],
+    ["^grows", "x", 'pastes it into the name "list_grows"'],
+    ["##^_##", "x", "only a piece"],
+  ]);
+  await cases.checkMarked();
 });
 
 test("a macro whose name is pasted through other macros is refused, and one that could be gets a caution", async () => {

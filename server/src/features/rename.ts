@@ -6,10 +6,12 @@ import { locationKey, type FilePosition, type Location } from "../model/position
 import { Clashes } from "../rename/clashes.js";
 import { assemblyNote, conventionNote, refuseLibrarySwitch } from "../rename/conventions.js";
 import { checkIndirectPastes } from "../rename/indirect-pastes.js";
+import { checkMacroVariable, macroVariableAt } from "../rename/macro-variables.js";
 import { checkAvailable, checkSpelling } from "../rename/names.js";
 import { checkMacros } from "../rename/pasting.js";
 import { placeIn, Refusal } from "../rename/refusal.js";
 import { OPERATOR, Survey, type Surroundings } from "../rename/survey.js";
+import { isQualified } from "../rename/syntax.js";
 import { judge, type Doubt, type Verdict } from "../rename/verdicts.js";
 import { isMacroParameter, spellingOf, Words, type Word } from "../rename/words.js";
 import { targetsOf } from "./targets.js";
@@ -38,7 +40,7 @@ export function prepareRename(
 ): (Location & { name: string }) | undefined {
   const text = new Words(index);
   const start = wordAt(index, text, at);
-  if (start && !isMacroParameter(start)) placesOf(new Survey(index, surroundings, text, start));
+  if (start && !withinMacro(text, start)) placesOf(new Survey(index, surroundings, text, start));
   return start && { path: at.path, range: start.range, name: spellingOf(start) };
 }
 
@@ -52,7 +54,8 @@ export function rename(
   const text = new Words(index);
   const start = wordAt(index, text, at);
   if (!start) throw new Refusal("There is no name here to rename.");
-  if (isMacroParameter(start)) return renameMacroParameter(surroundings, text, start, written);
+  const own = withinMacro(text, start);
+  if (own) return renameWithinMacro(index, surroundings, text, own, written);
   const survey = new Survey(index, surroundings, text, start);
   const { name: oldName, declarations, family } = survey;
   // Editors without `prepareRename` may offer a destructor's whole name.
@@ -94,26 +97,42 @@ function wordAt(index: Index, text: Words, at: FilePosition): Word | undefined {
   return word;
 }
 
-/** It is a matter of the one `#define`, whose text tells all. */
-function renameMacroParameter(
-  { root, isOwn }: Surroundings,
+/** The tokens of a macro's parameter or own variable. They are a matter of the one `#define`, whose text tells all. */
+function withinMacro(text: Words, start: Word): Word[] | undefined {
+  return isMacroParameter(start)
+    ? namedInMacro(text, start, spellingOf(start))
+    : macroVariableAt(text, start);
+}
+
+function namedInMacro(text: Words, { path, macro }: Word, name: string): Word[] {
+  return text.in(path, name).filter((word) => word.macro?.token === macro!.token);
+}
+
+function renameWithinMacro(
+  index: Index,
+  surroundings: Surroundings,
   text: Words,
-  start: Word,
+  words: Word[],
   name: string,
 ): RenamePlan {
-  const { path } = start;
-  const oldName = spellingOf(start);
-  const inMacro = (spelling: string): Word[] =>
-    text.in(path, spelling).filter(({ macro }) => macro?.token === start.macro!.token);
-  if (!isOwn(path)) throw new Refusal(`"${oldName}" is declared outside the project, in ${path}.`);
+  const [first] = words as [Word];
+  const { path } = first;
+  const oldName = spellingOf(first);
+  const isParameter = isMacroParameter(first);
+  if (!surroundings.isOwn(path))
+    throw new Refusal(`"${oldName}" is declared outside the project, in ${path}.`);
   checkSpelling(name);
-  checkAvailable(name, new Set([false]), true);
-  const [taken] = name === oldName ? [] : inMacro(name);
+  checkAvailable(name, new Set([!isParameter && index.viewpoint.isCpp(path)]), true);
+  if (name === oldName) return { oldName, edits: [], homes: [], isShared: false, notes: [] };
+  const taken = namedInMacro(text, first, name).find(
+    (word) => isParameter || isMacroParameter(word) || !isQualified(word),
+  );
   if (taken)
     throw new Refusal(
-      `"${name}" clashes with a name that the macro already has, at ${placeIn(root, taken)}.`,
+      `"${name}" clashes with a name that the macro already has, at ${placeIn(surroundings.root, taken)}.`,
     );
-  const edits = inMacro(oldName).map(({ range }) => ({ path, range, newText: name }));
+  if (!isParameter) checkMacroVariable(index, surroundings, text, words, name);
+  const edits = words.map(({ range }) => ({ path, range, newText: name }));
   return { oldName, edits, homes: [], isShared: false, notes: [] };
 }
 

@@ -15,7 +15,7 @@ import { Meanings } from "./meanings.js";
 import { isReserved } from "./names.js";
 import { placeIn, Refusal } from "./refusal.js";
 import { entitiesOfPath, oldStyleParameterAt, usingBefore } from "./syntax.js";
-import { isInactive, spellingOf, type Words, type Word } from "./words.js";
+import { isInactive, isPlaceholder, spellingOf, type Words, type Word } from "./words.js";
 
 export const OPERATOR = "An operator cannot be renamed.";
 
@@ -96,7 +96,13 @@ export class Survey {
     const guess = targets.find(({ id, kind }) => kind && (index.describe(id)?.name ?? name) === name);
     if (guess) return { id: guess.id, kind: guess.kind! };
     const piece = start.facts.find(({ roles }) => roles & (Role.Link | Role.Pasted | Role.MacroBody));
-    const whole = [...targets.map(({ id }) => id), piece?.entity ?? 0]
+    if (isPlaceholder(start))
+      throw new Refusal(`"${name}" is only a piece of the names that its macro pastes.`);
+    const made = this.meanings.calls
+      .around(start)
+      .flatMap(({ path, range }) => index.occurrencesAt(path, range.start))
+      .flatMap(({ entity, roles }) => (roles & Role.Expanded && roles & Role.Declaration ? entity : []));
+    const whole = [...targets.map(({ id }) => id), piece?.entity ?? 0, ...made]
       .map((id) => index.describe(id)?.name)
       .find((other) => other !== name && other?.includes(name));
     if (whole)
@@ -106,9 +112,10 @@ export class Survey {
 
   unknownStart(): Refusal {
     const { macro, facts } = this.start;
-    if (macro && facts.some(({ kind, roles }) => kind === "variable" && roles & Role.Unconfirmed))
+    const guessed = facts.filter(({ roles }) => roles & Role.Unconfirmed);
+    if (macro && guessed.some(({ kind, roles }) => kind === "variable" || roles & Role.Declaration))
       return new Refusal(
-        `"${this.name}" is a variable of the macro ${spellingOf(macro)}, and the compiler does not report its uses.`,
+        `"${this.name}" is a name that the macro ${spellingOf(macro)} declares in its callers, and the compiler does not report its uses.`,
         true,
       );
     const why = isInactive(this.start)
