@@ -120,6 +120,16 @@ describe("completion", () => {
     expect(isIncomplete).toBe(false);
   });
 
+  test.each([
+    ["often", "many_7 = 1; many_7 = 2; many_7 = 3; many_5 = 4; (void)many_$0", "many_7"],
+    ["close by", `many_5 = 1; ${"box.area(); ".repeat(50)} many_7 = 2; (void)many_$0`, "many_7"],
+    ["further down", "many_$0;\nmany_7 = 1;", "many_7"],
+    ["after the same tokens", "box.grow(many_7); many_5 = many_5 + 1; box.grow(many_$0", "many_7"],
+    ["but not the word under the cursor", "many_$07 = 1;", "many_0"],
+  ])("names that the code uses come first: %s", async (_, code, first) => {
+    expect((await labels(body(code)))[0]).toBe(first);
+  });
+
   test("a reserved name needs its underscore or its very first letters", async () => {
     expect(await labels(body("int pointed, __pointer; poin$0"))).toEqual(["pointed", "__pointer"]);
     expect(await labels(body("__poin$0"))).toContain("__POINTER_WIDTH__");

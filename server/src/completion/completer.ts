@@ -13,6 +13,7 @@ import { openScopes, type OpenScopes } from "../source/open-scopes.js";
 import type { QueriedUnit } from "../workers/unit-queries.js";
 import { withOpenBranchesTaken } from "./branches.js";
 import { candidatesIn, isCallable, type Candidate } from "./candidates.js";
+import { habitsAround, type Favour } from "./habits.js";
 import { Offer } from "./offer.js";
 import { firstCode, preambleOf, PreambleNames } from "./preamble.js";
 
@@ -25,6 +26,7 @@ const MAX_FILES = 3;
 const MAX_OFFERS = 2;
 /** With the global scope and these, the lists of one offer stay well below what `PreambleNames` keeps. */
 const MAX_NAMESPACES = 16;
+const PROJECT_FILE_FAVOUR = 1.3;
 const NO_SCOPES: OpenScopes = { code: "", enclosing: [], named: [], isDeclaring: false };
 
 const completers = new LRUCache<string, Completer>({ max: MAX_FILES, dispose: (old) => old.dispose() });
@@ -98,11 +100,13 @@ export class Completer {
     const scopes = site.kind === "name" && this.queried.origin.isCpp ? openScopes(tokens) : NO_SCOPES;
     const isDefining = site.kind === "name" && site.lead.endsWith("::") && !site.isBare && scopes.isDeclaring;
     const own = results ? candidatesIn(results, isDefining) : [];
-    const parts = { tokens, results, own, isDefining };
+    const favour =
+      site.kind === "include" ? this.projectFiles(site.opening) : habitsAround(tokens, cut.after);
+    const parts = { tokens, results, own, isDefining, favour };
     // The compiler lists the class itself and its bases, for the rare `box.Base::size`.
     if (site.kind === "member")
       return new Offer({ ...parts, own: own.filter(({ kind }) => kind !== "class" && kind !== "struct") });
-    if (site.kind === "include") return new Offer({ ...parts, favourites: this.projectFiles(site.opening) });
+    if (site.kind === "include") return new Offer(parts);
     // The members of a class come with the compiler's own answer.
     const owner = own.some(({ name }) => name === "this") ? undefined : scopes.owner;
     const lists = this.preambleLists(site.kind === "name" ? site.lead : "", { ...scopes, owner }, unsaved);
@@ -134,15 +138,16 @@ export class Completer {
     return CompletionResults.at(unit.current, path, line.length - 1, texts, {});
   }
 
-  /** The project's own files and folders that can follow `opening`, with the endings that the compiler gives them. */
-  private projectFiles(opening: string): Set<string> {
+  /** Favours the project's own files and folders that can follow `opening`. */
+  private projectFiles(opening: string): Favour {
     const { path, command, origin } = this.queried;
     const folders = [
       dirname(path),
       ...searchFolders(command).filter((folder) => isInside(origin.root, folder)),
     ];
-    const names = folders.flatMap((folder) => namesIn(join(folder, opening.slice(1))));
-    return new Set(names.flatMap((name) => [`${name}/`, `${name}"`, `${name}>`]));
+    const names = new Set(folders.flatMap((folder) => namesIn(join(folder, opening.slice(1)))));
+    // The compiler ends each name with a slash, a quote or a bracket.
+    return (name) => (names.has(name.slice(0, -1)) ? PROJECT_FILE_FAVOUR : 1);
   }
 
   /** Inner scopes first. */
