@@ -9,6 +9,7 @@ import {
   type LanguageClientOptions,
   type StaticFeature,
 } from "vscode-languageclient/node";
+import { resolveCompletionItem } from "./completion.js";
 import { SELECTOR } from "./documents.js";
 import { ID } from "./ids.js";
 import { SECTION, userSettings } from "./settings.js";
@@ -99,6 +100,7 @@ export class Server {
       initializationOptions: () => ({ trustWorkspace: workspace.isTrusted }),
       middleware: {
         provideWorkspaceSymbols,
+        resolveCompletionItem,
         workspace: {
           configuration: ({ items }) =>
             items.map(({ section, scopeUri }) => (section === SECTION ? userSettings(scopeUri) : null)),

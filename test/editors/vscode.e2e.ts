@@ -137,6 +137,7 @@ test("completion offers members, with their documentation", async () => {
   await code.shows(".suggest-widget .monaco-list-row.focused", /add|length/);
   await code.press("Control+Space");
   await code.shows(".suggest-details", /the last place to visit|Kilometres from the first stop/);
+  expect(await code.texts(".suggest-details hr")).toEqual([]);
   await code.screenshot("completion");
   await code.press("Escape");
   await code.revert();
