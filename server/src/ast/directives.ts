@@ -62,12 +62,11 @@ export function recordDefinition(
     kind: "macro",
     roles: roles | Role.Declaration | Role.Definition,
   });
-  builder.declare(file, {
-    ...describeMacro(id, name, macro, source.rangeOf(token)),
-    extent: source.rangeOf(token, last),
-    comment: commentOn(nameAt(file, token), "macro", false, [start, source.tokens.end(last)]),
-  });
-  return { ...macro, id };
+  const declaration = describeMacro(id, name, macro, source.rangeOf(token));
+  declaration.extent = source.rangeOf(token, last);
+  declaration.comment = commentOn(nameAt(file, token), "macro", false, [start, source.tokens.end(last)]);
+  builder.declare(file, declaration);
+  return Object.assign(macro, { id });
 }
 
 function describeMacro(

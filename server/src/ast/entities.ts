@@ -1,8 +1,8 @@
 import type { Cursor } from "../clang/cursor.js";
 import type { IndexEvent } from "../clang/indexing.js";
 import { CursorKind } from "../clang/kinds.js";
+import { PairMap } from "../model/pair-map.js";
 import type { SourceLocation } from "../clang/parse.js";
-import { isSource } from "../build/language.js";
 import { isFunction, isRecord, type EntityId, type EntityKind } from "../model/entity.js";
 import { hash53 } from "../model/hash.js";
 import { constraintsOf, patternOf } from "./templates.js";
@@ -73,18 +73,19 @@ export function kindOf(cursor: Cursor): EntityKind | undefined {
 /** Without the template arguments that libclang puts on a constructor; empty for an unnamed type. */
 export function plainName(spelling: string, kind: EntityKind | undefined): string {
   if (kind === "constructor" || kind === "destructor") return spelling.replace(/<.*/s, "");
-  return /\((?:unnamed|anonymous|lambda)/.test(spelling) ? "" : spelling;
+  return spelling.includes("(") && /\((?:unnamed|anonymous|lambda)/.test(spelling) ? "" : spelling;
 }
 
 export function localId({ file, offset }: Place, name: string): EntityId {
-  return hash53(`${file.key}@${offset}@${name}`);
+  return hash53(name, file.keyHash, offset);
 }
 
 /** Gives the declarations of one parse the identity that they have in every other. */
 export class AstEntities {
-  private readonly byAddress = new Map<number, AstEntity | undefined>();
+  private readonly byAddress = new PairMap<AstEntity | null>();
+  private count = 0;
   private lastOwner: { key: string; outer: string } | undefined;
-  private readonly names = new Map<number, string>();
+  private readonly names = new PairMap<string>();
 
   constructor(
     private readonly files: UnitFiles,
@@ -92,13 +93,12 @@ export class AstEntities {
   ) {}
 
   ofEvent(event: IndexEvent): AstEntity | undefined {
-    const address = event.entityAddress;
-    let entity = this.byAddress.get(address);
-    if (entity) return entity;
+    const known = event.lookUpEntity(this.byAddress);
+    if (known) return known;
     const cursor = event.entity;
-    entity =
+    const entity =
       cursor && this.identify(cursor, event.name, event.usr, event.isFirstDeclaration ? event.location : 0);
-    this.byAddress.set(address, entity);
+    cursor?.enter(this.byAddress, entity ?? null);
     return entity;
   }
 
@@ -108,25 +108,25 @@ export class AstEntities {
     if (declaration.kind === CursorKind.LabelStmt)
       return this.identify(declaration, declaration.spelling, "", 0);
     if (!declaration.isDeclaration) return undefined;
-    if (this.byAddress.has(declaration.address)) return this.byAddress.get(declaration.address);
-    const cursor = patternOf(declaration).canonical;
-    const entity =
-      this.byAddress.get(cursor.address) ?? this.identify(cursor, cursor.spelling, cursor.usr, 0);
-    this.byAddress.set(declaration.address, entity);
+    const known = declaration.lookUp(this.byAddress);
+    if (known !== undefined) return known ?? undefined;
+    const cursor = (this.isCpp ? patternOf(declaration) : declaration).canonical;
+    const entity = cursor.lookUp(this.byAddress) ?? this.identify(cursor, cursor.spelling, cursor.usr, 0);
+    declaration.enter(this.byAddress, entity ?? null);
     return entity;
   }
 
   /** The name of a namespace, type or function as a user would qualify its members. */
   scopeName(scope: Cursor | undefined): string {
     if (!scope) return "";
-    let name = this.names.get(scope.address);
+    let name = scope.lookUp(this.names);
     if (name === undefined) {
       const kind = kindOf(scope);
       const isTransparent =
         kind === "namespace" ? scope.isInlineNamespace : kind === "enum" ? !scope.isScopedEnum : !kind;
       const own = isTransparent ? "" : plainName(scope.spelling, kind);
       name = [this.scopeName(scope.parent), own].filter(Boolean).join("::");
-      this.names.set(scope.address, name);
+      scope.enter(this.names, name);
     }
     return name;
   }
@@ -141,12 +141,12 @@ export class AstEntities {
     // `using enum` passes for an enum.
     if (!kind || (kind === "enum" && !usr.includes("@E"))) return undefined;
     const name = plainName(spelling, kind);
-    const prefix = USR_PREFIX.exec(usr);
+    const prefix = usr.startsWith("c:@") || isAlwaysLocal(kind) ? null : USR_PREFIX.exec(usr);
     const local =
       prefix?.[2] !== undefined || isAlwaysLocal(kind) || (kind === "variable" && isInFunction(cursor, usr));
     const entity = {
       id: 0,
-      ordinal: this.byAddress.size,
+      ordinal: this.count++,
       name,
       kind,
       usr,
@@ -156,9 +156,10 @@ export class AstEntities {
       isWritten: false,
     };
     const isMemberByFile = kind === "field" || kind === "enumerator";
-    const mayBeConstrained = isFunction(kind) && /@(?:FT@|S[TP])>/.test(usr);
+    const isOverloadable = isFunction(kind) && usr.includes("#");
+    const mayBeConstrained = isOverloadable && /@(?:FT@|S[TP])>/.test(usr);
     // A USR has a blank for a member pointer or `decltype`, and leaves `noexcept` out of a function pointer.
-    const isBlurred = isFunction(kind) && /#.*(?: |[*&]F)/.test(usr);
+    const isBlurred = isOverloadable && /#.*(?: |[*&]F)/.test(usr);
     if (!local && !prefix && !isMemberByFile && !mayBeConstrained && !isBlurred) {
       entity.id = hash53(usr);
       return usr ? entity : undefined;
@@ -172,7 +173,7 @@ export class AstEntities {
     }
     // An alias has no linkage, yet headers repeat it, and which of them comes first differs between units.
     const isAlias = kind === "typedef" || kind === "namespace-alias" || kind === "concept";
-    entity.internal = prefix !== null && (isAlias || isMemberByFile ? isSource(place.file.path) : true);
+    entity.internal = prefix !== null && (isAlias || isMemberByFile ? place.file.isSource : true);
     let key = prefix ? `c:${usr.slice(prefix[0].length)}` : usr;
     if (isMemberByFile) key = this.memberKey(cursor, key);
     else if (prefix && this.isCpp && kind === "function" && isInExternC(cursor)) key = key.replace(/#.*/, "");
@@ -180,15 +181,15 @@ export class AstEntities {
     else if (isBlurred && !place.file.isSystem)
       key += (mayBeConstrained ? cursor.type : cursor.type?.canonical)?.spelling ?? "";
     // Unrelated C structs of one name share their USRs, and so do overloads that differ in constraints.
-    if (entity.internal || isMemberByFile) key += `|${place.file.key}`;
+    const home = entity.internal || isMemberByFile ? place.file.keyHash : 0;
     if (mayBeConstrained && !place.file.isSystem) key += constraintsOf(cursor);
-    entity.id = hash53(key);
+    entity.id = hash53(key, home);
     return entity;
   }
 
   /** The same in C, where a struct inside another is at file scope, as in C++, and whatever an enum's first value is. */
   private memberKey(member: Cursor, usr: string): string {
-    const key = usr.replace(/@Ea@[^@]+/, "@Ea");
+    const key = usr.includes("@Ea@") ? usr.replace(/@Ea@[^@]+/, "@Ea") : usr;
     if (this.isCpp) return key;
     // The members of one record are met in a row, and their USRs differ only at the end.
     const owner = key.slice(0, key.lastIndexOf("@"));

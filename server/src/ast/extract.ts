@@ -23,7 +23,7 @@ export function extractFacts(
   recordIncludes(survey, builder);
   if (!declarationsOnly) {
     recordMacroUses(survey, builder);
-    recordForwardedCalls(survey, builder);
+    if (survey.origin.isCpp) recordForwardedCalls(survey, builder);
   }
   new RemainingNames(survey, builder).record();
   return builder.finish();

@@ -26,16 +26,19 @@ const DOUBTS =
 
 interface Collected {
   facts: FileFacts;
-  byToken: Map<number, Occurrence[]>;
+  byToken: (Occurrence[] | undefined)[];
 }
 
 /** Collects the facts of one variant: those of its own file, and what it adds to the macros and templates of others. */
 export class FactsBuilder {
   private readonly byFile = new Map<UnitFile, Collected>();
+  private readonly ownTokens: Collected["byToken"];
   private readonly declared = new Map<EntityId, Declaration>();
 
   constructor(readonly file: UnitFile) {
-    this.collected(file);
+    this.ownTokens = this.collected(file).byToken = new Array<Occurrence[] | undefined>(
+      file.source.tokens.count + 1,
+    );
   }
 
   get own(): FileFacts {
@@ -43,18 +46,25 @@ export class FactsBuilder {
   }
 
   add({ file, first, last }: Name, use: Omit<Occurrence, "range">, range?: Range): void {
-    const { facts, byToken } = this.collected(file);
-    const here = byToken.get(first);
+    const byToken = file === this.file ? this.ownTokens : this.collected(file).byToken;
+    const here = byToken[first];
     const same = here?.find(({ entity }) => entity === use.entity);
     if (same) {
       same.roles =
         ((same.roles | use.roles) & ~DOUBTS) | (same.roles & use.roles & DOUBTS) | strictest(same, use);
       return;
     }
-    const occurrence = { ...use, range: range ?? file.source.rangeOf(first, last) };
-    facts.occurrences.push(occurrence);
+    const { entity, kind, roles, container, receiver } = use;
+    const occurrence = {
+      entity,
+      kind,
+      range: range ?? file.source.rangeOf(first, last),
+      roles,
+      container,
+      receiver,
+    };
     if (here) here.push(occurrence);
-    else byToken.set(first, [occurrence]);
+    else byToken[first] = [occurrence];
   }
 
   declare(file: UnitFile, declaration: Declaration): void {
@@ -68,7 +78,7 @@ export class FactsBuilder {
 
   /** What has been recorded at a token of the variant's own file. */
   at(token: number): readonly Occurrence[] {
-    return this.collected(this.file).byToken.get(token) ?? [];
+    return this.ownTokens[token] ?? NONE;
   }
 
   /** Whether the token has been recorded as the name of something. */
@@ -78,12 +88,13 @@ export class FactsBuilder {
 
   /** The variant's own file comes first. */
   finish(): FileFacts[] {
-    const all = [...this.byFile.values()].map(({ facts }) => facts);
-    for (const { occurrences, declarations } of all) {
-      occurrences.sort((a, b) => comparePositions(a.range.start, b.range.start) || a.entity - b.entity);
-      declarations.sort((a, b) => comparePositions(a.range.start, b.range.start) || a.id - b.id);
+    const all = [...this.byFile.values()];
+    for (const { facts, byToken } of all) {
+      // Unlike the others, `forEach` is quick on an array that is mostly holes.
+      byToken.forEach((here) => facts.occurrences.push(...here!));
+      facts.declarations.sort((a, b) => comparePositions(a.range.start, b.range.start) || a.id - b.id);
     }
-    return all;
+    return all.map(({ facts }) => facts);
   }
 
   private collected(file: UnitFile): Collected {
@@ -99,12 +110,13 @@ export class FactsBuilder {
         inactive: [],
         declarationsOnly: false,
       };
-      this.byFile.set(file, (collected = { facts, byToken: new Map() }));
+      this.byFile.set(file, (collected = { facts, byToken: [] }));
     }
     return collected;
   }
 }
 
+const NONE: readonly Occurrence[] = [];
 const UNNAMED = Role.Implicit | Role.Expanded | Role.Link;
 
 /** Two reports that each lack the name, though in different ways, do not add up to one that has it. */

@@ -10,14 +10,28 @@ class SetHash {
   private high = 0;
 
   add(id: number, detail: number): void {
-    const [idLow, idHigh] = [id | 0, (id / 2 ** 32) | 0];
+    const idLow = id | 0;
+    const idHigh = (id / 2 ** 32) | 0;
     this.low = (this.low + mix(mix(idLow, detail), idHigh)) | 0;
     this.high = (this.high + mix(mix(detail, idHigh), ~idLow)) | 0;
+  }
+
+  addAll({ low, high }: SetHash): void {
+    this.low = (this.low + low) | 0;
+    this.high = (this.high + high) | 0;
   }
 
   toString(): string {
     return `${this.low},${this.high}`;
   }
+}
+
+interface Node {
+  hash: SetHash;
+  includes: string[];
+  targets: Node[] | undefined;
+  /** The last file from which it was reached. */
+  visitor: UnitFile | undefined;
 }
 
 /** For each file, what it passes on to its includers, and what it includes. */
@@ -29,39 +43,48 @@ export type IncludeGraph = Map<string, { weight: number; includes: string[] }>;
  * on which sizes and values depend. `salt` holds whatever else can change facts, and `precompiled` the
  * files that the survey has not seen.
  */
-export function variantsOf(
+export function variantMaker(
   survey: Survey,
   salt: string,
   precompiled: IncludeGraph = new Map(),
-): Map<UnitFile, Variant> {
-  const graph = new Map([...precompiled, ...includeGraphOf(survey)]);
+): (file: UnitFile) => Variant {
+  const own = includeGraphOf(survey);
+  const nodeOf = memoize((path: string): Node => {
+    const { weight = 0, includes = [] } = own.get(path) ?? precompiled.get(path) ?? {};
+    const hash = new SetHash();
+    hash.add(weight, -1);
+    return { hash, includes, targets: undefined, visitor: undefined };
+  });
   const version = memoize(versionOf);
   const setting = `${salt}|${survey.parse.targetTriple}`;
 
-  return new Map(
-    survey.files.all.map((file) => {
-      const { uses, macros, includes } = survey.of(file);
-      const meaning = new SetHash();
-      for (const { entity, roles, offset, file: holder } of uses) {
-        meaning.add(entity.id, mix(holder === file ? offset : mix(version(holder) | 0, offset), roles));
-      }
-      for (const [offset, { id, place }] of macros) {
-        meaning.add(id, place ? mix(mix(offset, version(place.file) | 0), place.offset) : offset);
-      }
-      for (const { target, offset } of includes) meaning.add(target ? version(target) : 0, offset);
-      for (const [start, end] of survey.files.inactiveSpans(file)) meaning.add(start, end);
-      const reached = new Set([file.path]);
-      for (const path of reached) {
-        const node = graph.get(path);
-        meaning.add(node?.weight ?? 0, -1);
-        for (const included of node?.includes ?? []) reached.add(included);
-      }
-      const fingerprint = digest(
-        `${setting}|${file.key}|${file.contentHash}|${file.isSystem}|${meaning.toString()}`,
-      );
-      return [file, { path: file.path, contentHash: file.contentHash, fingerprint }];
-    }),
-  );
+  return memoize((file: UnitFile) => {
+    const { uses, macros, includes } = survey.of(file);
+    const meaning = new SetHash();
+    for (const { entity, roles, offset, file: holder } of uses) {
+      meaning.add(entity.id, mix(holder === file ? offset : mix(version(holder) | 0, offset), roles));
+    }
+    macros.forEach(({ id, place }, offset) =>
+      meaning.add(id, place ? mix(mix(offset, version(place.file) | 0), place.offset) : offset),
+    );
+    for (const { target, offset } of includes) meaning.add(target ? version(target) : 0, offset);
+    for (const [start, end] of survey.files.inactiveSpans(file)) meaning.add(start, end);
+    for (const due = [nodeOf(file.path)]; due.length > 0;) {
+      const node = due.pop()!;
+      if (node.visitor === file) continue;
+      node.visitor = file;
+      meaning.addAll(node.hash);
+      for (const target of (node.targets ??= node.includes.map(nodeOf))) due.push(target);
+    }
+    const fingerprint = digest(
+      `${setting}|${file.key}|${file.contentHash}|${file.isSystem}|${meaning.toString()}`,
+    );
+    return { path: file.path, contentHash: file.contentHash, fingerprint };
+  });
+}
+
+export function variantsOf(survey: Survey, variantOf: (file: UnitFile) => Variant): Map<UnitFile, Variant> {
+  return new Map(survey.files.all.map((file) => [file, variantOf(file)]));
 }
 
 /** A file passes on its text, and the values that the command line gave it. */
@@ -71,12 +94,12 @@ export function includeGraphOf(survey: Survey): IncludeGraph {
       const { macros, includes } = survey.of(file);
       const values = new Set<string>();
       for (const { predefinition } of macros.values()) if (predefinition) values.add(predefinition);
-      const weight = hash53([versionOf(file), ...[...values].sort()].join("|"));
+      const weight = hash53([...values].sort().join("|"), versionOf(file));
       return [file.path, { weight, includes: includes.flatMap(({ target }) => target?.path ?? []) }];
     }),
   );
 }
 
-function versionOf({ key, contentHash }: UnitFile): number {
-  return hash53(key + contentHash);
+function versionOf({ keyHash, contentHash }: UnitFile): number {
+  return hash53(contentHash, keyHash);
 }

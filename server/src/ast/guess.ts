@@ -38,7 +38,7 @@ export function guessName(builder: FactsBuilder, scopes: Scopes, token: number, 
       (localKind === "variable" ? scopes.lookUp(word, true) : undefined) ??
       declareLocal(builder, scopes, token, localKind, context);
     builder.add(name, {
-      ...use,
+      container: use.container,
       entity: local.id,
       kind: local.kind,
       roles: use.roles | Role.Declaration | Role.Definition,
@@ -63,7 +63,7 @@ export function guessName(builder: FactsBuilder, scopes: Scopes, token: number, 
   if (local) {
     const isRead = local.kind !== "template-parameter" && !(use.roles & Role.Write);
     const roles = (use.roles & ~Role.Argument) | (isRead ? Role.Read : 0);
-    return builder.add(name, { ...use, entity: local.id, kind: local.kind, roles });
+    return builder.add(name, { entity: local.id, kind: local.kind, roles, container: use.container });
   }
   if (TAG_KEYWORDS.has(before) && source.wordAfter(token) !== "::") use.roles |= Role.Tag;
   if (isQualified) use.roles |= before === "::" ? Role.Qualified : Role.Member;
@@ -74,8 +74,9 @@ export function guessName(builder: FactsBuilder, scopes: Scopes, token: number, 
       ? receiverOf(builder, token)
       : undefined;
   builder.add(name, {
-    ...use,
     entity: nameId(word),
+    roles: use.roles,
+    container: use.container,
     receiver: receiver === undefined ? undefined : source.rangeOf(receiver).start,
   });
 }

@@ -1,4 +1,5 @@
 import type { Cursor } from "../clang/cursor.js";
+import { PairMap } from "../model/pair-map.js";
 import type { EntityId, MacroDefinition } from "../model/entity.js";
 import { hash53 } from "../model/hash.js";
 import type { SourceText } from "../source/source-text.js";
@@ -18,11 +19,11 @@ export interface AstMacro {
  * key, so uses in other files stay linked while the header is edited.
  */
 export function macroId({ file, offset }: Place, name: string): EntityId {
-  return hash53(`#${name}|${file.key}|${file.source.undefsBefore(name, offset)}`);
+  return hash53(name, file.keyHash, ~file.source.undefsBefore(name, offset));
 }
 
 export class Macros {
-  private readonly byAddress = new Map<number, AstMacro>();
+  private readonly byAddress = new PairMap<AstMacro>();
 
   constructor(private readonly files: UnitFiles) {}
 
@@ -30,14 +31,14 @@ export class Macros {
   usedBy(expansion: Cursor): AstMacro | undefined {
     const definition = expansion.referenced;
     if (!definition) return undefined;
-    let macro = this.byAddress.get(definition.address);
+    let macro = definition.lookUp(this.byAddress);
     if (!macro) {
       const name = definition.spelling;
       const place = this.files.placeOf(definition.location);
       macro = place
         ? { id: macroId(place, name), name, place, predefinition: undefined }
         : { id: hash53(`#${name}`), name, place, predefinition: predefinitionOf(definition) };
-      this.byAddress.set(definition.address, macro);
+      definition.enter(this.byAddress, macro);
     }
     return macro;
   }

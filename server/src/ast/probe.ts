@@ -120,7 +120,7 @@ export function probeComparison(
   const isSpaced =
     source.tokens.end(token - 1) < source.tokens.start(token) ===
     source.tokens.end(token) < source.tokens.start(token + 1);
-  if (!name || !survey.origin.isCpp20 || !isSpaced || builder.at(token).length > 0) return;
+  if (!name || !isSpaced || builder.at(token).length > 0) return;
   const node = file.cursorAt(token);
   if (!node || node.isDeclaration || survey.holderOf(node.parent).instantiated) return;
   const isHere = (call: Cursor): boolean =>

@@ -52,7 +52,7 @@ export class RemainingNames {
       else if (kind === TokenKind.Identifier) this.word(token);
       else if (kind === TokenKind.Punctuation) {
         this.scopes.punctuation(token);
-        if (this.survey.origin.isCpp && !this.isInactive(token))
+        if (this.survey.origin.isCpp20 && !this.isInactive(token))
           probeComparison(this.survey, this.builder, token, this.scopes.container);
         if (!this.scopes.inCode) this.labels.endFunction();
       }
@@ -209,7 +209,7 @@ export class RemainingNames {
   private isAttributeName(scopes: Scopes, token: number): boolean {
     const { source } = this;
     const { callee } = scopes;
-    if (source.code(token - 2, token - 1) === "[[") return true;
+    if (source.word(token - 1) === "[" && source.code(token - 2, token - 1) === "[[") return true;
     if (callee === undefined) return false;
     if (
       TAKES_WORD.test(source.word(callee)) &&

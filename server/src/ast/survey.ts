@@ -1,6 +1,7 @@
 import { Visit, type Cursor } from "../clang/cursor.js";
 import { indexParse, SymbolRole, type IndexEvent } from "../clang/indexing.js";
 import { CursorKind } from "../clang/kinds.js";
+import { PairMap } from "../model/pair-map.js";
 import { isInMacro, type Parse } from "../clang/parse.js";
 import { isFunction } from "../model/entity.js";
 import { TokenKind } from "../source/lexer.js";
@@ -52,9 +53,9 @@ export class Survey {
   readonly entities: AstEntities;
   private readonly macros: Macros;
   private readonly byFile = new Map<UnitFile, FileUses>();
-  private readonly holders = new Map<number, Holder>();
+  private readonly holders = new PairMap<Holder>();
   /** libclang repeats initialiser lists and lambdas, and every instantiation repeats its pattern. */
-  private readonly seen = new Map<number, Use>();
+  private seen = new PairMap<Use>();
 
   constructor(
     readonly parse: Parse,
@@ -65,12 +66,12 @@ export class Survey {
     this.macros = new Macros(this.files);
     indexParse(parse, (event) => this.record(event));
     const { main } = this.files;
-    for (const use of this.seen.values()) {
+    for (const use of this.seen.values) {
       // What a macro declares for itself is of no interest, and often has a name that `__COUNTER__` made.
       if (use.entity.local && !use.entity.isWritten) continue;
       this.of(use.holder.instantiated ? main : use.file).uses.push(use);
     }
-    this.seen.clear();
+    this.seen = new PairMap();
   }
 
   of(file: UnitFile): FileUses {
@@ -132,7 +133,7 @@ export class Survey {
       });
     } else {
       const macro = this.macros.usedBy(node);
-      if (macro) macros.set(place.offset, macro);
+      if (macro && !isOwnGuard(place, macro)) macros.set(place.offset, macro);
     }
   }
 
@@ -150,7 +151,7 @@ export class Survey {
       event.entityKind <= CursorKind.Class;
     if (isTag && file.spells(offset, event.name) && /^\w+\b\s*[\w*&),]/.test(file.textAt(offset, 200)))
       roles = 0;
-    const holder = this.holders.get(event.containerAddress) ?? this.holderOf(event.container);
+    const holder = event.lookUpContainer(this.holders) ?? this.holderOf(event.container);
     const isDeclaration = (roles & SymbolRole.Declaration) !== 0;
     if (holder.instantiated ? isDeclaration || file.isSystem : file.isSystem && holder.function) return;
     const entity = this.entities.ofEvent(event);
@@ -158,10 +159,13 @@ export class Survey {
 
     const isWritten = file.spells(offset, entity.name);
     const { isExpression } = event;
-    const mayForward = (roles & SymbolRole.Call) !== 0 && isFunction(entity.kind) && entity.usr.includes(">");
+    const mayForward =
+      this.origin.isCpp &&
+      (roles & SymbolRole.Call) !== 0 &&
+      isFunction(entity.kind) &&
+      entity.usr.includes(">");
     const cursor = isDeclaration || (isExpression && (mayForward || !isWritten)) ? event.cursor : undefined;
-    const key = entity.ordinal * 2 ** 32 + location;
-    const earlier = this.seen.get(key);
+    const earlier = this.seen.get(location, entity.ordinal);
     if (earlier && holder.instantiated) return;
     if (earlier && !earlier.holder.instantiated) {
       earlier.roles |= roles;
@@ -171,15 +175,23 @@ export class Survey {
     }
     if (isWritten || (isDeclaration && !isInMacro(location))) entity.isWritten = true;
     else if (event.isFirstDeclaration && isLocalPrototype(cursor)) entity.local = true;
-    this.seen.set(key, { file, offset, entity, roles, holder, isExpression, cursors: cursor && [cursor] });
+    this.seen.set(location, entity.ordinal, {
+      file,
+      offset,
+      entity,
+      roles,
+      holder,
+      isExpression,
+      cursors: cursor && [cursor],
+    });
   }
 
   holderOf(declaration: Cursor | undefined): Holder {
     if (!declaration?.isDeclaration || declaration.kind === CursorKind.Namespace) {
-      this.holders.set(declaration?.address ?? 0, AT_FILE_SCOPE);
+      declaration?.enter(this.holders, AT_FILE_SCOPE);
       return AT_FILE_SCOPE;
     }
-    let holder = this.holders.get(declaration.address);
+    let holder = declaration.lookUp(this.holders);
     if (holder) return holder;
     const outer = this.holderOf(declaration.parent);
     const own =
@@ -188,11 +200,17 @@ export class Survey {
       outer.instantiated || (this.origin.isCpp && instantiatedFrom(declaration) !== undefined);
     // A lambda's or local class's code counts as that of the function around it.
     holder = { function: outer.function ?? own, instantiated };
-    this.holders.set(declaration.address, holder);
+    declaration.enter(this.holders, holder);
     return holder;
   }
 }
 
 function isLocalPrototype(declaration: Cursor | undefined): boolean {
   return declaration?.kind === CursorKind.Function && declaration.lexicalParent?.kind === CursorKind.Function;
+}
+
+/** A guard's test counts as a use only if the header includes itself by way of others, which depends on their order. */
+function isOwnGuard({ file, offset }: Place, { place }: AstMacro): boolean {
+  if (place?.file !== file || place.offset < offset) return false;
+  return /^\w+\W+define\s+$/.test(file.textAt(offset, Math.min(200, place.offset - offset)));
 }

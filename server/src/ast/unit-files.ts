@@ -1,6 +1,7 @@
 import { lstatSync } from "node:fs";
 import { basename, dirname, isAbsolute, join, sep } from "node:path";
 import { LRUCache } from "lru-cache";
+import { isSource } from "../build/language.js";
 import type { Cursor } from "../clang/cursor.js";
 import {
   isInMacro,
@@ -11,7 +12,7 @@ import {
   type SourceLocation,
 } from "../clang/parse.js";
 import { append, groupBy, memoize } from "../model/collections.js";
-import { digest } from "../model/hash.js";
+import { digest, hash53 } from "../model/hash.js";
 import { isInside, portablePath, realPath } from "../model/paths.js";
 import { SourceText } from "../source/source-text.js";
 
@@ -59,6 +60,8 @@ export class UnitFile {
   readonly isSystem: boolean;
   /** `path` as it enters keys. */
   readonly key: string;
+  readonly keyHash: number;
+  readonly isSource: boolean;
   readonly reading: Reading;
   private readonly contents: Buffer;
   private text: SourceText | undefined;
@@ -75,6 +78,8 @@ export class UnitFile {
     this.isSystem = this.reading.isSystem;
     this.contentHash = diskHashes?.get(path) ?? this.reading.hash;
     this.key = portablePath(root, path);
+    this.keyHash = hash53(this.key);
+    this.isSource = isSource(path);
   }
 
   private read(root: string): Reading {

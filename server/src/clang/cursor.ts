@@ -8,6 +8,7 @@ import {
   type Pointer,
   type Words,
 } from "./native.js";
+import type { PairMap } from "../model/pair-map.js";
 import type { FileHandle, Parse, SourceLocation } from "./parse.js";
 import { Type } from "./type.js";
 
@@ -33,23 +34,42 @@ let visitor: (child: Words) => Visit;
 // C also passes the parent and client data. Leaving them undeclared saves decoding them.
 const visitorCallback = declareCallback((child: Words) => visitor(child), "int", ["Cursor"]);
 
+const CURSOR_WORDS = 8;
+let slab = new Uint32Array(0);
+let slabUsed = 0;
+
+function isValidKind(kind: number): boolean {
+  return kind < CursorKind.FirstInvalid || kind > CursorKind.LastInvalid;
+}
+
 /** A node of the syntax tree. Using it after its unit was reparsed or disposed throws. */
 export class Cursor {
   private constructor(
     readonly parse: Parse,
-    private readonly value: Words,
+    private readonly words: Uint32Array,
+    private readonly start: number,
+    private value: Words | undefined,
   ) {}
 
+  private static of(parse: Parse, value: Words): Cursor {
+    return new Cursor(parse, value.words, 0, value);
+  }
+
   static from(parse: Parse, value: Words): Cursor | undefined {
-    const kind = value.words[0]!;
-    return kind >= CursorKind.FirstInvalid && kind <= CursorKind.LastInvalid
-      ? undefined
-      : new Cursor(parse, value);
+    return isValidKind(value.words[0]!) ? Cursor.of(parse, value) : undefined;
+  }
+
+  /** A survey keeps very many cursors and asks about few, so each gets a struct of its own only then. */
+  static copiedFrom(parse: Parse, words: Uint32Array, start: number): Cursor | undefined {
+    if (!isValidKind(words[start]!)) return undefined;
+    if (slabUsed === slab.length) [slab, slabUsed] = [new Uint32Array(1024 * CURSOR_WORDS), 0];
+    for (let at = 0; at < CURSOR_WORDS; at++) slab[slabUsed++] = words[start + at]!;
+    return new Cursor(parse, slab, slabUsed - CURSOR_WORDS, undefined);
   }
 
   get native(): Words {
     this.parse.assertAlive();
-    return this.value;
+    return (this.value ??= { words: this.words.subarray(this.start, this.start + CURSOR_WORDS) });
   }
 
   private follow(step: (cursor: Words) => Words): Cursor | undefined {
@@ -57,12 +77,21 @@ export class Cursor {
   }
 
   get kind(): number {
-    return this.value.words[0]!;
+    return this.words[this.start]!;
   }
 
   /** For a declaration: equal exactly when it is the same node of the same parse. */
   get address(): Pointer {
-    return pointerAt(this.value.words, 2);
+    return pointerAt(this.words, this.start + 2);
+  }
+
+  /** What `table` holds for this declaration's `address`. */
+  lookUp<Value>(table: PairMap<Value>): Value | undefined {
+    return table.get(this.words[this.start + 2]!, this.words[this.start + 3]!);
+  }
+
+  enter<Value>(table: PairMap<Value>, value: Value): void {
+    table.set(this.words[this.start + 2]!, this.words[this.start + 3]!, value);
   }
 
   get isDeclaration(): boolean {
@@ -219,7 +248,7 @@ export class Cursor {
     const [list, count] = [new Uint32Array(2), new Uint32Array(1)];
     clang.getOverriddenCursors(this.native, list, count);
     if (count[0] === 0) return [];
-    const cursors = readArray(pointerAt(list, 0), count[0]!, 8).map((value) => new Cursor(this.parse, value));
+    const cursors = readArray(pointerAt(list, 0), count[0]!, 8).map((value) => Cursor.of(this.parse, value));
     clang.disposeOverriddenCursors(pointerAt(list, 0));
     return cursors;
   }
@@ -250,7 +279,7 @@ export class Cursor {
 
   visit(onChild: (child: Cursor) => Visit): void {
     const outer = visitor;
-    visitor = (child) => onChild(new Cursor(this.parse, child));
+    visitor = (child) => onChild(Cursor.of(this.parse, child));
     try {
       clang.visitChildren(this.native, visitorCallback.pointer, 0);
     } finally {

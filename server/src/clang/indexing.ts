@@ -1,6 +1,7 @@
 import { Cursor } from "./cursor.js";
 import { CursorKind } from "./kinds.js";
-import { clang, newWords, pointerAt, readString, declareCallback, type Pointer } from "./native.js";
+import { clang, pointerAt, readString, declareCallback, type Pointer } from "./native.js";
+import type { PairMap } from "../model/pair-map.js";
 import type { Parse, SourceLocation } from "./parse.js";
 
 /** The bits of `CXSymbolRole`. */
@@ -45,9 +46,9 @@ export class IndexEvent {
 
   constructor(private readonly parse: Parse) {}
 
-  /** The `address` of `entity`. */
-  get entityAddress(): Pointer {
-    return pointerAt(this.entityInfo, EntityInfo.cursor + 2);
+  /** The same as `entity.lookUp(table)`. */
+  lookUpEntity<Value>(table: PairMap<Value>): Value | undefined {
+    return table.get(this.entityInfo[EntityInfo.cursor + 2]!, this.entityInfo[EntityInfo.cursor + 3]!);
   }
 
   get entityKind(): number {
@@ -56,7 +57,7 @@ export class IndexEvent {
 
   /** The first declaration of what is declared or referred to; for an instantiation's use, its pattern. */
   get entity(): Cursor | undefined {
-    return this.cursorIn(this.entityInfo, EntityInfo.cursor);
+    return Cursor.copiedFrom(this.parse, this.entityInfo, EntityInfo.cursor);
   }
 
   get name(): string {
@@ -74,17 +75,19 @@ export class IndexEvent {
 
   /** The declaration or expression at `location`. */
   get cursor(): Cursor | undefined {
-    return this.cursorIn(this.info, RefInfo.cursor);
+    return Cursor.copiedFrom(this.parse, this.info, RefInfo.cursor);
   }
 
-  /** The `address` of `container`. */
-  get containerAddress(): Pointer {
-    return pointerAt(this.containerInfo, 2);
+  /** The same as `container.lookUp(table)`. */
+  lookUpContainer<Value>(table: PairMap<Value>): Value | undefined {
+    return table.get(this.containerInfo[2]!, this.containerInfo[3]!);
   }
 
   /** The declaration that holds a reference, or that a declaration is a member of. */
   get container(): Cursor | undefined {
-    return this.containerAddress ? this.cursorIn(this.containerInfo, 0) : undefined;
+    return pointerAt(this.containerInfo, 2)
+      ? Cursor.copiedFrom(this.parse, this.containerInfo, 0)
+      : undefined;
   }
 
   readDeclaration(pointer: Pointer): this {
@@ -109,12 +112,6 @@ export class IndexEvent {
     if (container) clang.copy(this.containerInfo, container, 4 * CURSOR_WORDS);
     else this.containerInfo.fill(0);
     return this;
-  }
-
-  private cursorIn(words: Uint32Array, start: number): Cursor | undefined {
-    const copy = newWords(CURSOR_WORDS);
-    for (let at = 0; at < CURSOR_WORDS; at++) copy[at] = words[start + at]!;
-    return Cursor.from(this.parse, { words: copy });
   }
 }
 

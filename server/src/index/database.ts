@@ -28,6 +28,13 @@ const SCHEMA = `
   PRAGMA user_version = ${FORMAT_VERSION};
 `;
 
+const SETTINGS = `
+  PRAGMA busy_timeout = 60000; PRAGMA synchronous = NORMAL; PRAGMA temp_store = MEMORY;
+  PRAGMA wal_autocheckpoint = 24000; PRAGMA journal_size_limit = 4000000;
+`;
+const WRITERS_CACHE_KB = 48_000;
+const ROWS_PER_STATEMENT = [128, 16, 4, 1];
+
 export const IN_MEMORY = ":memory:";
 
 /** The file is not what was written. The cure is to build it again. */
@@ -59,9 +66,7 @@ export class Database {
   constructor(readonly file: string) {
     this.connection = explained(() => new Libsql(file));
     try {
-      this.execute(
-        "PRAGMA busy_timeout = 60000; PRAGMA synchronous = NORMAL; PRAGMA temp_store = MEMORY; PRAGMA wal_autocheckpoint = 8000",
-      );
+      this.execute(SETTINGS);
       if (this.version === 0) this.create();
       if (this.version !== FORMAT_VERSION)
         throw new NewerIndexError(`it has format ${this.version}, from a newer clindex`);
@@ -103,6 +108,27 @@ export class Database {
   /** Returns the id of the row that was inserted, if one was. */
   run(sql: string, ...values: Value[]): number {
     return explained(() => Number(this.prepared(sql, false).run(values).lastInsertRowid));
+  }
+
+  /** Adds rows that the table lacks, many to a statement, since each call costs as much as ten rows. */
+  insertNew(table: string, rows: Value[][]): void {
+    let done = 0;
+    for (const count of rows.length > 0 ? ROWS_PER_STATEMENT : []) {
+      const places = `(${rows[0]!.map(() => "?").join()})`;
+      for (; done + count <= rows.length; done += count) {
+        const values: Value[] = [];
+        for (let row = done; row < done + count; row++) values.push(...rows[row]!);
+        this.run(
+          `INSERT OR IGNORE INTO ${table} VALUES ${`${places},`.repeat(count - 1)}${places}`,
+          ...values,
+        );
+      }
+    }
+  }
+
+  /** For a process that stores units: their postings touch pages all over the table, which should stay in memory until the commit. */
+  expectManyWrites(): void {
+    this.execute(`PRAGMA cache_size = -${WRITERS_CACHE_KB}`);
   }
 
   /** `action` sees one state of the index, whatever other processes write meanwhile. */

@@ -1,47 +1,112 @@
 import { resolve } from "node:path";
-import { deflateSync, inflateSync } from "node:zlib";
+import { deflateRawSync, inflateRawSync } from "node:zlib";
 import type { Declaration, EntityId } from "../model/entity.js";
 import type { FileFacts } from "../model/facts.js";
+import { PairMap } from "../model/pair-map.js";
 import { portablePath } from "../model/paths.js";
-import { messageOf } from "../model/problem.js";
-import { DamagedIndexError } from "./database.js";
+import type { Range } from "../model/position.js";
+import { assertChecksum, withChecksum } from "./checksum.js";
+import { KIND_CODES, KINDS } from "./occurrences.js";
 
 type Outline = Pick<FileFacts, "includes" | "inactive">;
+type Rare = Pick<
+  Declaration,
+  "bases" | "deducedType" | "underlyingType" | "value" | "size" | "offset" | "bitWidth" | "macro"
+>;
+type Corners = [number, number, number, number];
+
+/** Entities are given by their place in the table of ids, and what is absent is null. */
+type Row = [
+  id: number,
+  flags: number,
+  name: string,
+  scope: string,
+  signature: string,
+  ...Corners,
+  ...Corners,
+  parent: number | null,
+  typeEntity: number | null,
+  usr: string | null,
+  comment: string | null,
+  rare?: Rare,
+];
+
+const Flag = { Definition: 1, Local: 2, Internal: 4, Predefined: 8 };
+const KIND_SHIFT = 4;
+const HEADER_BYTES = 8;
 
 /**
- * Packs what is needed less often than occurrences, as deflated lines of JSON: first the includes and
- * inactive ranges, then each declaration, starting with its id so that it can be found without parsing.
+ * Packs what is needed less often than occurrences. Little-endian: a checksum, the number of ids, the ids
+ * as doubles, then deflated lines of JSON: the includes and inactive ranges, and a `Row` for each declaration.
  */
 export function packDetails(root: string, { declarations, includes, inactive }: FileFacts): Buffer {
   const outline: Outline = {
     includes: includes.map((include) => ({ ...include, path: portablePath(root, include.path) })),
     inactive,
   };
-  const lines = [
-    JSON.stringify(outline),
-    ...declarations.map((declaration) => `${declaration.id} ${JSON.stringify(declaration)}`),
-    "",
-  ];
-  const text = lines.join("\n");
-  return deflateSync(text, {
+  const ids: EntityId[] = [];
+  const slots = new PairMap<number>();
+  const slotOf = (id: EntityId): number => {
+    let slot = slots.get(id, id / 2 ** 32);
+    if (slot === undefined) slots.set(id, id / 2 ** 32, (slot = ids.push(id) - 1));
+    return slot;
+  };
+  const lines = declarations.map((declaration) => JSON.stringify(toRow(declaration, slotOf)));
+  const text = `${JSON.stringify(outline)}\n${lines.join("\n")}\n`;
+  const deflated = deflateRawSync(text, {
     level: 1,
-    chunkSize: 256 + (text.length >> 2),
+    chunkSize: 256 + (text.length >> 1),
     memLevel: text.length < 4096 ? 3 : 8,
   });
+  const head = Buffer.allocUnsafe(HEADER_BYTES + 8 * ids.length);
+  head.writeUInt32LE(ids.length, 4);
+  ids.forEach((id, slot) => head.writeDoubleLE(id, HEADER_BYTES + 8 * slot));
+  return withChecksum(Buffer.concat([head, deflated]));
+}
+
+function toRow(declaration: Declaration, slotOf: (id: EntityId) => number): Row {
+  const { range, extent, parent, typeEntity } = declaration;
+  const { bases, deducedType, underlyingType, value, size, offset, bitWidth, macro } = declaration;
+  const row: Row = [
+    slotOf(declaration.id),
+    (KIND_CODES.get(declaration.kind)! << KIND_SHIFT) |
+      (declaration.isDefinition ? Flag.Definition : 0) |
+      (declaration.local ? Flag.Local : 0) |
+      (declaration.internal ? Flag.Internal : 0) |
+      (declaration.predefined ? Flag.Predefined : 0),
+    declaration.name,
+    declaration.scope,
+    declaration.signature,
+    range.start.line,
+    range.start.character,
+    range.end.line,
+    range.end.character,
+    extent.start.line,
+    extent.start.character,
+    extent.end.line,
+    extent.end.character,
+    parent === undefined ? null : slotOf(parent),
+    typeEntity === undefined ? null : slotOf(typeEntity),
+    declaration.usr ?? null,
+    declaration.comment ?? null,
+  ];
+  if ((macro ?? bases ?? deducedType ?? underlyingType ?? value ?? size ?? offset ?? bitWidth) !== undefined)
+    row.push({ bases, deducedType, underlyingType, value, size, offset, bitWidth, macro });
+  return row;
 }
 
 export class PackedDetails {
   readonly bytes: Buffer;
+  private readonly ids: Float64Array;
 
   constructor(
     private readonly root: string,
     packed: Buffer,
   ) {
-    try {
-      this.bytes = inflateSync(packed, { chunkSize: Math.max(1024, 8 * packed.length) });
-    } catch (error) {
-      throw new DamagedIndexError(messageOf(error));
-    }
+    assertChecksum(packed);
+    this.ids = new Float64Array(packed.readUInt32LE(4));
+    const textStart = HEADER_BYTES + packed.copy(Buffer.from(this.ids.buffer), 0, HEADER_BYTES);
+    this.bytes = inflateRawSync(packed.subarray(textStart), { chunkSize: Math.max(1024, 5 * packed.length) });
   }
 
   get outline(): Outline {
@@ -53,20 +118,46 @@ export class PackedDetails {
   }
 
   get declarations(): Declaration[] {
-    return this.linesStarting("\n");
+    return this.linesStarting("\n[");
   }
 
   of(entity: EntityId): Declaration[] {
-    return this.linesStarting(`\n${entity} `);
+    const slot = this.ids.indexOf(entity);
+    return slot < 0 ? [] : this.linesStarting(`\n[${slot},`);
   }
 
   private linesStarting(start: string): Declaration[] {
     const { bytes } = this;
     const found: Declaration[] = [];
-    for (let at = bytes.indexOf(start); at >= 0 && at < bytes.length - 1; at = bytes.indexOf(start, at + 1)) {
-      found.push(this.jsonAt(bytes.indexOf("{", at)) as Declaration);
-    }
+    for (let at = bytes.indexOf(start); at >= 0; at = bytes.indexOf(start, at + 1))
+      found.push(this.fromRow(this.jsonAt(at + 1) as Row));
     return found;
+  }
+
+  private fromRow(row: Row): Declaration {
+    const [id, flags, name, scope, signature, , , , , , , , , parent, typeEntity, usr, comment, rare] = row;
+    const rangeAt = (at: number): Range => ({
+      start: { line: row[at] as number, character: row[at + 1] as number },
+      end: { line: row[at + 2] as number, character: row[at + 3] as number },
+    });
+    const declaration: Declaration = {
+      id: this.ids[id]!,
+      name,
+      kind: KINDS[flags >> KIND_SHIFT]!,
+      scope,
+      range: rangeAt(5),
+      extent: rangeAt(9),
+      isDefinition: (flags & Flag.Definition) !== 0,
+      signature,
+    };
+    if (flags & Flag.Local) declaration.local = true;
+    if (flags & Flag.Internal) declaration.internal = true;
+    if (flags & Flag.Predefined) declaration.predefined = true;
+    if (parent !== null) declaration.parent = this.ids[parent];
+    if (typeEntity !== null) declaration.typeEntity = this.ids[typeEntity];
+    if (usr !== null) declaration.usr = usr;
+    if (comment !== null) declaration.comment = comment;
+    return Object.assign(declaration, rare);
   }
 
   private jsonAt(start: number): unknown {

@@ -1,10 +1,10 @@
-import { groupBy } from "../model/collections.js";
 import type { EntityId, EntityKind } from "../model/entity.js";
 import type { Occurrence } from "../model/facts.js";
-import { DamagedIndexError } from "./database.js";
+import { PairMap } from "../model/pair-map.js";
+import { assertChecksum, withChecksum } from "./checksum.js";
 
 /** Stored by position, so new kinds go at the end. */
-const KINDS: (EntityKind | undefined)[] = [
+export const KINDS: (EntityKind | undefined)[] = [
   undefined,
   "namespace",
   "namespace-alias",
@@ -28,35 +28,66 @@ const KINDS: (EntityKind | undefined)[] = [
   "interface",
   "property",
 ];
+export const KIND_CODES = new Map(KINDS.map((kind, code) => [kind, code]));
 const Has = { Container: 1, Receiver: 2, SeveralLines: 4 };
 const HEADER_BYTES = 8;
 const MIN_RECORD_BYTES = 5;
+
+/** The entities that some occurrences name or lie in, in ascending order. */
+export class EntityTable {
+  readonly ids: Float64Array;
+  /** For each occurrence, where its entity is in `ids`. */
+  readonly entitySlots: Int32Array;
+  /** How many occurrences each entity has. */
+  readonly counts: Int32Array;
+  private readonly slots = new PairMap<number>();
+
+  constructor(occurrences: Occurrence[]) {
+    const { slots } = this;
+    for (const { entity, container } of occurrences) {
+      slots.set(entity, entity / 2 ** 32, entity);
+      if (container !== undefined) slots.set(container, container / 2 ** 32, container);
+    }
+    this.ids = new Float64Array(slots.values).sort();
+    this.ids.forEach((id, slot) => slots.set(id, id / 2 ** 32, slot));
+    this.counts = new Int32Array(this.ids.length);
+    this.entitySlots = new Int32Array(occurrences.length);
+    occurrences.forEach(({ entity }, at) => this.counts[(this.entitySlots[at] = this.slotOf(entity)!)]!++);
+  }
+
+  slotOf(id: EntityId): number | undefined {
+    return this.slots.get(id, id / 2 ** 32);
+  }
+}
 
 /**
  * Packs a file's occurrences so that those of one entity can be read alone. Little-endian: a checksum,
  * the number of entities, their sorted ids as doubles, where each one's group ends, then the groups
  * as variable-length numbers.
  */
-export function packOccurrences(occurrences: Occurrence[]): Buffer {
-  const groups = groupBy(occurrences, ({ entity }) => entity);
-  for (const { container } of occurrences)
-    if (container !== undefined && !groups.has(container)) groups.set(container, []);
-  const ids = Float64Array.from(groups.keys()).sort();
-  const slots = new Map(Array.from(ids, (id, slot) => [id, slot]));
+export function packOccurrences(occurrences: Occurrence[], table = new EntityTable(occurrences)): Buffer {
+  const { ids, counts, entitySlots } = table;
+  const ends = new Int32Array(ids.length);
+  for (let slot = 1; slot < ids.length; slot++) ends[slot] = ends[slot - 1]! + counts[slot - 1]!;
+  const order = new Int32Array(occurrences.length);
+  entitySlots.forEach((slot, at) => (order[ends[slot]!++] = at));
+
   const dataStart = HEADER_BYTES + 12 * ids.length;
   const bytes = Buffer.allocUnsafe(dataStart + 48 * occurrences.length);
+  const view = new DataView(bytes.buffer, bytes.byteOffset);
   let at = dataStart;
   const write = (value: number): void => {
     for (; value > 127; value >>>= 7) bytes[at++] = (value & 127) | 128;
     bytes[at++] = value;
   };
-  bytes.writeUInt32LE(ids.length, 4);
-  ids.forEach((id, slot) => {
-    for (const { kind, range, roles, container, receiver } of groups.get(id)!) {
+  view.setUint32(4, ids.length, true);
+  for (let slot = 0, next = 0; slot < ids.length; slot++) {
+    while (next < ends[slot]!) {
+      const { kind, range, roles, container, receiver } = occurrences[order[next++]!]!;
       const { start, end } = range;
       const isLong = end.line !== start.line;
       write(
-        (KINDS.indexOf(kind) << 3) |
+        (KIND_CODES.get(kind)! << 3) |
           (container === undefined ? 0 : Has.Container) |
           (receiver ? Has.Receiver : 0) |
           (isLong ? Has.SeveralLines : 0),
@@ -66,15 +97,13 @@ export function packOccurrences(occurrences: Occurrence[]): Buffer {
       write(start.character);
       write(end.character);
       if (isLong) write(end.line);
-      if (container !== undefined) write(slots.get(container)!);
+      if (container !== undefined) write(table.slotOf(container)!);
       if (receiver) [receiver.line, receiver.character].forEach(write);
     }
-    bytes.writeDoubleLE(id, HEADER_BYTES + 8 * slot);
-    bytes.writeUInt32LE(at, HEADER_BYTES + 8 * ids.length + 4 * slot);
-  });
-  const packed = Buffer.from(bytes.subarray(0, at));
-  packed.writeInt32LE(checksum(packed), 0);
-  return packed;
+    view.setFloat64(HEADER_BYTES + 8 * slot, ids[slot]!, true);
+    view.setUint32(HEADER_BYTES + 8 * ids.length + 4 * slot, at, true);
+  }
+  return withChecksum(Buffer.from(bytes.subarray(0, at)));
 }
 
 /** For each line a chain through `records`, where each has three numbers: its start, its slot and the one before. */
@@ -90,8 +119,7 @@ export class PackedOccurrences {
   private at = 0;
 
   constructor(readonly bytes: Buffer) {
-    if (bytes.length < HEADER_BYTES || bytes.readInt32LE(0) !== checksum(bytes))
-      throw new DamagedIndexError("a checksum is wrong");
+    assertChecksum(bytes);
     this.count = bytes.readUInt32LE(4);
   }
 
@@ -192,14 +220,4 @@ function lowerBound(length: number, isBefore: (index: number) => boolean): numbe
     else high = middle;
   }
   return low;
-}
-
-/** SQLite notices damage to its own structures, but not to the pages of a blob. */
-function checksum(bytes: Buffer): number {
-  const words = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
-  let sum = bytes.length;
-  let at = 4;
-  for (; at + 4 <= bytes.length; at += 4) sum = (Math.imul(sum, 0x01000193) + words.getInt32(at, true)) | 0;
-  for (; at < bytes.length; at++) sum = (Math.imul(sum, 0x01000193) + bytes[at]!) | 0;
-  return sum;
 }

@@ -1,7 +1,8 @@
+import { append } from "../model/collections.js";
 import type { Declaration, EntityId, EntityKind } from "../model/entity.js";
 import { nameId, Role, type FileFacts } from "../model/facts.js";
 import { packDetails } from "./details.js";
-import { packOccurrences } from "./occurrences.js";
+import { EntityTable, packOccurrences } from "./occurrences.js";
 
 export type SymbolRow = [
   nameId: number,
@@ -19,30 +20,37 @@ export interface PackedFacts {
   declarationsOnly: boolean;
   occurrences: Buffer;
   details: Buffer;
-  /** JSON: for each entity, the union of its roles in the file. */
+  /** JSON: for each union of roles, the entities that have it in the file. */
   postings: string;
-  /** JSON: `SymbolRow[]`. */
-  symbols: string;
+  symbols: SymbolRow[];
 }
 
 export function packFacts(root: string, facts: FileFacts): PackedFacts {
   const { path, contentHash, declarationsOnly, occurrences, declarations } = facts;
-  const roles = new Map<EntityId, number>();
-  const note = (entity: EntityId, more: number): unknown =>
-    roles.set(entity, (roles.get(entity) ?? 0) | more);
-  for (const occurrence of occurrences) note(occurrence.entity, occurrence.roles);
-  for (const { id, bases = [] } of declarations) {
+  const table = new EntityTable(occurrences);
+  const roles = new Int32Array(table.ids.length);
+  occurrences.forEach((occurrence, at) => (roles[table.entitySlots[at]!]! |= occurrence.roles));
+  const more = new Map<EntityId, number>();
+  const note = (entity: EntityId, role: number): void => {
+    const slot = table.slotOf(entity);
+    if (slot !== undefined && table.counts[slot]! > 0) roles[slot]! |= role;
+    else more.set(entity, (more.get(entity) ?? 0) | role);
+  };
+  for (const { id, bases } of declarations) {
     note(id, Role.Declaration);
-    for (const base of bases) note(base, Role.Extended);
+    for (const base of bases ?? []) note(base, Role.Extended);
   }
+  const postings = new Map<number, EntityId[]>();
+  table.ids.forEach((id, slot) => table.counts[slot]! > 0 && append(postings, roles[slot]!, id));
+  for (const [id, role] of more) append(postings, role, id);
   return {
     path,
     contentHash,
     declarationsOnly,
-    occurrences: packOccurrences(occurrences),
+    occurrences: packOccurrences(occurrences, table),
     details: packDetails(root, facts),
-    postings: JSON.stringify([...roles].sort((a, b) => a[0] - b[0])),
-    symbols: JSON.stringify(symbolsOf(declarations)),
+    postings: `{${[...postings].map(([role, ids]) => `"${role}":${JSON.stringify(ids)}`).join()}}`,
+    symbols: symbolsOf(declarations),
   };
 }
 

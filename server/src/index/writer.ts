@@ -105,14 +105,13 @@ function addVariant(store: Store, { fingerprint, path, contentHash }: Variant, a
       facts.occurrences,
       facts.details,
     );
+    // Without `OR IGNORE`, SQLite journals every page in case it has to undo the statement.
     database.run(
-      "INSERT INTO postings SELECT value ->> 0, ?, value ->> 1 FROM json_each(?)",
+      "INSERT OR IGNORE INTO postings SELECT ids.value, ?, roles.key FROM json_each(?) roles, json_each(roles.value) ids",
       id,
       facts.postings,
     );
-    if (facts.symbols === "[]") continue;
-    const columns = [0, 1, 2, 3, 4, 5].map((column) => `value ->> ${column}`).join(", ");
-    database.run(`INSERT OR IGNORE INTO symbols SELECT ${columns} FROM json_each(?)`, facts.symbols);
+    database.insertNew("symbols", facts.symbols);
   }
 }
 

@@ -70,7 +70,7 @@ export interface Occurrence {
 
 /** Stands in for an entity where only a name is known. Such a mention is resolved when a question is asked. */
 export function nameId(name: string): EntityId {
-  return hash53(`?${name}`);
+  return hash53(name, 0, 1);
 }
 
 export interface Include {

@@ -7,10 +7,13 @@ export function digest(content: string | Uint8Array): string {
   return createHash("sha1").update(content).digest("base64url").slice(0, DIGEST_LENGTH);
 }
 
-/** A hash that fits a JavaScript number and an SQLite integer, cheap enough for every declaration. */
-export function hash53(text: string): number {
-  let low = 0x811c9dc5;
-  let high = 0x9e3779b9;
+/**
+ * A hash that fits a JavaScript number and an SQLite integer, cheap enough for every declaration. `seed` is
+ * another such hash and `detail` a 32-bit number, which spares joining texts.
+ */
+export function hash53(text: string, seed = 0, detail = 0): number {
+  let low = mix(0x811c9dc5 ^ seed, detail);
+  let high = mix(0x9e3779b9 ^ (seed / 2 ** 32), ~detail);
   for (let i = 0; i < text.length; i++) {
     const code = text.charCodeAt(i);
     low = Math.imul(low ^ code, 0x01000193);

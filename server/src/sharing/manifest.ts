@@ -4,8 +4,9 @@ import type { IncludeGraph } from "../ast/fingerprint.js";
 import type { Reading } from "../ast/unit-files.js";
 import type { PackedFacts } from "../index/packing.js";
 import type { Input, Variant } from "../model/facts.js";
-import { Tables } from "./order.js";
 import type { Outline } from "./outline.js";
+import { Tables } from "./tables.js";
+import { Witnesses } from "./witnesses.js";
 
 /** All that a unit needs to know of a precompiled header, so that it need not survey those files. */
 export interface Manifest {
@@ -34,13 +35,20 @@ export function writeManifest(path: string, manifest: Manifest): void {
   writeFileSync(`${path}.manifest`, serialize(manifest));
 }
 
-let latest: { path: string; manifest: Manifest; tables: Tables } | undefined;
+interface Loaded {
+  manifest: Manifest;
+  tables: Tables;
+  witnesses: Witnesses;
+}
+
+let latest: (Loaded & { path: string }) | undefined;
 
 /** A worker does one group after another, so one is kept. */
-export function readManifest(path: string): { manifest: Manifest; tables: Tables } {
+export function readManifest(path: string): Loaded {
   if (latest?.path !== path) {
     const manifest = deserialize(readFileSync(`${path}.manifest`)) as Manifest;
-    latest = { path, manifest, tables: new Tables(manifest.outlines) };
+    const tables = new Tables(manifest.outlines);
+    latest = { path, manifest, tables, witnesses: new Witnesses(tables) };
   }
   return latest;
 }

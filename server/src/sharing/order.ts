@@ -1,49 +1,17 @@
 import { basename } from "node:path";
-import { append } from "../model/collections.js";
-import type { EntityId } from "../model/entity.js";
-import { AMBIENT, UNCALLED, type Declared, type Define, type Named, type Outline } from "./outline.js";
+import { MAX_SOURCE_BYTES } from "../model/limits.js";
+import { AMBIENT, type Declared, type Define, type Outline } from "./outline.js";
+import { expandedWords, Tables, type Met, type Spot } from "./tables.js";
 import { Timeline } from "./timeline.js";
+import type { Witnesses } from "./witnesses.js";
 
 export const DEFINED_EARLY = "is defined before the headers";
 const OWN_DEFINES = "<command line>";
 
-interface Spot {
-  path: string;
-  offset: number;
-}
-
-type DefineSpot = Spot & { effect: string | undefined };
-
-/** A name that is met in the text, or only through a macro, so that no use of it is recorded. */
-type Met = [name: string, offset: number, isIndirect: boolean];
-
-/** Outlines, turned around for looking up by name. */
-export class Tables {
-  readonly outlines = new Map<string, Outline>();
-  readonly defines = new Map<string, DefineSpot[]>();
-  readonly systemDefines = new Map<string, DefineSpot[]>();
-  readonly systemWords = new Map<string, Spot[]>();
-  readonly bodies = new Map<string, string[]>();
-  readonly declarations = new Map<EntityId, Spot[]>();
-  readonly overloads = new Map<string, (Spot & { id: EntityId; scope: string })[]>();
-
-  constructor(outlines: Outline[]) {
-    for (const outline of outlines) {
-      const { path, isSystem } = outline;
-      this.outlines.set(path, outline);
-      for (const [name, offset, effect] of outline.defines)
-        append(isSystem ? this.systemDefines : this.defines, name, { path, offset, effect });
-      for (const [name, words] of outline.bodies)
-        this.bodies.set(name, [...(this.bodies.get(name) ?? []), ...words]);
-      if (isSystem)
-        for (const [name, offset] of outline.words) append(this.systemWords, name, { path, offset });
-      for (const [id, offset, name, scope] of outline.declares) {
-        append(this.declarations, id, { path, offset });
-        if (name && !isSystem) append(this.overloads, name, { path, offset, id, scope });
-      }
-    }
-  }
-}
+/** A time in the plain order, and one in the order that was parsed. */
+type Times = readonly [plain: number, parsed: number];
+const ALWAYS: Times = [-1, -1];
+const NEVER: Times = [Infinity, Infinity];
 
 /** A macro that `text` defines before its first include and that the shared headers define too. It spares a parse. */
 export function earlyClash({ defines }: Tables, text: string): string | undefined {
@@ -56,6 +24,7 @@ export function earlyClash({ defines }: Tables, text: string): string | undefine
 export interface UnitOrder {
   /** Of the precompiled header, which `root` is the text of. */
   shared: Tables;
+  witnesses: Witnesses;
   root: string;
   /** Headers that the command line includes first. */
   forced: string[];
@@ -69,16 +38,19 @@ export interface UnitOrder {
 /**
  * Compares a unit that was parsed behind a precompiled header with what a plain parse would have read,
  * which follows from the includes. If every name meets the same definition in both orders, then file by
- * file the plain parse would have taken the same course. System headers are trusted to mean the same
- * in any order among themselves, as the language standards demand of them.
+ * file the plain parse would have taken the same course. Among themselves, system headers are trusted
+ * to declare the same in any order, as the language standards demand of them.
  */
 export class OrderCheck {
   private readonly own: Tables;
   private readonly plain: Timeline;
   private readonly parsed: Timeline;
+  private readonly settled = new Map<string, Times>();
+  private readonly end: Spot;
 
   constructor(private readonly unit: UnitOrder) {
     const { shared, root, forced, main, own, ownDefines } = unit;
+    this.end = { path: main, offset: MAX_SOURCE_BYTES };
     const defines = ownDefines.map((name): Define => [name, 0, OWN_DEFINES]);
     this.own = new Tables([
       ...own,
@@ -91,6 +63,7 @@ export class OrderCheck {
         words: [],
         declares: [],
         uses: [],
+        switches: [],
       },
     ]);
     const outlineOf = (path: string): Outline | undefined => {
@@ -110,21 +83,88 @@ export class OrderCheck {
 
   /** Why the two may differ; undefined if they cannot. */
   get doubt(): string | undefined {
-    const { shared } = this.unit;
-    for (const name of new Set([...shared.defines.keys(), ...this.own.defines.keys()])) {
+    const { shared, witnesses } = this.unit;
+    for (const name of [...witnesses.readBySystem, ...this.own.defines.keys()]) {
       const reader = shared.systemWords
         .get(name)
         ?.find((spot) => this.plain.has(spot.path) && !this.meetsSameMacro(name, spot));
       if (reader) return `${name} would be defined otherwise in ${basename(reader.path)}`;
     }
+    const { defines, systemDefines, overloads } = this.own;
+    const touched = new Set<string>();
+    for (const names of [defines, systemDefines, overloads])
+      for (const name of names.keys())
+        for (const path of witnesses.filesMeeting.get(name) ?? []) touched.add(path);
     for (const path of this.plain.paths) {
       const [mine, theirs] = [this.own.outlines.get(path), shared.outlines.get(path)];
       const outline = mine ?? theirs;
+      const switched = outline && this.switchedMacro(outline);
+      if (switched) return `${switched} would be defined otherwise in ${basename(path)}`;
       if (!outline || (outline.isSystem && !mine)) continue;
+      if (!mine && !touched.has(path) && this.witnessesAgree(path)) continue;
       const doubt = this.doubtAbout(outline, mine !== undefined && theirs !== undefined);
       if (doubt) return `${doubt} in ${basename(path)}`;
     }
     return undefined;
+  }
+
+  /** A macro for users that a system header defines or not, depending on which other one came before it. */
+  private switchedMacro({ path, switches }: Outline): string | undefined {
+    const isDefinedElsewhere = (name: string): boolean =>
+      this.inBoth((tables) => tables.systemDefines.get(name)).some(
+        (define) => define.path !== path && this.plain.has(define.path),
+      );
+    for (const [condition, offset, macros] of switches) {
+      const found =
+        !this.meetsSystemMacro(condition, { path, offset }) &&
+        macros.find((name) => !isDefinedElsewhere(name));
+      if (found) return found;
+    }
+    return undefined;
+  }
+
+  private witnessesAgree(path: string): boolean {
+    const witnesses = this.unit.witnesses.byFile.get(path);
+    if (!witnesses) return false;
+    const { words, uses } = witnesses;
+    return (
+      this.plain.bracesAround(path) === this.parsed.bracesAround(path) &&
+      words.every(([name, offset, isIndirect]) => this.meetsAlike(name, { path, offset }, isIndirect)) &&
+      uses.every((use) => {
+        const [id, offset, name] = use;
+        const spot = { path, offset };
+        const isDeclared = this.isDeclaredInTime(this.unit.shared.declarations.get(id) ?? [], spot);
+        return isDeclared && !(name && this.hasOtherOverloads(use, spot));
+      })
+    );
+  }
+
+  /** From when on a name, and all that it can expand to, means the same in both orders for good. */
+  private settledFrom(name: string): Times {
+    const known = this.settled.get(name);
+    if (known) return known;
+    const defines = [
+      ...this.inBoth((tables) => tables.defines.get(name)),
+      ...this.inBoth((tables) => tables.systemDefines.get(name)),
+    ];
+    this.settled.set(name, defines.length === 0 ? ALWAYS : NEVER);
+    if (defines.length === 0 || !this.meetsAlike(name, this.end, false)) return this.settled.get(name)!;
+    let [plain, parsed] = ALWAYS;
+    for (const { path, offset } of defines) {
+      if (this.plain.has(path)) plain = Math.max(plain, this.plain.timeOf(path, offset));
+      if (this.parsed.has(path)) parsed = Math.max(parsed, this.parsed.timeOf(path, offset));
+    }
+    for (const inner of this.inBoth((tables) => tables.bodies.get(name))) {
+      const times = inner === name ? ALWAYS : this.settledFrom(inner);
+      [plain, parsed] = [Math.max(plain, times[0]), Math.max(parsed, times[1])];
+    }
+    const times = [plain, parsed] as const;
+    this.settled.set(name, times);
+    return times;
+  }
+
+  private meetsAlike(name: string, spot: Spot, isIndirect: boolean): boolean {
+    return this.meetsSameMacro(name, spot, isIndirect) && this.meetsSystemMacro(name, spot);
   }
 
   private doubtAbout(outline: Outline, isInBoth: boolean): string | undefined {
@@ -135,50 +175,35 @@ export class OrderCheck {
       )?.[0];
       return name && `${name} would be defined otherwise`;
     }
+    // Every header that the plain parse would not read may have counted it up.
+    if (words.some(([word]) => word.trimEnd() === "__COUNTER__")) return "__COUNTER__ may have another value";
     if (isInBoth && (words.some(([word]) => word === AMBIENT) || defines.length > 0))
       return "a second reading would add to the first";
     if (this.plain.bracesAround(path) !== this.parsed.bracesAround(path))
       return "other braces would be around the code";
     const redefined = defines.map(([name, offset]): Met => [name, offset, true]);
-    for (const [name, offset, isIndirect] of [...this.expanded(words, outline), ...redefined]) {
-      const spot = { path, offset };
-      if (this.meetsSameMacro(name, spot, isIndirect) && this.meetsSystemMacro(name, spot)) continue;
+    const isSettled = (name: string, offset: number): boolean => {
+      const times = this.settledFrom(name);
+      return (
+        times === ALWAYS ||
+        (times[0] < this.plain.timeOf(path, offset) && times[1] < this.parsed.timeOf(path, offset))
+      );
+    };
+    const met = expandedWords(outline, [this.unit.shared, this.own], isSettled);
+    for (const [name, offset, isIndirect] of [...met, ...redefined]) {
+      if (this.meetsAlike(name, { path, offset }, isIndirect)) continue;
       return name === AMBIENT
         ? "another pragma or using-directive would be in force"
         : `${name} would be defined otherwise`;
     }
     for (const use of uses) {
       const [id, offset, name] = use;
-      if (!this.isDeclaredInTime(id, { path, offset })) return `${name || "a name"} would not be declared`;
+      const declarations = this.inBoth((tables) => tables.declarations.get(id));
+      if (!this.isDeclaredInTime(declarations, { path, offset }))
+        return `${name || "a name"} would not be declared`;
       if (name && this.hasOtherOverloads(use, { path, offset })) return `${name} would have other overloads`;
     }
     return undefined;
-  }
-
-  /** Words together with all that their macros can expand to. */
-  private *expanded(words: Named[], { includes }: Outline): Generator<Met> {
-    const seen = new Set<string>();
-    let passed = 0;
-    for (const [written, offset] of words) {
-      const word = written.trimEnd();
-      if (written.endsWith(UNCALLED) && this.hasParameters(word)) continue;
-      for (; passed < includes.length && includes[passed]!.offset < offset; passed++) seen.clear();
-      yield [word, offset, false];
-      for (const due = [word]; due.length > 0;) {
-        const name = due.pop()!;
-        if (seen.has(name)) continue;
-        seen.add(name);
-        if (name !== word) yield [name, offset, true];
-        for (const { bodies } of [this.unit.shared, this.own])
-          for (const inner of bodies.get(name) ?? []) due.push(inner);
-      }
-    }
-  }
-
-  private hasParameters(name: string): boolean {
-    const defines = this.inBoth((tables) => tables.defines.get(name));
-    const isSystems = this.inBoth((tables) => tables.systemDefines.get(name)).length > 0;
-    return !isSystems && defines.every(({ effect }) => effect === undefined || effect.startsWith(`${name}(`));
   }
 
   private meetsSameMacro(name: string, spot: Spot, isIndirect = false): boolean {
@@ -199,8 +224,7 @@ export class OrderCheck {
   }
 
   /** What is declared only after its use in both orders, as a member can be, must at least be declared. */
-  private isDeclaredInTime(id: EntityId, spot: Spot): boolean {
-    const declarations = this.inBoth((tables) => tables.declarations.get(id));
+  private isDeclaredInTime(declarations: Spot[], spot: Spot): boolean {
     if (declarations.length === 0 || lastBefore(this.plain, declarations, spot)) return true;
     return (
       !lastBefore(this.parsed, declarations, spot) && declarations.some(({ path }) => this.plain.has(path))

@@ -1,9 +1,11 @@
+import { LRUCache } from "lru-cache";
 import type { AstEntity } from "../ast/entities.js";
 import type { Survey } from "../ast/survey.js";
 import type { UnitFile } from "../ast/unit-files.js";
 import { SymbolRole } from "../clang/indexing.js";
 import { uniqueBy } from "../model/collections.js";
 import { isRecord, type EntityId } from "../model/entity.js";
+import type { Variant } from "../model/facts.js";
 import { TokenKind } from "../source/lexer.js";
 
 /** Stands for whatever changes the meaning of all later code without being a macro. */
@@ -31,6 +33,8 @@ export interface Outline {
   declares: Declared[];
   /** The first use of each entity. The name is given for functions, which can be overloaded. */
   uses: Declared[];
+  /** In a system header: a macro that a condition asks about, with the macros for users that its branches define. */
+  switches: [condition: string, offset: number, macros: string[]][];
 }
 
 export function outlineOf(survey: Survey, file: UnitFile): Outline {
@@ -57,6 +61,19 @@ export function outlineOf(survey: Survey, file: UnitFile): Outline {
   };
 }
 
+const recent = new LRUCache<string, Outline>({
+  maxSize: 400_000,
+  sizeCalculation: ({ words, defines, declares, uses }) =>
+    1 + words.length + defines.length + declares.length + uses.length,
+});
+
+/** Units of one group read the same further headers again and again. */
+export function recentOutline(survey: Survey, file: UnitFile, { fingerprint }: Variant): Outline {
+  let outline = recent.get(fingerprint);
+  if (!outline) recent.set(fingerprint, (outline = outlineOf(survey, file)));
+  return outline;
+}
+
 /** Most attributes change nothing that the index holds. */
 function effectOf(definition: string): string {
   const isInert =
@@ -79,6 +96,7 @@ function outlineOfText(survey: Survey, file: UnitFile): Omit<Outline, "declares"
     defines: [],
     bodies: [],
     words: [],
+    switches: [],
   };
   const targets = survey
     .of(file)
@@ -89,6 +107,7 @@ function outlineOfText(survey: Survey, file: UnitFile): Omit<Outline, "declares"
     if (!seen.has(word)) outline.words.push([word, offset]);
     seen.add(word);
   };
+  const conditions: { words: string[]; offset: number; macros: string[] }[] = [];
   let depth = 0;
   for (let token = 0; token < tokens.count; token++) {
     const kind = tokens.kind(token);
@@ -102,6 +121,13 @@ function outlineOfText(survey: Survey, file: UnitFile): Omit<Outline, "declares"
       for (let at = token + 1; at < end; at++) if (source.isIdentifier(at)) words.push(tokens.spelling(at));
       const [directive = "", name = "", ...rest] = words;
       token = end;
+      if (isSystem && directive.startsWith("if"))
+        conditions.push({ words: isActive ? words.slice(1) : [], offset, macros: [] });
+      if (isSystem && directive === "define" && !name.startsWith("_"))
+        for (const { macros } of conditions) macros.push(name);
+      const closed = directive === "endif" ? conditions.pop() : undefined;
+      for (const word of closed?.macros.length ? closed.words : [])
+        if (!source.definesOf(word).length) outline.switches.push([word, closed!.offset, closed!.macros]);
       // A skipped branch is left by a condition, which is read.
       if (!isActive && !directive.startsWith("elif")) continue;
       if (directive === "undef") outline.defines.push([name, offset, undefined]);

@@ -23,6 +23,9 @@ const CHARACTER = /'(?:[^'\\\r\n]|\\(?:\r\n|[^])){1,16}'/y;
 const HEADER_NAME = /<[^>\r\n]{0,1024}>|"[^"\r\n]{0,1024}"/y;
 const RAW_STRING_OPENING = /"([^\s()\\]{0,16})\(/y;
 const LONG_PUNCTUATION = /->\*?|\.\.\.|::|##|<=>|<<=?|>>=?|\+\+|--|&&|\|\||\.\*|[-+*/%&|^=!<>]=/y;
+const STANDS_ALONE = Uint8Array.from({ length: 128 }, (_, code) =>
+  Number("()[]{},;".includes(String.fromCharCode(code))),
+);
 const LITERAL_PREFIX = /^(?:u8|[uUL])?R?$/;
 const INCLUDE_DIRECTIVES = new Set(["include", "include_next", "import", "embed"]);
 
@@ -32,9 +35,12 @@ const INCLUDE_DIRECTIVES = new Set(["include", "include_next", "import", "embed"
  */
 export class Tokens {
   count = 0;
-  private fields = new Uint32Array(3 * 64);
+  private fields: Uint32Array;
+  /** Whether a line continuation lies inside any word. */
+  private hasSplices = false;
 
   constructor(readonly text: string) {
+    this.fields = new Uint32Array(3 * (64 + (text.length >> 3)));
     this.scan();
   }
 
@@ -54,8 +60,11 @@ export class Tokens {
   /** Without line continuations; empty outside the tokens. */
   spelling(index: number): string {
     if (index < 0 || index >= this.count) return "";
-    const written = this.text.slice(this.start(index), this.end(index));
-    return written.includes("\\") ? written.replace(SPLICES, "") : written;
+    const { fields } = this;
+    const written = this.text.slice(fields[3 * index + 1], fields[3 * index + 2]);
+    const mayBeSpliced =
+      this.hasSplices || this.kind(index) === TokenKind.Literal || this.kind(index) === TokenKind.Comment;
+    return mayBeSpliced && written.includes("\\") ? written.replace(SPLICES, "") : written;
   }
 
   /** The first token that ends after `offset`, or `count`. */
@@ -138,6 +147,7 @@ export class Tokens {
       const end = this.match(HEADER_NAME, at);
       if (end > at) return this.add(TokenKind.HeaderName, at, end);
     }
+    if (STANDS_ALONE[code]) return this.add(TokenKind.Punctuation, at, at + 1);
     const end = this.endOfQuoted(at);
     if (end > at) return this.add(TokenKind.Literal, at, end);
     return this.add(TokenKind.Punctuation, at, Math.max(at + 1, this.match(LONG_PUNCTUATION, at)));
@@ -152,6 +162,7 @@ export class Tokens {
       const continued = this.match(SPLICE, end);
       if (!isWordCharacter(text.charCodeAt(continued))) break;
       end = continued;
+      this.hasSplices = true;
     }
     if ((text[end] === '"' || text[end] === "'") && LITERAL_PREFIX.test(text.slice(start, end))) {
       const literalEnd = text[end - 1] === "R" ? this.endOfRawString(end) : this.endOfQuoted(end);

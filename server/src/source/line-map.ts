@@ -5,23 +5,23 @@ import { decodeBytes } from "./encoding.js";
 export class LineMap {
   private readonly lineStarts: number[];
   private readonly isAscii: boolean;
+  private recentLine = 0;
 
   /** `bytes` is the file read as Latin-1, one character to a byte. */
   constructor(private readonly bytes: string) {
     this.lineStarts = [bytes.startsWith("\xEF\xBB\xBF") ? 3 : 0];
-    for (const lineEnd of bytes.matchAll(/\r\n?|\n/g))
-      this.lineStarts.push(lineEnd.index + lineEnd[0].length);
+    if (bytes.includes("\r")) {
+      for (const lineEnd of bytes.matchAll(/\r\n?|\n/g))
+        this.lineStarts.push(lineEnd.index + lineEnd[0].length);
+    } else {
+      for (let at = bytes.indexOf("\n"); at >= 0; at = bytes.indexOf("\n", at + 1))
+        this.lineStarts.push(at + 1);
+    }
     this.isAscii = !/[\x80-\xFF]/.test(bytes);
   }
 
   position(offset: number): Position {
-    let line = 0;
-    let last = this.lineStarts.length - 1;
-    while (line < last) {
-      const middle = (line + last + 1) >>> 1;
-      if (this.lineStarts[middle]! <= offset) line = middle;
-      else last = middle - 1;
-    }
+    const line = (this.recentLine = this.lineOf(offset));
     const start = this.lineStarts[line]!;
     const character = this.isAscii ? offset - start : decodeBytes(this.bytes.slice(start, offset)).length;
     return { line, character };
@@ -44,5 +44,17 @@ export class LineMap {
       offset += lineBytes.startsWith(encoded, offset) ? encoded.length : 1;
     }
     return start + offset;
+  }
+
+  private lineOf(offset: number): number {
+    const { lineStarts, recentLine } = this;
+    if (offset >= lineStarts[recentLine]! && offset < (lineStarts[recentLine + 1] ?? 0)) return recentLine;
+    let line = 0;
+    for (let last = lineStarts.length - 1; line < last;) {
+      const middle = (line + last + 1) >>> 1;
+      if (lineStarts[middle]! <= offset) line = middle;
+      else last = middle - 1;
+    }
+    return line;
   }
 }

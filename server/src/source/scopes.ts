@@ -29,6 +29,22 @@ interface Scope {
   lastCallee?: string;
 }
 
+/** With every field, so that all scopes have one shape, which keeps access to them quick. */
+function newScope(kind: ScopeKind, inCode: boolean, opener: number, container: EntityId | undefined): Scope {
+  return {
+    kind,
+    inCode,
+    opener,
+    container,
+    names: undefined,
+    statementNames: undefined,
+    upcoming: undefined,
+    upcomingContainer: undefined,
+    declaring: undefined,
+    lastCallee: undefined,
+  };
+}
+
 /** What a name declares, judged by the tokens around it. */
 export type Declared = "local" | "parameter" | "template-parameter" | "member" | "declaration" | "definition";
 
@@ -40,7 +56,7 @@ const STARTS_DECLARATION =
  * members from uses of global names. Feed it every word and punctuation mark in order.
  */
 export class Scopes {
-  private stack: Scope[] = [{ kind: "file", inCode: false, opener: -1, container: undefined }];
+  private stack: Scope[] = [newScope("file", false, -1, undefined)];
   private readonly branches: Scope[][] = [];
   private templateHeadEnd = -1;
 
@@ -52,7 +68,7 @@ export class Scopes {
   ) {}
 
   private get top(): Scope {
-    return this.stack.at(-1)!;
+    return this.stack[this.stack.length - 1]!;
   }
 
   /** The function, else the class, or the macro that we are in. */
@@ -113,6 +129,7 @@ export class Scopes {
     } else if (mark === ")" && top.kind === "parentheses") {
       this.stack.pop();
       this.top.lastCallee = source.word(top.opener);
+      if (!top.names && !top.statementNames) return;
       for (const [name, local] of [...(top.names ?? []), ...(top.statementNames ?? [])]) {
         (this.top.statementNames ??= new Map()).set(name, local);
       }
@@ -171,7 +188,9 @@ export class Scopes {
     const { source } = this;
     const opening = token - 2;
     const matches =
-      source.code(opening, token - 1) === "(*" && source.code(token + 1, token + 2).replace(" ", "") === ")(";
+      source.word(token - 1) === "*" &&
+      source.code(opening, token - 1) === "(*" &&
+      source.code(token + 1, token + 2).replace(" ", "") === ")(";
     return matches && this.top.kind === "parentheses" && this.isType(source.tokens.previous(opening), false);
   }
 
@@ -230,7 +249,7 @@ export class Scopes {
     const enclosing = top.inCode
       ? (top.container ?? top.upcomingContainer)
       : (top.upcomingContainer ?? top.container);
-    this.stack.push({ kind, inCode, opener: this.source.tokens.previous(token), container: enclosing });
+    this.stack.push(newScope(kind, inCode, this.source.tokens.previous(token), enclosing));
   }
 
   private endStatement(): void {

@@ -15,13 +15,16 @@ const recent = new LRUCache<string, SourceText>({
 
 /** A file's content, with what is derived from it on demand. Offsets count bytes. */
 export class SourceText {
+  private readonly isAscii: boolean;
   private lexed: Tokens | undefined;
   private lineMap: LineMap | undefined;
   private defines: Map<string, number[]> | undefined;
   private undefs: Map<string, number[]> | undefined;
 
   /** `bytes` is the file read as Latin-1, one character to a byte. */
-  constructor(readonly bytes: string) {}
+  constructor(readonly bytes: string) {
+    this.isAscii = !/[\x80-\xFF]/.test(bytes);
+  }
 
   static of(contentHash: string, contents: Buffer): SourceText {
     let source = recent.get(contentHash);
@@ -39,7 +42,8 @@ export class SourceText {
 
   /** A token's spelling, decoded. */
   word(token: number): string {
-    return decodeBytes(this.tokens.spelling(token));
+    const spelling = this.tokens.spelling(token);
+    return this.isAscii ? spelling : decodeBytes(spelling);
   }
 
   wordAfter(token: number): string {

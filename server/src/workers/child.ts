@@ -19,7 +19,9 @@ function storeIn(file: string): Store {
   if (store?.database.file === file && !store.database.isDetached) return store;
   store?.database.close();
   store = undefined;
-  return (store = new Store(setup.root, file));
+  store = new Store(setup.root, file);
+  store.database.expectManyWrites();
+  return store;
 }
 
 const jobs: Jobs = {

@@ -1,12 +1,12 @@
 import { summarizeErrors } from "../ast/diagnostics.js";
-import { variantsOf } from "../ast/fingerprint.js";
+import { variantMaker, variantsOf } from "../ast/fingerprint.js";
 import { readSource } from "../index/disk.js";
 import type { Store } from "../index/store.js";
 import { UserError } from "../model/problem.js";
 import { ownDefines } from "../sharing/groups.js";
 import { precompiledFile, readManifest, useKey } from "../sharing/manifest.js";
 import { DEFINED_EARLY, earlyClash, OrderCheck } from "../sharing/order.js";
-import { outlineOf } from "../sharing/outline.js";
+import { outlineOf, recentOutline } from "../sharing/outline.js";
 import { otherInputs } from "./inputs.js";
 import type { Parser } from "./parser.js";
 import type { IndexJob, IndexResult } from "./protocol.js";
@@ -41,7 +41,7 @@ function indexPlainly(parser: Parser, store: Store, { key, command, replaces }: 
       inputs: otherInputs(survey, command),
       replaces,
     };
-    storeUnit(store, survey, variantsOf(survey, parser.saltFor(command)), unit);
+    storeUnit(store, survey, variantsOf(survey, variantMaker(survey, parser.saltFor(command))), unit);
     return { dropped: parsed.dropped };
   } finally {
     parsed.unit.dispose();
@@ -54,7 +54,7 @@ function indexBehindHeader(
   { key, command, replaces }: IndexJob,
   shared: string,
 ): IndexResult {
-  const { manifest, tables } = readManifest(shared);
+  const { manifest, tables, witnesses } = readManifest(shared);
   const clash = earlyClash(tables, readSource(command.file) ?? "");
   if (clash) throw new Doubt(`${clash} ${DEFINED_EARLY}`);
   const parsed = parser.parse(command, { precompiled: precompiledFile(shared) });
@@ -63,11 +63,15 @@ function indexBehindHeader(
     const { files } = survey;
     const { first } = summarizeErrors(survey.parse, files);
     if (first) throw new Doubt(first);
+    const variantOf = variantMaker(survey, parser.saltFor(command), manifest.graph);
     const check = new OrderCheck({
       shared: tables,
+      witnesses,
       root: manifest.root,
       forced: manifest.forced,
-      own: files.all.map((file) => outlineOf(survey, file)),
+      own: files.all.map((file) =>
+        file === files.main ? outlineOf(survey, file) : recentOutline(survey, file, variantOf(file)),
+      ),
       main: files.main.path,
       ownDefines: ownDefines(command, manifest.arguments),
     });
@@ -90,13 +94,7 @@ function indexBehindHeader(
       replaces,
     };
     const instantiations = manifest.instantiations.filter(({ path }) => reached.has(path));
-    storeUnit(
-      store,
-      survey,
-      variantsOf(survey, parser.saltFor(command), manifest.graph),
-      unit,
-      instantiations,
-    );
+    storeUnit(store, survey, variantsOf(survey, variantOf), unit, instantiations);
     return { dropped: parsed.dropped };
   } finally {
     parsed.unit.dispose();

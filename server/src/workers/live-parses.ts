@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from "node:util";
 import { diagnosticsFor, summarizeErrors } from "../ast/diagnostics.js";
 import { extractFacts } from "../ast/extract.js";
-import { variantsOf } from "../ast/fingerprint.js";
+import { variantMaker, variantsOf } from "../ast/fingerprint.js";
 import { otherInputs } from "./inputs.js";
 import type { AstMacro } from "../ast/macros.js";
 import type { Survey } from "../ast/survey.js";
@@ -115,7 +115,7 @@ export class LiveParses {
     const survey = this.parser.survey(parse).readPreprocessingRecord();
     const own = survey.files.find(job.path);
     if (!own) throw new UserError("libclang did not read it");
-    const others = [...variantsOf(survey, this.parser.saltFor(parse.command))].filter(
+    const others = [...variantsOf(survey, variantMaker(survey, this.parser.saltFor(parse.command)))].filter(
       ([file]) => file !== own,
     );
     if (!parse.isHosted) parse.settled = new Map(others.map(([file]) => [file.path, file.reading]));
