@@ -18,34 +18,54 @@ export interface Bundle {
 
 export const CHUNK_PREFIX = "chunk-";
 
+/** Native add-ons cannot be bundled. */
+const NATIVE = ["koffi", "libsql"];
+const DEFINE_REQUIRE =
+  'import { createRequire as makeRequire } from "node:module"; const require = makeRequire(import.meta.url);';
+
+/** Two small launchers, and the three programs that they run. */
 export async function bundleServer(): Promise<Bundle> {
-  const { outputs, inputs } = await bundleModules({
-    clindex: "server/src/main.ts",
-    worker: "server/src/workers/child.ts",
-  });
+  const [programs, launchers] = await Promise.all([
+    bundle({
+      entryPoints: {
+        server: "server/src/lsp/main.ts",
+        cli: "server/src/cli/main.ts",
+        parser: "server/src/workers/child.ts",
+      },
+      format: "cjs",
+      outExtension: { ".js": ".cjs" },
+      external: NATIVE,
+      // A script that is compiled from a cache cannot import.
+      supported: { "dynamic-import": false },
+      define: { "import.meta.url": "bundleUrl" },
+      banner: { js: '"use strict"; const bundleUrl = require("node:url").pathToFileURL(__filename).href;' },
+    }),
+    bundle({
+      entryPoints: { clindex: "server/src/main.ts", worker: "server/src/launch/worker.ts" },
+      // Importing one of Node's own modules loads all that it offers, and requiring it does not.
+      format: "iife",
+      define: { "import.meta.url": "launcherUrl" },
+      banner: { js: `${DEFINE_REQUIRE} const launcherUrl = import.meta.url;` },
+    }),
+  ]);
   return {
-    outputs: outputs.map((output) => (output.name === "clindex.js" ? asProgram(output) : output)),
-    inputs,
+    outputs: [
+      ...programs.outputs,
+      ...launchers.outputs.map((output) => (output.name === "clindex.js" ? asProgram(output) : output)),
+    ],
+    inputs: [...programs.inputs, ...launchers.inputs],
   };
 }
 
-/** Apart from the server, which would otherwise start from more and smaller chunks. */
 export function bundleLibrary(): Promise<Bundle> {
-  return bundleModules({ library: "server/src/library/index.ts", tool: "server/src/tools/child.ts" });
-}
-
-function bundleModules(entryPoints: Record<string, string>): Promise<Bundle> {
   return bundle({
-    entryPoints,
+    entryPoints: { library: "server/src/library/index.ts", tool: "server/src/tools/child.ts" },
     splitting: true,
     chunkNames: `${CHUNK_PREFIX}[hash]`,
     format: "esm",
-    // Native add-ons cannot be bundled.
-    external: ["koffi", "libsql"],
+    external: NATIVE,
     // Bundled CommonJS packages call `require` for Node's own modules.
-    banner: {
-      js: 'import { createRequire as makeRequire } from "node:module"; const require = makeRequire(import.meta.url);',
-    },
+    banner: { js: DEFINE_REQUIRE },
   });
 }
 

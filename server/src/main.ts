@@ -1,9 +1,4 @@
 #!/usr/bin/env node
-import module from "node:module";
+import { launch } from "./launch/launch.js";
 
-// From Node 22 on, this spares compiling the bundle at every start.
-(module as { enableCompileCache?: () => void }).enableCompileCache?.();
-
-// Each half is loaded only when it is wanted, which makes both start sooner.
-if (process.argv.includes("--stdio")) (await import("./lsp/server.js")).serve();
-else await (await import("./cli/program.js")).run(process.argv);
+launch(process.argv.includes("--stdio") ? "server" : "cli");

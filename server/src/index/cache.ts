@@ -1,16 +1,12 @@
 import { mkdirSync, mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { basename, dirname, join, resolve } from "node:path";
-import envPaths from "env-paths";
+import { basename, dirname, join } from "node:path";
+import { cacheHome } from "../model/cache-home.js";
 import { digest } from "../model/hash.js";
 import { messageOf, UserError, type Problem } from "../model/problem.js";
 import { Store } from "./store.js";
 
 export const INDEX_FILE = "index.sqlite";
-
-export function cacheHome(): string {
-  return resolve(process.env.CLINDEX_CACHE_DIR || envPaths("clindex", { suffix: "" }).cache);
-}
 
 /** `variant` tells apart users of one project whose settings give different commands. */
 export function cacheFolderOf(root: string, variant: string): string {

@@ -2,7 +2,8 @@ import { mkdirSync, mkdtempSync, renameSync, rmSync, utimesSync } from "node:fs"
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { isFile, listFolder, stampOf, statOf } from "../build/files.js";
-import { cacheHome, INDEX_FILE } from "../index/cache.js";
+import { INDEX_FILE } from "../index/cache.js";
+import { cacheHome } from "../model/cache-home.js";
 import { sortedBy } from "../model/collections.js";
 import { digest } from "../model/hash.js";
 import { messageOf, UserError } from "../model/problem.js";
