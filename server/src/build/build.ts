@@ -32,6 +32,8 @@ export interface Build {
   problems: Problem[];
   /** Compilers inside the workspace that would be asked if the user trusted it. */
   untrustedCompilers: string[];
+  /** The files that were read for it, and those that would have been if they existed. */
+  madeFrom: string[];
   /** These exist. Files that may yet appear are covered by `watchedFolders`. */
   watchedFiles: string[];
   /** Only their direct children matter. */
@@ -108,6 +110,7 @@ export async function loadBuild(root: string, settings: Settings, previous?: Bui
     description: sentences.join(" "),
     problems: context.problems,
     untrustedCompilers: [...compilers.untrusted],
+    madeFrom: inputs.sources,
     watchedFiles: [...inputs.watchedFiles],
     watchedFolders: [...inputs.watchedFolders],
     isAffectedBy: (changed) => inputs.isAffectedBy(changed),

@@ -13,6 +13,12 @@ export class Inputs {
   private readonly existed = new Map<string, boolean>();
   private readonly rules: ((changed: string) => boolean)[] = [];
 
+  /** The files that were read, and the paths that were looked for in vain. */
+  get sources(): string[] {
+    const missing = [...this.existed].flatMap(([place, exists]) => (exists ? [] : place));
+    return [...new Set([...this.read, ...missing])];
+  }
+
   /** Any change to `file` matters. It need not exist. */
   addContent(file: string): void {
     let step: string | undefined = file;

@@ -29,11 +29,21 @@ export interface Target {
 }
 
 const UNNAMED = Role.Implicit | Role.Expanded;
+const UNSETTLED =
+  Role.Unconfirmed | Role.Inactive | Role.MacroBody | Role.Directive | Role.Instantiated | Role.Candidate;
 
 export function targetsOf(index: Index, subject: Subject): Target[] {
   const known = subject.entity === undefined ? undefined : index.describe(subject.entity);
   if (known) return [{ id: known.id, kind: known.kind }];
   return "name" in subject ? targetsNamed(index, subject.name) : targetsAt(index, subject);
+}
+
+/** Undefined unless the compiler has said, in the asker's unit, what the name is, and no other code can add to that. */
+export function confirmedTargets(index: Index, subject: Subject): Target[] | undefined {
+  const targets = targetsOf(index, subject);
+  const isConfirmed = ({ at }: Target): boolean =>
+    at?.kind !== undefined && !(at.roles & UNSETTLED) && index.viewpoint.owns(at.row);
+  return targets.length > 0 && targets.every(isConfirmed) ? targets : undefined;
 }
 
 export function includesAt(index: Index, subject: Subject): Include[] {

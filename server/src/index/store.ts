@@ -168,11 +168,13 @@ export class Store {
       .map(([path, contentHash]) => ({ path: this.absolute(path), contentHash }));
   }
 
-  stamps(): Map<string, Stamped> {
-    const sql = `SELECT json_group_array(json_array(path, stamp, hash)) FROM files WHERE stamp IS NOT NULL`;
+  /** Of the files that one unit depends on, or of all. */
+  stamps(unitKey?: string): Map<string, Stamped> {
+    const ofUnit = unitKey === undefined ? "" : `AND id IN (SELECT variants.file ${UNITS_OF} WHERE key = ?)`;
+    const sql = `SELECT json_group_array(json_array(path, stamp, hash)) FROM files WHERE stamp IS NOT NULL ${ofUnit}`;
     return new Map(
       this.database
-        .json<[string, string, string][]>(sql)
+        .json<[string, string, string][]>(sql, ...(unitKey === undefined ? [] : [unitKey]))
         .map(([path, stamp, hash]) => [this.absolute(path), { stamp, hash }]),
     );
   }

@@ -49,6 +49,10 @@ export class Units {
     return [...this.byKey.values()];
   }
 
+  get size(): number {
+    return this.byKey.size;
+  }
+
   get(key: string): Unit | undefined {
     return this.byKey.get(key);
   }

@@ -21,8 +21,8 @@ export interface LiveFacts {
 
 export interface IndexSources {
   stored: Store;
-  /** Holds the facts of `live`. */
-  overlay: Store;
+  /** Holds the facts of `live`, if that has any. */
+  overlay: Store | undefined;
   live: Map<string, LiveFacts>;
   units: Units;
   diskHashOf(path: string): string;
@@ -64,7 +64,7 @@ export class Index {
       ({ own }) => own.contentHash !== sources.diskHashOf(own.path) && !sources.units.of(own.path).length,
     );
     this.successors = new Map(
-      edited.flatMap(({ own }) => [...differencesOf(sources.stored, sources.overlay, own).successors]),
+      edited.flatMap(({ own }) => [...differencesOf(sources.stored, sources.overlay!, own).successors]),
     );
     this.viewpoint = new Viewpoint({ ...sources, live: this.live }, path, unit);
     this.textOf = memoize((file: string) => sources.textOf(file));
@@ -150,7 +150,7 @@ export class Index {
   /** It may hold entities that an edit has removed: these have no rows. */
   readonly entitiesNamed = memoize((nameId: number): Entity[] => {
     const { stored, overlay } = this.sources;
-    const all = [...stored.entitiesNamed(nameId), ...overlay.entitiesNamed(nameId)];
+    const all = [...stored.entitiesNamed(nameId), ...(overlay?.entitiesNamed(nameId) ?? [])];
     return [...new Map(all.map((entity) => [entity.id, entity])).values()];
   });
 
@@ -175,7 +175,7 @@ export class Index {
     const stored = rowsIn(sources.stored).filter(
       (row) => isSaved(row) && isSaved(row.variant) && !this.replaced.has(row.variant.fingerprint),
     );
-    if (this.live.size === 0) return stored;
+    if (!sources.overlay || this.live.size === 0) return stored;
     const isShown = ({ path, contentHash }: FactsRow | Variant): boolean =>
       sources.hashOf(path) === contentHash;
     const live = rowsIn(sources.overlay).filter(
@@ -231,8 +231,8 @@ export class Index {
     const { stored, overlay } = this.sources;
     const row = unit
       ? undefined
-      : overlay.rowsOfFile(own.path).find(({ variant }) => variant.fingerprint === own.fingerprint);
-    return (row ? overlay.details(row.id).declarations : []).some(
+      : overlay?.rowsOfFile(own.path).find(({ variant }) => variant.fingerprint === own.fingerprint);
+    return (row?.store.details(row.id).declarations ?? []).some(
       ({ id, kind, isDefinition, internal }) =>
         isDefinition &&
         !internal &&

@@ -61,6 +61,7 @@ export function buildWithoutSources(index: IndexFile, settings: Settings, reason
     description: `Only ${displayPath(root, file)} is in use, since ${reason}.`,
     problems: [],
     untrustedCompilers: [],
+    madeFrom: [],
     watchedFiles: [],
     watchedFolders: [],
     isAffectedBy: () => false,

@@ -28,6 +28,7 @@ const jobs: Jobs = {
   index: (job) => indexUnit(parser, storeIn(job.indexFile), job),
   share: (job) => share(parser, storeIn(job.indexFile), job),
   live: (job) => live.update(job, storeIn(job.indexFile)),
+  draft: (job) => live.draft(job),
   query: ({ path, name, question }) => {
     const unit = live.unitOf(path);
     const queries = UNIT_QUERIES as Record<string, (unit: QueriedUnit, question: unknown) => unknown>;

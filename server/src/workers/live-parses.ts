@@ -1,4 +1,5 @@
 import { isDeepStrictEqual } from "node:util";
+import { closedBodies, isInTemplate } from "../ast/bodies.js";
 import { diagnosticsFor, summarizeErrors } from "../ast/diagnostics.js";
 import { extractFacts } from "../ast/extract.js";
 import { variantMaker, variantsOf } from "../ast/fingerprint.js";
@@ -6,15 +7,18 @@ import { otherInputs } from "./inputs.js";
 import type { AstMacro } from "../ast/macros.js";
 import type { Survey } from "../ast/survey.js";
 import { UnitFiles, type Reading, type UnitFile } from "../ast/unit-files.js";
+import { readDiagnostics, Severity } from "../clang/diagnostics.js";
 import { packFacts } from "../index/packing.js";
 import type { Store } from "../index/store.js";
 import type { Command } from "../model/command.js";
 import type { Variant } from "../model/facts.js";
 import { digest } from "../model/hash.js";
 import { UserError } from "../model/problem.js";
+import { hollowOut, type Body } from "../source/hollow.js";
 import { TokenKind, Tokens } from "../source/lexer.js";
+import { SourceText } from "../source/source-text.js";
 import type { ParsedUnit, Parser } from "./parser.js";
-import type { LiveJob, LiveResult, VariantFacts } from "./protocol.js";
+import type { DraftJob, LiveJob, LiveResult, VariantFacts } from "./protocol.js";
 import type { QueriedUnit } from "./unit-queries.js";
 
 /** The share of the memory setting that one worker may fill with parsed units. */
@@ -30,6 +34,8 @@ interface LiveParse extends ParsedUnit {
   settled?: Map<string, Reading>;
   /** The macros from the compiler and the command line that the file has used. */
   predefined?: Map<string, AstMacro>;
+  /** The text of the last whole parse, and the function bodies in it that a draft can do without. */
+  whole?: { bytes: string; bodies: Body[] };
 }
 
 /** The translation units of open files, in the order of their last use. */
@@ -44,10 +50,10 @@ export class LiveParses {
     const includes = includesOf(job.text);
     this.parses.delete(job.path);
     if (earlier && !job.isStale && earlier.includes === includes) {
-      const result = this.reparse(earlier, job);
-      if (result) {
+      const found = this.resurvey(earlier, job.path, job.unsaved);
+      if (found) {
         this.parses.set(job.path, earlier);
-        return result;
+        return this.resultFor(earlier, ...found);
       }
     }
     earlier?.unit.dispose();
@@ -55,6 +61,31 @@ export class LiveParses {
     const parse = { ...this.open(job, earlier), includes };
     this.parses.set(job.path, parse);
     return this.readAll(parse, job, store);
+  }
+
+  /** Parses the file without the function bodies that are as they were. The unit then needs an `update`. */
+  draft({ path, text, unsaved, position }: DraftJob): VariantFacts | undefined {
+    const parse = this.parses.get(path);
+    if (!parse?.whole || parse.includes !== includesOf(text)) return undefined;
+    const contents = Buffer.from(text);
+    const contentHash = digest(contents);
+    const source = SourceText.of(contentHash, contents);
+    const offset = source.lines.offset(position);
+    const hollow = hollowOut(parse.whole.bytes, parse.whole.bodies, source, offset);
+    if (hollow === undefined) return undefined;
+    const diskHashes = new Map([...(parse.origin.diskHashes ?? []), [path, contentHash]]);
+    const found = this.resurvey(
+      { ...parse, origin: { ...parse.origin, diskHashes } },
+      path,
+      new Map(unsaved).set(path, Buffer.from(hollow, "latin1").toString()),
+    );
+    if (!found) return void this.close(path);
+    const [survey, file] = found;
+    // A body that mattered after all would be missed by the compiler.
+    const hasErrors = readDiagnostics(survey.parse).some(
+      ({ severity, option }) => severity >= Severity.Error && !option,
+    );
+    return hasErrors || isInTemplate(survey, file, offset) ? undefined : this.ownFacts(survey, file);
   }
 
   unitOf(path: string): QueriedUnit | undefined {
@@ -100,7 +131,11 @@ export class LiveParses {
     return parseAlone(command ?? { ...host!, file: path });
   }
 
-  private reparse(parse: LiveParse, { path, unsaved }: LiveJob): LiveResult | undefined {
+  private resurvey(
+    parse: LiveParse,
+    path: string,
+    unsaved: Map<string, string>,
+  ): [Survey, UnitFile] | undefined {
     process.chdir(parse.command.directory);
     if (!parse.unit.reparse(new Map([...parse.transcoded, ...unsaved]))) return undefined;
     const survey = this.parser.survey(parse, parse.settled);
@@ -108,7 +143,7 @@ export class LiveParses {
     if (!file) return undefined;
     if (parse.isHosted) survey.readPreprocessingRecord();
     else survey.probePreprocessing(file, parse.predefined);
-    return this.resultFor(parse, survey, file);
+    return [survey, file];
   }
 
   private readAll(parse: LiveParse, job: LiveJob, store: Store): LiveResult {
@@ -136,14 +171,21 @@ export class LiveParses {
     };
   }
 
-  private resultFor({ dropped }: LiveParse, survey: Survey, file: UnitFile): LiveResult {
+  private resultFor(parse: LiveParse, survey: Survey, file: UnitFile): LiveResult {
+    // A header's macros can change what other files declare, which is found from its whole facts.
+    if (!parse.isHosted && file.isSource)
+      parse.whole = { bytes: file.source.bytes, bodies: closedBodies(survey, file) };
+    return {
+      own: this.ownFacts(survey, file),
+      diagnostics: diagnosticsFor(survey.parse, survey.files, file),
+      dropped: parse.dropped,
+    };
+  }
+
+  private ownFacts(survey: Survey, file: UnitFile): VariantFacts {
     const { path, contentHash } = file;
     const variant = { path, contentHash, fingerprint: digest(`${path}|${process.pid}|${this.edits++}`) };
-    return {
-      own: this.extract(survey, file, variant, false),
-      diagnostics: diagnosticsFor(survey.parse, survey.files, file),
-      dropped,
-    };
+    return this.extract(survey, file, variant, false);
   }
 
   private extract(

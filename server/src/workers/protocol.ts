@@ -3,7 +3,7 @@ import type { PackedFacts } from "../index/packing.js";
 import type { Command } from "../model/command.js";
 import type { Diagnostic } from "../model/diagnostic.js";
 import type { Input, Variant } from "../model/facts.js";
-import type { Range } from "../model/position.js";
+import type { Position, Range } from "../model/position.js";
 
 /** What holds for a worker's whole life. */
 export interface WorkerSetup {
@@ -61,6 +61,13 @@ export interface LiveJob {
   known: string[];
 }
 
+export interface DraftJob {
+  path: string;
+  text: string;
+  unsaved: Map<string, string>;
+  position: Position;
+}
+
 export interface VariantFacts {
   variant: Variant;
   facts: PackedFacts[];
@@ -85,6 +92,8 @@ export interface Jobs {
   /** Undefined if there is nothing to share, or it does not compile. */
   share(job: ShareJob): { hasProjectHeaders: boolean } | undefined;
   live(job: LiveJob): LiveResult;
+  /** The facts of an edited file that bear on one position. Undefined if only a whole parse can tell them. */
+  draft(job: DraftJob): VariantFacts | undefined;
   /** Runs one of `UNIT_QUERIES`. Undefined if the worker no longer holds the file's unit. */
   query(job: { path: string; name: string; question: unknown }): { answer: unknown } | undefined;
   close(path: string): void;

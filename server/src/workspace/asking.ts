@@ -1,4 +1,4 @@
-import type { Subject } from "../features/targets.js";
+import { confirmedTargets, type Subject } from "../features/targets.js";
 import type { Index } from "../index/view.js";
 import type { Engine } from "./engine.js";
 import type { Project } from "./project.js";
@@ -12,6 +12,8 @@ export interface Question<Value> {
   need: Need;
   /** Says that an answer is good whatever else is to come. */
   isEnough?: (value: Value) => boolean;
+  /** A draft of the subject's file will do in place of its parse. */
+  takesDraft?: boolean;
 }
 
 export interface Patience {
@@ -27,6 +29,17 @@ export interface Answer<Value> {
   incomplete?: string;
 }
 
+/** For a question that needs only the name at its position, and what declares that. It can often be answered sooner. */
+export function askAboutName<Value>(
+  project: Project,
+  question: Omit<Question<Value>, "answer"> & { answer: (index: Index) => Value },
+  patience?: Patience,
+): Promise<Answer<Value>> {
+  const { subject, answer } = question;
+  const early = "path" in subject ? project.headStart?.ask(subject, answer) : undefined;
+  return early ? Promise.resolve(early) : ask(project, { ...question, takesDraft: true }, patience);
+}
+
 /** Answers as soon as what is still being parsed can no longer matter, or when patience runs out. */
 export async function ask<Value>(
   project: Project,
@@ -40,6 +53,7 @@ export async function ask<Value>(
   const start = Date.now();
   let { onWait } = patience;
   let waiter: Waiter | undefined;
+  let mayDraft = question.takesDraft;
   if (path !== undefined) project.recheck(path);
   for (;;) {
     const engine = await project.engine();
@@ -48,17 +62,29 @@ export async function ask<Value>(
     const current = waiter;
     const { store } = engine.cache;
     let obstacle = engine.guarded(() => current.forOwnFile(question.need));
+    const attempt = (index: Index): Answer<Value> | undefined => {
+      const early = question.isEnough && { value: question.answer(index, engine) };
+      if (!obstacle && early && question.isEnough?.(early.value)) return early;
+      obstacle ??= current.forOtherFiles(index, subject, question.need);
+      if (obstacle && !stop.aborted) return undefined;
+      return {
+        ...(early ?? { value: question.answer(index, engine) }),
+        incomplete: obstacle && shortfall(engine),
+      };
+    };
+    const drafting = obstacle && mayDraft && "path" in subject ? engine.live.draft(subject) : undefined;
+    mayDraft = false;
+    if (drafting) {
+      const draft = await until(stop, () => drafting);
+      obstacle = undefined;
+      const isUsable = draft && draft.own.contentHash === project.documents.hashOf(path!);
+      const answer =
+        isUsable && engine.read(path, (index) => confirmedTargets(index, subject) && attempt(index), draft);
+      if (answer && engine.cache.store === store) return answer;
+      continue;
+    }
     if (!obstacle || stop.aborted) {
-      const answer = engine.read(path, (index): Answer<Value> | undefined => {
-        const early = question.isEnough && { value: question.answer(index, engine) };
-        if (!obstacle && early && question.isEnough?.(early.value)) return early;
-        obstacle ??= current.forOtherFiles(index, subject, question.need);
-        if (obstacle && !stop.aborted) return undefined;
-        return {
-          ...(early ?? { value: question.answer(index, engine) }),
-          incomplete: obstacle && shortfall(engine),
-        };
-      });
+      const answer = engine.read(path, attempt);
       // A store that was replaced meanwhile has yet to be filled.
       if (answer && (engine.cache.store === store || stop.aborted)) return answer;
     }

@@ -2,6 +2,7 @@ import { basename, extname } from "node:path";
 import type { Build } from "../build/build.js";
 import { asLanguage } from "../build/language.js";
 import type { IndexCache } from "../index/cache.js";
+import type { Store } from "../index/store.js";
 import type { Unit, Units } from "../index/units.js";
 import { sortedBy } from "../model/collections.js";
 import type { Command, Language } from "../model/command.js";
@@ -37,7 +38,7 @@ export class Contexts {
   /** The file's own units, or else those that include it. The one in use comes first. */
   configurationsOf(path: string): Unit[] {
     const own = this.units.of(path);
-    const units = own.length > 0 ? own : this.includersOf(path);
+    const units = own.length > 0 ? own : includersOf(this.cache.store, this.units, path);
     const chosen = this.chosen.get(path);
     if (!chosen) return units;
     // A change of flags makes a new unit, so the likeliest successor is looked for.
@@ -73,14 +74,15 @@ export class Contexts {
     const language = extname(path) === "" ? EDITOR_LANGUAGES[languageId ?? ""] : undefined;
     return { unit, host, command: language ? asLanguage(borrowed, path, language) : borrowed };
   }
+}
 
-  private includersOf(path: string): Unit[] {
-    const stem = (file: string): string => basename(file, extname(file));
-    const units = this.cache.store.unitsIncluding(path).flatMap((key) => this.units.get(key) ?? []);
-    const order = (unit: Unit): number => this.units.of(unit.command.file).indexOf(unit);
-    return sortedBy(units, (unit) => {
-      const { file } = unit.command;
-      return [stem(file) !== stem(path), pathDistance(path, file), file, order(unit)];
-    });
-  }
+/** The units that have parsed a file, the likeliest to be meant first. */
+export function includersOf(store: Store, units: Units, path: string): Unit[] {
+  const stem = (file: string): string => basename(file, extname(file));
+  const includers = store.unitsIncluding(path).flatMap((key) => units.get(key) ?? []);
+  const order = (unit: Unit): number => units.of(unit.command.file).indexOf(unit);
+  return sortedBy(includers, (unit) => {
+    const { file } = unit.command;
+    return [stem(file) !== stem(path), pathDistance(path, file), file, order(unit)];
+  });
 }

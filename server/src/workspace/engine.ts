@@ -175,15 +175,15 @@ export class Engine {
     });
   }
 
-  /** Runs `question` on one state of the index. */
-  read<Result>(path: string | undefined, question: (index: Index) => Result): Result {
+  /** Runs `question` on one state of the index. `draft` stands in for the parse of `path`. */
+  read<Result>(path: string | undefined, question: (index: Index) => Result, draft?: LiveFacts): Result {
     const { disk, documents } = this.options;
     if (this.isStandalone && path !== undefined) this.assertIndexed(path);
     return this.guarded(() =>
       this.cache.store.database.read(() => {
         const live = new Map<string, LiveFacts>();
         for (const file of this.liveFiles(path)) {
-          const facts = this.live.factsOf(file);
+          const facts = (file === path && draft) || this.live.factsOf(file);
           if (facts) live.set(file, facts);
         }
         const sources = {

@@ -8,7 +8,9 @@ import type { LiveFacts } from "../index/view.js";
 import { putUnit, removeUnits } from "../index/writer.js";
 import { sortedBy } from "../model/collections.js";
 import type { Diagnostic } from "../model/diagnostic.js";
+import type { Variant } from "../model/facts.js";
 import { MAX_SOURCE_BYTES, TOO_LARGE } from "../model/limits.js";
+import type { FilePosition } from "../model/position.js";
 import { UserError } from "../model/problem.js";
 import type { LiveJob, LiveResult, VariantFacts } from "../workers/protocol.js";
 import type { UnitQueries } from "../workers/unit-queries.js";
@@ -31,10 +33,14 @@ interface LiveUnit {
   /** Something besides the file's own text has changed. */
   isStale: boolean;
   running?: Promise<void>;
+  /** Somebody waits for the whole parse, which one draft after another would put off. */
+  isAwaited?: boolean;
   /** How long a parse may take before it counts as stuck. */
   patienceMs: number;
   timer?: NodeJS.Timeout;
   facts?: LiveFacts;
+  /** The last one, which serves all who ask about the same place in the same text. */
+  draft?: { key: string; facts: Promise<LiveFacts | undefined> };
   inputs: Set<string>;
 }
 
@@ -121,7 +127,9 @@ export class LiveUnits extends EventEmitter<Events> {
     const unit = this.unitFor(path);
     if (unit.running) {
       const watch = setInterval(() => this.abandonIfStuck(unit), STUCK_CHECK_MS);
+      unit.isAwaited = true;
       await unit.running.finally(() => clearInterval(watch));
+      unit.isAwaited = false;
     }
     // Whoever comes first after that starts the one parse that serves all who waited.
     if (unit.isOutdated && !unit.running && this.units.get(path) === unit) {
@@ -129,6 +137,38 @@ export class LiveUnits extends EventEmitter<Events> {
       unit.running = this.parse(path, unit).finally(() => (unit.running = undefined));
     }
     await unit.running;
+  }
+
+  /**
+   * Facts that are right for one position of a file that has been edited since its last parse, and come much
+   * sooner than the next. They last until the next draft. Undefined if that parse must be awaited.
+   */
+  draft({ path, position }: FilePosition): Promise<LiveFacts | undefined> | undefined {
+    const { documents } = this;
+    const unit = this.units.get(path);
+    if (!unit?.facts || !unit.isOutdated || unit.isStale || !documents.isEdited(path)) return undefined;
+    const key = [
+      unit.facts.own.fingerprint,
+      documents.hashOf(path),
+      position.line,
+      position.character,
+    ].join();
+    if (unit.draft?.key === key) return unit.draft.facts;
+    if (unit.running || unit.isAwaited) return undefined;
+    const job = { path, text: documents.textOf(path)!, unsaved: documents.unsaved, position };
+    const facts = unit.worker
+      .run("draft", job)
+      .then((own) => {
+        if (!own || !unit.facts || this.units.get(path) !== unit) return undefined;
+        this.put(`draft ${path}`, path, [own.variant], [own]);
+        return unit.isOutdated && !unit.isStale ? { ...unit.facts, own: own.variant } : undefined;
+      })
+      // The whole parse will meet the same trouble, and report it.
+      .catch(() => undefined)
+      .finally(() => (unit.running = undefined));
+    unit.running = facts.then(() => {});
+    unit.draft = { key, facts };
+    return facts;
   }
 
   /**
@@ -164,7 +204,7 @@ export class LiveUnits extends EventEmitter<Events> {
     if (!unit) return;
     clearTimeout(unit.timer);
     this.units.delete(path);
-    removeUnits(this.overlay, [`own ${path}`, `others ${path}`]);
+    removeUnits(this.overlay, [`own ${path}`, `others ${path}`, `draft ${path}`]);
     const { worker } = unit;
     if (this.loadOf(worker) === 0) void worker.stop();
     else if (worker.isRunning) worker.run("close", path).catch(() => {});
@@ -289,16 +329,19 @@ export class LiveUnits extends EventEmitter<Events> {
     };
   }
 
+  private put(key: string, path: string, variants: Variant[], extracted: VariantFacts[]): void {
+    const facts = new Map(extracted.map((one) => [one.variant.fingerprint, one.facts]));
+    putUnit(this.overlay, { key, path, errors: 0, variants, inputs: [] }, ({ fingerprint }) =>
+      facts.get(fingerprint),
+    );
+  }
+
   private accept(path: string, unit: LiveUnit, { own, others, diagnostics, dropped }: LiveResult): void {
-    const put = (key: string, variants: VariantFacts["variant"][], extracted: VariantFacts[]): void => {
-      const facts = new Map(extracted.map((one) => [one.variant.fingerprint, one.facts]));
-      putUnit(this.overlay, { key, path, errors: 0, variants, inputs: [] }, ({ fingerprint }) =>
-        facts.get(fingerprint),
-      );
-    };
-    put(`own ${path}`, [own.variant], [own]);
+    this.put(`own ${path}`, path, [own.variant], [own]);
+    removeUnits(this.overlay, unit.draft ? [`draft ${path}`] : []);
+    unit.draft = undefined;
     if (others) {
-      put(`others ${path}`, others.variants, others.extracted);
+      this.put(`others ${path}`, path, others.variants, others.extracted);
       unit.inputs = new Set([...others.variants, ...others.inputs].map((input) => input.path));
     }
     const { unit: built, command, host } = unit.plan!;

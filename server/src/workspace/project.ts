@@ -13,6 +13,8 @@ import { loadSettings, PROJECT_FILE } from "../settings/settings.js";
 import type { Share } from "../team/shares.js";
 import { Documents } from "./documents.js";
 import { Engine } from "./engine.js";
+import { HeadStart } from "./head-start.js";
+import { KeptUnits } from "./kept-units.js";
 import { changedSince } from "./stamps.js";
 import { Watcher } from "./watcher.js";
 
@@ -41,6 +43,8 @@ interface Events {
 export class Project extends EventEmitter<Events> {
   readonly disk = new Disk();
   readonly documents = new Documents(this.disk);
+  /** Only while an editor's first load is under way. */
+  headStart: HeadStart | undefined;
   private readonly watcher: Watcher | undefined;
   private readonly reported = new Set<string>();
   /** The open files that this project parses. It knows the texts of the others too. */
@@ -49,6 +53,7 @@ export class Project extends EventEmitter<Events> {
   private failure: Error = new UserError("The project is closed.");
   private loading: Promise<void> = Promise.resolve();
   private isLoadDue = false;
+  private hasLoaded = false;
   private isStopped = false;
   private hasSetUpChanged = (): boolean => false;
   private description = "";
@@ -185,8 +190,13 @@ export class Project extends EventEmitter<Events> {
     for (const problem of problems) this.report(problem);
     this.indexPaths = settings.index === undefined ? [] : [settings.index, realPath(settings.index)];
     let watched = [file];
-    this.watcher?.add(this.root);
+    const kept = this.watcher && new KeptUnits(this.root, settings);
     try {
+      const last = this.hasLoaded ? undefined : kept?.read();
+      this.hasLoaded = true;
+      this.headStart = last && new HeadStart(this.root, last, this.disk, this.documents);
+      await this.headStart?.paused;
+      this.watcher?.add(this.root);
       const { running } = this;
       const isReusable = running && !running.fatal && isDeepStrictEqual(settings, running.options.settings);
       // An editor must go on working whatever is wrong with the index that it was to start from.
@@ -210,6 +220,10 @@ export class Project extends EventEmitter<Events> {
       engine.live.replan();
       for (const path of [...this.indexPaths, ...build.watchedFiles]) this.watcher?.cover(path);
       for (const folder of build.watchedFolders) this.watcher?.add(folder);
+      // Commands that were inferred rest on every source file.
+      const isListed = !engine.isStandalone && build.commands.every(({ origin }) => origin === "database");
+      if (kept && isListed && !changedSince(start, build.madeFrom)())
+        kept.write({ indexFile: engine.cache.file, units: engine.contexts.units }, build.madeFrom);
     } catch (error) {
       this.failure = error as Error;
       this.report({
@@ -218,6 +232,8 @@ export class Project extends EventEmitter<Events> {
       });
       this.emit("progress", undefined);
     }
+    this.headStart?.close();
+    this.headStart = undefined;
     if (this.watcher) this.hasSetUpChanged = changedSince(start, watched);
   }
 

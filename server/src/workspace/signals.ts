@@ -1,14 +1,15 @@
 import { once } from "node:events";
 
 /** Waits until `wait` is over or `stop` is aborted, and leaves no listener behind. */
-export async function until(
+export async function until<Value>(
   stop: AbortSignal,
-  wait: (signal: AbortSignal) => Promise<unknown>,
-): Promise<void> {
+  wait: (signal: AbortSignal) => Promise<Value>,
+): Promise<Value | undefined> {
   const over = new AbortController();
-  await Promise.race([
+  const nothing = (): undefined => undefined;
+  return Promise.race([
     wait(over.signal),
-    once(stop, "abort", { signal: over.signal }).catch(() => {}),
+    once(stop, "abort", { signal: over.signal }).then(nothing, nothing),
   ]).finally(() => over.abort());
 }
 

@@ -93,7 +93,7 @@ export class Waiter {
     const { indexer, options } = engine;
     const open = engine
       .liveFiles(this.path)
-      .filter((file) => need === "all uses" || options.documents.isEdited(file));
+      .filter((file) => file !== this.path && (need === "all uses" || options.documents.isEdited(file)));
     const parse = this.parseOf(open.filter((file) => need === "all uses" || !engine.live.isStuck(file)));
     if (!parse && indexer.isIdle) return undefined;
     if (need === "whole index") return parse ? unlessStuck(parse) : this.nextUnit();

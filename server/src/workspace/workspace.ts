@@ -9,7 +9,7 @@ import { isRecord, qualifiedName } from "../model/entity.js";
 import { Role } from "../model/facts.js";
 import { isInside } from "../model/paths.js";
 import { locationKey, type Location } from "../model/position.js";
-import { ask, joined, type Answer, type Patience } from "./asking.js";
+import { ask, askAboutName, joined, type Answer, type Patience } from "./asking.js";
 import type { Project } from "./project.js";
 
 export interface Reference extends Location {
@@ -42,7 +42,7 @@ export class Workspace {
 
   async definition(subject: Subject, patience?: Patience): Promise<Answer<Location[]>> {
     const askIn = (project: Project, about: Subject): Promise<Answer<Location[]>> =>
-      ask(
+      askAboutName(
         project,
         { subject: about, answer: (index) => definition(index, about), need: "definitions" },
         patience,
@@ -61,7 +61,7 @@ export class Workspace {
   }
 
   declaration(subject: Subject, patience?: Patience): Promise<Answer<Location[]>> {
-    return ask(
+    return askAboutName(
       this.projectFor(subject),
       { subject, answer: (index) => declaration(index, subject), need: "a declaration" },
       patience,
@@ -101,7 +101,7 @@ export class Workspace {
       need: "likely definitions",
       isEnough: (value: Hover | undefined) => value?.isDocumented === true,
     } as const;
-    return ask(this.projectFor(subject), question, {
+    return askAboutName(this.projectFor(subject), question, {
       ...patience,
       maxWaitMs: patience.maxWaitMs && MAX_HOVER_WAIT_MS,
     });
