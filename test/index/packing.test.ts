@@ -58,6 +58,7 @@ const declarations = fc.array(
       local: yes,
       internal: yes,
       predefined: yes,
+      deprecated: yes,
       comment: text,
       usr: text,
       parent: id,

@@ -31,8 +31,8 @@ type Row = [
   rare?: Rare,
 ];
 
-const Flag = { Definition: 1, Local: 2, Internal: 4, Predefined: 8 };
-const KIND_SHIFT = 4;
+const Flag = { Definition: 1, Local: 2, Internal: 4, Predefined: 8, Deprecated: 16 };
+const KIND_SHIFT = 8;
 const HEADER_BYTES = 8;
 
 /**
@@ -73,7 +73,8 @@ function toRow(declaration: Declaration, slotOf: (id: EntityId) => number): Row 
       (declaration.isDefinition ? Flag.Definition : 0) |
       (declaration.local ? Flag.Local : 0) |
       (declaration.internal ? Flag.Internal : 0) |
-      (declaration.predefined ? Flag.Predefined : 0),
+      (declaration.predefined ? Flag.Predefined : 0) |
+      (declaration.deprecated ? Flag.Deprecated : 0),
     declaration.name,
     declaration.scope,
     declaration.signature,
@@ -153,6 +154,7 @@ export class PackedDetails {
     if (flags & Flag.Local) declaration.local = true;
     if (flags & Flag.Internal) declaration.internal = true;
     if (flags & Flag.Predefined) declaration.predefined = true;
+    if (flags & Flag.Deprecated) declaration.deprecated = true;
     if (parent !== null) declaration.parent = this.ids[parent];
     if (typeEntity !== null) declaration.typeEntity = this.ids[typeEntity];
     if (usr !== null) declaration.usr = usr;
