@@ -1,5 +1,4 @@
-import { readdirSync, readFileSync, statSync, truncateSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { readFileSync, statSync, truncateSync, writeFileSync } from "node:fs";
 import { describe, expect, test, vi } from "vitest";
 import { Database } from "../../server/src/index/database.js";
 import { Fixture } from "../support/fixture.js";
@@ -161,12 +160,12 @@ describe.skipIf(process.platform === "win32")("processes", () => {
     ]);
     expect(answers.map(({ length }) => length)).toEqual([41, 41, 41]);
     expect(editors.flatMap(({ messages }) => messages.all)).toEqual([]);
-    expect(readdirSync(fixture.cache)).toHaveLength(1);
+    expect(fixture.indexFiles).toHaveLength(1);
   });
 });
 
 describe("the index", () => {
-  const indexFile = (fixture: Fixture) => join(fixture.cache, readdirSync(fixture.cache)[0], "index.sqlite");
+  const indexFile = (fixture: Fixture) => fixture.indexFiles[0];
   const overwrite = (file: string, from: number, to = Infinity) => {
     const bytes = readFileSync(file);
     writeFileSync(file, bytes.fill("garbage", from, Math.min(to, bytes.length)));

@@ -1,5 +1,14 @@
 import { execFileSync } from "node:child_process";
-import { mkdirSync, mkdtempSync, realpathSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import {
+  existsSync,
+  readdirSync,
+  mkdirSync,
+  mkdtempSync,
+  realpathSync,
+  renameSync,
+  rmSync,
+  writeFileSync,
+} from "node:fs";
 import { open } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { dirname, join, relative, resolve } from "node:path";
@@ -50,6 +59,12 @@ export class Fixture {
       }
     }
     if (database) this.write("compile_commands.json", JSON.stringify(entries));
+  }
+
+  /** The indexes in the cache. */
+  get indexFiles() {
+    const folders = existsSync(this.cache) ? readdirSync(this.cache) : [];
+    return folders.map((folder) => join(this.cache, folder, "index.sqlite")).filter(existsSync);
   }
 
   path(name: string) {

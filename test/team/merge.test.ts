@@ -1,4 +1,4 @@
-import { existsSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
+import { readdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
 import { expect, test } from "vitest";
 import { mergeShares } from "../../server/src/team/merge.js";
@@ -54,7 +54,7 @@ test("shares from checkouts at different paths merge into the facts of an index 
     expect(summary).toMatchObject({ units: 7, parsed: 7 });
     expect(summary.shared).toBeGreaterThan(0);
   }
-  expect(existsSync(first.cache)).toBe(false);
+  expect(first.indexFiles).toEqual([]);
 
   const all = whole.path("../all.index");
   expect(await cliJson(whole, "merge", parts[1], parts[0], "-o", all)).toMatchObject({
@@ -142,5 +142,5 @@ test("a wrong share or output is refused before anything is indexed", async () =
       stdout: "",
       stderr: expect.stringMatching(message),
     });
-  expect(existsSync(fixture.cache)).toBe(false);
+  expect(fixture.indexFiles).toEqual([]);
 });
