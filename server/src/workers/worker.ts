@@ -6,6 +6,10 @@ import { join } from "node:path";
 import { messageOf, UserError } from "../model/problem.js";
 import { OUT_OF_MEMORY, type Jobs, type Reply, type Request, type WorkerSetup } from "./protocol.js";
 
+const MALLOC_TUNING = ["hugetlb=1", "top_pad=16777216", "trim_threshold=268435456", "mmap_threshold=33554432"]
+  .map((setting) => `glibc.malloc.${setting}`)
+  .join(":");
+
 /** The process ended during a job. `message` is the reason, to follow "because". */
 export class WorkerLost extends Error {
   constructor(
@@ -107,9 +111,11 @@ export class Worker {
     const child = fork(createRequire(import.meta.url).resolve("#worker"), [JSON.stringify(this.setup)], {
       serialization: "advanced",
       // A survey makes many objects that die with their unit, and a large nursery spares copying them.
-      execArgv: ["--max-semi-space-size=48", "--single-threaded-gc"],
+      execArgv: ["--max-semi-space-size=48", "--single-threaded-gc", ...(process.env.XARGS?.split(" ") ?? [])],
       stdio: ["ignore", "ignore", "pipe", "ipc"],
       env: {
+        // A parse touches much fresh memory. With huge pages, and no heap given back between units, it faults less.
+        GLIBC_TUNABLES: MALLOC_TUNING,
         ...process.env,
         ...(scratch && { CLINDEX_SCRATCH: scratch, TMPDIR: scratch, TMP: scratch }),
         // Reading certificates doubles the time that Node takes to start, and a worker makes no connections.
