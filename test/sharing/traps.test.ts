@@ -9,6 +9,10 @@ const HEADERS = `
 //- config.h
 #pragma once
 #define WIDE 1
+#define NEXT __COUNTER__
+#define JOIN_(a, b) a##b
+#define JOIN(a, b) JOIN_(a, b)
+#define NUMBERED(name) JOIN(name##_, NEXT)
 //- value.h
 #ifndef VALUE_H
 #define VALUE_H
@@ -29,9 +33,11 @@ template <class T> int measure(T shape) { return shape.size() + twice(1); }
 #endif
 //- extra.h
 #pragma once
+#include "config.h"
 #define limit 10
 int helper(int);
 int convert(int);
+inline int counted() { NUMBERED(int a); return 0; }
 //- list.def
 ITEM(first)
 //- early.h
@@ -61,6 +67,7 @@ const TRAPS = {
   "better-overload": `${BOTH}int convert(long);\nint x = convert(1);`,
   "earlier-overload": `#include "early.h"\n${BOTH}`,
   "inside-braces": 'extern "C" {\n#include "extra.h"\n}\nint x = helper(1);',
+  "counted-value": `${BOTH}enum { ID = NEXT };`,
   "own-define -DTRACE": `${BOTH}void f() { trace(1); }`,
 };
 
@@ -79,6 +86,7 @@ async function indexBothWays(units: string) {
   const [shared, plain] = [await facts(true), await facts(false)];
   expect(shared.facts).toEqual(plain.facts);
   return {
+    facts: shared.facts,
     used: shared.sharing.used,
     refused: [...shared.sharing.refusals.keys()].map((file) => basename(file, ".cpp")),
   };
@@ -96,11 +104,21 @@ test("units that could mean something else behind the shared header are parsed p
 
 test("a header without a guard is read by each unit itself", async () => {
   const unit = (name: string) => `${ordinary(name)}#define ITEM(x) int ${name}_##x;\n#include "list.def"\n`;
-  expect(await indexBothWays(["a", "b", "c", "d", "e"].map(unit).join(""))).toEqual({ used: 5, refused: [] });
+  expect(await indexBothWays(["a", "b", "c", "d", "e"].map(unit).join(""))).toMatchObject({
+    used: 5,
+    refused: [],
+  });
 });
 
 test("where the project's headers keep being refused, system headers are still shared", async () => {
   const unit = (name: string) => ordinary(name).replace("\n", "\n#define TRACE\n");
   const { used, refused } = await indexBothWays([..."abcdefghij"].map(unit).join(""));
   expect([refused.length, used]).toEqual([5, 5]);
+});
+
+test("what a macro numbers with `__COUNTER__` has one name, however many headers came before", async () => {
+  const numbered = `//- numbered.cpp\n${BOTH}static void NUMBERED(test)() { show(1); }\nstatic int NUMBERED(slot) = 0;\n`;
+  const { used, facts } = await indexBothWays([..."abcde"].map(ordinary).join("") + numbered);
+  expect(used).toBe(6);
+  expect(facts.project.join()).toMatch(/"static void test_N\(\)".*"static int slot_N\b/);
 });

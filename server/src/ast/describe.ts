@@ -59,6 +59,8 @@ export function describe(
     if (type && !/\bauto\b|<dependent/.test(type))
       declaration.deducedType = type.replace(/\(lambda at .*?:\d+:\d+\)/g, "(lambda)");
   }
+  if (entity.numberedName)
+    declaration.signature = declaration.signature.replace(entity.numberedName, entity.name);
   if (entity.local) declaration.local = true;
   else if (!isLibrarysOwn && cursor.isDeprecated) declaration.deprecated = true;
   if (entity.internal) declaration.internal = true;

@@ -22,6 +22,8 @@ export interface AstEntity {
   internal: boolean;
   /** Named somewhere outside the body of a macro. */
   isWritten: boolean;
+  /** The compiler's, where `name` leaves out a number from `__COUNTER__`. */
+  numberedName?: string;
 }
 
 const KINDS: Partial<Record<number, EntityKind>> = {

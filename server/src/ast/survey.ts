@@ -6,6 +6,7 @@ import { isInMacro, type Parse } from "../clang/parse.js";
 import { isFunction } from "../model/entity.js";
 import { TokenKind } from "../source/lexer.js";
 import { isKeyword } from "../source/keywords.js";
+import { Counter } from "./counter.js";
 import { AstEntities, kindOf, type AstEntity } from "./entities.js";
 import { Macros, type AstMacro } from "./macros.js";
 import { instantiatedFrom } from "./templates.js";
@@ -51,6 +52,7 @@ export const AT_FILE_SCOPE: Holder = { function: undefined, instantiated: false 
 export class Survey {
   readonly files: UnitFiles;
   readonly entities: AstEntities;
+  readonly counter: Counter;
   private readonly macros: Macros;
   private readonly byFile = new Map<UnitFile, FileUses>();
   private readonly holders = new PairMap<Holder>();
@@ -64,11 +66,13 @@ export class Survey {
     this.files = new UnitFiles(parse, origin);
     this.entities = new AstEntities(this.files, origin.isCpp);
     this.macros = new Macros(this.files);
+    this.counter = new Counter(this.files, this.macros);
     indexParse(parse, (event) => this.record(event));
     const { main } = this.files;
     for (const use of this.seen.values) {
       // What a macro declares for itself is of no interest, and often has a name that `__COUNTER__` made.
       if (use.entity.local && !use.entity.isWritten) continue;
+      if (use.roles & SymbolRole.Declaration) this.counter.unnumber(use);
       this.of(use.holder.instantiated ? main : use.file).uses.push(use);
     }
     this.seen = new PairMap();

@@ -39,9 +39,16 @@ export interface Outline {
 
 export function outlineOf(survey: Survey, file: UnitFile): Outline {
   const outline = outlineOfText(survey, file);
-  const all = survey
-    .of(file)
-    .uses.filter((use) => use.file === file && !use.entity.local && !use.holder.instantiated);
+  const { uses, macros } = survey.of(file);
+  const counted = uses.find(
+    (use) =>
+      !file.isSystem &&
+      use.file === file &&
+      use.roles & SymbolRole.Declaration &&
+      survey.counter.givesValueTo(use, macros),
+  );
+  if (counted) outline.words.push(["__COUNTER__", counted.offset]);
+  const all = uses.filter((use) => use.file === file && !use.entity.local && !use.holder.instantiated);
   // In C a tag needs no declaration.
   const own = all.filter(({ entity }) => survey.origin.isCpp || !isRecord(entity.kind));
   const brief = (declarations: boolean): Declared[] =>
