@@ -28,6 +28,7 @@ const MAIN_LINES: Line[] = [
 const FURTHER_LINES: Line[] = [
   { title: "Warm start to first hover", row: "warm", measure: "hover" },
   { title: "The first edit alone", row: "edit", measure: "firstEdit" },
+  { title: "Edit, then diagnostics", row: "edit", measure: "diagnostics" },
   { title: "The first global completion alone", row: "completion", measure: "firstGlobal" },
   { title: "Completion after one more letter", row: "completion", measure: "nextLetter" },
   { title: "Memory after a warm start, one file open", row: "memory", measure: "warmMemory" },

@@ -11,7 +11,7 @@ import { sessionOptions, type Options } from "./options.js";
 import { memoryMB, settled } from "./processes.js";
 import { rightDefinition, rightHover, timeEdit, timeReferences } from "./questions.js";
 import { medianSample, Samples } from "./samples.js";
-import { inSession, type ServerName, type Session } from "./session.js";
+import { inSession, timed, type ServerName, type Session } from "./session.js";
 import { chooseSubjects, findCompleted, type Subjects } from "./subjects.js";
 import { survey, type Survey } from "./survey.js";
 
@@ -24,6 +24,7 @@ export type Measure =
   | "references"
   | "firstEdit"
   | "edit"
+  | "diagnostics"
   | "member"
   | "global"
   | "firstGlobal"
@@ -161,15 +162,24 @@ async function timeFirstAnswers(
   samples.add("hover", hover);
 }
 
-async function timeEdits(client: LspClient, places: Places, { project, subjects: { call }, samples }: Run) {
+async function timeEdits(
+  client: LspClient,
+  places: Places,
+  { server, project, subjects: { call }, samples }: Run,
+) {
   const text = decodeText(readFileSync(join(project.root, call.file)));
-  const costs = [];
+  const [costs, checks] = [[], []];
   for (let round = 0; round < EDITS; round++) {
     await settled(client.pid);
+    const checked = timed(client, () => nextDiagnostics(client, call.file));
     costs.push(await timeEdit(client, places, call.file, text, round));
+    // ccls publishes diagnostics on its own schedule.
+    if (server === "ccls") checked.catch(() => {});
+    else checks.push(await checked);
   }
   samples.add("firstEdit", costs[0]);
   samples.add("edit", medianSample(costs));
+  if (checks.length > 0) samples.add("diagnostics", medianSample(checks));
 }
 
 async function restingMemory(client: LspClient, { idle }: Options) {

@@ -72,7 +72,9 @@ export async function wakeClangd(client: LspClient, project: Project) {
 export function prepareClindex(project: Project, { cold, jobs }: LaunchOptions = {}): ClientOptions {
   const folder = join(project.workDir, "clindex");
   if (cold) rmSync(folder, { recursive: true, force: true });
-  return { cwd: project.root, env: { CLINDEX_CACHE_DIR: folder }, initializationOptions: jobs && { jobs } };
+  // Where a proxy's certificates are set, Node reads them before it runs any program, for 100 ms.
+  const env = { CLINDEX_CACHE_DIR: folder, NODE_EXTRA_CA_CERTS: undefined };
+  return { cwd: project.root, env, initializationOptions: jobs && { jobs } };
 }
 
 export function prepareCcls(project: Project, { cold, jobs = 0 }: LaunchOptions = {}): ClientOptions {

@@ -30,6 +30,8 @@ enum { SCALE = 2 };
 int show(long);
 inline int twice(int x) { return show(DOUBLED(x)); }
 template <class T> int measure(T shape) { return shape.size() + twice(1); }
+namespace in { template <class T> struct Box { Box(T); }; }
+template <class T> in::Box<T> boxed(T x) { return in::Box<T>(x); }
 #endif
 //- extra.h
 #pragma once
@@ -51,6 +53,7 @@ const ordinary = (name: string) => `//- ${name}.cpp -DFILE_NAME=${name}
 #include <stdio.h>
 struct ${name} { value size() { return strlen("a") + helper(limit); } };
 int use_${name} = measure(${name}());
+auto box_${name} = boxed(1);
 `;
 const BOTH = '#include "config.h"\n#include "value.h"\n';
 

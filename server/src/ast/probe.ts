@@ -1,5 +1,6 @@
-import type { Cursor } from "../clang/cursor.js";
+import { Visit, type Cursor } from "../clang/cursor.js";
 import { CursorKind } from "../clang/kinds.js";
+import { isInMacro } from "../clang/parse.js";
 import { isFunction, isValue, type EntityId } from "../model/entity.js";
 import { Role } from "../model/facts.js";
 import type { AstEntity } from "./entities.js";
@@ -19,6 +20,9 @@ const REWRITTEN: Partial<Record<string, string>> = {
   "<=>": "operator<=>",
 };
 
+/** For a template, the innermost node at each offset. */
+const writtenNodes = new WeakMap<AstEntity, Map<number, Cursor>>();
+
 /** Asks the syntax tree about a name that libclang's indexer passed over. Returns whether it knew. */
 export function probeName(
   survey: Survey,
@@ -29,8 +33,9 @@ export function probeName(
   const { file } = builder;
   const { source } = file;
   const word = source.word(token);
-  const node = file.cursorAt(token);
-  if (!node || node.kind === CursorKind.MacroExpansion) return false;
+  const found = file.cursorAt(token);
+  if (!found || found.kind === CursorKind.MacroExpansion) return false;
+  const node = asWritten(survey, nameAt(file, token), found);
 
   const declares = node.isDeclaration || node.kind === CursorKind.LabelStmt;
   const own = declares ? survey.entities.of(node) : undefined;
@@ -49,6 +54,23 @@ export function probeName(
     builder.add(nameAt(file, token), { entity: id, kind, roles, container });
   }
   return !declares && targets.length > 0;
+}
+
+/** Which instantiations a unit has must not decide what is recorded in their template. */
+function asWritten(survey: Survey, { file, first }: Name, node: Cursor): Cursor {
+  const isExpression = survey.origin.isCpp && !node.isDeclaration && node.kind >= CursorKind.UnexposedExpr;
+  const holder = isExpression ? survey.holderOf(node.parent) : undefined;
+  if (!holder?.instantiated || !holder.function) return node;
+  let nodes = writtenNodes.get(holder.function);
+  if (!nodes) {
+    writtenNodes.set(holder.function, (nodes = new Map()));
+    holder.function.cursor.definition?.visit((inner) => {
+      const place = isInMacro(inner.location) ? undefined : survey.files.placeOf(inner.location);
+      if (place?.file === file) nodes!.set(place.offset, inner);
+      return Visit.Descend;
+    });
+  }
+  return nodes.get(file.source.tokens.start(first)) ?? node;
 }
 
 /** Inside a template the tree may answer from any one instantiation, which must not pass for the meaning of all. */
