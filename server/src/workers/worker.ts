@@ -111,11 +111,7 @@ export class Worker {
     const child = fork(createRequire(import.meta.url).resolve("#worker"), [JSON.stringify(this.setup)], {
       serialization: "advanced",
       // A survey makes many objects that die with their unit, and a large nursery spares copying them.
-      execArgv: [
-        "--max-semi-space-size=48",
-        "--single-threaded-gc",
-        ...(process.env.XARGS?.split(" ") ?? []),
-      ],
+      execArgv: ["--max-semi-space-size=48", "--single-threaded-gc"],
       stdio: ["ignore", "ignore", "pipe", "ipc"],
       env: {
         // A parse touches much fresh memory. With huge pages, and no heap given back between units, it faults less.
