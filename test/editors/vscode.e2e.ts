@@ -200,8 +200,11 @@ test("rebuilding makes a new index, and the status item counts the files", async
   await code.open("src/main.cpp");
   await status().toBe("clindex");
   const cache = project.env.CLINDEX_CACHE_DIR;
-  const newest = () =>
-    Math.max(...readdirSync(cache).map((name) => statSync(join(cache, name, "index.sqlite")).birthtimeMs));
+  const indexes = () =>
+    readdirSync(cache)
+      .map((name) => join(cache, name, "index.sqlite"))
+      .filter(existsSync);
+  const newest = () => Math.max(...indexes().map((file) => statSync(file).birthtimeMs));
   const before = newest();
   const shown = await code.recordStatus();
   await code.run("clindex: Rebuild Index");

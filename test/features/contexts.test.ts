@@ -133,7 +133,7 @@ describe("files that need their includer", () => {
       `,
       (text) => `${text}totl++;\n`,
     );
-    expect(errors).toEqual([[], ["2: use of undeclared identifier 'totl'"]]);
+    expect(errors).toEqual([[], ["2: use of undeclared identifier 'totl'; did you mean 'total'?"]]);
   });
 
   test("a header has no complaints about being a header", async () => {

@@ -62,7 +62,8 @@ test("shares from checkouts at different paths merge into the facts of an index 
     units: 14,
     withErrors: [{ path: "src/shape.cpp" }, { path: "src/shape.cpp" }],
   });
-  expect(readdirSync(dirname(all)).sort()).toEqual(["all.index", "whole"]);
+  expect(readdirSync(dirname(all)).sort()).toEqual(["all.index", "cache", "whole"]);
+  expect(readdirSync(whole.path("../cache"))).toEqual(["code"]);
   const { engine } = await opened(whole);
   const expected = factsIn(engine.cache.store);
   expect(expected.project.length).toBeGreaterThan(300);

@@ -63,7 +63,7 @@ function asWritten(survey: Survey, { file, first }: Name, node: Cursor): Cursor 
   if (!holder?.instantiated || !holder.function) return node;
   let nodes = writtenNodes.get(holder.function);
   if (!nodes) {
-    writtenNodes.set(holder.function, (nodes = new Map()));
+    writtenNodes.set(holder.function, (nodes = new Map<number, Cursor>()));
     holder.function.cursor.definition?.visit((inner) => {
       const place = isInMacro(inner.location) ? undefined : survey.files.placeOf(inner.location);
       if (place?.file === file) nodes!.set(place.offset, inner);

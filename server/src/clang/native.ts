@@ -45,7 +45,8 @@ export function loadLibclang(path: string): void {
  */
 export function lateFunction<Arguments extends unknown[], Result>(prototype: string): Fn<Arguments, Result> {
   let bound: Fn<Arguments, Result> | undefined;
-  return (...values) => (bound ??= loaded.func(prototype.replace(/(\w+)\(/, "clang_$1(")))(...values);
+  return (...values) =>
+    (bound ??= loaded.func(prototype.replace(/(\w+)\(/, "clang_$1(")) as Fn<Arguments, Result>)(...values);
 }
 
 /** Copies a CXString and frees it. */
