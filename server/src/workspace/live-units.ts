@@ -17,6 +17,7 @@ import type { UnitQueries } from "../workers/unit-queries.js";
 import { reasonFor, WorkerLost, type Worker } from "../workers/worker.js";
 import type { Contexts, Plan } from "./contexts.js";
 import type { Documents } from "./documents.js";
+import { DraftGain } from "./draft-gain.js";
 
 /** How long after a change a file is parsed unasked: its own change, and one in a file that it includes. */
 const DELAY_MS = { own: 150, included: 700 };
@@ -41,6 +42,7 @@ interface LiveUnit {
   facts?: LiveFacts;
   /** The last one, which serves all who ask about the same place in the same text. */
   draft?: { key: string; facts: Promise<LiveFacts | undefined> };
+  draftGain: DraftGain;
   inputs: Set<string>;
 }
 
@@ -154,11 +156,13 @@ export class LiveUnits extends EventEmitter<Events> {
       position.character,
     ].join();
     if (unit.draft?.key === key) return unit.draft.facts;
-    if (unit.running || unit.isAwaited) return undefined;
+    if (unit.running || unit.isAwaited || !unit.draftGain.isWorthTrying) return undefined;
+    const start = Date.now();
     const job = { path, text: documents.textOf(path)!, unsaved: documents.unsaved, position };
     const facts = unit.worker
       .run("draft", job)
       .then((own) => {
+        if (own) unit.draftGain.drafted(Date.now() - start);
         if (!own || !unit.facts || this.units.get(path) !== unit) return undefined;
         this.put(`draft ${path}`, path, [own.variant], [own]);
         return unit.isOutdated && !unit.isStale ? { ...unit.facts, own: own.variant } : undefined;
@@ -243,6 +247,7 @@ export class LiveUnits extends EventEmitter<Events> {
           isOutdated: true,
           isStale: true,
           patienceMs: FIRST_PATIENCE_MS,
+          draftGain: new DraftGain(),
           inputs: new Set(),
         }),
       );
@@ -285,6 +290,7 @@ export class LiveUnits extends EventEmitter<Events> {
       const start = Date.now();
       const result = await unit.worker.run("live", job);
       if (result.others) unit.patienceMs = Math.max(MIN_PATIENCE_MS, 4 * (Date.now() - start));
+      else unit.draftGain.reparsed(Date.now() - start);
       if (this.units.get(path) === unit) this.accept(path, unit, result);
     } catch (error) {
       if (this.units.get(path) !== unit) return;
