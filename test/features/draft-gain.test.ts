@@ -1,16 +1,21 @@
 import { expect, test } from "vitest";
 import { DraftGain } from "../../server/src/workspace/draft-gain.js";
 
-test("drafts go on while they are much quicker than the reparse", () => {
+function after(...draftsMs: number[]) {
   const gain = new DraftGain();
-  gain.drafted(40);
-  gain.reparsed(300);
-  expect(gain.isWorthTrying).toBe(true);
+  for (const ms of draftsMs) {
+    gain.drafted(ms);
+    gain.reparsed(300);
+  }
+  return gain;
+}
+
+test("drafts go on while they are much quicker than the reparse, though one now and then is not", () => {
+  expect(after(290, 40, 290).isWorthTrying).toBe(true);
 });
 
-test("drafts that save little stop, and get another try some reparses later", () => {
-  const gain = new DraftGain();
-  gain.drafted(290);
-  const tries = Array.from({ length: 12 }, () => (gain.reparsed(300), gain.isWorthTrying));
-  expect(tries).toEqual([...Array(10).fill(false), true, true]);
+test("drafts that keep saving little stop, and get another try some reparses later", () => {
+  const gain = after(290, 290);
+  const tries = Array.from({ length: 11 }, () => (gain.reparsed(300), gain.isWorthTrying));
+  expect(tries).toEqual([...Array(9).fill(false), true, true]);
 });

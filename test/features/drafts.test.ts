@@ -3,7 +3,7 @@ import { openProject } from "../support/checks.js";
 import { Fixture } from "../support/fixture.js";
 
 /** Parses the file without the line that holds the cursor, then types that line and asks before the next parse. */
-async function typed(markup: string) {
+async function typed(markup: string, { isLean = false } = {}) {
   const fixture = new Fixture(markup);
   const { project, workspace } = await openProject(fixture);
   const { live } = await project.engine();
@@ -16,6 +16,7 @@ async function typed(markup: string) {
     true,
   );
   await live.update(cursor.path);
+  if (isLean) expect(await live.addLeanUnit(cursor.path)).toBe(true);
   project.changeDocument(cursor.path, text);
   const ask = () => Promise.all([workspace.definition(cursor), workspace.hover(cursor, "markdown")]);
   const [draft, early] = await Promise.all([live.draft(cursor), ask()]);
@@ -93,9 +94,94 @@ test.each([
     void second() { call(A{}); }`,
   ],
 ])("%s is not lost", async (_, code) => {
-  await typed(`
+  const markup = `
     //- a.cpp
     void before() { int unrelated = 1; }
     ${code}
-  `);
+  `;
+  await typed(markup);
+  await typed(markup, { isLean: true });
+});
+
+const HEADER = `
+  //- a.h
+  #pragma once
+  struct Late; struct Late *late(void);
+  #define START() start()
+`;
+const HEADER_CPP = `${HEADER}
+  struct Box { bool operator==(int) const; };
+  template <class T> T *make(int a) { return new T(a); }
+  template <class T> struct Pick { int x; };
+  template <class T> auto convert(T t) { return converted(t); }
+`;
+
+test.each([
+  [
+    "a chain of types",
+    `struct A { int «x»; }; typedef struct A B; static B b; int use() {\nreturn b.$0x;\n}`,
+  ],
+  ["an enumerator", `enum { «one» }; int use() {\nreturn $0one;\n}`],
+  ["a definition further down", `int f(); int use() {\nreturn $0f();\n} int pad; int «f»() { return 1; }`],
+  ["a type that a header declares", `struct Late { int «x»; }; int use() {\nreturn late()->$0x;\n}`],
+  ["a comment between others", `/// Not ours.\nint other;\nint «x»; int use() {\nreturn $0x;\n}`],
+  [
+    "copied documentation",
+    `/// The real text.\nint model;\n\n/// @copydoc model\nint «x»; int use() {\nreturn $0x;\n}`,
+  ],
+  [
+    "a pragma in a macro",
+    `#define PACK _Pragma("pack(1)")\nPACK struct A { char c; }; struct B { char c; int «x»; };
+    int use(struct B *b) {\nreturn b->$0x;\n}`,
+  ],
+])("a draft without the declarations that are not named still has %s", async (_, code) => {
+  for (const name of ["a.c", "a.cpp"]) {
+    const markup = `${HEADER}\n//- ${name}\n#include "a.h"\nint unused;\n${code}`;
+    expect(await typed(markup, { isLean: name === "a.cpp" })).toMatchObject({ isDrafted: true });
+  }
+});
+
+test("a draft has the function that a header's macro calls", async () => {
+  const { isDrafted } = await typed(`${HEADER.replace("START", "«START»")}\n//- a.c
+    #include "a.h"
+    static int «start»(void) { return 1; }
+    void use(void) {
+      $0START();
+    }`);
+  expect(isDrafted).toBe(true);
+});
+
+test.each([
+  [
+    "an operator's definition",
+    `bool Box::«operator==»(int) const { return 1; } bool use(Box b) {\nreturn b $0== 1;\n}`,
+  ],
+  [
+    "a specialisation",
+    `template <class T> struct Pick<T *> { int «x»; }; template <> struct Pick<int> { int y; };
+    int use() {\nreturn Pick<int *>().$0x;\n}`,
+  ],
+  [
+    "what argument-dependent lookup finds",
+    `struct A {}; struct B { int «x»; }; B converted(A); int use() {\nreturn convert(A()).$0x;\n}`,
+  ],
+  [
+    "a deduction guide",
+    `template <class T> struct W { W(T); T t; }; struct B { B(int); int «x»; }; W(int) -> W<B>;
+    int use() {\nreturn W(1).t.$0x;\n}`,
+  ],
+])("a lean draft has %s", async (_, code) => {
+  const markup = `${HEADER_CPP}\n//- a.cpp\n#include "a.h"\nint unused;\n${code}`;
+  expect(await typed(markup, { isLean: true })).toMatchObject({ isDrafted: true });
+});
+
+test("a factory leads to its constructor, though a lean unit lacks its body", async () => {
+  const markup = `${HEADER_CPP.replace("make", "«make»")}\n//- a.cpp
+    #include "a.h"
+    int unused;
+    struct A { «A»(int) {} };
+    void use() {
+      $0make<A>(1);
+    }`;
+  expect(await typed(markup, { isLean: true })).toMatchObject({ isDrafted: true });
 });

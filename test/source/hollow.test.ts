@@ -1,17 +1,21 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { digest } from "../../server/src/model/hash.js";
-import { hollowOut, type Body } from "../../server/src/source/hollow.js";
+import { hollowOut, unchangedIn } from "../../server/src/source/hollow.js";
 import { SourceText } from "../../server/src/source/source-text.js";
 
 const sourceOf = (text: string) => SourceText.of(digest(text), Buffer.from(text));
 const bodiesOf = (bytes: string) =>
-  [...bytes.matchAll(/\{[^}]*\}/g)].map((found): Body => [found.index, found.index + found[0].length]);
+  [...bytes.matchAll(/\{[^}]*\}/g)].map(({ index, 0: { length } }) => ({
+    start: index,
+    end: index + length,
+  }));
 
 function hollow(before: string, after: string, spared = after.length) {
   const { bytes } = sourceOf(before);
-  const hollowed = hollowOut(bytes, bodiesOf(bytes), sourceOf(after), spared);
-  return hollowed && Buffer.from(hollowed, "latin1").toString();
+  const source = sourceOf(after);
+  const hollowed = hollowOut(source.bytes, unchangedIn(bytes, bodiesOf(bytes), source, spared));
+  return Buffer.from(hollowed, "latin1").toString();
 }
 
 test("keeps the edited body, the one after the edit and the one that is asked about", () => {
@@ -22,7 +26,7 @@ test("keeps the edited body, the one after the edit and the one that is asked ab
 });
 
 test("a body that the edit has put in a comment is left alone", () => {
-  expect(hollow("a(){1} b(){2} c(){*/}", "/*a(){1} b(){2} c(){*/}")).toBeUndefined();
+  expect(hollow("a(){1} b(){2} c(){*/}", "/*a(){1} b(){2} c(){*/}")).toBe("/*a(){1} b(){2} c(){*/}");
 });
 
 test("whatever is not blanked keeps its line, column and offset", () => {
@@ -38,7 +42,7 @@ test("whatever is not blanked keeps its line, column and offset", () => {
     fc.property(text, fc.nat(), inside, (before, at, typed) => {
       const cut = at % before.length;
       const after = before.slice(0, cut) + typed + before.slice(cut);
-      expect(places(hollow(before, after) ?? after)).toEqual(places(after));
+      expect(places(hollow(before, after))).toEqual(places(after));
     }),
     { seed: 1, numRuns: 300 },
   );

@@ -2,7 +2,7 @@ import type { Cursor } from "../clang/cursor.js";
 import { SymbolRole } from "../clang/indexing.js";
 import { isInMacro } from "../clang/parse.js";
 import { isFunction } from "../model/entity.js";
-import type { Body } from "../source/hollow.js";
+import type { Stretch } from "../source/hollow.js";
 import { TokenKind } from "../source/lexer.js";
 import type { SourceText } from "../source/source-text.js";
 import type { Survey, Use } from "./survey.js";
@@ -12,19 +12,19 @@ const TEMPLATED_USR = /@(?:FT@|VT>|VP>|[SU][TP]>)/;
 const BODY_MATTERS = /\b(?:constexpr|consteval|auto)\b/;
 
 /** In order, the function bodies of a file on which the meaning of no code outside them can depend. */
-export function closedBodies(survey: Survey, file: UnitFile): Body[] {
-  const bodies = declarationsIn(survey, file).flatMap(([{ entity, roles, offset }, cursor]): Body[] => {
+export function closedBodies(survey: Survey, file: UnitFile): Stretch[] {
+  const bodies = declarationsIn(survey, file).flatMap(([{ entity, roles, offset }, cursor]): Stretch[] => {
     if (!(roles & SymbolRole.Definition) || !isFunction(entity.kind) || entity.local) return [];
     const [start, end] = cursor.extent;
     const body = isInMacro(end) ? undefined : bodyEndingAt(file.source, survey.files.placeOf(end)?.offset);
-    if (!body || body[0] < offset) return [];
+    if (!body || body.start < offset) return [];
     if (!survey.origin.isCpp) return [body];
     // The compiler prints a deduced type in place of `auto`, and the text may have `constexpr` in a macro.
-    const head = file.source.bytes.slice(survey.files.placeOf(start)?.offset ?? offset, body[0]);
+    const head = file.source.bytes.slice(survey.files.placeOf(start)?.offset ?? offset, body.start);
     const printed = cursor.print({ initializers: false, attributes: false });
     return TEMPLATED_USR.test(entity.usr) || BODY_MATTERS.test(`${head} ${printed}`) ? [] : [body];
   });
-  return bodies.sort((a, b) => a[0] - b[0]);
+  return bodies.sort((a, b) => a.start - b.start);
 }
 
 /** There, a name gets its meanings from the instantiations that other code asks for. */
@@ -36,6 +36,23 @@ export function isInTemplate(survey: Survey, file: UnitFile, offset: number): bo
   });
 }
 
+/** Whether the word at `offset`, or a macro that is expanded there, calls an instantiation. */
+export function callsTemplateAt(survey: Survey, file: UnitFile, offset: number): boolean {
+  return survey
+    .of(file)
+    .uses.some(
+      (use) =>
+        use.file === file &&
+        use.roles & SymbolRole.Call &&
+        use.entity.usr.includes(">") &&
+        touchesToken(file, use.offset, offset),
+    );
+}
+
+export function touchesToken({ source: { tokens } }: UnitFile, start: number, offset: number): boolean {
+  return start <= offset && offset <= tokens.end(tokens.indexFrom(start));
+}
+
 function declarationsIn(survey: Survey, file: UnitFile): [Use, Cursor][] {
   return survey
     .of(file)
@@ -44,7 +61,7 @@ function declarationsIn(survey: Survey, file: UnitFile): [Use, Cursor][] {
 }
 
 /** Undefined if it holds a directive or an `extern` declaration, which reach beyond it. */
-function bodyEndingAt(source: SourceText, end: number | undefined): Body | undefined {
+function bodyEndingAt(source: SourceText, end: number | undefined): Stretch | undefined {
   const { tokens, bytes } = source;
   if (end === undefined || bytes[end - 1] !== "}") return undefined;
   for (let token = tokens.indexFrom(end - 1), depth = 0; token >= 0; token--) {
@@ -53,7 +70,8 @@ function bodyEndingAt(source: SourceText, end: number | undefined): Body | undef
     if (kind !== TokenKind.Punctuation) continue;
     const start = tokens.start(token);
     depth += bytes[start] === "}" ? 1 : bytes[start] === "{" ? -1 : 0;
-    if (depth === 0) return /\b(?:extern|_Pragma)\b/.test(bytes.slice(start, end)) ? undefined : [start, end];
+    if (depth === 0)
+      return /\b(?:extern|_Pragma)\b/.test(bytes.slice(start, end)) ? undefined : { start, end };
   }
   return undefined;
 }

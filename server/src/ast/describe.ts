@@ -77,8 +77,9 @@ export function commentOn(
   local: boolean,
   [start, end]: Span,
 ): string | undefined {
-  const { tokens } = name.file.source;
-  const comment = findComment(tokens, { kind, local, start, name: tokens.start(name.first), end });
+  const { source, unblanked = source } = name.file;
+  const site = { kind, local, start, name: source.tokens.start(name.first), end };
+  const comment = findComment(unblanked.tokens, site);
   return comment && decodeBytes(comment);
 }
 

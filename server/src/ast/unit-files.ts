@@ -29,6 +29,8 @@ export interface UnitOrigin {
   precompiled?: ReadonlyMap<string, Reading>;
   /** For files that libclang was given in another encoding, the hashes of what is on disk. */
   diskHashes?: ReadonlyMap<string, string>;
+  /** The file that libclang was given with parts blanked, and its text in full. */
+  draft?: { path: string; source: SourceText };
 }
 
 export interface Place {
@@ -63,6 +65,8 @@ export class UnitFile {
   readonly keyHash: number;
   readonly isSource: boolean;
   readonly reading: Reading;
+  /** In a draft, the text that has what `source` leaves blank. */
+  readonly unblanked: SourceText | undefined;
   private readonly contents: Buffer;
   private text: SourceText | undefined;
 
@@ -70,8 +74,9 @@ export class UnitFile {
     private readonly parse: Parse,
     private readonly handle: FileHandle,
     readonly path: string,
-    { root, diskHashes, precompiled }: UnitOrigin,
+    { root, diskHashes, precompiled, draft }: UnitOrigin,
   ) {
+    this.unblanked = draft?.path === path ? draft.source : undefined;
     this.reading = precompiled?.get(path) ?? this.read(root);
     this.contents = this.reading.contents;
     this.size = this.contents.length;

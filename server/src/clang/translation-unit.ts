@@ -6,6 +6,8 @@ export interface ParseOptions {
   unsaved?: ReadonlyMap<string, string>;
   /** Precompile the leading includes, which makes the first parse slower and a reparse fast. */
   preamble?: boolean;
+  /** Leave out the function bodies of the preamble, and the instantiations at the end of the unit. */
+  lean?: boolean;
   /** The unit will be saved, to serve others as a precompiled header. */
   toSave?: boolean;
   /** A saved unit that stands before the file. Its declarations are left out of visits and indexing. */
@@ -14,10 +16,13 @@ export interface ParseOptions {
 
 const Flag = {
   PreprocessingRecord: 0x1,
+  Incomplete: 0x2,
   Preamble: 0x4,
   ForSerialization: 0x10,
+  SkipBodies: 0x40,
   PreambleOnFirstParse: 0x100,
   KeepGoing: 0x200,
+  OnlyInPreamble: 0x800,
 };
 
 const createUnit = lateFunction<[Pointer, string, Uint32Array], number>(
@@ -44,6 +49,7 @@ export class TranslationUnit {
     const flags =
       Flag.PreprocessingRecord |
       Flag.KeepGoing |
+      (options.lean ? Flag.Incomplete | Flag.SkipBodies | Flag.OnlyInPreamble : 0) |
       (options.toSave ? Flag.ForSerialization : 0) |
       (options.preamble ? Flag.Preamble | Flag.PreambleOnFirstParse : 0);
     const unsaved = unsavedFiles(options.unsaved);

@@ -1,3 +1,4 @@
+import { lowerBound } from "../model/collections.js";
 import type { EntityId, EntityKind } from "../model/entity.js";
 import type { Occurrence } from "../model/facts.js";
 import { PairMap } from "../model/pair-map.js";
@@ -106,9 +107,12 @@ export function packOccurrences(occurrences: Occurrence[], table = new EntityTab
   return withChecksum(Buffer.from(bytes.subarray(0, at)));
 }
 
-/** For each line a chain through `records`, where each has three numbers: its start, its slot and the one before. */
+/**
+ * For each remainder of a line's number a chain through `records`, where each has three numbers: its start, its slot
+ * and the one before. A chain ends at 0.
+ */
 interface LineTable {
-  lasts: Map<number, number>;
+  lasts: Int32Array;
   records: Int32Array;
 }
 
@@ -149,30 +153,35 @@ export class PackedOccurrences {
   onLine(line: number): Occurrence[] {
     const { lasts, records } = (this.byLine ??= this.chainByLine());
     const found: Occurrence[] = [];
-    for (let record = lasts.get(line) ?? -1; record >= 0; record = records[record + 2]!) {
+    for (let record = lasts[line % lasts.length]!; record > 0; record = records[record + 2]!) {
       this.at = records[record]!;
-      found.push(this.read(records[record + 1]!));
+      const occurrence = this.read(records[record + 1]!);
+      if (occurrence.range.start.line === line) found.push(occurrence);
     }
     return found.reverse();
   }
 
-  /** Runs over every record of a file for the sake of one line, so it allocates nothing on the way. */
+  /** Runs over every record of a file for the sake of one line, mostly before V8 has optimised it. So it calls nothing. */
   private chainByLine(): LineTable {
     const { bytes } = this;
-    const lasts = new Map<number, number>();
     let at = this.endOf(-1);
-    const records = new Int32Array(3 * Math.ceil((bytes.length - at) / MIN_RECORD_BYTES));
-    for (let slot = 0, record = 0; slot < this.count; slot++) {
+    const room = Math.ceil((bytes.length - at) / MIN_RECORD_BYTES) + 1;
+    const lasts = new Int32Array(Math.ceil(room / 4));
+    const records = new Int32Array(3 * room);
+    for (let slot = 0, record = 3; slot < this.count; slot++) {
       for (const end = this.endOf(slot); at < end; record += 3) {
-        records[record] = this.at = at;
+        records[record] = at;
         records[record + 1] = slot;
-        const head = this.number();
-        this.number();
-        const line = this.number();
-        records[record + 2] = lasts.get(line) ?? -1;
-        lasts.set(line, record);
+        const head = bytes[at]!;
+        while (bytes[at++]! > 127);
+        while (bytes[at++]! > 127);
+        let line = 0;
+        for (let shift = 0, byte = 128; byte > 127; shift += 7)
+          line |= ((byte = bytes[at++]!) & 127) << shift;
+        records[record + 2] = lasts[line % lasts.length]!;
+        lasts[line % lasts.length] = record;
         let rest = 2 + (head & Has.Container) + (head & Has.Receiver) + (head & Has.SeveralLines ? 1 : 0);
-        for (at = this.at; rest > 0;) if (bytes[at++]! < 128) rest--;
+        while (rest > 0) if (bytes[at++]! < 128) rest--;
       }
     }
     return { lasts, records };
@@ -209,15 +218,4 @@ export class PackedOccurrences {
       value |= ((byte = this.bytes[this.at++]!) & 127) << shift;
     return value;
   }
-}
-
-/** The first index below `length` that is not `isBefore`, or `length`. */
-function lowerBound(length: number, isBefore: (index: number) => boolean): number {
-  let [low, high] = [0, length];
-  while (low < high) {
-    const middle = (low + high) >>> 1;
-    if (isBefore(middle)) low = middle + 1;
-    else high = middle;
-  }
-  return low;
 }

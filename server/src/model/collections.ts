@@ -57,3 +57,14 @@ export function memoize<Key = string, Value = unknown>(compute: (key: Key) => Va
     return value as Value;
   };
 }
+
+/** The first index below `length` that is not `isBefore`, or `length`. */
+export function lowerBound(length: number, isBefore: (index: number) => boolean): number {
+  let [low, high] = [0, length];
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if (isBefore(middle)) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}

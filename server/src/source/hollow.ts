@@ -1,18 +1,21 @@
 import type { SourceText } from "./source-text.js";
 
-/** From an opening brace to behind its closing one, in bytes. */
-export type Body = [start: number, end: number];
+/** In bytes. */
+export interface Stretch {
+  start: number;
+  end: number;
+}
 
 /**
- * `after` with the insides of those bodies blanked that it has kept from `before`, but for one that holds the offset
- * `spared`. All else stays at its line, column and offset. Undefined if there is nothing to blank.
+ * Those of the ordered stretches of `before` that `after` has kept, at their new places. One that holds the offset
+ * `spared` is left out, and so is one that could not be blanked without moving something.
  */
-export function hollowOut(
+export function unchangedIn<Item extends Stretch>(
   before: string,
-  bodies: Body[],
+  stretches: Item[],
   after: SourceText,
   spared: number,
-): string | undefined {
+): Item[] {
   const { bytes, tokens } = after;
   const shorter = Math.min(before.length, bytes.length);
   let [same, sameAtEnd] = [0, 0];
@@ -23,25 +26,38 @@ export function hollowOut(
   )
     sameAtEnd++;
 
+  const kept: Item[] = [];
+  // The edit may have been in the head of the next declaration, and made that `constexpr` or a template.
+  const next = stretches.find(({ start }) => start >= before.length - sameAtEnd);
+  for (const stretch of stretches) {
+    if (stretch.end > same && stretch.start <= (next?.start ?? Infinity)) continue;
+    const shift = stretch.end <= same ? 0 : bytes.length - before.length;
+    const [start, end] = [stretch.start + shift, stretch.end + shift];
+    if (start < (kept.at(-1)?.end ?? 0) || (spared >= start && spared <= end)) continue;
+    // The edit may have opened a comment or a string around it.
+    if (tokens.start(tokens.indexFrom(start)) !== start) continue;
+    // A blank for each byte of a longer character would move what follows on the line.
+    if (/[\x80-\xFF]/.test(bytes.slice(Math.max(start, bytes.lastIndexOf("\n", end - 1)), end))) continue;
+    kept.push({ ...stretch, start, end });
+  }
+  return kept;
+}
+
+/** Blanks the insides of bodies, and declarations whole. All else stays at its line, column and offset. */
+export function hollowOut(bytes: string, bodies: Stretch[], declarations: Stretch[] = []): string {
+  const stretches = [
+    ...bodies.map(({ start, end }) => ({ start: start + 1, end: end - 1 })),
+    ...declarations,
+  ];
   const pieces: string[] = [];
   let done = 0;
-  // The edit may have been in the head of the next function, and made that `constexpr`.
-  const next = bodies.find(([first]) => first >= before.length - sameAtEnd);
-  for (const [first, last] of bodies) {
-    if (last > same && first <= (next?.[0] ?? Infinity)) continue;
-    const shift = last <= same ? 0 : bytes.length - before.length;
-    const [start, end] = [first + shift, last + shift];
-    // The edit may have opened a comment or a string around it.
-    if (start < done || (spared >= start && spared <= end) || tokens.start(tokens.indexFrom(start)) !== start)
-      continue;
-    const inside = bytes.slice(start + 1, end - 1);
-    // A blank for each byte of a longer character would move what follows on the line.
-    if (/[\x80-\xFF]/.test(inside.slice(inside.lastIndexOf("\n") + 1))) continue;
+  for (const { start, end } of stretches.sort((a, b) => a.start - b.start)) {
+    if (start < done) continue;
     pieces.push(
-      bytes.slice(done, start + 1),
-      inside.replace(/[^\r\n]+/g, (line) => " ".repeat(line.length)),
+      bytes.slice(done, start),
+      bytes.slice(start, end).replace(/[^\r\n]+/g, (line) => " ".repeat(line.length)),
     );
-    done = end - 1;
+    done = end;
   }
-  return done > 0 ? pieces.join("") + bytes.slice(done) : undefined;
+  return pieces.join("") + bytes.slice(done);
 }

@@ -29,6 +29,7 @@ const jobs: Jobs = {
   share: (job) => share(parser, storeIn(job.indexFile), job),
   live: (job) => live.update(job, storeIn(job.indexFile)),
   draft: (job) => live.draft(job),
+  lean: (job) => live.addLeanUnit(job),
   query: ({ path, name, question }) => {
     const unit = live.unitOf(path);
     const queries = UNIT_QUERIES as Record<string, (unit: QueriedUnit, question: unknown) => unknown>;

@@ -1,5 +1,4 @@
 import { isDeepStrictEqual } from "node:util";
-import { closedBodies, isInTemplate } from "../ast/bodies.js";
 import { diagnosticsFor, summarizeErrors } from "../ast/diagnostics.js";
 import { extractFacts } from "../ast/extract.js";
 import { variantMaker, variantsOf } from "../ast/fingerprint.js";
@@ -7,18 +6,18 @@ import { otherInputs } from "./inputs.js";
 import type { AstMacro } from "../ast/macros.js";
 import type { Survey } from "../ast/survey.js";
 import { UnitFiles, type Reading, type UnitFile } from "../ast/unit-files.js";
-import { readDiagnostics, Severity } from "../clang/diagnostics.js";
+import { indexParse } from "../clang/indexing.js";
+import type { TranslationUnit } from "../clang/translation-unit.js";
 import { packFacts } from "../index/packing.js";
 import type { Store } from "../index/store.js";
 import type { Command } from "../model/command.js";
 import type { Variant } from "../model/facts.js";
 import { digest } from "../model/hash.js";
 import { UserError } from "../model/problem.js";
-import { hollowOut, type Body } from "../source/hollow.js";
 import { TokenKind, Tokens } from "../source/lexer.js";
-import { SourceText } from "../source/source-text.js";
+import { Draft, draftBasisOf, type DraftBasis, type ParseDraft } from "./drafts.js";
 import type { ParsedUnit, Parser } from "./parser.js";
-import type { DraftJob, LiveJob, LiveResult, VariantFacts } from "./protocol.js";
+import type { DraftJob, LeanJob, LiveJob, LiveResult, VariantFacts } from "./protocol.js";
 import type { QueriedUnit } from "./unit-queries.js";
 
 /** The share of the memory setting that one worker may fill with parsed units. */
@@ -34,8 +33,9 @@ interface LiveParse extends ParsedUnit {
   settled?: Map<string, Reading>;
   /** The macros from the compiler and the command line that the file has used. */
   predefined?: Map<string, AstMacro>;
-  /** The text of the last whole parse, and the function bodies in it that a draft can do without. */
-  whole?: { bytes: string; bodies: Body[] };
+  draftBasis?: DraftBasis;
+  /** A second unit, for drafts alone. */
+  lean?: TranslationUnit;
 }
 
 /** The translation units of open files, in the order of their last use. */
@@ -56,36 +56,41 @@ export class LiveParses {
         return this.resultFor(earlier, ...found);
       }
     }
-    earlier?.unit.dispose();
+    if (earlier) dispose(earlier);
     this.makeRoom();
     const parse = { ...this.open(job, earlier), includes };
     this.parses.set(job.path, parse);
     return this.readAll(parse, job, store);
   }
 
-  /** Parses the file without the function bodies that are as they were. The unit then needs an `update`. */
+  /** The unit then needs an `update`. */
   draft({ path, text, unsaved, position }: DraftJob): VariantFacts | undefined {
     const parse = this.parses.get(path);
-    if (!parse?.whole || parse.includes !== includesOf(text)) return undefined;
-    const contents = Buffer.from(text);
-    const contentHash = digest(contents);
-    const source = SourceText.of(contentHash, contents);
-    const offset = source.lines.offset(position);
-    const hollow = hollowOut(parse.whole.bytes, parse.whole.bodies, source, offset);
-    if (hollow === undefined) return undefined;
-    const diskHashes = new Map([...(parse.origin.diskHashes ?? []), [path, contentHash]]);
-    const found = this.resurvey(
-      { ...parse, origin: { ...parse.origin, diskHashes } },
-      path,
-      new Map(unsaved).set(path, Buffer.from(hollow, "latin1").toString()),
-    );
-    if (!found) return void this.close(path);
-    const [survey, file] = found;
-    // A body that mattered after all would be missed by the compiler.
-    const hasErrors = readDiagnostics(survey.parse).some(
-      ({ severity, option }) => severity >= Severity.Error && !option,
-    );
-    return hasErrors || isInTemplate(survey, file, offset) ? undefined : this.ownFacts(survey, file);
+    if (!parse?.draftBasis || parse.includes !== includesOf(text)) return undefined;
+    const draft = new Draft(parse.draftBasis, text, position);
+    const origin = {
+      ...parse.origin,
+      diskHashes: new Map([...(parse.origin.diskHashes ?? []), [path, draft.contentHash]]),
+      draft: { path, source: draft.source },
+    };
+    const parseDraft: ParseDraft = (hollow, isLean) => {
+      const unit = isLean ? parse.lean! : parse.unit;
+      const found = this.resurvey({ ...parse, unit, origin }, path, new Map(unsaved).set(path, hollow));
+      if (!found) this.close(path);
+      return found;
+    };
+    const found = draft.parse(parseDraft, parse.lean !== undefined);
+    return found && this.ownFacts(...found);
+  }
+
+  /** Each reparse of a C++ unit instantiates anew what the virtual functions of its headers need. A lean one does not. */
+  addLeanUnit({ path, unsaved }: LeanJob): boolean {
+    const parse = this.parses.get(path);
+    if (!parse?.draftBasis || parse.lean || !parse.origin.isCpp || this.isFull) return false;
+    parse.lean = this.parser.parse(parse.command, { unsaved, preamble: true, lean: true }).unit;
+    // The first pass reports the whole preamble, which no draft should wait for.
+    indexParse(parse.lean.current, () => {});
+    return true;
   }
 
   unitOf(path: string): QueriedUnit | undefined {
@@ -96,15 +101,19 @@ export class LiveParses {
   }
 
   close(path: string): void {
-    this.parses.get(path)?.unit.dispose();
+    const parse = this.parses.get(path);
+    if (parse) dispose(parse);
     this.parses.delete(path);
   }
 
+  private get isFull(): boolean {
+    return process.memoryUsage.rss() > this.parser.setup.memoryMB * MEMORY_SHARE * 2 ** 20;
+  }
+
   private makeRoom(): void {
-    const isFull = process.memoryUsage.rss() > this.parser.setup.memoryMB * MEMORY_SHARE * 2 ** 20;
     const [oldest] = this.parses.keys();
     // Freed memory is reused but seldom returned, so one goes for each that comes.
-    if (isFull && oldest) this.close(oldest);
+    if (this.isFull && oldest) this.close(oldest);
   }
 
   /** A header is parsed alone, where a preamble makes edits fast, if that gives it the meaning that it has in its host. */
@@ -173,8 +182,7 @@ export class LiveParses {
 
   private resultFor(parse: LiveParse, survey: Survey, file: UnitFile): LiveResult {
     // A header's macros can change what other files declare, which is found from its whole facts.
-    if (!parse.isHosted && file.isSource)
-      parse.whole = { bytes: file.source.bytes, bodies: closedBodies(survey, file) };
+    if (!parse.isHosted && file.isSource) parse.draftBasis = draftBasisOf(survey, file);
     return {
       own: this.ownFacts(survey, file),
       diagnostics: diagnosticsFor(survey.parse, survey.files, file),
@@ -201,6 +209,11 @@ export class LiveParses {
       ),
     };
   }
+}
+
+function dispose({ unit, lean }: LiveParse): void {
+  unit.dispose();
+  lean?.dispose();
 }
 
 function standsAlone({ unit, origin }: ParsedUnit, { inactiveInHost }: LiveJob): boolean {

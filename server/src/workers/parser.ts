@@ -104,7 +104,7 @@ export class Parser {
     const after = [
       ...ALWAYS,
       ...(options.warnings ? ["-fspell-checking"] : ["-w", "-fno-spell-checking"]),
-      ...(options.preamble ? ["-fpch-instantiate-templates"] : []),
+      ...(options.preamble && !options.lean ? ["-fpch-instantiate-templates"] : []),
     ];
     const attempt = (args: readonly string[], how: ParserOptions): TranslationUnit | undefined =>
       TranslationUnit.parse(file, [...before, ...args, ...after], how);

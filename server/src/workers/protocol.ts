@@ -61,10 +61,13 @@ export interface LiveJob {
   known: string[];
 }
 
-export interface DraftJob {
+export interface LeanJob {
   path: string;
-  text: string;
   unsaved: Map<string, string>;
+}
+
+export interface DraftJob extends LeanJob {
+  text: string;
   position: Position;
 }
 
@@ -94,6 +97,8 @@ export interface Jobs {
   live(job: LiveJob): LiveResult;
   /** The facts of an edited file that bear on one position. Undefined if only a whole parse can tell them. */
   draft(job: DraftJob): VariantFacts | undefined;
+  /** Makes the later drafts of a C++ file quicker, at the cost of one more parse of its headers. False if nothing was done. */
+  lean(job: LeanJob): boolean;
   /** Runs one of `UNIT_QUERIES`. Undefined if the worker no longer holds the file's unit. */
   query(job: { path: string; name: string; question: unknown }): { answer: unknown } | undefined;
   close(path: string): void;

@@ -19,8 +19,11 @@ import type { Contexts, Plan } from "./contexts.js";
 import type { Documents } from "./documents.js";
 import { DraftGain } from "./draft-gain.js";
 
-/** How long after a change a file is parsed unasked: its own change, and one in a file that it includes. */
-const DELAY_MS = { own: 150, included: 700 };
+/**
+ * How long after a change a file is parsed unasked: its own change, and one in a file that it includes. A quick
+ * reparse holds up little, so its own change waits only as long as that took, down to `least`.
+ */
+const DELAY_MS = { least: 50, own: 150, included: 700 };
 
 const MIN_PATIENCE_MS = 4000;
 const FIRST_PATIENCE_MS = 20_000;
@@ -38,6 +41,7 @@ interface LiveUnit {
   isAwaited?: boolean;
   /** How long a parse may take before it counts as stuck. */
   patienceMs: number;
+  reparseMs?: number;
   timer?: NodeJS.Timeout;
   facts?: LiveFacts;
   /** The last one, which serves all who ask about the same place in the same text. */
@@ -92,7 +96,12 @@ export class LiveUnits extends EventEmitter<Events> {
   /** A file's text has changed, in the editor or on disk. */
   changed(path: string): void {
     for (const [file, unit] of this.units) {
-      if (file === path) this.schedule(file, unit, DELAY_MS.own);
+      if (file === path)
+        this.schedule(
+          file,
+          unit,
+          Math.max(DELAY_MS.least, Math.min(unit.reparseMs ?? Infinity, DELAY_MS.own)),
+        );
       // A first parse that is under way may be reading it.
       else if (unit.inputs.has(path) || (unit.running && !unit.facts)) this.renew(file, unit);
     }
@@ -173,6 +182,14 @@ export class LiveUnits extends EventEmitter<Events> {
     unit.running = facts.then(() => {});
     unit.draft = { key, facts };
     return facts;
+  }
+
+  /** Makes later drafts quicker, if it can. */
+  async addLeanUnit(path: string): Promise<boolean> {
+    const unit = this.unitFor(path);
+    const isAdded = await unit.worker.run("lean", { path, unsaved: this.documents.unsaved });
+    if (isAdded) unit.draftGain = new DraftGain();
+    return isAdded;
   }
 
   /**
@@ -289,9 +306,14 @@ export class LiveUnits extends EventEmitter<Events> {
       unit.isOutdated = unit.isStale = false;
       const start = Date.now();
       const result = await unit.worker.run("live", job);
+      const { wasSlow } = unit.draftGain;
       if (result.others) unit.patienceMs = Math.max(MIN_PATIENCE_MS, 4 * (Date.now() - start));
-      else unit.draftGain.reparsed(Date.now() - start);
-      if (this.units.get(path) === unit) this.accept(path, unit, result);
+      else unit.draftGain.reparsed((unit.reparseMs = Date.now() - start));
+      if (this.units.get(path) !== unit) return;
+      this.accept(path, unit, result);
+      // The next change clears the timer. Drafts work without that unit, so a failure needs no report.
+      if (wasSlow && !unit.isOutdated)
+        unit.timer = setTimeout(() => void this.addLeanUnit(path).catch(() => {}), DELAY_MS.own);
     } catch (error) {
       if (this.units.get(path) !== unit) return;
       unit.isStale = true;
