@@ -185,3 +185,14 @@ test("a factory leads to its constructor, though a lean unit lacks its body", as
     }`;
   expect(await typed(markup, { isLean: true })).toMatchObject({ isDrafted: true });
 });
+
+test("a draft leaves a K&R definition whole", async () => {
+  const { isDrafted } = await typed(`
+    //- a.c
+    int unused;
+    int old(a, b) int a; int b; { return a + b; }
+    int «x»; int use(void) {
+      return $0x;
+    }`);
+  expect(isDrafted).toBe(true);
+});

@@ -39,8 +39,7 @@ export function looseParts(survey: Survey, file: UnitFile, bodies: Stretch[]): L
           (hasClass || !byTemplates.has(use.entity.id)) &&
           isFoundByName(survey, use, piece),
       ) &&
-      // A macro in front of it could be a pragma, or open a scope.
-      declared.some(({ cursors }) => cursors && offsetOf(survey, cursors[0]!.extent[0]) === piece.start) &&
+      declared.some((use) => fills(survey, use, piece)) &&
       !REACHES_OUT.test(source.bytes.slice(piece.start, headEnd(bodies, piece)));
     if (!isLoose) return [];
     return {
@@ -65,8 +64,10 @@ function isFoundByName(survey: Survey, { entity, file }: Use, piece: Stretch): b
   return first?.file === file && first.offset >= piece.start;
 }
 
-function offsetOf({ files }: Survey, location: number): number | undefined {
-  return files.placeOf(location)?.offset;
+/** A macro in front of it could be a pragma or open a scope, and a K&R definition goes on behind a `;`. */
+function fills({ files }: Survey, { cursors }: Use, piece: Stretch): boolean {
+  const [start, end] = cursors?.[0]?.extent.map((location) => files.placeOf(location)?.offset) ?? [];
+  return start === piece.start && end !== undefined && end <= piece.end;
 }
 
 function headEnd(bodies: Stretch[], { end }: Stretch): number {

@@ -166,7 +166,7 @@ export class UnitFiles {
   }
 
   get main(): UnitFile {
-    return (this.mainFile ??= this.placeOf(this.parse.root.extent[0])!.file);
+    return (this.mainFile ??= this.toPlace(this.parse.fileOffset(this.parse.root.extent[0]))!.file);
   }
 
   find(path: string): UnitFile | undefined {
@@ -197,7 +197,9 @@ export class UnitFiles {
       return { file: recent.file, offset: location - recent.start };
     }
     const place = this.toPlace(this.parse.fileOffset(location));
-    if (place && !isInMacro(location)) this.recent = { file: place.file, start: location - place.offset };
+    // A preamble holds only the start of the main file, and other files follow.
+    const isWhole = !isInMacro(location) && !(isPrecompiled(location) && place?.file === this.main);
+    if (place && isWhole) this.recent = { file: place.file, start: location - place.offset };
     return place;
   }
 
