@@ -110,9 +110,19 @@ function signatureOf(entity: AstEntity, cursor: Cursor, written: Name, extent: S
     .replace(/\b_Bool\b/g, "bool");
   if (cursor.kind === CursorKind.UnexposedDecl && !code.includes(name))
     return `${cursor.type?.spelling ?? "auto"} ${name}`;
+  const signature = withoutDeducedNoexcept(code, written, extent)
+    .replace(/ \{\s*\}$/, "")
+    .replace(/ \{\s*\} ?/g, " {…} ");
   // Printed by the compiler, an initialiser would have its macros expanded.
-  const signature = code.replace(/ \{\s*\}$/, "").replace(/ \{\s*\} ?/g, " {…} ");
   return hasInitializer ? signature + writtenInitializer(written, extent) : signature;
+}
+
+/** The compiler works it out for a destructor or a defaulted function, and prints it, only once some code has needed it. */
+function withoutDeducedNoexcept(code: string, { file }: Name, extent: Span): string {
+  const mayBeDeduced = code.endsWith("= default") || /(?:^|[ :])~\w/.test(code);
+  if (!mayBeDeduced || /noexcept|throw/i.test(file.source.bytes.slice(...extent).split("{", 1)[0]!))
+    return code;
+  return code.replace(/ (?:noexcept(?:\(false\))?|throw\(\))(?!\()/, "");
 }
 
 /** The indexing API gives the class or function inside a template, which would print without `template <…>`. */

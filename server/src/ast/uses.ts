@@ -160,7 +160,10 @@ export class UseRecorder {
   }
 
   private linkArgument(use: Use, site: Name): void {
-    const argument = use.entity.local ? undefined : argumentBehind(site, use.entity.name);
+    const { local, kind, name } = use.entity;
+    // The class stands for the members that have its name.
+    const argument =
+      local || kind === "constructor" || kind === "destructor" ? undefined : argumentBehind(site, name);
     if (argument) this.add(use, argument, Role.Link);
   }
 
