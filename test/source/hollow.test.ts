@@ -29,6 +29,11 @@ test("a body that the edit has put in a comment is left alone", () => {
   expect(hollow("a(){1} b(){2} c(){*/}", "/*a(){1} b(){2} c(){*/}")).toBe("/*a(){1} b(){2} c(){*/}");
 });
 
+test("a declaration goes with its body, but for a mark that keeps the preamble's end in place", () => {
+  const text = "int\na(){1} b(){2}";
+  expect(hollowOut(text, bodiesOf(text), [{ start: 0, end: 10 }])).toBe(";  \n       b(){ }");
+});
+
 test("whatever is not blanked keeps its line, column and offset", () => {
   const inside = fc
     .array(fc.constantFrom("x;", " ", "\n", "\r\n", '"é"', "/*語*/"))

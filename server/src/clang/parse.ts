@@ -57,6 +57,10 @@ export class Parse {
     this.location = clang.getCursorExtent(clang.getUnitCursor(handle));
   }
 
+  get isAlive(): boolean {
+    return this.alive;
+  }
+
   assertAlive(): void {
     if (!this.alive) throw new Error("The translation unit has been reparsed or disposed.");
   }

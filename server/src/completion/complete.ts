@@ -23,7 +23,7 @@ const MAX_ITEMS = 100;
 const decoded = new WeakMap<Candidate, Completion>();
 
 export function complete(unit: QueriedUnit, { cut, site, typed, unsaved }: CompletionQuestion): Completions {
-  const offer = Completer.of(unit).offerAt(cut, site, unsaved);
+  const offer = Completer.of(unit).offerAt(cut, site, typed, unsaved);
   const { tokens, isDefining } = offer.parts;
   const ranked = offer.matches(typed);
   const items = ranked

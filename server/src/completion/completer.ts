@@ -16,6 +16,8 @@ import { candidatesIn, isCallable, type Candidate } from "./candidates.js";
 import { habitsAround, type Favour } from "./habits.js";
 import { Offer } from "./offer.js";
 import { firstCode, preambleOf, PreambleNames } from "./preamble.js";
+import { matcherOf } from "./ranking.js";
+import { trimmed } from "./trim.js";
 
 /** The unsaved texts of the other files, by path. */
 export type Unsaved = ReadonlyMap<string, string>;
@@ -43,7 +45,7 @@ export class Completer {
   /** A unit that hosts the file has no preamble, so the compiler lists everything each time. */
   private readonly names: PreambleNames | undefined;
 
-  private constructor(private readonly queried: QueriedUnit) {
+  private constructor(private queried: QueriedUnit) {
     const { unit, origin, isHosted, path } = queried;
     const { main } = new UnitFiles(unit.current, origin);
     const { bytes } = main.source;
@@ -60,21 +62,23 @@ export class Completer {
     let completer = completers.get(queried.path);
     if (completer?.queried.unit !== queried.unit)
       completers.set(queried.path, (completer = new Completer(queried)));
+    completer.queried = queried;
     return completer;
   }
 
   /** Does the slow part of the first completion. */
   prepare(unsaved: Unsaved): void {
     this.preambleLists("", this.usualScopes, unsaved);
-    if (this.queried.origin.isCpp) this.preambleLists("std::", this.usualScopes, unsaved);
+    this.preambleLists(this.queried.origin.isCpp ? "std::" : "struct ", this.usualScopes, unsaved);
   }
 
   /** `cut` is at the start of the word. The offer is valid until the next but one. */
-  offerAt(cut: Cut, site: Site, unsaved: Unsaved): Offer {
+  offerAt(cut: Cut, site: Site, typed: string, unsaved: Unsaved): Offer {
     // The rest of the line is being typed. Later lines count, since a class sees its later members.
     const key = `${cut.before}\0${cut.after.replace(/^.*/, "")}`;
     let offer = this.offers.get(key);
-    if (!offer) this.offers.set(key, (offer = this.makeOffer(cut, site, unsaved)));
+    if (!offer || !typed.startsWith(offer.parts.typed))
+      this.offers.set(key, (offer = this.makeOffer(cut, site, typed, unsaved)));
     return offer;
   }
 
@@ -94,15 +98,16 @@ export class Completer {
     });
   }
 
-  private makeOffer(cut: Cut, site: Site, unsaved: Unsaved): Offer {
+  private makeOffer(cut: Cut, site: Site, typed: string, unsaved: Unsaved): Offer {
     const tokens = new Tokens(cut.before);
-    const results = this.ownResults(cut, site, tokens, unsaved);
+    const results =
+      this.trimmedResults(cut, site, typed, unsaved) ?? this.ownResults(cut, site, tokens, unsaved);
     const scopes = site.kind === "name" && this.queried.origin.isCpp ? openScopes(tokens) : NO_SCOPES;
     const isDefining = site.kind === "name" && site.lead.endsWith("::") && !site.isBare && scopes.isDeclaring;
     const own = results ? candidatesIn(results, isDefining) : [];
     const favour =
       site.kind === "include" ? this.projectFiles(site.opening) : habitsAround(tokens, cut.after);
-    const parts = { tokens, results, own, isDefining, favour };
+    const parts = { typed: site.kind === "name" ? typed : "", tokens, results, own, isDefining, favour };
     // The compiler lists the class itself and its bases, for the rare `box.Base::size`.
     if (site.kind === "member")
       return new Offer({ ...parts, own: own.filter(({ kind }) => kind !== "class" && kind !== "struct") });
@@ -114,6 +119,23 @@ export class Completer {
     const removed = new Set(Array.from(cut.before.matchAll(/#[ \t]*undef[ \t]+(\w+)/g), ([, name]) => name));
     const fits = (one: Candidate): boolean => suits(one) && !(one.kind === "macro" && removed.has(one.name));
     return new Offer({ ...parts, included: { lists, fits } });
+  }
+
+  private trimmedResults(
+    cut: Cut,
+    site: Site,
+    typed: string,
+    unsaved: Unsaved,
+  ): CompletionResults | undefined {
+    const { draftBasis } = this.queried;
+    if (!draftBasis || (site.kind !== "name" && site.kind !== "member")) return undefined;
+    const isName = site.kind === "name";
+    const short = trimmed(cut, draftBasis, isName ? matcherOf(typed) : () => false);
+    const results = this.resultsAt(short, unsaved, { macros: isName });
+    // A header's macro may have named something that is blanked.
+    if (results.count > 0) return results;
+    results.dispose();
+    return undefined;
   }
 
   private ownResults(cut: Cut, site: Site, tokens: Tokens, unsaved: Unsaved): CompletionResults | undefined {

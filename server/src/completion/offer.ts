@@ -6,6 +6,8 @@ import type { Favour } from "./habits.js";
 import { matching, rank } from "./ranking.js";
 
 export interface OfferParts {
+  /** It serves the words that start so. */
+  typed: string;
   /** The tokens before the place. */
   tokens: Tokens;
   /** What the compiler has said of the place itself. */

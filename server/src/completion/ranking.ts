@@ -21,8 +21,13 @@ export function rank<Item extends Rankable>(
 }
 
 export function matching<Item extends Rankable>(items: Item[], typed: string): Item[] {
+  const isMatch = matcherOf(typed);
+  return items.filter(({ name }) => isMatch(name));
+}
+
+export function matcherOf(typed: string): (name: string) => boolean {
   const lower = typed.toLowerCase();
-  return items.filter(({ name }) => !isHidden(name, typed) && matches(name, lower));
+  return (name) => matches(name, lower) && !isHidden(name, typed);
 }
 
 /** There are thousands of reserved names such as `__INT_MAX__`, so one needs its `_` or its very first letters. */

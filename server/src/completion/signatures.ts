@@ -39,7 +39,7 @@ export function signatures(
   const named =
     site &&
     completer
-      .offerAt(cut, site, unsaved)
+      .offerAt(cut, site, callee.name, unsaved)
       .matches(callee.name)
       .find(({ name }) => name === callee.name);
   const declared = named && !call.isBraced && takesArguments(named) ? declaredBy(named, argument) : [];

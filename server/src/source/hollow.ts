@@ -1,9 +1,20 @@
 import type { SourceText } from "./source-text.js";
 
+const BLOCK = 256;
+
 /** In bytes. */
 export interface Stretch {
   start: number;
   end: number;
+}
+
+/** How many characters two texts start with alike. */
+export function commonStart(a: string, b: string): number {
+  let same = 0;
+  while (same < a.length && same < b.length && a.startsWith(b.slice(same, same + BLOCK), same)) same += BLOCK;
+  same = Math.min(same, a.length, b.length);
+  while (same < a.length && a.charCodeAt(same) === b.charCodeAt(same)) same++;
+  return same;
 }
 
 /**
@@ -18,8 +29,8 @@ export function unchangedIn<Item extends Stretch>(
 ): Item[] {
   const { bytes, tokens } = after;
   const shorter = Math.min(before.length, bytes.length);
-  let [same, sameAtEnd] = [0, 0];
-  while (same < shorter && before.charCodeAt(same) === bytes.charCodeAt(same)) same++;
+  const same = commonStart(before, bytes);
+  let sameAtEnd = 0;
   while (
     same + sameAtEnd < shorter &&
     before.charCodeAt(before.length - sameAtEnd - 1) === bytes.charCodeAt(bytes.length - sameAtEnd - 1)
@@ -43,19 +54,23 @@ export function unchangedIn<Item extends Stretch>(
   return kept;
 }
 
-/** Blanks the insides of bodies, and declarations whole. All else stays at its line, column and offset. */
+/**
+ * Blanks the insides of bodies, and leaves a `;` of each declaration: without the first one, libclang would build a
+ * longer preamble. All else stays at its line, column and offset.
+ */
 export function hollowOut(bytes: string, bodies: Stretch[], declarations: Stretch[] = []): string {
   const stretches = [
-    ...bodies.map(({ start, end }) => ({ start: start + 1, end: end - 1 })),
-    ...declarations,
+    ...bodies.map(({ start, end }) => ({ start, end: end - 1, first: "{" })),
+    ...declarations.map(({ start, end }) => ({ start, end, first: ";" })),
   ];
   const pieces: string[] = [];
   let done = 0;
-  for (const { start, end } of stretches.sort((a, b) => a.start - b.start)) {
+  for (const { start, end, first } of stretches.sort((a, b) => a.start - b.start)) {
     if (start < done) continue;
     pieces.push(
       bytes.slice(done, start),
-      bytes.slice(start, end).replace(/[^\r\n]+/g, (line) => " ".repeat(line.length)),
+      first,
+      bytes.slice(start + 1, end).replace(/[^\r\n]+/g, (line) => " ".repeat(line.length)),
     );
     done = end;
   }

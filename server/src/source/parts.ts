@@ -48,17 +48,18 @@ export function topLevelPieces(source: SourceText, bodies: Stretch[], inactive: 
   return depth === 0 && scopes === 0 ? pieces : [];
 }
 
-/** Those of the ordered `parts` that the rest of the file does not name, even by way of others, outside `hollow` bodies. */
+/** Those of the ordered `parts` that the code up to `end` does not name outside `hollow` bodies, even by way of others. */
 export function unneededParts<Item extends Part>(
   source: SourceText,
   parts: Item[],
   hollow: Stretch[],
+  end = source.bytes.length,
 ): Item[] {
   const { tokens, bytes } = source;
   const byName = new Map<string, Item[]>();
   for (const part of parts) for (const name of part.names) append(byName, name, part);
   const unneeded = new Set(parts);
-  const due: Stretch[] = [...parts, { start: bytes.length }].map(({ start }, at) => ({
+  const due: Stretch[] = [...parts, { start: end }].map(({ start }, at) => ({
     start: parts[at - 1]?.end ?? 0,
     end: start,
   }));
@@ -67,7 +68,7 @@ export function unneededParts<Item extends Part>(
     byName.delete(name);
   };
   for (const [command] of bytes.matchAll(COPIED_DOCUMENTATION)) command.split(/\W+/).forEach(need);
-  const hollowEnds = new Map(hollow.map(({ start, end }) => [start, end]));
+  const hollowEnds = new Map(hollow.map((body) => [body.start, body.end]));
   for (let stretch; (stretch = due.pop());) {
     for (let token = tokens.indexFrom(stretch.start); token < tokens.count; token++) {
       const start = tokens.start(token);

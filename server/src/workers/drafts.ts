@@ -1,5 +1,6 @@
 import { callsTemplateAt, closedBodies, isInTemplate, touchesToken } from "../ast/bodies.js";
 import { looseParts, type LoosePart } from "../ast/loose-parts.js";
+import { statementsBefore } from "../ast/statements.js";
 import type { Survey } from "../ast/survey.js";
 import type { UnitFile } from "../ast/unit-files.js";
 import { readDiagnostics, Severity } from "../clang/diagnostics.js";
@@ -15,6 +16,8 @@ export interface DraftBasis {
   bytes: string;
   bodies: Stretch[];
   parts: LoosePart[];
+  /** Those in the body around an offset that declare nothing for it. None once the unit has been parsed again. */
+  statementsBefore(offset: number): Stretch[];
 }
 
 /** Parses the file with this text, in its lean unit or in its own. Undefined if that cannot be done. */
@@ -22,7 +25,20 @@ export type ParseDraft = (text: string, isLean: boolean) => [Survey, UnitFile] |
 
 export function draftBasisOf(survey: Survey, file: UnitFile): DraftBasis {
   const bodies = closedBodies(survey, file);
-  return { bytes: file.source.bytes, bodies, parts: looseParts(survey, file, bodies) };
+  const parts = looseParts(survey, file, bodies);
+  return { bytes: file.source.bytes, bodies, parts, statementsBefore: statementFinder(survey, file, bodies) };
+}
+
+/** It holds on to the files, and not to the whole survey. */
+function statementFinder(
+  { parse, files }: Survey,
+  file: UnitFile,
+  bodies: Stretch[],
+): DraftBasis["statementsBefore"] {
+  return (offset) => {
+    const body = bodies.find(({ start, end }) => start < offset && offset < end);
+    return body && parse.isAlive ? statementsBefore(files, file, body, offset) : [];
+  };
 }
 
 /** An edited text, of which as little is parsed as will tell what the name at one position means. */

@@ -8,6 +8,7 @@ import type { Command } from "../model/command.js";
 import type { Diagnostic } from "../model/diagnostic.js";
 import type { InlayHint } from "../model/inlay-hint.js";
 import type { Range } from "../model/position.js";
+import type { DraftBasis } from "./drafts.js";
 import type { ParsedUnit } from "./parser.js";
 
 /** An open file's translation unit, as of its last parse. */
@@ -16,6 +17,7 @@ export interface QueriedUnit extends ParsedUnit {
   command: Command;
   /** The open file is not the main one. */
   isHosted: boolean;
+  draftBasis?: DraftBasis;
 }
 
 /** Questions that need the syntax tree itself. Arguments and results cross between processes. */
