@@ -39,20 +39,30 @@ function usesOf(index: Index, mentions: Mentions, target: Target): Found<Occurre
       );
   }
   const isOurs = meansSameType(index, target);
-  const mentioned = mentionsOf(index, mentions, target);
+  const confirmed = index.occurrencesOf(id);
+  const mentioned = mentionsOf(index, mentions, target, confirmed);
   const expansions = isFunction(kind) ? expansionsOf(index, mentions, mentioned) : [];
-  const uses = [...index.occurrencesOf(id), ...mentioned, ...expansions, ...throughHierarchy(index, target)];
+  const uses = [...confirmed, ...mentioned, ...expansions, ...throughHierarchy(index, target)];
   return uses.filter(({ roles, path }) => !(roles & Role.Link) && isOurs(path));
 }
 
-function mentionsOf(index: Index, mentions: Mentions, { id, kind }: Target): Found<Occurrence>[] {
+/** `confirmed` are the target's own occurrences. */
+function mentionsOf(
+  index: Index,
+  mentions: Mentions,
+  { id, kind }: Target,
+  confirmed: Found<Occurrence>[],
+): Found<Occurrence>[] {
   const declaration = index.describe(id);
   if (!declaration || declaration.local) return [];
+  const isSuperseded =
+    (kind === "macro" && mentions.supersessionOfMacro(id, declaration.name, confirmed)) ||
+    ((mention: Found<Occurrence>) => mentions.isSuperseded(mention));
   return index.occurrencesOf(nameId(declaration.name)).flatMap((mention) => {
     const { entities, isLikely } = mentions.resolve(mention);
     if (!isLikely || !entities.some((entity) => entity.id === id)) return [];
     // No expansion reports the macros in a body, so there is nothing to ask about those.
-    if (!(kind === "macro" && mention.roles & Role.MacroBody) && mentions.isSuperseded(mention)) return [];
+    if (!(kind === "macro" && mention.roles & Role.MacroBody) && isSuperseded(mention)) return [];
     let { roles } = mention;
     if (kind === "macro")
       roles &= ~(
@@ -81,10 +91,8 @@ function expansionsOf(
     )
       return [];
     passed.add(container);
-    const all = [
-      ...index.occurrencesOf(container),
-      ...mentionsOf(index, mentions, { id: container, kind: "macro" }),
-    ];
+    const confirmed = index.occurrencesOf(container);
+    const all = [...confirmed, ...mentionsOf(index, mentions, { id: container, kind: "macro" }, confirmed)];
     const sites = all
       .filter((site) => !(site.roles & (Role.Declaration | Role.Directive | Role.Inactive)))
       .map((site) => ({ ...site, entity, kind, roles: site.roles | (roles & ACCESS) }));

@@ -100,9 +100,14 @@ export class Database {
     return explained(() => this.prepared(sql, true).all(values) as Row[]);
   }
 
+  /** The first column of the first row, at half the cost of `rows`. */
+  value<Result>(sql: string, ...values: Value[]): Result | undefined {
+    return explained(() => (this.prepared(sql, true).get(values) as [Result] | undefined)?.[0]);
+  }
+
   /** For a query that makes one JSON value: many rows cross into JavaScript several times faster so. */
   json<Result>(sql: string, ...values: Value[]): Result {
-    return JSON.parse(this.rows<[string]>(sql, ...values)[0]![0]) as Result;
+    return JSON.parse(this.value<string>(sql, ...values)!) as Result;
   }
 
   /** Returns the id of the row that was inserted, if one was. */

@@ -1,5 +1,5 @@
 import { isSource } from "../build/language.js";
-import { memoize, preferring, sortedBy } from "../model/collections.js";
+import { groupBy, memoize, preferring, sortedBy } from "../model/collections.js";
 import {
   isFunction,
   isRecord,
@@ -16,6 +16,7 @@ import type { Found, Index } from "./view.js";
 
 /** A name that so many entities have tells nothing. */
 const MAX_CANDIDATES = 400;
+const FEW_NAMESAKES = 12;
 
 export interface Resolution {
   entities: Entity[];
@@ -37,6 +38,9 @@ export class Mentions {
   private readonly declaringFiles = memoize((entity: EntityId) => [
     ...new Set(this.index.rowsOf(entity, Role.Declaration).map(({ path }) => path)),
   ]);
+  private readonly definitionsOf = memoize((entity: EntityId) =>
+    this.index.occurrencesOf(entity, Role.Definition),
+  );
   private readonly reaches = new Map<string, number>();
   private readonly families: Families;
   private readonly filesNaming = memoize((name: string) => {
@@ -59,6 +63,33 @@ export class Mentions {
     const mayKnow = (other: FactsRow): boolean =>
       isPlain ? other.variant.path === path && (other.id !== row.id || other.store !== row.store) : true;
     return this.index.occurrencesAt(path, range.start, mayKnow).some(isConfirmedName);
+  }
+
+  /**
+   * A quicker `isSuperseded` for the many mentions of a macro, which reads the uses of its few namesakes in place of
+   * whole files. `uses` are the macro's own. It passes over locals, which a macro in reach would hide.
+   */
+  supersessionOfMacro(
+    macro: EntityId,
+    name: string,
+    uses: Found<Occurrence>[],
+  ): ((mention: Found<Occurrence>) => boolean) | undefined {
+    const others = this.index.entitiesNamed(nameId(name)).filter(({ id }) => id !== macro);
+    if (others.length > FEW_NAMESAKES) return undefined;
+    const all = [...uses, ...others.flatMap(({ id }) => this.index.occurrencesOf(id))];
+    const byFile = groupBy(all.filter(isConfirmedName), ({ path }) => path);
+    const startsIn = memoize((path: string) =>
+      groupBy(
+        (byFile.get(path) ?? []).map(({ range }) => range.start),
+        ({ line }) => line,
+      ),
+    );
+    return ({ path, range: { start }, roles }) =>
+      !(roles & (Role.Implicit | Role.Pasted)) &&
+      (startsIn(path)
+        .get(start.line)
+        ?.some(({ character }) => character === start.character) ??
+        false);
   }
 
   resolve(mention: Found<Occurrence>): Resolution {
@@ -131,8 +162,7 @@ export class Mentions {
     const lines = new Map(
       macros.map((macro) => [
         macro,
-        this.index.occurrencesOf(macro.id, Role.Definition).find((found) => found.path === path)?.range.start
-          .line,
+        this.definitionsOf(macro.id).find((found) => found.path === path)?.range.start.line,
       ]),
     );
     if ([...lines.values()].includes(undefined)) return macros;

@@ -160,6 +160,12 @@ export class Store {
     return this.database.json(sql, this.key(path), exceptHash);
   }
 
+  /** The same units by their rows' ids, which is several times quicker. */
+  unitIdsReading(path: string): number[] {
+    const sql = `SELECT json_group_array(unit) FROM variants JOIN unit_variants ON variant = variants.id WHERE file = ${FILE}`;
+    return this.database.json(sql, this.key(path));
+  }
+
   /** Everything that any unit depends on. */
   inputs(): Input[] {
     const sql = `SELECT json_group_array(json_array(path, seen.hash)) FROM (SELECT DISTINCT file, hash FROM variants) seen JOIN files ON files.id = file`;
@@ -193,10 +199,7 @@ export class Store {
   }
 
   private blob(column: "occurrences" | "details", id: number): Buffer {
-    const blob = this.database.rows<[Buffer | ArrayBuffer]>(
-      `SELECT ${column} FROM facts WHERE id = ?`,
-      id,
-    )[0]?.[0];
+    const blob = this.database.value<Buffer | ArrayBuffer>(`SELECT ${column} FROM facts WHERE id = ?`, id);
     if (typeof blob !== "object" || blob === null) throw new DamagedIndexError("facts are missing");
     return Buffer.isBuffer(blob) ? blob : Buffer.from(blob);
   }

@@ -47,7 +47,7 @@ export class Viewpoint {
 
   /** Whether some translation unit reads both files. */
   meet(a: string, b: string): boolean {
-    if (a === b) return true;
+    if (a === b || (this.sees(a) && this.sees(b))) return true;
     const [ofA, ofB] = [this.readersOf(a), this.readersOf(b)];
     const [few, many] = ofA.size < ofB.size ? [ofA, ofB] : [ofB, ofA];
     for (const unit of few) if (many.has(unit)) return true;
@@ -56,19 +56,22 @@ export class Viewpoint {
 
   /** Whether the file is read as C++ by any unit. */
   readonly isCpp = memoize((path: string): boolean => {
-    const { units, live } = this.sources;
-    return [...this.readersOf(path)].some((reader) =>
+    const { stored, units, live } = this.sources;
+    return [...stored.unitsReading(path), ...this.openReadersOf(path)].some((reader) =>
       isCxx(units.get(reader)?.command.language ?? live.get(reader)?.language ?? "c"),
     );
   });
 
-  private readonly readersOf = memoize((path: string): Set<string> => {
-    const { stored, live } = this.sources;
-    const open = [...live].filter(
-      ([file, { others }]) => file === path || others.some((other) => other.path === path),
-    );
-    return new Set([...stored.unitsReading(path), ...open.map(([file]) => file)]);
-  });
+  private readonly readersOf = memoize(
+    (path: string) =>
+      new Set<number | string>([...this.sources.stored.unitIdsReading(path), ...this.openReadersOf(path)]),
+  );
+
+  private openReadersOf(path: string): string[] {
+    return [...this.sources.live]
+      .filter(([file, { others }]) => file === path || others.some((other) => other.path === path))
+      .map(([file]) => file);
+  }
 
   private readonly isApart = memoize((fingerprint: string): boolean => {
     const ours = new Set(this.unit!.command.targets);

@@ -83,7 +83,7 @@ export function saveStamps(store: Store, stamps: Map<string, Stamped>): void {
 
 function fileId(store: Store, path: string): number {
   const key = store.key(path);
-  const id = store.database.rows<[number]>("SELECT id FROM files WHERE path = ?", key)[0]?.[0];
+  const id = store.database.value<number>("SELECT id FROM files WHERE path = ?", key);
   return id ?? store.database.run("INSERT INTO files (path) VALUES (?)", key);
 }
 
