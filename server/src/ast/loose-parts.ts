@@ -29,7 +29,9 @@ export function looseParts(survey: Survey, file: UnitFile, bodies: Stretch[]): L
       byMacros.set(entity.id, (byMacros.get(entity.id) ?? new Set()).add(pieceAt(pieces, offset)));
   }
   return pieces.flatMap((piece) => {
-    const declared = (byPiece.get(piece) ?? []).filter(({ roles }) => roles & SymbolRole.Declaration);
+    const declared = (byPiece.get(piece) ?? []).filter(
+      (use) => use.roles & SymbolRole.Declaration || isFirstMention(survey, use),
+    );
     // A template reaches the members of a class only if somebody names that class.
     const hasClass = declared.some(({ entity }) => isRecord(entity.kind));
     const isLoose =
@@ -48,6 +50,12 @@ export function looseParts(survey: Survey, file: UnitFile, bodies: Stretch[]): L
       entities: declared.map(({ entity }) => entity.id),
     };
   });
+}
+
+/** As `struct node *next` can be, of a type that nothing else declares. */
+function isFirstMention({ files }: Survey, { entity, file, offset }: Use): boolean {
+  const first = isRecord(entity.kind) ? files.placeOf(entity.cursor.location) : undefined;
+  return first?.file === file && first.offset === offset;
 }
 
 function isFoundByName(survey: Survey, { entity, file }: Use, piece: Stretch): boolean {

@@ -5,7 +5,6 @@ import { expandedWords, Tables, type Met, type Spot } from "./tables.js";
 import { Timeline } from "./timeline.js";
 import type { Witnesses } from "./witnesses.js";
 
-export const DEFINED_EARLY = "is defined before the headers";
 const OWN_DEFINES = "<command line>";
 
 /** A time in the plain order, and one in the order that was parsed. */

@@ -5,9 +5,9 @@ import type { IndexCache } from "../index/cache.js";
 import type { Unit } from "../index/units.js";
 import { removeUnits } from "../index/writer.js";
 import { sortedBy } from "../model/collections.js";
+import { DEFINED_EARLY } from "../workers/protocol.js";
 import type { Worker } from "../workers/worker.js";
 import { groupUnits, MIN_GROUP, type Group } from "./groups.js";
-import { DEFINED_EARLY } from "./order.js";
 
 const FOLDER_PREFIX = "shared-";
 /** A header is given up when it has cost this many wasted parses more than it has saved. */

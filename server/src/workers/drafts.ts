@@ -4,7 +4,6 @@ import { statementsBefore } from "../ast/statements.js";
 import type { Survey } from "../ast/survey.js";
 import type { UnitFile } from "../ast/unit-files.js";
 import { readDiagnostics, Severity } from "../clang/diagnostics.js";
-import { SymbolRole } from "../clang/indexing.js";
 import { digest } from "../model/hash.js";
 import type { Position } from "../model/position.js";
 import { hollowOut, unchangedIn, type Stretch } from "../source/hollow.js";
@@ -91,10 +90,7 @@ export class Draft {
     // C declares a missing function itself, and libclang reports no use of that.
     if (!survey.origin.isCpp && [...macros.keys()].some(isMacro)) return parts.length > 0;
     return uses.some(
-      ({ offset, roles, entity }) =>
-        isOnLine(offset) &&
-        !(roles & SymbolRole.Declaration) &&
-        parts.some(({ entities }) => entities.includes(entity.id)),
+      ({ offset, entity }) => isOnLine(offset) && parts.some(({ entities }) => entities.includes(entity.id)),
     );
   }
 }

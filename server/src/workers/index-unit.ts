@@ -5,11 +5,11 @@ import type { Store } from "../index/store.js";
 import { UserError } from "../model/problem.js";
 import { ownDefines } from "../sharing/groups.js";
 import { precompiledFile, readManifest, useKey } from "../sharing/manifest.js";
-import { DEFINED_EARLY, earlyClash, OrderCheck } from "../sharing/order.js";
+import { earlyClash, OrderCheck } from "../sharing/order.js";
 import { outlineOf, recentOutline } from "../sharing/outline.js";
 import { otherInputs } from "./inputs.js";
 import type { Parser } from "./parser.js";
-import type { IndexJob, IndexResult } from "./protocol.js";
+import { DEFINED_EARLY, type IndexJob, type IndexResult } from "./protocol.js";
 import { MissingVariantError, storeUnit } from "./store-unit.js";
 
 /** A unit may mean something else behind its group's precompiled header. */

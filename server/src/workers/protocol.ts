@@ -37,6 +37,9 @@ export interface ShareJob {
   systemOnly: boolean;
 }
 
+/** Ends a reason in `unshared` that was found without a parse. */
+export const DEFINED_EARLY = "is defined before the headers";
+
 export interface IndexResult {
   /** Why the unit was parsed plainly although it was offered a precompiled header. */
   unshared?: string;
