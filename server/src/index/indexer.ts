@@ -148,7 +148,7 @@ export class Indexer extends EventEmitter<Events> {
   private advance(): void {
     while (this.idle.length > 0 && this.waiting.size > 0) {
       const isUrgent = this.urgent.length > 0;
-      const key = this.urgent.shift() ?? this.waiting.keys().next().value!;
+      const key = this.urgent.shift() ?? this.nextInLine();
       const unit = this.waiting.get(key);
       if (!unit) continue;
       this.waiting.delete(key);
@@ -162,6 +162,13 @@ export class Indexer extends EventEmitter<Events> {
       this.guarded(() => saveStamps(this.options.cache.store, this.options.disk.takeNewStamps()));
     }
     this.emit("progress", this.progress);
+  }
+
+  /** While a group's header is being built, other work comes first. */
+  private nextInLine(): string {
+    const { sharing } = this.options;
+    for (const key of this.waiting.keys()) if (!sharing?.isAwaitingHeader(key)) return key;
+    return this.waiting.keys().next().value!;
   }
 
   private async work(worker: Worker, unit: Unit, isUrgent: boolean): Promise<void> {

@@ -61,7 +61,11 @@ export class Sharing {
     return [...new Set([...groups.flatMap((group) => group.units), ...units])];
   }
 
-  /** If the unit's header is due, `builder` makes it first. Others do not wait for that, but parse plainly. */
+  isAwaitingHeader(key: string): boolean {
+    return this.shares.get(key)?.state === "building";
+  }
+
+  /** If the unit's header is due, `builder` makes it first. One that is started meanwhile is parsed plainly. */
   async headerFor(unit: Unit, builder: Worker | undefined): Promise<string | undefined> {
     const share = this.shares.get(unit.key);
     while (builder && share?.state === "due" && share.remaining.size >= MIN_GROUP - 1)

@@ -41,7 +41,7 @@ function indexPlainly(parser: Parser, store: Store, { key, command, replaces }: 
       inputs: otherInputs(survey, command),
       replaces,
     };
-    storeUnit(store, survey, variantsOf(survey, variantMaker(survey, parser.saltFor(command))), unit);
+    storeUnit(store, survey, parser.variantsIn(survey, command), unit);
     return { dropped: parsed.dropped };
   } finally {
     parsed.unit.dispose();

@@ -1,7 +1,6 @@
 import { isDeepStrictEqual } from "node:util";
 import { diagnosticsFor, summarizeErrors } from "../ast/diagnostics.js";
 import { extractFacts } from "../ast/extract.js";
-import { variantMaker, variantsOf } from "../ast/fingerprint.js";
 import { otherInputs } from "./inputs.js";
 import type { AstMacro } from "../ast/macros.js";
 import type { Survey } from "../ast/survey.js";
@@ -159,9 +158,7 @@ export class LiveParses {
     const survey = this.parser.survey(parse).readPreprocessingRecord();
     const own = survey.files.find(job.path);
     if (!own) throw new UserError("libclang did not read it");
-    const others = [...variantsOf(survey, variantMaker(survey, this.parser.saltFor(parse.command)))].filter(
-      ([file]) => file !== own,
-    );
+    const others = [...this.parser.variantsIn(survey, parse.command)].filter(([file]) => file !== own);
     if (!parse.isHosted) parse.settled = new Map(others.map(([file]) => [file.path, file.reading]));
     parse.predefined = new Map(
       [...survey.of(own).macros.values()].flatMap((macro) => (macro.place ? [] : [[macro.name, macro]])),

@@ -1,14 +1,16 @@
 import { readFileSync } from "node:fs";
 import { resolve } from "node:path";
 import { UNKNOWN_FLAG } from "../ast/diagnostics.js";
+import { variantMaker, variantsOf } from "../ast/fingerprint.js";
 import { Survey } from "../ast/survey.js";
-import type { UnitOrigin } from "../ast/unit-files.js";
+import type { UnitFile, UnitOrigin } from "../ast/unit-files.js";
 import { statOf } from "../build/files.js";
 import { isCxx, isHeader, isStandard } from "../build/language.js";
 import { findRefusedArguments, withoutArguments } from "../build/refusal.js";
 import { readDiagnostics } from "../clang/diagnostics.js";
 import { TranslationUnit, type ParseOptions } from "../clang/translation-unit.js";
 import type { Command } from "../model/command.js";
+import type { Variant } from "../model/facts.js";
 import { digest } from "../model/hash.js";
 import { MAX_SOURCE_BYTES, TOO_LARGE } from "../model/limits.js";
 import { realPath } from "../model/paths.js";
@@ -83,6 +85,11 @@ export class Parser {
 
   survey({ unit, origin }: ParsedUnit, precompiled?: UnitOrigin["precompiled"]): Survey {
     return new Survey(unit.current, { ...origin, precompiled });
+  }
+
+  /** Of every file that a plain parse has read. */
+  variantsIn(survey: Survey, command: Command): Map<UnitFile, Variant> {
+    return variantsOf(survey, variantMaker(survey, this.saltFor(command)));
   }
 
   saltFor({ language }: Command): string {

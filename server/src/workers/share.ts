@@ -1,6 +1,6 @@
 import { writeFileSync } from "node:fs";
 import { summarizeErrors } from "../ast/diagnostics.js";
-import { includeGraphOf, variantMaker, variantsOf } from "../ast/fingerprint.js";
+import { includeGraphOf } from "../ast/fingerprint.js";
 import type { Store } from "../index/store.js";
 import { chooseHeaders } from "../sharing/choice.js";
 import { precompiledFile, useKey, writeManifest } from "../sharing/manifest.js";
@@ -28,7 +28,7 @@ export function share(parser: Parser, store: Store, job: ShareJob): ReturnType<J
     if (parsed.transcoded.size > 0 || summarizeErrors(survey.parse, files).count > 0) return undefined;
     if (!parsed.unit.save(precompiledFile(path))) return undefined;
 
-    const variants = variantsOf(survey, variantMaker(survey, parser.saltFor(command)));
+    const variants = parser.variantsIn(survey, command);
     variants.delete(main);
     storeUnit(store, survey, variants, { key, path: command.file, errors: 0, variants: [], inputs: [] });
     const own = files.all.filter(({ isSystem }) => !isSystem);

@@ -9,15 +9,14 @@ import { putUnit, removeUnits } from "../index/writer.js";
 import { sortedBy } from "../model/collections.js";
 import type { Diagnostic } from "../model/diagnostic.js";
 import type { Variant } from "../model/facts.js";
-import { MAX_SOURCE_BYTES, TOO_LARGE } from "../model/limits.js";
 import type { FilePosition } from "../model/position.js";
-import { UserError } from "../model/problem.js";
 import type { LiveJob, LiveResult, VariantFacts } from "../workers/protocol.js";
 import type { UnitQueries } from "../workers/unit-queries.js";
 import { reasonFor, WorkerLost, type Worker } from "../workers/worker.js";
 import type { Contexts, Plan } from "./contexts.js";
 import type { Documents } from "./documents.js";
 import { DraftGain } from "./draft-gain.js";
+import { liveJobFor } from "./live-job.js";
 
 /**
  * How long after a change a file is parsed unasked: its own change, and one in a file that it includes. A quick
@@ -326,34 +325,15 @@ export class LiveUnits extends EventEmitter<Events> {
 
   private jobFor(path: string, unit: LiveUnit): LiveJob {
     const { documents, cache } = this;
-    const text = documents.textOf(path) ?? "";
     cache.store.database.assertWhole();
     unit.isOutdated = false;
-    if (text.length > MAX_SOURCE_BYTES) throw new UserError(TOO_LARGE);
     if (unit.isStale || !unit.plan) unit.plan = this.planFor(path);
-    const { command, host, unit: built } = unit.plan;
-    const failure = built && cache.store.failureOf(built.key);
-    const isAsItFailed = (): boolean =>
-      cache.store
-        .variantsOfUnit(built!.key)
-        .every((input) => documents.hashOf(input.path) === input.contentHash);
-    if (failure && isAsItFailed()) throw new UserError(failure);
-    const row =
-      host && built && !documents.isEdited(path) ? cache.store.rowInUnit(built.key, path) : undefined;
     const others = [...this.units.values()].flatMap(({ facts }) => facts?.others ?? []);
-    const known = [...this.overlay.knownFingerprints(others.map(({ fingerprint }) => fingerprint))];
-    const inactiveInHost =
-      row && !row.declarationsOnly ? cache.store.details(row.id).outline.inactive : undefined;
     return {
+      ...liveJobFor(path, unit.plan, documents, cache.store),
       indexFile: cache.file,
-      path,
-      command,
-      host,
-      inactiveInHost,
-      text,
-      unsaved: documents.unsaved,
       isStale: unit.isStale,
-      known,
+      known: [...this.overlay.knownFingerprints(others.map(({ fingerprint }) => fingerprint))],
     };
   }
 
