@@ -16,7 +16,7 @@ import { candidatesIn, isCallable, type Candidate } from "./candidates.js";
 import { habitsAround, type Favour } from "./habits.js";
 import { Offer } from "./offer.js";
 import { firstCode, preambleOf, PreambleNames } from "./preamble.js";
-import { matcherOf } from "./ranking.js";
+import { letterTableOf, matcherOf } from "./ranking.js";
 import { trimmed } from "./trim.js";
 
 /** The unsaved texts of the other files, by path. */
@@ -68,8 +68,8 @@ export class Completer {
 
   /** Does the slow part of the first completion. */
   prepare(unsaved: Unsaved): void {
-    this.preambleLists("", this.usualScopes, unsaved);
-    this.preambleLists(this.queried.origin.isCpp ? "std::" : "struct ", this.usualScopes, unsaved);
+    for (const lead of ["", this.queried.origin.isCpp ? "std::" : "struct "])
+      for (const list of this.preambleLists(lead, this.usualScopes, unsaved)) letterTableOf(list);
   }
 
   /** `cut` is at the start of the word. The offer is valid until the next but one. */

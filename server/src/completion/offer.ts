@@ -3,7 +3,7 @@ import { uniqueBy } from "../model/collections.js";
 import type { Tokens } from "../source/lexer.js";
 import type { Candidate } from "./candidates.js";
 import type { Favour } from "./habits.js";
-import { matching, rank } from "./ranking.js";
+import { matchingAmongMany, rank } from "./ranking.js";
 
 export interface OfferParts {
   /** It serves the words that start so. */
@@ -32,7 +32,7 @@ export class Offer {
   matches(typed: string): Candidate[] {
     const { own, included, favour } = this.parts;
     const visible = (included?.lists ?? [])
-      .flatMap((list) => matching(list, typed))
+      .flatMap((list) => matchingAmongMany(list, typed))
       .filter((candidate) => included!.fits(candidate) && !this.hidden.has(candidate.name));
     const all = [...own, ...uniqueBy(visible, ({ name }) => name)];
     return rank(all, typed, ({ name }) => favour(name));

@@ -25,6 +25,33 @@ export function matching<Item extends Rankable>(items: Item[], typed: string): I
   return items.filter(({ name }) => isMatch(name));
 }
 
+/** For a long list that is searched again and again. Most names lack one of the letters. */
+export function matchingAmongMany<Item extends Rankable>(items: Item[], typed: string): Item[] {
+  const wanted = lettersOf(typed);
+  const found: Item[] = [];
+  const letters = letterTableOf(items);
+  for (let at = 0; at < items.length; at++) if ((letters[at]! & wanted) === wanted) found.push(items[at]!);
+  return matching(found, typed);
+}
+
+const letterTables = new WeakMap<Rankable[], Int32Array>();
+
+export function letterTableOf(items: Rankable[]): Int32Array {
+  let table = letterTables.get(items);
+  if (!table) letterTables.set(items, (table = Int32Array.from(items, ({ name }) => lettersOf(name))));
+  return table;
+}
+
+/** A bit for each ASCII letter, in either case. */
+function lettersOf(name: string): number {
+  let letters = 0;
+  for (let at = 0; at < name.length; at++) {
+    const code = name.charCodeAt(at);
+    if (isUpper(code) || isLower(code)) letters |= 1 << (code & 31);
+  }
+  return letters;
+}
+
 export function matcherOf(typed: string): (name: string) => boolean {
   const lower = typed.toLowerCase();
   return (name) => matches(name, lower) && !isHidden(name, typed);

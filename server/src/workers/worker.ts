@@ -45,6 +45,8 @@ export class Worker {
   constructor(
     private readonly setup: WorkerSetup,
     private readonly timeoutSeconds: number,
+    /** It parses unit after unit and is then let go, so it may trade memory for speed. */
+    private readonly isForBulk = false,
   ) {}
 
   /** How long the present job has taken so far. */
@@ -111,11 +113,11 @@ export class Worker {
     const child = fork(createRequire(import.meta.url).resolve("#worker"), [JSON.stringify(this.setup)], {
       serialization: "advanced",
       // A survey makes many objects that die with their unit, and a large nursery spares copying them.
-      execArgv: ["--max-semi-space-size=48", "--single-threaded-gc"],
+      execArgv: [`--max-semi-space-size=${this.isForBulk ? 48 : 8}`, "--single-threaded-gc"],
       stdio: ["ignore", "ignore", "pipe", "ipc"],
       env: {
         // A parse touches much fresh memory. With huge pages, and no heap given back between units, it faults less.
-        GLIBC_TUNABLES: MALLOC_TUNING,
+        GLIBC_TUNABLES: this.isForBulk ? MALLOC_TUNING : undefined,
         ...process.env,
         ...(scratch && { CLINDEX_SCRATCH: scratch, TMPDIR: scratch, TMP: scratch }),
         // Reading certificates doubles the time that Node takes to start, and a worker makes no connections.

@@ -60,8 +60,9 @@ export class Engine {
     const { build } = basis;
     const units = this.ownUnits();
     this.cache = this.openCache(units);
-    const workers = (length: number): Worker[] => Array.from({ length }, () => this.newWorker());
-    const indexers = workers(Math.max(1, Math.min(jobs, Math.floor(memoryMB / MB_PER_JOB))));
+    const workers = (length: number, isForBulk = false): Worker[] =>
+      Array.from({ length }, () => this.newWorker(isForBulk));
+    const indexers = workers(Math.max(1, Math.min(jobs, Math.floor(memoryMB / MB_PER_JOB))), true);
     this.sharing = settings.shareHeaders ? new Sharing(this.cache) : undefined;
     this.contexts = new Contexts(this.cache, build, units);
     this.indexer = new Indexer({
@@ -110,12 +111,12 @@ export class Engine {
     return this.basis.isStandalone;
   }
 
-  newWorker(): Worker {
+  newWorker(isForBulk = false): Worker {
     const { root, settings } = this.options;
     const { libclang, salt } = this.basis;
     const setup = { root, salt, memoryMB: settings.memoryMB, libraryUses: settings.systemReferences };
     if (!(libclang instanceof UserError))
-      return new Worker({ ...setup, libclang }, settings.parseTimeoutSeconds);
+      return new Worker({ ...setup, libclang }, settings.parseTimeoutSeconds, isForBulk);
     const worker = new Worker({ ...setup, libclang: NO_LIBCLANG }, 0);
     worker.run = () => Promise.reject(libclang);
     return worker;

@@ -173,6 +173,9 @@ export class LiveUnits extends EventEmitter<Events> {
         if (own) unit.draftGain.drafted(Date.now() - start);
         if (!own || !unit.facts || this.units.get(path) !== unit) return undefined;
         this.put(`draft ${path}`, path, [own.variant], [own]);
+        // Who asks about a name has stopped typing.
+        if (unit.isOutdated && own.variant.contentHash === documents.hashOf(path))
+          this.schedule(path, unit, 0);
         return unit.isOutdated && !unit.isStale ? { ...unit.facts, own: own.variant } : undefined;
       })
       // The whole parse will meet the same trouble, and report it.
