@@ -22,6 +22,7 @@ export const CHUNK_PREFIX = "chunk-";
 const NATIVE = ["koffi", "libsql"];
 const DEFINE_REQUIRE =
   'import { createRequire as makeRequire } from "node:module"; const require = makeRequire(import.meta.url);';
+const DEFINE_URL = 'const bundleUrl = require("node:url").pathToFileURL(__filename).href;';
 
 /** Two small launchers, and the three programs that they run. */
 export async function bundleServer(): Promise<Bundle> {
@@ -38,7 +39,8 @@ export async function bundleServer(): Promise<Bundle> {
       // A script that is compiled from a cache cannot import.
       supported: { "dynamic-import": false },
       define: { "import.meta.url": "bundleUrl" },
-      banner: { js: '"use strict"; const bundleUrl = require("node:url").pathToFileURL(__filename).href;' },
+      banner: { js: `(function (require, __filename, __dirname) { "use strict"; ${DEFINE_URL}` },
+      footer: { js: "})" },
     }),
     bundle({
       entryPoints: { clindex: "server/src/main.ts", worker: "server/src/launch/worker.ts" },
@@ -50,7 +52,7 @@ export async function bundleServer(): Promise<Bundle> {
   ]);
   return {
     outputs: [
-      ...programs.outputs,
+      ...programs.outputs.map(inAscii),
       ...launchers.outputs.map((output) => (output.name === "clindex.js" ? asProgram(output) : output)),
     ],
     inputs: [...programs.inputs, ...launchers.inputs],
@@ -96,6 +98,12 @@ async function bundle(options: BuildOptions): Promise<Bundle> {
   const isChunk = ({ name }: Output): number => Number(name.startsWith(CHUNK_PREFIX));
   const outputs = outputFiles.map(({ path, text }) => ({ name: basename(path), text }));
   return { outputs: outputs.sort((a, b) => isChunk(b) - isChunk(a)), inputs: Object.keys(metafile.inputs) };
+}
+
+/** esbuild escapes strings and names, but not regular expressions and comments. */
+function inAscii({ name, text }: Output): Output {
+  const escape = (unit: string): string => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`;
+  return { name, text: text.replace(/[\u0080-\uffff]/g, escape) };
 }
 
 function asProgram({ name, text }: Output): Output {

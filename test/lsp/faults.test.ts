@@ -216,6 +216,18 @@ describe("the index", () => {
     },
   );
 
+  test("has no log left for the next start to read, once a command or a server has built it", async () => {
+    const [byCommand, byServer] = [new Fixture(GOOD), new Fixture(GOOD)];
+    const logSize = (fixture: Fixture) =>
+      statSync(`${indexFile(fixture)}-wal`, { throwIfNoEntry: false })?.size ?? 0;
+    await cli(byCommand, "index");
+    expect(logSize(byCommand)).toBe(0);
+    const client = await startServer(byServer);
+    await client.indexed();
+    await vi.waitFor(() => expect(childrenOf(client.pid)).toEqual([]), { timeout: 30_000 });
+    expect(logSize(byServer)).toBe(0);
+  });
+
   test("of a newer release is left as it is", async () => {
     const fixture = new Fixture(GOOD);
     await cli(fixture, "index");

@@ -29,7 +29,11 @@ export const Trait = {
 const DECLARATIONS_READ = 2;
 
 /** What was read from headers, which holds for as long as they are part of the asker's unit. It spares each edit most of the work. */
-const remembered = new LRUCache<EntityId, { traits: number; rows: FactsRow[] }>({ max: 50_000 });
+const remembered = new LRUCache<EntityId, { traits: number; rows: FactsRow[] }>({
+  // `max` would allocate all the room while the server starts.
+  maxSize: 50_000,
+  sizeCalculation: () => 1,
+});
 
 /** Gives the traits that an entity has wherever `path` names it. */
 export function traitReader(index: Index, path: string): (id: EntityId, kind: EntityKind) => number {

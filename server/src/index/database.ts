@@ -28,8 +28,9 @@ const SCHEMA = `
   PRAGMA user_version = ${FORMAT_VERSION};
 `;
 
+const WAIT_FOR_LOCKS = "PRAGMA busy_timeout = 60000";
 const SETTINGS = `
-  PRAGMA busy_timeout = 60000; PRAGMA synchronous = NORMAL; PRAGMA temp_store = MEMORY;
+  ${WAIT_FOR_LOCKS}; PRAGMA synchronous = NORMAL; PRAGMA temp_store = MEMORY;
   PRAGMA wal_autocheckpoint = 24000; PRAGMA journal_size_limit = 4000000;
 `;
 const WRITERS_CACHE_KB = 48_000;
@@ -134,6 +135,17 @@ export class Database {
   /** For a process that stores units: their postings touch pages all over the table, which should stay in memory until the commit. */
   expectManyWrites(): void {
     this.execute(`PRAGMA cache_size = -${WRITERS_CACHE_KB}`);
+  }
+
+  /** Moves the log into the file, unless others keep it busy. The next program to open the index would read all of it first. */
+  emptyLog(): void {
+    if (this.isDetached || this.isCut) return;
+    try {
+      this.execute("PRAGMA busy_timeout = 200");
+      this.rows("PRAGMA wal_checkpoint(TRUNCATE)");
+    } finally {
+      this.execute(WAIT_FOR_LOCKS);
+    }
   }
 
   /** `action` sees one state of the index, whatever other processes write meanwhile. */

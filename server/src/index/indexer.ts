@@ -52,6 +52,7 @@ export class Indexer extends EventEmitter<Events> {
   private readonly obsolete = new Map<string, string[]>();
   private readonly mustRetry = new Set<string>();
   private readonly idle: Worker[];
+  private leaving: Worker | undefined;
   private done = 0;
   private isStopped = false;
 
@@ -125,6 +126,7 @@ export class Indexer extends EventEmitter<Events> {
     this.emit("progress", this.progress);
     await Promise.all(this.options.workers.map((worker) => worker.close()));
     this.guarded(() => this.options.sharing?.clear());
+    if (this.parsed.size > 0) this.guarded(() => this.options.cache.store.database.emptyLog());
   }
 
   private readersOf(paths: string[]): string[] {
@@ -156,12 +158,24 @@ export class Indexer extends EventEmitter<Events> {
       void this.work(this.idle.pop()!, unit, isUrgent);
     }
     if (this.isIdle) {
-      for (const worker of this.idle) void worker.stop();
       this.guarded(() => this.options.sharing?.clear());
       if (this.done > 0) this.guarded(() => dropOrphans(this.options.cache.store));
       this.guarded(() => saveStamps(this.options.cache.store, this.options.disk.takeNewStamps()));
+      void this.dismissWorkers();
     }
     this.emit("progress", this.progress);
+  }
+
+  /** The last one empties the log, which would keep questions waiting if it were done here. */
+  private async dismissWorkers(): Promise<void> {
+    const [last, ...others] = this.idle.filter((worker) => worker.isRunning && worker !== this.leaving);
+    for (const worker of others) void worker.stop();
+    if (!last) return;
+    this.leaving = last;
+    // The log is as good as the file, so a failure loses nothing.
+    await last.run("emptyLog", this.options.cache.file).catch(() => {});
+    this.leaving = undefined;
+    if (this.idle.includes(last)) await last.stop();
   }
 
   /** While a group's header is being built, other work comes first. */

@@ -23,10 +23,8 @@ export function launch(bundle: "server" | "cli" | "parser"): void {
     [size, mtimeMs, ctimeMs].join(),
   );
   const cachedData = cache.read();
-  const script = new Script(`(function (require, __filename, __dirname) {${readFileSync(file, "utf8")}\n})`, {
-    filename: file,
-    cachedData,
-  });
+  // The build has made it one function in ASCII, so that the text is neither decoded nor copied.
+  const script = new Script(readFileSync(file, "latin1"), { filename: file, cachedData });
   let known = script.cachedDataRejected ? 0 : (cachedData?.length ?? 0);
   const save = (): void => {
     const compiled = script.createCachedData();

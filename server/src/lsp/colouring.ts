@@ -1,8 +1,8 @@
-import * as lsp from "vscode-languageserver";
 import { digest } from "../model/hash.js";
 import type { Range } from "../model/position.js";
 import type { Project } from "../workspace/project.js";
 import type { Structure } from "../workspace/structure.js";
+import * as lsp from "./protocol.js";
 import { pathIn, respond } from "./requests.js";
 import type { Session } from "./session.js";
 import { encodeTokens, LEGEND } from "./token-encoding.js";

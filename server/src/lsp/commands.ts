@@ -1,10 +1,10 @@
-import { ErrorCodes, LSPErrorCodes, ResponseError, type Connection } from "vscode-languageserver";
 import { isFile } from "../build/files.js";
 import type { Unit } from "../index/units.js";
 import { UserError } from "../model/problem.js";
 import { labelConfigurations } from "../workspace/configurations.js";
 import type { Project } from "../workspace/project.js";
 import { rebuildIndex } from "../workspace/rebuild.js";
+import { ErrorCodes, LSPErrorCodes, ResponseError, type Connection } from "./protocol.js";
 import type { Session } from "./session.js";
 import { COMMAND, type Configuration } from "./status-protocol.js";
 

@@ -1,7 +1,7 @@
-import * as lsp from "vscode-languageserver";
 import type { Completion, CompletionKind, SnippetPiece, SymbolHint } from "../model/completion.js";
 import type { Word } from "../source/completion-site.js";
 import type { OpenFile } from "./open-file.js";
+import * as lsp from "./protocol.js";
 
 /** What an item carries until it is resolved. */
 export interface ItemData {

@@ -1,4 +1,3 @@
-import * as lsp from "vscode-languageserver";
 import { directiveCompletions } from "../completion/directives.js";
 import { labelCompletions } from "../completion/labels.js";
 import { rank } from "../completion/ranking.js";
@@ -10,6 +9,7 @@ import { ask } from "../workspace/asking.js";
 import { askUnit } from "../workspace/unit-questions.js";
 import { itemConverter, type ItemData } from "./completion-items.js";
 import { formatAmong, OpenFile, toDocumentation } from "./open-file.js";
+import * as lsp from "./protocol.js";
 import { subjectOf } from "./requests.js";
 import type { Session } from "./session.js";
 

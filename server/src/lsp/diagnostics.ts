@@ -1,8 +1,8 @@
 import { basename } from "node:path";
-import * as lsp from "vscode-languageserver";
 import type { Diagnostic } from "../model/diagnostic.js";
 import type { Location } from "../model/position.js";
 import type { EditorDocuments } from "./documents.js";
+import * as lsp from "./protocol.js";
 
 type Client = lsp.PublishDiagnosticsClientCapabilities | undefined;
 

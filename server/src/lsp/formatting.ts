@@ -1,8 +1,8 @@
-import * as lsp from "vscode-languageserver";
 import { isControlledBy } from "../build/files.js";
 import { UserError } from "../model/problem.js";
 import { findFormatter, format, type FormatRequest } from "../workspace/formatter.js";
 import { OpenFile } from "./open-file.js";
+import * as lsp from "./protocol.js";
 import type { Session } from "./session.js";
 
 const MAX_INDENT = 64;

@@ -1,10 +1,10 @@
-import * as lsp from "vscode-languageserver";
 import type { Call } from "../features/calls.js";
 import type { CodeSymbol } from "../features/symbols.js";
 import type { Subject } from "../features/targets.js";
 import { qualifiedName } from "../model/entity.js";
 import type { Answer, Patience } from "../workspace/asking.js";
 import type { Structure } from "../workspace/structure.js";
+import * as lsp from "./protocol.js";
 import { respondAt } from "./responses.js";
 import type { Session } from "./session.js";
 import { symbolKindOf, tagsOf } from "./symbols.js";

@@ -1,7 +1,7 @@
-import * as lsp from "vscode-languageserver";
 import type { InlayHint } from "../model/inlay-hint.js";
 import { askUnit } from "../workspace/unit-questions.js";
 import { OpenFile } from "./open-file.js";
+import * as lsp from "./protocol.js";
 import type { Session } from "./session.js";
 
 const LOOKS: Record<InlayHint["kind"], (text: string) => Omit<lsp.InlayHint, "position">> = {

@@ -1,5 +1,5 @@
-import { MessageType, ShowMessageNotification, type Connection } from "vscode-languageserver";
 import type { Problem } from "../model/problem.js";
+import { MessageType, ShowMessageNotification, type Connection } from "./protocol.js";
 
 const TYPES = { error: MessageType.Error, warning: MessageType.Warning, info: MessageType.Info } as const;
 /** A broken build can have a problem for every file. */

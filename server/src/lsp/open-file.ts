@@ -1,9 +1,9 @@
-import * as lsp from "vscode-languageserver";
 import type { TextDocument } from "vscode-languageserver-textdocument";
 import type { HoverFormat } from "../hover/render.js";
 import type { Position, Range } from "../model/position.js";
 import type { Patience } from "../workspace/asking.js";
 import type { Project } from "../workspace/project.js";
+import * as lsp from "./protocol.js";
 import { pathIn, respond } from "./requests.js";
 import type { Session } from "./session.js";
 

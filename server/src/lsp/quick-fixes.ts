@@ -1,9 +1,9 @@
-import * as lsp from "vscode-languageserver";
 import { uniqueBy } from "../model/collections.js";
 import { comparePositions, type Range } from "../model/position.js";
 import { askUnit } from "../workspace/unit-questions.js";
 import { toDiagnostic } from "./diagnostics.js";
 import { OpenFile } from "./open-file.js";
+import * as lsp from "./protocol.js";
 import type { Session } from "./session.js";
 
 const { QuickFix } = lsp.CodeActionKind;

@@ -1,7 +1,7 @@
-import * as lsp from "vscode-languageserver";
 import { folds } from "../features/folding.js";
 import { selections } from "../features/selection.js";
 import { MAX_SOURCE_BYTES } from "../model/limits.js";
+import * as lsp from "./protocol.js";
 import { pathIn } from "./requests.js";
 import type { Session } from "./session.js";
 

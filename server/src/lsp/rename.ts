@@ -1,4 +1,3 @@
-import * as lsp from "vscode-languageserver";
 import type { RenameEdit } from "../features/rename.js";
 import { groupBy, sortedBy } from "../model/collections.js";
 import { listOf } from "../model/listing.js";
@@ -7,6 +6,7 @@ import { UserError } from "../model/problem.js";
 import { placeIn, Refusal } from "../rename/refusal.js";
 import type { Doubt } from "../rename/verdicts.js";
 import type { Patience } from "../workspace/asking.js";
+import * as lsp from "./protocol.js";
 import { respond, subjectOf, type Request } from "./requests.js";
 import type { Session } from "./session.js";
 

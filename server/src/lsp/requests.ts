@@ -1,7 +1,7 @@
-import * as lsp from "vscode-languageserver";
 import type { FilePosition } from "../model/position.js";
 import { UserError } from "../model/problem.js";
 import type { Answer, Patience } from "../workspace/asking.js";
+import * as lsp from "./protocol.js";
 import type { Session } from "./session.js";
 
 /** How long a request waits for the index before it is answered with what there is. */

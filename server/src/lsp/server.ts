@@ -1,9 +1,9 @@
-import * as lsp from "vscode-languageserver/node";
 import { version } from "../model/version.js";
 import { COMMANDS, serveCommands } from "./commands.js";
 import { serveEditing } from "./editing.js";
 import { wellFramed } from "./framing.js";
 import { serveNavigation } from "./navigation.js";
+import * as lsp from "./protocol.js";
 import { serveRename } from "./rename.js";
 import { Session } from "./session.js";
 import { serveStatus } from "./status.js";

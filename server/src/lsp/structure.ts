@@ -1,7 +1,7 @@
-import * as lsp from "vscode-languageserver";
 import { Structure } from "../workspace/structure.js";
 import { serveColouring } from "./colouring.js";
 import { serveHierarchies } from "./hierarchies.js";
+import * as lsp from "./protocol.js";
 import { serveRanges } from "./ranges.js";
 import { pathIn } from "./requests.js";
 import { respondAt, respondIn } from "./responses.js";

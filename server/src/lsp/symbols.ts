@@ -1,7 +1,7 @@
-import * as lsp from "vscode-languageserver";
 import type { OutlineItem } from "../features/outline.js";
 import type { CodeSymbol } from "../features/symbols.js";
 import type { Structure } from "../workspace/structure.js";
+import * as lsp from "./protocol.js";
 import { pathIn, respond } from "./requests.js";
 import { respondIn } from "./responses.js";
 import type { Session } from "./session.js";

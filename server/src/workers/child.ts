@@ -19,14 +19,19 @@ function storeIn(file: string): Store {
   if (store?.database.file === file && !store.database.isDetached) return store;
   store?.database.close();
   store = undefined;
-  store = new Store(setup.root, file);
-  store.database.expectManyWrites();
-  return store;
+  return (store = new Store(setup.root, file));
+}
+
+function storeToFill(file: string): Store {
+  const opened = storeIn(file);
+  opened.database.expectManyWrites();
+  return opened;
 }
 
 const jobs: Jobs = {
-  index: (job) => indexUnit(parser, storeIn(job.indexFile), job),
-  share: (job) => share(parser, storeIn(job.indexFile), job),
+  index: (job) => indexUnit(parser, storeToFill(job.indexFile), job),
+  share: (job) => share(parser, storeToFill(job.indexFile), job),
+  emptyLog: (indexFile) => storeIn(indexFile).database.emptyLog(),
   live: (job) => live.update(job, storeIn(job.indexFile)),
   draft: (job) => live.draft(job),
   lean: (job) => live.addLeanUnit(job),

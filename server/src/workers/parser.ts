@@ -68,7 +68,6 @@ export class Parser {
       isCpp: isCxx(command.language),
       isCpp20: /\+\+2/.test(command.arguments.findLast(isStandard) ?? ""),
       libraryUses: this.setup.libraryUses,
-
       diskHashes,
     };
     for (;;) {

@@ -97,6 +97,7 @@ export interface Jobs {
   index(job: IndexJob): IndexResult;
   /** Undefined if there is nothing to share, or it does not compile. */
   share(job: ShareJob): { hasProjectHeaders: boolean } | undefined;
+  emptyLog(indexFile: string): void;
   live(job: LiveJob): LiveResult;
   /** The facts of an edited file that bear on one position. Undefined if only a whole parse can tell them. */
   draft(job: DraftJob): VariantFacts | undefined;
