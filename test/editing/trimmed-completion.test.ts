@@ -37,6 +37,8 @@ test.each([
   ["inner", "void f() { OPEN int inner; step(); step(); |inn| } }"],
   ["labelled", "void f() { again: int labelled; step(); step(); |label| }"],
   ["local", "void f() { int local; if (1) step(); |else loc| step(); }"],
+  ["member", "struct A { int member; }; A make(); void f() { step(); make()|.|; step(); }"],
+  ["member", "struct A { int member; }; A make(); void f() { make(); |make().| }"],
   ["later", "struct A { void f() { step(); step(); |lat| } int later; };"],
   ["größe", 'struct A { int größe; }; const char *s = "語"; void f(A a) { (void)"é"; step(); step(); |a.| }'],
 ])("%s is offered after an edit of %s", async (name, code) => {

@@ -27,13 +27,14 @@ export function statementsBefore(files: UnitFiles, file: UnitFile, body: Stretch
       start > (at > 0 ? stretches[at - 1]!.end - 1 : stretchOf(node!).start) &&
       end <= (stretches[at + 1]?.start ?? Infinity) &&
       !/^\s*#/m.test(bytes.slice(start, end));
+    // What is being typed may go on with the last one, as `else` does.
+    const isOver = ({ end }: Stretch, at: number): boolean =>
+      (stretches[at + 1]?.start ?? Infinity) < limit ||
+      (children[at]!.isExpression && /^\s*;/.test(bytes.slice(end, limit)));
     if (kind === CursorKind.CompoundStmt) {
       const before = stretches.filter(
         (stretch, at) =>
-          // What is being typed may go on with the last one, as `else` does.
-          (stretches[at + 1]?.start ?? Infinity) < limit &&
-          !REACHES_ON.includes(children[at]!.kind) &&
-          isWhole(stretch, at),
+          isOver(stretch, at) && !REACHES_ON.includes(children[at]!.kind) && isWhole(stretch, at),
       );
       found.push(...before);
     }

@@ -1,4 +1,4 @@
-import { CursorKind, TypeKind } from "./kinds.js";
+import { CursorKind, isExpressionKind, TypeKind } from "./kinds.js";
 import {
   clang,
   pointerAt,
@@ -96,6 +96,10 @@ export class Cursor {
 
   get isDeclaration(): boolean {
     return this.kind < 40 || (this.kind >= 600 && this.kind < 700);
+  }
+
+  get isExpression(): boolean {
+    return isExpressionKind(this.kind);
   }
 
   get isAttribute(): boolean {

@@ -1,5 +1,5 @@
 import { Cursor } from "./cursor.js";
-import { CursorKind } from "./kinds.js";
+import { isExpressionKind } from "./kinds.js";
 import { clang, pointerAt, readString, declareCallback, type Pointer } from "./native.js";
 import type { PairMap } from "../model/pair-map.js";
 import type { Parse, SourceLocation } from "./parse.js";
@@ -69,8 +69,7 @@ export class IndexEvent {
   }
 
   get isExpression(): boolean {
-    const kind = this.info[RefInfo.cursor]!;
-    return kind >= CursorKind.UnexposedExpr && kind < CursorKind.FirstStatement;
+    return isExpressionKind(this.info[RefInfo.cursor]!);
   }
 
   /** The declaration or expression at `location`. */

@@ -71,3 +71,7 @@ export const TypeKind = {
   FunctionNoProto: 110,
   FunctionProto: 111,
 } as const;
+
+export function isExpressionKind(kind: number): boolean {
+  return kind >= CursorKind.UnexposedExpr && kind < CursorKind.FirstStatement;
+}

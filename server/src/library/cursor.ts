@@ -4,7 +4,6 @@ import { isSameNode, kindName } from "../clang/inspection.js";
 import { CursorKind } from "../clang/kinds.js";
 import { bestComment, describeDeclaration, type TreeComment } from "../tree/comments.js";
 import { formatPoint } from "../tree/format.js";
-import { isExpression } from "../tree/kinds.js";
 import { pointOf, rangeOf, textOf } from "../tree/points.js";
 import type { Tree } from "../tree/tree.js";
 import type { Comment, Position, Range, Token } from "./data.js";
@@ -153,7 +152,7 @@ export class Cursor {
   get value(): bigint | number | null {
     const node = this.#node;
     if (node.kind === CursorKind.EnumConstant) return node.enumValue;
-    return (node.kind === CursorKind.Variable || isExpression(node) ? node.evaluate() : undefined) ?? null;
+    return (node.kind === CursorKind.Variable || node.isExpression ? node.evaluate() : undefined) ?? null;
   }
 
   /** The comment on this declaration, on its first declaration or on its definition. */

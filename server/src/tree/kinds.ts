@@ -14,10 +14,6 @@ export function declaresName(cursor: Cursor): boolean {
   return cursor.isDeclaration || cursor.kind === CursorKind.LabelStmt;
 }
 
-export function isExpression({ kind }: Cursor): boolean {
-  return kind >= CursorKind.UnexposedExpr && kind < CursorKind.FirstStatement;
-}
-
 /** A node that is there to name a declaration. A call and a base class have such a node below them. */
 export function isName({ kind }: Cursor): boolean {
   if (kind >= NodeKind.FirstReference && kind <= NodeKind.LastReference)
