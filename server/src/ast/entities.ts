@@ -63,6 +63,12 @@ const KINDS: Partial<Record<number, EntityKind>> = {
   [CursorKind.LabelStmt]: "label",
 };
 
+const MEMBER_TEMPLATES: number[] = [
+  CursorKind.FunctionTemplate,
+  CursorKind.ClassTemplate,
+  CursorKind.TypeAlias,
+];
+
 /** A USR starts with a file's base name if the entity has no linkage, and an offset if it is local. */
 const USR_PREFIX = /^c:(?!objc\()([^@]+)(@\d+)?(?=@|$)/;
 
@@ -98,6 +104,9 @@ export class AstEntities {
     const known = event.lookUpEntity(this.byAddress);
     if (known) return known;
     const cursor = event.entity;
+    // The indexer gives the member templates of an instantiated class as they are.
+    if (this.isCpp && cursor && MEMBER_TEMPLATES.includes(cursor.kind) && event.usr.includes(">#"))
+      return this.of(cursor);
     const entity =
       cursor && this.identify(cursor, event.name, event.usr, event.isFirstDeclaration ? event.location : 0);
     cursor?.enter(this.byAddress, entity ?? null);
@@ -191,7 +200,8 @@ export class AstEntities {
 
   /** The same in C, where a struct inside another is at file scope, as in C++, and whatever an enum's first value is. */
   private memberKey(member: Cursor, usr: string): string {
-    const key = usr.includes("@Ea@") ? usr.replace(/@Ea@[^@]+/, "@Ea") : usr;
+    // An unnamed enum is called after its first value, which must not get the enum's own key.
+    const key = usr.includes("@Ea@") ? usr.replace(/@Ea@[^@]+/, "@Ea@") : usr;
     if (this.isCpp) return key;
     // The members of one record are met in a row, and their USRs differ only at the end.
     const owner = key.slice(0, key.lastIndexOf("@"));

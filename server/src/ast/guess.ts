@@ -1,5 +1,6 @@
 import type { Declaration, EntityId, EntityKind } from "../model/entity.js";
 import { nameId, Role } from "../model/facts.js";
+import { accessBefore } from "../source/access.js";
 import { TAG_KEYWORDS } from "../source/keywords.js";
 import type { Declared, Local, Scopes } from "../source/scopes.js";
 import { localId } from "./entities.js";
@@ -26,7 +27,7 @@ export function guessName(builder: FactsBuilder, scopes: Scopes, token: number, 
   const { source } = file;
   const word = source.word(token);
   const before = source.wordBefore(token);
-  const isQualified = before === "." || before === "->" || before === "::";
+  const isQualified = accessBefore(source, token) !== undefined;
   const declared = isQualified ? undefined : scopes.declaredAt(token);
   const use = { container: scopes.container, roles: context | Role.Unconfirmed };
   const name = nameAt(file, token);

@@ -7,7 +7,7 @@ import type { AstEntity } from "./entities.js";
 import { nameAt, type FactsBuilder, type Name } from "./facts-builder.js";
 import { isAssigned } from "./spelling.js";
 import type { Survey } from "./survey.js";
-import { patternOf } from "./templates.js";
+import { isCompilerMade, patternOf } from "./templates.js";
 import { UseRecorder } from "./uses.js";
 
 const REWRITTEN: Partial<Record<string, string>> = {
@@ -47,7 +47,12 @@ export function probeName(
   const targets = targetsOf(survey, node).filter(
     (target) => target.name === word && !mayDepend(survey, nameAt(file, token), node, target),
   );
-  for (const { id, kind } of declares ? [] : targets) {
+  for (const target of declares ? [] : targets) {
+    const { id, kind, cursor } = target;
+    // A macro may write the head of a template, where no token leads to its parameters.
+    const isUndeclared = kind === "template-parameter" && !builder.declarationOf(id);
+    if (isUndeclared && isInMacro(cursor.location) && survey.files.placeOf(cursor.location)?.file === file)
+      new UseRecorder(survey, builder).declare(target, cursor);
     let roles = targets.length > 1 ? Role.Candidate : 0;
     if (isFunction(kind) && source.wordAfter(token) === "(") roles |= Role.Call;
     else if (isValue(kind)) roles |= isAssigned(source, token) ? Role.Write : Role.Read;
@@ -90,9 +95,23 @@ function mayDepend(
 }
 
 function targetsOf(survey: Survey, node: Cursor): AstEntity[] {
-  const target = node.referenced;
-  const declarations = target?.kind === CursorKind.OverloadedDeclRef ? target.overloads : [target];
-  return declarations.flatMap((declaration) => survey.entities.of(declaration) ?? []);
+  const targets = declarationsBehind(node.referenced).flatMap(throughUsing);
+  const entities = targets.flatMap((declaration) => {
+    const entity = survey.entities.of(declaration);
+    return (entity && isCompilerMade(entity) ? survey.entities.of(entity.cursor.parent) : entity) ?? [];
+  });
+  return [...new Set(entities)];
+}
+
+function declarationsBehind(target: Cursor | undefined): Cursor[] {
+  return target?.kind === CursorKind.OverloadedDeclRef ? target.overloads : target ? [target] : [];
+}
+
+/** What a using-declaration has brought in is of no known kind, and stands at the name in that declaration. */
+function throughUsing(declaration: Cursor): Cursor[] {
+  if (declaration.kind !== CursorKind.UnexposedDecl || declaration.type) return [declaration];
+  const name = declaration.parse.cursorAt(declaration.location);
+  return name?.kind === CursorKind.OverloadedDeclRef ? declarationsBehind(name.referenced) : [declaration];
 }
 
 /** Records where `auto`, `override`, `final` and `delete` lead. `declared` is what the statement has declared. */

@@ -1,5 +1,6 @@
 import { isFunction, isRecord, type EntityId } from "../model/entity.js";
 import { nameId, Role } from "../model/facts.js";
+import { accessBefore } from "../source/access.js";
 import { isKeyword } from "../source/keywords.js";
 import { TokenKind } from "../source/lexer.js";
 import { Scopes } from "../source/scopes.js";
@@ -157,8 +158,7 @@ export class RemainingNames {
     }
     // Nothing may hide a template parameter, and the tree can answer with an instantiation's argument.
     const local = scopes.lookUp(word);
-    const isParameter =
-      local?.kind === "template-parameter" && !/^(?:\.|->|::)$/.test(source.wordBefore(token));
+    const isParameter = local?.kind === "template-parameter" && !accessBefore(source, token);
     if (isParameter && scopes.declaredAt(token) !== "template-parameter") {
       builder.add(nameAt(builder.file, token), {
         entity: local.id,

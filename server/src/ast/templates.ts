@@ -18,7 +18,9 @@ export function patternOf(declaration: Cursor): Cursor {
   const parentPattern = parent && patternOf(parent);
   if (!parentPattern || parentPattern === parent) return declaration;
   const { location } = declaration;
-  const members = (parentPattern.definition ?? parentPattern).children;
+  const members = (parentPattern.definition ?? parentPattern).children.flatMap((member) =>
+    member.kind === CursorKind.TypeAliasTemplate && kind === CursorKind.TypeAlias ? member.children : member,
+  );
   return members.find((member) => member.kind === kind && member.location === location) ?? declaration;
 }
 

@@ -10,7 +10,7 @@ import { withoutRoot } from "../model/root-mark.js";
 import { readSource } from "./disk.js";
 
 /** Raise it when the same code gives other facts. Stored units are then parsed again, and serve until they are. */
-const ANALYSIS_VERSION = 4;
+const ANALYSIS_VERSION = 5;
 const MAX_SCANNED_FILES = 2000;
 
 /** A command with the key under which its parse is stored. */

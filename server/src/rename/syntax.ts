@@ -3,13 +3,14 @@ import type { Found, Index } from "../index/view.js";
 import { isRecord, qualifiedName, type Declaration, type Entity, type EntityKind } from "../model/entity.js";
 import { nameId, Role } from "../model/facts.js";
 import { encloses } from "../model/position.js";
+import { accessBefore } from "../source/access.js";
 import { isKeyword, TAG_KEYWORDS } from "../source/keywords.js";
 import { isInactive, isPlaceholder, spellingOf, type Token, type Word, type Words } from "./words.js";
 
 export function isQualified({ source, token }: Token): boolean {
   const previous = source.tokens.previous(token);
   const isPrefixed = /^(?:~|template)$/.test(source.word(previous));
-  return /^(?:\.|->|::)$/.test(isPrefixed ? source.wordBefore(previous) : source.word(previous));
+  return accessBefore(source, isPrefixed ? previous : token) !== undefined;
 }
 
 /** The `size` of `Box(int size) : size(size) {`, which no parameter can hide. */
@@ -32,7 +33,7 @@ export function couldName({ source, token }: Token, kind: EntityKind, isCpp: boo
   if (before === "goto") return false;
   if (after === "::")
     return isTag || kind === "typedef" || kind === "template-parameter" || kind.startsWith("namespace");
-  if (before === "." || before === "->")
+  if (before !== "::" && accessBefore(source, token))
     return kind === "field" || kind === "method" || (isCpp && (kind === "variable" || kind === "enumerator"));
   if (TAG_KEYWORDS.has(before)) return isTag || (isCpp && kind === "template-parameter");
   return isCpp || !isTag;

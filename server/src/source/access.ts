@@ -1,0 +1,33 @@
+import type { SourceText } from "./source-text.js";
+
+const ENDS_FUNCTION_HEAD = /^(?:noexcept|const|volatile|mutable|constexpr|&|&&)$/;
+const MAX_HEAD_TOKENS = 300;
+
+/** The `.`, `->` or `::` that says where the name at `token` is looked up. The arrow of a return type does not. */
+export function accessBefore(source: SourceText, token: number): "." | "->" | "::" | undefined {
+  const previous = source.tokens.previous(token);
+  const mark = source.word(previous);
+  if (mark === "." || mark === "::") return mark;
+  return mark === "->" && !leadsReturnType(source, previous) ? mark : undefined;
+}
+
+/** Such an arrow ends the head of a lambda, or of a function that starts with `auto`. */
+function leadsReturnType(source: SourceText, arrow: number): boolean {
+  const { tokens } = source;
+  if (source.wordBefore(arrow) !== ")") return ENDS_FUNCTION_HEAD.test(source.wordBefore(arrow));
+  let depth = 0;
+  for (let at = tokens.previous(arrow); at >= 0 && arrow - at < MAX_HEAD_TOKENS; at = tokens.previous(at)) {
+    const word = source.word(at);
+    if (word === ")" || word === "]") depth++;
+    else if (word === "(" || word === "[") {
+      if (--depth < 0) return false;
+      // Behind a value, the bracket would be a subscript.
+      const opensLambda = word === "[" && /^(?:[=(,{;:?]|return)$/.test(source.wordBefore(at));
+      if (depth === 0 && opensLambda) return true;
+    } else if (depth === 0) {
+      if (word === "auto") return true;
+      if (/^[;{}:=]$/.test(word) && source.wordBefore(at) !== "operator") return false;
+    }
+  }
+  return false;
+}
