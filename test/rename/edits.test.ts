@@ -282,3 +282,50 @@ test("renames follow pragmas and dropped assertions, and tell a template's overl
   `);
   await cases.checkMarked();
 });
+
+test("renames reach return types, member templates and calls through a using-declaration", async () => {
+  const cases = await Cases.of(String.raw`
+    //- a.cpp -std=c++17
+    namespace lib { template <class T> int «emit»(T); struct «Text» {}; }
+    template <class «Out»> auto copy(«Out» to) -> «Out» { return to; }
+    template <class «It»> struct Range { auto first() const -> «It»; };
+    template <class T> int send(T item) { using lib::«emit»; return «emit»(item); }
+    template <class T> struct Box {
+      template <class U> using «Other» = Box<U>;
+      template <class U> struct «Inner» {};
+      template <class U> U «as»() { return U(); }
+    };
+    Box<int>::«Other»<long> other; Box<int>::«Inner»<long> inner; int n = Box<int>().«as»<int>() + send(1);
+    template <class T> T keep(T item) { lib::«Text» text = lib::«Text»(); return item; }
+    namespace { enum { «FIRST», SECOND = «FIRST» + 1 }; }
+  `);
+  await cases.checkMarked();
+});
+
+test("a member that one macro declares in several structs is renamed in all of them", async () => {
+  const cases = await Cases.of(String.raw`
+    //- a.c
+    #define HANDLE_FIELDS void *«data»; int flags;
+    struct timer { HANDLE_FIELDS };
+    struct pipe { HANDLE_FIELDS };
+    struct request { void *data; };
+    void share(struct timer *t, struct pipe *p, struct request *r) { t->«data» = p->«data» = r->data; }
+  `);
+  await cases.checkMarked();
+});
+
+test("classes of one name in different programs follow the method that both override", async () => {
+  const cases = await Cases.of(String.raw`
+    //- base.h
+    struct Base { virtual void «run»(); };
+    //- a.cpp
+    #include "base.h"
+    struct Job : Base { void «run»() override {} };
+    int main() { Job().«run»(); }
+    //- b.cpp
+    #include "base.h"
+    struct Job : Base { int extra; void «run»() override {} };
+    int main() { Job().«run»(); }
+  `);
+  await cases.checkMarked();
+});

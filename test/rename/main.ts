@@ -18,6 +18,7 @@ interface Options {
   project: string[];
   count: number;
   seed: string;
+  sure: boolean;
 }
 
 const CAPABILITIES: lsp.ClientCapabilities = {
@@ -25,6 +26,10 @@ const CAPABILITIES: lsp.ClientCapabilities = {
   workspace: { workspaceEdit: { documentChanges: true, changeAnnotationSupport: {} } },
   textDocument: { rename: { prepareSupport: true, honorsChangeAnnotations: true } },
 };
+
+/** Files outside the build cannot fail its compilation. */
+const UNBUILT =
+  /^"\w+" was left as it is in files that the build does not compile: \S+(?:, \S+)*(?: and \d+ more\.)?$/;
 
 const options = new Command("npm run test:rename --")
   .description("Renames randomly chosen symbols in a copy of a real project, and compiles the copy.")
@@ -34,6 +39,7 @@ const options = new Command("npm run test:rename --")
   ])
   .option("-n, --count <number>", "symbols to rename in each project", parseCount, 30)
   .option("-s, --seed <text>", "decides which symbols", "1")
+  .option("--sure", "pass over a rename that comes with a warning or an edit to confirm", false)
   .addHelpText("after", "\nCLINDEX_PROJECTS_DIR is where projects and their copies are kept.")
   .parse()
   .opts<Options>();
@@ -55,7 +61,7 @@ await runScript(async () => {
 });
 
 /** All are asked of the untouched copy and get different names, so one compilation checks them all. */
-async function renameSymbols(copy: Copy, { count, seed }: Options) {
+async function renameSymbols(copy: Copy, { count, seed, sure }: Options) {
   const cache = join(copy.workDir, "index");
   rmSync(cache, { recursive: true, force: true });
   const client = await LspClient.start({
@@ -73,6 +79,7 @@ async function renameSymbols(copy: Copy, { count, seed }: Options) {
       if (names.size === count) break;
       if ([...names.values()].includes(symbol.name)) continue;
       const newName = `${symbol.name}_renamed${names.size}`;
+      const warnings = client.messages.all.length;
       const outcome = await askToRename(client, symbol, newName);
       const title = `  ${symbol.kind} ${symbol.name} (${relative(copy.root, symbol.path)}:${symbol.position.line + 1})`;
       if (typeof outcome === "string") {
@@ -82,6 +89,11 @@ async function renameSymbols(copy: Copy, { count, seed }: Options) {
       }
       const all = outcome.flatMap((file) => file.edits.map((edit) => ({ uri: file.textDocument.uri, edit })));
       const certain = all.filter(({ edit }) => !("annotationId" in edit));
+      const said = client.messages.all.slice(warnings).filter(({ message }) => !UNBUILT.test(message));
+      if (sure && (certain.length < all.length || said.length > 0)) {
+        console.log(`${title} is passed over, with ${all.length - certain.length} edits to confirm`);
+        continue;
+      }
       for (const { uri, edit } of certain) append(edits, fileURLToPath(uri), edit as lsp.TextEdit);
       names.set(newName, symbol.name);
       console.log(

@@ -312,3 +312,16 @@ test("a rename is refused while a unit that may use the name is pending, and onc
   );
   expect((await rename(2)).edits).toHaveLength(1);
 });
+
+test("an entry of a list is refused if another expansion of the list pastes it", async () => {
+  const cases = await Cases.of(String.raw`
+    //- a.c
+    #define HANDLES(X) X(TIMER, timer) X(PIPE, pipe)
+    typedef struct { int fd; } io_timer_t, io_pipe_t;
+    #define MEMBER(upper, name) int name;
+    struct counts { HANDLES(MEMBER) };
+    #define SIZE(upper, name) + sizeof(io_##name##_t)
+    int total(struct counts *c) { return c->timer HANDLES(SIZE); }
+  `);
+  await check(cases, [["c->^timer", "x", 'into the name "io_timer_t"']]);
+});

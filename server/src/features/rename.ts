@@ -83,6 +83,8 @@ export function rename(
     notes: [
       family.overloadedAt &&
         `Other overloads of "${oldName}" are renamed too, since the name at ${survey.place(family.overloadedAt)} may stand for any of them.`,
+      family.declaredAt &&
+        `Every "${oldName}" that the macro at ${survey.place(family.declaredAt)} declares is renamed.`,
       conventionNote(survey),
       assemblyNote(survey, edited),
       pastingNote,
@@ -99,13 +101,7 @@ function wordAt(index: Index, text: Words, at: FilePosition): Word | undefined {
 
 /** The tokens of a macro's parameter or own variable. They are a matter of the one `#define`, whose text tells all. */
 function withinMacro(text: Words, start: Word): Word[] | undefined {
-  return isMacroParameter(start)
-    ? namedInMacro(text, start, spellingOf(start))
-    : macroVariableAt(text, start);
-}
-
-function namedInMacro(text: Words, { path, macro }: Word, name: string): Word[] {
-  return text.in(path, name).filter((word) => word.macro?.token === macro!.token);
+  return isMacroParameter(start) ? text.inMacro(start, spellingOf(start)) : macroVariableAt(text, start);
 }
 
 function renameWithinMacro(
@@ -124,9 +120,9 @@ function renameWithinMacro(
   checkSpelling(name);
   checkAvailable(name, new Set([!isParameter && index.viewpoint.isCpp(path)]), true);
   if (name === oldName) return { oldName, edits: [], homes: [], isShared: false, notes: [] };
-  const taken = namedInMacro(text, first, name).find(
-    (word) => isParameter || isMacroParameter(word) || !isQualified(word),
-  );
+  const taken = text
+    .inMacro(first, name)
+    .find((word) => isParameter || isMacroParameter(word) || !isQualified(word));
   if (taken)
     throw new Refusal(
       `"${name}" clashes with a name that the macro already has, at ${placeIn(surroundings.root, taken)}.`,

@@ -17,6 +17,8 @@ export class Family {
   readonly undecided: Found<Declaration> | undefined;
   /** A call in a template, for whose sake other overloads have been taken in. */
   overloadedAt: Word | undefined;
+  /** A name in a macro's body that declares several of ours. */
+  declaredAt: Word | undefined;
   private readonly index: Index;
   private readonly fileTestOf = memoize((id: EntityId) => this.fileTest(id));
 
@@ -130,10 +132,23 @@ export class Family {
         const [a, b] = [own, other].map(({ entity }) => this.index.describe(entity));
         return isFunction(a?.kind) && a?.kind === b?.kind && a?.parent === b?.parent;
       });
+    // A macro declares the same member in each type that expands it.
+    const isDeclaredAlike = (other: Meaning): boolean =>
+      [other, ...ours].every(({ roles, kind }) => roles & Role.Declaration && kind === other.kind) &&
+      this.index.describe(other.entity)?.local === undefined;
     const hasMacro = all.some(({ kind }) => kind === "macro");
     for (const other of all) {
-      if (this.kinds.has(other.entity) || word.macro) continue;
-      if (hasMacro || other.roles & Role.Declaration || isAlternative(other) || isSpecialisation(other))
+      if (this.kinds.has(other.entity)) continue;
+      if (word.macro) {
+        if (!isDeclaredAlike(other)) continue;
+        this.add(other.entity, other.kind);
+        this.declaredAt ??= word;
+      } else if (
+        hasMacro ||
+        other.roles & Role.Declaration ||
+        isAlternative(other) ||
+        isSpecialisation(other)
+      )
         this.add(other.entity, other.kind);
       else if (isOverload(other)) {
         this.add(other.entity, other.kind);
@@ -145,7 +160,13 @@ export class Family {
   /** Unrelated types of one name stay apart, unless some file that names the type is read with both. */
   private fileTest(id: EntityId): (path: string) => boolean {
     const { index } = this;
-    const isOurs = meansSameType(index, { id, kind: this.kinds.get(id) });
+    const isSameType = meansSameType(index, { id, kind: this.kinds.get(id) });
+    // The methods of such types must go together if they override the same one.
+    const overriding = [...index.declarationsOf(id)].filter(({ bases }) =>
+      bases?.some((base) => this.kinds.has(base)),
+    );
+    const isOurs = (path: string): boolean =>
+      isSameType(path) || overriding.some((own) => index.viewpoint.meet(own.path, path));
     const homes = index.rowsOf(id, Role.Definition).map(({ path }) => path);
     const foreign = [...new Set(homes)].filter((home) => !isOurs(home));
     const isShared = foreign.some((home) =>

@@ -32,7 +32,7 @@ export function checkIndirectPastes(survey: Survey): string | undefined {
   };
   const starts = startsOfName(survey);
   let unbuilt: Token | undefined;
-  for (const word of usesBehind(survey, starts)) {
+  for (const word of calls.usesBehind(starts)) {
     const site = calls.around(word).at(-1) ?? word;
     if (!mayPaste(calls.wideReachOf(site)) || !makesName(site)) continue;
     if (!isInactive(word))
@@ -66,22 +66,6 @@ function startsOfName({ index, text, name, declarations, surroundings }: Survey)
       return [...starts].flatMap((start) => text.in(path, start));
     })
     .filter((word) => !isMacroParameter(word));
-}
-
-/** The words outside any `#define` that are one of `words`, or a macro that leads to one. */
-function usesBehind({ text }: Survey, words: Word[]): Word[] {
-  const all = new Set(words);
-  const followed = new Set<string>();
-  for (const { macro } of all) {
-    const name = macro && spellingOf(macro);
-    if (!name || followed.has(name)) continue;
-    followed.add(name);
-    for (const path of text.filesNaming(name)) for (const use of text.in(path, name)) all.add(use);
-  }
-  return uniqueBy(
-    [...all].filter(({ directive = "if" }) => /^(?:if|elif|include)$/.test(directive)),
-    locationKey,
-  );
 }
 
 function seenFrom({ index, meanings }: Survey, name: string, path: string): MacroDefinition[] {

@@ -5,7 +5,7 @@ import { nameId } from "../model/facts.js";
 import { literalPattern } from "../model/patterns.js";
 import { locationKey } from "../model/position.js";
 import { TokenKind } from "../source/lexer.js";
-import { spellingOf, type Token, type Words } from "./words.js";
+import { spellingOf, type Token, type Word, type Words } from "./words.js";
 
 /** How far back the start of a call is looked for, in tokens. */
 const MAX_CALL_LENGTH = 4000;
@@ -74,6 +74,32 @@ export class MacroCalls {
       for (const name of this.reachOf(site.source.word(token))) reached.add(name);
     }
     return reached;
+  }
+
+  /** The words outside any `#define` that are one of `words`, or a macro that leads to one. */
+  usesBehind(words: Word[]): Word[] {
+    const all = new Set(words);
+    const followed = new Set<string>();
+    for (const { macro } of all) {
+      const name = macro && spellingOf(macro);
+      if (!name || followed.has(name)) continue;
+      followed.add(name);
+      for (const path of this.words.filesNaming(name))
+        for (const use of this.words.in(path, name)) all.add(use);
+    }
+    return uniqueBy(
+      [...all].filter(({ directive = "if" }) => /^(?:if|elif|include)$/.test(directive)),
+      locationKey,
+    );
+  }
+
+  /** The site, and the macros that its call passes on, at which the compiler puts what they make. */
+  macrosIn(site: Token): Token[] {
+    const { path, source, token } = site;
+    const passed = Array.from({ length: this.endOf(site) - token }, (_, at) => token + 1 + at).filter(
+      (at) => source.isIdentifier(at) && this.definitionsOf(source.word(at)).length > 0,
+    );
+    return [site, ...passed.map((at) => this.words.token(path, at))];
   }
 
   /** For each run of `##` in these macros, a test for the names that it can make. */

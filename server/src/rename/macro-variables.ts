@@ -15,8 +15,8 @@ import { isPlaceholder, mentionAt, spellingOf, type Token, type Word, type Words
 export function macroVariableAt(text: Words, start: Word): Word[] | undefined {
   const local = start.facts.find(({ kind, roles }) => kind === "variable" && roles & Role.Unconfirmed);
   if (!start.macro || !local) return undefined;
-  const { path, source, macro } = start;
-  const namesakes = text.in(path, spellingOf(start)).filter((word) => word.macro?.token === macro.token);
+  const { source, macro } = start;
+  const namesakes = text.inMacro(start, spellingOf(start));
   const words = namesakes.filter(({ facts }) => facts.some(({ entity }) => entity === local.entity));
   const before = Array.from({ length: words[0]!.token - macro.token }, (_, at) => macro.token + at);
   const end = source.directiveEnd(macro.token);

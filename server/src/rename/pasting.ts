@@ -5,7 +5,7 @@ import { isInScope, localScope } from "./lookup.js";
 import { Refusal } from "./refusal.js";
 import type { Survey } from "./survey.js";
 import { couldName, isQualified } from "./syntax.js";
-import { isInactive, isPlaceholder, mentionAt, spellingOf, type Word } from "./words.js";
+import { isInactive, isPlaceholder, mentionAt, spellingOf, type Token, type Word } from "./words.js";
 
 /** Refuses where macros make the name, or make other names from it, in ways that no edit of a token can follow. */
 export function checkMacros(survey: Survey, edited: Word[]): void {
@@ -41,20 +41,27 @@ function refuseUnspelled(survey: Survey): void {
 function refuseDerivedNames(survey: Survey, edited: Word[]): void {
   const { index, family, meanings, name, text } = survey;
   const { calls } = meanings;
-  const ownSites = meanings.expansions.filter(({ entity, path }) => family.has(entity, path));
-  const sites = new Map<string, Location>(
-    [...ownSites, ...edited.flatMap((word) => calls.around(word))].map((site) => [locationKey(site), site]),
-  );
   const isPasting = memoize((macro: string) => calls.pastesIn(calls.reachOf(macro)).length > 0);
   // Only the first and the last token of an argument can be pasted.
-  const mayBePasted = edited.some(
+  const pastable = edited.filter(
     (word) =>
       (/^[(,]$/.test(word.source.wordBefore(word.token)) ||
         /^[),]?$/.test(word.source.wordAfter(word.token))) &&
       (word.macro !== undefined || calls.around(word).some((callee) => isPasting(spellingOf(callee)))),
   );
+  const callees = (): Token[] => [
+    ...meanings.expansions.flatMap((site) => (family.has(site.entity, site.path) ? text.tokenAt(site) : [])),
+    ...edited.flatMap((word) => calls.around(word)),
+    // A list's entry may be pasted in an expansion that has nothing of ours.
+    ...calls.usesBehind(pastable.filter(({ macro }) => macro)),
+  ];
+  const sites = new Map<string, Location>(
+    (pastable.length > 0 ? callees() : [])
+      .flatMap((callee) => calls.macrosIn(callee))
+      .map((site) => [locationKey(site), site]),
+  );
   const checked = new Set<number>();
-  for (const site of mayBePasted ? sites.values() : []) {
+  for (const site of sites.values()) {
     for (const { entity, kind, roles } of index.occurrencesAt(site.path, site.range.start)) {
       if (!kind || !(roles & Role.Expanded) || roles & Role.Implicit || checked.has(entity)) continue;
       const derived = index.describe(entity)?.name.replace(/^~/, "") ?? name;

@@ -33,6 +33,11 @@ export class Words {
     return this.byName(name)(path);
   }
 
+  /** Those in the same `#define` as the word. */
+  inMacro({ path, macro }: Word, name: string): Word[] {
+    return this.in(path, name).filter((word) => word.macro?.token === macro!.token);
+  }
+
   /** The files that hold something of this name which is not local. */
   filesNaming(name: string): string[] {
     const { index } = this;
