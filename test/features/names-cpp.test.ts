@@ -12,6 +12,16 @@ describe("references", () => {
       void «print»(int) { «print»(1); print(1.5); }
     `));
 
+  test("of a template whose declarations name their parameters differently", () =>
+    checkReferences(`
+      //- a.cpp
+      template <class F> auto «apply»(F call) -> decltype(call(0));
+      template <class F> auto apply(F call) -> decltype(call(0, 0));
+      int one(int); int a = «apply»(one);
+      //- b.cpp
+      template <class Fn> auto «apply»(Fn fn) -> decltype(fn(0)) { return fn(0); }
+    `));
+
   test("of a class, with its constructors' names", () =>
     checkReferences(`
       //- shape.h
@@ -282,6 +292,14 @@ describe("definition", () => {
       //- main.cpp
       struct Shape { ~Sh$0ape(); };
       Shape::«~Shape»() {}
+    `));
+
+  test("a name behind `template` is looked up in what stands before that", () =>
+    checkDefinition(`
+      //- main.cpp
+      template <class T> int get();
+      template <class T> struct Box { template <class U> U «get»() { return U(); } };
+      template <class T> int open(Box<T> box) { return box.template $0get<int>(); }
     `));
 
   test("auto leads to the deduced type", () =>

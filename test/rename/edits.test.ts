@@ -329,3 +329,24 @@ test("classes of one name in different programs follow the method that both over
   `);
   await cases.checkMarked();
 });
+
+test("renames reach a name behind `template`, and a friend whose return type is an expression", async () => {
+  const cases = await Cases.of(String.raw`
+    //- a.cpp -std=c++17
+    #define INLINE inline
+    template <class C> class Arg {
+      int value = 0;
+      template <class V, class Ctx> friend INLINE auto «visit»(V&& vis, const Arg<Ctx>& arg) -> decltype(vis(0));
+    };
+    template <class V, class Context>
+    INLINE auto «visit»(V&& vis, const Arg<Context>& arg) -> decltype(vis(0)) { return vis(arg.value); }
+    template <class T> struct Format { int run(); };
+    namespace lib {
+    struct Plain { template <class T> using formatter = Format<T>; };
+    template <class C> int write() { return typename C::template ‹formatter›<int>().run(); }
+    }
+    struct Printf { template <class T> using «formatter» = Format<T>; };
+    int n = «visit»([](int x) { return x; }, Arg<Printf>());
+  `);
+  await cases.checkMarked();
+});

@@ -5,7 +5,7 @@ import { PairMap } from "../model/pair-map.js";
 import type { SourceLocation } from "../clang/parse.js";
 import { isFunction, isRecord, type EntityId, type EntityKind } from "../model/entity.js";
 import { hash53 } from "../model/hash.js";
-import { constraintsOf, patternOf } from "./templates.js";
+import { constraintsOf, patternOf, typeWithoutNames } from "./templates.js";
 import type { Place, UnitFiles } from "./unit-files.js";
 
 /** An entity as one parse knows it. */
@@ -190,7 +190,7 @@ export class AstEntities {
     else if (prefix && this.isCpp && kind === "function" && isInExternC(cursor)) key = key.replace(/#.*/, "");
     // A template's canonical type shows whichever equal `decltype` the unit met first.
     else if (isBlurred && !place.file.isSystem)
-      key += (mayBeConstrained ? cursor.type : cursor.type?.canonical)?.spelling ?? "";
+      key += mayBeConstrained ? typeWithoutNames(cursor) : (cursor.type?.canonical?.spelling ?? "");
     // Unrelated C structs of one name share their USRs, and so do overloads that differ in constraints.
     const home = entity.internal || isMemberByFile ? place.file.keyHash : 0;
     if (mayBeConstrained && !place.file.isSystem) key += constraintsOf(cursor);

@@ -1,6 +1,6 @@
 import type { Declaration, EntityId, EntityKind } from "../model/entity.js";
 import { nameId, Role } from "../model/facts.js";
-import { accessBefore } from "../source/access.js";
+import { accessBefore, markBefore } from "../source/access.js";
 import { TAG_KEYWORDS } from "../source/keywords.js";
 import type { Declared, Local, Scopes } from "../source/scopes.js";
 import { localId } from "./entities.js";
@@ -27,7 +27,8 @@ export function guessName(builder: FactsBuilder, scopes: Scopes, token: number, 
   const { source } = file;
   const word = source.word(token);
   const before = source.wordBefore(token);
-  const isQualified = accessBefore(source, token) !== undefined;
+  const access = accessBefore(source, token);
+  const isQualified = access !== undefined;
   const declared = isQualified ? undefined : scopes.declaredAt(token);
   const use = { container: scopes.container, roles: context | Role.Unconfirmed };
   const name = nameAt(file, token);
@@ -67,7 +68,7 @@ export function guessName(builder: FactsBuilder, scopes: Scopes, token: number, 
     return builder.add(name, { entity: local.id, kind: local.kind, roles, container: use.container });
   }
   if (TAG_KEYWORDS.has(before) && source.wordAfter(token) !== "::") use.roles |= Role.Tag;
-  if (isQualified) use.roles |= before === "::" ? Role.Qualified : Role.Member;
+  if (isQualified) use.roles |= access === "::" ? Role.Qualified : Role.Member;
   const isDesignator = before === "." && /^[{,]$/.test(source.wordBefore(source.tokens.previous(token)));
   const receiver = isDesignator
     ? scopes.initializedType
@@ -84,7 +85,7 @@ export function guessName(builder: FactsBuilder, scopes: Scopes, token: number, 
 
 /** In `a.b`, `a[i].b`, `a(x)->b` and `a<T>::b`, the token of `a`. */
 function receiverOf({ file: { source } }: FactsBuilder, token: number): number | undefined {
-  let at = source.tokens.previous(source.tokens.previous(token));
+  let at = source.tokens.previous(markBefore(source, token));
   for (let depth = 0, steps = 0; at >= 0 && steps < 64; at = source.tokens.previous(at), steps++) {
     const word = source.word(at);
     if (/^[)\]>]$/.test(word)) depth++;

@@ -3,6 +3,13 @@ import { CursorKind } from "../clang/kinds.js";
 import type { AstEntity } from "./entities.js";
 import type { Name } from "./facts-builder.js";
 
+const PARAMETERS: number[] = [
+  CursorKind.TemplateTypeParameter,
+  CursorKind.NonTypeTemplateParameter,
+  CursorKind.TemplateTemplateParameter,
+  CursorKind.Parameter,
+];
+
 /** For an instantiation or a member of one, what it was made from; otherwise the declaration itself. */
 export function patternOf(declaration: Cursor): Cursor {
   const template = instantiatedFrom(declaration);
@@ -61,6 +68,16 @@ export function constraintsOf(declaration: Cursor): string {
     });
   }
   return constraints.filter(Boolean).join("|");
+}
+
+/** A function's type as written, with numbers for its parameters, which each declaration may name anew. */
+export function typeWithoutNames(declaration: Cursor): string {
+  const names = declaration.children.flatMap(({ kind, spelling }) =>
+    PARAMETERS.includes(kind) ? spelling : [],
+  );
+  return (declaration.type?.spelling ?? "").replace(/(?<!\w|\.|->|::)\w+/g, (word) =>
+    names.includes(word) ? `$${names.indexOf(word)}` : word,
+  );
 }
 
 /** `template class Box<int>;` declares nothing new, unlike `template <> class Box<int>`. */

@@ -34,7 +34,7 @@ export function dependentsNamed(index: Index, text: Words, name: string): Depend
     !one.row.declarationsOnly &&
     index
       .occurrencesOf(one.id)
-      .every(({ roles }) => roles & Role.Declaration && !(roles & Role.Definition)) &&
+      .every(({ roles }) => roles & (Role.Declaration | Role.Link) && !(roles & Role.Definition)) &&
     [...index.declarationsOf(one.id)].every((declaration) => headOf(text, declaration).includes("friend"));
 
   return functions.flatMap((own) => {

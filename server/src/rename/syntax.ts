@@ -8,9 +8,8 @@ import { isKeyword, TAG_KEYWORDS } from "../source/keywords.js";
 import { isInactive, isPlaceholder, spellingOf, type Token, type Word, type Words } from "./words.js";
 
 export function isQualified({ source, token }: Token): boolean {
-  const previous = source.tokens.previous(token);
-  const isPrefixed = /^(?:~|template)$/.test(source.word(previous));
-  return accessBefore(source, isPrefixed ? previous : token) !== undefined;
+  const first = source.wordBefore(token) === "~" ? source.tokens.previous(token) : token;
+  return accessBefore(source, first) !== undefined;
 }
 
 /** The `size` of `Box(int size) : size(size) {`, which no parameter can hide. */
@@ -33,7 +32,7 @@ export function couldName({ source, token }: Token, kind: EntityKind, isCpp: boo
   if (before === "goto") return false;
   if (after === "::")
     return isTag || kind === "typedef" || kind === "template-parameter" || kind.startsWith("namespace");
-  if (before !== "::" && accessBefore(source, token))
+  if ((accessBefore(source, token) ?? "::") !== "::")
     return kind === "field" || kind === "method" || (isCpp && (kind === "variable" || kind === "enumerator"));
   if (TAG_KEYWORDS.has(before)) return isTag || (isCpp && kind === "template-parameter");
   return isCpp || !isTag;

@@ -5,10 +5,16 @@ const MAX_HEAD_TOKENS = 300;
 
 /** The `.`, `->` or `::` that says where the name at `token` is looked up. The arrow of a return type does not. */
 export function accessBefore(source: SourceText, token: number): "." | "->" | "::" | undefined {
-  const previous = source.tokens.previous(token);
+  const previous = markBefore(source, token);
   const mark = source.word(previous);
   if (mark === "." || mark === "::") return mark;
   return mark === "->" && !leadsReturnType(source, previous) ? mark : undefined;
+}
+
+/** The token before a name, or before the `template` of `a.template b<T>`. */
+export function markBefore(source: SourceText, token: number): number {
+  const previous = source.tokens.previous(token);
+  return source.word(previous) === "template" ? source.tokens.previous(previous) : previous;
 }
 
 /** Such an arrow ends the head of a lambda, or of a function that starts with `auto`. */
