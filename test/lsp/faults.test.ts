@@ -170,6 +170,10 @@ describe("the index", () => {
     const bytes = readFileSync(file);
     writeFileSync(file, bytes.fill("garbage", from, Math.min(to, bytes.length)));
   };
+  const atRest = async (client: Awaited<ReturnType<typeof startServer>>) => {
+    await client.indexed();
+    await vi.waitFor(() => expect(childrenOf(client.pid)).toEqual([]), { timeout: 30_000 });
+  };
   const DAMAGES = {
     "is cut": (file: string) => truncateSync(file, Math.floor(statSync(file).size / 3)),
     "is overwritten": (file: string) => overwrite(file, 0),
@@ -207,7 +211,8 @@ describe("the index", () => {
     async (...suffixes) => {
       const fixture = new Fixture(GOOD);
       const client = await startServer(fixture);
-      await client.indexed();
+      // Emptying the log would write a cut file anew, and leave no damage to find.
+      await atRest(client);
       for (const suffix of suffixes) truncateSync(indexFile(fixture) + suffix, 0);
       expect(shown(fixture, await client.definition("main.c", fixture.cursor.position))).toEqual(
         marked(fixture),
@@ -223,8 +228,7 @@ describe("the index", () => {
     await cli(byCommand, "index");
     expect(logSize(byCommand)).toBe(0);
     const client = await startServer(byServer);
-    await client.indexed();
-    await vi.waitFor(() => expect(childrenOf(client.pid)).toEqual([]), { timeout: 30_000 });
+    await atRest(client);
     expect(logSize(byServer)).toBe(0);
   });
 
