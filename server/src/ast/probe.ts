@@ -95,7 +95,7 @@ function mayDepend(
 }
 
 function targetsOf(survey: Survey, node: Cursor): AstEntity[] {
-  const targets = declarationsBehind(node.referenced).flatMap(throughUsing);
+  const targets = node.referenced?.overloads.flatMap(throughUsing) ?? [];
   const entities = targets.flatMap((declaration) => {
     const entity = survey.entities.of(declaration);
     return (entity && isCompilerMade(entity) ? survey.entities.of(entity.cursor.parent) : entity) ?? [];
@@ -103,15 +103,11 @@ function targetsOf(survey: Survey, node: Cursor): AstEntity[] {
   return [...new Set(entities)];
 }
 
-function declarationsBehind(target: Cursor | undefined): Cursor[] {
-  return target?.kind === CursorKind.OverloadedDeclRef ? target.overloads : target ? [target] : [];
-}
-
 /** What a using-declaration has brought in is of no known kind, and stands at the name in that declaration. */
 function throughUsing(declaration: Cursor): Cursor[] {
   if (declaration.kind !== CursorKind.UnexposedDecl || declaration.type) return [declaration];
   const name = declaration.parse.cursorAt(declaration.location);
-  return name?.kind === CursorKind.OverloadedDeclRef ? declarationsBehind(name.referenced) : [declaration];
+  return name?.kind === CursorKind.OverloadedDeclRef ? (name.referenced?.overloads ?? []) : [declaration];
 }
 
 /** Records where `auto`, `override`, `final` and `delete` lead. `declared` is what the statement has declared. */

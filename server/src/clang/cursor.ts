@@ -239,8 +239,9 @@ export class Cursor {
     }
   }
 
-  /** The declarations behind an `OverloadedDeclRef`. */
+  /** The declarations behind an `OverloadedDeclRef`. Any other cursor stands for itself. */
   get overloads(): Cursor[] {
+    if (this.kind !== CursorKind.OverloadedDeclRef) return [this];
     const length = clang.getNumOverloadedDecls(this.native);
     return Array.from(
       { length },

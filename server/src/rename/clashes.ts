@@ -66,13 +66,9 @@ export class Clashes {
     if (macro) throw this.clash(macro);
     if (survey.surroundings.isPredefined(name, this.files))
       throw new Refusal(`"${name}" clashes with a macro that the compiler or its command line defines.`);
-    for (const { path, macro: holder } of this.edited) {
-      const parameter =
-        holder &&
-        survey.text
-          .in(path, name)
-          .find((word) => word.macro?.token === holder.token && isMacroParameter(word));
-      if (parameter)
+    for (const word of this.edited) {
+      const holder = word.macro;
+      if (holder && survey.text.inMacro(word, name).some(isMacroParameter))
         throw new Refusal(
           `"${name}" clashes with a parameter of the macro ${spellingOf(holder)} (${survey.place(holder)}).`,
         );

@@ -40,26 +40,7 @@ function refuseUnspelled(survey: Survey): void {
 /** `FIELD(size)` may declare `get_size` besides, whose other uses would not follow. */
 function refuseDerivedNames(survey: Survey, edited: Word[]): void {
   const { index, family, meanings, name, text } = survey;
-  const { calls } = meanings;
-  const isPasting = memoize((macro: string) => calls.pastesIn(calls.reachOf(macro)).length > 0);
-  // Only the first and the last token of an argument can be pasted.
-  const pastable = edited.filter(
-    (word) =>
-      (/^[(,]$/.test(word.source.wordBefore(word.token)) ||
-        /^[),]?$/.test(word.source.wordAfter(word.token))) &&
-      (word.macro !== undefined || calls.around(word).some((callee) => isPasting(spellingOf(callee)))),
-  );
-  const callees = (): Token[] => [
-    ...meanings.expansions.flatMap((site) => (family.has(site.entity, site.path) ? text.tokenAt(site) : [])),
-    ...edited.flatMap((word) => calls.around(word)),
-    // A list's entry may be pasted in an expansion that has nothing of ours.
-    ...calls.usesBehind(pastable.filter(({ macro }) => macro)),
-  ];
-  const sites = new Map<string, Location>(
-    (pastable.length > 0 ? callees() : [])
-      .flatMap((callee) => calls.macrosIn(callee))
-      .map((site) => [locationKey(site), site]),
-  );
+  const sites = new Map(pastingSites(survey, edited).map((site) => [locationKey(site), site]));
   const checked = new Set<number>();
   for (const site of sites.values()) {
     for (const { entity, kind, roles } of index.occurrencesAt(site.path, site.range.start)) {
@@ -80,6 +61,26 @@ function refuseDerivedNames(survey: Survey, edited: Word[]): void {
       if (macro) throw derivedName(survey, word, macro.name, index.describe(macro.id) ?? word);
     }
   }
+}
+
+/** The macro calls that may paste one of the edited tokens into another name. */
+function pastingSites({ family, meanings, text }: Survey, edited: Word[]): Token[] {
+  const { calls } = meanings;
+  const isPasting = memoize((macro: string) => calls.pastesIn(calls.reachOf(macro)).length > 0);
+  // Only the first and the last token of an argument can be pasted.
+  const pastable = edited.filter(
+    (word) =>
+      (/^[(,]$/.test(word.source.wordBefore(word.token)) ||
+        /^[),]?$/.test(word.source.wordAfter(word.token))) &&
+      (word.macro !== undefined || calls.around(word).some((callee) => isPasting(spellingOf(callee)))),
+  );
+  if (pastable.length === 0) return [];
+  return [
+    ...meanings.expansions.flatMap((site) => (family.has(site.entity, site.path) ? text.tokenAt(site) : [])),
+    ...edited.flatMap((word) => calls.around(word)),
+    // A list's entry may be pasted in an expansion that has nothing of ours.
+    ...calls.usesBehind(pastable.filter(({ macro }) => macro)),
+  ].flatMap((callee) => calls.macrosIn(callee));
 }
 
 function isSpelledIn({ meanings: { calls }, text }: Survey, site: Location, name: string): boolean {

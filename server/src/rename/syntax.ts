@@ -32,7 +32,8 @@ export function couldName({ source, token }: Token, kind: EntityKind, isCpp: boo
   if (before === "goto") return false;
   if (after === "::")
     return isTag || kind === "typedef" || kind === "template-parameter" || kind.startsWith("namespace");
-  if ((accessBefore(source, token) ?? "::") !== "::")
+  const access = accessBefore(source, token);
+  if (access === "." || access === "->")
     return kind === "field" || kind === "method" || (isCpp && (kind === "variable" || kind === "enumerator"));
   if (TAG_KEYWORDS.has(before)) return isTag || (isCpp && kind === "template-parameter");
   return isCpp || !isTag;

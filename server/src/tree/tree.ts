@@ -116,9 +116,7 @@ export class Tree {
     if (declaresName(cursor)) return this.known([cursor]);
     if (!isName(cursor) && !isConstruction(cursor)) return [];
     const target = cursor.kind === CursorKind.OverloadedDeclRef ? cursor : cursor.referenced;
-    return this.known(
-      target?.kind === CursorKind.OverloadedDeclRef ? target.overloads : target ? [target] : [],
-    );
+    return this.known(target?.overloads ?? []);
   }
 
   /** Where the name stands, if only instantiations can tell what a node means. Those of system headers are not asked. */
