@@ -1,8 +1,8 @@
 import { statSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { Command } from "commander";
-import { isFolder } from "../server/src/build/files.js";
-import { version } from "../server/src/model/version.js";
+import { isFolder } from "../server/src/base/files/files.js";
+import { version } from "../server/src/base/version.js";
 import { platformFor, TARGETS } from "./package/platforms.js";
 import { makeVsix } from "./package/vsix.js";
 import { ROOT } from "./root.js";

@@ -1,6 +1,6 @@
 import { basename } from "node:path";
 import { window, type Disposable, type Memento, type Uri } from "vscode";
-import { COMMAND, type Configuration } from "../../server/src/lsp/status-protocol.js";
+import { COMMAND, type Configuration } from "../../server/src/hosts/lsp/status-protocol.js";
 import { requireSource } from "./documents.js";
 import type { Server } from "./server.js";
 import type { StatusWatcher } from "./status.js";

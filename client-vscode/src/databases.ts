@@ -10,7 +10,7 @@ import {
   type QuickPickItem,
   type WorkspaceFolder,
 } from "vscode";
-import { STATUS, type Status } from "../../server/src/lsp/status-protocol.js";
+import { STATUS, type Status } from "../../server/src/hosts/lsp/status-protocol.js";
 import { ID } from "./ids.js";
 import type { Server } from "./server.js";
 import { SECTION } from "./settings.js";

@@ -1,5 +1,5 @@
 import { Disposable, EventEmitter, languages, ProgressLocation, Uri, window, workspace } from "vscode";
-import { COMMAND } from "../../server/src/lsp/status-protocol.js";
+import { COMMAND } from "../../server/src/hosts/lsp/status-protocol.js";
 import { activeSource } from "./documents.js";
 import type { Server } from "./server.js";
 

@@ -1,5 +1,5 @@
 import { commands, Uri, window, workspace, type Disposable, type ExtensionContext } from "vscode";
-import { messageOf } from "../../server/src/model/problem.js";
+import { messageOf } from "../../server/src/base/problem.js";
 import { Configurations } from "./configurations.js";
 import { pickDatabase } from "./databases.js";
 import { Doctor } from "./doctor.js";

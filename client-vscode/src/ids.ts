@@ -1,4 +1,4 @@
-import { COMMAND } from "../../server/src/lsp/status-protocol.js";
+import { COMMAND } from "../../server/src/hosts/lsp/status-protocol.js";
 
 /** The extension's commands. Those that have a name of the server's take that command's place in the editor. */
 export const ID = {

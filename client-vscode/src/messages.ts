@@ -1,6 +1,6 @@
 import { commands, window } from "vscode";
 import { MessageType, ShowMessageNotification, type ShowMessageParams } from "vscode-languageclient/node";
-import { STATUS, type Status } from "../../server/src/lsp/status-protocol.js";
+import { STATUS, type Status } from "../../server/src/hosts/lsp/status-protocol.js";
 import { ID, MANAGE_TRUST } from "./ids.js";
 import type { Server } from "./server.js";
 import { withoutLinks } from "./text.js";

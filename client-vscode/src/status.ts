@@ -1,5 +1,5 @@
 import { Disposable, EventEmitter, window, workspace, type TextDocument } from "vscode";
-import { STATUS, STATUS_CHANGED, type Status } from "../../server/src/lsp/status-protocol.js";
+import { STATUS, STATUS_CHANGED, type Status } from "../../server/src/hosts/lsp/status-protocol.js";
 import { activeSource } from "./documents.js";
 import type { Server } from "./server.js";
 

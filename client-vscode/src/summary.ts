@@ -1,4 +1,4 @@
-import type { Status } from "../../server/src/lsp/status-protocol.js";
+import type { Status } from "../../server/src/hosts/lsp/status-protocol.js";
 import { shortened, withoutIcons } from "./text.js";
 
 const MAX_CONFIGURATION = 32;

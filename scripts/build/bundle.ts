@@ -1,6 +1,6 @@
 import { basename } from "node:path";
 import { build, type BuildOptions } from "esbuild";
-import { UserError } from "../../server/src/model/problem.js";
+import { UserError } from "../../server/src/base/problem.js";
 import { ROOT } from "../root.js";
 
 export interface Output {
@@ -29,9 +29,9 @@ export async function bundleServer(): Promise<Bundle> {
   const [programs, launchers] = await Promise.all([
     bundle({
       entryPoints: {
-        server: "server/src/lsp/main.ts",
-        cli: "server/src/cli/main.ts",
-        parser: "server/src/workers/child.ts",
+        server: "server/src/hosts/lsp/main.ts",
+        cli: "server/src/hosts/cli/main.ts",
+        parser: "server/src/frontend/jobs/main.ts",
       },
       format: "cjs",
       outExtension: { ".js": ".cjs" },
@@ -43,7 +43,10 @@ export async function bundleServer(): Promise<Bundle> {
       footer: { js: "})" },
     }),
     bundle({
-      entryPoints: { clindex: "server/src/main.ts", worker: "server/src/launch/worker.ts" },
+      entryPoints: {
+        clindex: "server/src/hosts/launch/main.ts",
+        worker: "server/src/hosts/launch/worker.ts",
+      },
       // Importing one of Node's own modules loads all that it offers, and requiring it does not.
       format: "iife",
       define: { "import.meta.url": "launcherUrl" },
@@ -61,7 +64,7 @@ export async function bundleServer(): Promise<Bundle> {
 
 export function bundleLibrary(): Promise<Bundle> {
   return bundle({
-    entryPoints: { library: "server/src/library/index.ts", tool: "server/src/tools/child.ts" },
+    entryPoints: { library: "server/src/hosts/library/index.ts", tool: "server/src/frontend/tools/child.ts" },
     splitting: true,
     chunkNames: `${CHUNK_PREFIX}[hash]`,
     format: "esm",

@@ -1,11 +1,11 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import ts from "typescript";
-import { UserError } from "../../server/src/model/problem.js";
+import { UserError } from "../../server/src/base/problem.js";
 import { ROOT } from "../root.js";
 import type { Output } from "./bundle.js";
 
-const LIBRARY = join(ROOT, "server/src/library");
+const LIBRARY = join(ROOT, "server/src/hosts/library");
 
 /** The library's declaration files. They may import only each other, so that users need none of our packages. */
 export function declarations(): Output[] {

@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import { UserError } from "../../server/src/model/problem.js";
+import { UserError } from "../../server/src/base/problem.js";
 import { ROOT } from "../root.js";
 import type { Output } from "./bundle.js";
 

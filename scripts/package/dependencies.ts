@@ -1,7 +1,7 @@
 import { cpSync } from "node:fs";
 import { basename, join } from "node:path";
 import lock from "../../package-lock.json" with { type: "json" };
-import { isFolder, readOptionalFile } from "../../server/src/build/files.js";
+import { isFolder, readOptionalFile } from "../../server/src/base/files/files.js";
 import { ROOT } from "../root.js";
 import { fetchPackage, type PinnedPackage } from "../setup/tools.js";
 import type { Platform } from "./platforms.js";

@@ -1,5 +1,5 @@
 import { existsSync } from "node:fs";
-import { UserError } from "../../server/src/model/problem.js";
+import { UserError } from "../../server/src/base/problem.js";
 
 export interface Platform {
   /** VS Code's name for it. */

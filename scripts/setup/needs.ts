@@ -1,14 +1,14 @@
 import { spawnSync } from "node:child_process";
 import { existsSync } from "node:fs";
-import { installedLibclangs } from "../../server/src/clang/locate.js";
-import { hasProgram, namesIn } from "../../server/src/clang/system/host.js";
-import { OLDEST_MAJOR } from "../../server/src/clang/system/installation.js";
+import { installedLibclangs } from "../../server/src/build/llvm/locate.js";
+import { hasProgram, namesIn } from "../../server/src/build/llvm/host.js";
+import { OLDEST_MAJOR } from "../../server/src/build/llvm/installation.js";
 import {
   aptLibclangMajors,
   aptLibclangPackages,
   libclangPackages,
   PREFERRED_MAJOR,
-} from "../../server/src/clang/system/packages.js";
+} from "../../server/src/build/llvm/packages.js";
 import type { Need } from "./provide.js";
 
 const libclang: Need = {

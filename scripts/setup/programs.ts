@@ -1,7 +1,7 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { join } from "node:path";
-import { UserError } from "../../server/src/model/problem.js";
+import { UserError } from "../../server/src/base/problem.js";
 import { ROOT } from "../root.js";
 
 /** Runs a program and returns its standard output. All that it printed is shown only if it fails. */

@@ -1,8 +1,8 @@
 import { spawnSync } from "node:child_process";
 import { existsSync, mkdirSync, writeFileSync } from "node:fs";
-import { hasProgram } from "../../server/src/clang/system/host.js";
-import { findPackageManager, type PackageManager } from "../../server/src/clang/system/packages.js";
-import { UserError } from "../../server/src/model/problem.js";
+import { hasProgram } from "../../server/src/build/llvm/host.js";
+import { findPackageManager, type PackageManager } from "../../server/src/build/llvm/packages.js";
+import { UserError } from "../../server/src/base/problem.js";
 
 /** Something from the system's package manager. */
 export interface Need {

@@ -1,4 +1,4 @@
-import { UserError } from "../../server/src/model/problem.js";
+import { UserError } from "../../server/src/base/problem.js";
 
 /** Shows a failure that the user can mend as its message alone. */
 export async function runScript(work: () => void | Promise<void>): Promise<void> {

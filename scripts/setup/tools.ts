@@ -3,7 +3,7 @@ import { createHash } from "node:crypto";
 import { cpSync, existsSync, mkdirSync, mkdtempSync, readFileSync, renameSync, rmSync } from "node:fs";
 import { join, resolve } from "node:path";
 import envPaths from "env-paths";
-import { UserError } from "../../server/src/model/problem.js";
+import { UserError } from "../../server/src/base/problem.js";
 import { runQuietly } from "./programs.js";
 
 export const TOOLS_DIR = resolve(

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { findRefusedArguments, withoutArguments } from "../../server/src/build/refusal.js";
+import { findRefusedArguments, withoutArguments } from "../../server/src/build/flags/rejected.js";
 import { MAX_RESPONSE_DEPTH } from "../../server/src/build/response-files.js";
 import { diagnosticsOf, entry, messagesOf, Project } from "./project.js";
 

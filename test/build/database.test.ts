@@ -3,7 +3,7 @@ import { closeSync, openSync, statSync, truncateSync, writeSync } from "node:fs"
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { MAX_DATABASE_MB, readDatabase } from "../../server/src/build/database.js";
-import { JsonListReader } from "../../server/src/build/json-list.js";
+import { JsonListReader } from "../../server/src/base/json-list.js";
 import { entry, messagesOf, Project } from "./project.js";
 
 const DATABASE = "compile_commands.json";

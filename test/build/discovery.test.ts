@@ -1,7 +1,7 @@
 import { utimesSync } from "node:fs";
 import { expect, test } from "vitest";
 import { loadBuild } from "../../server/src/build/build.js";
-import { loadSettings } from "../../server/src/settings/settings.js";
+import { loadSettings } from "../../server/src/build/settings/settings.js";
 import { entry, messagesOf, Project } from "./project.js";
 
 const DATABASE = "compile_commands.json";

@@ -1,10 +1,10 @@
 // Runs as a child process: parses the commands on standard input and prints their diagnostics.
 import { readFileSync } from "node:fs";
-import { readDiagnostics } from "../../server/src/clang/diagnostics.js";
-import { locateLibclang } from "../../server/src/clang/locate.js";
-import { loadLibclang } from "../../server/src/clang/native.js";
-import { TranslationUnit } from "../../server/src/clang/translation-unit.js";
-import type { Command } from "../../server/src/model/command.js";
+import { readDiagnostics } from "../../server/src/frontend/clang/diagnostics.js";
+import { locateLibclang } from "../../server/src/build/llvm/locate.js";
+import { loadLibclang } from "../../server/src/frontend/clang/native.js";
+import { TranslationUnit } from "../../server/src/frontend/clang/translation-unit.js";
+import type { Command } from "../../server/src/base/command.js";
 
 process.env.LIBCLANG_NOTHREADS = "1";
 process.env.LIBCLANG_DISABLE_CRASH_RECOVERY = "1";

@@ -13,8 +13,8 @@ import path from "node:path";
 import { fileURLToPath } from "node:url";
 import { onTestFinished } from "vitest";
 import { loadBuild, type Build } from "../../server/src/build/build.js";
-import type { Command } from "../../server/src/model/command.js";
-import { loadSettings } from "../../server/src/settings/settings.js";
+import type { Command } from "../../server/src/base/command.js";
+import { loadSettings } from "../../server/src/build/settings/settings.js";
 
 type Files = Record<string, string | Buffer | object>;
 

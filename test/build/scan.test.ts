@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { Inputs } from "../../server/src/build/inputs.js";
 import { scanWorkspace } from "../../server/src/build/scan.js";
-import { loadSettings } from "../../server/src/settings/settings.js";
+import { loadSettings } from "../../server/src/build/settings/settings.js";
 import { diagnosticsOf, Project } from "./project.js";
 
 test("the scan respects .gitignore at every level, and survives link cycles", async () => {

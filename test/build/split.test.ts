@@ -1,8 +1,8 @@
 import { execFileSync } from "node:child_process";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { parseFlagsFile } from "../../server/src/build/flags-file.js";
-import { splitGnu, splitPosix, splitWindows } from "../../server/src/build/split.js";
+import { parseFlagsFile } from "../../server/src/build/flags/flags-file.js";
+import { splitGnu, splitPosix, splitWindows } from "../../server/src/build/flags/split.js";
 
 const word = fc.string({ unit: fc.constantFrom(..."ab-=é \t\n\"'\\$`") });
 const seeded = { seed: 1, numRuns: 300 };

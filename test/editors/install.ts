@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { installVsce } from "../../scripts/package/vsix.js";
 import { ROOT } from "../../scripts/root.js";
 import { fetchPackage, installDependencies } from "../../scripts/setup/tools.js";
-import { UserError } from "../../server/src/model/problem.js";
+import { UserError } from "../../server/src/base/problem.js";
 import tools from "./tools.json" with { type: "json" };
 
 /** Everything at once, since each mostly waits for the network. Returns the folders of the npm packages. */

@@ -2,7 +2,7 @@
 import { debianPackage, program, TO_RUN, TO_TEST } from "../../scripts/setup/needs.js";
 import { provide } from "../../scripts/setup/provide.js";
 import { runScript } from "../../scripts/setup/run-script.js";
-import { namesIn } from "../../server/src/clang/system/host.js";
+import { namesIn } from "../../server/src/build/llvm/host.js";
 
 await runScript(() =>
   provide([

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { decodeText } from "../../server/src/source/encoding.js";
+import { decodeText } from "../../server/src/base/encoding.js";
 import { expectMarked, openProject } from "../support/checks.js";
 import { Fixture } from "../support/fixture.js";
 

@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { Role } from "../../server/src/model/facts.js";
+import { Role } from "../../server/src/base/facts.js";
 import { checkDefinition, checkReferences, inEveryState } from "../support/checks.js";
 
 describe("calls through template parameters", () => {

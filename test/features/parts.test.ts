@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { topLevelPieces, unneededParts } from "../../server/src/source/parts.js";
-import { SourceText } from "../../server/src/source/source-text.js";
+import { topLevelPieces, unneededParts } from "../../server/src/syntax/parts.js";
+import { SourceText } from "../../server/src/syntax/source-text.js";
 
 const stretchOf = (text: string, piece: string) => ({
   start: text.indexOf(piece),

@@ -1,4 +1,4 @@
-import { digest } from "../../server/src/model/hash.js";
+import { digest } from "../../server/src/base/hash.js";
 import type { Store } from "../../server/src/index/store.js";
 
 const QUERIES = {

@@ -3,8 +3,8 @@ import { expect, test } from "vitest";
 import { DamagedIndexError } from "../../server/src/index/database.js";
 import { packDetails, PackedDetails } from "../../server/src/index/details.js";
 import { PackedOccurrences, packOccurrences } from "../../server/src/index/occurrences.js";
-import type { FileFacts, Occurrence } from "../../server/src/model/facts.js";
-import { PairMap } from "../../server/src/model/pair-map.js";
+import type { FileFacts, Occurrence } from "../../server/src/base/facts.js";
+import { PairMap } from "../../server/src/base/pair-map.js";
 
 const id = fc.oneof(fc.nat(5), fc.maxSafeNat());
 const position = fc.record({ line: fc.oneof(fc.nat(3), fc.nat(2 ** 30)), character: fc.nat(2 ** 30) });

@@ -6,7 +6,7 @@ import { summarize } from "../../client-vscode/src/summary.js";
 import root from "../../package.json" with { type: "json" };
 import { dependenciesFor } from "../../scripts/package/dependencies.js";
 import { platformFor, PLATFORMS } from "../../scripts/package/platforms.js";
-import { SETTINGS } from "../../server/src/settings/schema.js";
+import { SETTINGS } from "../../server/src/build/settings/schema.js";
 
 const declared = manifest.contributes.configuration.properties;
 /** Workspace Trust stands in for this one. */

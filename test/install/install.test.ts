@@ -16,7 +16,7 @@ import { pathToFileURL } from "node:url";
 import { promisify } from "node:util";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { ROOT } from "../../scripts/root.js";
-import { SETTINGS } from "../../server/src/settings/schema.js";
+import { SETTINGS } from "../../server/src/build/settings/schema.js";
 import { LspClient } from "../support/lsp-client.js";
 
 /** An install from git fetches and builds everything, which is slow with a cold npm cache. */

@@ -3,8 +3,8 @@ import { tmpdir } from "node:os";
 import { basename, join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
 import { ROOT } from "../../scripts/root.js";
-import { installedLibclangs } from "../../server/src/clang/locate.js";
-import { OLDEST_MAJOR } from "../../server/src/clang/system/installation.js";
+import { installedLibclangs } from "../../server/src/build/llvm/locate.js";
+import { OLDEST_MAJOR } from "../../server/src/build/llvm/installation.js";
 import { LspClient } from "../support/lsp-client.js";
 
 /** `npm test` installs it where the package manager has it. */

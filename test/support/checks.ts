@@ -1,8 +1,8 @@
 import { once } from "node:events";
 import { expect, onTestFinished } from "vitest";
-import type { FilePosition, Location } from "../../server/src/model/position.js";
-import { Project, type ProjectOptions } from "../../server/src/workspace/project.js";
-import { Workspace } from "../../server/src/workspace/workspace.js";
+import type { FilePosition, Location } from "../../server/src/base/position.js";
+import { Project, type ProjectOptions } from "../../server/src/engine/project.js";
+import { Workspace } from "../../server/src/engine/workspace.js";
 import { Fixture } from "./fixture.js";
 
 /** A project in this process, with real workers and a real index. It is stopped after the test. */

@@ -13,7 +13,7 @@ import { open } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { dirname, join, relative, resolve } from "node:path";
 import { onTestFinished } from "vitest";
-import type { FilePosition, Location } from "../../server/src/model/position.js";
+import type { FilePosition, Location } from "../../server/src/base/position.js";
 
 export interface Mark extends Location {
   /** False for `‹›`: an answer holds it, but a question there is about something else. */

@@ -3,7 +3,7 @@ import { readFileSync } from "node:fs";
 import { basename, resolve } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import * as lsp from "vscode-languageserver-protocol/node";
-import { decodeText } from "../../server/src/source/encoding.js";
+import { decodeText } from "../../server/src/base/encoding.js";
 import { EventLog } from "./event-log.js";
 
 /** The built server. */

@@ -1,5 +1,5 @@
 import path from "node:path";
-import { isFile } from "./files.js";
+import { isFile } from "../base/files/files.js";
 
 const CMAKE = "CMake: cmake -B build -DCMAKE_EXPORT_COMPILE_COMMANDS=ON";
 const MESON = "Meson: meson setup build";

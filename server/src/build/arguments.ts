@@ -1,13 +1,13 @@
 import path from "node:path";
-import { memoize } from "../model/collections.js";
-import type { Language } from "../model/command.js";
-import { isInside } from "../model/paths.js";
+import { memoize } from "../base/collections.js";
+import type { Language } from "../base/command.js";
+import { isInside } from "../base/files/paths.js";
 import type { Context } from "./context.js";
-import { listFolder } from "./files.js";
-import { suitsLanguage } from "./language.js";
-import { stringPool } from "./bulk.js";
+import { listFolder } from "../base/files/files.js";
+import { suitsLanguage } from "./flags/language.js";
+import { stringPool } from "../base/bulk.js";
 import { Places } from "./places.js";
-import { FOLDER_OPTIONS, optionMatcher, optionReader, type Option } from "./read-options.js";
+import { FOLDER_OPTIONS, optionMatcher, optionReader, type Option } from "./flags/read-options.js";
 
 const JOINED_BY_EQUALS = /^--|^-fprebuilt/;
 const PRECOMPILED_EXTENSIONS = [".gch", ".pch"];

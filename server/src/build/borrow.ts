@@ -1,7 +1,7 @@
 import path from "node:path";
-import type { Command } from "../model/command.js";
-import { pathDistance } from "../model/paths.js";
-import { isCxx, languageOf } from "./language.js";
+import type { Command } from "../base/command.js";
+import { pathDistance } from "../base/files/paths.js";
+import { isCxx, languageOf } from "./flags/language.js";
 
 /** A source of the same name, as `src/net/url.c` is to `include/url.h`, counts as this many steps nearer. */
 const SAME_NAME_STEPS = 6;

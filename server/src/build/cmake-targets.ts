@@ -1,10 +1,10 @@
 import path from "node:path";
 import * as z from "zod/mini";
-import { append, memoize } from "../model/collections.js";
-import { isFile, listFolder, readOptionalFile } from "./files.js";
+import { append, memoize } from "../base/collections.js";
+import { isFile, listFolder, readOptionalFile } from "../base/files/files.js";
 import type { Inputs } from "./inputs.js";
 import type { Places } from "./places.js";
-import { splitPosix } from "./split.js";
+import { splitPosix } from "./flags/split.js";
 import { targetOfOutput } from "./targets.js";
 
 const Index = z.object({ objects: z.array(z.object({ kind: z.string(), jsonFile: z.string() })) });

@@ -1,6 +1,6 @@
-import { append } from "../model/collections.js";
-import type { Command } from "../model/command.js";
-import { digest } from "../model/hash.js";
+import { append } from "../base/collections.js";
+import type { Command } from "../base/command.js";
+import { digest } from "../base/hash.js";
 
 /** Collects commands in order. Equal ones are merged, and equal argument lists share one array. */
 export class CommandList {

@@ -1,18 +1,18 @@
 import path from "node:path";
-import { memoize } from "../model/collections.js";
-import { isInside, realPath } from "../model/paths.js";
-import { askCompiler, type CompilerAnswer } from "./compiler-query.js";
+import { memoize } from "../base/collections.js";
+import { isInside, realPath } from "../base/files/paths.js";
+import { askCompiler, type CompilerAnswer } from "./toolchain/compiler-query.js";
 import type { Context } from "./context.js";
-import { isControlledBy, isFile, stampOf } from "./files.js";
-import { parseCompilerName } from "./invocation.js";
+import { isControlledBy, isFile, stampOf } from "../base/files/files.js";
+import { parseCompilerName } from "./flags/invocation.js";
 import {
   guessToolchain,
   NO_TOOLCHAIN,
   toolchainFrom,
   type Toolchain,
   type ToolchainRequest,
-} from "./toolchain.js";
-import { isHostTriple } from "./triple.js";
+} from "./toolchain/toolchain.js";
+import { isHostTriple } from "./toolchain/triple.js";
 
 /** What compilers have answered, by program, its stamp and the question. */
 export type CompilerAnswers = Map<string, Promise<CompilerAnswer | string>>;

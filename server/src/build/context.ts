@@ -1,5 +1,5 @@
-import type { Problem } from "../model/problem.js";
-import type { Settings } from "../settings/settings.js";
+import type { Problem } from "../base/problem.js";
+import type { Settings } from "./settings/settings.js";
 import type { Inputs } from "./inputs.js";
 
 /** What the steps of one load share. */

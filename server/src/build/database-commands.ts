@@ -1,8 +1,8 @@
 import path from "node:path";
-import { memoize } from "../model/collections.js";
-import type { Command } from "../model/command.js";
-import { realPath } from "../model/paths.js";
-import { UserError } from "../model/problem.js";
+import { memoize } from "../base/collections.js";
+import type { Command } from "../base/command.js";
+import { realPath } from "../base/files/paths.js";
+import { UserError } from "../base/problem.js";
 import type { ArgumentCleaner } from "./arguments.js";
 import { CMakeTargets } from "./cmake-targets.js";
 import type { CommandList } from "./command-list.js";
@@ -10,16 +10,16 @@ import { toolchainRequest, type Compilers } from "./compilers.js";
 import type { Context } from "./context.js";
 import type { Entry } from "./database.js";
 import { isCompileStep, readCompilation } from "./entry.js";
-import { displayPath, isFile, isFolder, linkStatOf } from "./files.js";
-import { findInvocation } from "./invocation.js";
-import { isCxx, isSource, isStandard } from "./language.js";
+import { displayPath, isFile, isFolder, linkStatOf } from "../base/files/files.js";
+import { findInvocation } from "./flags/invocation.js";
+import { isCxx, isSource, isStandard } from "./flags/language.js";
 import { absoluteAsWritten, type Mapping } from "./mapping.js";
-import { forEachInTurns } from "./bulk.js";
-import { groupArguments } from "./options.js";
+import { forEachInTurns } from "../base/bulk.js";
+import { groupArguments } from "./flags/options.js";
 import { Places } from "./places.js";
 import { ResponseFiles } from "./response-files.js";
 import { targetOfOutput } from "./targets.js";
-import type { Toolchain } from "./toolchain.js";
+import type { Toolchain } from "./toolchain/toolchain.js";
 
 export interface Tools {
   cleaner: ArgumentCleaner;

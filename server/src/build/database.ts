@@ -1,10 +1,10 @@
 import { createReadStream } from "node:fs";
-import { messageOf, UserError, type Problem } from "../model/problem.js";
-import { utf16Encoding } from "../source/encoding.js";
-import { stampOf, statOf } from "./files.js";
-import { JsonListReader } from "./json-list.js";
-import { stringPool } from "./bulk.js";
-import { splitPosix, splitWindows } from "./split.js";
+import { messageOf, UserError, type Problem } from "../base/problem.js";
+import { utf16Encoding } from "../base/encoding.js";
+import { stampOf, statOf } from "../base/files/files.js";
+import { JsonListReader } from "../base/json-list.js";
+import { stringPool } from "../base/bulk.js";
+import { splitPosix, splitWindows } from "./flags/split.js";
 
 export const DATABASE_NAME = "compile_commands.json";
 export const MAX_DATABASE_MB = 1024;

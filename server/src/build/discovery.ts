@@ -1,8 +1,8 @@
 import path from "node:path";
-import { isInside, realPath } from "../model/paths.js";
+import { isInside, realPath } from "../base/files/paths.js";
 import type { Context } from "./context.js";
 import { DATABASE_NAME } from "./database.js";
-import { ancestorsOf, checkoutOf, isFile, isFolder, listFolder, statOf } from "./files.js";
+import { ancestorsOf, checkoutOf, isFile, isFolder, listFolder, statOf } from "../base/files/files.js";
 import { PRESET_FILES, presetFolders } from "./presets.js";
 
 export interface Discovery {

@@ -1,10 +1,10 @@
 import path from "node:path";
-import type { Language } from "../model/command.js";
+import type { Language } from "../base/command.js";
 import type { ArgumentCleaner } from "./arguments.js";
-import { parseCompilerName, type Invocation } from "./invocation.js";
-import { isCxx, isHeader, languageOf, namedLanguage } from "./language.js";
-import { translateMsvc } from "./msvc.js";
-import type { Option } from "./read-options.js";
+import { parseCompilerName, type Invocation } from "./flags/invocation.js";
+import { isCxx, isHeader, languageOf, namedLanguage } from "./flags/language.js";
+import { translateMsvc } from "./flags/msvc.js";
+import type { Option } from "./flags/read-options.js";
 
 /** What a compiler was told to do with one file. */
 export interface Compilation {

@@ -1,5 +1,5 @@
 import picomatch from "picomatch";
-import { portablePath } from "../model/paths.js";
+import { portablePath } from "../base/files/paths.js";
 
 /** As in `.gitignore`, a glob with no inner slash matches at any depth, and a folder takes all that it holds. */
 export function excludeMatcher(root: string, globs: readonly string[]): (file: string) => boolean {

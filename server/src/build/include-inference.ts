@@ -1,8 +1,8 @@
 import path from "node:path";
-import { append, memoize } from "../model/collections.js";
-import { compareText, isInside, pathDistance } from "../model/paths.js";
-import { ancestorsOf, readOptionalFile, stampOf } from "./files.js";
-import { wordSet } from "./options.js";
+import { append, memoize } from "../base/collections.js";
+import { compareText, isInside, pathDistance } from "../base/files/paths.js";
+import { ancestorsOf, readOptionalFile, stampOf } from "../base/files/files.js";
+import { wordSet } from "./flags/options.js";
 
 /** The includes of each file that was read, as `"name` or `<name`, with the file's stamp. */
 export type IncludeLines = Map<string, { stamp: string; includes: string[] }>;

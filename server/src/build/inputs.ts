@@ -1,7 +1,7 @@
 import { readlinkSync } from "node:fs";
 import path from "node:path";
-import { realPath } from "../model/paths.js";
-import { statOf } from "./files.js";
+import { realPath } from "../base/files/paths.js";
+import { statOf } from "../base/files/files.js";
 
 const MAX_LINKS = 8;
 

@@ -1,7 +1,7 @@
 import path from "node:path";
-import { isInside, realPath } from "../model/paths.js";
+import { isInside, realPath } from "../base/files/paths.js";
 import type { Entry } from "./database.js";
-import { ancestorsOf, isFile, isFolder, statOf } from "./files.js";
+import { ancestorsOf, isFile, isFolder, statOf } from "../base/files/files.js";
 
 /** A folder as the database names it, with forward slashes, and its place on this machine. */
 export type Mapping = [from: string, to: string];

@@ -1,6 +1,6 @@
 import path from "node:path";
-import { memoize } from "../model/collections.js";
-import { realPath } from "../model/paths.js";
+import { memoize } from "../base/collections.js";
+import { realPath } from "../base/files/paths.js";
 import { absoluteAsWritten, applyMappings, type Mapping } from "./mapping.js";
 
 /** Finds on this machine the paths that commands name, as seen from the folder that they ran in. */

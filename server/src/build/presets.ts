@@ -1,7 +1,7 @@
 import path from "node:path";
-import { isFile, readOptionalFile } from "./files.js";
+import { isFile, readOptionalFile } from "../base/files/files.js";
 import type { Inputs } from "./inputs.js";
-import { parseLenientJson } from "./json-list.js";
+import { parseLenientJson } from "../base/json-list.js";
 
 export const PRESET_FILES = ["CMakeUserPresets.json", "CMakePresets.json"];
 

@@ -1,11 +1,11 @@
 import path from "node:path";
-import { memoize } from "../model/collections.js";
-import { messageOf, UserError } from "../model/problem.js";
+import { memoize } from "../base/collections.js";
+import { messageOf, UserError } from "../base/problem.js";
 import type { Context } from "./context.js";
-import { isFile, readSmallFile } from "./files.js";
-import { stringPool } from "./bulk.js";
+import { isFile, readSmallFile } from "../base/files/files.js";
+import { stringPool } from "../base/bulk.js";
 import type { Places } from "./places.js";
-import { splitGnu, splitWindows } from "./split.js";
+import { splitGnu, splitWindows } from "./flags/split.js";
 
 export const MAX_RESPONSE_DEPTH = 32;
 const MAX_WORDS = 200_000;

@@ -1,10 +1,10 @@
 import path from "node:path";
 import ignore, { type Ignore } from "ignore";
-import { isInside, realPath } from "../model/paths.js";
+import { isInside, realPath } from "../base/files/paths.js";
 import type { Context } from "./context.js";
-import { listFolder, readOptionalFile, statOf } from "./files.js";
-import { isHeader, isSource } from "./language.js";
-import { forEachInTurns } from "./bulk.js";
+import { listFolder, readOptionalFile, statOf } from "../base/files/files.js";
+import { isHeader, isSource } from "./flags/language.js";
+import { forEachInTurns } from "../base/bulk.js";
 
 export const FLAGS_FILE = "compile_flags.txt";
 

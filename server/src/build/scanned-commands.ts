@@ -1,18 +1,18 @@
 import path from "node:path";
-import { append, memoize } from "../model/collections.js";
-import type { Command, Language } from "../model/command.js";
-import { isInside } from "../model/paths.js";
-import { messageOf, UserError } from "../model/problem.js";
+import { append, memoize } from "../base/collections.js";
+import type { Command, Language } from "../base/command.js";
+import { isInside } from "../base/files/paths.js";
+import { messageOf, UserError } from "../base/problem.js";
 import type { Context } from "./context.js";
 import type { Tools } from "./database-commands.js";
 import { languageFlag } from "./entry.js";
-import { ancestorsOf, checkoutOf, readSmallFile } from "./files.js";
-import { parseFlagsFile } from "./flags-file.js";
+import { ancestorsOf, checkoutOf, readSmallFile } from "../base/files/files.js";
+import { parseFlagsFile } from "./flags/flags-file.js";
 import { IncludeInference, type IncludeLines } from "./include-inference.js";
-import { defaultStandard, isStandard, languageOf, namedLanguage } from "./language.js";
-import { forEachInTurns } from "./bulk.js";
+import { defaultStandard, isStandard, languageOf, namedLanguage } from "./flags/language.js";
+import { forEachInTurns } from "../base/bulk.js";
 import { Places } from "./places.js";
-import type { Option } from "./read-options.js";
+import type { Option } from "./flags/read-options.js";
 import { ResponseFiles } from "./response-files.js";
 import { FLAGS_FILE, type Scan } from "./scan.js";
 

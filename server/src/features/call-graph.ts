@@ -1,4 +1,4 @@
-import { append, memoize } from "../model/collections.js";
+import { append, memoize } from "../base/collections.js";
 import type { Call } from "./calls.js";
 import { symbolKey, type CodeSymbol } from "./symbols.js";
 

@@ -1,9 +1,9 @@
-import { Mentions } from "../index/mentions.js";
-import type { Found, Index } from "../index/view.js";
-import { groupBy, memoize, preferring, sortedBy, uniqueBy } from "../model/collections.js";
-import { isFunction, isRecord, type EntityId } from "../model/entity.js";
-import { nameId, Role, type Occurrence } from "../model/facts.js";
-import { encloses, locationKey, positionKey, type Location } from "../model/position.js";
+import { Mentions } from "../index/unresolved.js";
+import type { Found, Index } from "../index/snapshot.js";
+import { groupBy, memoize, preferring, sortedBy, uniqueBy } from "../base/collections.js";
+import { isFunction, isRecord, type EntityId } from "../base/entity.js";
+import { nameId, Role, type Occurrence } from "../base/facts.js";
+import { encloses, locationKey, positionKey, type Location } from "../base/position.js";
 import { overridersOf } from "./hierarchy.js";
 import { macroDefinitions } from "./macros.js";
 import { ownRowOf } from "./own-facts.js";

@@ -1,11 +1,11 @@
 import { basename, dirname, extname, join } from "node:path";
-import { listFolder } from "../build/files.js";
-import { isHeader, isSource } from "../build/language.js";
-import type { Index } from "../index/view.js";
-import { sortedBy } from "../model/collections.js";
-import { isFunction } from "../model/entity.js";
-import { Role } from "../model/facts.js";
-import { pathDistance, realPath } from "../model/paths.js";
+import { listFolder } from "../base/files/files.js";
+import { isHeader, isSource } from "../build/flags/language.js";
+import type { Index } from "../index/snapshot.js";
+import { sortedBy } from "../base/collections.js";
+import { isFunction } from "../base/entity.js";
+import { Role } from "../base/facts.js";
+import { pathDistance, realPath } from "../base/files/paths.js";
 import { ownRowOf } from "./own-facts.js";
 
 export interface Counterpart {

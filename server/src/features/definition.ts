@@ -1,9 +1,9 @@
-import { Mentions } from "../index/mentions.js";
-import type { Found, Index } from "../index/view.js";
-import { preferring, uniqueBy } from "../model/collections.js";
-import { isFunction, isRecord, isType, type EntityId } from "../model/entity.js";
-import { nameId, Role, type Occurrence } from "../model/facts.js";
-import { locationKey, type Location } from "../model/position.js";
+import { Mentions } from "../index/unresolved.js";
+import type { Found, Index } from "../index/snapshot.js";
+import { preferring, uniqueBy } from "../base/collections.js";
+import { isFunction, isRecord, isType, type EntityId } from "../base/entity.js";
+import { nameId, Role, type Occurrence } from "../base/facts.js";
+import { locationKey, type Location } from "../base/position.js";
 import { overridersOf } from "./hierarchy.js";
 import { meansSameType } from "./namesakes.js";
 import { byRelevance } from "./order.js";

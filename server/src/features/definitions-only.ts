@@ -1,6 +1,6 @@
-import type { Index } from "../index/view.js";
-import { uniqueBy } from "../model/collections.js";
-import { locationKey, type Location } from "../model/position.js";
+import type { Index } from "../index/snapshot.js";
+import { uniqueBy } from "../base/collections.js";
+import { locationKey, type Location } from "../base/position.js";
 import { homesOf } from "./definition.js";
 import { direct, targetsOf, withAutoResolved, withoutTemplates, type Subject } from "./targets.js";
 

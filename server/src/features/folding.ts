@@ -1,7 +1,7 @@
-import { sortedBy } from "../model/collections.js";
-import type { Range } from "../model/position.js";
-import { Layout, type Directive } from "../source/layout.js";
-import { TokenKind } from "../source/lexer.js";
+import { sortedBy } from "../base/collections.js";
+import type { Range } from "../base/position.js";
+import { Layout, type Directive } from "../syntax/layout.js";
+import { TokenKind } from "../syntax/lexer.js";
 
 export interface Fold extends Range {
   kind?: "comment" | "imports" | "region";

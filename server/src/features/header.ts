@@ -1,9 +1,9 @@
 import { basename, dirname, relative, sep } from "node:path";
-import { isHeader, isSource } from "../build/language.js";
-import type { Found, Index } from "../index/view.js";
-import { sortedBy } from "../model/collections.js";
-import type { Declaration } from "../model/entity.js";
-import { isInside } from "../model/paths.js";
+import { isHeader, isSource } from "../build/flags/language.js";
+import type { Found, Index } from "../index/snapshot.js";
+import { sortedBy } from "../base/collections.js";
+import type { Declaration } from "../base/entity.js";
+import { isInside } from "../base/files/paths.js";
 
 /** How libstdc++ and glibc name the public header in a private one. */
 const PUBLIC_HEADER =

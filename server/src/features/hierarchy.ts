@@ -1,5 +1,5 @@
-import type { Index } from "../index/view.js";
-import type { EntityId } from "../model/entity.js";
+import type { Index } from "../index/snapshot.js";
+import type { EntityId } from "../base/entity.js";
 
 /** All the methods that a method overrides, or all the bases of a class, nearest first. */
 export function basesOf(index: Index, entity: EntityId): EntityId[] {

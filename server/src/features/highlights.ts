@@ -1,9 +1,9 @@
-import { Mentions } from "../index/mentions.js";
-import type { Found, Index } from "../index/view.js";
-import { groupBy } from "../model/collections.js";
-import { isValue } from "../model/entity.js";
-import { nameId, Role, type Occurrence } from "../model/facts.js";
-import { comparePositions, positionKey, type FilePosition, type Range } from "../model/position.js";
+import { Mentions } from "../index/unresolved.js";
+import type { Found, Index } from "../index/snapshot.js";
+import { groupBy } from "../base/collections.js";
+import { isValue } from "../base/entity.js";
+import { nameId, Role, type Occurrence } from "../base/facts.js";
+import { comparePositions, positionKey, type FilePosition, type Range } from "../base/position.js";
 import { direct, targetsOf, withAutoResolved, withoutTemplates, type Target } from "./targets.js";
 
 export interface Highlight {

@@ -1,8 +1,8 @@
-import type { Found, Index } from "../index/view.js";
-import { memoize, uniqueBy } from "../model/collections.js";
-import { isFunction, isRecord, type EntityId } from "../model/entity.js";
-import { Role, type Occurrence } from "../model/facts.js";
-import { locationKey, splitLines } from "../model/position.js";
+import type { Found, Index } from "../index/snapshot.js";
+import { memoize, uniqueBy } from "../base/collections.js";
+import { isFunction, isRecord, type EntityId } from "../base/entity.js";
+import { Role, type Occurrence } from "../base/facts.js";
+import { locationKey, splitLines } from "../base/position.js";
 import { overridersOf } from "./hierarchy.js";
 import { functionsListedFor } from "./initialisers.js";
 import { meansSameType } from "./namesakes.js";

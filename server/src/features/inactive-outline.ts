@@ -1,7 +1,7 @@
-import { Role, type Occurrence } from "../model/facts.js";
-import { TAG_KEYWORDS } from "../source/keywords.js";
-import type { Layout } from "../source/layout.js";
-import { TokenKind } from "../source/lexer.js";
+import { Role, type Occurrence } from "../base/facts.js";
+import { TAG_KEYWORDS } from "../syntax/keywords.js";
+import type { Layout } from "../syntax/layout.js";
+import { TokenKind } from "../syntax/lexer.js";
 import type { OutlineItem } from "./outline.js";
 
 const WANTED = Role.Inactive | Role.Definition;

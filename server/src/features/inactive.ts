@@ -1,6 +1,6 @@
-import type { Index } from "../index/view.js";
-import type { Range } from "../model/position.js";
-import { Layout } from "../source/layout.js";
+import type { Index } from "../index/snapshot.js";
+import type { Range } from "../base/position.js";
+import { Layout } from "../syntax/layout.js";
 import { ownRowOf } from "./own-facts.js";
 
 /** The lines that the preprocessor skips in the asker's configuration, without the directives around them. */

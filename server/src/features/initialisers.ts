@@ -1,10 +1,10 @@
-import type { Found, Index } from "../index/view.js";
-import { sortedBy, uniqueBy } from "../model/collections.js";
-import { isFunction, isRecord, type Declaration, type EntityId } from "../model/entity.js";
-import { Role } from "../model/facts.js";
-import { encloses, locationKey, type Location, type Range } from "../model/position.js";
-import { Layout } from "../source/layout.js";
-import { TokenKind } from "../source/lexer.js";
+import type { Found, Index } from "../index/snapshot.js";
+import { sortedBy, uniqueBy } from "../base/collections.js";
+import { isFunction, isRecord, type Declaration, type EntityId } from "../base/entity.js";
+import { Role } from "../base/facts.js";
+import { encloses, locationKey, type Location, type Range } from "../base/position.js";
+import { Layout } from "../syntax/layout.js";
+import { TokenKind } from "../syntax/lexer.js";
 import { inactiveRegions } from "./inactive.js";
 import { meansSameType } from "./namesakes.js";
 

@@ -1,6 +1,6 @@
-import type { Index } from "../index/view.js";
-import { sortedBy, uniqueBy } from "../model/collections.js";
-import type { Include } from "../model/facts.js";
+import type { Index } from "../index/snapshot.js";
+import { sortedBy, uniqueBy } from "../base/collections.js";
+import type { Include } from "../base/facts.js";
 
 /** Each `#include` that some configuration has followed, with the file that the asker's own finds. */
 export function links(index: Index, path: string): Include[] {

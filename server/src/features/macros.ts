@@ -1,8 +1,8 @@
-import type { Found, Index } from "../index/view.js";
-import { sortedBy } from "../model/collections.js";
-import type { Declaration, EntityId, MacroDefinition } from "../model/entity.js";
-import { nameId, Role } from "../model/facts.js";
-import type { Location } from "../model/position.js";
+import type { Found, Index } from "../index/snapshot.js";
+import { sortedBy } from "../base/collections.js";
+import type { Declaration, EntityId, MacroDefinition } from "../base/entity.js";
+import { nameId, Role } from "../base/facts.js";
+import type { Location } from "../base/position.js";
 
 /** The definitions of a macro, the one that is likeliest to hold at `from` first. */
 export function macroDefinitions(

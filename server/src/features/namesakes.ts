@@ -1,7 +1,7 @@
-import type { Index } from "../index/view.js";
-import { memoize } from "../model/collections.js";
-import { isType } from "../model/entity.js";
-import { Role } from "../model/facts.js";
+import type { Index } from "../index/snapshot.js";
+import { memoize } from "../base/collections.js";
+import { isType } from "../base/entity.js";
+import { Role } from "../base/facts.js";
 import type { Target } from "./targets.js";
 
 /**

@@ -1,7 +1,7 @@
-import type { Found, Index } from "../index/view.js";
-import { sortedBy, uniqueBy } from "../model/collections.js";
-import { Role, type Occurrence } from "../model/facts.js";
-import { locationKey } from "../model/position.js";
+import type { Found, Index } from "../index/snapshot.js";
+import { sortedBy, uniqueBy } from "../base/collections.js";
+import { Role, type Occurrence } from "../base/facts.js";
+import { locationKey } from "../base/position.js";
 
 /** Each place once, the one that the asker's program would be linked with first. */
 export function byRelevance({ viewpoint }: Index, places: Found<Occurrence>[]): Found<Occurrence>[] {

@@ -1,10 +1,10 @@
-import type { Index } from "../index/view.js";
-import { groupBy, sortedBy } from "../model/collections.js";
-import { isFunction, isRecord, qualifiedName, type EntityKind } from "../model/entity.js";
-import { literalPattern } from "../model/patterns.js";
-import { comparePositions, encloses, positionKey, type Range } from "../model/position.js";
-import { Layout } from "../source/layout.js";
-import { TokenKind } from "../source/lexer.js";
+import type { Index } from "../index/snapshot.js";
+import { groupBy, sortedBy } from "../base/collections.js";
+import { isFunction, isRecord, qualifiedName, type EntityKind } from "../base/entity.js";
+import { literalPattern } from "../base/patterns.js";
+import { comparePositions, encloses, positionKey, type Range } from "../base/position.js";
+import { Layout } from "../syntax/layout.js";
+import { TokenKind } from "../syntax/lexer.js";
 import { inactiveDefinitions } from "./inactive-outline.js";
 import { ownRowOf } from "./own-facts.js";
 import { detailOf, shortened } from "./signatures.js";

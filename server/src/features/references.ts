@@ -1,9 +1,9 @@
-import { Mentions } from "../index/mentions.js";
-import type { Found, Index } from "../index/view.js";
-import { groupBy, sortedBy } from "../model/collections.js";
-import { isFunction, isValue, type EntityId } from "../model/entity.js";
-import { ACCESS, nameId, Role, type Occurrence } from "../model/facts.js";
-import { comparePositions } from "../model/position.js";
+import { Mentions } from "../index/unresolved.js";
+import type { Found, Index } from "../index/snapshot.js";
+import { groupBy, sortedBy } from "../base/collections.js";
+import { isFunction, isValue, type EntityId } from "../base/entity.js";
+import { ACCESS, nameId, Role, type Occurrence } from "../base/facts.js";
+import { comparePositions } from "../base/position.js";
 import { basesOf, overridersOf } from "./hierarchy.js";
 import { meansSameType } from "./namesakes.js";
 import { direct, targetsOf, withAutoResolved, type Subject, type Target } from "./targets.js";

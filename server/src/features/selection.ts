@@ -1,8 +1,8 @@
-import { sortedBy } from "../model/collections.js";
-import type { Position, Range } from "../model/position.js";
-import { Layout } from "../source/layout.js";
-import { TokenKind } from "../source/lexer.js";
-import { isBracketed, narrow, piecesOf, statementsOf, type Piece } from "../source/phrases.js";
+import { sortedBy } from "../base/collections.js";
+import type { Position, Range } from "../base/position.js";
+import { Layout } from "../syntax/layout.js";
+import { TokenKind } from "../syntax/lexer.js";
+import { isBracketed, narrow, piecesOf, statementsOf, type Piece } from "../syntax/phrases.js";
 
 /** From one byte offset to another. */
 type Span = [number, number];

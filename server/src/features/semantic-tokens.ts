@@ -1,9 +1,9 @@
-import { isConfirmedName, Mentions } from "../index/mentions.js";
-import type { Found, Index } from "../index/view.js";
-import { groupBy, memoize, sortedBy } from "../model/collections.js";
-import type { EntityId, EntityKind } from "../model/entity.js";
-import { Role, type Occurrence } from "../model/facts.js";
-import { comparePositions, splitLines, type Range } from "../model/position.js";
+import { isConfirmedName, Mentions } from "../index/unresolved.js";
+import type { Found, Index } from "../index/snapshot.js";
+import { groupBy, memoize, sortedBy } from "../base/collections.js";
+import type { EntityId, EntityKind } from "../base/entity.js";
+import { Role, type Occurrence } from "../base/facts.js";
+import { comparePositions, splitLines, type Range } from "../base/position.js";
 import { inactiveRegions } from "./inactive.js";
 import { ownRowOf } from "./own-facts.js";
 import { Trait, traitReader } from "./traits.js";

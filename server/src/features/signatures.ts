@@ -1,5 +1,5 @@
-import { isFunction, type Declaration } from "../model/entity.js";
-import { literalPattern } from "../model/patterns.js";
+import { isFunction, type Declaration } from "../base/entity.js";
+import { literalPattern } from "../base/patterns.js";
 
 type Signed = Pick<Declaration, "name" | "kind" | "signature">;
 

@@ -1,10 +1,10 @@
 import type { SymbolTable } from "../index/symbols.js";
-import type { Index } from "../index/view.js";
-import { groupBy, preferring, sortedBy, uniqueBy } from "../model/collections.js";
-import type { Entity, EntityKind } from "../model/entity.js";
-import { Role } from "../model/facts.js";
-import { literalPattern } from "../model/patterns.js";
-import { locationKey } from "../model/position.js";
+import type { Index } from "../index/snapshot.js";
+import { groupBy, preferring, sortedBy, uniqueBy } from "../base/collections.js";
+import type { Entity, EntityKind } from "../base/entity.js";
+import { Role } from "../base/facts.js";
+import { literalPattern } from "../base/patterns.js";
+import { locationKey } from "../base/position.js";
 import { parseQuery } from "./symbol-query.js";
 import { symbolsIn, symbolsOf, type CodeSymbol } from "./symbols.js";
 

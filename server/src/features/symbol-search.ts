@@ -1,10 +1,10 @@
 import fuzzysort from "fuzzysort";
 import type { SymbolTable } from "../index/symbols.js";
-import type { Index } from "../index/view.js";
-import { memoize, sortedBy, uniqueBy } from "../model/collections.js";
-import { qualifiedName, type Entity, type EntityId, type EntityKind } from "../model/entity.js";
-import { Role } from "../model/facts.js";
-import { isInside } from "../model/paths.js";
+import type { Index } from "../index/snapshot.js";
+import { memoize, sortedBy, uniqueBy } from "../base/collections.js";
+import { qualifiedName, type Entity, type EntityId, type EntityKind } from "../base/entity.js";
+import { Role } from "../base/facts.js";
+import { isInside } from "../base/files/paths.js";
 import { ownRowOf } from "./own-facts.js";
 import { MAX_QUERY, parseQuery, type SymbolQuery } from "./symbol-query.js";
 import { symbolsOf, type CodeSymbol } from "./symbols.js";

@@ -1,9 +1,9 @@
 import type { FactsRow } from "../index/store.js";
-import type { Found, Index } from "../index/view.js";
-import { groupBy, preferring, uniqueBy } from "../model/collections.js";
-import type { Declaration, EntityId } from "../model/entity.js";
-import { Role, type Occurrence } from "../model/facts.js";
-import { comparePositions, encloses, locationKey, type Location, type Range } from "../model/position.js";
+import type { Found, Index } from "../index/snapshot.js";
+import { groupBy, preferring, uniqueBy } from "../base/collections.js";
+import type { Declaration, EntityId } from "../base/entity.js";
+import { Role, type Occurrence } from "../base/facts.js";
+import { comparePositions, encloses, locationKey, type Location, type Range } from "../base/position.js";
 import { meansSameType } from "./namesakes.js";
 import { byRelevance } from "./order.js";
 

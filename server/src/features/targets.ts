@@ -1,15 +1,15 @@
-import { isConfirmedName, Mentions } from "../index/mentions.js";
-import type { Found, Index } from "../index/view.js";
-import { preferring, sortedBy, uniqueBy } from "../model/collections.js";
-import { isRecord, qualifiedName, type EntityId, type EntityKind } from "../model/entity.js";
-import { nameId, Role, type Include, type Occurrence } from "../model/facts.js";
+import { isConfirmedName, Mentions } from "../index/unresolved.js";
+import type { Found, Index } from "../index/snapshot.js";
+import { preferring, sortedBy, uniqueBy } from "../base/collections.js";
+import { isRecord, qualifiedName, type EntityId, type EntityKind } from "../base/entity.js";
+import { nameId, Role, type Include, type Occurrence } from "../base/facts.js";
 import {
   comparePositions,
   locationKey,
   touches,
   type FilePosition,
   type Position,
-} from "../model/position.js";
+} from "../base/position.js";
 
 /** A place in a file, or the name of a symbol, qualified as far as the asker likes. */
 export type Subject = (FilePosition | { name: string }) & {

@@ -1,8 +1,8 @@
 import { LRUCache } from "lru-cache";
 import type { FactsRow } from "../index/store.js";
-import type { Found, Index } from "../index/view.js";
-import { isFunction, isRecord, type Declaration, type EntityId, type EntityKind } from "../model/entity.js";
-import { Role } from "../model/facts.js";
+import type { Found, Index } from "../index/snapshot.js";
+import { isFunction, isRecord, type Declaration, type EntityId, type EntityKind } from "../base/entity.js";
+import { Role } from "../base/facts.js";
 import { ownRowOf } from "./own-facts.js";
 import { aroundName } from "./signatures.js";
 

@@ -1,8 +1,8 @@
-import type { Index } from "../index/view.js";
-import { preferring, sortedBy, uniqueBy } from "../model/collections.js";
-import { isType, qualifiedName, type Declaration, type EntityId } from "../model/entity.js";
-import { nameId, Role } from "../model/facts.js";
-import { comparePositions, encloses, locationKey } from "../model/position.js";
+import type { Index } from "../index/snapshot.js";
+import { preferring, sortedBy, uniqueBy } from "../base/collections.js";
+import { isType, qualifiedName, type Declaration, type EntityId } from "../base/entity.js";
+import { nameId, Role } from "../base/facts.js";
+import { comparePositions, encloses, locationKey } from "../base/position.js";
 import { aroundName } from "./signatures.js";
 import { symbolsOf, type CodeSymbol } from "./symbols.js";
 import { direct, targetsOf, withoutTemplates, type Subject, type Target } from "./targets.js";

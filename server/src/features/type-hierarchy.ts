@@ -1,6 +1,6 @@
-import type { Index } from "../index/view.js";
-import { preferring, sortedBy, uniqueBy } from "../model/collections.js";
-import { isRecord, qualifiedName, type EntityId } from "../model/entity.js";
+import type { Index } from "../index/snapshot.js";
+import { preferring, sortedBy, uniqueBy } from "../base/collections.js";
+import { isRecord, qualifiedName, type EntityId } from "../base/entity.js";
 import { meansSameType } from "./namesakes.js";
 import { symbolKey, symbolsOf, type CodeSymbol } from "./symbols.js";
 import { direct, targetsOf, withoutTemplates, type Subject } from "./targets.js";

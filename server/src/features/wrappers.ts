@@ -1,7 +1,7 @@
-import type { Index } from "../index/view.js";
-import { uniqueBy } from "../model/collections.js";
-import { isFunction, type MacroDefinition } from "../model/entity.js";
-import { nameId, Role } from "../model/facts.js";
+import type { Index } from "../index/snapshot.js";
+import { uniqueBy } from "../base/collections.js";
+import { isFunction, type MacroDefinition } from "../base/entity.js";
+import { nameId, Role } from "../base/facts.js";
 import { macroDefinitions, macroNamed } from "./macros.js";
 import type { Target } from "./targets.js";
 

@@ -1,9 +1,9 @@
 import { mkdirSync, mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { basename, dirname, join } from "node:path";
-import { cacheHome } from "../model/cache-home.js";
-import { digest } from "../model/hash.js";
-import { messageOf, UserError, type Problem } from "../model/problem.js";
+import { cacheHome } from "../base/files/cache-home.js";
+import { digest } from "../base/hash.js";
+import { messageOf, UserError, type Problem } from "../base/problem.js";
 import { Store } from "./store.js";
 
 export const INDEX_FILE = "index.sqlite";

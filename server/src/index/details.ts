@@ -1,10 +1,10 @@
 import { resolve } from "node:path";
 import { deflateRawSync, inflateRawSync } from "node:zlib";
-import type { Declaration, EntityId } from "../model/entity.js";
-import type { FileFacts } from "../model/facts.js";
-import { PairMap } from "../model/pair-map.js";
-import { portablePath } from "../model/paths.js";
-import type { Range } from "../model/position.js";
+import type { Declaration, EntityId } from "../base/entity.js";
+import type { FileFacts } from "../base/facts.js";
+import { PairMap } from "../base/pair-map.js";
+import { portablePath } from "../base/files/paths.js";
+import type { Range } from "../base/position.js";
 import { assertChecksum, withChecksum } from "./checksum.js";
 import { KIND_CODES, KINDS } from "./occurrences.js";
 

@@ -1,6 +1,6 @@
-import { groupBy, uniqueBy } from "../model/collections.js";
-import { isFunction, qualifiedName, type Declaration, type EntityId } from "../model/entity.js";
-import type { Variant } from "../model/facts.js";
+import { groupBy, uniqueBy } from "../base/collections.js";
+import { isFunction, qualifiedName, type Declaration, type EntityId } from "../base/entity.js";
+import type { Variant } from "../base/facts.js";
 import type { FactsRow, Store } from "./store.js";
 
 /** What an unsaved edit of a header means for the closed files that include it. */

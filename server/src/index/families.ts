@@ -1,4 +1,4 @@
-import { memoize } from "../model/collections.js";
+import { memoize } from "../base/collections.js";
 import {
   isFunction,
   isRecord,
@@ -7,9 +7,9 @@ import {
   type Declaration,
   type Entity,
   type EntityId,
-} from "../model/entity.js";
-import { Role } from "../model/facts.js";
-import type { Index } from "./view.js";
+} from "../base/entity.js";
+import { Role } from "../base/facts.js";
+import type { Index } from "./snapshot.js";
 
 const MAX_FAMILY = 32;
 

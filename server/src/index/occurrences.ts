@@ -1,7 +1,7 @@
-import { lowerBound } from "../model/collections.js";
-import type { EntityId, EntityKind } from "../model/entity.js";
-import type { Occurrence } from "../model/facts.js";
-import { PairMap } from "../model/pair-map.js";
+import { lowerBound } from "../base/collections.js";
+import type { EntityId, EntityKind } from "../base/entity.js";
+import type { Occurrence } from "../base/facts.js";
+import { PairMap } from "../base/pair-map.js";
 import { assertChecksum, withChecksum } from "./checksum.js";
 
 /** Stored by position, so new kinds go at the end. */

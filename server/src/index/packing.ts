@@ -1,6 +1,6 @@
-import { append } from "../model/collections.js";
-import type { Declaration, EntityId, EntityKind } from "../model/entity.js";
-import { nameId, Role, type FileFacts } from "../model/facts.js";
+import { append } from "../base/collections.js";
+import type { Declaration, EntityId, EntityKind } from "../base/entity.js";
+import { nameId, Role, type FileFacts } from "../base/facts.js";
 import { packDetails } from "./details.js";
 import { EntityTable, packOccurrences } from "./occurrences.js";
 

@@ -1,9 +1,9 @@
 import { resolve } from "node:path";
 import { LRUCache } from "lru-cache";
-import { memoize } from "../model/collections.js";
-import type { Entity, EntityId, EntityKind } from "../model/entity.js";
-import type { Input, Variant } from "../model/facts.js";
-import { portablePath } from "../model/paths.js";
+import { memoize } from "../base/collections.js";
+import type { Entity, EntityId, EntityKind } from "../base/entity.js";
+import type { Input, Variant } from "../base/facts.js";
+import { portablePath } from "../base/files/paths.js";
 import { Database, DamagedIndexError } from "./database.js";
 import { PackedDetails } from "./details.js";
 import { PackedOccurrences } from "./occurrences.js";

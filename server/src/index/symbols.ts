@@ -1,5 +1,5 @@
-import { uniqueBy } from "../model/collections.js";
-import type { Entity, EntityId, EntityKind } from "../model/entity.js";
+import { uniqueBy } from "../base/collections.js";
+import type { Entity, EntityId, EntityKind } from "../base/entity.js";
 import type { Store } from "./store.js";
 
 /** Pieces of text that must come in this order, in any case and with anything around them. */

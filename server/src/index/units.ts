@@ -1,13 +1,13 @@
 import { dirname, resolve } from "node:path";
-import { statOf } from "../build/files.js";
-import { searchFolders } from "../build/search-folders.js";
-import type { Libclang } from "../clang/locate.js";
-import { groupBy } from "../model/collections.js";
-import type { Command } from "../model/command.js";
-import { digest } from "../model/hash.js";
-import { portablePath, realPath } from "../model/paths.js";
-import { withoutRoot } from "../model/root-mark.js";
-import { readSource } from "./disk.js";
+import { statOf } from "../base/files/files.js";
+import { searchFolders } from "../build/flags/search-folders.js";
+import type { Libclang } from "../build/llvm/locate.js";
+import { groupBy } from "../base/collections.js";
+import type { Command } from "../base/command.js";
+import { digest } from "../base/hash.js";
+import { portablePath, realPath } from "../base/files/paths.js";
+import { withoutRoot } from "../base/root-mark.js";
+import { readSource } from "../base/files/disk.js";
 
 /** Raise it when the same code gives other facts. Stored units are then parsed again, and serve until they are. */
 const ANALYSIS_VERSION = 5;

@@ -1,10 +1,10 @@
-import { isCxx } from "../build/language.js";
-import { memoize } from "../model/collections.js";
-import type { Variant } from "../model/facts.js";
-import { pathDistance } from "../model/paths.js";
+import { isCxx } from "../build/flags/language.js";
+import { memoize } from "../base/collections.js";
+import type { Variant } from "../base/facts.js";
+import { pathDistance } from "../base/files/paths.js";
 import type { FactsRow } from "./store.js";
 import type { Unit } from "./units.js";
-import type { IndexSources } from "./view.js";
+import type { IndexSources } from "./snapshot.js";
 
 /** How the parts of the index relate to the place from which a question is asked. */
 export class Viewpoint {

@@ -1,5 +1,5 @@
-import { Role, type Input, type Variant } from "../model/facts.js";
-import { digest } from "../model/hash.js";
+import { Role, type Input, type Variant } from "../base/facts.js";
+import { digest } from "../base/hash.js";
 import { symbolsOf, type PackedFacts } from "./packing.js";
 import type { Stamped, Store, UnitStatus } from "./store.js";
 

@@ -1,0 +1,105 @@
+import { execFileSync } from "node:child_process";
+import { createHash } from "node:crypto";
+import { cpSync, existsSync, mkdirSync, readdirSync, realpathSync, renameSync, rmSync } from "node:fs";
+import { availableParallelism } from "node:os";
+import { basename, join, resolve } from "node:path";
+import envPaths from "env-paths";
+import { debianPackage, program } from "../../scripts/setup/needs.js";
+import { provide } from "../../scripts/setup/provide.js";
+import { UserError } from "../../server/src/base/problem.js";
+
+export interface Project {
+  name: string;
+  root: string;
+  /** Its `compile_commands.json`. */
+  database: string;
+  /** For indexes, cached answers and reports, outside the project. */
+  workDir: string;
+}
+
+export const PROJECTS_DIR = resolve(
+  process.env.CLINDEX_PROJECTS_DIR || envPaths("clindex-projects", { suffix: "" }).cache,
+);
+
+/** npm runs scripts in the package's folder, wherever it was called. */
+const CALLERS_DIR = process.env.INIT_CWD ?? process.cwd();
+
+/** Each makes the database last, so one that was interrupted is started again. */
+const RECIPES = new Map([
+  ["googletest", configureGoogletest],
+  ["linux", buildLinux],
+  ["binutils", buildBinutils],
+]);
+
+/** Those that are compared unless others are named. */
+export const KNOWN_PROJECTS = ["googletest", "linux"];
+
+/** A project that has a recipe, made on first use, or any folder that has a compilation database. */
+export function prepareProject(nameOrPath: string): Project {
+  const recipe = RECIPES.get(nameOrPath);
+  const folder = recipe ? join(PROJECTS_DIR, nameOrPath) : resolve(CALLERS_DIR, nameOrPath);
+  if (recipe && !databaseIn(folder)) {
+    console.error(`Preparing ${nameOrPath} in ${folder}.`);
+    rmSync(folder, { recursive: true, force: true });
+    mkdirSync(folder, { recursive: true });
+    recipe(folder);
+  }
+  if (!databaseIn(folder)) throw new UserError(`No compile_commands.json in ${folder} or its build folder.`);
+  const root = realpathSync(folder);
+  const name = basename(root);
+  const suffix = recipe ? "" : `-${createHash("sha1").update(root).digest("hex").slice(0, 8)}`;
+  const workDir = join(PROJECTS_DIR, "work", name + suffix);
+  mkdirSync(workDir, { recursive: true });
+  return { name, root, database: databaseIn(root), workDir };
+}
+
+function databaseIn(root: string) {
+  return [root, join(root, "build")].map((folder) => join(folder, "compile_commands.json")).find(existsSync);
+}
+
+function configureGoogletest(root: string) {
+  const sources = "/usr/src/googletest";
+  provide([debianPackage("googletest", sources), ...["g++", "make", "cmake"].map(program)]);
+  cpSync(sources, root, { recursive: true });
+  const options = ["CMAKE_EXPORT_COMPILE_COMMANDS", "gtest_build_tests", "gmock_build_tests"];
+  run(root, "cmake", "-S", ".", "-B", "build", ...options.map((option) => `-D${option}=ON`));
+}
+
+function buildLinux(root: string) {
+  const archive = "/usr/src/linux-source-6.1.tar.xz";
+  provide([
+    debianPackage("linux-source-6.1", archive),
+    debianPackage("libelf-dev", "/usr/include/libelf.h"),
+    debianPackage("xz-utils", "/usr/bin/xz"),
+    ...["gcc", "make", "flex", "bison", "bc", "python3"].map(program),
+  ]);
+  run(root, "tar", "xf", archive, "--strip-components=1");
+  run(root, "make", "tinyconfig");
+  run(root, "make", `-j${availableParallelism()}`);
+  run(root, "python3", "scripts/clang-tools/gen_compile_commands.py");
+}
+
+/** The BFD library for this machine's target, with the libraries that it needs. */
+function buildBinutils(root: string) {
+  const sources = "/usr/src/binutils";
+  provide([
+    debianPackage("binutils-source", sources),
+    debianPackage("xz-utils", "/usr/bin/xz"),
+    ...["gcc", "make", "bear"].map(program),
+  ]);
+  const archive = readdirSync(sources).find((name) => name.endsWith(".tar.xz"));
+  run(root, "tar", "xf", join(sources, archive), "--strip-components=1");
+  const build = join(root, "build");
+  const make = [`-j${availableParallelism()}`, "MAKEINFO=true"];
+  mkdirSync(build);
+  run(build, "../configure", "--disable-nls", "--disable-werror", "CFLAGS=-O0");
+  // Outside bear, which would record configure's test programs too.
+  const parts = ["libiberty", "zlib", "libsframe", "intl", "bfd"];
+  run(build, "make", ...make, ...parts.map((part) => `configure-${part}`));
+  run(build, "bear", "--output", "recorded.json", "--", "make", ...make, "all-bfd");
+  renameSync(join(build, "recorded.json"), join(build, "compile_commands.json"));
+}
+
+function run(cwd: string, command: string, ...args: string[]) {
+  execFileSync(command, args, { cwd, stdio: ["ignore", process.stderr, process.stderr] });
+}

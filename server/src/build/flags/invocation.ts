@@ -1,0 +1,99 @@
+import { memoize } from "../../base/collections.js";
+import { takesValue, wordSet } from "./options.js";
+import { splitPosix } from "./split.js";
+
+/** The compiler's own part of a command line. */
+export interface Invocation {
+  /** As written. */
+  compiler: string;
+  args: readonly string[];
+  /** From `NAME=value` prefixes. They are read, and never passed to a process. */
+  variables: Map<string, string>;
+  /** From a `cd` before the compiler. */
+  directory: string | undefined;
+}
+
+export interface CompilerName {
+  /** `gcc` stands for any compiler that is run like it, such as `cc`. */
+  family: "gcc" | "clang" | "msvc";
+  /** Whether it compiles `.c` files as C++. */
+  isCxx: boolean;
+  /** What stands before the compiler's own name, such as `arm-none-eabi`. */
+  prefix: string | undefined;
+}
+
+const COMPILER =
+  /^(?:(\w[\w.+-]*?)-)??(clang-cl|cl|(?:arm|ti|tiarm)?clang(?:\+\+)?|gcc|g\+\+|cc|c\+\+|mpi(?:cc|cxx|c\+\+)|icp?x)(?:-?\d[\d.]*)?(?:-posix|-win32)?$/;
+const LAUNCHERS = wordSet(
+  "env ccache sccache distcc icecc buildcache pump gomacc time nice nohup exec xcrun",
+);
+const SEPARATORS = wordSet("&& || ; | &");
+const ASSIGNMENT = /^([A-Za-z_]\w*)=(.*)$/s;
+
+/** Undefined for a program that is not known to be a compiler. Such a program is never run. */
+export const parseCompilerName = memoize((program): CompilerName | undefined => {
+  const [, prefix, name] = COMPILER.exec(programName(program)) ?? [];
+  if (!name) return undefined;
+  const family = name.endsWith("cl") ? "msvc" : name.includes("clang") ? "clang" : "gcc";
+  return { family, isCxx: /\+\+|cxx|icpx/.test(name), prefix };
+});
+
+/** Looks past variables, launchers such as ccache, and other commands on the same line. */
+export function findInvocation(words: readonly string[]): Invocation | undefined {
+  if (words[1] === "-c" && words[2] && /^(?:ba|da|z)?sh$/.test(programName(words[0]!))) {
+    return findInvocation(splitPosix(words[2]));
+  }
+  const commands = splitAtSeparators(words);
+  const command =
+    commands.find((each) => knownCompilerIn(each) >= 0) ?? commands.find(([first]) => first !== "cd");
+  if (!command) return undefined;
+  const known = knownCompilerIn(command);
+  const at =
+    known >= 0
+      ? known
+      : command.findIndex((word) => !ASSIGNMENT.test(word) && !LAUNCHERS.has(programName(word)));
+  if (at < 0) return undefined;
+
+  const variables = new Map<string, string>();
+  for (const word of command.slice(0, at)) {
+    const [, name, value] = ASSIGNMENT.exec(word) ?? [];
+    if (name) variables.set(name, value!);
+  }
+  const directory = commands
+    .slice(0, commands.indexOf(command))
+    .findLast(([first]) => first === "cd")
+    ?.at(-1);
+  // distcc runs `cc` when it is given no compiler.
+  if (command[at]!.startsWith("-")) return { compiler: "cc", args: command.slice(at), variables, directory };
+  return { compiler: command[at]!, args: command.slice(at + 1), variables, directory };
+}
+
+function splitAtSeparators(words: readonly string[]): (readonly string[])[] {
+  const commands: (readonly string[])[] = [];
+  let start = 0;
+  words.forEach((word, at) => {
+    const endsCd = at === start + 1 && words[start] === "cd" && word.endsWith(";");
+    if (!endsCd && (word.length > 2 || !SEPARATORS.has(word))) return;
+    commands.push(endsCd ? ["cd", word.slice(0, -1)] : words.slice(start, at));
+    start = at + 1;
+  });
+  return [...commands, words.slice(start)].filter((command) => command.length > 0);
+}
+
+function knownCompilerIn(command: readonly string[]): number {
+  if (["cd", "mkdir", "rm", "echo"].includes(command[0]!)) return -1;
+  return command.findIndex((word, at) => {
+    const isValue = at > 0 && takesValue(command[at - 1]!);
+    return (
+      !word.startsWith("-") && !isValue && !ASSIGNMENT.test(word) && parseCompilerName(word) !== undefined
+    );
+  });
+}
+
+function programName(program: string): string {
+  const start = Math.max(program.lastIndexOf("/"), program.lastIndexOf("\\")) + 1;
+  return program
+    .slice(start)
+    .toLowerCase()
+    .replace(/\.exe$/, "");
+}

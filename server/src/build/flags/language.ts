@@ -1,0 +1,83 @@
+import path from "node:path";
+import type { Command, Language } from "../../base/command.js";
+import { groupArguments } from "./options.js";
+
+function byExtension(extensions: Partial<Record<Language, string>>): Map<string, Language> {
+  return new Map(
+    Object.entries(extensions).flatMap(([language, names]) =>
+      names.split(" ").map((name) => [`.${name}`, language as Language]),
+    ),
+  );
+}
+
+const SOURCES = byExtension({
+  c: "c",
+  "c++": "C cc CC cp cpp CPP cxx CXX c++ C++ cppm ccm cxxm c++m ixx",
+  "objective-c": "m",
+  "objective-c++": "mm M",
+});
+const CXX_HEADERS = byExtension({ "c++": "H hh hp hpp HPP hxx h++ ipp tpp tcc txx inl" });
+const HEADERS_OF_ANY_LANGUAGE = new Set([".h", ".inc", ".def"]);
+
+export function isSource(file: string): boolean {
+  return SOURCES.has(path.extname(file));
+}
+
+/** Fragments such as `.inc` and `.def` count as headers. */
+export function isHeader(file: string): boolean {
+  const extension = path.extname(file);
+  return HEADERS_OF_ANY_LANGUAGE.has(extension) || CXX_HEADERS.has(extension);
+}
+
+/** Undefined where the name does not tell, as for `.h`. */
+export function languageOf(file: string): Language | undefined {
+  const extension = path.extname(file);
+  return SOURCES.get(extension) ?? CXX_HEADERS.get(extension);
+}
+
+/** The language that `-x` names. Undefined for one that is not ours, such as assembly. */
+export function namedLanguage(name: string): Language | undefined {
+  return /^((?:objective-)?c(?:\+\+)?)(?:-header|-module)?$/.exec(name)?.[1] as Language | undefined;
+}
+
+export function isCxx(language: Language): boolean {
+  return language.endsWith("++");
+}
+
+/**
+ * `command` for another file. A source has the language of its name, and a header that of the command
+ * unless its name says C++.
+ */
+export function asLanguage(command: Command, file: string, language = languageFor(command, file)): Command {
+  const sameFamily = isCxx(language) === isCxx(command.language);
+  const args = sameFamily ? command.arguments : argumentsFor(language, command.arguments);
+  return { ...command, file, language, arguments: args, origin: "borrowed" };
+}
+
+function languageFor(command: Command, file: string): Language {
+  const named = languageOf(file);
+  if (named && isSource(file)) return named;
+  if (!named || isCxx(command.language)) return command.language;
+  return command.language === "c" ? "c++" : "objective-c++";
+}
+
+/** The standard for a file whose build names none. Every supported libclang knows both. */
+export function defaultStandard(language: Language): string {
+  return isCxx(language) ? "-std=gnu++20" : "-std=gnu17";
+}
+
+export function isStandard(argument: string): boolean {
+  return argument.startsWith("-std=") || argument === "-ansi";
+}
+
+/** libclang gives no unit at all for a standard of the other language. */
+export function suitsLanguage(argument: string, language: Language): boolean {
+  if (argument.startsWith("-std=")) return argument.includes("++") === isCxx(language);
+  if (argument === "-nostdinc++" || argument.startsWith("-stdlib=")) return isCxx(language);
+  return argument !== "-fgnu89-inline" || !isCxx(language);
+}
+
+function argumentsFor(language: Language, args: readonly string[]): string[] {
+  const kept = groupArguments(args).filter(([flag]) => suitsLanguage(flag!, language));
+  return kept.some(([flag]) => isStandard(flag!)) ? kept.flat() : [...kept.flat(), defaultStandard(language)];
+}

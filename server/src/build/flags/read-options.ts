@@ -1,0 +1,118 @@
+import { memoize } from "../../base/collections.js";
+import { cleanFlag, isSafeFrontendFlag } from "./flag-rules.js";
+import { takesValue, wordSet } from "./options.js";
+
+/** One option, however it was spelt. */
+export interface Option {
+  /** Empty for an input file. */
+  name: string;
+  value?: string;
+  /** What libclang gets for it, where no path has to be found first. Empty to drop it. */
+  words: readonly string[];
+}
+
+export const FOLDER_OPTIONS = wordSet(`
+  -I -F -iquote -isystem -idirafter -iframework -cxx-isystem -stdlib++-isystem -isysroot --sysroot
+  --gcc-toolchain --gcc-install-dir --embed-dir -fprebuilt-module-path
+`);
+const VERBATIM_OPTIONS = wordSet("-arch -iprefix -iwithprefix -iwithprefixbefore -iwithsysroot");
+const FORWARDERS = wordSet("-Xclang -Xpreprocessor");
+const ALIASES = new Map(
+  Object.entries({
+    "--define-macro": "-D",
+    "--undefine-macro": "-U",
+    "--include-directory": "-I",
+    "--include": "-include",
+    "--imacros": "-imacros",
+    "--language": "-x",
+    "--output": "-o",
+    "--std": "-std",
+    "--stdlib": "-stdlib",
+    "--specs": "-specs",
+    "-target": "--target",
+    "-gcc-toolchain": "--gcc-toolchain",
+  }),
+);
+const JOINED =
+  /^(?:(--[a-z-]+|-specs|-isystem|-fprebuilt-module-path|-fmodule-file|-working-directory)=|(-(?:isystem|iquote|idirafter|isysroot|imacros|include|iframework|[DUIFxo])))(.+)$/s;
+
+/** Returns a reader that remembers words, since the commands of one build share nearly all of theirs. */
+export function optionReader(): (args: readonly string[]) => Option[] {
+  // Undefined for a word that cannot be read without those around it.
+  const readAlone = memoize((word) =>
+    takesValue(word) || word.startsWith("-Wp,") ? undefined : readWord(word),
+  );
+  const pairs = memoize((name) => memoize((value) => toOption(name, value)));
+
+  return function readOptions(args: readonly string[]): Option[] {
+    const options: Option[] = [];
+    const forwarded: string[] = [];
+    for (let at = 0; at < args.length; at++) {
+      const word = args[at]!;
+      const alone = readAlone(word);
+      if (alone) options.push(alone);
+      else if (word.startsWith("-Wp,")) options.push(...readOptions(word.split(",").slice(1)));
+      else if (++at === args.length) break;
+      else if (FORWARDERS.has(word)) forwarded.push(args[at]!);
+      else options.push(pairs(word)(args[at]!));
+    }
+    return forwarded.length === 0 ? options : options.concat(readOptions(forwarded).flatMap(fromFrontend));
+  };
+}
+
+function readWord(word: string): Option {
+  if (!word.startsWith("-")) return { name: "", value: word, words: [] };
+  const [, long, short, value] = JOINED.exec(word) ?? [];
+  // A longer option can begin like a joined one, as -include-pch does.
+  if (value && !(short && value.startsWith("-"))) return toOption((long ?? short)!, value);
+  const flag = cleanFlag(word);
+  return { name: word, words: flag ? [flag] : [] };
+}
+
+function toOption(written: string, value: string): Option {
+  const name = ALIASES.get(written) ?? written;
+  const option = (...words: (string | undefined)[]): Option => ({
+    name,
+    value,
+    words: words.filter((word) => word !== undefined),
+  });
+  if (name === "-D" || name === "-U")
+    return /^[A-Za-z_$\x80-\uffff]/.test(value) ? option(name + value) : option();
+  // A value must not pass for an option, in case the flag before it swallows its name.
+  if (VERBATIM_OPTIONS.has(name)) return /^[^-@]/.test(value) ? option(name, value) : option();
+  return /^--?(?:std|stdlib|target|(?:no-)?system-header-prefix)$/.test(name)
+    ? option(cleanFlag(`${name}=${value}`))
+    : option();
+}
+
+/** What was meant for clang's front end or the preprocessor, as an option of the driver. */
+function fromFrontend(option: Option): Option[] {
+  if (isSafeFrontendFlag(option.name)) return [{ name: option.name, words: ["-Xclang", option.name] }];
+  return /^-(?:[DUI]$|W|i|std=)/.test(option.name) ? [option] : [];
+}
+
+/** Whether one of `patterns`, in which `*` and `?` are wildcards, names an option. */
+export function optionMatcher(patterns: readonly string[]): (option: Option) => boolean {
+  if (patterns.length === 0) return () => false;
+  const sources = patterns.map((pattern) =>
+    pattern
+      .replace(/[\\^$.+()[\]{}|]/g, "\\$&")
+      .replace(/\*+/g, ".*")
+      .replaceAll("?", "."),
+  );
+  const pattern = new RegExp(`^(?:${sources.join("|")})$`, "s");
+  const matches = ({ name, value, words }: Option): boolean => {
+    const joined = value === undefined ? [] : ["", " ", "="].map((between) => name + between + value);
+    // `-DNAME` also names `-DNAME=1`, and `-march` names `-march=native`.
+    const spellings = [name, ...joined, ...words].flatMap((spelling) => [
+      spelling,
+      spelling.split("=", 1)[0]!,
+    ]);
+    return spellings.some((spelling) => pattern.test(spelling));
+  };
+  const known = new WeakMap<Option, boolean>();
+  return (option) => {
+    if (!known.has(option)) known.set(option, matches(option));
+    return known.get(option)!;
+  };
+}

@@ -1,0 +1,107 @@
+import { availableParallelism, homedir, totalmem } from "node:os";
+import path from "node:path";
+import { isControlledBy, readSmallFile } from "../../base/files/files.js";
+import { parseLenientJson } from "../../base/json-list.js";
+import { messageOf, type Problem } from "../../base/problem.js";
+import type { WrittenSettings } from "./schema.js";
+import { validateSettings } from "./validate.js";
+
+export const PROJECT_FILE = ".clindex.json";
+
+/** `schema.ts` describes each setting. Paths on this machine are absolute here. */
+export interface Settings {
+  /** Files or folders; empty means search. */
+  compileCommands: string[];
+  addFlags: string[];
+  removeFlags: string[];
+  exclude: string[];
+  pathMappings: Record<string, string>;
+  jobs: number;
+  memoryMB: number;
+  libclang: string | undefined;
+  index: string | undefined;
+  parseTimeoutSeconds: number;
+  inactiveCode: boolean;
+  shareHeaders: boolean;
+  systemReferences: boolean;
+  trustWorkspace: boolean;
+}
+
+export interface LoadedSettings {
+  settings: Settings;
+  problems: Problem[];
+  /** The project file, whether it exists or not. */
+  file: string;
+  /** The `index` setting is the user's, and not the project's. */
+  isIndexUsers: boolean;
+}
+
+/** The project file's settings with the user's laid over them, key by key. Never throws for bad input. */
+export function loadSettings(root: string, userSettings: unknown): LoadedSettings {
+  const problems: Problem[] = [];
+  const file = path.join(root, PROJECT_FILE);
+  const user = validateSettings(userSettings, "clindex settings", problems);
+  if (process.env.CLINDEX_LIBCLANG) user.libclang ??= path.resolve(process.env.CLINDEX_LIBCLANG);
+  const project = validateSettings(readProjectFile(file, problems), file, problems);
+
+  if (project.trustWorkspace) {
+    const message = `${file}: a project cannot set "trustWorkspace". Set it in your own settings.`;
+    problems.push({ severity: "warning", message });
+  }
+  delete project.trustWorkspace;
+  const needsTrust = project.libclang && isControlledBy(root, resolvePath(root, project.libclang));
+  if (needsTrust && !user.trustWorkspace && !user.libclang) {
+    const message =
+      `${file}: "libclang" names ${project.libclang}, which is inside the workspace, so it is not loaded. ` +
+      `To allow it, set "trustWorkspace" in your own settings.`;
+    problems.push({ severity: "warning", message });
+    delete project.libclang;
+  }
+  const settings = withDefaults(root, { ...project, ...user });
+  return { settings, problems, file, isIndexUsers: user.index !== undefined };
+}
+
+function withDefaults(root: string, written: WrittenSettings): Settings {
+  const mappings = Object.entries(written.pathMappings ?? {});
+  return {
+    compileCommands: [written.compileCommands ?? []].flat().map((place) => resolvePath(root, place)),
+    addFlags: (written.addFlags ?? []).map((flag) => flag.replaceAll("${workspaceFolder}", () => root)),
+    removeFlags: [written.removeFlags ?? []].flat(),
+    exclude: [written.exclude ?? []].flat(),
+    pathMappings: Object.fromEntries(mappings.map(([from, to]) => [from, resolvePath(root, to)])),
+    jobs: written.jobs ?? availableParallelism(),
+    memoryMB: written.memoryMB ?? defaultMemoryMB(),
+    libclang: written.libclang && resolvePath(root, written.libclang),
+    index: written.index && resolvePath(root, written.index),
+    parseTimeoutSeconds: written.parseTimeoutSeconds ?? 120,
+    inactiveCode: written.inactiveCode ?? true,
+    shareHeaders: written.shareHeaders ?? true,
+    systemReferences: written.systemReferences ?? false,
+    trustWorkspace: written.trustWorkspace ?? false,
+  };
+}
+
+function defaultMemoryMB(): number {
+  // A container's limit is lower than the machine's memory.
+  const bytes = Math.min(totalmem(), process.constrainedMemory() || Infinity);
+  return Math.max(1024, Math.floor(bytes / 2 ** 20 / 2));
+}
+
+function resolvePath(root: string, written: string): string {
+  const expanded = written.replace(/^\$\{workspaceFolder\}/, ".").replace(/^~(?=$|[\\/])/, () => homedir());
+  return path.resolve(root, expanded);
+}
+
+function readProjectFile(file: string, problems: Problem[]): unknown {
+  try {
+    const { value, fault } = parseLenientJson(readSmallFile(file) ?? "");
+    if (fault) {
+      const message = `${file}:${fault.line}: not valid JSON (${fault.cause}). The settings that could be read are in use.`;
+      problems.push({ severity: "error", message });
+    }
+    return value;
+  } catch (error) {
+    problems.push({ severity: "error", message: `${file} cannot be read: ${messageOf(error)}.` });
+    return undefined;
+  }
+}

@@ -1,0 +1,80 @@
+import { isSource } from "../../build/flags/language.js";
+import type { Store } from "../../index/store.js";
+import type { Unit } from "../../index/units.js";
+import type { Found, Index } from "../../index/snapshot.js";
+import { append, uniqueBy } from "../../base/collections.js";
+import { isFunction, qualifiedName, type Declaration, type EntityId } from "../../base/entity.js";
+import { Role, type Occurrence } from "../../base/facts.js";
+import { literalPattern } from "../../base/patterns.js";
+
+export interface Definition {
+  usr: string;
+  name: string;
+  unit: Unit;
+  isWeak: boolean;
+}
+
+/** What the units of a build can take from each other. */
+export interface Linkage {
+  /** By USR. */
+  definitions: Map<string, Definition[]>;
+  /** By unit key, the USRs that its sources use and do not define. */
+  needs: Map<string, Set<string>>;
+}
+
+const UNSEEN = Role.Inactive | Role.Unconfirmed | Role.Link;
+const TEMPLATE = /@FT@|@S[TP]>/;
+
+/** The functions and constants with external linkage that the sources of each unit define. */
+export function readLinkage(index: Index, store: Store, units: Unit[]): Linkage {
+  const definitions = new Map<string, Definition[]>();
+  const needs = new Map<string, Set<string>>();
+  for (const unit of units) {
+    const uses = linkedNamesIn(index, store, unit);
+    const defined = uniqueBy(
+      uses.filter(({ roles }) => roles & Role.Definition),
+      ({ entity }) => entity,
+    );
+    for (const { entity, roles, row } of defined) {
+      const declarations = [...index.declarationsOf(entity)];
+      const own = declarations.find(
+        (one) => one.isDefinition && one.row.variant.fingerprint === row.variant.fingerprint,
+      );
+      if (!own?.usr || !isImportable(own)) continue;
+      // One that is defaulted inside its class gets a body only where it is used.
+      if (own.signature.endsWith("= default") && declarations.every(({ isDefinition }) => isDefinition))
+        continue;
+      append(definitions, own.usr, {
+        usr: own.usr,
+        name: qualifiedName(own),
+        unit,
+        isWeak: (roles & Role.Weak) !== 0,
+      });
+    }
+    const wanted = new Set<EntityId>(
+      uses.flatMap(({ roles, entity }) => (roles & Role.Declaration ? [] : entity)),
+    );
+    for (const { entity } of defined) wanted.delete(entity);
+    needs.set(unit.key, new Set([...wanted].flatMap((entity) => index.describe(entity)?.usr ?? [])));
+  }
+  return { definitions, needs };
+}
+
+/** The sources that a unity build includes count too. What a header defines, its includers have anyway. */
+function linkedNamesIn(index: Index, store: Store, { key, command }: Unit): Found<Occurrence>[] {
+  return store
+    .variantsOfUnit(key)
+    .filter(({ path }) => path === command.file || isSource(path))
+    .flatMap(({ path, fingerprint }) =>
+      index.occurrencesIn(path, ({ variant }) => variant.fingerprint === fingerprint),
+    )
+    .filter(({ kind, roles }) => (isFunction(kind) || kind === "variable") && !(roles & UNSEEN));
+}
+
+function isImportable({ usr = "", kind, name, signature, underlyingType, local }: Declaration): boolean {
+  if (local || TEMPLATE.test(usr)) return false;
+  if (kind !== "variable") return !/= delete$/.test(signature);
+  // The analyser trusts the first value of a variable only if that cannot change.
+  const type = underlyingType ?? signature.split(new RegExp(`(?<!\\w)${literalPattern(name)}(?!\\w)`))[0]!;
+  return /\bconstexpr\b/.test(signature) || /\bconst\b[^*&]*$/.test(type.replace(/<.*>|\).*/s, ""));
+}

@@ -1,0 +1,82 @@
+import { execFile } from "node:child_process";
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { isFile } from "../../base/files/files.js";
+import { isCxx } from "../../build/flags/language.js";
+import type { Command } from "../../base/command.js";
+import type { Clang } from "./clang.js";
+import { findingsOf, type Finding, type Report } from "./findings.js";
+import { compilation, INVOCATIONS_FILE } from "./map-files.js";
+import { parsePlist } from "./plist.js";
+
+/** How many other units the analyser holds in memory for one; these are its own defaults. */
+const MAX_IMPORTS = { c: 24, cpp: 8 };
+const REPORT_FILE = "report.plist";
+
+export interface Run {
+  findings: Finding[];
+  /** Why the unit was not analysed, worded to follow "because". */
+  failure?: string;
+  /** Why the analysis may have missed something. */
+  shortfall?: string;
+}
+
+/** Analyses one unit inside `folder`, which holds its map files and takes all that clang writes. */
+export async function runAnalyser(
+  clang: Clang,
+  command: Command,
+  folder: string,
+  { timeoutSeconds, signal }: { timeoutSeconds: number; signal: AbortSignal },
+): Promise<Run> {
+  // The list is split at commas, so it can hold no path that we did not choose.
+  const configuration = [
+    "experimental-enable-naive-ctu-analysis=true",
+    "ctu-dir=.",
+    `ctu-invocation-list=${INVOCATIONS_FILE}`,
+    `ctu-import-threshold=${MAX_IMPORTS.c}`,
+    `ctu-import-cpp-threshold=${MAX_IMPORTS.cpp}`,
+    "display-ctu-progress=true",
+  ];
+  const args = [
+    ...["--analyze", "--analyzer-output", "plist-multi-file", "-o", REPORT_FILE],
+    ...["-fno-crash-diagnostics", "-fno-caret-diagnostics"],
+    ...["-Xclang", "-analyzer-config", "-Xclang", configuration.join(",")],
+    ...compilation(command, clang.argumentsOf(command)),
+  ];
+  const options = {
+    cwd: folder,
+    timeout: timeoutSeconds * 1000,
+    killSignal: "SIGKILL",
+    maxBuffer: 1 << 28,
+    signal,
+  } as const;
+  const { failure, log } = await new Promise<{ failure?: string; log: string }>((resolve) =>
+    execFile(clang.path, args, options, (error, _, log) => {
+      if (!error) resolve({ log });
+      else if (error.killed) resolve({ log, failure: `it took more than ${timeoutSeconds} s (--timeout)` });
+      else if (error.signal || log.includes("PLEASE submit a bug report"))
+        resolve({ log, failure: "clang crashed on it" });
+      else resolve({ log, failure: `clang stopped with ${firstError(log) ?? `status ${error.code}`}` });
+    }),
+  );
+  const file = join(folder, REPORT_FILE);
+  const report = isFile(file) ? (parsePlist(readFileSync(file, "utf8")) as Report | undefined) : undefined;
+  if (!report) return { findings: [], failure: failure ?? "clang wrote no report" };
+  return {
+    findings: findingsOf(report, folder),
+    failure,
+    shortfall: failure ? undefined : shortfallIn(log, command),
+  };
+}
+
+function firstError(log: string): string | undefined {
+  return /^.*\berror: .*$/m.exec(log)?.[0].trim();
+}
+
+function shortfallIn(log: string, { language }: Command): string | undefined {
+  const error = firstError(log);
+  if (error) return `a file that it calls into does not compile: ${error}`;
+  const limit = isCxx(language) ? MAX_IMPORTS.cpp : MAX_IMPORTS.c;
+  const imports = log.match(/^CTU loaded AST file/gm)?.length ?? 0;
+  return imports >= limit ? `the analyser follows calls into at most ${limit} other files` : undefined;
+}

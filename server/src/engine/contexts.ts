@@ -1,0 +1,88 @@
+import { basename, extname } from "node:path";
+import type { Build } from "../build/build.js";
+import { asLanguage } from "../build/flags/language.js";
+import type { IndexCache } from "../index/cache.js";
+import type { Store } from "../index/store.js";
+import type { Unit, Units } from "../index/units.js";
+import { sortedBy } from "../base/collections.js";
+import type { Command, Language } from "../base/command.js";
+import { pathDistance } from "../base/files/paths.js";
+
+/** How to parse one file. */
+export interface Plan {
+  /** The unit of the build that it belongs to, if any. */
+  unit: Unit | undefined;
+  /** For the file by itself, unless it is a fragment. */
+  command: Command | undefined;
+  /** For a file that includes it. */
+  host: Command | undefined;
+}
+
+const EDITOR_LANGUAGES: Record<string, Language | undefined> = {
+  c: "c",
+  cpp: "c++",
+  "objective-c": "objective-c",
+  "objective-cpp": "objective-c++",
+};
+
+/** Chooses the configuration in which each file is read. */
+export class Contexts {
+  private readonly chosen = new Map<string, Unit>();
+
+  constructor(
+    private readonly cache: IndexCache,
+    public build: Build,
+    public units: Units,
+  ) {}
+
+  /** The file's own units, or else those that include it. The one in use comes first. */
+  configurationsOf(path: string): Unit[] {
+    const own = this.units.of(path);
+    const units = own.length > 0 ? own : includersOf(this.cache.store, this.units, path);
+    const chosen = this.chosen.get(path);
+    if (!chosen) return units;
+    // A change of flags makes a new unit, so the likeliest successor is looked for.
+    const flags = new Set(chosen.command.arguments);
+    const differences = ({ command }: Unit): number =>
+      flags.size + command.arguments.length - 2 * command.arguments.filter((flag) => flags.has(flag)).length;
+    const [best] = sortedBy(units, (unit) => [
+      unit.key !== chosen.key,
+      unit.command.file !== chosen.command.file,
+      differences(unit),
+    ]);
+    return sortedBy(units, (unit) => [unit !== best]);
+  }
+
+  choose(path: string, unit: Unit): void {
+    this.chosen.set(path, unit);
+  }
+
+  /** `openIncluder` is used for a file that nothing in the build includes. */
+  planFor(path: string, languageId?: string, openIncluder?: Command): Plan {
+    const [unit] = this.configurationsOf(path);
+    if (unit?.command.file === path) return { unit, command: unit.command, host: undefined };
+    const host = unit?.command ?? openIncluder;
+    if (host)
+      return {
+        unit,
+        host,
+        command: /^(?:\.h(?:h|pp|xx|\+\+)?)?$/i.test(extname(path))
+          ? asLanguage(host, path, host.language)
+          : undefined,
+      };
+    const borrowed = this.build.borrow(path);
+    const language = extname(path) === "" ? EDITOR_LANGUAGES[languageId ?? ""] : undefined;
+    return { unit, host, command: language ? asLanguage(borrowed, path, language) : borrowed };
+  }
+}
+
+/** The units that have parsed a file, the likeliest to be meant first. */
+export function includersOf(store: Store, units: Units, path: string): Unit[] {
+  const stem = (file: string): string => basename(file, extname(file));
+  const includers = store.unitsIncluding(path).flatMap((key) => units.get(key) ?? []);
+  const order = (unit: Unit): number => units.of(unit.command.file).indexOf(unit);
+  return sortedBy(includers, (unit) => {
+    const { file } = unit.command;
+    return [stem(file) !== stem(path), pathDistance(path, file), file, order(unit)];
+  });
+}

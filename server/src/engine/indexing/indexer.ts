@@ -1,0 +1,281 @@
+import { EventEmitter } from "node:events";
+import { setImmediate } from "node:timers/promises";
+import { append } from "../../base/collections.js";
+import type { Sharing } from "./shared-pch.js";
+import { reasonFor, WorkerLost, type Worker } from "../workers/worker.js";
+import { isStoreFault, type IndexCache } from "../../index/cache.js";
+import { DamagedIndexError } from "../../index/database.js";
+import type { Disk } from "../../base/files/disk.js";
+import { guessInputs, type Unit, type Units } from "../../index/units.js";
+import { dropOrphans, putUnit, removeUnits, saveStamps } from "../../index/writer.js";
+
+/** For a file that changes during every parse. Its next change starts the count again. */
+const MAX_ATTEMPTS = 3;
+/** A worker past this is replaced, since freed memory is seldom returned. */
+const RECYCLE_MB = 1500;
+
+export interface Progress {
+  done: number;
+  total: number;
+}
+
+interface Events {
+  /** After each unit, and whenever more become due. `done` equals `total` when nothing is left. */
+  progress: [Progress];
+  failure: [path: string, reason: string];
+  dropped: [flags: string[]];
+  /** Found while checking a result, before any watcher told. */
+  changed: [paths: string[]];
+  fault: [Error];
+}
+
+export interface IndexerOptions {
+  units: Units;
+  cache: IndexCache;
+  disk: Disk;
+  workers: Worker[];
+  /** A unit that failed under other limits is tried again. */
+  limits: string;
+  sharing: Sharing | undefined;
+  /** Stores a unit without a parse, if an index from elsewhere has it as it is here, and returns whether it did. */
+  supply?: (key: string, replaces: string[]) => boolean;
+}
+
+/** Keeps the stored index in step with the build and the disk. */
+export class Indexer extends EventEmitter<Events> {
+  /** The keys of the units that have been given to libclang. */
+  readonly parsed = new Set<string>();
+  private readonly waiting = new Map<string, Unit>();
+  private readonly running = new Map<string, Unit>();
+  private urgent: string[] = [];
+  private readonly attempts = new Map<string, number>();
+  private readonly obsolete = new Map<string, string[]>();
+  private readonly mustRetry = new Set<string>();
+  private readonly idle: Worker[];
+  private leaving: Worker | undefined;
+  private done = 0;
+  private isStopped = false;
+
+  constructor(private readonly options: IndexerOptions) {
+    super();
+    this.idle = [...options.workers];
+    this.setMaxListeners(0);
+  }
+
+  get progress(): Progress {
+    return { done: this.done, total: this.done + this.waiting.size + this.running.size };
+  }
+
+  get isIdle(): boolean {
+    return this.waiting.size + this.running.size === 0;
+  }
+
+  get pending(): Unit[] {
+    return [...this.running.values(), ...this.waiting.values()];
+  }
+
+  isPending(key: string): boolean {
+    return this.waiting.has(key) || this.running.has(key);
+  }
+
+  /** Compares the whole index with `units` and the disk, and starts on what differs. */
+  reconcile(units = this.options.units): void {
+    const { cache, disk, limits, sharing } = this.options;
+    const { store } = cache;
+    this.options.units = units;
+    const due = new Set(units.all.map(({ key }) => key));
+    const gone: string[] = [];
+    this.obsolete.clear();
+    const stored = store.units();
+    for (const { key, path, failure, limits: allowed } of stored) {
+      if (sharing?.owns(key)) continue;
+      // An outdated unit stays until its successor is stored, so that their common headers are kept.
+      if (!units.get(key)) append(this.obsolete, path, key);
+      else if (failure && allowed !== limits) this.mustRetry.add(key);
+      else due.delete(key);
+    }
+    const outdated = store.inputs().filter(({ path, contentHash }) => disk.hashOf(path) !== contentHash);
+    for (const key of this.readersOf(outdated.map(({ path }) => path))) due.add(key);
+    for (const [path, keys] of this.obsolete)
+      if (!units.of(path).some(({ key }) => due.has(key))) gone.push(...keys);
+    removeUnits(store, gone);
+    for (const key of this.waiting.keys()) if (!units.get(key)) this.waiting.delete(key);
+    for (const { key, path, failure } of stored)
+      if (failure && !due.has(key) && !gone.includes(key)) this.emit("failure", path, failure);
+    this.enqueue(units.all.filter(({ key }) => due.has(key)));
+  }
+
+  filesChanged(paths: string[]): void {
+    const due = this.readersOf(paths).flatMap((key) => this.options.units.get(key) ?? []);
+    if (due.length === 0) return;
+    this.enqueue(due);
+    this.prioritize(paths.flatMap((path) => this.options.units.of(path)));
+  }
+
+  /** Puts units that are waiting before all others. */
+  prioritize(units: Unit[]): void {
+    this.urgent = [...new Set([...units.map(({ key }) => key), ...this.urgent])].filter((key) =>
+      this.waiting.has(key),
+    );
+  }
+
+  async stop(): Promise<void> {
+    this.isStopped = true;
+    this.waiting.clear();
+    this.running.clear();
+    this.emit("progress", this.progress);
+    await Promise.all(this.options.workers.map((worker) => worker.close()));
+    this.guarded(() => this.options.sharing?.clear());
+    if (this.parsed.size > 0) this.guarded(() => this.options.cache.store.database.emptyLog());
+  }
+
+  private readersOf(paths: string[]): string[] {
+    const { cache, disk } = this.options;
+    return [
+      ...new Set([...new Set(paths)].flatMap((path) => cache.store.unitsReading(path, disk.hashOf(path)))),
+    ];
+  }
+
+  private enqueue(units: Unit[]): void {
+    if (this.isStopped) return;
+    if (this.isIdle) this.done = 0;
+    for (const unit of this.options.sharing?.plan(units) ?? units) {
+      this.attempts.delete(unit.key);
+      // One that is running is checked against the disk when it ends.
+      if (!this.running.has(unit.key)) this.waiting.set(unit.key, unit);
+    }
+    this.advance();
+  }
+
+  private advance(): void {
+    while (this.idle.length > 0 && this.waiting.size > 0) {
+      const isUrgent = this.urgent.length > 0;
+      const key = this.urgent.shift() ?? this.nextInLine();
+      const unit = this.waiting.get(key);
+      if (!unit) continue;
+      this.waiting.delete(key);
+      this.running.set(key, unit);
+      void this.work(this.idle.pop()!, unit, isUrgent);
+    }
+    if (this.isIdle) {
+      this.guarded(() => this.options.sharing?.clear());
+      if (this.done > 0) this.guarded(() => dropOrphans(this.options.cache.store));
+      this.guarded(() => saveStamps(this.options.cache.store, this.options.disk.takeNewStamps()));
+      void this.dismissWorkers();
+    }
+    this.emit("progress", this.progress);
+  }
+
+  /** The last one empties the log, which would keep questions waiting if it were done here. */
+  private async dismissWorkers(): Promise<void> {
+    const [last, ...others] = this.idle.filter((worker) => worker.isRunning && worker !== this.leaving);
+    for (const worker of others) void worker.stop();
+    if (!last) return;
+    this.leaving = last;
+    // The log is as good as the file, so a failure loses nothing.
+    await last.run("emptyLog", this.options.cache.file).catch(() => {});
+    this.leaving = undefined;
+    if (this.idle.includes(last)) await last.stop();
+  }
+
+  /** While a group's header is being built, other work comes first. */
+  private nextInLine(): string {
+    const { sharing } = this.options;
+    for (const key of this.waiting.keys()) if (!sharing?.isAwaitingHeader(key)) return key;
+    return this.waiting.keys().next().value!;
+  }
+
+  private async work(worker: Worker, unit: Unit, isUrgent: boolean): Promise<void> {
+    const { key } = unit;
+    const attempt = (this.attempts.get(key) ?? 0) + 1;
+    this.attempts.set(key, attempt);
+    const { store } = this.options.cache;
+    let fault: Error | undefined;
+    let isFinished = false;
+    try {
+      // Leaves the caller's transaction and loop.
+      await Promise.resolve();
+      // Another editor may have done it meanwhile.
+      isFinished = !this.mustRetry.delete(key) && this.isCurrent(key);
+      if (!isFinished && !(attempt === 1 && (await this.isSupplied(unit))))
+        await this.index(worker, unit, attempt, isUrgent);
+      if (this.isStopped) return;
+      this.options.sharing?.finished(unit);
+      if (!this.options.units.get(key)) removeUnits(store, [key]);
+      isFinished ||=
+        !this.options.units.get(key) || this.isCurrent(key) || this.attempts.get(key) === MAX_ATTEMPTS;
+    } catch (error) {
+      // A fault of a store that has since been replaced is over.
+      if (store === this.options.cache.store) fault = error as Error;
+    }
+    if (this.isStopped) return;
+    if (worker.rssMB > RECYCLE_MB) await worker.stop();
+    this.running.delete(key);
+    this.idle.push(worker);
+    if (isFinished) this.done++;
+    else this.waiting.set(key, unit);
+    if (fault) this.emit("fault", fault);
+    if (!this.isStopped) this.advance();
+  }
+
+  private async isSupplied({ key, command }: Unit): Promise<boolean> {
+    const { supply } = this.options;
+    if (!supply) return false;
+    // The copying is done in this process, where questions must get their turn.
+    await setImmediate();
+    return this.isStopped || supply(key, this.obsolete.get(command.file) ?? []);
+  }
+
+  private async index(worker: Worker, unit: Unit, attempt: number, isUrgent: boolean): Promise<void> {
+    const { cache, disk, limits, sharing } = this.options;
+    const { key, command } = unit;
+    const replaces = this.obsolete.get(command.file) ?? [];
+    const shared = attempt === 1 ? await sharing?.headerFor(unit, isUrgent ? undefined : worker) : undefined;
+    try {
+      this.parsed.add(key);
+      const { dropped, unshared } = await worker.run("index", {
+        indexFile: cache.file,
+        key,
+        command,
+        replaces,
+        shared,
+      });
+      if (shared) sharing?.tried(unit, shared, unshared);
+      if (dropped.length > 0) this.emit("dropped", dropped);
+    } catch (error) {
+      if (isStoreFault(error)) throw error;
+      const mayBeInnocent = shared !== undefined || (error instanceof WorkerLost && error.wasKilled);
+      if (this.isStopped || (mayBeInnocent && attempt < MAX_ATTEMPTS)) return;
+      cache.store.database.assertWhole();
+      const failure = reasonFor(error);
+      const inputs = guessInputs(command).map((path) => ({ path, contentHash: disk.hashOf(path) }));
+      putUnit(
+        cache.store,
+        { key, path: command.file, errors: 0, failure, limits, variants: [], inputs, replaces },
+        () => undefined,
+      );
+      this.emit("failure", command.file, failure);
+    }
+  }
+
+  /** Whether the unit is stored, from files that are as they were. */
+  private isCurrent(key: string): boolean {
+    const { cache, disk } = this.options;
+    if (cache.store.database.isDetached) throw new DamagedIndexError("it was deleted");
+    cache.store.database.assertWhole();
+    const inputs = cache.store.variantsOfUnit(key);
+    const differs = inputs.filter(({ path, contentHash }) => disk.hashOf(path) !== contentHash);
+    const changed = differs.map(({ path }) => path).filter((path) => disk.recheck(path));
+    if (changed.length > 0) this.emit("changed", changed);
+    return inputs.length > 0 && differs.every(({ path, contentHash }) => disk.hashOf(path) === contentHash);
+  }
+
+  private guarded(action: () => void): void {
+    try {
+      action();
+    } catch (error) {
+      if (!isStoreFault(error)) throw error;
+      queueMicrotask(() => this.emit("fault", error));
+    }
+  }
+}

@@ -1,0 +1,160 @@
+import { declaration, definition } from "../features/definition.js";
+import { hover, type Hover } from "../features/hover/hover.js";
+import { references } from "../features/references.js";
+import type { Subject } from "../features/targets.js";
+import type { HoverFormat } from "../features/hover/render.js";
+import type { Index } from "../index/snapshot.js";
+import { sortedBy, uniqueBy } from "../base/collections.js";
+import { isRecord, qualifiedName } from "../base/entity.js";
+import { Role } from "../base/facts.js";
+import { isInside } from "../base/files/paths.js";
+import { locationKey, type Location } from "../base/position.js";
+import { ask, askAboutName, joined, type Answer, type Patience } from "./query.js";
+import type { Project } from "./project.js";
+
+export interface Reference extends Location {
+  /** `Role` bits. */
+  roles: number;
+  /** The qualified name of the enclosing function, if it was asked for. */
+  container?: string;
+}
+
+export interface ReferenceRequest {
+  includeDeclaration: boolean;
+  withContainers?: boolean;
+}
+
+/** Nobody holds the mouse still for longer. */
+const MAX_HOVER_WAIT_MS = 20_000;
+
+/** The questions that clindex answers, over the projects that are open together. */
+export class Workspace {
+  constructor(readonly projects: Project[] = []) {}
+
+  /** The innermost project that holds the file, or else one that reads it. */
+  projectOf(path: string): Project | undefined {
+    const holders = sortedBy(
+      this.projects.filter(({ root }) => isInside(root, path)),
+      ({ root }) => [-root.length],
+    );
+    return holders[0] ?? this.projects.find(({ disk }) => disk.knows(path)) ?? this.projects[0];
+  }
+
+  async definition(subject: Subject, patience?: Patience): Promise<Answer<Location[]>> {
+    const askIn = (project: Project, about: Subject): Promise<Answer<Location[]>> =>
+      askAboutName(
+        project,
+        { subject: about, answer: (index) => definition(index, about), need: "definitions" },
+        patience,
+      );
+    const own = await askIn(this.projectFor(subject), subject);
+    // What one folder only declares, another may define.
+    const isOnlyDeclared = (declared: Location): boolean =>
+      own.value.some((place) => locationKey(place) === locationKey(declared));
+    const bridge = await this.bridge(subject, patience, isOnlyDeclared);
+    if (!bridge) return own;
+    const others = await Promise.all(bridge.projects.map((project) => askIn(project, bridge.subject)));
+    return (
+      others.find(({ value }) => value.some((place) => locationKey(place) !== locationKey(bridge.place))) ??
+      own
+    );
+  }
+
+  declaration(subject: Subject, patience?: Patience): Promise<Answer<Location[]>> {
+    return askAboutName(
+      this.projectFor(subject),
+      { subject, answer: (index) => declaration(index, subject), need: "a declaration" },
+      patience,
+    );
+  }
+
+  async references(
+    subject: Subject,
+    request: ReferenceRequest,
+    patience?: Patience,
+  ): Promise<Answer<Reference[]>> {
+    const { value, incomplete } = await this.gather(subject, patience, (project, about) =>
+      referencesIn(project, about, request, patience),
+    );
+    if (this.projects.length < 2) return { value, incomplete };
+    const places = uniqueBy(value, locationKey);
+    return { value: sortedBy(places, ({ roles }) => [(roles & Role.Inactive) !== 0]), incomplete };
+  }
+
+  /** Joins the answers of the subject's project and of the others that know the subject. */
+  async gather<Item>(
+    subject: Subject,
+    patience: Patience | undefined,
+    askIn: (project: Project, about: Subject) => Promise<Answer<Item[]>>,
+  ): Promise<Answer<Item[]>> {
+    const own = await askIn(this.projectFor(subject), subject);
+    const bridge = await this.bridge(subject, patience);
+    if (!bridge) return own;
+    const others = await Promise.all(bridge.projects.map((project) => askIn(project, bridge.subject)));
+    return joined([own, ...others]);
+  }
+
+  hover(subject: Subject, format: HoverFormat, patience: Patience = {}): Promise<Answer<Hover | undefined>> {
+    const question = {
+      subject,
+      answer: (index: Index) => hover(index, subject, format),
+      need: "likely definitions",
+      isEnough: (value: Hover | undefined) => value?.isDocumented === true,
+    } as const;
+    return askAboutName(this.projectFor(subject), question, {
+      ...patience,
+      maxWaitMs: patience.maxWaitMs && MAX_HOVER_WAIT_MS,
+    });
+  }
+
+  projectFor(subject: Subject): Project {
+    return ("path" in subject ? this.projectOf(subject.path) : this.projects[0])!;
+  }
+
+  /** Projects share an entity through a header that declares it and that they both read. */
+  private async bridge(
+    subject: Subject,
+    patience: Patience | undefined,
+    isWanted: (declared: Location) => boolean = () => true,
+  ): Promise<{ place: Location; subject: Subject; projects: Project[] } | undefined> {
+    if (this.projects.length < 2) return undefined;
+    const [place] = (await this.declaration(subject, patience)).value;
+    if (!place || !isWanted(place)) return undefined;
+    const { path, range } = place;
+    const readers = await Promise.all(
+      this.projects
+        .filter((project) => project !== this.projectFor(subject))
+        .map(async (project) => {
+          const question = {
+            subject: { name: "" },
+            answer: (index: Index) => index.holds(path),
+            need: "all uses",
+            isEnough: (holds: boolean) => holds,
+          } as const;
+          return (await ask(project, question, patience)).value ? [project] : [];
+        }),
+    );
+    return { place, subject: { path, position: range.start }, projects: readers.flat() };
+  }
+}
+
+async function referencesIn(
+  project: Project,
+  subject: Subject,
+  request: ReferenceRequest,
+  patience?: Patience,
+): Promise<Answer<Reference[]>> {
+  const { inactiveCode } = (await project.engine()).options.settings;
+  const answer = (index: Index): Reference[] =>
+    references(index, subject, { ...request, inactiveCode }).map(({ path, range, roles, container }) => {
+      const holder =
+        request.withContainers && container !== undefined ? index.describe(container) : undefined;
+      return {
+        path,
+        range,
+        roles,
+        container: holder && !isRecord(holder.kind) ? qualifiedName(holder) : undefined,
+      };
+    });
+  return ask(project, { subject, answer, need: "all uses" }, patience);
+}

@@ -1,0 +1,137 @@
+import { docBlocks } from "../../syntax/comments/doc-blocks.js";
+import type { Block } from "../../syntax/comments/doc.js";
+import { toMarkdown } from "../../syntax/comments/markdown.js";
+import { toPlainText } from "../../syntax/comments/plain-text.js";
+import { findDocumentation } from "./documentation.js";
+import type { HoverFormat } from "./render.js";
+import { shorten } from "./shorten.js";
+import { parameterNames, splitSignature } from "./signature.js";
+import type { Found, Index } from "../../index/snapshot.js";
+import { preferring, sortedBy } from "../../base/collections.js";
+import type { SymbolHint } from "../../base/completion.js";
+import { isFunction, isRecord, type Declaration, type Entity } from "../../base/entity.js";
+import { nameId } from "../../base/facts.js";
+import { hover } from "./hover.js";
+
+export interface CallDocumentation {
+  text: string;
+  /** By position; empty for one that has none. */
+  parameters: string[];
+}
+
+/** In a USR. The compiler names a specialisation as it does the template, which is more often meant. */
+const SPECIALISATION = /@SP>|@S@\w+>/;
+const MAX_OVERLOADS = 5;
+/** Methods such as `size` have hundreds of namesakes. */
+const MAX_NAMESAKES = 100;
+const MAX_DECLARATIONS = 20;
+/** In characters. It hangs over the code while the user types. */
+const ROOM = 1500;
+
+/** What hover says of a name that completion has offered in `path`. */
+export function offeredHover(
+  index: Index,
+  path: string,
+  symbol: SymbolHint,
+  format: HoverFormat,
+): string | undefined {
+  if (symbol.writtenAt) return hover(index, { path, position: symbol.writtenAt }, format)?.text;
+  const declarations = declarationsFor(index, symbol);
+  if (declarations.some(({ scope }) => scope !== declarations[0]!.scope)) return undefined;
+  const shown = declarations.slice(0, isFunction(declarations[0]?.kind) ? MAX_OVERLOADS : 1);
+  const texts = shown.flatMap(
+    ({ path, range }) => hover(index, { path, position: range.start }, format)?.text ?? [],
+  );
+  // The place of a declaration that a macro wrote is that macro's.
+  const own = texts.filter((text) => text.includes(symbol.name));
+  if (own.length === 0) return undefined;
+  const more = isFunction(declarations[0]!.kind) ? declarations.length - shown.length : 0;
+  return [...new Set(own), ...(more > 0 ? [`… and ${more} more`] : [])].join("\n\n---\n\n");
+}
+
+/** The documentation of one overload. Undefined if the index lacks it, and empty if it has none. */
+export function callDocumentation(
+  index: Index,
+  symbol: SymbolHint,
+  format: HoverFormat,
+): CallDocumentation | undefined {
+  const declaration = overloadOf(declarationsFor(index, symbol), symbol.parameters ?? []);
+  if (!declaration) return undefined;
+  const declarationsOf = (id: number): Declaration[] => {
+    const all: Declaration[] = [];
+    for (const one of index.declarationsOf(id)) if (all.push(one) === MAX_DECLARATIONS) break;
+    return all;
+  };
+  const named = (name: string): Declaration[] =>
+    declarationsFor(index, { name: name.replace(/.*::/, ""), kind: "function" }).filter(
+      ({ scope, name: own }) =>
+        name.includes("::") ? `::${scope}::${own}`.endsWith(`::${name}`) : scope === declaration.scope,
+    );
+  const doc = findDocumentation(declarationsOf(declaration.id), { declarationsOf, named })?.doc;
+  if (!doc) return { text: "", parameters: [] };
+  const write = (blocks: Block[]): string =>
+    format === "markdown" ? toMarkdown(shorten(blocks, ROOM), "cpp") : toPlainText(shorten(blocks, ROOM));
+  const entries = namesOf(declaration).map((name) => doc.parameters.find((entry) => entry.name === name));
+  return {
+    text: write(
+      docBlocks({ ...doc, parameters: doc.parameters.filter((entry) => !entries.includes(entry)) }),
+    ),
+    parameters: entries.map((entry) => (entry ? write(entry.body) : "")),
+  };
+}
+
+/** One for each entity that the symbol may be. */
+function declarationsFor(index: Index, symbol: SymbolHint): Found<Declaration>[] {
+  const scope = symbol.scope?.split("::").filter(Boolean);
+  const entities = index
+    .entitiesNamed(nameId(symbol.name))
+    .filter((entity) => isOfKind(entity, symbol) && (!scope || isAbridged(entity.scope, scope)));
+  const nearest = sortedBy(entities, (entity) => [-entity.scope.length]).slice(0, MAX_NAMESAKES);
+  const seen = preferring(
+    nearest.flatMap(({ id }) => index.describe(id) ?? []),
+    ({ path }) => index.viewpoint.sees(path),
+  );
+  const declarations = preferring(seen, ({ usr }) => !SPECIALISATION.test(usr ?? ""));
+  return sortedBy(
+    scope ? declarations.filter((one) => one.scope === declarations[0]!.scope) : declarations,
+    ({ path, range }) => [path, range.start.line],
+  );
+}
+
+function isOfKind({ kind }: Entity, symbol: SymbolHint): boolean {
+  if (kind === "macro" || symbol.kind === "macro" || kind === "constructor" || symbol.kind === "constructor")
+    return kind === symbol.kind;
+  if (symbol.kind === "class" || symbol.kind === "struct") return isRecord(kind);
+  return !isRecord(kind) && isFunction(kind) === (symbol.kind === "function" || symbol.kind === "method");
+}
+
+/** The index leaves inline namespaces and unscoped enums out of a scope. */
+function isAbridged(scope: string, parts: string[]): boolean {
+  let from = 0;
+  return scope === "" || scope.split("::").every((part) => (from = parts.indexOf(part, from) + 1) > 0);
+}
+
+function namesOf(declaration: Declaration): string[] {
+  return declaration.macro?.parameters ?? parameterNames(declaration);
+}
+
+/** Types read differently once a template is instantiated, so the one that agrees most is taken, unless two do. */
+function overloadOf(declarations: Found<Declaration>[], parameters: string[]): Declaration | undefined {
+  if (declarations.length < 2) return declarations[0];
+  const wordsOf = (parameter: string): string[] =>
+    parameter.replace(/=.*/s, "").match(/\w+|[*&]+|\.\.\./g) ?? [];
+  const wanted = parameters.map(wordsOf);
+  const scored = declarations.flatMap((declaration) => {
+    const own = (splitSignature(declaration.signature, declaration.name)?.parameters ?? []).map(wordsOf);
+    if (own.length !== wanted.length) return [];
+    const differences = own.flatMap((words, at) => [
+      ...words.filter((word) => !wanted[at]!.includes(word)),
+      ...wanted[at]!.filter((word) => !words.includes(word)),
+    ]).length;
+    return { declaration, differences };
+  });
+  const [best, next] = sortedBy(scored, ({ differences }) => [differences]);
+  const isTie =
+    next && next.differences === best!.differences && next.declaration.scope !== best!.declaration.scope;
+  return isTie ? undefined : best?.declaration;
+}

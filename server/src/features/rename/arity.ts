@@ -1,0 +1,62 @@
+import type { Index } from "../../index/snapshot.js";
+import { preferring } from "../../base/collections.js";
+import { isFunction, type EntityId } from "../../base/entity.js";
+import { Role, type Occurrence } from "../../base/facts.js";
+import { TokenKind } from "../../syntax/lexer.js";
+import type { MacroCalls } from "./macro-calls.js";
+import { spellingOf, type Token, type Word, type Words } from "./words.js";
+
+interface Context {
+  index: Index;
+  text: Words;
+  calls: MacroCalls;
+}
+
+/** A call in a template is reported with every overload. Those that cannot take its number of arguments are left out. */
+export function fittingOverloads<Use extends Occurrence>(context: Context, word: Word, uses: Use[]): Use[] {
+  const isChoice =
+    uses.some(({ entity }) => entity !== uses[0]!.entity) &&
+    uses.every(({ kind, roles }) => isFunction(kind) && !(roles & Role.Declaration));
+  const list = isChoice && !word.macro ? listBehind(context, word) : undefined;
+  // A comma behind `<` may part template arguments.
+  if (list === undefined || /\.\.\.|<.*,/.test(list)) return uses;
+  return preferring(uses, ({ entity }) => mayTake(context, entity, itemsOf(list).length));
+}
+
+function mayTake(context: Context, id: EntityId, count: number): boolean {
+  const declarations = [...context.index.declarationsOf(id)];
+  return (
+    declarations.length === 0 ||
+    declarations.some((declaration) => {
+      const name = context.text.tokenAt(declaration);
+      const list = spellingOf(name) === declaration.name ? listBehind(context, name) : undefined;
+      if (list === undefined || /\.\.\.|\bthis\b/.test(list)) return true;
+      let [required = ""] = list.split("=");
+      const hasDefaults = required !== list;
+      for (let earlier = ""; earlier !== required;)
+        [earlier, required] = [required, required.replace(/<[^<>]*>/g, "")];
+      const { length } = itemsOf(required === "void" ? "" : required);
+      return required.includes("<") || (hasDefaults ? count >= length - 1 : count === length);
+    })
+  );
+}
+
+function itemsOf(list: string): string[] {
+  return list === "" ? [] : list.split(",");
+}
+
+/** The outermost tokens in the parentheses behind a name. Undefined if the preprocessor may change their commas. */
+function listBehind({ calls }: Context, { source, token }: Token): string | undefined {
+  const { tokens } = source;
+  const opening = tokens.next(token);
+  const closing = source.word(opening) === "(" ? source.closing(opening) : undefined;
+  if (closing === undefined) return undefined;
+  const words: string[] = [];
+  for (let at = tokens.next(opening); at < closing; at = tokens.next(source.closing(at) ?? at)) {
+    const kind = tokens.kind(at);
+    if (kind === TokenKind.DirectiveStart) return undefined;
+    if (kind === TokenKind.Identifier && calls.definitionsOf(source.word(at)).length > 0) return undefined;
+    words.push(kind === TokenKind.Literal ? "0" : source.word(at));
+  }
+  return words.join(" ");
+}

@@ -1,0 +1,177 @@
+import { basesOf, overridersOf } from "../hierarchy.js";
+import { meansSameType } from "../namesakes.js";
+import type { Found, Index } from "../../index/snapshot.js";
+import { memoize, uniqueBy } from "../../base/collections.js";
+import { isFunction, isRecord, type Declaration, type EntityId, type EntityKind } from "../../base/entity.js";
+import { nameId, Role } from "../../base/facts.js";
+import { locationKey } from "../../base/position.js";
+import { dependentsNamed, type Dependent } from "./dependents.js";
+import type { Meaning, Meanings } from "./meanings.js";
+import { usingBefore } from "./syntax.js";
+import type { Word } from "./words.js";
+
+/** The entities that have to keep one name: overrides, specialisations, and what other configurations have instead. */
+export class Family {
+  readonly kinds = new Map<EntityId, EntityKind>();
+  /** A template's override or friend that may stand for one of ours, and for something else. */
+  readonly undecided: Found<Declaration> | undefined;
+  /** A call in a template, for whose sake other overloads have been taken in. */
+  overloadedAt: Word | undefined;
+  /** A name in a macro's body that declares several of ours. */
+  declaredAt: Word | undefined;
+  private readonly index: Index;
+  private readonly fileTestOf = memoize((id: EntityId) => this.fileTest(id));
+
+  constructor(
+    private readonly meanings: Meanings,
+    { id, kind }: { id: EntityId; kind: EntityKind },
+  ) {
+    this.index = meanings.index;
+    this.kinds.set(id, kind);
+    const dependents = isFunction(kind) ? dependentsNamed(this.index, meanings.text, meanings.name) : [];
+    const visited = new Set<EntityId>();
+    while (visited.size < this.kinds.size) {
+      for (const member of this.kinds.keys()) {
+        if (visited.has(member)) continue;
+        visited.add(member);
+        meanings.cover(member);
+        for (const relative of this.relativesOf(member)) this.add(relative);
+      }
+      for (const word of meanings.words) this.joinAt(word);
+      for (const dependent of dependents) this.joinDependent(dependent);
+    }
+    this.undecided = dependents.find(({ own, candidates }) => {
+      const ours = [own.id, ...candidates].filter((one) => this.kinds.has(one));
+      return ours.length > 0 && ours.length <= candidates.length;
+    })?.own;
+  }
+
+  get hasMacro(): boolean {
+    return [...this.kinds.values()].includes("macro");
+  }
+
+  /** Whether the entity, as the file knows it, is one of ours. */
+  has(id: EntityId, path: string): boolean {
+    return this.kinds.has(id) && this.fileTestOf(id)(path);
+  }
+
+  declarations(): Found<Declaration>[] {
+    const all = [...this.kinds.keys()].flatMap((id) => [...this.index.declarationsOf(id)]);
+    return uniqueBy(all, (one) => `${one.id} ${locationKey(one)}`).filter(({ id, path }) =>
+      this.has(id, path),
+    );
+  }
+
+  private add(id: EntityId, kind = this.index.describe(id)?.kind): void {
+    if (kind) this.kinds.set(id, kind);
+  }
+
+  private relativesOf(id: EntityId): EntityId[] {
+    const { index } = this;
+    const own = index.describe(id);
+    if (!own) return [];
+    const overrides = own.kind === "method" ? [...basesOf(index, id), ...overridersOf(index, id)] : [];
+    return own.local || !index.viewpoint.isCpp(own.path) ? overrides : [...overrides, ...this.twinsOf(own)];
+  }
+
+  /** The specialisations of a template have its qualified name, and their members have those of its members. */
+  private twinsOf(own: Found<Declaration>): EntityId[] {
+    const { index } = this;
+    const namesakes = index
+      .entitiesNamed(nameId(own.name))
+      .filter(({ scope, kind }) => scope === own.scope && kind !== "constructor" && kind !== "macro")
+      .flatMap(({ id }) => index.describe(id) ?? [])
+      .filter(({ path }) => index.viewpoint.meet(path, own.path));
+    const ownerOf = ({ parent }: Declaration): Declaration | undefined => {
+      const owner = parent === undefined ? undefined : index.describe(parent);
+      return isRecord(owner?.kind) && owner?.name ? owner : undefined;
+    };
+    const siblings = namesakes.filter(({ parent }) => parent === own.parent);
+    const specialisations = siblings.filter(({ kind }) =>
+      isRecord(own.kind) ? isRecord(kind) : kind === "variable" && own.kind === "variable",
+    );
+    // Nothing tells which overload in one specialisation answers to which in another.
+    const isAlone = (member: Declaration): boolean =>
+      namesakes.filter(({ parent }) => parent === member.parent).length === 1;
+    const members =
+      ownerOf(own) && isAlone(own) ? namesakes.filter((one) => ownerOf(one) && isAlone(one)) : [];
+    return [...specialisations, ...members].map(({ id }) => id);
+  }
+
+  private joinDependent({ own, candidates }: Dependent): void {
+    const [first] = candidates;
+    if (first === undefined) return;
+    if (candidates.every((id) => this.kinds.has(id))) this.add(own.id);
+    const related = new Set([first]);
+    for (const id of this.kinds.has(own.id) ? related : [])
+      for (const relative of this.relativesOf(id)) related.add(relative);
+    if (this.kinds.has(own.id) && candidates.every((id) => related.has(id))) this.add(first);
+  }
+
+  /** Takes in what shares a token with us, where that shows it to be the same thing in another form. */
+  private joinAt(word: Word): void {
+    const all = this.meanings.of(word);
+    const macros = this.hasMacro ? this.meanings.macrosAt(word) : [];
+    const ours = all.filter(({ entity }) => this.has(entity, word.path));
+    if (ours.length === 0 && !macros.some((id) => this.kinds.has(id))) return;
+    for (const id of macros) this.add(id, "macro");
+    const isAlternative = ({ roles, row }: Meaning): boolean =>
+      !(roles & (Role.Instantiated | Role.Candidate)) &&
+      !ours.some(
+        (own) => own.roles & Role.Instantiated || (own.row.id === row.id && own.row.store === row.store),
+      );
+    const isSpecialisation = (other: Meaning): boolean =>
+      ours.some((own) => (own.roles ^ other.roles) & Role.Primary) &&
+      new Set(all.filter(({ roles }) => roles & Role.Primary).map(({ entity }) => entity)).size === 1 &&
+      this.index.describe(other.entity)?.scope === this.index.describe(ours[0]!.entity)?.scope &&
+      !(other.roles & Role.Candidate);
+    // A call in a template may pick any of them.
+    const isOverload = (other: Meaning): boolean =>
+      !usingBefore(word) &&
+      ours.some((own) => {
+        const [a, b] = [own, other].map(({ entity }) => this.index.describe(entity));
+        return isFunction(a?.kind) && a?.kind === b?.kind && a?.parent === b?.parent;
+      });
+    // A macro declares the same member in each type that expands it.
+    const isDeclaredAlike = (other: Meaning): boolean =>
+      [other, ...ours].every(({ roles, kind }) => roles & Role.Declaration && kind === other.kind) &&
+      this.index.describe(other.entity)?.local === undefined;
+    const hasMacro = all.some(({ kind }) => kind === "macro");
+    for (const other of all) {
+      if (this.kinds.has(other.entity)) continue;
+      if (word.macro) {
+        if (!isDeclaredAlike(other)) continue;
+        this.add(other.entity, other.kind);
+        this.declaredAt ??= word;
+      } else if (
+        hasMacro ||
+        other.roles & Role.Declaration ||
+        isAlternative(other) ||
+        isSpecialisation(other)
+      )
+        this.add(other.entity, other.kind);
+      else if (isOverload(other)) {
+        this.add(other.entity, other.kind);
+        this.overloadedAt ??= word;
+      }
+    }
+  }
+
+  /** Unrelated types of one name stay apart, unless some file that names the type is read with both. */
+  private fileTest(id: EntityId): (path: string) => boolean {
+    const { index } = this;
+    const isSameType = meansSameType(index, { id, kind: this.kinds.get(id) });
+    // The methods of such types must go together if they override the same one.
+    const overriding = [...index.declarationsOf(id)].filter(({ bases }) =>
+      bases?.some((base) => this.kinds.has(base)),
+    );
+    const isOurs = (path: string): boolean =>
+      isSameType(path) || overriding.some((own) => index.viewpoint.meet(own.path, path));
+    const homes = index.rowsOf(id, Role.Definition).map(({ path }) => path);
+    const foreign = [...new Set(homes)].filter((home) => !isOurs(home));
+    const isShared = foreign.some((home) =>
+      index.rowsOf(id).some(({ path }) => isOurs(path) && index.viewpoint.meet(home, path)),
+    );
+    return isShared ? () => true : isOurs;
+  }
+}

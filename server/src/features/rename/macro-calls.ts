@@ -1,0 +1,128 @@
+import type { Found, Index } from "../../index/snapshot.js";
+import { memoize, uniqueBy } from "../../base/collections.js";
+import type { Declaration } from "../../base/entity.js";
+import { nameId } from "../../base/facts.js";
+import { literalPattern } from "../../base/patterns.js";
+import { locationKey } from "../../base/position.js";
+import { TokenKind } from "../../syntax/lexer.js";
+import { spellingOf, type Token, type Word, type Words } from "./words.js";
+
+/** How far back the start of a call is looked for, in tokens. */
+const MAX_CALL_LENGTH = 4000;
+const IDENTIFIERS = /[\p{ID_Start}_$][\p{ID_Continue}$]*/gu;
+const PASTED_RUN = /\b\w+(?:\s*##\s*\w+)+/g;
+
+/** Which macros take part in a call, going by the names in their bodies. */
+export class MacroCalls {
+  readonly definitionsOf = memoize((name: string): Found<Declaration>[] =>
+    uniqueBy(
+      this.index
+        .entitiesNamed(nameId(name))
+        .flatMap(({ id, kind }) => (kind === "macro" ? [...this.index.declarationsOf(id)] : [])),
+      locationKey,
+    ),
+  );
+
+  /** The macro itself, and all that its expansion may expand. */
+  readonly reachOf = memoize((name: string): Set<string> => {
+    const reached = new Set(this.definitionsOf(name).length > 0 ? [name] : []);
+    for (const outer of reached)
+      for (const word of this.wordsIn(outer)) if (this.definitionsOf(word).length > 0) reached.add(word);
+    return reached;
+  });
+
+  private readonly wordsIn = memoize(
+    (name: string) =>
+      new Set(this.definitionsOf(name).flatMap(({ macro }) => macro?.body.match(IDENTIFIERS) ?? [])),
+  );
+
+  constructor(
+    private readonly index: Index,
+    private readonly words: Words,
+  ) {}
+
+  /** The names of the macro calls in whose arguments a token stands, the innermost first. */
+  around({ path, source, token }: Token): Token[] {
+    const callees: Token[] = [];
+    for (let at = token - 1, depth = 0; at >= Math.max(0, token - MAX_CALL_LENGTH); at--) {
+      const kind = source.tokens.kind(at);
+      if (kind === TokenKind.DirectiveStart && source.directiveEnd(at) > token) break;
+      // The parentheses of other directives have nothing to do with ours.
+      if (kind === TokenKind.DirectiveEnd)
+        while (at > 0 && source.tokens.kind(at) !== TokenKind.DirectiveStart) at--;
+      const mark = kind === TokenKind.Punctuation ? source.bytes[source.tokens.start(at)] : "";
+      if (mark === ")") depth++;
+      else if (mark === "(" && depth > 0) depth--;
+      else if (mark === "(" && this.takesArguments(source.wordBefore(at), path))
+        callees.push(this.words.token(path, source.tokens.previous(at)));
+    }
+    return callees;
+  }
+
+  /** The last token of the call whose macro is named at `callee`. */
+  endOf({ source, token }: Token): number {
+    const opening = source.tokens.next(token);
+    return source.word(opening) === "(" ? (source.closing(opening) ?? token) : token;
+  }
+
+  /** `reachOf` for every name in the outermost call around a site, since a macro may be passed to another. */
+  wideReachOf(site: Token): Set<string> {
+    const outermost = this.around(site).at(-1) ?? site;
+    const reached = new Set(this.reachOf(spellingOf(site)));
+    for (let token = this.endOf(outermost); token >= outermost.token; token--) {
+      if (!site.source.isIdentifier(token)) continue;
+      for (const name of this.reachOf(site.source.word(token))) reached.add(name);
+    }
+    return reached;
+  }
+
+  /** The words outside any `#define` that are one of `words`, or a macro that leads to one. */
+  usesBehind(words: Word[]): Word[] {
+    const all = new Set(words);
+    const followed = new Set<string>();
+    for (const { macro } of all) {
+      const name = macro && spellingOf(macro);
+      if (!name || followed.has(name)) continue;
+      followed.add(name);
+      for (const path of this.words.filesNaming(name))
+        for (const use of this.words.in(path, name)) all.add(use);
+    }
+    return uniqueBy(
+      [...all].filter(({ directive = "if" }) => /^(?:if|elif|include)$/.test(directive)),
+      locationKey,
+    );
+  }
+
+  /** The site, and the macros that its call passes on, at which the compiler puts what they make. */
+  macrosIn(site: Token): Token[] {
+    const { path, source, token } = site;
+    const passed = Array.from({ length: this.endOf(site) - token }, (_, at) => token + 1 + at).filter(
+      (at) => source.isIdentifier(at) && this.definitionsOf(source.word(at)).length > 0,
+    );
+    return [site, ...passed.map((at) => this.words.token(path, at))];
+  }
+
+  /** For each run of `##` in these macros, a test for the names that it can make. */
+  pastesIn(macros: Set<string>): RegExp[] {
+    return [...macros].flatMap(this.definitionsOf).flatMap(({ macro }) => {
+      const isParameter = (piece: string): boolean =>
+        piece === "__VA_ARGS__" || macro?.parameters?.includes(piece) === true;
+      return (macro?.body.match(PASTED_RUN) ?? []).map((run) => {
+        const pieces = run
+          .split(/\s*##\s*/)
+          .map((piece) => (isParameter(piece) ? ".*" : literalPattern(piece)));
+        return new RegExp(`^${pieces.join("").replace(/(?:\.\*)+/g, ".*")}$`);
+      });
+    });
+  }
+
+  /** One without parameters takes arguments only if it ends in the name of another. */
+  private takesArguments(name: string, path: string): boolean {
+    return this.definitionsOf(name).some(
+      ({ macro, path: home }) =>
+        (macro?.parameters !== undefined ||
+          this.definitionsOf(/\w*$/.exec(macro?.body.slice(-200) ?? "")![0]).length > 0) &&
+        this.index.viewpoint.meet(home, path),
+    );
+  }
+}

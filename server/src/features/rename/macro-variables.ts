@@ -1,0 +1,92 @@
+import { isConfirmedName } from "../../index/unresolved.js";
+import type { Index } from "../../index/snapshot.js";
+import { Role } from "../../base/facts.js";
+import { encloses } from "../../base/position.js";
+import { MacroCalls } from "./macro-calls.js";
+import { placeIn, Refusal } from "./refusal.js";
+import type { Surroundings } from "./context.js";
+import { isQualified } from "./syntax.js";
+import { isPlaceholder, mentionAt, spellingOf, type Token, type Word, type Words } from "./words.js";
+
+/**
+ * The tokens of a variable that a macro declares in a block of its own, as in `do { int tmp = a; … } while (0)`.
+ * Undefined for any other name, and for a variable that the macro's callers name: the compiler reports that one.
+ */
+export function macroVariableAt(text: Words, start: Word): Word[] | undefined {
+  const local = start.facts.find(({ kind, roles }) => kind === "variable" && roles & Role.Unconfirmed);
+  if (!start.macro || !local) return undefined;
+  const { source, macro } = start;
+  const namesakes = text.inMacro(start, spellingOf(start));
+  const words = namesakes.filter(({ facts }) => facts.some(({ entity }) => entity === local.entity));
+  const before = Array.from({ length: words[0]!.token - macro.token }, (_, at) => macro.token + at);
+  const end = source.directiveEnd(macro.token);
+  const isEnclosed = before.some((token) => {
+    const closing = source.word(token) === "{" ? (source.closing(token) ?? end) : end;
+    return closing < end && closing > words.at(-1)!.token;
+  });
+  return isEnclosed && !words.some(({ facts }) => facts.some(isConfirmedName)) ? words : undefined;
+}
+
+/** Throws a `Refusal` if anything that the macro's expansions take in has the variable's old name or its new one. */
+export function checkMacroVariable(
+  index: Index,
+  surroundings: Surroundings,
+  text: Words,
+  words: Word[],
+  name: string,
+): void {
+  const calls = new MacroCalls(index, text);
+  const [{ path, macro }] = words as [Word];
+  const oldName = spellingOf(words[0]!);
+  const sites = callsOf(index, text, macro!);
+  const paths = [path, ...sites.map((site) => site.path)];
+  const isNear = (other: { path: string }): boolean =>
+    paths.some((one) => index.viewpoint.meet(one, other.path));
+  if (calls.definitionsOf(name).some(isNear) || surroundings.isPredefined(name, paths))
+    throw new Refusal(`"${name}" clashes with a macro of that name.`);
+  const paster = words
+    .flatMap((word) => calls.around(word))
+    .find((callee) => calls.pastesIn(calls.reachOf(spellingOf(callee))).length > 0);
+  if (paster) throw new Refusal(`The macro ${spellingOf(paster)} may paste "${oldName}" into another name.`);
+
+  const reached = [macro!, ...sites].flatMap((site) => [...calls.wideReachOf(site)]);
+  const bodies = [...new Set(reached)].flatMap(calls.definitionsOf).filter(isNear);
+  const takenIn = (spelling: string): Word[] =>
+    [
+      ...bodies
+        .filter((body) => body.macro?.body.includes(spelling))
+        .flatMap(({ path, extent }) =>
+          text.in(path, spelling).filter(({ range }) => encloses(extent, range)),
+        ),
+      ...sites.flatMap((site) => {
+        const outermost = calls.around(site).at(-1) ?? site;
+        const end = calls.endOf(outermost);
+        return text.in(site.path, spelling).filter(({ token }) => token > outermost.token && token < end);
+      }),
+    ].filter((word) => !isQualified(word) && !isPlaceholder(word));
+  const [taken] = takenIn(name);
+  if (taken)
+    throw new Refusal(
+      `"${name}" clashes with a name at ${placeIn(surroundings.root, taken)}, which the macro takes in.`,
+    );
+  const stray = takenIn(oldName).find((word) => !word.macro || mentionAt(word));
+  if (stray)
+    throw new Refusal(
+      `"${oldName}" at ${placeIn(surroundings.root, stray)} may mean the macro's variable too.`,
+    );
+}
+
+/** The tokens that name the macro, or another whose body leads to it. */
+function callsOf(index: Index, text: Words, macro: Token): Word[] {
+  const names = new Set([spellingOf(macro)]);
+  const sites: Word[] = [];
+  for (const name of names) {
+    for (const path of text.filesNaming(name).filter((other) => index.viewpoint.meet(macro.path, other))) {
+      for (const word of text.in(path, name).filter((one) => one.macro || !one.directive)) {
+        sites.push(word);
+        if (word.macro) names.add(spellingOf(word.macro));
+      }
+    }
+  }
+  return sites;
+}

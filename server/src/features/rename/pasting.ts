@@ -1,0 +1,129 @@
+import { memoize } from "../../base/collections.js";
+import { nameId, Role } from "../../base/facts.js";
+import { encloses, locationKey, type Location } from "../../base/position.js";
+import { isInScope, localScope } from "./lookup.js";
+import { Refusal } from "./refusal.js";
+import type { Survey } from "./context.js";
+import { couldName, isQualified } from "./syntax.js";
+import { isInactive, isPlaceholder, mentionAt, spellingOf, type Token, type Word } from "./words.js";
+
+/** Refuses where macros make the name, or make other names from it, in ways that no edit of a token can follow. */
+export function checkMacros(survey: Survey, edited: Word[]): void {
+  refuseUnspelled(survey);
+  refuseDerivedNames(survey, edited);
+  refuseUnreported(survey, edited);
+}
+
+function refuseUnspelled(survey: Survey): void {
+  const { index, family, meanings, name, text } = survey;
+  const pasted = family.hasMacro
+    ? index
+        .occurrencesOf(nameId(name), Role.Pasted)
+        .find((mention) => meanings.mentions.resolve(mention).entities.some(({ id }) => family.kinds.has(id)))
+    : undefined;
+  if (pasted) throw new Refusal(`"${name}" is pasted together by a macro at ${survey.place(pasted)}.`);
+  const site = meanings.unspelled.find(({ entity, path }) => family.has(entity, path));
+  if (!site) return;
+  const callee = spellingOf(text.tokenAt(site));
+  const library = [...meanings.calls.reachOf(callee)]
+    .flatMap(meanings.calls.definitionsOf)
+    .find(
+      ({ row, predefined, macro }) =>
+        (row.declarationsOnly || predefined) && macro?.body.split(/\W+/).includes(name),
+    );
+  if (library)
+    throw new Refusal(`"${name}" is written in ${survey.title(library.id)}, which is not the project's.`);
+  const maker = site.roles & Role.Implicit ? "a macro" : `the macro ${callee}`;
+  throw new Refusal(`"${name}" is pasted together by ${maker} at ${survey.place(site)}.`);
+}
+
+/** `FIELD(size)` may declare `get_size` besides, whose other uses would not follow. */
+function refuseDerivedNames(survey: Survey, edited: Word[]): void {
+  const { index, family, meanings, name, text } = survey;
+  const sites = new Map(pastingSites(survey, edited).map((site) => [locationKey(site), site]));
+  const checked = new Set<number>();
+  for (const site of sites.values()) {
+    for (const { entity, kind, roles } of index.occurrencesAt(site.path, site.range.start)) {
+      if (!kind || !(roles & Role.Expanded) || roles & Role.Implicit || checked.has(entity)) continue;
+      const derived = index.describe(entity)?.name.replace(/^~/, "") ?? name;
+      if (derived === name || !derived.includes(name) || isSpelledIn(survey, site, derived)) continue;
+      checked.add(entity);
+      const stranded = index.occurrencesOf(entity).find((use) => {
+        if (use.roles & (Role.Link | Role.Implicit) || sites.has(locationKey(use))) return false;
+        return use.roles & Role.Expanded || spellingOf(text.tokenAt(use)) === derived;
+      });
+      if (stranded) throw derivedName(survey, site, derived, stranded);
+    }
+  }
+  for (const word of edited) {
+    for (const mention of word.facts.filter(({ roles }) => roles & Role.Pasted)) {
+      const macro = meanings.mentions.resolve(mention).entities.find(({ id }) => !family.kinds.has(id));
+      if (macro) throw derivedName(survey, word, macro.name, index.describe(macro.id) ?? word);
+    }
+  }
+}
+
+/** The macro calls that may paste one of the edited tokens into another name. */
+function pastingSites({ family, meanings, text }: Survey, edited: Word[]): Token[] {
+  const { calls } = meanings;
+  const isPasting = memoize((macro: string) => calls.pastesIn(calls.reachOf(macro)).length > 0);
+  // Only the first and the last token of an argument can be pasted.
+  const pastable = edited.filter(
+    (word) =>
+      (/^[(,]$/.test(word.source.wordBefore(word.token)) ||
+        /^[),]?$/.test(word.source.wordAfter(word.token))) &&
+      (word.macro !== undefined || calls.around(word).some((callee) => isPasting(spellingOf(callee)))),
+  );
+  if (pastable.length === 0) return [];
+  return [
+    ...meanings.expansions.flatMap((site) => (family.has(site.entity, site.path) ? text.tokenAt(site) : [])),
+    ...edited.flatMap((word) => calls.around(word)),
+    // A list's entry may be pasted in an expansion that has nothing of ours.
+    ...calls.usesBehind(pastable.filter(({ macro }) => macro)),
+  ].flatMap((callee) => calls.macrosIn(callee));
+}
+
+function isSpelledIn({ meanings: { calls }, text }: Survey, site: Location, name: string): boolean {
+  return [...calls.wideReachOf(text.tokenAt(site))]
+    .flatMap(calls.definitionsOf)
+    .some(({ macro }) => macro?.body.split(/[^\p{ID_Continue}$]+/u).includes(name));
+}
+
+function derivedName(survey: Survey, site: Location, derived: string, use: Location): Refusal {
+  return new Refusal(
+    `A macro at ${survey.place(site)} pastes "${survey.name}" into the name "${derived}", which is needed at ${survey.place(use)}.`,
+  );
+}
+
+/** The compiler does not say what an expansion does with a label or a template's parameter. */
+function refuseUnreported(survey: Survey, edited: Word[]): void {
+  const { index, declarations, meanings, name, text } = survey;
+  const [own] = declarations;
+  if (own?.kind !== "label" && own?.kind !== "template-parameter") return;
+  const scope = localScope(text, own);
+  const called = index
+    .occurrencesIn(own.path)
+    .filter(
+      (use) =>
+        use.kind === "macro" &&
+        !(use.roles & (Role.Declaration | Role.Directive)) &&
+        isInScope(scope, text.tokenAt(use)),
+    );
+  for (const call of called) {
+    const macros = [...meanings.calls.reachOf(spellingOf(text.tokenAt(call)))].flatMap(
+      meanings.calls.definitionsOf,
+    );
+    for (const { path, extent, macro } of macros) {
+      if (!macro?.body.includes(name) || !index.viewpoint.meet(path, own.path)) continue;
+      const word = text
+        .in(path, name)
+        .filter((one) => one.macro && encloses(extent, one.range) && !edited.includes(one))
+        .filter((one) => !isPlaceholder(one) && !isInactive(one) && !isQualified(one) && mentionAt(one))
+        .find((one) => couldName(one, own.kind, true));
+      if (!word) continue;
+      throw new Refusal(
+        `The macro ${spellingOf(word.macro!)} names "${name}" at ${survey.place(word)}, and what it means there depends on each expansion.`,
+      );
+    }
+  }
+}

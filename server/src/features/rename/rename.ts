@@ -1,0 +1,166 @@
+import { isSource } from "../../build/flags/language.js";
+import { isConfirmedName } from "../../index/unresolved.js";
+import type { Index } from "../../index/snapshot.js";
+import { nameId } from "../../base/facts.js";
+import { locationKey, type FilePosition, type Location } from "../../base/position.js";
+import { Clashes } from "./clashes.js";
+import { assemblyNote, conventionNote, refuseLibrarySwitch } from "./conventions.js";
+import { checkIndirectPastes } from "./indirect-pastes.js";
+import { checkMacroVariable, macroVariableAt } from "./macro-variables.js";
+import { checkAvailable, checkSpelling } from "./names.js";
+import { checkMacros } from "./pasting.js";
+import { placeIn, Refusal } from "./refusal.js";
+import { OPERATOR, Survey, type Surroundings } from "./context.js";
+import { isQualified } from "./syntax.js";
+import { judge, type Doubt, type Verdict } from "./occurrence-classes.js";
+import { isMacroParameter, spellingOf, Words, type Word } from "./words.js";
+import { targetsOf } from "../targets.js";
+
+export interface RenameEdit extends Location {
+  newText: string;
+  /** Set where only the text suggests a use. Such an edit is never made unasked. */
+  doubt?: Doubt;
+}
+
+export interface RenamePlan {
+  oldName: string;
+  edits: RenameEdit[];
+  /** Where the symbol is declared. */
+  homes: Location[];
+  /** Whether files other than those that declare it could name it. */
+  isShared: boolean;
+  notes: string[];
+}
+
+/** The name under the cursor, if there is one. Throws a `Refusal` if no new name would do. */
+export function prepareRename(
+  index: Index,
+  surroundings: Surroundings,
+  at: FilePosition,
+): (Location & { name: string }) | undefined {
+  const text = new Words(index);
+  const start = wordAt(index, text, at);
+  if (start && !withinMacro(text, start)) placesOf(new Survey(index, surroundings, text, start));
+  return start && { path: at.path, range: start.range, name: spellingOf(start) };
+}
+
+/** Throws a `Refusal` unless the code will mean what it meant before. */
+export function rename(
+  index: Index,
+  surroundings: Surroundings,
+  at: FilePosition,
+  written: string,
+): RenamePlan {
+  const text = new Words(index);
+  const start = wordAt(index, text, at);
+  if (!start) throw new Refusal("There is no name here to rename.");
+  const own = withinMacro(text, start);
+  if (own) return renameWithinMacro(index, surroundings, text, own, written);
+  const survey = new Survey(index, surroundings, text, start);
+  const { name: oldName, declarations, family } = survey;
+  // Editors without `prepareRename` may offer a destructor's whole name.
+  const name = start.source.wordBefore(start.token) === "~" ? written.replace(/^~/, "") : written;
+  checkSpelling(name);
+  const places = placesOf(survey);
+  if (name === oldName) return { oldName, edits: [], homes: [], isShared: false, notes: [] };
+  const edited = places.flatMap(({ word, doubt }) => (doubt ? [] : word));
+  checkAvailable(name, new Set(edited.map(({ path }) => index.viewpoint.isCpp(path))), family.hasMacro);
+  new Clashes(survey, edited, name).check();
+  const pastingNote = checkIndirectPastes(survey);
+  return {
+    oldName,
+    edits: places.map(({ word: { path, range }, doubt, sharedUsing }) => ({
+      path,
+      range,
+      newText: sharedUsing ? `${oldName}; ${sharedUsing}${name}` : name,
+      doubt,
+    })),
+    homes: declarations.map(({ path, range }) => ({ path, range })),
+    isShared: declarations.some(
+      ({ local, internal, kind, path }) =>
+        !local && !(isSource(path) && (internal || !/^(?:function|variable)$/.test(kind))),
+    ),
+    notes: [
+      family.overloadedAt &&
+        `Other overloads of "${oldName}" are renamed too, since the name at ${survey.place(family.overloadedAt)} may stand for any of them.`,
+      family.declaredAt &&
+        `Every "${oldName}" that the macro at ${survey.place(family.declaredAt)} declares is renamed.`,
+      conventionNote(survey),
+      assemblyNote(survey, edited),
+      pastingNote,
+    ].filter((note) => note !== undefined),
+  };
+}
+
+function wordAt(index: Index, text: Words, at: FilePosition): Word | undefined {
+  const word = text.at(at);
+  const [target] = word ? [] : targetsOf(index, at);
+  if (target && /^operator\b/.test(index.describe(target.id)?.name ?? "")) throw new Refusal(OPERATOR);
+  return word;
+}
+
+/** The tokens of a macro's parameter or own variable. They are a matter of the one `#define`, whose text tells all. */
+function withinMacro(text: Words, start: Word): Word[] | undefined {
+  return isMacroParameter(start) ? text.inMacro(start, spellingOf(start)) : macroVariableAt(text, start);
+}
+
+function renameWithinMacro(
+  index: Index,
+  surroundings: Surroundings,
+  text: Words,
+  words: Word[],
+  name: string,
+): RenamePlan {
+  const [first] = words as [Word];
+  const { path } = first;
+  const oldName = spellingOf(first);
+  const isParameter = isMacroParameter(first);
+  if (!surroundings.isOwn(path))
+    throw new Refusal(`"${oldName}" is declared outside the project, in ${path}.`);
+  checkSpelling(name);
+  checkAvailable(name, new Set([!isParameter && index.viewpoint.isCpp(path)]), true);
+  if (name === oldName) return { oldName, edits: [], homes: [], isShared: false, notes: [] };
+  const taken = text
+    .inMacro(first, name)
+    .find((word) => isParameter || isMacroParameter(word) || !isQualified(word));
+  if (taken)
+    throw new Refusal(
+      `"${name}" clashes with a name that the macro already has, at ${placeIn(surroundings.root, taken)}.`,
+    );
+  if (!isParameter) checkMacroVariable(index, surroundings, text, words, name);
+  const edits = words.map(({ range }) => ({ path, range, newText: name }));
+  return { oldName, edits, homes: [], isShared: false, notes: [] };
+}
+
+function placesOf(survey: Survey): Verdict[] {
+  const { surroundings, start, name } = survey;
+  const places = judge(survey).filter(({ word, doubt }) => !doubt || surroundings.isOwn(word.path));
+  const edited = places.flatMap(({ word, doubt }) => (doubt ? [] : word));
+  checkMacros(survey, edited);
+  if (!edited.some((word) => locationKey(word) === locationKey(start))) throw survey.unknownStart();
+  const foreign = edited.find(({ path }) => !surroundings.isOwn(path));
+  if (foreign) throw new Refusal(`"${name}" is used outside the project, at ${survey.place(foreign)}.`);
+  if (survey.declarations.length === 0)
+    throw new Refusal(`"${name}" is not declared in the project, so it may be a system symbol.`);
+  refuseLibrarySwitch(survey);
+  refuseUnsaved(survey, edited);
+  return places;
+}
+
+/** Unsaved text is parsed in one configuration, and in another the token may name something else. */
+function refuseUnsaved(survey: Survey, edited: Word[]): void {
+  const { index, surroundings, family, name } = survey;
+  const others = new Set(
+    index
+      .entitiesNamed(nameId(name))
+      .flatMap(({ id, kind }) => (family.kinds.has(id) || kind === "constructor" ? [] : id)),
+  );
+  for (const word of others.size > 0 ? edited : []) {
+    const known = word.facts.map(({ entity }) => entity);
+    const saved = surroundings.savedAt(word).filter(isConfirmedName);
+    if (saved.every(({ entity }) => !others.has(entity) || known.includes(entity))) continue;
+    throw new Refusal(
+      `"${name}" at ${survey.place(word)} means something else in another configuration, which has not seen the file's edits. Save it first.`,
+    );
+  }
+}

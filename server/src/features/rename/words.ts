@@ -1,0 +1,135 @@
+import { readMacro } from "../../frontend/ast/macros.js";
+import type { Found, Index } from "../../index/snapshot.js";
+import { memoize } from "../../base/collections.js";
+import { nameId, Role, type Occurrence } from "../../base/facts.js";
+import { touches, type FilePosition, type Location } from "../../base/position.js";
+import { TokenKind } from "../../syntax/lexer.js";
+import { SourceText } from "../../syntax/source-text.js";
+
+export interface Token extends Location {
+  source: SourceText;
+  token: number;
+}
+
+/** A token that spells some name, with all that the index has there. */
+export interface Word extends Token {
+  facts: Found<Occurrence>[];
+  /** The keyword of the directive that it stands in. */
+  directive?: string;
+  /** The name of the macro in whose parameters or body it stands. */
+  macro?: Token;
+}
+
+/** Finds names by reading the text, so that a place of which the index knows nothing is noticed too. */
+export class Words {
+  readonly sourceOf = memoize(
+    (path: string) => new SourceText(Buffer.from(this.index.textOf(path) ?? "").toString("latin1")),
+  );
+  private readonly byName = memoize((name: string) => memoize((path: string) => this.find(name, path)));
+
+  constructor(private readonly index: Index) {}
+
+  in(path: string, name: string): Word[] {
+    return this.byName(name)(path);
+  }
+
+  /** Those in the same `#define` as the word. */
+  inMacro({ path, macro }: Word, name: string): Word[] {
+    return this.in(path, name).filter((word) => word.macro?.token === macro!.token);
+  }
+
+  /** The files that hold something of this name which is not local. */
+  filesNaming(name: string): string[] {
+    const { index } = this;
+    const entities = [name, `~${name}`].flatMap((spelling) => index.entitiesNamed(nameId(spelling)));
+    const rows = [nameId(name), ...entities.map(({ id }) => id)].flatMap((id) => index.rowsOf(id));
+    return [...new Set(rows.flatMap(({ path, declarationsOnly }) => (declarationsOnly ? [] : path)))].sort();
+  }
+
+  /** The identifier that a cursor touches, or the one behind the `~` that it is on. */
+  at({ path, position }: FilePosition): Word | undefined {
+    const source = this.sourceOf(path);
+    const token = source.tokens.indexFrom(source.lines.offset(position));
+    const touched = [token, token - 1].find(
+      (near) => source.isIdentifier(near) && touches(source.rangeOf(near), position),
+    );
+    const found = touched ?? (source.word(token) === "~" ? source.tokens.next(token) : -1);
+    if (source.isIdentifier(found))
+      return this.in(path, source.word(found)).find((word) => word.token === found);
+    return /^"\w+"$/.test(source.word(token)) ? this.quoted(path, token)[0] : undefined;
+  }
+
+  tokenAt({ path, range }: Location): Token {
+    const source = this.sourceOf(path);
+    return this.token(path, source.tokens.indexFrom(source.lines.offset(range.start)));
+  }
+
+  token(path: string, token: number): Token {
+    const source = this.sourceOf(path);
+    return { path, source, token, range: source.rangeOf(token) };
+  }
+
+  private find(name: string, path: string): Word[] {
+    const source = this.sourceOf(path);
+    const { tokens } = source;
+    const bytes = Buffer.from(name).toString("latin1");
+    const words: Word[] = [];
+    let keyword = -1;
+    for (let token = 0; token < tokens.count; token++) {
+      const kind = tokens.kind(token);
+      if (kind === TokenKind.DirectiveStart) keyword = tokens.next(token);
+      else if (kind === TokenKind.DirectiveEnd) keyword = -1;
+      else if (kind === TokenKind.Literal && tokens.spelling(token) === `"${bytes}"`)
+        words.push(...this.quoted(path, token));
+      else if (kind === TokenKind.Identifier && token !== keyword && tokens.spelling(token) === bytes) {
+        const directive = source.word(keyword) || undefined;
+        const defined = tokens.next(keyword);
+        const macro = directive === "define" && token > defined ? this.token(path, defined) : undefined;
+        const place = this.token(path, token);
+        words.push({ ...place, directive, macro, facts: this.factsAt(place) });
+      }
+    }
+    return words;
+  }
+
+  private factsAt({ path, source, token, range }: Token): Found<Occurrence>[] {
+    const tilde = source.wordBefore(token) === "~" ? source.tokens.previous(token) : undefined;
+    const before = tilde === undefined ? [] : this.index.occurrencesAt(path, source.rangeOf(tilde).start);
+    return [
+      ...this.index.occurrencesAt(path, range.start),
+      ...before.filter(({ kind }) => kind === "destructor"),
+    ];
+  }
+
+  /** Attributes such as `alias` name their target in a string. */
+  private quoted(path: string, token: number): Word[] {
+    const source = this.sourceOf(path);
+    const range = source.lines.range(source.tokens.start(token) + 1, source.tokens.end(token) - 1);
+    const facts = this.index.occurrencesAt(path, range.start);
+    return facts.length > 0 ? [{ path, source, token, range, facts }] : [];
+  }
+}
+
+export function spellingOf({ source, token }: Token): string {
+  return source.word(token).replaceAll('"', "");
+}
+
+export function mentionAt({ facts }: Word): Found<Occurrence> | undefined {
+  return facts.find(({ kind, roles }) => !kind && !(roles & (Role.Pasted | Role.Implicit)));
+}
+
+/** No configuration compiles it. */
+export function isInactive({ facts }: Word): boolean {
+  return facts.length > 0 && facts.every(({ roles }) => roles & Role.Inactive);
+}
+
+export function isMacroParameter({ source, token, macro }: Word): boolean {
+  const parameters = macro ? readMacro(source, macro.token).parameterTokens : [];
+  return parameters.some((parameter) => source.word(parameter) === source.word(token));
+}
+
+/** In a macro's body, it stands for a parameter or is only a piece of a name. */
+export function isPlaceholder(word: Word): boolean {
+  const { source, token } = word;
+  return source.wordBefore(token) === "##" || source.wordAfter(token) === "##" || isMacroParameter(word);
+}

@@ -1,0 +1,244 @@
+import { Visit, type Cursor } from "../clang/cursor.js";
+import { CursorKind, TypeKind } from "../clang/kinds.js";
+import { isInMacro } from "../clang/parse.js";
+import type { Type } from "../clang/type.js";
+import { findComment } from "../../syntax/comments/attach.js";
+import {
+  isFunction,
+  isRecord,
+  isType,
+  type Declaration,
+  type EntityId,
+  type EntityKind,
+} from "../../base/entity.js";
+import { decodeBytes } from "../../base/encoding.js";
+import type { AstEntity } from "./entities.js";
+import { nameAt, type Name } from "./facts-builder.js";
+import type { Survey } from "./survey.js";
+import { isExplicitInstantiation } from "./templates.js";
+import type { Span } from "./unit-files.js";
+
+const LONGEST_INITIALIZER = 100;
+const LONGEST_SIGNATURE = 2000;
+
+/** All that hover says about one declaration. `cursor` is that declaration, and `name` where it is shown. */
+export function describe(
+  survey: Survey,
+  entity: AstEntity,
+  cursor: Cursor,
+  name: Name,
+  isDefinition: boolean,
+): Declaration {
+  const { source } = name.file;
+  const { id, kind } = entity;
+  const extent = extentOf(survey, cursor, name);
+  const parent = kind === "label" ? undefined : cursor.parent;
+  const scope = survey.entities.scopeName(parent);
+  // Half of the standard library is helpers that nobody hovers. Its public classes do inherit from some.
+  const isLibrarysOwn =
+    name.file.isSystem &&
+    !survey.origin.libraryUses &&
+    survey.origin.isCpp &&
+    /^_[_A-Z]/.test(entity.name) &&
+    !isRecord(kind);
+  const declaration: Declaration = {
+    id,
+    name: entity.name,
+    kind,
+    scope,
+    range: source.rangeOf(name.first, name.last),
+    extent: source.lines.range(...extent),
+    isDefinition,
+    signature: signatureOf(entity, cursor, name, extent).slice(0, LONGEST_SIGNATURE),
+    comment: isLibrarysOwn ? undefined : commentOn(name, kind, entity.local, extent),
+    parent: survey.entities.of(namedAncestor(parent))?.id,
+  };
+  if (/\b(?:auto|decltype|typeof)\b/.test(source.bytes.slice(extent[0], source.tokens.start(name.first)))) {
+    const type = (isFunction(kind) ? cursor.resultType : kind === "variable" ? cursor.type : undefined)
+      ?.spelling;
+    if (type && !/\bauto\b|<dependent/.test(type))
+      declaration.deducedType = type.replace(/\(lambda at .*?:\d+:\d+\)/g, "(lambda)");
+  }
+  if (entity.numberedName)
+    declaration.signature = declaration.signature.replace(entity.numberedName, entity.name);
+  if (entity.local) declaration.local = true;
+  else if (!isLibrarysOwn && cursor.isDeprecated) declaration.deprecated = true;
+  if (entity.internal) declaration.internal = true;
+  // An alias's USR names the file that declared it first, which differs between units.
+  else if (/^c:(?:@|objc\()/.test(entity.usr)) declaration.usr = entity.usr;
+  if (kind !== "label" && !isLibrarysOwn && !cursor.isInvalid)
+    Object.assign(declaration, typeFacts(survey, kind, cursor, isDefinition));
+  return declaration;
+}
+
+export function commentOn(
+  name: Name,
+  kind: EntityKind,
+  local: boolean,
+  [start, end]: Span,
+): string | undefined {
+  const { source, unblanked = source } = name.file;
+  const site = { kind, local, start, name: source.tokens.start(name.first), end };
+  const comment = findComment(unblanked.tokens, site);
+  return comment && decodeBytes(comment);
+}
+
+/** The members of an anonymous union belong, for a user, to the record around it. */
+function namedAncestor(parent: Cursor | undefined): Cursor | undefined {
+  return parent?.isAnonymousRecord ? namedAncestor(parent.parent) : parent;
+}
+
+function extentOf(survey: Survey, cursor: Cursor, { file, first, last }: Name): Span {
+  const { tokens } = file.source;
+  const own: Span = [tokens.start(first), tokens.end(last)];
+  const [start, end] = cursor.extent.map((location) => survey.files.placeOf(location));
+  if (start?.file !== file || end?.file !== file || end.offset < own[0]) return own;
+  // A name in a macro's definition is far from the use of the macro that the extent covers.
+  return start.offset > own[1] ? own : [Math.min(start.offset, own[0]), Math.max(end.offset, own[1])];
+}
+
+function signatureOf(entity: AstEntity, cursor: Cursor, written: Name, extent: Span): string {
+  const { kind, name } = entity;
+  if (kind === "label") return `${name}:`;
+  if (kind === "namespace") return `${cursor.isInlineNamespace ? "inline " : ""}namespace ${name}`;
+  if (kind === "enumerator") return name + writtenInitializer(written, extent);
+  const hasInitializer = kind === "variable" || kind === "field";
+  const template = isFunction(kind) || isRecord(kind) ? templateOf(entity, cursor) : undefined;
+  // Which of the two libclang prints depends on when it has come across the macro.
+  const code = (template ?? cursor)
+    .print({ initializers: !hasInitializer, attributes: false })
+    .replace(/\b_Bool\b/g, "bool");
+  if (cursor.kind === CursorKind.UnexposedDecl && !code.includes(name))
+    return `${cursor.type?.spelling ?? "auto"} ${name}`;
+  const signature = withoutDeducedNoexcept(code, written, extent)
+    .replace(/ \{\s*\}$/, "")
+    .replace(/ \{\s*\} ?/g, " {…} ");
+  // Printed by the compiler, an initialiser would have its macros expanded.
+  return hasInitializer ? signature + writtenInitializer(written, extent) : signature;
+}
+
+/** The compiler works it out for a destructor or a defaulted function, and prints it, only once some code has needed it. */
+function withoutDeducedNoexcept(code: string, { file }: Name, extent: Span): string {
+  const mayBeDeduced = code.endsWith("= default") || /(?:^|[ :])~\w/.test(code);
+  if (!mayBeDeduced || /noexcept|throw/i.test(file.source.bytes.slice(...extent).split("{", 1)[0]!))
+    return code;
+  return code.replace(/ (?:noexcept(?:\(false\))?|throw\(\))(?!\()/, "");
+}
+
+/** The indexing API gives the class or function inside a template, which would print without `template <…>`. */
+function templateOf({ usr }: AstEntity, cursor: Cursor): Cursor | undefined {
+  const mayBeTemplate = cursor.kind <= CursorKind.Class ? /@[SU]T>/.test(usr) : usr.includes("@FT@");
+  const outer =
+    mayBeTemplate && !isInMacro(cursor.location) ? cursor.parse.cursorAt(cursor.location) : undefined;
+  // The tree may answer with an instantiation.
+  return [outer, outer?.template].find(
+    (node) =>
+      (node?.kind === CursorKind.FunctionTemplate || node?.kind === CursorKind.ClassTemplate) &&
+      node.usr === usr,
+  );
+}
+
+function writtenInitializer({ file, last }: Name, [, end]: Span): string {
+  const { source } = file;
+  const final = source.tokens.indexFrom(end - 1);
+  let first = source.tokens.next(last);
+  while (first < final && source.word(first) === "[")
+    first = source.tokens.next(source.closing(first) ?? final);
+  const opening = source.word(first);
+  if (
+    first > final ||
+    !["=", "{", "("].includes(opening) ||
+    end - source.tokens.start(first) > LONGEST_INITIALIZER
+  )
+    return "";
+  return (opening === "=" ? " " : "") + source.code(first, final);
+}
+
+function typeFacts(
+  survey: Survey,
+  kind: EntityKind,
+  cursor: Cursor,
+  isDefinition: boolean,
+): Partial<Declaration> {
+  if (isFunction(kind)) {
+    const bases = kind === "function" || kind === "constructor" ? [] : cursor.overridden;
+    return { typeEntity: namedType(survey, cursor.resultType), bases: idsOf(survey, bases) };
+  }
+  if (kind === "enumerator") return { value: isInTemplate(cursor) ? undefined : String(cursor.enumValue) };
+  if (isRecord(kind) || kind === "enum") {
+    if (!isDefinition) return {};
+    return {
+      size: cursor.type?.size,
+      bases: survey.origin.isCpp ? idsOf(survey, baseClassesOf(cursor)) : undefined,
+    };
+  }
+  const type = kind === "typedef" ? cursor.aliasedType : kind === "namespace" ? undefined : cursor.type;
+  if (!type) return {};
+  const { canonical } = type;
+  const resolved = canonical.spelling;
+  const isKnown =
+    canonical.kind !== TypeKind.Dependent &&
+    !/type-parameter-|\((?:unnamed|anonymous|lambda)|^auto\b/.test(resolved);
+  const facts: Partial<Declaration> = { typeEntity: namedType(survey, type) };
+  if (!isKnown) return facts;
+  if (!isSameButForTag(resolved, type.spelling)) facts.underlyingType = resolved;
+  if (kind === "field")
+    return { ...facts, size: canonical.size, offset: offsetOf(cursor), bitWidth: cursor.bitWidth };
+  // A record is complete in some units and not in others, so hover asks the record itself.
+  const isSized = canonical.kind !== TypeKind.Record && canonical.kind !== TypeKind.FunctionProto;
+  if (kind === "typedef" && isSized) facts.size = canonical.size;
+  if (kind === "variable" && canonical.isConst) facts.value = valueOf(cursor, canonical);
+  return facts;
+}
+
+function isSameButForTag(a: string, b: string): boolean {
+  const [x, y] = [a, b].map((type) => type.replace(/\b(?:struct|union|enum|class) |\b\w+::/g, ""));
+  return x === y;
+}
+
+function isInTemplate(cursor: Cursor): boolean {
+  return /@S[TP]>|@FT@/.test(cursor.usr);
+}
+
+/** libclang counts from the innermost record; a user counts from the named one around it. */
+function offsetOf(field: Cursor): number | undefined {
+  const owner = field.parent;
+  return owner?.isAnonymousRecord ? namedAncestor(owner)?.type?.offsetOf(field.spelling) : field.fieldOffset;
+}
+
+function valueOf(variable: Cursor, type: Type): string | undefined {
+  const value =
+    type.kind > TypeKind.LastArithmetic && type.kind !== TypeKind.Enum ? undefined : variable.evaluate();
+  if (value === undefined) return undefined;
+  if (type.kind === TypeKind.Bool) return String(value !== 0n);
+  return String(type.kind === TypeKind.Float ? Number(Number(value).toPrecision(7)) : value);
+}
+
+function namedType(survey: Survey, type: Type | undefined): EntityId | undefined {
+  const entity = declaredAs(survey, type?.innermost.declaration ?? type?.canonical.innermost.declaration);
+  return isType(entity?.kind) ? entity?.id : undefined;
+}
+
+/** An explicit instantiation, which `std::string` names, has no declaration but that of its template. */
+function declaredAs({ entities, files }: Survey, cursor: Cursor | undefined): AstEntity | undefined {
+  const entity = entities.of(cursor);
+  const template = isRecord(entity?.kind) && entity?.usr.includes(">") ? entity.cursor.template : undefined;
+  const place = template && files.placeOf(cursor!.location);
+  const name = place && nameAt(place.file, place.file.source.tokens.indexFrom(place.offset));
+  return name && isExplicitInstantiation(name) ? entities.of(template) : entity;
+}
+
+export function baseClassesOf(record: Cursor): Cursor[] {
+  const bases: Cursor[] = [];
+  record.visit((child) => {
+    const base = child.kind === CursorKind.BaseSpecifier ? child.type?.canonical.declaration : undefined;
+    if (base) bases.push(base);
+    return child.kind === CursorKind.Field || child.kind === CursorKind.Method ? Visit.Stop : Visit.Next;
+  });
+  return bases;
+}
+
+function idsOf(survey: Survey, cursors: Cursor[]): EntityId[] | undefined {
+  const ids = cursors.flatMap((cursor) => declaredAs(survey, cursor)?.id ?? []);
+  return ids.length > 0 ? ids : undefined;
+}

@@ -1,0 +1,108 @@
+import { rangesOf, readDiagnostics, Severity, type ClangDiagnostic } from "../clang/diagnostics.js";
+import type { Parse } from "../clang/parse.js";
+import type { Diagnostic } from "../../base/diagnostic.js";
+import type { Location } from "../../base/position.js";
+import { fixesFor } from "./fixes.js";
+import type { Place, Span, UnitFile, UnitFiles } from "./unit-files.js";
+
+/** About a flag that libclang ignores, which is reported once for the project and not in every file. */
+export const UNKNOWN_FLAG = /^(?:unknown argument:?|unsupported option|optimization flag) '([^']+)'/;
+const INCLUDED_FROM = /^in file included from/;
+const AT_TOP = { start: { line: 0, character: 0 }, end: { line: 0, character: 0 } };
+
+export interface ErrorSummary {
+  count: number;
+  /** As `path:line: message`. */
+  first?: string;
+}
+
+export function summarizeErrors(parse: Parse, files: UnitFiles): ErrorSummary {
+  const errors = aboutCode(parse).filter(({ severity }) => severity >= Severity.Error);
+  // A missing header explains the rest.
+  const first = errors.find(({ severity }) => severity === Severity.Fatal) ?? errors[0];
+  const place = first && files.placeOf(first.location);
+  const prefix = place
+    ? `${place.file.key}:${place.file.source.lines.position(place.offset).line + 1}: `
+    : "";
+  return { count: errors.length, first: first && prefix + first.message };
+}
+
+/** What to show in `file`: its own diagnostics, and on each `#include` the first error behind it. */
+export function diagnosticsFor(parse: Parse, files: UnitFiles, file: UnitFile): Diagnostic[] {
+  const blamed = new Set<number | undefined>();
+  // The compiler says how a file was included only when that differs from the last time.
+  const includes = new Map<UnitFile, Place | undefined>();
+  const notesOf = (notes: ClangDiagnostic[]): Diagnostic["notes"] =>
+    notes.flatMap((note) => {
+      const place = files.placeOf(note.location);
+      return place && !INCLUDED_FROM.test(note.message)
+        ? { location: locationOf(files, place, note), message: note.message }
+        : [];
+    });
+  const ownPlaces = (notes: ClangDiagnostic[], pattern: RegExp): Place[] =>
+    notes
+      .filter(({ message }) => pattern.test(message))
+      .flatMap(({ location }) => files.placeOf(location) ?? [])
+      .filter((at) => at.file === file);
+  return aboutCode(parse).flatMap((found): Diagnostic | [] => {
+    const { message, option, location } = found;
+    const severity =
+      found.severity >= Severity.Error ? "error" : found.severity === Severity.Warning ? "warning" : "info";
+    const shared = { severity, option: option || undefined } as const;
+    const place = files.placeOf(location);
+    if (place?.file === file) {
+      const { range } = locationOf(files, place, found);
+      return { ...shared, message, range, notes: notesOf(found.notes), fixes: fixesFor(files, file, found) };
+    }
+    // The notes that come first are about the diagnostic itself, and later ones about other notes.
+    const own = found.notes.findIndex((note) => !INCLUDED_FROM.test(note.message));
+    // A preamble counts as included by the first line.
+    const stated = ownPlaces(found.notes.slice(0, own < 0 ? undefined : own), INCLUDED_FROM).at(-1);
+    if (place && stated) includes.set(place.file, stated);
+    if (severity !== "error") return [];
+    if (!place) return { ...shared, message, range: AT_TOP, notes: [] };
+    const notes = [{ location: locationOf(files, place, found), message }, ...notesOf(found.notes)];
+    const [cause] = ownPlaces(found.notes, /requested here$|required here$/);
+    if (cause)
+      return { ...shared, message: `In template: ${message}`, range: locationOf(files, cause).range, notes };
+    const include = includes.get(place.file) ?? includeLeadingTo(files, place.file, file);
+    // What no line of a main file includes, a flag does. A host's other errors are not a header's concern.
+    if ((!include && file !== files.main) || blamed.has(include?.offset)) return [];
+    blamed.add(include?.offset);
+    const range = include ? locationOf(files, include).range : AT_TOP;
+    return { ...shared, message: `In included file: ${message}`, range, notes };
+  });
+}
+
+function aboutCode(parse: Parse): ClangDiagnostic[] {
+  return readDiagnostics(parse).filter(
+    ({ message, location }) => location !== 0 || !UNKNOWN_FLAG.test(message),
+  );
+}
+
+function includeLeadingTo(files: UnitFiles, included: UnitFile, includer: UnitFile): Place | undefined {
+  const passed = new Set([included]);
+  for (const file of passed) {
+    const from = files.inclusions.find((inclusion) => inclusion.file === file)?.from;
+    const place = from === undefined ? undefined : files.placeOf(from);
+    if (!place || place.file === includer) return place;
+    passed.add(place.file);
+  }
+  return undefined;
+}
+
+/** The token at a place, or nothing between tokens, with what `found` underlines around and next to it. */
+function locationOf(files: UnitFiles, { file, offset }: Place, found?: ClangDiagnostic): Location {
+  const { tokens, lines, bytes } = file.source;
+  const token = tokens.indexFrom(offset);
+  const isOnToken = token < tokens.count && tokens.start(token) <= offset;
+  const caret: Span = [offset, isOnToken ? tokens.end(token) : offset];
+  let [start, end] = caret;
+  for (const range of found ? rangesOf(found) : []) {
+    const [from, to] = range.map((location) => files.placeOf(location));
+    if (from?.file !== file || to?.file !== file) continue;
+    const gap = to.offset < caret[0] ? bytes.slice(to.offset, caret[0]) : bytes.slice(caret[1], from.offset);
+    if (!/\S/.test(gap)) [start, end] = [Math.min(start, from.offset), Math.max(end, to.offset)];
+  }
+  return { path: file.path, range: lines.range(start, end) };
+}

@@ -1,0 +1,91 @@
+import { memoize } from "../../base/collections.js";
+import type { Declaration, EntityId } from "../../base/entity.js";
+import { nameId, Role } from "../../base/facts.js";
+import type { Range } from "../../base/position.js";
+import { SourceText } from "../../syntax/source-text.js";
+import { commentOn } from "./describe.js";
+import { nameAt, type FactsBuilder } from "./facts-builder.js";
+import { macroId, readMacro, type WrittenMacro } from "./macros.js";
+import { pastedNames, pastesIn } from "./pasting.js";
+import type { Survey } from "./survey.js";
+
+export function recordIncludes(survey: Survey, builder: FactsBuilder): void {
+  const { source } = builder.file;
+  const { tokens } = source;
+  const seen = new Set<string>();
+  for (const { offset, target } of survey.of(builder.file).includes) {
+    const key = `${offset}:${target?.path}`;
+    if (!target || seen.has(key)) continue;
+    seen.add(key);
+    const name = tokens.next(tokens.next(tokens.indexFrom(offset)));
+    builder.own.includes.push({ range: source.rangeOf(name), path: target.path });
+  }
+}
+
+export function recordMacroUses(survey: Survey, builder: FactsBuilder): void {
+  const { file } = builder;
+  const pastesOf = memoize(pastesIn);
+  for (const [offset, { id, name, place, predefinition }] of survey.of(file).macros) {
+    const token = file.source.tokens.indexFrom(offset);
+    builder.add(nameAt(file, token), { entity: id, kind: "macro", roles: 0 });
+    // The record does not have a macro whose name was pasted together.
+    for (const pasted of place ? pastedNames(nameAt(file, token), pastesOf(place)) : []) {
+      builder.add(nameAt(file, pasted.token), {
+        entity: nameId(pasted.name),
+        roles: Role.Pasted | Role.Expanded,
+      });
+    }
+    if (predefinition === undefined || builder.declarationOf(id)) continue;
+    const macro = readMacro(new SourceText(Buffer.from(predefinition).toString("latin1")), 0);
+    builder.declare(file, {
+      ...describeMacro(id, name, macro, file.source.rangeOf(token)),
+      predefined: true,
+    });
+  }
+}
+
+/** Records the `#define` whose macro is named at `token`. */
+export function recordDefinition(
+  builder: FactsBuilder,
+  token: number,
+  roles: number,
+): WrittenMacro & { id: EntityId } {
+  const { file } = builder;
+  const { source } = file;
+  const name = source.word(token);
+  const start = source.tokens.start(token);
+  const id = macroId({ file, offset: start }, name);
+  const macro = readMacro(source, token);
+  const last = source.tokens.previous(macro.end);
+  builder.add(nameAt(file, token), {
+    entity: id,
+    kind: "macro",
+    roles: roles | Role.Declaration | Role.Definition,
+  });
+  const declaration = describeMacro(id, name, macro, source.rangeOf(token));
+  declaration.extent = source.rangeOf(token, last);
+  declaration.comment = commentOn(nameAt(file, token), "macro", false, [start, source.tokens.end(last)]);
+  builder.declare(file, declaration);
+  return Object.assign(macro, { id });
+}
+
+function describeMacro(
+  id: EntityId,
+  name: string,
+  { parameters, body }: WrittenMacro,
+  range: Range,
+): Declaration {
+  const head = parameters ? `${name}(${parameters.join(", ")})` : name;
+  const signature = `#define ${head} ${body}`.trimEnd();
+  return {
+    id,
+    name,
+    kind: "macro",
+    scope: "",
+    range,
+    extent: range,
+    isDefinition: true,
+    signature,
+    macro: { parameters, body },
+  };
+}

@@ -1,0 +1,125 @@
+import type { Declaration, EntityId } from "../../base/entity.js";
+import { Role, type FileFacts, type Occurrence } from "../../base/facts.js";
+import { comparePositions, type Range } from "../../base/position.js";
+import type { UnitFile } from "./unit-files.js";
+
+/** Consecutive tokens of a file that make up a name. */
+export interface Name {
+  file: UnitFile;
+  first: number;
+  last: number;
+}
+
+export function nameAt(file: UnitFile, token: number): Name {
+  return { file, first: token, last: token };
+}
+
+/** Roles that hold only if every report of the occurrence has them. */
+const DOUBTS =
+  Role.Implicit |
+  Role.Expanded |
+  Role.Instantiated |
+  Role.Unconfirmed |
+  Role.Link |
+  Role.Candidate |
+  Role.Primary;
+
+interface Collected {
+  facts: FileFacts;
+  byToken: (Occurrence[] | undefined)[];
+}
+
+/** Collects the facts of one variant: those of its own file, and what it adds to the macros and templates of others. */
+export class FactsBuilder {
+  private readonly byFile = new Map<UnitFile, Collected>();
+  private readonly ownTokens: Collected["byToken"];
+  private readonly declared = new Map<EntityId, Declaration>();
+
+  constructor(readonly file: UnitFile) {
+    this.ownTokens = this.collected(file).byToken = new Array<Occurrence[] | undefined>(
+      file.source.tokens.count + 1,
+    );
+  }
+
+  get own(): FileFacts {
+    return this.collected(this.file).facts;
+  }
+
+  add({ file, first, last }: Name, use: Omit<Occurrence, "range">, range?: Range): void {
+    const byToken = file === this.file ? this.ownTokens : this.collected(file).byToken;
+    const here = byToken[first];
+    const same = here?.find(({ entity }) => entity === use.entity);
+    if (same) {
+      same.roles =
+        ((same.roles | use.roles) & ~DOUBTS) | (same.roles & use.roles & DOUBTS) | strictest(same, use);
+      return;
+    }
+    const { entity, kind, roles, container, receiver } = use;
+    const occurrence = {
+      entity,
+      kind,
+      range: range ?? file.source.rangeOf(first, last),
+      roles,
+      container,
+      receiver,
+    };
+    if (here) here.push(occurrence);
+    else byToken[first] = [occurrence];
+  }
+
+  declare(file: UnitFile, declaration: Declaration): void {
+    this.collected(file).facts.declarations.push(declaration);
+    this.declared.set(declaration.id, declaration);
+  }
+
+  declarationOf(id: EntityId): Declaration | undefined {
+    return this.declared.get(id);
+  }
+
+  /** What has been recorded at a token of the variant's own file. */
+  at(token: number): readonly Occurrence[] {
+    return this.ownTokens[token] ?? NONE;
+  }
+
+  /** Whether the token has been recorded as the name of something. */
+  isNamed(token: number): boolean {
+    return this.at(token).some(({ roles }) => !(roles & UNNAMED));
+  }
+
+  /** The variant's own file comes first. */
+  finish(): FileFacts[] {
+    const all = [...this.byFile.values()];
+    for (const { facts, byToken } of all) {
+      // Unlike the others, `forEach` is quick on an array that is mostly holes.
+      byToken.forEach((here) => facts.occurrences.push(...here!));
+      facts.declarations.sort((a, b) => comparePositions(a.range.start, b.range.start) || a.id - b.id);
+    }
+    return all.map(({ facts }) => facts);
+  }
+
+  private collected(file: UnitFile): Collected {
+    let collected = this.byFile.get(file);
+    if (!collected) {
+      const { path, contentHash } = file;
+      const facts = {
+        path,
+        contentHash,
+        occurrences: [],
+        declarations: [],
+        includes: [],
+        inactive: [],
+        declarationsOnly: false,
+      };
+      this.byFile.set(file, (collected = { facts, byToken: [] }));
+    }
+    return collected;
+  }
+}
+
+const NONE: readonly Occurrence[] = [];
+const UNNAMED = Role.Implicit | Role.Expanded | Role.Link;
+
+/** Two reports that each lack the name, though in different ways, do not add up to one that has it. */
+function strictest(a: Pick<Occurrence, "roles">, b: Pick<Occurrence, "roles">): number {
+  return a.roles & UNNAMED && b.roles & UNNAMED ? (a.roles | b.roles) & (Role.Implicit | Role.Expanded) : 0;
+}

@@ -1,0 +1,83 @@
+import type { Cursor } from "../clang/cursor.js";
+import { PairMap } from "../../base/pair-map.js";
+import type { EntityId, MacroDefinition } from "../../base/entity.js";
+import { hash53 } from "../../base/hash.js";
+import type { SourceText } from "../../syntax/source-text.js";
+import type { Place, UnitFiles } from "./unit-files.js";
+
+export interface AstMacro {
+  id: EntityId;
+  name: string;
+  /** Its name in the `#define`. A macro of the compiler or the command line has none. */
+  place: Place | undefined;
+  /** Set exactly when `place` is not: the text after `#define`. */
+  predefinition: string | undefined;
+}
+
+/**
+ * The branches of an `#if` define one macro, while an `#undef` starts a new one. No offset enters the
+ * key, so uses in other files stay linked while the header is edited.
+ */
+export function macroId({ file, offset }: Place, name: string): EntityId {
+  return hash53(name, file.keyHash, ~file.source.undefsBefore(name, offset));
+}
+
+export class Macros {
+  private readonly byAddress = new PairMap<AstMacro>();
+
+  constructor(private readonly files: UnitFiles) {}
+
+  /** Undefined for the likes of `__LINE__`, which have no definition. */
+  usedBy(expansion: Cursor): AstMacro | undefined {
+    const definition = expansion.referenced;
+    if (!definition) return undefined;
+    let macro = definition.lookUp(this.byAddress);
+    if (!macro) {
+      const name = definition.spelling;
+      const place = this.files.placeOf(definition.location);
+      macro = place
+        ? { id: macroId(place, name), name, place, predefinition: undefined }
+        : { id: hash53(`#${name}`), name, place, predefinition: predefinitionOf(definition) };
+      definition.enter(this.byAddress, macro);
+    }
+    return macro;
+  }
+}
+
+function predefinitionOf(definition: Cursor): string {
+  const [name = definition.spelling, ...rest] = definition.tokens;
+  const text = rest.join(" ").replace(/ (?=[,)])|(?<=[(-]) /g, "");
+  return definition.isFunctionLikeMacro ? name + text : `${name} ${text}`;
+}
+
+export interface WrittenMacro extends MacroDefinition {
+  parameterTokens: number[];
+  /** The first token of the body, and the `DirectiveEnd` after it. */
+  bodyStart: number;
+  end: number;
+}
+
+/** Reads the `#define` whose macro is named at `nameToken`. */
+export function readMacro(source: SourceText, nameToken: number): WrittenMacro {
+  const { tokens } = source;
+  const end = source.directiveEnd(nameToken);
+  const opening = nameToken + 1;
+  const hasParameters = tokens.start(opening) === tokens.end(nameToken) && tokens.spelling(opening) === "(";
+  if (!hasParameters)
+    return { body: source.code(opening, end - 1), parameterTokens: [], bodyStart: opening, end };
+
+  const parameterTokens: number[] = [];
+  let closing = opening;
+  while (++closing < end && tokens.spelling(closing) !== ")") {
+    if (source.isIdentifier(closing)) parameterTokens.push(closing);
+  }
+  const list = source.code(opening + 1, closing - 1).replaceAll(" ", "");
+  const bodyStart = Math.min(closing + 1, end);
+  return {
+    parameters: list ? list.split(",") : [],
+    body: source.code(bodyStart, end - 1),
+    parameterTokens,
+    bodyStart,
+    end,
+  };
+}

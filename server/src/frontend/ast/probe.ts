@@ -1,0 +1,179 @@
+import { Visit, type Cursor } from "../clang/cursor.js";
+import { CursorKind } from "../clang/kinds.js";
+import { isInMacro } from "../clang/parse.js";
+import { isFunction, isValue, type EntityId } from "../../base/entity.js";
+import { Role } from "../../base/facts.js";
+import type { AstEntity } from "./entities.js";
+import { nameAt, type FactsBuilder, type Name } from "./facts-builder.js";
+import { isAssigned } from "./spelling.js";
+import type { Survey } from "./survey.js";
+import { isCompilerMade, patternOf } from "./templates.js";
+import { UseRecorder } from "./uses.js";
+
+const REWRITTEN: Partial<Record<string, string>> = {
+  "!=": "operator==",
+  "==": "operator==",
+  "<": "operator<=>",
+  ">": "operator<=>",
+  "<=": "operator<=>",
+  ">=": "operator<=>",
+  "<=>": "operator<=>",
+};
+
+/** For a template, the innermost node at each offset. */
+const writtenNodes = new WeakMap<AstEntity, Map<number, Cursor>>();
+
+/** Asks the syntax tree about a name that libclang's indexer passed over. Returns whether it knew. */
+export function probeName(
+  survey: Survey,
+  builder: FactsBuilder,
+  token: number,
+  container: EntityId | undefined,
+): boolean {
+  const { file } = builder;
+  const { source } = file;
+  const word = source.word(token);
+  const found = file.cursorAt(token);
+  if (!found || found.kind === CursorKind.MacroExpansion) return false;
+  const node = asWritten(survey, nameAt(file, token), found);
+
+  const declares = node.isDeclaration || node.kind === CursorKind.LabelStmt;
+  const own = declares ? survey.entities.of(node) : undefined;
+  const place = own?.name === word ? survey.files.placeOf(node.location) : undefined;
+  if (own && place?.file === file && place.offset === source.tokens.start(token)) {
+    new UseRecorder(survey, builder).declare(own, node);
+    return true;
+  }
+  const targets = targetsOf(survey, node).filter(
+    (target) => target.name === word && !mayDepend(survey, nameAt(file, token), node, target),
+  );
+  for (const target of declares ? [] : targets) {
+    const { id, kind, cursor } = target;
+    // A macro may write the head of a template, where no token leads to its parameters.
+    const isUndeclared = kind === "template-parameter" && !builder.declarationOf(id);
+    if (isUndeclared && isInMacro(cursor.location) && survey.files.placeOf(cursor.location)?.file === file)
+      new UseRecorder(survey, builder).declare(target, cursor);
+    let roles = targets.length > 1 ? Role.Candidate : 0;
+    if (isFunction(kind) && source.wordAfter(token) === "(") roles |= Role.Call;
+    else if (isValue(kind)) roles |= isAssigned(source, token) ? Role.Write : Role.Read;
+    builder.add(nameAt(file, token), { entity: id, kind, roles, container });
+  }
+  return !declares && targets.length > 0;
+}
+
+/** Which instantiations a unit has must not decide what is recorded in their template. */
+function asWritten(survey: Survey, { file, first }: Name, node: Cursor): Cursor {
+  const isExpression = survey.origin.isCpp && !node.isDeclaration && node.kind >= CursorKind.UnexposedExpr;
+  const holder = isExpression ? survey.holderOf(node.parent) : undefined;
+  if (!holder?.instantiated || !holder.function) return node;
+  let nodes = writtenNodes.get(holder.function);
+  if (!nodes) {
+    writtenNodes.set(holder.function, (nodes = new Map<number, Cursor>()));
+    holder.function.cursor.definition?.visit((inner) => {
+      const place = isInMacro(inner.location) ? undefined : survey.files.placeOf(inner.location);
+      if (place?.file === file) nodes!.set(place.offset, inner);
+      return Visit.Descend;
+    });
+  }
+  return nodes.get(file.source.tokens.start(first)) ?? node;
+}
+
+/** Inside a template the tree may answer from any one instantiation, which must not pass for the meaning of all. */
+function mayDepend(
+  survey: Survey,
+  { file, first }: Name,
+  node: Cursor,
+  { local, kind, usr }: AstEntity,
+): boolean {
+  const isCFunction = kind === "function" && !usr.includes("#");
+  if (!survey.origin.isCpp || local || isCFunction || kind.startsWith("namespace")) return false;
+  if (node.kind >= CursorKind.UnexposedExpr) return survey.holderOf(node.parent).instantiated;
+  // libclang's indexer reports every qualified type that does not depend on a parameter.
+  return (
+    !file.isSystem && node.kind !== CursorKind.OverloadedDeclRef && file.source.wordBefore(first) === "::"
+  );
+}
+
+function targetsOf(survey: Survey, node: Cursor): AstEntity[] {
+  const targets = node.referenced?.overloads.flatMap(throughUsing) ?? [];
+  const entities = targets.flatMap((declaration) => {
+    const entity = survey.entities.of(declaration);
+    return (entity && isCompilerMade(entity) ? survey.entities.of(entity.cursor.parent) : entity) ?? [];
+  });
+  return [...new Set(entities)];
+}
+
+/** What a using-declaration has brought in is of no known kind, and stands at the name in that declaration. */
+function throughUsing(declaration: Cursor): Cursor[] {
+  if (declaration.kind !== CursorKind.UnexposedDecl || declaration.type) return [declaration];
+  const name = declaration.parse.cursorAt(declaration.location);
+  return name?.kind === CursorKind.OverloadedDeclRef ? (name.referenced?.overloads ?? []) : [declaration];
+}
+
+/** Records where `auto`, `override`, `final` and `delete` lead. `declared` is what the statement has declared. */
+export function probeKeyword(
+  survey: Survey,
+  builder: FactsBuilder,
+  token: number,
+  declared: EntityId | undefined,
+): void {
+  const { file } = builder;
+  const { source } = file;
+  const name = nameAt(file, token);
+  const word = source.word(token);
+  if (word === "auto") {
+    let next = source.tokens.next(token);
+    while (/^(?:\*|&|&&|const|\))$/.test(source.word(next))) next = source.tokens.next(next);
+    const variable = builder.at(next).find(({ roles }) => roles & Role.Declaration);
+    if (variable)
+      builder.add(name, { entity: variable.entity, kind: variable.kind, roles: Role.Link | Role.TypeOf });
+  } else if (word === "override" || word === "final") {
+    const method = declared === undefined ? undefined : builder.declarationOf(declared);
+    for (const entity of method?.bases ?? [])
+      builder.add(name, { entity, kind: method!.kind, roles: Role.Link });
+  } else if (word === "delete" && source.wordBefore(token) !== "=") {
+    const destructor = survey.entities.of(destructorRunBy(file.cursorAt(token)));
+    if (!destructor) return;
+    builder.add(name, {
+      entity: destructor.id,
+      kind: destructor.kind,
+      roles: Role.Call | Role.Implicit,
+      container: declared,
+    });
+  }
+}
+
+/** C++20 turns `a != b` into a call of `operator==`, and `a < b` into one of `operator<=>`. */
+export function probeComparison(
+  survey: Survey,
+  builder: FactsBuilder,
+  token: number,
+  container: EntityId | undefined,
+): void {
+  const { file } = builder;
+  const { source } = file;
+  const name = REWRITTEN[source.word(token)];
+  // The brackets of template arguments have no space on both sides.
+  const isSpaced =
+    source.tokens.end(token - 1) < source.tokens.start(token) ===
+    source.tokens.end(token) < source.tokens.start(token + 1);
+  if (!name || !isSpaced || builder.at(token).length > 0) return;
+  const node = file.cursorAt(token);
+  if (!node || node.isDeclaration || survey.holderOf(node.parent).instantiated) return;
+  const isHere = (call: Cursor): boolean =>
+    survey.files.placeOf(call.location)?.offset === source.tokens.start(token);
+  // The tree may answer with the 0 that the result is compared with, and a node does not know its parent.
+  const around = node.kind === CursorKind.DeclRefExpr || !isHere(node) ? node : (node.parent ?? node);
+  const calls = [node, ...around.descendants(CursorKind.DeclRefExpr)].filter(isHere);
+  const entity = calls
+    .map((call) => survey.entities.of(call.referenced))
+    .find((found) => found?.name === name);
+  if (entity)
+    builder.add(nameAt(file, token), { entity: entity.id, kind: entity.kind, roles: Role.Call, container });
+}
+
+function destructorRunBy(node: Cursor | undefined): Cursor | undefined {
+  if (node?.kind !== CursorKind.DeleteExpr) return undefined;
+  const record = node.children[0]?.type?.canonical.element?.declaration;
+  return record && patternOf(record).definition?.children.find(({ kind }) => kind === CursorKind.Destructor);
+}

@@ -1,0 +1,209 @@
+import type { Cursor } from "../clang/cursor.js";
+import { SymbolRole } from "../clang/indexing.js";
+import { TypeKind } from "../clang/kinds.js";
+import { isInMacro, type SourceLocation } from "../clang/parse.js";
+import { memoize } from "../../base/collections.js";
+import { isFunction, isRecord, isValue } from "../../base/entity.js";
+import { ACCESS, Role } from "../../base/facts.js";
+import { isKeyword } from "../../syntax/keywords.js";
+import { readAttributes } from "./attributes.js";
+import { describe } from "./describe.js";
+import type { AstEntity } from "./entities.js";
+import { nameAt, type FactsBuilder, type Name } from "./facts-builder.js";
+import { GenericChoices } from "./generic.js";
+import { argumentBehind, listEntryBehind } from "./pasting.js";
+import { accessToPart, isCalledIndirectly, spelledAt } from "./spelling.js";
+import { AT_FILE_SCOPE, type Survey, type Use } from "./survey.js";
+import { isCompilerMade, isExplicitInstantiation } from "./templates.js";
+
+const SAME_MEANING: [number, number][] = [
+  [SymbolRole.Declaration, Role.Declaration],
+  [SymbolRole.Definition, Role.Definition],
+  [SymbolRole.Read, Role.Read],
+  [SymbolRole.Write, Role.Write],
+  [SymbolRole.Call, Role.Call],
+  [SymbolRole.AddressOf, Role.Address],
+  [SymbolRole.Dynamic, Role.Virtual],
+];
+
+/** Where an expansion got a name from. */
+interface Origin {
+  location: SourceLocation;
+  /** The token in a macro's body, unless that is in a library or the name was pasted. */
+  name: Name | undefined;
+  isPasted: boolean;
+}
+
+/** Turns what the compiler reported in the builder's file into occurrences and declarations. */
+export class UseRecorder {
+  private readonly choices = new GenericChoices();
+  private readonly primaryOf = memoize(({ usr, cursor }: AstEntity) =>
+    /[<>]/.test(usr) ? this.survey.entities.of(cursor.template) : undefined,
+  );
+
+  constructor(
+    private readonly survey: Survey,
+    private readonly builder: FactsBuilder,
+  ) {}
+
+  recordAll(): void {
+    const { uses } = this.survey.of(this.builder.file);
+    for (const use of uses) {
+      if (use.roles & SymbolRole.Declaration) this.declaration(use);
+      else if (use.entity.name && !isCompilerMade(use.entity)) this.reference(use);
+    }
+    for (const use of uses) this.declareIfUnreported(use);
+  }
+
+  /** Records a declaration that libclang's indexer passed over. */
+  declare(entity: AstEntity, cursor: Cursor): void {
+    const place = this.survey.files.placeOf(cursor.location);
+    const isDefinition = entity.local || entity.kind === "namespace-alias" || cursor.isDefinition;
+    const roles = SymbolRole.Declaration | (isDefinition ? SymbolRole.Definition : 0);
+    if (place)
+      this.declaration({
+        ...place,
+        entity,
+        roles,
+        holder: AT_FILE_SCOPE,
+        isExpression: false,
+        cursors: [cursor],
+      });
+  }
+
+  private declaration(use: Use): void {
+    const { survey, builder } = this;
+    const { entity } = use;
+    const cursor = use.cursors?.[0];
+    if (!cursor) return;
+    const site = siteOf(use);
+    const written = spelledAt(use, entity.name);
+    if (written && this.addPrimary(use, written) && isExplicitInstantiation(written)) return;
+    const origin = written || !entity.name ? undefined : this.originOf(use, cursor.location);
+    const entry = origin?.isPasted && !entity.local ? listEntryBehind(survey, site, entity.name) : undefined;
+    const home = written ?? origin?.name ?? entry ?? site;
+    const isNamed = written !== undefined || (entity.name !== "" && isInMacro(cursor.location));
+    // An unnamed type is described all the same, since its comment can document its members.
+    if (!isNamed && !isRecord(entity.kind) && entity.kind !== "enum") return;
+    const roles = rolesOf(use, home) | readAttributes(builder, use, cursor, written ?? site);
+    builder.declare(home.file, describe(survey, entity, cursor, home, (roles & Role.Definition) !== 0));
+    if (!isNamed) return;
+    this.add(use, written ?? site, written ? roles : roles | Role.Expanded);
+    if (!written && home !== site) this.add(use, home, roles | Role.MacroBody);
+    else if (origin?.isPasted) this.linkArgument(use, site);
+  }
+
+  private reference(use: Use): void {
+    const { entity, cursors = [] } = use;
+    const written = spelledAt(use, entity.name);
+    if (written) {
+      this.addPrimary(use, written);
+      return this.add(use, written, rolesOf(use, written));
+    }
+    const site = siteOf(use);
+    const origins = cursors.flatMap(({ location }) => this.originOf(use, location) ?? []);
+    // A macro that is expanded only after its argument has been substituted is not in the record.
+    const isOtherWord =
+      !use.isExpression &&
+      !(use.roles & SymbolRole.Implicit) &&
+      use.file.source.isIdentifier(site.first) &&
+      !isKeyword(use.file.source.word(site.first), this.survey.origin.isCpp);
+    const isAtMacro = origins.length > 0 || isOtherWord || this.survey.of(use.file).macros.has(use.offset);
+    // As a constructor is in `Shape s(1)`, or a conversion wherever one is needed.
+    const isUnnamed =
+      (entity.kind === "constructor" || entity.name.startsWith("operator ")) &&
+      !origins.some(({ name }) => name);
+    // A base class counts even when an alias names it.
+    const isImplied = !isAtMacro && (isFunction(entity.kind) || (use.roles & SymbolRole.Implicit) !== 0);
+    if (isUnnamed || isImplied) {
+      return this.add(use, site, rolesOf(use, undefined) | Role.Implicit | (isAtMacro ? Role.Expanded : 0));
+    }
+    if (!isAtMacro) return;
+    const named = origins.flatMap(({ name, location }) =>
+      name ? { name, choice: this.choices.rolesOf(use, name, location) } : [],
+    );
+    for (const { name, choice } of named) {
+      const roles = choice || rolesOf(use, name);
+      this.add(use, site, roles | Role.Expanded);
+      this.add(use, name, roles | Role.MacroBody);
+    }
+    if (named.length === 0) this.add(use, site, rolesOf(use, undefined) | Role.Expanded);
+    // Nothing tells where the name of a type came from.
+    if (origins.some(({ isPasted }) => isPasted) || !use.isExpression) this.linkArgument(use, site);
+  }
+
+  /** Undefined if the token at `location` is the one in the file. */
+  private originOf({ entity, file, offset }: Use, location: SourceLocation): Origin | undefined {
+    if (!isInMacro(location)) return undefined;
+    const { files } = this.survey;
+    const body = files.spellingOf(location);
+    if (body?.file === file && body.offset === offset) return undefined;
+    return {
+      location,
+      name: body && !body.file.isSystem ? spelledAt(body, entity.name) : undefined,
+      isPasted: !body,
+    };
+  }
+
+  private add({ entity, holder }: Use, name: Name, roles: number): void {
+    const container = roles & Role.MacroBody ? undefined : holder.function?.id;
+    this.builder.add(name, { entity: entity.id, kind: entity.kind, roles, container });
+  }
+
+  /** The name of a specialisation is also that of its template. Returns whether the entity is one. */
+  private addPrimary({ entity, holder }: Use, name: Name): boolean {
+    const primary = this.survey.origin.isCpp ? this.primaryOf(entity) : undefined;
+    if (!primary || primary.id === entity.id) return false;
+    const roles = Role.Primary | (holder.instantiated ? Role.Instantiated : 0);
+    this.builder.add(name, { entity: primary.id, kind: primary.kind, roles, container: holder.function?.id });
+    return true;
+  }
+
+  private linkArgument(use: Use, site: Name): void {
+    const { local, kind, name } = use.entity;
+    // The class stands for the members that have its name.
+    const argument =
+      local || kind === "constructor" || kind === "destructor" ? undefined : argumentBehind(site, name);
+    if (argument) this.add(use, argument, Role.Link);
+  }
+
+  /** libclang reports the uses of bindings, captures, namespace aliases and built-ins, but no declaration. */
+  private declareIfUnreported(use: Use): void {
+    const { survey, builder } = this;
+    const { entity } = use;
+    if (!entity.name || builder.declarationOf(entity.id)) return;
+    if (entity.kind === "function" && /^__(?:builtin|sync|atomic|c11_atomic)_/.test(entity.name)) {
+      const name = use.file === builder.file ? spelledAt(use, entity.name) : undefined;
+      const declaration = name && describe(survey, entity, entity.cursor, name, false);
+      if (declaration) builder.declare(use.file, { ...declaration, comment: undefined, predefined: true });
+    } else if (
+      entity.kind === "namespace-alias" ||
+      (entity.local && survey.files.placeOf(entity.cursor.location)?.file === builder.file)
+    ) {
+      this.declare(entity, entity.cursor);
+    }
+  }
+}
+
+function siteOf({ file, offset }: Use): Name {
+  return nameAt(file, file.source.tokens.indexFrom(offset));
+}
+
+function rolesOf({ entity, roles: reported, holder, isExpression }: Use, name: Name | undefined): number {
+  let roles = holder.instantiated ? Role.Instantiated : 0;
+  for (const [theirs, ours] of SAME_MEANING) if (reported & theirs) roles |= ours;
+  const isPointerCall =
+    isExpression && name && isCalledIndirectly(name.file.source, name.last) && leadsToFunction(entity);
+  if (isPointerCall) return roles | Role.Call | (isFunction(entity.kind) ? 0 : Role.Read);
+  if (roles & (Role.Declaration | ACCESS)) return roles;
+  if (entity.kind === "constructor" && isExpression) return roles | Role.Call;
+  if (isFunction(entity.kind)) return roles | (isExpression ? Role.Address : 0);
+  if (!isValue(entity.kind)) return roles;
+  const access = name && accessToPart(name.file.source, name.first);
+  return roles | (access === "write" ? Role.Write : access === "address" ? Role.Address : Role.Read);
+}
+
+function leadsToFunction({ kind, cursor }: AstEntity): boolean {
+  const type = isValue(kind) ? cursor.type?.canonical.innermost.kind : undefined;
+  return isFunction(kind) || type === TypeKind.FunctionProto || type === TypeKind.FunctionNoProto;
+}

@@ -1,0 +1,63 @@
+import type { Completion, Completions, Cut, Site } from "../../base/completion.js";
+import { splitLines, type Position } from "../../base/position.js";
+import type { Tokens } from "../../syntax/lexer.js";
+import type { QueriedUnit } from "../jobs/unit-queries.js";
+import { isCallable, type Candidate } from "./candidates.js";
+import { Completer, type Unsaved } from "./completer.js";
+import { DEFINED } from "../../features/completion/directives.js";
+import { isLocal, toCompletion, toDefinitions } from "./items.js";
+import { matching } from "../../base/ranking.js";
+
+export interface CompletionQuestion {
+  /** At the start of the word. */
+  cut: Cut;
+  site: Site;
+  /** The word up to the cursor. */
+  typed: string;
+  unsaved: Unsaved;
+}
+
+const MAX_ITEMS = 100;
+
+/** The same names come up word after word. */
+const decoded = new WeakMap<Candidate, Completion>();
+
+export function complete(unit: QueriedUnit, { cut, site, typed, unsaved }: CompletionQuestion): Completions {
+  const offer = Completer.of(unit).offerAt(cut, site, typed, unsaved);
+  const { tokens, isDefining } = offer.parts;
+  const ranked = offer.matches(typed);
+  const items = ranked
+    .slice(0, MAX_ITEMS)
+    .flatMap((candidate) =>
+      isDefining && isCallable(candidate.kind) ? toDefinitions(candidate) : itemFor(candidate, site, tokens),
+    );
+  // Among the leading directives, the compiler is not asked.
+  if (
+    site.kind === "macro" &&
+    site.isCondition &&
+    !offer.parts.results &&
+    matching([DEFINED], typed).length > 0
+  )
+    items.unshift(DEFINED);
+  return { items, isIncomplete: ranked.length > MAX_ITEMS };
+}
+
+function itemFor(candidate: Candidate, site: Site, tokens: Tokens): Completion {
+  let item = decoded.get(candidate);
+  if (!item) decoded.set(candidate, (item = toCompletion(candidate)));
+  if (site.kind === "include") return { ...item, kind: item.name.endsWith("/") ? "folder" : "file" };
+  if (item.symbol && isLocal(candidate)) item.symbol.writtenAt ??= lastPlaceOf(item.name, tokens);
+  // A function of the condition, such as `defined`, keeps its parentheses.
+  const isBare = site.kind === "name" ? site.isBare : site.kind === "macro" && item.kind === "macro";
+  return isBare ? { ...item, snippet: [] } : item;
+}
+
+function lastPlaceOf(name: string, tokens: Tokens): Position | undefined {
+  for (let token = tokens.count - 1; token >= 0; token--) {
+    if (tokens.end(token) - tokens.start(token) !== name.length || tokens.spelling(token) !== name) continue;
+    if (/^(?:\.|->|::)$/.test(tokens.spelling(tokens.previous(token)))) continue;
+    const lines = splitLines(tokens.text.slice(0, tokens.start(token)));
+    return { line: lines.length - 1, character: lines.at(-1)!.length };
+  }
+  return undefined;
+}

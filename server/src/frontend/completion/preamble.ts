@@ -1,0 +1,66 @@
+import { LRUCache } from "lru-cache";
+import { CompletionResults } from "../clang/completion.js";
+import type { TranslationUnit } from "../clang/translation-unit.js";
+import { TokenKind, type Tokens } from "../../syntax/lexer.js";
+import { candidatesIn, type Candidate } from "./candidates.js";
+
+const PROBE = "clindex_probe";
+const MAX_LISTS = 48;
+
+/**
+ * The names that a file's leading includes bring in. Having the compiler list these takes ten times as long as
+ * the rest of a completion, so each scope's are listed once, in a file that has nothing else, and then kept.
+ */
+export class PreambleNames {
+  private readonly lists = new LRUCache<string, { results: CompletionResults; candidates: Candidate[] }>({
+    max: MAX_LISTS,
+    dispose: ({ results }) => results.dispose(),
+  });
+
+  /** `preamble` is from `preambleOf`. */
+  constructor(
+    private readonly unit: TranslationUnit,
+    private readonly path: string,
+    private readonly preamble: string,
+  ) {}
+
+  /** What can follow `lead` in a function after `scopes`. It is valid until many others have been asked for. */
+  after(scopes: string, lead: string, unsaved: ReadonlyMap<string, Buffer>): Candidate[] {
+    const code = `${scopes}void ${PROBE}(void) { ${lead}`;
+    let list = this.lists.get(code);
+    if (!list) {
+      const text = Buffer.concat([Buffer.from(this.preamble, "latin1"), Buffer.from(`${code}\n`)]);
+      const texts = new Map([...unsaved, [this.path, text]]);
+      const results = CompletionResults.at(this.unit.current, this.path, text.length - 1, texts, {
+        macros: lead === "",
+      });
+      const candidates = candidatesIn(results).filter(
+        ({ kind, name }) => kind !== "keyword" && name !== PROBE,
+      );
+      this.lists.set(code, (list = { results, candidates }));
+    }
+    return list.candidates;
+  }
+
+  dispose(): void {
+    this.lists.clear();
+  }
+}
+
+/** The first token that is neither a comment nor in a directive, and how many conditionals are open there. */
+export function firstCode(tokens: Tokens): { token: number; depth: number } {
+  let [token, depth] = [tokens.next(-1), 0];
+  for (; tokens.kind(token) === TokenKind.DirectiveStart; token = tokens.next(token)) {
+    const name = tokens.spelling(tokens.next(token));
+    depth += name.startsWith("if") ? 1 : name === "endif" ? -1 : 0;
+    while (tokens.kind(token) !== TokenKind.DirectiveEnd) token++;
+  }
+  return { token, depth: Math.max(depth, 0) };
+}
+
+/** A file's leading directives, byte for byte so that their precompiled form serves, and then closed. */
+export function preambleOf(tokens: Tokens): string {
+  const { token, depth } = firstCode(tokens);
+  const leading = token < tokens.count ? tokens.text.slice(0, tokens.start(token)) : `${tokens.text}\n`;
+  return `${leading};\n${"#endif\n".repeat(depth)}`;
+}

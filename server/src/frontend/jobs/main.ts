@@ -1,0 +1,64 @@
+import { loadLibclang } from "../clang/native.js";
+import { Store } from "../../index/store.js";
+import { messageOf } from "../../base/problem.js";
+import { indexUnit } from "./index-unit.js";
+import { inspect } from "./inspect.js";
+import { LiveParses } from "./live-parses.js";
+import { Parser } from "../parser/parser.js";
+import type { Jobs, Reply, Request, WorkerSetup } from "./protocol.js";
+import { share } from "./build-pch.js";
+import { UNIT_QUERIES, type QueriedUnit } from "./unit-queries.js";
+import { leave, startWatchdog } from "./watchdog.js";
+
+const setup = JSON.parse(process.argv[2]!) as WorkerSetup;
+const parser = new Parser(setup);
+const live = new LiveParses(parser);
+let store: Store | undefined;
+
+function storeIn(file: string): Store {
+  if (store?.database.file === file && !store.database.isDetached) return store;
+  store?.database.close();
+  store = undefined;
+  return (store = new Store(setup.root, file));
+}
+
+function storeToFill(file: string): Store {
+  const opened = storeIn(file);
+  opened.database.expectManyWrites();
+  return opened;
+}
+
+const jobs: Jobs = {
+  index: (job) => indexUnit(parser, storeToFill(job.indexFile), job),
+  share: (job) => share(parser, storeToFill(job.indexFile), job),
+  emptyLog: (indexFile) => storeIn(indexFile).database.emptyLog(),
+  live: (job) => live.update(job, storeIn(job.indexFile)),
+  draft: (job) => live.draft(job),
+  lean: (job) => live.addLeanUnit(job),
+  query: ({ path, name, question }) => {
+    const unit = live.unitOf(path);
+    const queries = UNIT_QUERIES as Record<string, (unit: QueriedUnit, question: unknown) => unknown>;
+    return unit && { answer: queries[name]!(unit, question) };
+  },
+  close: (path) => live.close(path),
+  inspect: (job) => inspect(parser, job),
+};
+
+function answer({ name, job }: Request): Reply {
+  const rssMB = (): number => process.memoryUsage.rss() / 2 ** 20;
+  try {
+    loadLibclang(setup.libclang.path);
+    return { result: (jobs[name] as (job: unknown) => unknown)(job), rssMB: rssMB() };
+  } catch (error) {
+    const { name = "Error", stack } = error as Partial<Error>;
+    return { error: { name, message: messageOf(error), stack }, rssMB: rssMB() };
+  }
+}
+
+startWatchdog(setup.memoryMB);
+process.on("message", (request: Request) =>
+  process.send!(answer(request), (error: Error | null) => error && leave()),
+);
+process.on("disconnect", leave);
+// A terminal's Ctrl+C reaches the whole group, and the parent is the one to act on it.
+process.on("SIGINT", () => {});

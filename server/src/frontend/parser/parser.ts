@@ -1,0 +1,149 @@
+import { readFileSync } from "node:fs";
+import { resolve } from "node:path";
+import { UNKNOWN_FLAG } from "../ast/diagnostics.js";
+import { variantMaker, variantsOf } from "../ast/fingerprint.js";
+import { Survey } from "../ast/survey.js";
+import type { UnitFile, UnitOrigin } from "../ast/unit-files.js";
+import { statOf } from "../../base/files/files.js";
+import { isCxx, isHeader, isStandard } from "../../build/flags/language.js";
+import { findRefusedArguments, withoutArguments } from "../../build/flags/rejected.js";
+import { readDiagnostics } from "../clang/diagnostics.js";
+import { TranslationUnit, type ParseOptions } from "../clang/translation-unit.js";
+import type { Command } from "../../base/command.js";
+import type { Variant } from "../../base/facts.js";
+import { digest } from "../../base/hash.js";
+import { MAX_SOURCE_BYTES, TOO_LARGE } from "../../base/limits.js";
+import { realPath } from "../../base/files/paths.js";
+import { UserError } from "../../base/problem.js";
+import { decodeText, utf16Encoding } from "../../base/encoding.js";
+import type { WorkerSetup } from "../jobs/protocol.js";
+
+/** Go on after any number of errors, keep quiet about the command itself, and parse templates even for MSVC. */
+const ALWAYS = [
+  "-ferror-limit=0",
+  "-Wno-unknown-warning-option",
+  "-Qunused-arguments",
+  "-fno-delayed-template-parsing",
+];
+const UTF16_FILE = /^UTF-16 .*byte order mark detected in '(.*)', but/;
+
+export interface ParserOptions extends ParseOptions {
+  /** Looking for warnings and for what a misspelt name may mean takes time. */
+  warnings?: boolean;
+}
+
+export interface ParsedUnit {
+  unit: TranslationUnit;
+  origin: UnitOrigin;
+  /** UTF-16 files, which libclang can read only as unsaved text. */
+  transcoded: Map<string, string>;
+  dropped: string[];
+}
+
+/** Gets libclang to parse a command, whatever it has against the flags or the encoding. */
+export class Parser {
+  /** By language. A flag is dropped only from commands that are refused with it. */
+  private readonly refused = new Map<string, string[][]>();
+
+  constructor(readonly setup: WorkerSetup) {}
+
+  /** Throws a `UserError` with the reason if there can be no unit. */
+  parse(command: Command, options: ParserOptions = {}): ParsedUnit {
+    const { file, directory } = command;
+    const transcoded = new Map<string, string>();
+    const diskHashes = new Map<string, string>();
+    const transcode = (path: string): boolean => {
+      const bytes = transcoded.has(path) || options.unsaved?.has(path) ? undefined : readFileSync(path);
+      if (!bytes || !utf16Encoding(bytes)) return false;
+      transcoded.set(path, decodeText(bytes));
+      diskHashes.set(path, digest(bytes));
+      return true;
+    };
+    if (!options.unsaved?.has(file)) checkSource(file);
+    transcode(file);
+    process.chdir(directory);
+    const origin = {
+      root: this.setup.root,
+      directory,
+      isCpp: isCxx(command.language),
+      isCpp20: /\+\+2/.test(command.arguments.findLast(isStandard) ?? ""),
+      libraryUses: this.setup.libraryUses,
+      diskHashes,
+    };
+    for (;;) {
+      const unsaved = new Map([...transcoded, ...(options.unsaved ?? [])]);
+      const { unit, dropped } = this.parseAccepted(command, { ...options, unsaved });
+      const messages = readDiagnostics(unit.current).map(({ message }) => message);
+      const unreadable = messages.flatMap((message) => UTF16_FILE.exec(message)?.[1] ?? []);
+      if (!unreadable.map((name) => transcode(realPath(resolve(directory, name)))).includes(true)) {
+        return { unit, origin, transcoded, dropped };
+      }
+      unit.dispose();
+    }
+  }
+
+  survey({ unit, origin }: ParsedUnit, precompiled?: UnitOrigin["precompiled"]): Survey {
+    return new Survey(unit.current, { ...origin, precompiled });
+  }
+
+  /** Of every file that a plain parse has read. */
+  variantsIn(survey: Survey, command: Command): Map<UnitFile, Variant> {
+    return variantsOf(survey, variantMaker(survey, this.saltFor(command)));
+  }
+
+  saltFor({ language }: Command): string {
+    return `${this.setup.salt}|${language}`;
+  }
+
+  private parseAccepted(
+    command: Command,
+    options: ParserOptions,
+  ): { unit: TranslationUnit; dropped: string[] } {
+    const { file, language } = command;
+    const { resourceDir } = this.setup.libclang;
+    const before = [
+      "-x",
+      isHeader(file) ? `${language}-header` : language,
+      ...(resourceDir ? ["-resource-dir", resourceDir] : []),
+    ];
+    // Templates that a preamble needs would otherwise be instantiated again at every edit.
+    const after = [
+      ...ALWAYS,
+      ...(options.warnings ? ["-fspell-checking"] : ["-w", "-fno-spell-checking"]),
+      ...(options.preamble && !options.lean ? ["-fpch-instantiate-templates"] : []),
+    ];
+    const attempt = (args: readonly string[], how: ParserOptions): TranslationUnit | undefined =>
+      TranslationUnit.parse(file, [...before, ...args, ...after], how);
+    const accepts = (args: readonly string[]): boolean => {
+      const unit = attempt(args, { unsaved: new Map([[file, ""]]) });
+      unit?.dispose();
+      return unit !== undefined;
+    };
+
+    let args = command.arguments;
+    let unit = attempt(args, options);
+    if (!unit) {
+      const known = this.refused.get(language) ?? [];
+      args = withoutArguments(args, known);
+      const culprits = findRefusedArguments(args, accepts);
+      this.refused.set(language, [...known, ...culprits]);
+      args = withoutArguments(args, culprits);
+      unit = attempt(args, options);
+    }
+    if (!unit) throw new UserError("libclang could not parse it, even without any flags");
+    const unknown = readDiagnostics(unit.current).flatMap(
+      ({ message }) => UNKNOWN_FLAG.exec(message)?.[1] ?? [],
+    );
+    const refused = (args === command.arguments ? [] : this.refused.get(language)!).filter(([flag]) =>
+      command.arguments.includes(flag!),
+    );
+    return { unit, dropped: [...refused.map((group) => group.join(" ")), ...unknown] };
+  }
+}
+
+function checkSource(file: string): void {
+  const stats = statOf(file);
+  if (!stats) throw new UserError("it does not exist");
+  if (!stats.isFile()) throw new UserError("it is not a regular file");
+  if (stats.size > MAX_SOURCE_BYTES) throw new UserError(TOO_LARGE);
+}

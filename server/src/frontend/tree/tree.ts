@@ -1,0 +1,217 @@
+import { AstEntities, type AstEntity } from "../ast/entities.js";
+import { UnitFiles, type Place, type UnitFile, type UnitOrigin } from "../ast/unit-files.js";
+import type { Cursor } from "../clang/cursor.js";
+import { inLibclangEnvironment } from "../clang/environment.js";
+import { indexParse } from "../clang/indexing.js";
+import { isCppUnit, isDefaulted, isExtern } from "../clang/inspection.js";
+import { CursorKind } from "../clang/kinds.js";
+import type { Parse } from "../clang/parse.js";
+import { append, uniqueBy } from "../../base/collections.js";
+import { declaresName, isConstruction, isName, NodeKind } from "./kinds.js";
+
+/** A node with the innermost declaration that holds it. A declaration holds itself. */
+export interface Node {
+  cursor: Cursor;
+  declaration: Cursor;
+}
+
+/** A declaration at file or namespace scope: the part of a unit that is walked in one go. */
+export interface Root {
+  cursor: Cursor;
+  file: UnitFile;
+  /** A namespace or `extern "C"` block, whose members are roots themselves. */
+  isScope: boolean;
+}
+
+/** Bytes of a file. */
+export interface Extent extends Place {
+  end: number;
+}
+
+/** Units are compared across projects here, so paths stay absolute, and a system header is one wherever it lies. */
+const NO_PROJECT = "\0";
+
+/** The syntax tree of one parse, walked only as far as questions need. */
+export class Tree {
+  readonly files: UnitFiles;
+  readonly entities: AstEntities;
+  readonly isCpp: boolean;
+  private top: { roots: Root[]; directives: Cursor[] } | undefined;
+  private instantiated: Map<string, AstEntity[]> | undefined;
+
+  constructor(
+    readonly parse: Parse,
+    origin: Pick<UnitOrigin, "directory" | "diskHashes">,
+  ) {
+    this.isCpp = isCppUnit(parse);
+    const { directory, diskHashes } = origin;
+    this.files = new UnitFiles(parse, { root: NO_PROJECT, directory, diskHashes, isCpp: this.isCpp });
+    this.entities = new AstEntities(this.files, this.isCpp);
+  }
+
+  /** In the order of the code. */
+  get roots(): Root[] {
+    return (this.top ??= this.readTop()).roots;
+  }
+
+  /** The `#define`s and `#include`s. `clang -emit-ast` does not keep them. */
+  get directives(): Cursor[] {
+    return (this.top ??= this.readTop()).directives;
+  }
+
+  /** Those that may have nodes in `file`: its own, and those with an `#include` of it in their midst. */
+  rootsReaching(file: UnitFile): Root[] {
+    const reached = new Set([file]);
+    const includes: Place[] = [];
+    for (const included of reached) {
+      for (const { file: entered, from } of this.files.inclusions) {
+        const place = entered === included && from ? this.files.placeOf(from) : undefined;
+        if (!place) continue;
+        includes.push(place);
+        reached.add(place.file);
+      }
+    }
+    return this.roots.filter((root) => {
+      if (root.file === file) return true;
+      const extent = reached.has(root.file) && !root.isScope ? this.extentOf(root.cursor) : undefined;
+      return extent && includes.some((place) => covers(extent, place));
+    });
+  }
+
+  /** Each node before those below it. No native call is in progress while the caller has a node. */
+  *walk({ cursor, isScope }: Root): Generator<Node, undefined> {
+    const pending: Node[] = [{ cursor, declaration: cursor }];
+    for (let node; (node = pending.pop());) {
+      yield node;
+      if (isScope) return;
+      for (const child of node.cursor.children.reverse())
+        pending.push({ cursor: child, declaration: child.isDeclaration ? child : node.declaration });
+    }
+  }
+
+  /** Of the name, where there is one. */
+  placeOf(cursor: Cursor): Place | undefined {
+    const place = this.files.placeOf(cursor.location || cursor.extent[0]);
+    return (place && this.isDependentName(cursor) ? this.lastNameIn(cursor, place) : undefined) ?? place;
+  }
+
+  /** A macro can put a node's ends in any order, and an `#include` in different files. It is then one token long. */
+  extentOf(cursor: Cursor): Extent | undefined {
+    const [start, end] = cursor.extent.map((location) => this.files.placeOf(location));
+    if (start && start.file === end?.file && start.offset < end.offset) return { ...start, end: end.offset };
+    const place = this.placeOf(cursor);
+    if (!place) return undefined;
+    const { tokens } = place.file.source;
+    const token = tokens.indexFrom(place.offset);
+    return { ...place, end: token < tokens.count ? tokens.end(token) : place.offset };
+  }
+
+  /** What a node declares or names. A name in a template can mean several things. */
+  entitiesOf(cursor: Cursor): AstEntity[] {
+    return uniqueBy([...this.inInstantiations(cursor), ...this.asWritten(cursor)], ({ id }) => id);
+  }
+
+  /** The part of `entitiesOf` that holds whatever a template is instantiated with. */
+  asWritten(cursor: Cursor): AstEntity[] {
+    if (declaresName(cursor)) return this.known([cursor]);
+    if (!isName(cursor) && !isConstruction(cursor)) return [];
+    const target = cursor.kind === CursorKind.OverloadedDeclRef ? cursor : cursor.referenced;
+    return this.known(target?.overloads ?? []);
+  }
+
+  /** Where the name stands, if only instantiations can tell what a node means. Those of system headers are not asked. */
+  dependentNameOf(cursor: Cursor): Place | undefined {
+    const place = this.isDependentName(cursor) ? this.placeOf(cursor) : undefined;
+    return place?.file.isSystem ? undefined : place;
+  }
+
+  /** libclang leaves out C's `int count;` and C++'s `= default`. */
+  isDefinition(cursor: Cursor): boolean {
+    if (cursor.isDefinition) return true;
+    if (!cursor.isDeclaration) return false;
+    return this.isCpp ? isDefaulted(cursor) : cursor.kind === CursorKind.Variable && !isExtern(cursor);
+  }
+
+  private known(declarations: Cursor[]): AstEntity[] {
+    return declarations.flatMap((declaration) => {
+      // libclang does not know the template of a variable's instantiation, but the two stand in one place.
+      const mayBeInstance = declaration.kind === CursorKind.UnexposedDecl && declaration.usr.includes(">");
+      const written = mayBeInstance ? this.parse.cursorAt(declaration.location) : undefined;
+      return (
+        this.entities.of(written && written.spelling === declaration.spelling ? written : declaration) ?? []
+      );
+    });
+  }
+
+  private isDependentName(cursor: Cursor): boolean {
+    if (!this.isCpp || (cursor.kind !== CursorKind.DeclRefExpr && cursor.kind !== NodeKind.MemberRefExpr))
+      return false;
+    return (cursor.referenced?.kind ?? CursorKind.OverloadedDeclRef) === CursorKind.OverloadedDeclRef;
+  }
+
+  /** libclang puts a dependent `object.name<T>` or `scope::name` at its start. */
+  private lastNameIn(cursor: Cursor, start: Place): Place | undefined {
+    const end = this.files.placeOf(cursor.extent[1]);
+    if (end?.file !== start.file || start.file.isSystem) return undefined;
+    const { tokens } = start.file.source;
+    let depth = 0;
+    for (let at = tokens.indexFrom(end.offset - 1); at >= 0 && tokens.start(at) >= start.offset; at--) {
+      const word = tokens.spelling(at);
+      if (word === ">" || word === ">>") depth += word.length;
+      else if (word === "<") depth--;
+      else if (depth === 0)
+        return start.file.source.isIdentifier(at) ? { ...start, offset: tokens.start(at) } : undefined;
+    }
+    return undefined;
+  }
+
+  /** What a dependent name came to mean. Visits do not enter instantiations, but libclang's indexer does. */
+  private inInstantiations(name: Cursor): AstEntity[] {
+    const place = this.dependentNameOf(name);
+    if (!place) return [];
+    return (this.instantiated ??= this.readInstantiations()).get(keyOf(place)) ?? [];
+  }
+
+  private readInstantiations(): Map<string, AstEntity[]> {
+    const meanings = new Map<string, AstEntity[]>();
+    inLibclangEnvironment(() =>
+      indexParse(this.parse, (event) => {
+        const place = event.isExpression ? this.files.placeOf(event.location) : undefined;
+        const entity = place?.file.spells(place.offset, event.name) && this.entities.ofEvent(event);
+        if (entity) append(meanings, keyOf(place!), entity);
+      }),
+    );
+    return meanings;
+  }
+
+  private readTop(): { roots: Root[]; directives: Cursor[] } {
+    const roots: Root[] = [];
+    const directives: Cursor[] = [];
+    const addMembers = (scope: Cursor): void => {
+      for (const cursor of scope.children) {
+        const { kind } = cursor;
+        if (kind === CursorKind.MacroDefinition || kind === CursorKind.InclusionDirective)
+          directives.push(cursor);
+        const file = cursor.isDeclaration ? this.placeOf(cursor)?.file : undefined;
+        if (!file) continue;
+        // Before libclang 16, `extern "C"` has no kind of its own.
+        const isScope =
+          kind === CursorKind.Namespace ||
+          kind === CursorKind.LinkageSpec ||
+          (kind === CursorKind.UnexposedDecl && cursor.spelling === "");
+        roots.push({ cursor, file, isScope });
+        if (isScope) addMembers(cursor);
+      }
+    };
+    addMembers(this.parse.root);
+    return { roots, directives };
+  }
+}
+
+export function covers({ file, offset, end }: Extent, place: Place): boolean {
+  return file === place.file && offset <= place.offset && place.offset < end;
+}
+
+export function keyOf({ file, offset }: Place): string {
+  return `${offset}:${file.path}`;
+}

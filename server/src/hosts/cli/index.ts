@@ -1,0 +1,135 @@
+import { InvalidArgumentError } from "commander";
+import { displayPath } from "../../base/files/files.js";
+import { UserError } from "../../base/problem.js";
+import { exportIndex } from "../../index/portable/export.js";
+import { assertWritable } from "../../index/portable/file.js";
+import { mergeShares } from "../../index/portable/merge.js";
+import { MAX_SHARES, parseShare, shareName, type Share } from "../../index/portable/shards.js";
+import { exitWith, type Commands } from "./commands.js";
+import {
+  bringUpToDate,
+  Exit,
+  plural,
+  printJson,
+  sayProblem,
+  untilSignalled,
+  withProject,
+  type CommonOptions,
+} from "./open.js";
+import { troublesOf, type Troubles } from "../shared/unit-problems.js";
+import { fileName, fileNames } from "./values.js";
+
+const MAX_NAMED = 5;
+
+interface IndexOptions extends CommonOptions {
+  output?: string;
+  shard?: Share;
+}
+
+export function addIndexCommands(commands: Commands): void {
+  commands
+    .command("index", "bring the index up to date")
+    .option("-o, --output <file>", "also write it as one file, for --index", fileName)
+    .option("--shard <I/N>", "index only share I of N, counting from 1, for `clindex merge`; needs -o", share)
+    .action(exitWith(index));
+  commands
+    .plain("merge", "join the shares that `clindex index --shard` has written")
+    .argument("<part...>", "every share, in any order", fileNames)
+    .requiredOption("-o, --output <file>", "the index to write", fileName)
+    .action(exitWith(merge));
+}
+
+function share(text: string): Share {
+  const parsed = parseShare(text);
+  if (parsed) return parsed;
+  throw new InvalidArgumentError(
+    `It must be I/N, such as 2/8, with I from 1 to N and N at most ${MAX_SHARES}.`,
+  );
+}
+
+function index(options: IndexOptions): Promise<number> {
+  const start = performance.now();
+  const { output, shard } = options;
+  if (shard && output === undefined) throw new UserError("--shard needs -o FILE, to write the share to.");
+  if (output !== undefined) assertWritable(output, options.index === undefined ? [] : [options.index]);
+  return withProject(options, { share: shard }, async (project) => {
+    const { engine, problems } = await bringUpToDate(project, sayProblem);
+    const { build, cache, indexer } = engine;
+    if (engine.isStandalone) throw new UserError(`Nothing can be indexed. ${build.description}`);
+    const hasUnits = engine.allUnits.all.length > 0;
+    if (output !== undefined) {
+      if (!hasUnits) throw new UserError(`There is nothing to write to ${output}. ${build.description}`);
+      await exportIndex(engine, output);
+    }
+    const shown = (path: string): string => displayPath(project.root, path);
+    const units = engine
+      .guarded(() => cache.store.units())
+      .map((unit) => ({ ...unit, path: shown(unit.path) }));
+    const summary = {
+      build: build.description,
+      index: shard ? output : cache.file,
+      output,
+      shard: shard && shareName(shard),
+      units: units.length,
+      parsed: indexer.parsed.size,
+      shared: engine.sharing?.used ?? 0,
+      unshared: [...(engine.sharing?.refusals ?? [])].map(([path, reason]) => ({
+        path: shown(path),
+        reason,
+      })),
+      upToDate: units.filter(({ key }) => !indexer.parsed.has(key)).length,
+      ...troublesOf(units),
+      skipped: [...build.skipped].map(([path, reason]) => ({ path: shown(path), reason })),
+      problems,
+      seconds: secondsSince(start),
+    };
+    if (options.json) printJson(summary);
+    else {
+      const { failed, skipped } = summary;
+      const rest = [
+        failed.length > 0 && `${failed.length} failed`,
+        skipped.length > 0 && `${skipped.length} skipped`,
+      ];
+      console.log(build.description);
+      console.log(
+        `${plural(units.length, "unit")} in ${summary.seconds.toFixed(1)} s: ${[`${summary.parsed} parsed`, `${summary.upToDate} up to date`, ...rest].filter(Boolean).join(", ")}.`,
+      );
+      printErrors(summary, "`clindex doctor` lists them");
+      if (output !== undefined)
+        console.log(`Wrote ${shard ? `share ${shareName(shard)} to ` : ""}${output}.`);
+    }
+    return hasUnits ? Exit.Found : Exit.NothingFound;
+  });
+}
+
+async function merge(parts: string[], { output, json }: { output: string; json?: boolean }): Promise<number> {
+  const start = performance.now();
+  const units = await untilSignalled(() => mergeShares(parts, output));
+  const summary = {
+    output,
+    shards: parts.length,
+    units: units.length,
+    ...troublesOf(units),
+    seconds: secondsSince(start),
+  };
+  if (json) printJson(summary);
+  else {
+    for (const { path, reason } of summary.failed)
+      console.error(`warning: ${path} is left out, because ${reason}.`);
+    printErrors(summary, "--json lists them");
+    console.log(`Wrote ${plural(units.length, "unit")} from ${plural(parts.length, "share")} to ${output}.`);
+  }
+  return Exit.Found;
+}
+
+function printErrors({ withErrors }: Troubles, hint: string): void {
+  if (withErrors.length > 0)
+    console.log(`${plural(withErrors.length, "unit")} with compiler errors, which may hide some uses:`);
+  for (const { path, firstError } of withErrors.slice(0, MAX_NAMED))
+    console.log(`  ${firstError.startsWith(`${path}:`) ? "" : `${path}: `}${firstError}`);
+  if (withErrors.length > MAX_NAMED) console.log(`  and ${withErrors.length - MAX_NAMED} more; ${hint}`);
+}
+
+function secondsSince(start: number): number {
+  return Math.round(performance.now() - start) / 1000;
+}

@@ -1,0 +1,39 @@
+import { readFileSync, statSync } from "node:fs";
+import { createRequire } from "node:module";
+import { dirname, join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { Script } from "node:vm";
+import { cacheHome } from "../../base/files/cache-home.js";
+import { hash53 } from "../../base/hash.js";
+import { KeptFile } from "../../base/files/cache-file.js";
+
+/** By then a server has started and answered, and V8 has not yet dropped the code that ran only once. */
+const SAVE_AFTER_MS = 2000;
+
+/**
+ * Runs one of the bundles beside this file from the code that V8 compiled in earlier runs. Node's own compile
+ * cache needs version 22, and holds only what a module runs while it loads.
+ */
+export function launch(bundle: "server" | "cli" | "parser"): void {
+  const file = fileURLToPath(new URL(`${bundle}.cjs`, import.meta.url));
+  const { size, mtimeMs, ctimeMs } = statSync(file);
+  // V8 checks its own version and flags, but of the source only the length.
+  const cache = new KeptFile(
+    join(cacheHome(), "code", `${bundle}-${hash53(`${file}|${process.execPath}`).toString(36)}`),
+    [size, mtimeMs, ctimeMs].join(),
+  );
+  const cachedData = cache.read();
+  // The build has made it one function in ASCII, so that the text is neither decoded nor copied.
+  const script = new Script(readFileSync(file, "latin1"), { filename: file, cachedData });
+  let known = script.cachedDataRejected ? 0 : (cachedData?.length ?? 0);
+  const save = (): void => {
+    const compiled = script.createCachedData();
+    // Each run adds the functions that it has needed, until there is little to add.
+    if (compiled.length > 1.02 * known) cache.write(compiled);
+    known = Math.max(known, compiled.length);
+  };
+  setTimeout(save, SAVE_AFTER_MS).unref();
+  if (known === 0) process.once("exit", save);
+  const run = script.runInThisContext() as (require: NodeJS.Require, file: string, folder: string) => void;
+  run(createRequire(file), file, dirname(file));
+}

@@ -1,0 +1,203 @@
+import { kindOf, plainName } from "../../frontend/ast/entities.js";
+import type { Cursor as Node } from "../../frontend/clang/cursor.js";
+import { isSameNode, kindName } from "../../frontend/clang/inspection.js";
+import { CursorKind } from "../../frontend/clang/kinds.js";
+import { bestComment, describeDeclaration, type TreeComment } from "../../frontend/tree/comments.js";
+import { formatPoint } from "../../frontend/tree/format.js";
+import { pointOf, rangeOf, textOf } from "../../frontend/tree/points.js";
+import type { Tree } from "../../frontend/tree/tree.js";
+import type { Comment, Position, Range, Token } from "./data.js";
+import { showAsText, type Reading } from "./reading.js";
+import { tokensIn } from "./tokens.js";
+import { Type } from "./type.js";
+import type { TranslationUnit } from "./unit.js";
+
+/** What a visitor may return: `"skip"` leaves out the nodes below this one, and `"stop"` ends the visit. */
+export type VisitResult = "skip" | "stop" | void;
+
+/** A node of the syntax tree. It keeps its unit alive, and throws once that is reparsed or disposed. */
+export class Cursor {
+  readonly #reading: Reading;
+  readonly #value: Node;
+
+  private constructor(reading: Reading, node: Node) {
+    this.#reading = reading;
+    this.#value = node;
+  }
+
+  /** @internal */
+  static wrap(reading: Reading, node: Node | undefined): Cursor | null {
+    return node ? new Cursor(reading, node) : null;
+  }
+
+  /** @internal */
+  static unwrap(cursor: Cursor): { reading: Reading; node: Node } {
+    if (!(cursor instanceof Cursor)) throw new TypeError("Expected a Cursor.");
+    return { reading: cursor.#reading, node: cursor.#node };
+  }
+
+  /** @internal */
+  static wrapComment(reading: Reading, { kind, text, extent, declaration }: TreeComment): Comment {
+    return { kind, text, range: rangeOf(extent), declaration: Cursor.wrap(reading, declaration) };
+  }
+
+  get #node(): Node {
+    this.#reading.assertCurrent();
+    return this.#value;
+  }
+
+  get #tree(): Tree {
+    return this.#reading.tree;
+  }
+
+  #wrapAll(nodes: Node[]): Cursor[] {
+    return nodes.map((node) => new Cursor(this.#reading, node));
+  }
+
+  get unit(): TranslationUnit {
+    return this.#reading.unit;
+  }
+
+  /** libclang's name for it, such as `FunctionDecl`, `CXXMethod` or `CallExpr`. */
+  get kind(): string {
+    return kindName(this.#node);
+  }
+
+  /** What it declares or names; empty if there is nothing. */
+  get name(): string {
+    const node = this.#node;
+    // libclang spells a reference to a type as the whole type.
+    const named =
+      node.kind === CursorKind.UnexposedExpr
+        ? undefined
+        : node.isDeclaration
+          ? node
+          : (node.referenced ?? node);
+    return named ? plainName(named.spelling, kindOf(named)) : "";
+  }
+
+  /** For a declaration, with its namespaces and classes; otherwise `name`. */
+  get qualifiedName(): string {
+    return describeDeclaration(this.#tree, this.#node)?.qualifiedName ?? this.name;
+  }
+
+  /** Clang's Unified Symbol Resolution; empty unless it is a declaration. `Entity` tells more things apart. */
+  get usr(): string {
+    return this.#node.usr;
+  }
+
+  /** Of its name, where it has one. What a macro's body wrote is at the macro's use. Null for a built-in. */
+  get position(): Position | null {
+    const place = this.#tree.placeOf(this.#node);
+    return place ? pointOf(place) : null;
+  }
+
+  get range(): Range | null {
+    const extent = this.#tree.extentOf(this.#node);
+    return extent ? rangeOf(extent) : null;
+  }
+
+  /** The code in `range`. */
+  get text(): string {
+    const extent = this.#tree.extentOf(this.#node);
+    return extent ? textOf(extent) : "";
+  }
+
+  get isDeclaration(): boolean {
+    return this.#node.isDeclaration;
+  }
+
+  get isDefinition(): boolean {
+    return this.#tree.isDefinition(this.#node);
+  }
+
+  get type(): Type | null {
+    return Type.wrap(this.#reading, this.#node.type);
+  }
+
+  /** The declaration that this one is a member of; null at file scope. */
+  get parent(): Cursor | null {
+    return Cursor.wrap(this.#reading, this.isDeclaration ? this.#node.parent : undefined);
+  }
+
+  /** The declaration that it names or calls. A declaration gives itself. */
+  get referenced(): Cursor | null {
+    return Cursor.wrap(this.#reading, this.#node.referenced);
+  }
+
+  /** That of what it declares or names, if this unit has it. */
+  get definition(): Cursor | null {
+    const node = this.#node;
+    const isDefined = (candidate: Node | undefined): boolean =>
+      !!candidate && this.#tree.isDefinition(candidate);
+    return Cursor.wrap(this.#reading, node.definition ?? [node, node.referenced].find(isDefined));
+  }
+
+  /** For a declaration, the first of its entity; otherwise itself. */
+  get canonical(): Cursor {
+    return new Cursor(this.#reading, this.#node.canonical);
+  }
+
+  /** The template that it specialises or was instantiated from. */
+  get template(): Cursor | null {
+    return Cursor.wrap(this.#reading, this.#node.template);
+  }
+
+  /** The methods that it directly overrides. */
+  get overridden(): Cursor[] {
+    return this.#wrapAll(this.#node.overridden);
+  }
+
+  /** What an enumerator, an expression or a variable's initialiser comes to, if that is a constant number. */
+  get value(): bigint | number | null {
+    const node = this.#node;
+    if (node.kind === CursorKind.EnumConstant) return node.enumValue;
+    return (node.kind === CursorKind.Variable || node.isExpression ? node.evaluate() : undefined) ?? null;
+  }
+
+  /** The comment on this declaration, on its first declaration or on its definition. */
+  get comment(): Comment | null {
+    const node = this.#node;
+    const others = node.isDeclaration ? [node.canonical, node.definition ?? node] : [];
+    const comment = bestComment(this.#tree, [node, ...others]);
+    return comment ? Cursor.wrapComment(this.#reading, comment) : null;
+  }
+
+  get children(): Cursor[] {
+    return this.#wrapAll(this.#node.children);
+  }
+
+  /** The tokens in `range`, with macros unexpanded. */
+  tokens(): Token[] {
+    const extent = this.#tree.extentOf(this.#node);
+    return extent ? tokensIn(extent, this.#tree.isCpp) : [];
+  }
+
+  /** Calls `visitor` for every node below this one, each before its children. */
+  visit(visitor: (cursor: Cursor, parent: Cursor) => VisitResult): void {
+    if (typeof visitor !== "function") throw new TypeError("The visitor must be a function.");
+    // The visitor never runs inside libclang, so it may throw, visit, or dispose of the unit.
+    const below = (parent: Cursor): [Cursor, Cursor][] =>
+      parent.children.reverse().map((child) => [child, parent]);
+    const pending = below(this);
+    for (let next; (next = pending.pop());) {
+      this.#reading.assertCurrent();
+      const result = visitor(...next);
+      if (result === "stop") return;
+      if (result !== "skip") for (const pair of below(next[0])) pending.push(pair);
+    }
+  }
+
+  /** Whether both are the same node of the same unit. */
+  equals(other: Cursor | null): boolean {
+    const node = this.#node;
+    return !!other && isSameNode(node, Cursor.unwrap(other).node);
+  }
+
+  toString(): string {
+    const { kind, name, position } = this;
+    return [kind, name, position && `<${formatPoint(position)}>`].filter(Boolean).join(" ");
+  }
+}
+
+showAsText("Cursor", Cursor);

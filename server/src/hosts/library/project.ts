@@ -1,0 +1,179 @@
+import { once } from "node:events";
+import { resolve } from "node:path";
+import { isFolder, statOf } from "../../base/files/files.js";
+import { parseSubject, placeShower, sourcePath, type ShownPlace } from "../shared/places.js";
+import { troublesOf } from "../shared/unit-problems.js";
+import { definitionsOf } from "../../features/definitions-only.js";
+import type { Subject as Target } from "../../features/targets.js";
+import type { Location } from "../../base/position.js";
+import { realPath } from "../../base/files/paths.js";
+import { UserError } from "../../base/problem.js";
+import { loadSettings } from "../../build/settings/settings.js";
+import { validateSettings } from "../../build/settings/validate.js";
+import { useLibclang } from "../../frontend/tree/open.js";
+import { ask } from "../../engine/query.js";
+import type { Engine } from "../../engine/engine.js";
+import { Project as Served, type ProjectOptions } from "../../engine/project.js";
+import { assertUsableBuild } from "../../build/usable.js";
+import { Workspace } from "../../engine/workspace.js";
+import { unsavedTexts } from "./commands.js";
+import type { Position } from "./data.js";
+import { Entity } from "./entity.js";
+import { expectOptions, expectPath, expectText } from "./expect.js";
+import type { IndexSummary, Place, Problem, Reference, Settings } from "./project-data.js";
+import { TranslationUnit, type UnsavedFiles } from "./unit.js";
+
+/** A name such as `area` or `geometry::Circle::area`, a position, the same as `"file:line:column"`, or an entity. */
+export type Subject = string | Position | Entity;
+
+/** A folder with its build and its index, which the editor and the command line share. Relative paths start there. */
+export class Project {
+  readonly #served: Served;
+  readonly #options: ProjectOptions;
+  readonly #problems: Problem[] = [];
+  #isClosed = false;
+  readonly root: string;
+
+  private constructor(root: string, settings: Settings) {
+    this.root = root;
+    this.#options = { settings, index: false };
+    this.#served = new Served(root, this.#options).on("problem", (problem) => this.#problems.push(problem));
+  }
+
+  /** Reads the settings and the build. Nothing is parsed yet. */
+  static async open(folder: string = ".", settings: Settings = {}): Promise<Project> {
+    if (!isFolder(expectPath(folder, "The folder"))) throw new UserError(`${folder} is not a folder.`);
+    const faults: Problem[] = [];
+    const valid = validateSettings(settings, "Project.open", faults);
+    if (faults[0]) throw new TypeError(faults[0].message.replace(/ It is ignored\.$/, ""));
+    const root = realPath(folder);
+    // The server waits for such a database to appear, which a script cannot.
+    const databases = valid.compileCommands ? loadSettings(root, valid).settings.compileCommands : [];
+    const missing = databases.find((path) => !statOf(path));
+    if (missing) throw new UserError(`The "compileCommands" setting names ${missing}, which does not exist.`);
+    const project = new Project(root, structuredClone(valid));
+    project.#served.load();
+    try {
+      await project.#engine();
+    } catch (error) {
+      await project.close();
+      throw error;
+    }
+    return project;
+  }
+
+  /** Brings the index up to date with the disk. The first question does that too; later ones do not. */
+  async index(onProgress?: (progress: { done: number; total: number }) => void): Promise<IndexSummary> {
+    await this.#engine();
+    this.#options.index = true;
+    for (const path of this.#served.disk.paths) this.#served.disk.recheck(path);
+    this.#served.load();
+    let engine = await this.#engine();
+    for (; !engine.indexer.isIdle; engine = await this.#engine()) {
+      const next = once(engine.indexer, "progress");
+      onProgress?.(engine.indexer.progress);
+      await next;
+    }
+    onProgress?.(engine.indexer.progress);
+    const units = engine.guarded(() => engine.cache.store.units());
+    return {
+      units: units.length,
+      ...troublesOf(units),
+      problems: [...this.#problems],
+    };
+  }
+
+  /** The best first. Empty for what the project only declares. */
+  async definitions(subject: Subject): Promise<Place[]> {
+    const found = await this.#ask(subject, (_, target) =>
+      ask(this.#served, {
+        subject: target,
+        answer: (index) => definitionsOf(index, target),
+        need: "definitions",
+      }),
+    );
+    return this.#places(found);
+  }
+
+  /** Those that are no definitions. For a type, or what has no other, its definitions. */
+  async declarations(subject: Subject): Promise<Place[]> {
+    return this.#places(await this.#ask(subject, (workspace, target) => workspace.declaration(target)));
+  }
+
+  /** Every use, and also the declarations and definitions unless `declarations` is false. */
+  async references(subject: Subject, options: { declarations?: boolean } = {}): Promise<Reference[]> {
+    expectOptions(options, ["declarations"]);
+    const request = { includeDeclaration: options.declarations ?? true, withContainers: true };
+    const found = await this.#ask(subject, (workspace, target) => workspace.references(target, request));
+    return this.#places(found).map(({ roles = [], marks = [], function: holder, ...place }) => ({
+      ...place,
+      roles,
+      marks,
+      function: holder ?? null,
+    }));
+  }
+
+  /** Its declaration and documentation, as an editor shows them. Null if nothing is known of it. */
+  async documentation(
+    subject: Subject,
+    options: { format?: "markdown" | "plaintext" } = {},
+  ): Promise<string | null> {
+    expectOptions(options, ["format"]);
+    const { format = "markdown" } = options;
+    if (format !== "markdown" && format !== "plaintext")
+      throw new TypeError('The format must be "markdown" or "plaintext".');
+    return (await this.#ask(subject, (workspace, target) => workspace.hover(target, format)))?.text ?? null;
+  }
+
+  /** Parses a file with the project's flags, in this process. The unit outlives the project. */
+  async parse(file: string, options: { unsaved?: UnsavedFiles } = {}): Promise<TranslationUnit> {
+    expectOptions(options, ["unsaved"]);
+    const path = realPath(resolve(this.root, expectPath(file, "The file")));
+    if (!unsavedTexts(this.root, options.unsaved).has(path)) sourcePath(path);
+    const engine = await this.#engine();
+    const { command, host } = engine.guarded(() => engine.contexts.planFor(path));
+    useLibclang(engine.libclang);
+    return TranslationUnit.ofCommand((command ?? host)!, this.root, options.unsaved);
+  }
+
+  /** Ends any indexing, and closes the index. A script ends by itself without this too. */
+  async close(): Promise<void> {
+    this.#isClosed = true;
+    await this.#served.stop();
+  }
+
+  async #engine(): Promise<Engine> {
+    const engine = this.#isClosed ? undefined : await this.#served.engine();
+    if (!engine || this.#isClosed) throw new UserError("The project is closed.");
+    if (engine.fatal) throw engine.fatal;
+    assertUsableBuild(engine.build);
+    return engine;
+  }
+
+  async #ask<Value>(
+    subject: Subject,
+    question: (workspace: Workspace, target: Target) => Promise<{ value: Value }>,
+  ): Promise<Value> {
+    const target = this.#targetOf(subject);
+    if (!this.#options.index) await this.index();
+    // A question can be answered before all is indexed, and then rank its answers otherwise.
+    for (let engine; !(engine = await this.#engine()).indexer.isIdle;) await once(engine.indexer, "progress");
+    return (await question(new Workspace([this.#served]), target)).value;
+  }
+
+  #targetOf(subject: Subject): Target {
+    const about = subject instanceof Entity ? (subject.position ?? subject.name) : subject;
+    if (typeof about === "object" && about !== null) {
+      const { path, line, column } = about;
+      if (!Number.isInteger(line) || !Number.isInteger(column))
+        throw new TypeError("A position must have a path, and whole numbers as its line and column.");
+      return this.#targetOf(`${expectPath(path, "The path")}:${line}:${column}`);
+    }
+    const written = expectText(about, "The subject");
+    return parseSubject(/:-?\d+:?$/.test(written) ? resolve(this.root, written) : written);
+  }
+
+  #places(found: Location[]): ShownPlace[] {
+    return found.map(placeShower(this.root)).map((place) => ({ ...place, path: resolve(place.path) }));
+  }
+}

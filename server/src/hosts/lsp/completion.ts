@@ -1,0 +1,125 @@
+import { directiveCompletions } from "../../features/completion/directives.js";
+import { labelCompletions } from "../../features/completion/labels.js";
+import { rank } from "../../base/ranking.js";
+import { offeredHover } from "../../features/hover/offered-symbols.js";
+import type { Index } from "../../index/snapshot.js";
+import type { Completions, Site, SymbolHint } from "../../base/completion.js";
+import { isTriggeredBy, wordAtEnd } from "../../syntax/completion-site.js";
+import { ask } from "../../engine/query.js";
+import { askUnit } from "../../engine/unit-questions.js";
+import { itemConverter, type ItemData } from "./completion-items.js";
+import { formatAmong, OpenFile, toDocumentation } from "./open-file.js";
+import * as lsp from "./protocol.js";
+import { subjectOf } from "./requests.js";
+import type { Session } from "./session.js";
+
+const TRIGGERS = [".", ">", ":", "<", '"', "/", "#"];
+const NOTHING = { isIncomplete: false, items: [] };
+/** How long a parsed file is left alone before the slow part of its first completion is done. */
+const IDLE_MS = 100;
+
+/** All the matches of the word that is being typed. */
+interface Narrowable {
+  path: string;
+  /** The text up to the word, and the word as far as it was typed. */
+  before: string;
+  typed: string;
+  /** The text behind the cursor. */
+  after: string;
+  completions: Completions;
+}
+
+/** `onParsed` is to be told of each new parse of an open file. */
+export function serveCompletion(
+  connection: lsp.Connection,
+  session: Session,
+): { options: lsp.CompletionOptions; onParsed: (path: string, isEdit: boolean) => void } {
+  const client = session.params.capabilities.textDocument?.completion;
+  let last: Narrowable | undefined;
+  let idle: NodeJS.Timeout | undefined;
+
+  async function completionsAt(
+    file: OpenFile,
+    site: Site,
+    [start, cursor]: [number, number],
+    token: lsp.CancellationToken,
+  ): Promise<Completions | undefined> {
+    const { path, text } = file;
+    const [before, typed, after] = [text.slice(0, start), text.slice(start, cursor), text.slice(cursor)];
+    if (site.kind === "directive") return { items: rank(directiveCompletions(), typed), isIncomplete: false };
+    if (site.kind === "label")
+      return {
+        items: rank(labelCompletions({ before, after: after.replace(/^\w+/, "") }), typed),
+        isIncomplete: false,
+      };
+    // The worker may be busy with a reparse by now.
+    if (last?.path === path && typed.startsWith(last.typed) && last.before === before && last.after === after)
+      return { items: rank(last.completions.items, typed), isIncomplete: false };
+    const cut = { before, after: typed + after };
+    const completions = await file.ask(token, (project) =>
+      askUnit(project, path, "complete", (unsaved) => ({ cut, site, typed, unsaved }), { anyParse: true }),
+    );
+    last = completions?.isIncomplete === false ? { path, before, typed, after, completions } : undefined;
+    return completions;
+  }
+
+  connection.onCompletion(async (params, token): Promise<lsp.CompletionList> => {
+    const at = subjectOf(session, params);
+    const file = OpenFile.of(session, params);
+    if (!at || !file) return NOTHING;
+    const cursor = file.offsetAt(at.position);
+    const word = wordAtEnd(file.text.slice(0, cursor));
+    const mark =
+      params.context?.triggerKind === lsp.CompletionTriggerKind.TriggerCharacter &&
+      params.context.triggerCharacter;
+    if (!word || (mark && !isTriggeredBy(mark, word.site))) return NOTHING;
+    // A list that the user asks for anew may be wanted because another file has changed.
+    if (cursor === word.start || last?.typed.length === cursor - word.start) last = undefined;
+    const convert = itemConverter(file, word, cursor, client);
+    const completions = await completionsAt(file, word.site, [word.start, cursor], token);
+    if (!completions) return NOTHING;
+    return { isIncomplete: completions.isIncomplete, items: completions.items.map(convert) };
+  });
+
+  connection.onCompletionResolve(async (item, token) => {
+    const { uri, symbol } = (item?.data ?? {}) as Partial<ItemData>;
+    const file =
+      typeof uri === "string" && isSymbol(symbol) && OpenFile.of(session, { textDocument: { uri } });
+    if (!file) return item;
+    const { path } = file;
+    const formats = client?.completionItem?.documentationFormat;
+    const text = await file.ask(token, async (project, patience) => {
+      const answer = (index: Index): string | undefined =>
+        offeredHover(index, path, symbol, formatAmong(formats));
+      // What a header declares is mostly known without waiting for the parse of the word so far.
+      const early = symbol.writtenAt ? undefined : (await project.engine()).read(path, answer);
+      const subject = { path, position: { line: 0, character: 0 } };
+      const question = { subject, answer, need: "a declaration", isEnough: () => true } as const;
+      return early ?? (await ask(project, question, patience)).value;
+    });
+    return { ...item, documentation: toDocumentation(text, formats) };
+  });
+
+  function onParsed(path: string, isEdit: boolean): void {
+    if (!isEdit) last = undefined;
+    if (!client) return;
+    clearTimeout(idle);
+    const prepare = (): void => {
+      const project = session.workspace.projectOf(path);
+      // A failure shows when completion is asked for.
+      if (project)
+        askUnit(project, path, "prepareCompletion", (unsaved) => unsaved, { anyParse: true }).catch(() => {});
+    };
+    idle = setTimeout(prepare, IDLE_MS).unref();
+  }
+
+  return { options: { triggerCharacters: TRIGGERS, resolveProvider: true }, onParsed };
+}
+
+function isSymbol(symbol: Partial<SymbolHint> | undefined): symbol is SymbolHint {
+  return (
+    typeof symbol?.name === "string" &&
+    typeof (symbol.scope ?? "") === "string" &&
+    (symbol.writtenAt === undefined || lsp.Position.is(symbol.writtenAt))
+  );
+}

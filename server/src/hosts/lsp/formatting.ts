@@ -1,0 +1,59 @@
+import { isControlledBy } from "../../base/files/files.js";
+import { UserError } from "../../base/problem.js";
+import { findFormatter, format, type FormatRequest } from "../../engine/formatter.js";
+import { OpenFile } from "./open-file.js";
+import * as lsp from "./protocol.js";
+import type { Session } from "./session.js";
+
+const MAX_INDENT = 64;
+
+/** Tells whether there is a formatter. */
+export function serveFormatting(connection: lsp.Connection, session: Session): boolean {
+  const formatter = (isTrusted: boolean): string | undefined =>
+    findFormatter(
+      (program) => isTrusted || !session.workspace.projects.some(({ root }) => isControlledBy(root, program)),
+    );
+
+  async function edits(
+    file: OpenFile | undefined,
+    options: lsp.FormattingOptions | undefined,
+    lines: FormatRequest["lines"],
+    token: lsp.CancellationToken,
+  ): Promise<lsp.TextEdit[]> {
+    const width = options?.tabSize ?? 0;
+    const isSound = Number.isInteger(width) && width > 0 && width <= MAX_INDENT;
+    const indent = isSound ? { width, useTabs: options?.insertSpaces === false } : undefined;
+    const replacements = await file?.ask(token, async (project, { signal }) => {
+      // Formatting works without libclang.
+      const engine = await project.engine().catch(() => undefined);
+      const program = formatter(engine?.options.settings.trustWorkspace === true);
+      try {
+        if (!program) throw new UserError("There is no clang-format on the PATH outside the workspace.");
+        return await format(program, { path: file.path, text: file.text, lines, indent, signal });
+      } catch (error) {
+        throw error instanceof UserError
+          ? new lsp.ResponseError(lsp.LSPErrorCodes.RequestFailed, error.message)
+          : error;
+      }
+    });
+    if (!file || !replacements) return [];
+    file.assertCurrent();
+    return replacements.map(({ start, end, text }) => ({ range: file.rangeAt(start, end), newText: text }));
+  }
+
+  connection.onDocumentFormatting((params, token) =>
+    edits(OpenFile.of(session, params), params.options, undefined, token),
+  );
+  connection.onDocumentRangeFormatting((params, token) => {
+    const file = OpenFile.of(session, params);
+    if (!file) return [];
+    const { start, end } = file.rangeIn(params);
+    // A selection of whole lines ends at the start of the next.
+    const last = Math.max(start.line, end.line - Number(end.character === 0));
+    return edits(file, params.options, [start.line, last], token);
+  });
+  // Other settings come only after the capabilities have been announced.
+  type Initial = { trustWorkspace?: unknown; clindex?: Initial } | null | undefined;
+  const initial = session.params.initializationOptions as Initial;
+  return formatter((initial?.clindex ?? initial)?.trustWorkspace === true) !== undefined;
+}

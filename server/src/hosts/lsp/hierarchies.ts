@@ -1,0 +1,110 @@
+import type { Call } from "../../features/calls.js";
+import type { CodeSymbol } from "../../features/symbols.js";
+import type { Subject } from "../../features/targets.js";
+import { qualifiedName } from "../../base/entity.js";
+import type { Answer, Patience } from "../../engine/query.js";
+import type { Structure } from "../../engine/structure.js";
+import * as lsp from "./protocol.js";
+import { respondAt } from "./responses.js";
+import type { Session } from "./session.js";
+import { symbolKindOf, tagsOf } from "./symbols.js";
+
+type Item = lsp.CallHierarchyItem & lsp.TypeHierarchyItem;
+type Ask<Value> = (subject: Subject, patience: Patience) => Promise<Answer<Value[]>>;
+type Handler<Params, Result> = (
+  params: Params,
+  token: lsp.CancellationToken,
+  progress: lsp.WorkDoneProgressReporter,
+) => Promise<Result>;
+
+export function serveHierarchies(
+  connection: lsp.Connection,
+  session: Session,
+  structure: Structure,
+): lsp.ServerCapabilities {
+  const { documents } = session;
+  const { callHierarchy, typeHierarchy } = connection.languages;
+  const { symbolKind, tagSupport } = session.params.capabilities.textDocument?.documentSymbol ?? {};
+
+  function toItems(symbols: CodeSymbol[]): Item[] {
+    const convert = documents.toEditor();
+    return symbols.map((symbol) => ({
+      name: symbol.name || `(anonymous ${symbol.kind})`,
+      kind: symbolKindOf(symbol.kind, symbolKind?.valueSet),
+      tags: tagsOf(symbol, tagSupport),
+      detail: symbol.scope ? qualifiedName(symbol) : undefined,
+      ...convert({ path: symbol.path, range: symbol.extent }),
+      selectionRange: convert(symbol).range,
+      // As text, since Lua and others would round so large a number.
+      data: { entity: String(symbol.id) },
+    }));
+  }
+
+  /** `callersPath` gives the file to which the protocol takes the ranges to belong. */
+  function toCalls(
+    calls: Call[],
+    callersPath: (call: Call) => string | undefined,
+  ): { item: Item; fromRanges: lsp.Range[] }[] {
+    const convert = documents.toEditor();
+    const items = toItems(calls.map(({ symbol }) => symbol));
+    return calls.map((call, at) => ({
+      item: items[at]!,
+      fromRanges: call.sites
+        .filter(({ path }) => path === callersPath(call))
+        .map((site) => convert(site).range),
+    }));
+  }
+
+  const prepare =
+    (ask: Ask<CodeSymbol>): Handler<lsp.TextDocumentPositionParams, Item[] | null> =>
+    async (params, token, progress) => {
+      const symbols = await respondAt(session, params, { token, progress }, ask);
+      return symbols?.length ? toItems(symbols) : null;
+    };
+
+  /** An item is known by its entity, since the file may have been edited, or one macro may have made several. */
+  const expand =
+    <Value, Result>(ask: Ask<Value>, convert: (values: Value[]) => Result): Handler<{ item: Item }, Result> =>
+    async (params, token, progress) => {
+      const item = params?.item as Item | undefined;
+      if (typeof item?.uri !== "string" || !lsp.Range.is(item.selectionRange))
+        throw new lsp.ResponseError(
+          lsp.ErrorCodes.InvalidParams,
+          "The request needs an item with a uri and a selectionRange.",
+        );
+      const given = (item.data as { entity?: unknown } | undefined)?.entity;
+      const entity = Number.isSafeInteger(Number(given)) ? Number(given) : undefined;
+      const place = { textDocument: item, position: item.selectionRange.start };
+      const values = await respondAt(session, place, { token, progress }, (at, patience) =>
+        ask({ ...at, entity }, patience),
+      );
+      return convert(values ?? []);
+    };
+
+  callHierarchy.onPrepare(prepare((at, patience) => structure.callablesAt(at, patience)));
+  callHierarchy.onIncomingCalls(
+    expand(
+      (at, patience) => structure.callers(at, patience),
+      (calls) =>
+        toCalls(calls, ({ symbol }) => symbol.path).map(({ item, fromRanges }) => ({
+          from: item,
+          fromRanges,
+        })),
+    ),
+  );
+  callHierarchy.onOutgoingCalls(
+    expand(
+      (at, patience) => structure.callees(at, patience),
+      (calls) =>
+        toCalls(calls, ({ sites }) => sites[0]?.path).map(({ item, fromRanges }) => ({
+          to: item,
+          fromRanges,
+        })),
+    ),
+  );
+  typeHierarchy.onPrepare(prepare((at, patience) => structure.classesAt(at, patience)));
+  typeHierarchy.onSupertypes(expand((at, patience) => structure.supertypes(at, patience), toItems));
+  typeHierarchy.onSubtypes(expand((at, patience) => structure.subtypes(at, patience), toItems));
+
+  return { callHierarchyProvider: true, typeHierarchyProvider: true };
+}

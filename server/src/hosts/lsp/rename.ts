@@ -1,0 +1,140 @@
+import type { RenameEdit } from "../../features/rename/rename.js";
+import { groupBy, sortedBy } from "../../base/collections.js";
+import { listOf } from "../../base/listing.js";
+import type { FilePosition, Location, Position } from "../../base/position.js";
+import { UserError } from "../../base/problem.js";
+import { placeIn, Refusal } from "../../features/rename/refusal.js";
+import type { Doubt } from "../../features/rename/occurrence-classes.js";
+import type { Patience } from "../../engine/query.js";
+import * as lsp from "./protocol.js";
+import { respond, subjectOf, type Request } from "./requests.js";
+import type { Session } from "./session.js";
+
+const DOUBTS: Record<Doubt, { label: string; description: string }> = {
+  inactive: { label: "In inactive code", description: "No configuration compiles these lines." },
+  macro: {
+    label: "In unexpanded macros",
+    description: "These macro bodies and arguments never reach the compiler.",
+  },
+  unresolved: { label: "Unresolved names", description: "The compiler has not said what these names mean." },
+};
+
+export function serveRename(connection: lsp.Connection, session: Session): lsp.ServerCapabilities {
+  const { workspace, documents, messages } = session;
+  const { textDocument, workspace: client } = session.params.capabilities;
+  const hasVersions = client?.workspaceEdit?.documentChanges === true;
+  // A client that can read annotations may still apply a rename without showing them.
+  const canConfirm =
+    hasVersions &&
+    Boolean(client?.workspaceEdit?.changeAnnotationSupport) &&
+    textDocument?.rename?.honorsChangeAnnotations === true;
+
+  connection.onPrepareRename(async (params, token) => {
+    const at = positionIn(session, params);
+    const found =
+      at &&
+      (await refusing(session, { path: at.path, token }, async (patience) =>
+        (await import("../../engine/rename.js")).prepareRenameIn(workspace, at, patience),
+      ));
+    return found ? { range: toEditor(session)(found).range, placeholder: found.name } : null;
+  });
+
+  connection.onRenameRequest(async (params, token, progress) => {
+    const at = positionIn(session, params);
+    if (typeof params.newName !== "string")
+      throw new lsp.ResponseError(lsp.ErrorCodes.InvalidParams, "The request needs a newName.");
+    if (!at) return null;
+    const versions = new Map(documents.all.map(([path, { version }]) => [path, version]));
+    return refusing(session, { path: at.path, token, progress }, async (patience) => {
+      const { renameIn, buildNote } = await import("../../engine/rename.js");
+      const plan = await renameIn(workspace, at, params.newName, patience);
+      const aboutBuild = await buildNote(workspace, plan);
+      const paths = [at.path, ...plan.edits.map(({ path }) => path)];
+      if (paths.some((path) => versions.has(path) && documents.versionOf(path) !== versions.get(path)))
+        throw new lsp.ResponseError(
+          lsp.LSPErrorCodes.ContentModified,
+          "A file changed during the rename. Try again.",
+        );
+
+      const left = canConfirm ? [] : plan.edits.filter(({ doubt }) => doubt);
+      const { root } = workspace.projectOf(at.path)!;
+      const places = listOf([...new Set(left.map((edit) => placeIn(root, edit)))]);
+      const unconfirmed =
+        left.length > 0 &&
+        `"${plan.oldName}" was left as it is where the compiler cannot confirm its meaning: ${places}.`;
+      const notes = [unconfirmed, aboutBuild, ...plan.notes].filter(Boolean);
+      if (notes.length > 0) messages.show("warning", notes.join(" "));
+      return toWorkspaceEdit(
+        session,
+        plan.edits.filter(({ doubt }) => canConfirm || !doubt),
+        hasVersions,
+      );
+    });
+  });
+
+  return { renameProvider: textDocument?.rename?.prepareSupport ? { prepareProvider: true } : true };
+}
+
+/** Turns a refusal, or the reason why the project cannot work, into the request's error. */
+async function refusing<Value>(
+  session: Session,
+  request: Request,
+  action: (patience: Patience) => Promise<Value>,
+): Promise<Value | undefined> {
+  return respond(session, request, async (patience) => {
+    try {
+      return { value: await action(patience) };
+    } catch (error) {
+      if (!(error instanceof Refusal || error instanceof UserError)) throw error;
+      throw new lsp.ResponseError(lsp.LSPErrorCodes.RequestFailed, error.message);
+    }
+  });
+}
+
+function toWorkspaceEdit(session: Session, edits: RenameEdit[], hasVersions: boolean): lsp.WorkspaceEdit {
+  const { documents } = session;
+  const convert = toEditor(session);
+  const ordered = sortedBy(edits, ({ path, range: { start } }) => [path, start.line, start.character]);
+  const files = [...groupBy(ordered, ({ path }) => path)].map(([path, inFile]) => ({
+    textDocument: { uri: documents.uriOf(path), version: documents.versionOf(path) ?? null },
+    edits: inFile.map((edit) => ({
+      range: convert(edit).range,
+      newText: edit.newText,
+      ...(edit.doubt && { annotationId: edit.doubt }),
+    })),
+  }));
+  if (!hasVersions)
+    return { changes: Object.fromEntries(files.map((file) => [file.textDocument.uri, file.edits])) };
+  const doubts = [...new Set(edits.flatMap(({ doubt }) => doubt ?? []))];
+  const annotations = doubts.map((doubt) => [doubt, { ...DOUBTS[doubt], needsConfirmation: true }] as const);
+  return {
+    documentChanges: files,
+    ...(doubts.length > 0 && { changeAnnotations: Object.fromEntries(annotations) }),
+  };
+}
+
+/** The open files whose editor sends the byte-order mark as text, and so counts it as a column of the first line. */
+function filesWithMark({ documents }: Session): Set<string> {
+  return new Set(
+    documents.all.flatMap(([path, document]) => (document.getText().startsWith("\uFEFF") ? path : [])),
+  );
+}
+
+function shifted({ line, character }: Position, by: number): Position {
+  return { line, character: line === 0 ? Math.max(0, character + by) : character };
+}
+
+function positionIn(session: Session, params: lsp.TextDocumentPositionParams): FilePosition | undefined {
+  const at = subjectOf(session, params);
+  return at && filesWithMark(session).has(at.path) ? { ...at, position: shifted(at.position, -1) } : at;
+}
+
+function toEditor(session: Session): (location: Location) => lsp.Location {
+  const convert = session.documents.toEditor();
+  const marked = filesWithMark(session);
+  return ({ path, range }) =>
+    convert({
+      path,
+      range: marked.has(path) ? { start: shifted(range.start, 1), end: shifted(range.end, 1) } : range,
+    });
+}

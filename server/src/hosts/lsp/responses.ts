@@ -1,0 +1,29 @@
+import type * as lsp from "vscode-languageserver";
+import type { FilePosition } from "../../base/position.js";
+import type { Answer, Patience } from "../../engine/query.js";
+import { pathIn, respond, subjectOf, type Request } from "./requests.js";
+import type { Session } from "./session.js";
+
+/** `respond` for a request about a position. */
+export async function respondAt<Value>(
+  session: Session,
+  params: lsp.TextDocumentPositionParams,
+  request: Request,
+  ask: (at: FilePosition, patience: Patience) => Promise<Answer<Value>>,
+): Promise<Value | undefined> {
+  const at = subjectOf(session, params);
+  return at && respond(session, { ...request, path: at.path }, (patience) => ask(at, patience));
+}
+
+/** `respond` for a request about a whole document. */
+export async function respondIn<Value>(
+  session: Session,
+  params: { textDocument: lsp.TextDocumentIdentifier },
+  request: Request,
+  ask: (path: string, patience: Patience) => Promise<Answer<Value>>,
+): Promise<Value | undefined> {
+  const path = pathIn(session, params);
+  return path === undefined
+    ? undefined
+    : respond(session, { ...request, path }, (patience) => ask(path, patience));
+}

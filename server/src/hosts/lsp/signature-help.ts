@@ -1,0 +1,89 @@
+import type * as lsp from "vscode-languageserver";
+import { callDocumentation, type CallDocumentation } from "../../features/hover/offered-symbols.js";
+import type { Signature } from "../../base/completion.js";
+import { callAtEnd, templateAtEnd } from "../../syntax/call-site.js";
+import { Tokens } from "../../syntax/lexer.js";
+import { askUnit } from "../../engine/unit-questions.js";
+import { formatAmong, OpenFile, toDocumentation } from "./open-file.js";
+import { subjectOf } from "./requests.js";
+import type { Session } from "./session.js";
+
+export function serveSignatureHelp(connection: lsp.Connection, session: Session): lsp.SignatureHelpOptions {
+  const client = session.params.capabilities.textDocument?.signatureHelp?.signatureInformation;
+  const formats = client?.documentationFormat;
+
+  function toInformation(
+    { label, parameters, activeParameter }: Signature,
+    documentation: CallDocumentation | undefined,
+  ): lsp.SignatureInformation {
+    return {
+      label,
+      documentation: toDocumentation(documentation?.text, formats),
+      parameters: parameters.map((span, at) => ({
+        // These offsets count UTF-16 units in some clients and the negotiated ones in others.
+        label:
+          client?.parameterInformation?.labelOffsetSupport && /^\p{ASCII}*$/u.test(label)
+            ? span
+            : label.slice(...span),
+        documentation: toDocumentation(documentation?.parameters[at], formats),
+      })),
+      activeParameter: client?.activeParameterSupport ? activeParameter : undefined,
+    };
+  }
+
+  connection.onSignatureHelp(async (params, token): Promise<lsp.SignatureHelp | null> => {
+    const at = subjectOf(session, params);
+    const file = OpenFile.of(session, params);
+    if (!at || !file) return null;
+    const tokens = new Tokens(file.text.slice(0, file.offsetAt(at.position)));
+    const template = templateAtEnd(tokens);
+    // A `<` that only compares is no reason to bring up the call around it.
+    const isUnasked = params.context?.triggerCharacter === "<" && !params.context.isRetrigger;
+    const call = isUnasked ? undefined : callAtEnd(tokens);
+    if (!call && !template) return null;
+    const { path, text } = file;
+    const found = await file.ask(token, async (project) => {
+      const signatures = await askUnit(
+        project,
+        path,
+        "signatures",
+        (unsaved) => ({ text, call, template, unsaved }),
+        {
+          anyParse: true,
+        },
+      );
+      if (!signatures?.length) return undefined;
+      const engine = await project.engine();
+      const read = (): (CallDocumentation | undefined)[] =>
+        engine.read(path, (index) =>
+          signatures.map(({ symbol }) => callDocumentation(index, symbol, formatAmong(formats))),
+        );
+      const early = read();
+      // Only the file's own parse knows a function that has not been saved and indexed.
+      if (early.some(Boolean) || !/^\w+$/.test(signatures[0]!.symbol.name))
+        return { signatures, documentation: early };
+      await engine.live.update(path);
+      return { signatures, documentation: read() };
+    });
+    if (!found) return null;
+    const { signatures, documentation } = found;
+    const activeSignature = chosenAmong(signatures, params.context);
+    return {
+      signatures: signatures.map((signature, at) => toInformation(signature, documentation[at])),
+      activeSignature,
+      activeParameter: signatures[activeSignature]!.activeParameter,
+    };
+  });
+  return { triggerCharacters: ["(", ",", "{", "<"], retriggerCharacters: [")", "}", ">"] };
+}
+
+/** The one that the user has paged to, or else the best that has room for the argument. */
+function chosenAmong(signatures: Signature[], context: lsp.SignatureHelpContext | undefined): number {
+  const shown = context?.activeSignatureHelp;
+  const paged = shown?.activeSignature ? shown.signatures?.[shown.activeSignature]?.label : undefined;
+  const kept = signatures.findIndex(({ label }) => label === paged);
+  const fitting = signatures.findIndex(
+    ({ parameters, activeParameter }) => activeParameter < parameters.length,
+  );
+  return kept >= 0 ? kept : Math.max(0, fitting);
+}

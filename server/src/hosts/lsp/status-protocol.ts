@@ -1,0 +1,34 @@
+// What the server and the VS Code extension say to each other beyond LSP. It imports types alone.
+import type { FileStatus } from "../../engine/file-status.js";
+
+/** A request with `StatusParams`, answered with a `Status`. */
+export const STATUS = "clindex/status";
+/** A notification that an answer to `STATUS` may be out of date. It goes to clients that have asked. */
+export const STATUS_CHANGED = "clindex/statusChanged";
+
+export const COMMAND = {
+  listConfigurations: "clindex.listConfigurations",
+  pickConfiguration: "clindex.pickConfiguration",
+  rebuildIndex: "clindex.rebuildIndex",
+  doctor: "clindex.doctor",
+} as const;
+
+export interface StatusParams {
+  textDocument?: { uri: string };
+}
+
+export interface Status {
+  /** Units over all folders, while some are left. */
+  indexing?: { done: number; total: number };
+  /** Why the project cannot work at all. */
+  error?: string;
+  /** The shell command that installs libclang, if the machine has none. */
+  installCommand?: string;
+  build?: { description: string; databases: string[] };
+  file?: FileStatus;
+}
+
+export interface Configuration {
+  label: string;
+  active: boolean;
+}

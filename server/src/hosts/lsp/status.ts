@@ -1,0 +1,80 @@
+import type * as lsp from "vscode-languageserver";
+import { installCommand, locateLibclang } from "../../build/llvm/locate.js";
+import { libclangProblems } from "../../build/llvm/problems.js";
+import type { Progress } from "../../engine/indexing/indexer.js";
+import { messageOf } from "../../base/problem.js";
+import { statusOfFile } from "../../engine/file-status.js";
+import type { Project } from "../../engine/project.js";
+import { pathIn } from "./requests.js";
+import type { Session } from "./session.js";
+import { STATUS, STATUS_CHANGED, type Status, type StatusParams } from "./status-protocol.js";
+
+const TELL_EVERY_MS = 200;
+
+export function serveStatus(connection: lsp.Connection, session: Session): lsp.ServerCapabilities {
+  const progress = new WeakMap<Project, Progress | undefined>();
+  /** A client is told once that its last answer is old, and so sets the pace itself. */
+  let isAwaitingNews = false;
+
+  function changed(): void {
+    if (!isAwaitingNews) return;
+    isAwaitingNews = false;
+    setTimeout(() => void connection.sendNotification(STATUS_CHANGED).catch(() => {}), TELL_EVERY_MS).unref();
+  }
+
+  session.onProject((project) => {
+    project.on("progress", (state) => progress.set(project, state));
+    for (const event of ["progress", "problem", "log"] as const) project.on(event, changed);
+    project.once("log", () => void reportBrokenLibclang(session, project));
+  });
+
+  connection.onRequest(STATUS, async (params: StatusParams | undefined): Promise<Status> => {
+    const { workspace } = session;
+    const path = params?.textDocument ? pathIn(session, { textDocument: params.textDocument }) : undefined;
+    if (path !== undefined) session.ensureProjectFor(path);
+    await session.configured;
+    const project = path === undefined ? workspace.projects[0] : workspace.projectOf(path);
+    const status = project && (await statusOfProject(session, project, path));
+    isAwaitingNews = true;
+    return { ...status, indexing: sum(workspace.projects.flatMap((each) => progress.get(each) ?? [])) };
+  });
+  return {};
+}
+
+/** Without its built-in headers, nearly every file has errors, none of which names the cause. */
+async function reportBrokenLibclang({ messages }: Session, project: Project): Promise<void> {
+  const engine = await project.engine().catch(() => undefined);
+  for (const problem of engine ? libclangProblems(engine.libclang) : [])
+    if (problem.severity === "error") messages.report(problem);
+}
+
+async function statusOfProject(session: Session, project: Project, path?: string): Promise<Status> {
+  try {
+    const engine = await project.engine();
+    if (engine.fatal) throw engine.fatal;
+    const { description, databases } = engine.build;
+    return {
+      build: { description, databases: databases.map((file) => session.documents.uriOf(file)) },
+      file: path === undefined ? undefined : statusOfFile(engine, path),
+    };
+  } catch (error) {
+    return {
+      error: messageOf(error),
+      installCommand: isLackOfLibclang(error) ? installCommand() : undefined,
+    };
+  }
+}
+
+function isLackOfLibclang(failure: unknown): boolean {
+  try {
+    locateLibclang(undefined);
+    return false;
+  } catch (lack) {
+    return messageOf(lack) === messageOf(failure);
+  }
+}
+
+function sum(all: Progress[]): Progress | undefined {
+  if (all.length === 0) return undefined;
+  return all.reduce((a, b) => ({ done: a.done + b.done, total: a.total + b.total }));
+}

@@ -1,0 +1,15 @@
+import type { UnitStatus } from "../../index/store.js";
+
+export interface Troubles {
+  failed: { path: string; reason: string }[];
+  withErrors: { path: string; errors: number; firstError: string }[];
+}
+
+export function troublesOf(units: UnitStatus[]): Troubles {
+  return {
+    failed: units.flatMap(({ path, failure }) => (failure ? { path, reason: failure } : [])),
+    withErrors: units.flatMap(({ path, errors, firstError }) =>
+      errors > 0 ? { path, errors, firstError: firstError ?? "" } : [],
+    ),
+  };
+}

@@ -1,0 +1,12 @@
+import { packFacts, type PackedFacts } from "../packing.js";
+import type { Store, UnitStatus } from "../store.js";
+import { putUnit } from "../writer.js";
+import type { Variant } from "../../base/facts.js";
+import { factsOfVariant } from "./tables.js";
+
+/** Stores a unit of one index in another, with the variants that are new there. Both have the same root. */
+export function copyUnit(from: Store, to: Store, unit: UnitStatus, replaces: string[] = []): void {
+  const factsOf = ({ fingerprint }: Variant): PackedFacts[] =>
+    factsOfVariant(from, fingerprint).map((facts) => packFacts(to.root, facts));
+  putUnit(to, { ...unit, variants: from.variantsOfUnit(unit.key), inputs: [], replaces }, factsOf);
+}

@@ -1,0 +1,64 @@
+import { isDeepStrictEqual } from "node:util";
+import { statOf } from "../../base/files/files.js";
+import type { Libclang } from "../../build/llvm/locate.js";
+import type { Command } from "../../base/command.js";
+import { withoutRoot } from "../../base/root-mark.js";
+import { version } from "../../base/version.js";
+import type { Settings } from "../../build/settings/settings.js";
+import type { Share } from "./shards.js";
+
+/** What decides, besides the sources and the build, which facts an index gets. */
+export interface Conditions {
+  clindex: string;
+  libclang: { major?: number; bytes?: number };
+  settings: Pick<Settings, "addFlags" | "removeFlags" | "exclude" | "systemReferences">;
+  /** Goes into every key and fingerprint. */
+  salt: string;
+}
+
+/** A unit of the build. Paths inside the project are relative. */
+export interface ListedUnit extends Omit<Command, "arguments"> {
+  key: string;
+  /** Of the source file. */
+  contentHash: string;
+}
+
+/** What an index file says of itself. */
+export interface Description extends Conditions {
+  /** 1 of 1 for a whole index. */
+  share: Share;
+  /** Those of the whole build, even in a share, in the build's order. */
+  units: ListedUnit[];
+}
+
+export function conditionsOf(root: string, settings: Settings, libclang: Libclang, salt: string): Conditions {
+  const portable = (texts: string[]): string[] => texts.map(withoutRoot(root));
+  return {
+    clindex: version,
+    libclang: { major: libclang.major, bytes: statOf(libclang.path)?.size },
+    settings: {
+      addFlags: portable(settings.addFlags),
+      removeFlags: portable(settings.removeFlags),
+      exclude: portable(settings.exclude),
+      systemReferences: settings.systemReferences,
+    },
+    salt,
+  };
+}
+
+/** How `theirs` differs from `ours`, worded to follow "was built with". Undefined if it does not. */
+export function otherConditions(theirs: Conditions, ours: Conditions): string | undefined {
+  const [their, our] = [theirs.libclang, ours.libclang];
+  if (their.major !== our.major)
+    return `libclang ${their.major ?? "of unknown version"}, not ${our.major ?? "this one"}`;
+  if (their.bytes !== our.bytes)
+    return `another build of libclang (a file of ${their.bytes} bytes, not ${our.bytes})`;
+  for (const name of Object.keys(ours.settings) as (keyof Conditions["settings"])[]) {
+    const [a, b] = [theirs.settings[name], ours.settings[name]];
+    if (!isDeepStrictEqual(a, b))
+      return `the setting "${name}" at ${JSON.stringify(a)}, not ${JSON.stringify(b)}`;
+  }
+  return theirs.salt === ours.salt
+    ? undefined
+    : `another release of clindex (${theirs.clindex}, not ${ours.clindex})`;
+}

@@ -1,0 +1,24 @@
+import { Store } from "../store.js";
+import { messageOf } from "../../base/problem.js";
+import type { Description } from "./description.js";
+import { damaged } from "./file.js";
+import { descriptionIn } from "./tables.js";
+
+/** An index file, read through an unsealed copy. */
+export interface IndexFile {
+  /** The original, as messages name it. */
+  file: string;
+  store: Store;
+  description: Description;
+}
+
+export function openCopy(file: string, copy: string, root: string): IndexFile {
+  let store: Store | undefined;
+  try {
+    store = new Store(root, copy);
+    return { file, store, description: descriptionIn(store) };
+  } catch (error) {
+    store?.database.close();
+    throw damaged(file, messageOf(error));
+  }
+}

@@ -1,0 +1,127 @@
+import { randomUUID } from "node:crypto";
+import { constants, copyFileSync, existsSync, linkSync, rmSync } from "node:fs";
+import { isAbsolute, resolve } from "node:path";
+import { ancestorsOf, isFile, stampOf } from "../../base/files/files.js";
+import { Disk } from "../../base/files/disk.js";
+import type { Store, UnitStatus } from "../store.js";
+import type { Units } from "../units.js";
+import { ABSENT } from "../../base/facts.js";
+import { isInside } from "../../base/files/paths.js";
+import { localCopyOf } from "./local-copies.js";
+import { copyUnit } from "./copy-unit.js";
+import { otherConditions, type Conditions, type Description } from "./description.js";
+import { markAsWorkingIndex } from "./file.js";
+import { openCopy, type IndexFile } from "./index-file.js";
+
+/** An index that was built elsewhere, as seen from one folder. */
+export class GivenIndex implements IndexFile {
+  readonly file: string;
+  readonly store: Store;
+  readonly description: Description;
+  private statuses: Map<string, UnitStatus> | undefined;
+
+  /** Throws a `UserError` if the file cannot be used. */
+  static async open(file: string, root: string): Promise<GivenIndex> {
+    const stamp = stampOf(file);
+    return new GivenIndex(openCopy(file, await localCopyOf(file), root), stamp);
+  }
+
+  private constructor(
+    opened: IndexFile,
+    private readonly stamp: string,
+  ) {
+    ({ file: this.file, store: this.store, description: this.description } = opened);
+  }
+
+  /** False once another file has taken its place. */
+  get isCurrent(): boolean {
+    return stampOf(this.file) === this.stamp;
+  }
+
+  /** Whether a folder has half of the project's sources, or any one of them unchanged. */
+  isCheckout(folder: string): boolean {
+    const { sources } = this;
+    const present = sources.filter(({ file }) => isFile(resolve(folder, file)));
+    return present.length * 2 >= sources.length || this.hasUnchangedSource(folder);
+  }
+
+  /** The checkout that `folder` is part of, where no build marks its top. */
+  checkoutAround(folder: string): string | undefined {
+    return [folder, ...ancestorsOf(folder)].find((place) => this.hasUnchangedSource(place));
+  }
+
+  /** Makes a new working index at `file` as a copy, which is far quicker than `supply`, if most of it is wanted. */
+  seed(file: string, wanted: Units): void {
+    const isFree = (): boolean => ["", "-wal", "-shm"].every((suffix) => !existsSync(file + suffix));
+    if (!isFree() || this.keysIn(wanted).length * 2 <= this.stored.size) return;
+    const draft = `${file}.${randomUUID()}`;
+    try {
+      copyFileSync(this.store.database.file, draft, constants.COPYFILE_FICLONE);
+      markAsWorkingIndex(draft);
+      // Unlike renaming, this cannot replace what another process has made meanwhile.
+      linkSync(draft, file);
+    } catch {
+      // The units then come one by one.
+    } finally {
+      rmSync(draft, { force: true });
+    }
+  }
+
+  /** Copies a unit to `store` if it was parsed from the very files that are here, and returns whether it did. */
+  supply(key: string, store: Store, disk: Disk, replaces: string[]): boolean {
+    const unit = this.stored.get(key);
+    if (!unit || unit.failure) return false;
+    const inputs = this.store.variantsOfUnit(key);
+    if (inputs.some(({ path, contentHash }) => disk.hashOf(path) !== contentHash)) return false;
+    copyUnit(this.store, store, unit, replaces);
+    return true;
+  }
+
+  /** Why most of it is of no use here, unless the cause is that the project has moved on. */
+  misfit(conditions: Conditions, units: Units, disk: Disk): string | undefined {
+    const { description, store } = this;
+    const listed = new Set(description.units.map(({ key }) => key));
+    const unknown = units.all.filter(({ key }) => !listed.has(key));
+    if (
+      unknown.length > 0 &&
+      (units.all.length - unknown.length) * 2 < Math.min(listed.size, units.all.length)
+    ) {
+      const cause = otherConditions(description, conditions);
+      const example = store.key(unknown[0]!.command.file);
+      return `it was built with ${cause ?? `other commands, as for ${example}`}`;
+    }
+    const readers = new Set<string>();
+    for (const { path, contentHash } of store.inputs()) {
+      const here = disk.hashOf(path);
+      if (here === contentHash || (here !== ABSENT && isInside(store.root, path))) continue;
+      for (const key of store.unitsReading(path, here)) readers.add(key);
+      if (readers.size * 2 > listed.size)
+        return `files that it read ${here === ABSENT ? "are missing" : "differ"} here, such as ${store.key(path)}`;
+    }
+    return undefined;
+  }
+
+  close(): void {
+    this.store.database.close();
+  }
+
+  private get stored(): Map<string, UnitStatus> {
+    return (this.statuses ??= new Map(this.store.units().map((unit) => [unit.key, unit])));
+  }
+
+  private get sources(): Description["units"] {
+    const { units } = this.description;
+    // A file outside the project may well be at the same place on this machine.
+    const own = units.filter(({ file }) => !isAbsolute(file));
+    return own.length > 0 ? own : units;
+  }
+
+  private keysIn(units: Units): string[] {
+    return [...this.stored.keys()].filter((key) => units.get(key));
+  }
+
+  private hasUnchangedSource(folder: string): boolean {
+    const disk = new Disk();
+    return this.sources.some(({ file, contentHash }) => disk.hashOf(resolve(folder, file)) === contentHash);
+  }
+}

@@ -1,0 +1,62 @@
+// All the SQL that passing an index around needs.
+import { resolve } from "node:path";
+import type { Store } from "../store.js";
+import type { FileFacts } from "../../base/facts.js";
+import type { Description, ListedUnit } from "./description.js";
+
+/** Replaces any description that the store has. `argumentsOf` holds each unit's, in the same order. */
+export function putDescription({ database }: Store, description: Description, argumentsOf: string[][]): void {
+  const { units, ...rest } = description;
+  database.write(() => {
+    database.run("CREATE TABLE IF NOT EXISTS description (name TEXT PRIMARY KEY, json TEXT NOT NULL)");
+    for (const [name, value] of Object.entries({ origin: rest, units, arguments: argumentsOf }))
+      database.run("INSERT OR REPLACE INTO description VALUES (?, ?)", name, JSON.stringify(value));
+  });
+}
+
+export function descriptionIn(store: Store): Description {
+  return { ...part<Omit<Description, "units">>(store, "origin"), units: part<ListedUnit[]>(store, "units") };
+}
+
+/** Apart from the description, since they are large and seldom needed. */
+export function argumentsIn(store: Store): string[][] {
+  return part(store, "arguments");
+}
+
+function part<Value>({ database }: Store, name: string): Value {
+  return database.json("SELECT json FROM description WHERE name = ?", name);
+}
+
+/** Writes one state of the store to a new, compact file, whatever others write meanwhile. */
+export function snapshot({ database }: Store, file: string): void {
+  database.run("VACUUM INTO ?", file);
+}
+
+/** Drops file times, and paths that nothing refers to any more. */
+export function forgetThisMachine({ database }: Store): void {
+  database.write(() => {
+    database.run("UPDATE files SET stamp = NULL, hash = NULL");
+    database.run(
+      "DELETE FROM files WHERE id NOT IN (SELECT file FROM units UNION SELECT file FROM variants UNION SELECT file FROM facts)",
+    );
+  });
+}
+
+/** What a variant knows of its own file and of others. */
+export function factsOfVariant(store: Store, fingerprint: string): FileFacts[] {
+  const sql = `SELECT facts.id, path, facts.hash, declarations_only FROM variants
+    JOIN facts ON facts.variant = variants.id JOIN files ON files.id = facts.file WHERE fingerprint = ? ORDER BY facts.id`;
+  return store.database
+    .rows<[number, string, string, number]>(sql, fingerprint)
+    .map(([id, path, contentHash, declarationsOnly]) => {
+      const { declarations, outline } = store.details(id);
+      return {
+        path: resolve(store.root, path),
+        contentHash,
+        declarationsOnly: declarationsOnly !== 0,
+        occurrences: store.occurrences(id).all(),
+        declarations,
+        ...outline,
+      };
+    });
+}

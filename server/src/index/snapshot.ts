@@ -1,0 +1,243 @@
+import { memoize, sortedBy, uniqueBy } from "../base/collections.js";
+import type { Language } from "../base/command.js";
+import type { Declaration, Entity, EntityId } from "../base/entity.js";
+import { Role, type Include, type Occurrence, type Variant } from "../base/facts.js";
+import { comparePositions, type Position, type Range } from "../base/position.js";
+import { differencesOf } from "./differences.js";
+import type { FactsRow, Store } from "./store.js";
+import type { Unit, Units } from "./units.js";
+import { Viewpoint } from "./viewpoint.js";
+
+export type Found<Fact> = Fact & { path: string; row: FactsRow };
+
+/** The parse of an open file, where it says something else than the stored facts, or these are missing. */
+export interface LiveFacts {
+  own: Variant;
+  others: Variant[];
+  /** The unit of the build that the file belongs to, if any does. */
+  unit: Unit | undefined;
+  language: Language;
+}
+
+export interface IndexSources {
+  stored: Store;
+  /** Holds the facts of `live`, if that has any. */
+  overlay: Store | undefined;
+  live: Map<string, LiveFacts>;
+  units: Units;
+  diskHashOf(path: string): string;
+  /** Of the text in the editor, if there is one. */
+  hashOf(path: string): string;
+  textOf(path: string): string | undefined;
+  /** For an edited file, where each unchanged line of the saved text now stands. */
+  movedLines(path: string): Map<number, number> | undefined;
+}
+
+/** The stored index with open files laid over it, as it stands for one question. */
+export class Index {
+  readonly viewpoint: Viewpoint;
+  readonly textOf: (path: string) => string | undefined;
+  private readonly live: Map<string, LiveFacts>;
+  private readonly rowsByEntity = new Map<string, FactsRow[]>();
+  /** Closed files go on using an entity whose signature an unsaved edit has changed. */
+  private readonly successors: Map<EntityId, EntityId>;
+  /** Stored variants that an open file's parse stands in for. Those of other configurations remain. */
+  private readonly replaced = new Set<string>();
+  private readonly liveVariants = new Set<string>();
+  readonly rowsOfFile = memoize((path: string) =>
+    this.ownFirst(this.visible((store) => store.rowsOfFile(path))),
+  );
+
+  /** `path` is the file in which the question is asked, and `unit` its configuration. */
+  constructor(
+    private readonly sources: IndexSources,
+    path: string | undefined,
+    unit: Unit | undefined,
+  ) {
+    this.live = new Map([...sources.live].filter(([file, facts]) => file === path || !this.isRival(facts)));
+    for (const { own, others, unit: built } of this.live.values()) {
+      const row = built && sources.stored.rowInUnit(built.key, own.path);
+      if (row) this.replaced.add(row.variant.fingerprint);
+      for (const { fingerprint } of [own, ...others]) this.liveVariants.add(fingerprint);
+    }
+    const edited = [...this.live.values()].filter(
+      ({ own }) => own.contentHash !== sources.diskHashOf(own.path) && !sources.units.of(own.path).length,
+    );
+    this.successors = new Map(
+      edited.flatMap(({ own }) => [...differencesOf(sources.stored, sources.overlay!, own).successors]),
+    );
+    this.viewpoint = new Viewpoint({ ...sources, live: this.live }, path, unit);
+    this.textOf = memoize((file: string) => sources.textOf(file));
+  }
+
+  /** From every variant of the file, those of the viewpoint's unit first. */
+  occurrencesOnLine(
+    path: string,
+    line: number,
+    isWanted: (row: FactsRow) => boolean = () => true,
+  ): Found<Occurrence>[] {
+    const moved = this.sources.movedLines(path);
+    const savedLine = moved ? [...moved].find(([, to]) => to === line)?.[0] : line;
+    return this.rowsOfFile(path)
+      .filter(isWanted)
+      .flatMap((row) => {
+        const at = row.store === this.sources.stored ? savedLine : line;
+        return at === undefined ? [] : this.current(row, row.store.occurrences(row.id).onLine(at));
+      });
+  }
+
+  /** From every variant of the file, those of the viewpoint's unit first. A place may come once for each. */
+  occurrencesIn(path: string, isWanted: (row: FactsRow) => boolean = () => true): Found<Occurrence>[] {
+    return this.rowsOfFile(path)
+      .filter(isWanted)
+      .flatMap((row) => this.current(row, row.store.occurrences(row.id).all()));
+  }
+
+  /** In the order of `occurrencesIn`. */
+  declarationsIn(path: string, isWanted: (row: FactsRow) => boolean = () => true): Found<Declaration>[] {
+    return this.rowsOfFile(path)
+      .filter(isWanted)
+      .flatMap((row) => this.placed(row, row.store.details(row.id).declarations));
+  }
+
+  occurrencesAt(path: string, start: Position, isWanted?: (row: FactsRow) => boolean): Found<Occurrence>[] {
+    return this.occurrencesOnLine(path, start.line, isWanted).filter(
+      ({ range }) => comparePositions(range.start, start) === 0,
+    );
+  }
+
+  /** Those with one of `roles`, or all. A place comes once for each variant that has it. */
+  occurrencesOf(entity: EntityId, roles = 0): Found<Occurrence>[] {
+    const rows = [entity, ...this.predecessorsOf(entity)].flatMap((id) => this.rowsOf(id, roles));
+    return uniqueBy(rows, (row) => (row.store === this.sources.stored ? row.id : -row.id)).flatMap((row) => {
+      const packed = row.store.occurrences(row.id);
+      const former = this.predecessorsOf(entity).flatMap((id) => packed.of(id));
+      const all = [...packed.of(entity), ...former.filter((use) => !(use.roles & Role.Declaration))];
+      return this.current(row, roles ? all.filter((occurrence) => occurrence.roles & roles) : all);
+    });
+  }
+
+  /** Those of the viewpoint's unit first. Each variant's are read only when they are reached. */
+  *declarationsOf(
+    entity: EntityId,
+    roles: number = Role.Declaration,
+  ): Generator<Found<Declaration>, undefined> {
+    for (const row of this.ownFirst(this.rowsOf(entity, roles))) {
+      yield* this.placed(row, row.store.details(row.id).of(entity));
+    }
+  }
+
+  readonly describe = memoize(
+    (entity: EntityId): Found<Declaration> | undefined => this.declarationsOf(entity).next().value,
+  );
+
+  /** The classes that derive directly from a class, or the methods that directly override a method. */
+  extensionsOf(entity: EntityId): EntityId[] {
+    const declarations = this.rowsOf(entity, Role.Extended).flatMap(
+      (row) => row.store.details(row.id).declarations,
+    );
+    return [...new Set(declarations.filter(({ bases }) => bases?.includes(entity)).map(({ id }) => id))];
+  }
+
+  rowsOf(entity: EntityId, roles = 0): FactsRow[] {
+    const key = `${entity} ${roles}`;
+    let rows = this.rowsByEntity.get(key);
+    if (!rows)
+      this.rowsByEntity.set(key, (rows = this.visible((store) => store.rowsOfEntity(entity, roles))));
+    return rows;
+  }
+
+  /** It may hold entities that an edit has removed: these have no rows. */
+  readonly entitiesNamed = memoize((nameId: number): Entity[] => {
+    const { stored, overlay } = this.sources;
+    const all = [...stored.entitiesNamed(nameId), ...(overlay?.entitiesNamed(nameId) ?? [])];
+    return [...new Map(all.map((entity) => [entity.id, entity])).values()];
+  });
+
+  holds(path: string): boolean {
+    return this.rowsOfFile(path).length > 0;
+  }
+
+  includesIn(path: string): Include[] {
+    const rows = this.rowsOfFile(path).filter(({ variant }) => variant.path === path);
+    return rows.flatMap((row) => {
+      const includes = row.store
+        .details(row.id)
+        .outline.includes.map(({ range, path: target }) => ({ range, target }));
+      return this.placed(row, includes).map(({ range, target }) => ({ range, path: target }));
+    });
+  }
+
+  private visible(rowsIn: (store: Store) => FactsRow[]): FactsRow[] {
+    const { sources } = this;
+    const isSaved = ({ path, contentHash }: FactsRow | Variant): boolean =>
+      sources.diskHashOf(path) === contentHash;
+    const stored = rowsIn(sources.stored).filter(
+      (row) => isSaved(row) && isSaved(row.variant) && !this.replaced.has(row.variant.fingerprint),
+    );
+    if (!sources.overlay || this.live.size === 0) return stored;
+    const isShown = ({ path, contentHash }: FactsRow | Variant): boolean =>
+      sources.hashOf(path) === contentHash;
+    const live = rowsIn(sources.overlay).filter(
+      (row) => this.liveVariants.has(row.variant.fingerprint) && isShown(row) && isShown(row.variant),
+    );
+    return [...live, ...stored];
+  }
+
+  private predecessorsOf(entity: EntityId): EntityId[] {
+    return [...this.successors].flatMap(([former, successor]) => (successor === entity ? former : []));
+  }
+
+  /** Occurrences as they stand after unsaved edits. */
+  private current(row: FactsRow, occurrences: Occurrence[]): Found<Occurrence>[] {
+    for (const use of occurrences) use.entity = this.successors.get(use.entity) ?? use.entity;
+    return this.placed(row, occurrences);
+  }
+
+  private ownFirst(rows: FactsRow[]): FactsRow[] {
+    return rows.length < 2
+      ? rows
+      : sortedBy(rows, (row) => [
+          !this.viewpoint.owns(row),
+          row.path,
+          row.variant.path,
+          row.variant.fingerprint,
+        ]);
+  }
+
+  /** `facts` are newly decoded, so they are ours to change. Stored facts of an edited file follow their lines, and count only where its parse knows no better. */
+  private placed<Fact extends { range: Range }>(row: FactsRow, facts: Fact[]): Found<Fact>[] {
+    const { path } = row;
+    const isStored = row.store === this.sources.stored;
+    const moved = isStored ? this.sources.movedLines(path) : undefined;
+    const live = isStored ? this.live.get(path) : undefined;
+    if (!moved && !live) return facts.map((fact) => Object.assign(fact, { path, row }));
+    const own =
+      live && this.rowsOfFile(path).find(({ variant }) => variant.fingerprint === live.own.fingerprint);
+    return facts.flatMap((fact) => {
+      const { start, end } = fact.range;
+      const line = moved ? moved.get(start.line) : start.line;
+      if (line === undefined) return [];
+      const isOpen = (other: Occurrence): boolean =>
+        other.kind === undefined && other.range.start.character === start.character;
+      if (own && !own.store.occurrences(own.id).onLine(line).some(isOpen)) return [];
+      const range = { start: { ...start, line }, end: { ...end, line: line + end.line - start.line } };
+      return { ...fact, range, path, row };
+    });
+  }
+
+  /** A file outside the build that defines what the build defines is another program's, or another board's. */
+  private isRival({ own, unit }: LiveFacts): boolean {
+    const { stored, overlay } = this.sources;
+    const row = unit
+      ? undefined
+      : overlay?.rowsOfFile(own.path).find(({ variant }) => variant.fingerprint === own.fingerprint);
+    return (row?.store.details(row.id).declarations ?? []).some(
+      ({ id, kind, isDefinition, internal }) =>
+        isDefinition &&
+        !internal &&
+        /function|variable|method/.test(kind) &&
+        stored.rowsOfEntity(id, Role.Definition).length > 0,
+    );
+  }
+}

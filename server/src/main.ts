@@ -1,4 +1,0 @@
-#!/usr/bin/env node
-import { launch } from "./launch/launch.js";
-
-launch(process.argv.includes("--stdio") ? "server" : "cli");

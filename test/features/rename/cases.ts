@@ -1,0 +1,81 @@
+import { execFileSync } from "node:child_process";
+import { readFileSync } from "node:fs";
+import { expect } from "vitest";
+import type { RenamePlan } from "../../../server/src/features/rename/rename.js";
+import { groupBy } from "../../../server/src/base/collections.js";
+import type { FilePosition } from "../../../server/src/base/position.js";
+import { Refusal } from "../../../server/src/features/rename/refusal.js";
+import { renameIn } from "../../../server/src/engine/rename.js";
+import type { Workspace } from "../../../server/src/engine/workspace.js";
+import { openProject } from "../../support/checks.js";
+import { Fixture, type Mark } from "../../support/fixture.js";
+import { applyEdits } from "./edits.js";
+
+/**
+ * Many renames in one project, since starting one is dear. The marks that spell one name are one case:
+ * `«»` must be edited, and is a place to start from, and `‹›` must be offered as doubtful.
+ */
+export class Cases {
+  private constructor(
+    readonly fixture: Fixture,
+    readonly workspace: Workspace,
+  ) {}
+
+  static async of(markup: string) {
+    const fixture = new Fixture(markup);
+    return new Cases(fixture, (await openProject(fixture)).workspace);
+  }
+
+  /** Checks every case from each of its places, then makes all the renames and compiles the result. */
+  async checkMarked() {
+    const { fixture } = this;
+    const plans: RenamePlan[] = [];
+    for (const [name, marks] of groupBy(fixture.marks, (mark) => this.spelling(mark))) {
+      const expected = marks.map((mark) => fixture.show(mark) + (mark.isStart ? "" : "?")).sort();
+      let plan: RenamePlan;
+      for (const start of marks.filter(({ isStart }) => isStart)) {
+        const found = await this.attempt({ path: start.path, position: start.range.start }, `${name}_2`);
+        if (typeof found !== "string") plan = found;
+        const shown =
+          typeof found === "string"
+            ? found
+            : plan.edits.map((edit) => fixture.show(edit) + (edit.doubt ? "?" : "")).sort();
+        expect.soft(String(shown), `${name} from ${fixture.show(start)}`).toBe(String(expected));
+        if (String(shown) !== String(expected)) break;
+      }
+      if (plan) plans.push(plan);
+    }
+    const edits = plans.flatMap((plan) => plan.edits.filter(({ doubt }) => !doubt));
+    for (const [path, inFile] of groupBy(edits, ({ path }) => path))
+      fixture.write(path.slice(fixture.root.length), applyEdits(fixture.texts.get(path), inFile));
+    for (const { command } of JSON.parse(readFileSync(fixture.path("compile_commands.json"), "utf8"))) {
+      const [compiler, ...args] = command.split(/ +/);
+      const strict =
+        compiler === "cc" ? ["-Werror=implicit-function-declaration", "-Werror=implicit-int"] : [];
+      execFileSync(compiler, [...args, ...strict, "-fsyntax-only"], { cwd: fixture.root, stdio: "pipe" });
+    }
+  }
+
+  /** The reason for refusing, or "allowed". `where` is text of the project with a `^` at the cursor. */
+  async verdict(where: string, newName = "fresh") {
+    const found = await this.attempt(this.find(where), newName);
+    return typeof found === "string" ? found : "allowed";
+  }
+
+  find(where: string): FilePosition {
+    const [path, text] = [...this.fixture.texts].find(([, text]) => text.includes(where.replace("^", "")));
+    const lines = text.slice(0, text.indexOf(where.replace("^", "")) + where.indexOf("^")).split("\n");
+    return { path, position: { line: lines.length - 1, character: lines.at(-1).length } };
+  }
+
+  private attempt(at: FilePosition, newName: string) {
+    return renameIn(this.workspace, at, newName).catch((error) => {
+      if (error instanceof Refusal) return error.message;
+      throw error;
+    });
+  }
+
+  private spelling({ path, range: { start, end } }: Mark) {
+    return this.fixture.texts.get(path).split("\n")[start.line].slice(start.character, end.character);
+  }
+}

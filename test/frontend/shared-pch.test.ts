@@ -1,0 +1,127 @@
+import { readdirSync } from "node:fs";
+import { basename, join } from "node:path";
+import { expect, test } from "vitest";
+import { indexed, openProject } from "../support/checks.js";
+import { Fixture } from "../support/fixture.js";
+import { factsIn } from "../support/facts.js";
+
+const HEADERS = `
+//- config.h
+#pragma once
+#define WIDE 1
+#define NEXT __COUNTER__
+#define JOIN_(a, b) a##b
+#define JOIN(a, b) JOIN_(a, b)
+#define NUMBERED(name) JOIN(name##_, NEXT)
+//- value.h
+#ifndef VALUE_H
+#define VALUE_H
+#include <string.h>
+#if WIDE
+typedef long value;
+#else
+typedef short value;
+#endif
+#ifdef TRACE
+void trace(value);
+#endif
+#define DOUBLED(x) (SCALE * (x))
+enum { SCALE = 2 };
+int show(long);
+inline int twice(int x) { return show(DOUBLED(x)); }
+template <class T> int measure(T shape) { return shape.size() + twice(1); }
+namespace in { template <class T> struct Box { Box(T); }; }
+template <class T> in::Box<T> boxed(T x) { return in::Box<T>(x); }
+#endif
+//- extra.h
+#pragma once
+#include "config.h"
+#define limit 10
+int helper(int);
+int convert(int);
+inline int counted() { NUMBERED(int a); return 0; }
+//- list.def
+ITEM(first)
+//- early.h
+#pragma once
+int show(int);
+`;
+const ordinary = (name: string) => `//- ${name}.cpp -DFILE_NAME=${name}
+#include "config.h"
+#include "value.h"
+#include "extra.h"
+#include <stdio.h>
+struct ${name} { value size() { return strlen("a") + helper(limit); } };
+int use_${name} = measure(${name}());
+auto box_${name} = boxed(1);
+`;
+const BOTH = '#include "config.h"\n#include "value.h"\n';
+
+/** For each trap, a unit that falls into it. */
+const TRAPS = {
+  "macro-before-include": `#define TRACE\n${BOTH}void f() { trace(1); }`,
+  "macro-before-system-header": `#define _FILE_OFFSET_BITS 64\n#include <stdio.h>\nFILE *f() { return tmpfile(); }`,
+  "macro-inside-a-macro": `int other;\n#define show(x) other\n${BOTH}`,
+  "other-order": '#include "value.h"\n#include "config.h"\nvalue v;',
+  "header-left-out": '#include "value.h"\nvalue v;',
+  "name-of-a-macro": `${BOTH}int f(int);\n#ifdef limit\nint g = f(1);\n#endif`,
+  "name-of-a-system-macro": `${BOTH}#ifndef EOF\n#define EOF 0\n#endif\nint end = EOF;`,
+  "name-that-clashes": `${BOTH}static double helper;`,
+  "better-overload": `${BOTH}int convert(long);\nint x = convert(1);`,
+  "earlier-overload": `#include "early.h"\n${BOTH}`,
+  "inside-braces": 'extern "C" {\n#include "extra.h"\n}\nint x = helper(1);',
+  "counted-value": `${BOTH}enum { ID = NEXT };`,
+  "own-define -DTRACE": `${BOTH}void f() { trace(1); }`,
+};
+
+async function indexBothWays(units: string) {
+  const fixture = new Fixture(HEADERS + units);
+  const facts = async (shareHeaders: boolean) => {
+    const cache = join(fixture.cache, String(shareHeaders));
+    const { project } = await openProject(
+      { root: fixture.root, cache },
+      { settings: { shareHeaders, jobs: 1 } },
+    );
+    const engine = await indexed(project);
+    expect(readdirSync(engine.cache.folder).filter((name) => !name.startsWith("index."))).toEqual([]);
+    return { facts: factsIn(engine.cache.store), sharing: engine.sharing };
+  };
+  const [shared, plain] = [await facts(true), await facts(false)];
+  expect(shared.facts).toEqual(plain.facts);
+  return {
+    facts: shared.facts,
+    used: shared.sharing.used,
+    refused: [...shared.sharing.refusals.keys()].map((file) => basename(file, ".cpp")),
+  };
+}
+
+test("units that could mean something else behind the shared header are parsed plainly, and no fact changes", async () => {
+  const traps = Object.entries(TRAPS).map(([head, text], n) => {
+    const [name, flags = ""] = head.split(" ");
+    return `${ordinary(`a${n}`)}${ordinary(`b${n}`)}//- ${name}.cpp ${flags}\n${text}\n`;
+  });
+  const { used, refused } = await indexBothWays(traps.join(""));
+  expect(refused).toEqual(Object.keys(TRAPS).map((head) => head.split(" ")[0]));
+  expect(used).toBe(2 * traps.length);
+});
+
+test("a header without a guard is read by each unit itself", async () => {
+  const unit = (name: string) => `${ordinary(name)}#define ITEM(x) int ${name}_##x;\n#include "list.def"\n`;
+  expect(await indexBothWays(["a", "b", "c", "d", "e"].map(unit).join(""))).toMatchObject({
+    used: 5,
+    refused: [],
+  });
+});
+
+test("where the project's headers keep being refused, system headers are still shared", async () => {
+  const unit = (name: string) => ordinary(name).replace("\n", "\n#define TRACE\n");
+  const { used, refused } = await indexBothWays([..."abcdefghij"].map(unit).join(""));
+  expect([refused.length, used]).toEqual([5, 5]);
+});
+
+test("what a macro numbers with `__COUNTER__` has one name, however many headers came before", async () => {
+  const numbered = `//- numbered.cpp\n${BOTH}static void NUMBERED(test)() { show(1); }\nstatic int NUMBERED(slot) = 0;\n`;
+  const { used, facts } = await indexBothWays([..."abcde"].map(ordinary).join("") + numbered);
+  expect(used).toBe(6);
+  expect(facts.project.join()).toMatch(/"static void test_N\(\)".*"static int slot_N\b/);
+});

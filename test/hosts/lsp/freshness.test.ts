@@ -1,0 +1,167 @@
+import { spawnSync } from "node:child_process";
+import { renameSync, rmSync, utimesSync } from "node:fs";
+import { expect, test } from "vitest";
+import { Fixture } from "../../support/fixture.js";
+import { CLINDEX_COMMAND, type ClientOptions } from "../../support/lsp-client.js";
+import { cliJson, shown, startServer } from "../../support/server.js";
+
+const PROJECT = `
+  //- include/config.h
+  #define MODE 1
+  //- lib/a.c -Iinclude @flags.rsp
+  #include <config.h>
+  #if __has_include("generated/extra.h")
+  #endif
+  int target(void);
+  #if MODE == 1 && !defined OFF
+  int a(void) { return target(); }
+  #endif
+  //- main.c
+  int $0target(void) { return 0; }
+  //- flags.rsp
+  -DON
+  //- .clindex.json
+  { "inactiveCode": false }
+`;
+
+/** `usesAfter` makes a change, waits for the server to notice it by itself, and lists the files that call `target`. */
+async function watched(
+  markup = PROJECT,
+  { database = true, ...options }: Partial<ClientOptions> & { database?: boolean } = {},
+) {
+  const fixture = new Fixture(markup, { database });
+  const client = await startServer(fixture, options);
+  await client.indexed();
+  const uses = async () =>
+    shown(fixture, await client.references("main.c", fixture.cursor.position, false)).map((place) =>
+      place.split(":").slice(0, 2).join(":"),
+    );
+  const usesAfter = async (change: () => void) => {
+    const from = client.progress.all.length;
+    change();
+    await client.indexed(from);
+    return uses();
+  };
+  return { fixture, client, uses, usesAfter };
+}
+
+test("answers follow sources, headers, response files, settings and the database", async () => {
+  const { fixture, uses, usesAfter } = await watched();
+  const source = fixture.texts.get(fixture.path("lib/a.c"));
+  expect(await uses()).toEqual(["lib/a.c:6"]);
+  expect(await usesAfter(() => fixture.write("lib/a.c", `\n${source}`))).toEqual(["lib/a.c:7"]);
+  expect(await usesAfter(() => fixture.write("include/config.h", "#define MODE 2\n"))).toEqual([]);
+  expect(await usesAfter(() => fixture.write("include/config.h", "#define MODE 1\n"))).toEqual(["lib/a.c:7"]);
+  expect(await usesAfter(() => fixture.write("flags.rsp", "-DOFF"))).toEqual([]);
+  expect(
+    await usesAfter(() =>
+      fixture.write(".clindex.json", '{ "inactiveCode": false, "removeFlags": ["-DOFF"] }'),
+    ),
+  ).toEqual(["lib/a.c:7"]);
+  const entries = ["main.c", "b.c"].map((file) => ({
+    directory: fixture.root,
+    file,
+    arguments: ["cc", file],
+  }));
+  expect(await usesAfter(() => fixture.write("compile_commands.json", JSON.stringify(entries)))).toEqual([]);
+  expect(
+    await usesAfter(() => fixture.write("b.c", "int target(void);\nint b(void) { return target(); }\n")),
+  ).toEqual(["b.c:2"]);
+});
+
+test("with no database, answers follow new, renamed and deleted files, until a database appears", async () => {
+  const { fixture, usesAfter } = await watched("//- main.c\nint $0target(void) { return 0; }", {
+    database: false,
+  });
+  const user = "int target(void);\nint b(void) { return target(); }\n";
+  expect(await usesAfter(() => fixture.write("new/deep/b.c", user))).toEqual(["new/deep/b.c:2"]);
+  expect(await usesAfter(() => renameSync(fixture.path("new"), fixture.path("moved")))).toEqual([
+    "moved/deep/b.c:2",
+  ]);
+  expect(await usesAfter(() => fixture.write("moved/deep/b.c", `\n${user}`))).toEqual(["moved/deep/b.c:3"]);
+  expect(await usesAfter(() => rmSync(fixture.path("moved"), { recursive: true }))).toEqual([]);
+  expect(await usesAfter(() => fixture.write("c.c", user))).toEqual(["c.c:2"]);
+  const entries = [{ directory: fixture.root, file: "main.c", arguments: ["cc", "main.c"] }];
+  expect(
+    await usesAfter(() => fixture.write("build/compile_commands.json", JSON.stringify(entries))),
+  ).toEqual([]);
+});
+
+const GENERATED = `
+  //- a.c -Ifirst -Ibuild/gen
+  #include <proto/api.h>
+  int a(void) { return CALL(); }
+  //- main.c
+  int $0target(void) { return 0; }
+`;
+
+test("a header that was missing is noticed, and so is one that hides it", async () => {
+  const { fixture, client, usesAfter } = await watched(GENERATED);
+  const diagnostics = async (from: number) =>
+    (await client.notifications.waitFor(({ method }) => method.endsWith("publishDiagnostics"), from)).params[
+      "diagnostics"
+    ];
+  await client.open("a.c");
+  expect((await diagnostics(0))[0].message).toContain("not found");
+  const from = client.notifications.all.length;
+  expect(
+    await usesAfter(() => fixture.write("build/gen/proto/api.h", "int target(void);\n#define CALL target\n")),
+  ).toContain("a.c:2");
+  await client.notifications.waitFor(({ params }) => params["diagnostics"]?.length === 0, from);
+  expect(await usesAfter(() => fixture.write("first/proto/api.h", "#define CALL() 0\n"))).toEqual([]);
+});
+
+test("a header that only __has_include asks for is noticed", async () => {
+  const { fixture, usesAfter } = await watched(`
+    //- a.c
+    int target(void);
+    #if __has_include("local.h")
+    int a(void) { return target(); }
+    #endif
+    //- main.c
+    int $0target(void) { return 0; }
+    //- .clindex.json
+    { "inactiveCode": false }
+  `);
+  expect(await usesAfter(() => fixture.write("local.h", ""))).toEqual(["a.c:3"]);
+});
+
+test("a broken database is named once, and the last good one stays in use", async () => {
+  const { fixture, client, uses } = await watched();
+  fixture.write("compile_commands.json", '[\n{"directory": oops');
+  expect((await client.messages.waitFor()).message).toMatch(/compile_commands\.json:2/);
+  expect(await uses()).toEqual(["lib/a.c:6"]);
+  expect(client.messages.all).toHaveLength(1);
+});
+
+const NO_WATCHES = [
+  "unshare",
+  "--user",
+  "--map-root-user",
+  "sh",
+  "-c",
+  'echo 0 > /proc/sys/user/max_inotify_watches && exec "$@"',
+  "sh",
+];
+const canLimitWatches = spawnSync(NO_WATCHES[0], [...NO_WATCHES.slice(1), "true"]).status === 0;
+
+test.runIf(canLimitWatches)("running out of watches is reported, and answers still follow", async () => {
+  const { fixture, client, usesAfter } = await watched(PROJECT, {
+    command: [...NO_WATCHES, ...CLINDEX_COMMAND],
+  });
+  expect((await client.messages.waitFor()).message).toContain("Cannot watch files");
+  expect(await usesAfter(() => fixture.write("include/config.h", "#define MODE 2\n"))).toEqual([]);
+  await usesAfter(() => fixture.write("include/config.h", "#define MODE 1\n"));
+  expect(await usesAfter(() => fixture.write("flags.rsp", "-DOFF"))).toEqual([]);
+});
+
+test("a restart parses only what changed, and a touched file is no change", async () => {
+  const fixture = new Fixture(PROJECT);
+  const parsed = async () => (await cliJson(fixture, "index")).parsed;
+  expect(await parsed()).toBe(2);
+  utimesSync(fixture.path("include/config.h"), 1, 1);
+  fixture.write("main.c", fixture.texts.get(fixture.path("main.c")));
+  expect(await parsed()).toBe(0);
+  fixture.write("include/config.h", "#define MODE 2\n");
+  expect(await parsed()).toBe(1);
+});
