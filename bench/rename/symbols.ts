@@ -26,21 +26,21 @@ export async function chooseSymbols(root: string, cache: string, seed: string): 
     const files = new Set(
       engine.cache.store.inputs().flatMap(({ path }) => (isInside(root, path) ? path : [])),
     );
-    const places = engine.read(undefined, (index) =>
+    const places = engine.read(undefined, (snapshot) =>
       [...files].flatMap((path) =>
-        uniqueBy(index.occurrencesIn(path), ({ range: { start } }) => `${start.line}:${start.character}`)
+        uniqueBy(snapshot.occurrencesIn(path), ({ range: { start } }) => `${start.line}:${start.character}`)
           .filter(({ kind, roles }) => kind && !(roles & UNWRITTEN))
           .map(({ entity, kind, range }) => ({ entity, kind, path, position: range.start })),
       ),
     );
     const keyOf = ({ path, position }: FilePosition) =>
       `${path.slice(root.length)}:${position.line}:${position.character}`;
-    const turns = engine.read(undefined, (index) =>
+    const turns = engine.read(undefined, (snapshot) =>
       [...groupBy(places, ({ kind }) => kind).values()].flatMap((ofKind) =>
         uniqueBy(shuffle(ofKind, seed, keyOf), ({ entity }) => entity)
           .slice(0, 500)
           .flatMap((place) => {
-            const found = index.describe(place.entity);
+            const found = snapshot.describe(place.entity);
             const isOwn = found && isInside(root, found.path) && !/^operator\b/.test(found.name);
             return isOwn ? { ...place, name: found.name.replace(/^~/, "") } : [];
           })

@@ -4,8 +4,8 @@ import { join } from "node:path";
 import { Command } from "commander";
 import { runScript } from "../../scripts/setup/run-script.js";
 import { Project } from "../../server/src/engine/project.js";
-import { prepareProject } from "../support/projects.js";
 import { factsIn } from "../../test/support/facts.js";
+import { prepareProject } from "../support/projects.js";
 
 const { project: names, keepPlain } = new Command("npm run check:sharing --")
   .description("Indexes projects with and without shared headers, and lists every fact that differs.")
@@ -45,7 +45,7 @@ async function index(root: string, folder: string, shareHeaders: boolean) {
   const project = new Project(root, { settings: { shareHeaders } });
   const start = performance.now();
   project.load();
-  const { indexer, cache, sharing } = await project.engine();
+  const { indexer, cache, sharedPchs } = await project.engine();
   while (!indexer.isIdle) await once(indexer, "progress");
   console.error(
     `Indexed ${shareHeaders ? "with" : "without"} sharing in ${Math.round((performance.now() - start) / 1000)} s.`,
@@ -53,8 +53,8 @@ async function index(root: string, folder: string, shareHeaders: boolean) {
   const result = {
     ...factsIn(cache.store),
     units: cache.store.units().length,
-    used: sharing?.used,
-    refusals: sharing?.refusals,
+    used: sharedPchs?.used,
+    refusals: sharedPchs?.refusals,
   };
   await project.stop();
   return result;

@@ -4,10 +4,10 @@ import { appendFileSync, cpSync, mkdirSync, readFileSync, rmSync, statSync, writ
 import { join, relative } from "node:path";
 import { Command } from "commander";
 import { runScript } from "../../scripts/setup/run-script.js";
-import { GivenIndex } from "../../server/src/index/portable/prebuilt.js";
+import { PrebuiltIndex } from "../../server/src/index/portable/prebuilt.js";
+import { CLINDEX_COMMAND } from "../../test/support/lsp-client.js";
 import { median } from "../speed/samples.js";
 import { prepareProject, type Project } from "../support/projects.js";
-import { CLINDEX_COMMAND } from "../../test/support/lsp-client.js";
 
 const SHARES = 4;
 
@@ -97,8 +97,8 @@ function copyProject({ root, database }: Project, checkout: string) {
 
 /** The first function that a source defines, going up from the source of median size. */
 async function subjectIn(index: string, checkout: string) {
-  const given = await GivenIndex.open(index, checkout);
-  const { store } = given;
+  const prebuilt = await PrebuiltIndex.open(index, checkout);
+  const { store } = prebuilt;
   const files = store.units().map(({ path }) => path);
   files.sort((a, b) => statSync(a).size - statSync(b).size);
   try {
@@ -111,6 +111,6 @@ async function subjectIn(index: string, checkout: string) {
     }
     throw new Error("No source defines a function.");
   } finally {
-    given.close();
+    prebuilt.close();
   }
 }

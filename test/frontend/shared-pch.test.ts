@@ -2,8 +2,8 @@ import { readdirSync } from "node:fs";
 import { basename, join } from "node:path";
 import { expect, test } from "vitest";
 import { indexed, openProject } from "../support/checks.js";
-import { Fixture } from "../support/fixture.js";
 import { factsIn } from "../support/facts.js";
+import { Fixture } from "../support/fixture.js";
 
 const HEADERS = `
 //- config.h
@@ -84,14 +84,14 @@ async function indexBothWays(units: string) {
     );
     const engine = await indexed(project);
     expect(readdirSync(engine.cache.folder).filter((name) => !name.startsWith("index."))).toEqual([]);
-    return { facts: factsIn(engine.cache.store), sharing: engine.sharing };
+    return { facts: factsIn(engine.cache.store), sharedPchs: engine.sharedPchs };
   };
   const [shared, plain] = [await facts(true), await facts(false)];
   expect(shared.facts).toEqual(plain.facts);
   return {
     facts: shared.facts,
-    used: shared.sharing.used,
-    refused: [...shared.sharing.refusals.keys()].map((file) => basename(file, ".cpp")),
+    used: shared.sharedPchs.used,
+    refused: [...shared.sharedPchs.refusals.keys()].map((file) => basename(file, ".cpp")),
   };
 }
 

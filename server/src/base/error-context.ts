@@ -1,7 +1,7 @@
 import { UserError } from "./problem.js";
 
 /** Completes a `UserError` from `action` that is only a reason. */
-export function because<Result>(failure: string, action: () => Result): Result {
+export function withErrorContext<Result>(failure: string, action: () => Result): Result {
   try {
     return action();
   } catch (error) {

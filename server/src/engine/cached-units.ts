@@ -1,13 +1,13 @@
 import { join } from "node:path";
-import { stampOf } from "../base/files/files.js";
-import { Units } from "../index/units.js";
-import { cacheHome } from "../base/files/cache-home.js";
 import { memoize } from "../base/collections.js";
 import type { Command } from "../base/command.js";
+import { CacheFile } from "../base/files/cache-file.js";
+import { cacheHome } from "../base/files/cache-home.js";
+import { stampOf } from "../base/files/files.js";
 import { digest } from "../base/hash.js";
-import { KeptFile } from "../base/files/cache-file.js";
 import { version } from "../base/version.js";
 import type { Settings } from "../build/settings/settings.js";
+import { Units } from "../index/units.js";
 
 /** Texts are given by their place in `words`, and lists of them by their place in `lists`. */
 type Row = [
@@ -34,12 +34,12 @@ export interface LastBuild {
 }
 
 /** The units that a project had at its last load, which are much quicker to read than its build. */
-export class KeptUnits {
-  private readonly file: KeptFile;
+export class CachedUnits {
+  private readonly file: CacheFile;
 
   constructor(root: string, settings: Settings) {
     const name = digest(JSON.stringify([root, settings]));
-    this.file = new KeptFile(join(cacheHome(), "units", name), version);
+    this.file = new CacheFile(join(cacheHome(), "units", name), version);
   }
 
   /** Undefined if one of the files that they were made from has changed. */

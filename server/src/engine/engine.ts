@@ -1,24 +1,25 @@
 import { rmSync } from "node:fs";
 import { dirname } from "node:path";
-import type { Build } from "../build/build.js";
+import { Disk } from "../base/files/disk.js";
 import { displayPath, isFile } from "../base/files/files.js";
+import { isInside, portablePath } from "../base/files/paths.js";
+import { messageOf, UserError, type Problem } from "../base/problem.js";
+import type { Build } from "../build/build.js";
 import type { Libclang } from "../build/llvm/locate.js";
 import { cacheFolderOf, IndexCache, isStoreFault } from "../index/cache.js";
 import { differencesOf } from "../index/differences.js";
-import { Disk } from "../base/files/disk.js";
-import { Indexer } from "./indexing/indexer.js";
-import { Units, type Unit } from "../index/units.js";
-import { Index, type LiveFacts } from "../index/snapshot.js";
-import { isInside, portablePath } from "../base/files/paths.js";
-import { messageOf, UserError, type Problem } from "../base/problem.js";
-import { Sharing } from "./indexing/shared-pch.js";
 import { conditionsOf } from "../index/portable/description.js";
-import { keysInShare, type Share } from "../index/portable/shards.js";
-import { Worker } from "./workers/worker.js";
-import { loadBasis, type Basis, type BasisOptions } from "./project-config.js";
+import { exportIndex } from "../index/portable/export.js";
+import { keysInShard, WHOLE, type Shard } from "../index/portable/shards.js";
+import { Snapshot, type LiveFacts } from "../index/snapshot.js";
+import { Units, type Unit } from "../index/units.js";
 import { Contexts } from "./contexts.js";
 import type { Documents } from "./documents.js";
-import { LiveUnits } from "./open-files/open-files.js";
+import { Indexer } from "./indexing/indexer.js";
+import { SharedPchs } from "./indexing/shared-pch.js";
+import { OpenFiles } from "./open-files/open-files.js";
+import { loadProjectConfig, type ProjectConfig, type ProjectConfigOptions } from "./project-config.js";
+import { Worker } from "./workers/worker.js";
 
 const MAX_EDITOR_WORKERS = 3;
 /** What an ordinary C++ unit needs, for fitting the number of jobs to the memory setting. */
@@ -27,9 +28,9 @@ const MAX_RECOVERIES = 8;
 const MAX_DEPENDENTS = 8;
 const NO_LIBCLANG: Libclang = { path: "", major: undefined, resourceDir: undefined };
 
-export interface EngineOptions extends BasisOptions {
+export interface EngineOptions extends ProjectConfigOptions {
   /** Index only this part of the build, and leave the cache alone. */
-  share?: Share;
+  shard?: Shard;
   disk: Disk;
   documents: Documents;
   report: (problem: Problem) => void;
@@ -40,41 +41,41 @@ export class Engine {
   readonly cache: IndexCache;
   readonly contexts: Contexts;
   readonly indexer: Indexer;
-  readonly live: LiveUnits;
-  readonly sharing: Sharing | undefined;
+  readonly live: OpenFiles;
+  readonly sharedPchs: SharedPchs | undefined;
   /** Set when the index can be kept nowhere. */
   fatal: UserError | undefined;
   private recoveries = 0;
 
   /** Throws a `UserError` if there is no libclang. Nothing is indexed until `refresh`. */
   static async create(options: EngineOptions): Promise<Engine> {
-    return new Engine(options, await loadBasis(options));
+    return new Engine(options, await loadProjectConfig(options));
   }
 
   private constructor(
     readonly options: EngineOptions,
-    private basis: Basis,
+    private config: ProjectConfig,
   ) {
     const { settings, disk, documents } = options;
     const { jobs, memoryMB, parseTimeoutSeconds } = settings;
-    const { build } = basis;
+    const { build } = config;
     const units = this.ownUnits();
     this.cache = this.openCache(units);
     const workers = (length: number, isForBulk = false): Worker[] =>
       Array.from({ length }, () => this.newWorker(isForBulk));
     const indexers = workers(Math.max(1, Math.min(jobs, Math.floor(memoryMB / MB_PER_JOB))), true);
-    this.sharing = settings.shareHeaders ? new Sharing(this.cache) : undefined;
+    this.sharedPchs = settings.shareHeaders ? new SharedPchs(this.cache) : undefined;
     this.contexts = new Contexts(this.cache, build, units);
     this.indexer = new Indexer({
       units,
       cache: this.cache,
       disk,
       workers: indexers,
-      sharing: this.sharing,
+      sharedPchs: this.sharedPchs,
       limits: `${parseTimeoutSeconds} s, ${memoryMB} MB`,
       supply: settings.index === undefined ? undefined : (key, replaces) => this.supply(key, replaces),
     });
-    this.live = new LiveUnits(
+    this.live = new OpenFiles(
       documents,
       this.contexts,
       this.cache,
@@ -92,28 +93,28 @@ export class Engine {
 
   /** Throws a `UserError` if there is none, which only a standalone engine can do without. */
   get libclang(): Libclang {
-    const { libclang } = this.basis;
+    const { libclang } = this.config;
     if (libclang instanceof UserError) throw libclang;
     return libclang;
   }
 
   get salt(): string {
-    return this.basis.salt;
+    return this.config.salt;
   }
 
   /** Those of other shares too. */
   get allUnits(): Units {
-    return this.basis.units;
+    return this.config.units;
   }
 
   /** It answers from a given index as that was built, and indexes nothing. */
   get isStandalone(): boolean {
-    return this.basis.isStandalone;
+    return this.config.isStandalone;
   }
 
   newWorker(isForBulk = false): Worker {
     const { root, settings } = this.options;
-    const { libclang, salt } = this.basis;
+    const { libclang, salt } = this.config;
     const setup = { root, salt, memoryMB: settings.memoryMB, libraryUses: settings.systemReferences };
     if (!(libclang instanceof UserError))
       return new Worker({ ...setup, libclang }, settings.parseTimeoutSeconds, isForBulk);
@@ -126,25 +127,37 @@ export class Engine {
   refresh(): void {
     if (this.isStandalone) return;
     const { root, settings, disk, report } = this.options;
-    const { given, salt, units } = this.basis;
+    const { prebuilt, salt, units } = this.config;
     this.guarded(() => this.indexer.reconcile(this.contexts.units));
-    if (!given || this.indexer.pending.length * 2 <= this.contexts.units.all.length) return;
-    const misfit = given.misfit(conditionsOf(root, settings, this.libclang, salt), units, disk);
+    if (!prebuilt || this.indexer.pending.length * 2 <= this.contexts.units.all.length) return;
+    const misfit = prebuilt.misfit(conditionsOf(root, settings, this.libclang, salt), units, disk);
     if (misfit)
       report({
         severity: "warning",
-        message: `Little of the index ${given.file} can be used, because ${misfit}.`,
+        message: `Little of the index ${prebuilt.file} can be used, because ${misfit}.`,
       });
+  }
+
+  /** Writes the index, which must be up to date, as one file. */
+  async export(output: string): Promise<void> {
+    const { root, settings, disk, shard = WHOLE } = this.options;
+    const { salt, units } = this.config;
+    const conditions = conditionsOf(root, settings, this.libclang, salt);
+    await exportIndex(
+      { store: this.cache.store, disk, conditions, all: units.all, shard, own: this.contexts.units.all },
+      output,
+    );
   }
 
   /** Also picks up a newer given index. False if that calls for a new engine. */
   async reloadBuild(): Promise<boolean> {
     if (this.isStandalone) return false;
-    const basis = await loadBasis(this.options, this.basis);
-    if (basis.given !== this.basis.given) (basis.isStandalone ? basis : this.basis).given?.close();
-    if (basis.isStandalone) return false;
-    this.basis = basis;
-    this.contexts.build = basis.build;
+    const config = await loadProjectConfig(this.options, this.config);
+    if (config.prebuilt !== this.config.prebuilt)
+      (config.isStandalone ? config : this.config).prebuilt?.close();
+    if (config.isStandalone) return false;
+    this.config = config;
+    this.contexts.build = config.build;
     this.contexts.units = this.ownUnits();
     return true;
   }
@@ -177,7 +190,11 @@ export class Engine {
   }
 
   /** Runs `question` on one state of the index. `draft` stands in for the parse of `path`. */
-  read<Result>(path: string | undefined, question: (index: Index) => Result, draft?: LiveFacts): Result {
+  read<Result>(
+    path: string | undefined,
+    question: (snapshot: Snapshot) => Result,
+    draft?: LiveFacts,
+  ): Result {
     const { disk, documents } = this.options;
     if (this.isStandalone && path !== undefined) this.assertIndexed(path);
     return this.guarded(() =>
@@ -198,7 +215,11 @@ export class Engine {
           movedLines: (file: string) => documents.movedLines(file),
         };
         return question(
-          new Index(sources, path, path === undefined ? undefined : this.contexts.configurationsOf(path)[0]),
+          new Snapshot(
+            sources,
+            path,
+            path === undefined ? undefined : this.contexts.configurationsOf(path)[0],
+          ),
         );
       }),
     );
@@ -222,22 +243,22 @@ export class Engine {
   async stop(): Promise<void> {
     await Promise.all([this.indexer.stop(), this.live.stop()]);
     this.cache.dispose();
-    this.basis.given?.close();
+    this.config.prebuilt?.close();
   }
 
   private ownUnits(): Units {
-    const { root, share } = this.options;
-    const { units } = this.basis;
-    if (!share) return units;
+    const { root, shard } = this.options;
+    const { units } = this.config;
+    if (!shard) return units;
     const listed = units.all.map(({ key, command }) => ({ key, file: portablePath(root, command.file) }));
-    const keys = keysInShare(listed, share);
+    const keys = keysInShard(listed, shard);
     return new Units(units.all.filter(({ key }) => keys.has(key)));
   }
 
   private openCache(units: Units): IndexCache {
-    const { root, settings, share, report } = this.options;
-    const { build, given, isStandalone } = this.basis;
-    if (isStandalone) return new IndexCache(root, dirname(given!.store.database.file), report);
+    const { root, settings, shard, report } = this.options;
+    const { build, prebuilt, isStandalone } = this.config;
+    if (isStandalone) return new IndexCache(root, dirname(prebuilt!.store.database.file), report);
     // Users whose builds differ would otherwise keep replacing each other's units.
     const variant = JSON.stringify([
       settings.compileCommands,
@@ -250,15 +271,15 @@ export class Engine {
       build.untrustedCompilers.length > 0,
     ]);
     // Shares run side by side, often in a home folder on the network, where SQLite's locks do not hold.
-    const folder = share ? undefined : cacheFolderOf(root, variant);
-    return new IndexCache(root, folder, report, (file) => given?.seed(file, units));
+    const folder = shard ? undefined : cacheFolderOf(root, variant);
+    return new IndexCache(root, folder, report, (file) => prebuilt?.seed(file, units));
   }
 
   /** With nothing to parse, files count as what the index saw, unless a checkout has them. */
   private assumedHashes(): Map<string, string> {
     const { root } = this.options;
     if (!this.isStandalone) return new Map();
-    const isCheckout = this.basis.given!.isCheckout(root);
+    const isCheckout = this.config.prebuilt!.isCheckout(root);
     const absent = this.cache.store
       .inputs()
       .filter(({ path }) => !(isCheckout && isInside(root, path) && isFile(path)));
@@ -278,7 +299,7 @@ export class Engine {
 
   private supply(key: string, replaces: string[]): boolean {
     try {
-      return this.basis.given?.supply(key, this.cache.store, this.options.disk, replaces) ?? false;
+      return this.config.prebuilt?.supply(key, this.cache.store, this.options.disk, replaces) ?? false;
     } catch (error) {
       // If the fault is the cache's and not the given index's, the parse will meet it too.
       if (isStoreFault(error)) return false;
@@ -314,7 +335,7 @@ export class Engine {
       if (this.isStandalone) {
         rmSync(this.cache.file, { force: true });
         throw new UserError(
-          `The cached copy of ${this.basis.given!.file} was damaged or deleted. Try again.`,
+          `The cached copy of ${this.config.prebuilt!.file} was damaged or deleted. Try again.`,
         );
       }
       if (fault && ++this.recoveries > MAX_RECOVERIES)

@@ -1,15 +1,15 @@
+import { UserError, type Problem } from "../base/problem.js";
 import { loadBuild, type Build } from "../build/build.js";
 import { locateLibclang, type Libclang } from "../build/llvm/locate.js";
-import { saltOf, Units, unitsOf } from "../index/units.js";
-import { UserError, type Problem } from "../base/problem.js";
+import { findRoot, hasBuild } from "../build/roots.js";
 import type { Settings } from "../build/settings/settings.js";
 import { conditionsOf } from "../index/portable/description.js";
-import { GivenIndex } from "../index/portable/prebuilt.js";
 import { buildFromIndex, buildWithoutSources } from "../index/portable/listed-build.js";
-import { shareName } from "../index/portable/shards.js";
-import { findRoot, hasBuild } from "../build/roots.js";
+import { PrebuiltIndex } from "../index/portable/prebuilt.js";
+import { shardName } from "../index/portable/shards.js";
+import { saltOf, Units, unitsOf } from "../index/units.js";
 
-export interface BasisOptions {
+export interface ProjectConfigOptions {
   root: string;
   settings: Settings;
   /**
@@ -20,13 +20,13 @@ export interface BasisOptions {
 }
 
 /** What an engine works from. */
-export interface Basis {
+export interface ProjectConfig {
   /** The error says why there is none. */
   libclang: Libclang | UserError;
   salt: string;
   build: Build;
   units: Units;
-  given: GivenIndex | undefined;
+  prebuilt: PrebuiltIndex | undefined;
   /** `given` answers as it was built, and nothing is indexed. */
   isStandalone: boolean;
   /** The build as it was found on disk, for the next load. */
@@ -34,59 +34,62 @@ export interface Basis {
 }
 
 /** Throws a `UserError` if there is neither a libclang nor an index that can answer without. */
-export async function loadBasis(options: BasisOptions, previous?: Basis): Promise<Basis> {
+export async function loadProjectConfig(
+  options: ProjectConfigOptions,
+  previous?: ProjectConfig,
+): Promise<ProjectConfig> {
   const { root, settings, isIndexRequired } = options;
   const problems: Problem[] = [];
   const warn = (message: string): unknown => problems.push({ severity: "warning", message });
   const libclang = previous?.libclang ?? (await orUserError(() => locateLibclang(settings.libclang)));
   const { index } = settings;
-  let given = previous?.given?.isCurrent ? previous.given : undefined;
-  if (index !== undefined && !given) {
-    const opened = await orUserError(() => GivenIndex.open(index, root));
-    if (!(opened instanceof UserError)) given = opened;
+  let prebuilt = previous?.prebuilt?.isCurrent ? previous.prebuilt : undefined;
+  if (index !== undefined && !prebuilt) {
+    const opened = await orUserError(() => PrebuiltIndex.open(index, root));
+    if (!(opened instanceof UserError)) prebuilt = opened;
     else if (isIndexRequired) throw opened;
     else warn(`${opened.message} The project is indexed without it.`);
   }
-  const isCheckout = given?.isCheckout(root) ?? false;
-  if (given && isIndexRequired && (libclang instanceof UserError || !isCheckout))
-    return standalone(given, settings, libclang, isCheckout);
-  if (given && (libclang instanceof UserError || !isCheckout)) {
-    warn(`The index ${given.file} is not used, since its sources are not in ${root}.`);
-    given.close();
-    given = undefined;
+  const isCheckout = prebuilt?.isCheckout(root) ?? false;
+  if (prebuilt && isIndexRequired && (libclang instanceof UserError || !isCheckout))
+    return standalone(prebuilt, settings, libclang, isCheckout);
+  if (prebuilt && (libclang instanceof UserError || !isCheckout)) {
+    warn(`The index ${prebuilt.file} is not used, since its sources are not in ${root}.`);
+    prebuilt.close();
+    prebuilt = undefined;
   }
   if (libclang instanceof UserError) throw libclang;
 
   const salt = previous?.salt ?? saltOf(libclang, settings.systemReferences);
   const found = await loadBuild(root, settings, previous?.found);
   const knowsBetter =
-    found.databases.length === 0 && given?.description.units.some(({ origin }) => origin === "database");
+    found.databases.length === 0 && prebuilt?.description.units.some(({ origin }) => origin === "database");
   const { build, units } = knowsBetter
-    ? buildFromIndex(given!, found, settings, conditionsOf(root, settings, libclang, salt))
+    ? buildFromIndex(prebuilt!, found, settings, conditionsOf(root, settings, libclang, salt))
     : { build: found, units: unitsOf(root, salt, found.commands) };
   build.problems.push(...problems);
-  return { libclang, salt, build, units: new Units(units), given, isStandalone: false, found };
+  return { libclang, salt, build, units: new Units(units), prebuilt, isStandalone: false, found };
 }
 
 function standalone(
-  given: GivenIndex,
+  prebuilt: PrebuiltIndex,
   settings: Settings,
   libclang: Libclang | UserError,
   isCheckout: boolean,
-): Basis {
-  const { file, store, description } = given;
+): ProjectConfig {
+  const { file, store, description } = prebuilt;
   const reason = isCheckout ? "there is no libclang" : `its sources are not in ${store.root}`;
-  const { build, units } = buildWithoutSources(given, settings, reason);
+  const { build, units } = buildWithoutSources(prebuilt, settings, reason);
   const warn = (message: string): unknown => build.problems.push({ severity: "warning", message });
   if (description.share.count > 1)
     warn(
-      `${file} is only share ${shareName(description.share)} of an index. \`clindex merge\` joins the shares.`,
+      `${file} is only share ${shardName(description.share)} of an index. \`clindex merge\` joins the shares.`,
     );
   if (libclang instanceof UserError && isCheckout)
     warn(`${libclang.message} Until then, files that differ from the index are left out.`);
   // In another project, the answers could pass for that one's.
   if (!isCheckout && hasBuild(findRoot(store.root))) warn(build.description);
-  return { libclang, salt: description.salt, build, units: new Units(units), given, isStandalone: true };
+  return { libclang, salt: description.salt, build, units: new Units(units), prebuilt, isStandalone: true };
 }
 
 async function orUserError<Value>(action: () => Value | Promise<Value>): Promise<Value | UserError> {

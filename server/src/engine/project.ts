@@ -1,21 +1,21 @@
 import { EventEmitter } from "node:events";
 import { join } from "node:path";
 import { isDeepStrictEqual } from "node:util";
-import { ancestorsOf, displayPath } from "../base/files/files.js";
-import { Disk } from "../base/files/disk.js";
-import type { Progress } from "./indexing/indexer.js";
-import type { Unit } from "../index/units.js";
 import type { Diagnostic } from "../base/diagnostic.js";
 import { ABSENT } from "../base/facts.js";
+import { Disk } from "../base/files/disk.js";
+import { ancestorsOf, displayPath } from "../base/files/files.js";
 import { realPath } from "../base/files/paths.js";
+import { changedSince } from "../base/files/stamps.js";
 import { messageOf, UserError, type Problem } from "../base/problem.js";
 import { loadSettings, PROJECT_FILE } from "../build/settings/settings.js";
-import type { Share } from "../index/portable/shards.js";
+import type { Shard } from "../index/portable/shards.js";
+import type { Unit } from "../index/units.js";
+import { CachedUnits } from "./cached-units.js";
 import { Documents } from "./documents.js";
 import { Engine } from "./engine.js";
-import { HeadStart } from "./warm-start.js";
-import { KeptUnits } from "./cached-units.js";
-import { changedSince } from "../base/files/stamps.js";
+import type { Progress } from "./indexing/indexer.js";
+import { WarmStart } from "./warm-start.js";
 import { Watcher } from "./watcher.js";
 
 export interface ProjectOptions {
@@ -26,7 +26,7 @@ export interface ProjectOptions {
   /** Keep the index up to date; the default. */
   index?: boolean;
   /** Index only this part of the build, in a temporary place. */
-  share?: Share;
+  shard?: Shard;
 }
 
 interface Events {
@@ -44,7 +44,7 @@ export class Project extends EventEmitter<Events> {
   readonly disk = new Disk();
   readonly documents = new Documents(this.disk);
   /** Only while an editor's first load is under way. */
-  headStart: HeadStart | undefined;
+  warmStart: WarmStart | undefined;
   private readonly watcher: Watcher | undefined;
   private readonly reported = new Set<string>();
   /** The open files that this project parses. It knows the texts of the others too. */
@@ -190,12 +190,12 @@ export class Project extends EventEmitter<Events> {
     for (const problem of problems) this.report(problem);
     this.indexPaths = settings.index === undefined ? [] : [settings.index, realPath(settings.index)];
     let watched = [file];
-    const kept = this.watcher && new KeptUnits(this.root, settings);
+    const kept = this.watcher && new CachedUnits(this.root, settings);
     try {
       const last = this.hasLoaded ? undefined : kept?.read();
       this.hasLoaded = true;
-      this.headStart = last && new HeadStart(this.root, last, this.disk, this.documents);
-      await this.headStart?.paused;
+      this.warmStart = last && new WarmStart(this.root, last, this.disk, this.documents);
+      await this.warmStart?.paused;
       this.watcher?.add(this.root);
       const { running } = this;
       const isReusable = running && !running.fatal && isDeepStrictEqual(settings, running.options.settings);
@@ -232,8 +232,8 @@ export class Project extends EventEmitter<Events> {
       });
       this.emit("progress", undefined);
     }
-    this.headStart?.close();
-    this.headStart = undefined;
+    this.warmStart?.close();
+    this.warmStart = undefined;
     if (this.watcher) this.hasSetUpChanged = changedSince(start, watched);
   }
 
@@ -248,7 +248,7 @@ export class Project extends EventEmitter<Events> {
       disk,
       documents,
       isIndexRequired,
-      share: this.options.share,
+      shard: this.options.shard,
       report: (problem) => this.report(problem),
     });
     const { indexer, live } = engine;

@@ -1,5 +1,5 @@
 import { confirmedTargets, type Subject } from "../features/targets.js";
-import type { Index } from "../index/snapshot.js";
+import type { Snapshot } from "../index/snapshot.js";
 import type { Engine } from "./engine.js";
 import type { Project } from "./project.js";
 import { anyOf, until } from "./signals.js";
@@ -7,7 +7,7 @@ import { Waiter, type Need } from "./waiter.js";
 
 export interface Question<Value> {
   subject: Subject;
-  answer: (index: Index, engine: Engine) => Value;
+  answer: (snapshot: Snapshot, engine: Engine) => Value;
   /** What the answer needs of files that are still to be indexed. */
   need: Need;
   /** Says that an answer is good whatever else is to come. */
@@ -16,7 +16,7 @@ export interface Question<Value> {
   takesDraft?: boolean;
 }
 
-export interface Patience {
+export interface WaitOptions {
   maxWaitMs?: number;
   signal?: AbortSignal;
   /** Called once, if the answer has to wait for the index. */
@@ -32,68 +32,69 @@ export interface Answer<Value> {
 /** For a question that needs only the name at its position, and what declares that. It can often be answered sooner. */
 export function askAboutName<Value>(
   project: Project,
-  question: Omit<Question<Value>, "answer"> & { answer: (index: Index) => Value },
-  patience?: Patience,
+  question: Omit<Question<Value>, "answer"> & { answer: (snapshot: Snapshot) => Value },
+  wait?: WaitOptions,
 ): Promise<Answer<Value>> {
   const { subject, answer } = question;
-  const early = "path" in subject ? project.headStart?.ask(subject, answer) : undefined;
-  return early ? Promise.resolve(early) : ask(project, { ...question, takesDraft: true }, patience);
+  const early = "path" in subject ? project.warmStart?.ask(subject, answer) : undefined;
+  return early ? Promise.resolve(early) : ask(project, { ...question, takesDraft: true }, wait);
 }
 
 /** Answers as soon as what is still being parsed can no longer matter, or when patience runs out. */
 export async function ask<Value>(
   project: Project,
   question: Question<Value>,
-  patience: Patience = {},
+  wait: WaitOptions = {},
 ): Promise<Answer<Value>> {
   const { subject } = question;
   const path = "path" in subject ? subject.path : undefined;
-  const timeout = patience.maxWaitMs === undefined ? [] : [AbortSignal.timeout(patience.maxWaitMs)];
-  const stop = anyOf([...timeout, ...(patience.signal ? [patience.signal] : [])]);
+  const timeout = wait.maxWaitMs === undefined ? [] : [AbortSignal.timeout(wait.maxWaitMs)];
+  const stop = anyOf([...timeout, ...(wait.signal ? [wait.signal] : [])]);
   const start = Date.now();
-  let { onWait } = patience;
+  let { onWait } = wait;
   let waiter: Waiter | undefined;
   let mayDraft = question.takesDraft;
   if (path !== undefined) project.recheck(path);
   for (;;) {
     const engine = await project.engine();
-    patience.signal?.throwIfAborted();
+    wait.signal?.throwIfAborted();
     if (waiter?.engine !== engine) waiter = new Waiter(engine, path, start, stop);
     const current = waiter;
     const { store } = engine.cache;
-    let obstacle = engine.guarded(() => current.forOwnFile(question.need));
-    const attempt = (index: Index): Answer<Value> | undefined => {
-      const early = question.isEnough && { value: question.answer(index, engine) };
-      if (!obstacle && early && question.isEnough?.(early.value)) return early;
-      obstacle ??= current.forOtherFiles(index, subject, question.need);
-      if (obstacle && !stop.aborted) return undefined;
+    let blocker = engine.guarded(() => current.forOwnFile(question.need));
+    const attempt = (snapshot: Snapshot): Answer<Value> | undefined => {
+      const early = question.isEnough && { value: question.answer(snapshot, engine) };
+      if (!blocker && early && question.isEnough?.(early.value)) return early;
+      blocker ??= current.forOtherFiles(snapshot, subject, question.need);
+      if (blocker && !stop.aborted) return undefined;
       return {
-        ...(early ?? { value: question.answer(index, engine) }),
-        incomplete: obstacle && shortfall(engine),
+        ...(early ?? { value: question.answer(snapshot, engine) }),
+        incomplete: blocker && shortfall(engine),
       };
     };
-    const drafting = obstacle && mayDraft && "path" in subject ? engine.live.draft(subject) : undefined;
+    const drafting = blocker && mayDraft && "path" in subject ? engine.live.draft(subject) : undefined;
     mayDraft = false;
     if (drafting) {
       const draft = await until(stop, () => drafting);
-      obstacle = undefined;
+      blocker = undefined;
       const isUsable = draft && draft.own.contentHash === project.documents.hashOf(path!);
       const answer =
-        isUsable && engine.read(path, (index) => confirmedTargets(index, subject) && attempt(index), draft);
+        isUsable &&
+        engine.read(path, (snapshot) => confirmedTargets(snapshot, subject) && attempt(snapshot), draft);
       if (answer && engine.cache.store === store) return answer;
       continue;
     }
-    if (!obstacle || stop.aborted) {
+    if (!blocker || stop.aborted) {
       const answer = engine.read(path, attempt);
       // A store that was replaced meanwhile has yet to be filled.
       if (answer && (engine.cache.store === store || stop.aborted)) return answer;
     }
-    if (!obstacle) continue;
-    if (obstacle.isIndexing) {
+    if (!blocker) continue;
+    if (blocker.isIndexing) {
       onWait?.();
       onWait = undefined;
     }
-    await until(stop, obstacle.wait);
+    await until(stop, blocker.wait);
   }
 }
 

@@ -1,38 +1,38 @@
 import { isUtf8 } from "node:buffer";
 import { readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { checkoutOf, displayPath, isFile } from "../base/files/files.js";
-import { groupArguments } from "../build/flags/options.js";
-import { prepareRename, rename, type RenamePlan } from "../features/rename/rename.js";
-import type { Index } from "../index/snapshot.js";
 import { memoize, sortedBy, uniqueBy } from "../base/collections.js";
 import type { Command } from "../base/command.js";
-import { listOf } from "../base/listing.js";
-import { isInside, realPath } from "../base/files/paths.js";
-import { locationKey, type FilePosition } from "../base/position.js";
-import { Refusal } from "../features/rename/refusal.js";
-import type { Surroundings } from "../features/rename/context.js";
-import { spells, unbuiltFilesNaming } from "../features/rename/unbuilt.js";
 import { utf16Encoding } from "../base/encoding.js";
-import { ask, type Patience } from "./query.js";
+import { checkoutOf, displayPath, isFile } from "../base/files/files.js";
+import { isInside, realPath } from "../base/files/paths.js";
+import { listOf } from "../base/listing.js";
+import { locationKey, type FilePosition } from "../base/position.js";
+import { groupArguments } from "../build/flags/options.js";
+import type { Surroundings } from "../features/rename/context.js";
+import { Refusal } from "../features/rename/refusal.js";
+import { prepareRename, rename, type RenamePlan } from "../features/rename/rename.js";
+import { spells, unbuiltFilesNaming } from "../features/rename/unbuilt.js";
+import type { Snapshot } from "../index/snapshot.js";
 import type { Engine } from "./engine.js";
 import type { Project } from "./project.js";
+import { ask, type WaitOptions } from "./query.js";
 import type { Workspace } from "./workspace.js";
 
 /** Waits only for the file itself, since the user has yet to type a name. Throws a `Refusal`. */
 export async function prepareRenameIn(
   workspace: Workspace,
   at: FilePosition,
-  patience: Patience = {},
+  wait: WaitOptions = {},
 ): Promise<ReturnType<typeof prepareRename>> {
   const project = workspace.projectOf(at.path)!;
   const engine = await project.engine();
-  const answer = (index: Index): ReturnType<typeof prepareRename> | Refusal =>
-    orRefusal(() => prepareRename(index, surroundingsOf(workspace, engine, index), at));
-  let found = await ask(project, { subject: at, answer, need: "a declaration" }, patience);
+  const answer = (snapshot: Snapshot): ReturnType<typeof prepareRename> | Refusal =>
+    orRefusal(() => prepareRename(snapshot, surroundingsOf(workspace, engine, snapshot), at));
+  let found = await ask(project, { subject: at, answer, need: "a declaration" }, wait);
   // The files still to come may expand the macro or instantiate the template that the name is in.
   if (found.value instanceof Refusal && found.value.isForLackOfFacts && !found.incomplete)
-    found = await ask(project, { subject: at, answer, need: "all uses" }, patience);
+    found = await ask(project, { subject: at, answer, need: "all uses" }, wait);
   if (!(found.value instanceof Refusal)) return found.value;
   throw found.incomplete ? incompleteIndex(found.incomplete) : found.value;
 }
@@ -42,18 +42,18 @@ export async function renameIn(
   workspace: Workspace,
   at: FilePosition,
   newName: string,
-  patience: Patience = {},
+  wait: WaitOptions = {},
 ): Promise<RenamePlan> {
   const project = workspace.projectOf(at.path)!;
-  const plan = await planIn(workspace, project, at, newName, patience);
+  const plan = await planIn(workspace, project, at, newName, wait);
   const edits = [...plan.edits];
   for (const other of plan.isShared ? workspace.projects.filter((one) => one !== project) : []) {
-    const home = await whenComplete(other, patience, (index) =>
-      plan.homes.find(({ path }) => index.holds(path)),
+    const home = await whenComplete(other, wait, (snapshot) =>
+      plan.homes.find(({ path }) => snapshot.holds(path)),
     );
     if (!home) continue;
     const place = { path: home.path, position: home.range.start };
-    for (const edit of (await planIn(workspace, other, place, newName, patience)).edits) edits.push(edit);
+    for (const edit of (await planIn(workspace, other, place, newName, wait)).edits) edits.push(edit);
   }
   plan.edits = uniqueBy(
     sortedBy(edits, ({ doubt }) => [doubt !== undefined]),
@@ -106,17 +106,17 @@ async function planIn(
   project: Project,
   at: FilePosition,
   newName: string,
-  patience: Patience,
+  wait: WaitOptions,
 ): Promise<RenamePlan> {
   // An edit of a file that has changed unnoticed would land in the wrong place.
   for (const path of project.disk.paths) project.recheck(path);
   for (;;) {
     const engine = await project.engine();
-    const answer = (index: Index): { plan: RenamePlan | Refusal; wasIdle: boolean } => ({
-      plan: orRefusal(() => rename(index, surroundingsOf(workspace, engine, index), at, newName)),
+    const answer = (snapshot: Snapshot): { plan: RenamePlan | Refusal; wasIdle: boolean } => ({
+      plan: orRefusal(() => rename(snapshot, surroundingsOf(workspace, engine, snapshot), at, newName)),
       wasIdle: engine.indexer.isIdle,
     });
-    const { value, incomplete } = await ask(project, { subject: at, answer, need: "all uses" }, patience);
+    const { value, incomplete } = await ask(project, { subject: at, answer, need: "all uses" }, wait);
     const { plan, wasIdle } = value;
     if (incomplete) throw incompleteIndex(incomplete);
     if (engine !== (await project.engine())) continue;
@@ -126,20 +126,16 @@ async function planIn(
       return plan;
     }
     // What was asked about is private to its file, but it overrides something that is not.
-    await whenComplete(project, patience, () => undefined);
+    await whenComplete(project, wait, () => undefined);
   }
 }
 
 async function whenComplete<Value>(
   project: Project,
-  patience: Patience,
-  answer: (index: Index) => Value,
+  wait: WaitOptions,
+  answer: (snapshot: Snapshot) => Value,
 ): Promise<Value> {
-  const { value, incomplete } = await ask(
-    project,
-    { subject: { name: "" }, answer, need: "all uses" },
-    patience,
-  );
+  const { value, incomplete } = await ask(project, { subject: { name: "" }, answer, need: "all uses" }, wait);
   if (incomplete) throw incompleteIndex(incomplete);
   return value;
 }
@@ -195,7 +191,7 @@ function filesOf(engine: Engine): string[] {
   return engine.guarded(() => engine.cache.store.inputs()).map(({ path }) => path);
 }
 
-function surroundingsOf({ projects }: Workspace, engine: Engine, index: Index): Surroundings {
+function surroundingsOf({ projects }: Workspace, engine: Engine, snapshot: Snapshot): Surroundings {
   const { root, documents } = engine.options;
   const { store } = engine.cache;
   const { units } = engine.contexts;
@@ -223,7 +219,7 @@ function surroundingsOf({ projects }: Workspace, engine: Engine, index: Index): 
     savedAt: ({ path, range: { start } }) => {
       const line = savedLinesOf(path).get(start.line);
       if (line === undefined) return [];
-      return index
+      return snapshot
         .rowsOfFile(path)
         .filter((row) => row.store === store && row.variant.path === path)
         .flatMap((row) => store.occurrences(row.id).onLine(line))

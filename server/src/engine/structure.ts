@@ -1,3 +1,7 @@
+import { sortedBy, uniqueBy } from "../base/collections.js";
+import type { Include } from "../base/facts.js";
+import { locationKey, type FilePosition, type Range } from "../base/position.js";
+import { UserError } from "../base/problem.js";
 import { isSource } from "../build/flags/language.js";
 import { callablesAt, Calls, type Call, type CallOptions } from "../features/calls.js";
 import { counterpart, isPair, siblingsOf } from "../features/counterpart.js";
@@ -12,14 +16,10 @@ import { symbolKey, type CodeSymbol } from "../features/symbols.js";
 import type { Subject } from "../features/targets.js";
 import { typeDefinition } from "../features/type-definition.js";
 import { classesAt, subtypes, supertypes } from "../features/type-hierarchy.js";
+import type { Snapshot } from "../index/snapshot.js";
 import { SymbolTable } from "../index/symbols.js";
-import type { Index } from "../index/snapshot.js";
-import { sortedBy, uniqueBy } from "../base/collections.js";
-import type { Include } from "../base/facts.js";
-import { locationKey, type FilePosition, type Range } from "../base/position.js";
-import { UserError } from "../base/problem.js";
-import { ask, joined, type Answer, type Patience, type Question } from "./query.js";
 import type { Engine } from "./engine.js";
+import { ask, joined, type Answer, type Question, type WaitOptions } from "./query.js";
 import type { Workspace } from "./workspace.js";
 
 const FILE_START = { line: 0, character: 0 };
@@ -28,41 +28,41 @@ const FILE_START = { line: 0, character: 0 };
 export class Structure {
   constructor(private readonly workspace: Workspace) {}
 
-  outline(path: string, patience?: Patience): Promise<Answer<OutlineItem[]>> {
-    return this.aboutFile(path, patience, (index, { options }) =>
-      outline(index, path, options.settings.inactiveCode),
+  outline(path: string, wait?: WaitOptions): Promise<Answer<OutlineItem[]>> {
+    return this.aboutFile(path, wait, (snapshot, { options }) =>
+      outline(snapshot, path, options.settings.inactiveCode),
     );
   }
 
-  links(path: string, patience?: Patience): Promise<Answer<Include[]>> {
-    return this.aboutFile(path, patience, (index) => links(index, path));
+  links(path: string, wait?: WaitOptions): Promise<Answer<Include[]>> {
+    return this.aboutFile(path, wait, (snapshot) => links(snapshot, path));
   }
 
-  tokens(path: string, request: TokenRequest, patience?: Patience): Promise<Answer<SemanticToken[]>> {
-    return this.aboutFile(path, patience, (index) => semanticTokens(index, path, request));
+  tokens(path: string, request: TokenRequest, wait?: WaitOptions): Promise<Answer<SemanticToken[]>> {
+    return this.aboutFile(path, wait, (snapshot) => semanticTokens(snapshot, path, request));
   }
 
-  inactiveRegions(path: string, patience?: Patience): Promise<Answer<Range[]>> {
-    return this.aboutFile(path, patience, (index) => inactiveRegions(index, path));
+  inactiveRegions(path: string, wait?: WaitOptions): Promise<Answer<Range[]>> {
+    return this.aboutFile(path, wait, (snapshot) => inactiveRegions(snapshot, path));
   }
 
-  highlights(at: FilePosition, patience?: Patience): Promise<Answer<Highlight[]>> {
-    return this.aboutFile(at.path, patience, (index, { options }) =>
-      highlights(index, at, options.settings.inactiveCode),
+  highlights(at: FilePosition, wait?: WaitOptions): Promise<Answer<Highlight[]>> {
+    return this.aboutFile(at.path, wait, (snapshot, { options }) =>
+      highlights(snapshot, at, options.settings.inactiveCode),
     );
   }
 
-  async search(query: string, patience?: Patience): Promise<Answer<CodeSymbol[]>> {
+  async search(query: string, wait?: WaitOptions): Promise<Answer<CodeSymbol[]>> {
     const answers = await Promise.all(
       this.workspace.projects.map((project) =>
         ask(
           project,
           {
             subject: { name: query },
-            answer: (index, engine) => searchSymbols(index, symbolTableOf(engine), project.root, query),
+            answer: (snapshot, engine) => searchSymbols(snapshot, symbolTableOf(engine), project.root, query),
             need: "recent changes",
           },
-          patience,
+          wait,
         ).catch((error) => {
           // One folder that cannot work takes nothing from the others.
           if (error instanceof UserError) return { value: [] };
@@ -75,7 +75,7 @@ export class Structure {
     return { value: best.slice(0, MAX_RESULTS), incomplete };
   }
 
-  async counterpart(path: string, patience?: Patience): Promise<Answer<string | undefined>> {
+  async counterpart(path: string, wait?: WaitOptions): Promise<Answer<string | undefined>> {
     const siblings = siblingsOf(path);
     if (siblings.length === 1) return { value: siblings[0] };
     const subject = { path, position: FILE_START };
@@ -83,9 +83,9 @@ export class Structure {
     const namesakes = contexts.units.all.filter(({ command }) => isPair(path, command.file));
     indexer.prioritize(namesakes);
     const sources = namesakes.map(({ command }) => command.file);
-    const { value, incomplete } = await this.ask(patience, {
+    const { value, incomplete } = await this.ask(wait, {
       subject,
-      answer: (index) => counterpart(index, path, sources),
+      answer: (snapshot) => counterpart(snapshot, path, sources),
       // A source has seen its header.
       need: isSource(path) ? "own file" : "whole index",
       isEnough: (found) => found?.isCertain === true,
@@ -93,90 +93,90 @@ export class Structure {
     return { value: value?.path, incomplete };
   }
 
-  typeDefinition(subject: Subject, patience?: Patience): Promise<Answer<CodeSymbol[]>> {
-    return this.ask(patience, {
+  typeDefinition(subject: Subject, wait?: WaitOptions): Promise<Answer<CodeSymbol[]>> {
+    return this.ask(wait, {
       subject,
-      answer: (index) => typeDefinition(index, subject),
+      answer: (snapshot) => typeDefinition(snapshot, subject),
       need: "whole index",
       isEnough: (types) => types.every(isSettled),
     });
   }
 
-  implementations(subject: Subject, patience?: Patience): Promise<Answer<CodeSymbol[]>> {
-    return this.everywhere(subject, patience, implementations, placedKey);
+  implementations(subject: Subject, wait?: WaitOptions): Promise<Answer<CodeSymbol[]>> {
+    return this.everywhere(subject, wait, implementations, placedKey);
   }
 
-  classesAt(subject: Subject, patience?: Patience): Promise<Answer<CodeSymbol[]>> {
-    return this.ask(patience, {
+  classesAt(subject: Subject, wait?: WaitOptions): Promise<Answer<CodeSymbol[]>> {
+    return this.ask(wait, {
       subject,
-      answer: (index) => classesAt(index, subject),
+      answer: (snapshot) => classesAt(snapshot, subject),
       need: "a declaration",
     });
   }
 
-  supertypes(subject: Subject, patience?: Patience): Promise<Answer<CodeSymbol[]>> {
-    return this.ask(patience, {
+  supertypes(subject: Subject, wait?: WaitOptions): Promise<Answer<CodeSymbol[]>> {
+    return this.ask(wait, {
       subject,
-      answer: (index) => supertypes(index, subject),
+      answer: (snapshot) => supertypes(snapshot, subject),
       need: "definitions",
     });
   }
 
-  subtypes(subject: Subject, patience?: Patience): Promise<Answer<CodeSymbol[]>> {
-    return this.everywhere(subject, patience, subtypes, placedKey);
+  subtypes(subject: Subject, wait?: WaitOptions): Promise<Answer<CodeSymbol[]>> {
+    return this.everywhere(subject, wait, subtypes, placedKey);
   }
 
-  callablesAt(subject: Subject, patience?: Patience): Promise<Answer<CodeSymbol[]>> {
-    return this.ask(patience, {
+  callablesAt(subject: Subject, wait?: WaitOptions): Promise<Answer<CodeSymbol[]>> {
+    return this.ask(wait, {
       subject,
-      answer: (index) => callablesAt(index, subject),
+      answer: (snapshot) => callablesAt(snapshot, subject),
       need: "definitions",
     });
   }
 
-  callers(subject: Subject, patience?: Patience): Promise<Answer<Call[]>> {
-    const answer = (index: Index, about: Subject, engine: Engine): Call[] =>
-      callablesAt(index, about).flatMap((callee) => callsIn(index, engine).callersOf(callee));
-    return this.everywhere(subject, patience, answer, ({ symbol }) => symbolKey(symbol));
+  callers(subject: Subject, wait?: WaitOptions): Promise<Answer<Call[]>> {
+    const answer = (snapshot: Snapshot, about: Subject, engine: Engine): Call[] =>
+      callablesAt(snapshot, about).flatMap((callee) => callsIn(snapshot, engine).callersOf(callee));
+    return this.everywhere(subject, wait, answer, ({ symbol }) => symbolKey(symbol));
   }
 
-  callees(subject: Subject, patience?: Patience): Promise<Answer<Call[]>> {
+  callees(subject: Subject, wait?: WaitOptions): Promise<Answer<Call[]>> {
     let isDefined = false;
-    return this.ask(patience, {
+    return this.ask(wait, {
       subject,
-      answer: (index, engine) => {
-        const callers = callablesAt(index, subject);
+      answer: (snapshot, engine) => {
+        const callers = callablesAt(snapshot, subject);
         isDefined = callers.every(isSettled);
-        return callers.flatMap((caller) => callsIn(index, engine).calleesOf(caller));
+        return callers.flatMap((caller) => callsIn(snapshot, engine).calleesOf(caller));
       },
       need: "whole index",
       isEnough: (calls) => isDefined && calls.every(({ symbol }) => isSettled(symbol)),
     });
   }
 
-  private ask<Value>(patience: Patience | undefined, question: Question<Value>): Promise<Answer<Value>> {
-    return ask(this.workspace.projectFor(question.subject), question, patience);
+  private ask<Value>(wait: WaitOptions | undefined, question: Question<Value>): Promise<Answer<Value>> {
+    return ask(this.workspace.projectFor(question.subject), question, wait);
   }
 
   private aboutFile<Value>(
     path: string,
-    patience: Patience | undefined,
+    wait: WaitOptions | undefined,
     answer: Question<Value>["answer"],
   ): Promise<Answer<Value>> {
-    return this.ask(patience, { subject: { path, position: FILE_START }, answer, need: "own file" });
+    return this.ask(wait, { subject: { path, position: FILE_START }, answer, need: "own file" });
   }
 
   private async everywhere<Item>(
     subject: Subject,
-    patience: Patience | undefined,
-    answer: (index: Index, about: Subject, engine: Engine) => Item[],
+    wait: WaitOptions | undefined,
+    answer: (snapshot: Snapshot, about: Subject, engine: Engine) => Item[],
     keyOf: (item: Item) => string,
   ): Promise<Answer<Item[]>> {
-    const { value, incomplete } = await this.workspace.gather(subject, patience, (project, about) =>
+    const { value, incomplete } = await this.workspace.gather(subject, wait, (project, about) =>
       ask(
         project,
-        { subject: about, answer: (index, engine) => answer(index, about, engine), need: "all uses" },
-        patience,
+        { subject: about, answer: (snapshot, engine) => answer(snapshot, about, engine), need: "all uses" },
+        wait,
       ),
     );
     return { value: uniqueBy(value, keyOf), incomplete };
@@ -187,8 +187,8 @@ export function symbolTableOf({ cache, live }: Engine): SymbolTable {
   return new SymbolTable([live.overlay, cache.store]);
 }
 
-export function callsIn(index: Index, engine: Engine, options: Partial<CallOptions> = {}): Calls {
-  return new Calls(index, { inactiveCode: engine.options.settings.inactiveCode, ...options });
+export function callsIn(snapshot: Snapshot, engine: Engine, options: Partial<CallOptions> = {}): Calls {
+  return new Calls(snapshot, { inactiveCode: engine.options.settings.inactiveCode, ...options });
 }
 
 /** No file that is still to be indexed would give it a better place. */

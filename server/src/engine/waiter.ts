@@ -1,17 +1,17 @@
 import { once } from "node:events";
 import { basename } from "node:path";
 import { setTimeout as delay } from "node:timers/promises";
-import { homesOf } from "../features/definition.js";
-import { targetsOf, type Subject, type Target } from "../features/targets.js";
-import { isSource } from "../build/flags/language.js";
-import { readSource } from "../base/files/disk.js";
-import type { Unit } from "../index/units.js";
-import type { Index } from "../index/snapshot.js";
 import { memoize } from "../base/collections.js";
 import { isFunction } from "../base/entity.js";
 import { Role } from "../base/facts.js";
+import { readSource } from "../base/files/disk.js";
 import { literalPattern } from "../base/patterns.js";
 import { touches, type FilePosition } from "../base/position.js";
+import { isSource } from "../build/flags/language.js";
+import { declarationSitesOf } from "../features/definition.js";
+import { targetsOf, type Subject, type Target } from "../features/targets.js";
+import type { Snapshot } from "../index/snapshot.js";
+import type { Unit } from "../index/units.js";
 import type { Engine } from "./engine.js";
 import { anyOf } from "./signals.js";
 
@@ -34,7 +34,7 @@ export type Need =
 
 const gaveUpOnIncluder = new WeakMap<Engine, Set<string>>();
 
-export interface Obstacle {
+export interface Blocker {
   isIndexing: boolean;
   wait: (signal: AbortSignal) => Promise<unknown>;
 }
@@ -59,7 +59,7 @@ export class Waiter {
     private readonly stop: AbortSignal,
   ) {}
 
-  forOwnFile(need?: Need): Obstacle | undefined {
+  forOwnFile(need?: Need): Blocker | undefined {
     const { engine, path } = this;
     const borrowed = engine.live.paths.filter(
       (file) => file !== path && !engine.options.documents.has(file) && !engine.dependents().includes(file),
@@ -71,8 +71,8 @@ export class Waiter {
     const [unit] = contexts.configurationsOf(path);
     // A header that no unit has included yet is parsed on a guess, which is good enough to outline and colour it.
     if (!unit && !indexer.isIdle && need !== "own file") {
-      const obstacle = this.forIncluder(path);
-      if (obstacle) return obstacle;
+      const blocker = this.forIncluder(path);
+      if (blocker) return blocker;
     }
     const isComing = unit !== undefined && indexer.isPending(unit.key) && !options.documents.isEdited(path);
     if (isComing) indexer.prioritize([unit]);
@@ -87,7 +87,7 @@ export class Waiter {
       : parse;
   }
 
-  forOtherFiles(index: Index, subject: Subject, need: Need): Obstacle | undefined {
+  forOtherFiles(snapshot: Snapshot, subject: Subject, need: Need): Blocker | undefined {
     if (need === "own file") return undefined;
     const { engine } = this;
     const { indexer, options } = engine;
@@ -99,23 +99,26 @@ export class Waiter {
     if (need === "whole index") return parse ? unlessStuck(parse) : this.nextUnit();
     if (need === "recent changes") return parse ? unlessStuck(parse) : this.forLastUnits();
 
-    const all = targetsOf(index, subject);
-    const targets = all.filter((target) => !this.isConfined(index, target));
+    const all = targetsOf(snapshot, subject);
+    const targets = all.filter((target) => !this.isConfined(snapshot, target));
     // A member of a template's parameter gets its meaning from the files that instantiate the template.
     const isDependent =
-      all.length === 0 && "path" in subject && !isSource(subject.path) && isUnresolvedMember(index, subject);
+      all.length === 0 &&
+      "path" in subject &&
+      !isSource(subject.path) &&
+      isUnresolvedMember(snapshot, subject);
     if (isDependent) return parse ?? (need === "likely definitions" ? undefined : this.nextUnit());
     if (targets.length === 0 && (all.length > 0 || "path" in subject)) return undefined;
     if (parse) return unlessStuck(parse);
     if (need === "all uses" || "name" in subject) return this.nextUnit();
-    return targets.some((target) => this.mayBeDefinedElsewhere(index, target, need))
+    return targets.some((target) => this.mayBeDefinedElsewhere(snapshot, target, need))
       ? this.nextUnit()
       : undefined;
   }
 
   /** No other unit can add to what is known of it. */
-  private isConfined(index: Index, { id, kind }: Target): boolean {
-    const declaration = index.describe(id);
+  private isConfined(snapshot: Snapshot, { id, kind }: Target): boolean {
+    const declaration = snapshot.describe(id);
     if (!declaration || declaration.path !== this.path) return false;
     if (declaration.local) return true;
     const units = this.engine.contexts.units.of(declaration.path);
@@ -123,10 +126,10 @@ export class Waiter {
     return isPrivate && units.length === 1;
   }
 
-  private mayBeDefinedElsewhere(index: Index, target: Target, need: Need): boolean {
+  private mayBeDefinedElsewhere(snapshot: Snapshot, target: Target, need: Need): boolean {
     const { indexer } = this.engine;
-    const declaration = index.describe(target.id);
-    const { definitions, declarations } = homesOf(index, target);
+    const declaration = snapshot.describe(target.id);
+    const { definitions, declarations } = declarationSitesOf(snapshot, target);
     const isGuess = !declaration || ((target.at?.roles ?? 0) & Role.Inactive) !== 0;
     if (need === "a declaration") return definitions.length + declarations.length === 0;
     const isLinked = (isFunction(target.kind) || target.kind === "variable") && !declaration?.internal;
@@ -145,7 +148,7 @@ export class Waiter {
     );
   }
 
-  private forIncluder(path: string): Obstacle | undefined {
+  private forIncluder(path: string): Blocker | undefined {
     const gaveUp = gaveUpOnIncluder.get(this.engine) ?? new Set();
     gaveUpOnIncluder.set(this.engine, gaveUp);
     const remaining = this.start + INCLUDER_WAIT_MS - Date.now();
@@ -161,20 +164,20 @@ export class Waiter {
     return this.nextUnitWithin(remaining);
   }
 
-  private forLastUnits(): Obstacle | undefined {
+  private forLastUnits(): Blocker | undefined {
     const remaining = this.start + NEARLY_DONE.waitMs - Date.now();
     const isNearlyDone = this.engine.indexer.pending.length <= NEARLY_DONE.units;
     return isNearlyDone && remaining > 0 ? this.nextUnitWithin(remaining) : undefined;
   }
 
-  private nextUnitWithin(ms: number): Obstacle {
+  private nextUnitWithin(ms: number): Blocker {
     return {
       isIndexing: true,
       wait: (signal) => this.nextUnit().wait(anyOf([signal, AbortSignal.timeout(ms)])),
     };
   }
 
-  private parseOf(paths: string[]): Obstacle | undefined {
+  private parseOf(paths: string[]): Blocker | undefined {
     const { live } = this.engine;
     const due = paths.filter(
       (path) => !live.isCurrent(path) && !(this.parsed.has(path) && live.factsOf(path)),
@@ -183,7 +186,7 @@ export class Waiter {
     return due.length > 0 ? { isIndexing: false, wait: () => Promise.all(due.map(update)) } : undefined;
   }
 
-  private nextUnit(): Obstacle {
+  private nextUnit(): Blocker {
     return {
       isIndexing: true,
       wait: (signal) => once(this.engine.indexer, "progress", { signal }).catch(() => {}),
@@ -192,7 +195,7 @@ export class Waiter {
 }
 
 /** Ends now and then, so that a parse which has got stuck meanwhile can be passed over. */
-function unlessStuck(parse: Obstacle): Obstacle {
+function unlessStuck(parse: Blocker): Blocker {
   return {
     ...parse,
     wait: (signal) =>
@@ -200,8 +203,8 @@ function unlessStuck(parse: Obstacle): Obstacle {
   };
 }
 
-function isUnresolvedMember(index: Index, { path, position }: FilePosition): boolean {
-  return index
+function isUnresolvedMember(snapshot: Snapshot, { path, position }: FilePosition): boolean {
+  return snapshot
     .occurrencesOnLine(path, position.line)
     .some(({ roles, range }) => roles & (Role.Member | Role.Qualified) && touches(range, position));
 }

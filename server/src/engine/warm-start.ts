@@ -1,14 +1,14 @@
+import type { Disk } from "../base/files/disk.js";
 import { isFile } from "../base/files/files.js";
-import { homesOf } from "../features/definition.js";
+import type { FilePosition } from "../base/position.js";
+import { declarationSitesOf } from "../features/definition.js";
 import { confirmedTargets } from "../features/targets.js";
 import { isStoreFault } from "../index/cache.js";
-import type { Disk } from "../base/files/disk.js";
+import { Snapshot } from "../index/snapshot.js";
 import { Store } from "../index/store.js";
-import { Index } from "../index/snapshot.js";
-import type { FilePosition } from "../base/position.js";
+import type { LastBuild } from "./cached-units.js";
 import { includersOf } from "./contexts.js";
 import type { Documents } from "./documents.js";
-import type { LastBuild } from "./cached-units.js";
 
 /** How long the load holds back for a question, and for how many. */
 const PAUSE_MS = 20;
@@ -20,7 +20,7 @@ const SMALL_BUILD = 30;
  * Answers from the stored index while a server that has just started reads its build and compares all files with
  * the index, which takes time in proportion to the project. It checks only the files that an answer rests on.
  */
-export class HeadStart {
+export class WarmStart {
   /** Resolves when the questions that came with the start have had their turn. */
   readonly paused: Promise<void>;
   private resume: () => void = () => {};
@@ -41,13 +41,13 @@ export class HeadStart {
   }
 
   /** Undefined if the question has to wait for the load. */
-  ask<Value>(at: FilePosition, answer: (index: Index) => Value): { value: Value } | undefined {
+  ask<Value>(at: FilePosition, answer: (snapshot: Snapshot) => Value): { value: Value } | undefined {
     let found: { value: Value } | undefined;
     try {
       const store = this.documents.unsaved.size === 0 ? this.openStore() : undefined;
       found = store?.database.read(() => {
-        const index = this.indexFor(store, at.path);
-        return index && isSettled(index, at) ? { value: answer(index) } : undefined;
+        const snapshot = this.indexFor(store, at.path);
+        return snapshot && isSettled(snapshot, at) ? { value: answer(snapshot) } : undefined;
       });
     } catch (error) {
       // The load will meet it too, and mend it.
@@ -70,7 +70,7 @@ export class HeadStart {
     return this.store;
   }
 
-  private indexFor(store: Store, path: string): Index | undefined {
+  private indexFor(store: Store, path: string): Snapshot | undefined {
     const { disk, documents } = this;
     const { units } = this.last;
     const unit = units.of(path)[0] ?? includersOf(store, units, path)[0];
@@ -90,17 +90,18 @@ export class HeadStart {
       textOf: (file: string) => documents.textOf(file),
       movedLines: () => undefined,
     };
-    return new Index(sources, path, unit);
+    return new Snapshot(sources, path, unit);
   }
 }
 
 /** The name is known, and so is a definition of it, which a file that has yet to be indexed could otherwise hold. */
-function isSettled(index: Index, at: FilePosition): boolean {
-  const targets = confirmedTargets(index, at);
+function isSettled(snapshot: Snapshot, at: FilePosition): boolean {
+  const targets = confirmedTargets(snapshot, at);
   return (
     targets?.every(
       (target) =>
-        index.describe(target.id)?.row.declarationsOnly || homesOf(index, target).definitions.length > 0,
+        snapshot.describe(target.id)?.row.declarationsOnly ||
+        declarationSitesOf(snapshot, target).definitions.length > 0,
     ) ?? false
   );
 }

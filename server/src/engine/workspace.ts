@@ -1,16 +1,16 @@
-import { declaration, definition } from "../features/definition.js";
-import { hover, type Hover } from "../features/hover/hover.js";
-import { references } from "../features/references.js";
-import type { Subject } from "../features/targets.js";
-import type { HoverFormat } from "../features/hover/render.js";
-import type { Index } from "../index/snapshot.js";
 import { sortedBy, uniqueBy } from "../base/collections.js";
 import { isRecord, qualifiedName } from "../base/entity.js";
 import { Role } from "../base/facts.js";
 import { isInside } from "../base/files/paths.js";
 import { locationKey, type Location } from "../base/position.js";
-import { ask, askAboutName, joined, type Answer, type Patience } from "./query.js";
+import { declaration, definition } from "../features/definition.js";
+import { hover, type Hover } from "../features/hover/hover.js";
+import type { HoverFormat } from "../features/hover/render.js";
+import { references } from "../features/references.js";
+import type { Subject } from "../features/targets.js";
+import type { Snapshot } from "../index/snapshot.js";
 import type { Project } from "./project.js";
+import { ask, askAboutName, joined, type Answer, type WaitOptions } from "./query.js";
 
 export interface Reference extends Location {
   /** `Role` bits. */
@@ -40,18 +40,18 @@ export class Workspace {
     return holders[0] ?? this.projects.find(({ disk }) => disk.knows(path)) ?? this.projects[0];
   }
 
-  async definition(subject: Subject, patience?: Patience): Promise<Answer<Location[]>> {
+  async definition(subject: Subject, wait?: WaitOptions): Promise<Answer<Location[]>> {
     const askIn = (project: Project, about: Subject): Promise<Answer<Location[]>> =>
       askAboutName(
         project,
-        { subject: about, answer: (index) => definition(index, about), need: "definitions" },
-        patience,
+        { subject: about, answer: (snapshot) => definition(snapshot, about), need: "definitions" },
+        wait,
       );
     const own = await askIn(this.projectFor(subject), subject);
     // What one folder only declares, another may define.
     const isOnlyDeclared = (declared: Location): boolean =>
       own.value.some((place) => locationKey(place) === locationKey(declared));
-    const bridge = await this.bridge(subject, patience, isOnlyDeclared);
+    const bridge = await this.bridge(subject, wait, isOnlyDeclared);
     if (!bridge) return own;
     const others = await Promise.all(bridge.projects.map((project) => askIn(project, bridge.subject)));
     return (
@@ -60,21 +60,21 @@ export class Workspace {
     );
   }
 
-  declaration(subject: Subject, patience?: Patience): Promise<Answer<Location[]>> {
+  declaration(subject: Subject, wait?: WaitOptions): Promise<Answer<Location[]>> {
     return askAboutName(
       this.projectFor(subject),
-      { subject, answer: (index) => declaration(index, subject), need: "a declaration" },
-      patience,
+      { subject, answer: (snapshot) => declaration(snapshot, subject), need: "a declaration" },
+      wait,
     );
   }
 
   async references(
     subject: Subject,
     request: ReferenceRequest,
-    patience?: Patience,
+    wait?: WaitOptions,
   ): Promise<Answer<Reference[]>> {
-    const { value, incomplete } = await this.gather(subject, patience, (project, about) =>
-      referencesIn(project, about, request, patience),
+    const { value, incomplete } = await this.gather(subject, wait, (project, about) =>
+      referencesIn(project, about, request, wait),
     );
     if (this.projects.length < 2) return { value, incomplete };
     const places = uniqueBy(value, locationKey);
@@ -84,26 +84,26 @@ export class Workspace {
   /** Joins the answers of the subject's project and of the others that know the subject. */
   async gather<Item>(
     subject: Subject,
-    patience: Patience | undefined,
+    wait: WaitOptions | undefined,
     askIn: (project: Project, about: Subject) => Promise<Answer<Item[]>>,
   ): Promise<Answer<Item[]>> {
     const own = await askIn(this.projectFor(subject), subject);
-    const bridge = await this.bridge(subject, patience);
+    const bridge = await this.bridge(subject, wait);
     if (!bridge) return own;
     const others = await Promise.all(bridge.projects.map((project) => askIn(project, bridge.subject)));
     return joined([own, ...others]);
   }
 
-  hover(subject: Subject, format: HoverFormat, patience: Patience = {}): Promise<Answer<Hover | undefined>> {
+  hover(subject: Subject, format: HoverFormat, wait: WaitOptions = {}): Promise<Answer<Hover | undefined>> {
     const question = {
       subject,
-      answer: (index: Index) => hover(index, subject, format),
+      answer: (snapshot: Snapshot) => hover(snapshot, subject, format),
       need: "likely definitions",
       isEnough: (value: Hover | undefined) => value?.isDocumented === true,
     } as const;
     return askAboutName(this.projectFor(subject), question, {
-      ...patience,
-      maxWaitMs: patience.maxWaitMs && MAX_HOVER_WAIT_MS,
+      ...wait,
+      maxWaitMs: wait.maxWaitMs && MAX_HOVER_WAIT_MS,
     });
   }
 
@@ -114,11 +114,11 @@ export class Workspace {
   /** Projects share an entity through a header that declares it and that they both read. */
   private async bridge(
     subject: Subject,
-    patience: Patience | undefined,
+    wait: WaitOptions | undefined,
     isWanted: (declared: Location) => boolean = () => true,
   ): Promise<{ place: Location; subject: Subject; projects: Project[] } | undefined> {
     if (this.projects.length < 2) return undefined;
-    const [place] = (await this.declaration(subject, patience)).value;
+    const [place] = (await this.declaration(subject, wait)).value;
     if (!place || !isWanted(place)) return undefined;
     const { path, range } = place;
     const readers = await Promise.all(
@@ -127,11 +127,11 @@ export class Workspace {
         .map(async (project) => {
           const question = {
             subject: { name: "" },
-            answer: (index: Index) => index.holds(path),
+            answer: (snapshot: Snapshot) => snapshot.holds(path),
             need: "all uses",
             isEnough: (holds: boolean) => holds,
           } as const;
-          return (await ask(project, question, patience)).value ? [project] : [];
+          return (await ask(project, question, wait)).value ? [project] : [];
         }),
     );
     return { place, subject: { path, position: range.start }, projects: readers.flat() };
@@ -142,13 +142,13 @@ async function referencesIn(
   project: Project,
   subject: Subject,
   request: ReferenceRequest,
-  patience?: Patience,
+  wait?: WaitOptions,
 ): Promise<Answer<Reference[]>> {
   const { inactiveCode } = (await project.engine()).options.settings;
-  const answer = (index: Index): Reference[] =>
-    references(index, subject, { ...request, inactiveCode }).map(({ path, range, roles, container }) => {
+  const answer = (snapshot: Snapshot): Reference[] =>
+    references(snapshot, subject, { ...request, inactiveCode }).map(({ path, range, roles, container }) => {
       const holder =
-        request.withContainers && container !== undefined ? index.describe(container) : undefined;
+        request.withContainers && container !== undefined ? snapshot.describe(container) : undefined;
       return {
         path,
         range,
@@ -156,5 +156,5 @@ async function referencesIn(
         container: holder && !isRecord(holder.kind) ? qualifiedName(holder) : undefined,
       };
     });
-  return ask(project, { subject, answer, need: "all uses" }, patience);
+  return ask(project, { subject, answer, need: "all uses" }, wait);
 }

@@ -1,9 +1,9 @@
-import { Mentions } from "../index/unresolved.js";
-import type { Found, Index } from "../index/snapshot.js";
 import { groupBy, memoize, preferring, sortedBy, uniqueBy } from "../base/collections.js";
 import { isFunction, isRecord, type EntityId } from "../base/entity.js";
 import { nameId, Role, type Occurrence } from "../base/facts.js";
 import { encloses, locationKey, positionKey, type Location } from "../base/position.js";
+import type { Found, Snapshot } from "../index/snapshot.js";
+import { UnresolvedReferences } from "../index/unresolved.js";
 import { overridersOf } from "./hierarchy.js";
 import { macroDefinitions } from "./macros.js";
 import { ownRowOf } from "./own-facts.js";
@@ -41,57 +41,59 @@ interface Site extends Found<Occurrence> {
 const NO_CALL_SITE = Role.MacroBody | Role.Declaration | Role.Link;
 
 /** The functions that the subject means, or the pointers if calls go through them. One for each definition. */
-export function callablesAt(index: Index, subject: Subject): CodeSymbol[] {
-  const all = targetsOf(index, subject).flatMap((target) =>
-    "name" in subject && isRecord(target.kind) ? constructorsOf(index, target.id) : target,
+export function callablesAt(snapshot: Snapshot, subject: Subject): CodeSymbol[] {
+  const all = targetsOf(snapshot, subject).flatMap((target) =>
+    "name" in subject && isRecord(target.kind) ? constructorsOf(snapshot, target.id) : target,
   );
   const named = withoutTemplates(direct(all)).flatMap((target) => [
     target,
-    ...wrappedFunctions(index, target),
+    ...wrappedFunctions(snapshot, target),
   ]);
   const isCallable = ({ id, kind }: Target): boolean =>
     isFunction(kind) ||
     ((kind === "field" || kind === "variable") &&
-      !index.describe(id)?.local &&
-      index.rowsOf(id, Role.Call).length > 0);
+      !snapshot.describe(id)?.local &&
+      snapshot.rowsOf(id, Role.Call).length > 0);
   // At `Shape(1)` the name is the class's, and the constructor is what is called.
   const targets = (named.some(isCallable) ? named : all).filter(isCallable);
   return uniqueBy(targets, ({ id }) => id).flatMap(({ id }) => {
-    const symbols = symbolsOf(index, id);
+    const symbols = symbolsOf(snapshot, id);
     return "path" in subject ? preferring(symbols, ({ path }) => path === subject.path).slice(0, 1) : symbols;
   });
 }
 
 /** Who calls whom, as the asker's program would be linked. It remembers what it has read, for walks through many functions. */
 export class Calls {
-  private readonly mentions: Mentions;
-  private readonly symbolsOf = memoize((id: EntityId) => symbolsOf(this.index, id));
-  private readonly overridersOf = memoize((id: EntityId) => overridersOf(this.index, id));
+  private readonly unresolved: UnresolvedReferences;
+  private readonly symbolsOf = memoize((id: EntityId) => symbolsOf(this.snapshot, id));
+  private readonly overridersOf = memoize((id: EntityId) => overridersOf(this.snapshot, id));
   private readonly bodiesIn = memoize((path: string) =>
     groupBy(
-      this.index.occurrencesIn(path).filter((use) => this.isCall(use) || !use.kind || use.kind === "macro"),
+      this.snapshot
+        .occurrencesIn(path)
+        .filter((use) => this.isCall(use) || !use.kind || use.kind === "macro"),
       ({ container }) => container,
     ),
   );
   private readonly holdersIn = memoize((path: string) => {
-    const row = ownRowOf(this.index, path);
-    const symbols = row ? symbolsIn(this.index, row) : [];
+    const row = ownRowOf(this.snapshot, path);
+    const symbols = row ? symbolsIn(this.snapshot, row) : [];
     return symbols.filter(({ kind }) => kind === "variable" || kind === "field" || isFunction(kind));
   });
   private readonly unreported = new Map<EntityId, EntityId[]>();
 
   constructor(
-    private readonly index: Index,
+    private readonly snapshot: Snapshot,
     private readonly options: CallOptions,
   ) {
-    this.mentions = new Mentions(index);
+    this.unresolved = new UnresolvedReferences(snapshot);
   }
 
   /** A call outside any function counts for the variable or field that it initialises. */
   callersOf(callee: CodeSymbol): Call[] {
     const { inactiveCode } = this.options;
     const subject = { name: callee.name, entity: callee.id };
-    const sites = references(this.index, subject, { includeDeclaration: false, inactiveCode })
+    const sites = references(this.snapshot, subject, { includeDeclaration: false, inactiveCode })
       .filter((use) => this.isCall(use) && !(use.roles & NO_CALL_SITE) && this.mayReach(use, callee))
       .map((use) => ({ ...use, isThroughBase: use.entity !== callee.id }));
     return toCalls(sites, (site) => this.holderOf(site));
@@ -114,7 +116,7 @@ export class Calls {
         : [],
     );
     return toCalls(inOrder([...sites, ...dispatched]), ({ entity, path }) =>
-      this.index.describe(entity)?.local ? undefined : definitionFor(this.symbolsOf(entity), path),
+      this.snapshot.describe(entity)?.local ? undefined : definitionFor(this.symbolsOf(entity), path),
     );
   }
 
@@ -136,8 +138,8 @@ export class Calls {
   }
 
   private guess(mention: Found<Occurrence>): Pick<CodeSymbol, "id" | "kind">[] {
-    if (!(mention.roles & Role.Call) || this.mentions.isSuperseded(mention)) return [];
-    const { entities, isLikely } = this.mentions.resolve(mention);
+    if (!(mention.roles & Role.Call) || this.unresolved.isSuperseded(mention)) return [];
+    const { entities, isLikely } = this.unresolved.resolve(mention);
     return isLikely ? entities : [];
   }
 
@@ -146,7 +148,7 @@ export class Calls {
     let called = this.unreported.get(macro);
     if (called) return called;
     this.unreported.set(macro, []);
-    const [definition] = macroDefinitions(this.index, [macro], from);
+    const [definition] = macroDefinitions(this.snapshot, [macro], from);
     const body = definition ? (this.bodiesIn(definition.path).get(macro) ?? []) : [];
     const guessed = body.filter(({ kind, range }) => !kind && encloses(definition!.extent, range));
     called = uniqueBy(guessed, locationKey).flatMap((mention) =>
@@ -160,7 +162,7 @@ export class Calls {
   private mayReach({ path, row }: Found<Occurrence>, callee: CodeSymbol): boolean {
     const definitions = this.symbolsOf(callee.id);
     if (definitions.length < 2 || path === callee.path) return true;
-    return !definitions.some((other) => other.path === path) && !this.index.viewpoint.isOtherProgram(row);
+    return !definitions.some((other) => other.path === path) && !this.snapshot.viewpoint.isOtherProgram(row);
   }
 
   private holderOf({ container, path, range }: Site): CodeSymbol | undefined {
@@ -170,10 +172,10 @@ export class Calls {
   }
 }
 
-function constructorsOf(index: Index, record: EntityId): Target[] {
-  return index
-    .entitiesNamed(nameId(index.describe(record)?.name ?? ""))
-    .filter(({ id, kind }) => kind === "constructor" && index.describe(id)?.parent === record);
+function constructorsOf(snapshot: Snapshot, record: EntityId): Target[] {
+  return snapshot
+    .entitiesNamed(nameId(snapshot.describe(record)?.name ?? ""))
+    .filter(({ id, kind }) => kind === "constructor" && snapshot.describe(id)?.parent === record);
 }
 
 function definitionFor(symbols: CodeSymbol[], callersPath: string): CodeSymbol | undefined {

@@ -1,11 +1,11 @@
 import { basename, dirname, extname, join } from "node:path";
-import { listFolder } from "../base/files/files.js";
-import { isHeader, isSource } from "../build/flags/language.js";
-import type { Index } from "../index/snapshot.js";
 import { sortedBy } from "../base/collections.js";
 import { isFunction } from "../base/entity.js";
 import { Role } from "../base/facts.js";
+import { listFolder } from "../base/files/files.js";
 import { pathDistance, realPath } from "../base/files/paths.js";
+import { isHeader, isSource } from "../build/flags/language.js";
+import type { Snapshot } from "../index/snapshot.js";
 import { ownRowOf } from "./own-facts.js";
 
 export interface Counterpart {
@@ -17,15 +17,15 @@ export interface Counterpart {
 const MAX_ENTITIES = 2000;
 
 /** The header of a source, or the source of a header. `sources` are those that the build compiles. */
-export function counterpart(index: Index, path: string, sources: string[]): Counterpart | undefined {
-  const shared = sharedEntities(index, path);
-  const included = new Set(index.includesIn(path).map((include) => include.path));
+export function counterpart(snapshot: Snapshot, path: string, sources: string[]): Counterpart | undefined {
+  const shared = sharedEntities(snapshot, path);
+  const included = new Set(snapshot.includesIn(path).map((include) => include.path));
   const siblings = siblingsOf(path);
   const isRelated = (other: string): boolean =>
-    shared.has(other) || included.has(other) || index.includesIn(other).some((one) => one.path === path);
+    shared.has(other) || included.has(other) || snapshot.includesIn(other).some((one) => one.path === path);
   // A name alone is not enough where the files are far apart, as with `time.c` and `<time.h>`.
   const namesakes = [...(isSource(path) ? included : sources)].filter(
-    (other) => isPair(path, other) && isRelated(other) && !ownRowOf(index, other)?.declarationsOnly,
+    (other) => isPair(path, other) && isRelated(other) && !ownRowOf(snapshot, other)?.declarationsOnly,
   );
   const [best] = sortedBy(new Set([...siblings, ...namesakes, ...shared.keys()]), (other) => [
     !(isPair(path, other) && shared.has(other)),
@@ -55,9 +55,9 @@ function stemOf(path: string): string {
 }
 
 /** For each file of the other sort, how much it defines of what this header declares, or the reverse. */
-function sharedEntities(index: Index, path: string): Map<string, number> {
+function sharedEntities(snapshot: Snapshot, path: string): Map<string, number> {
   const fromSource = isSource(path);
-  const linked = index
+  const linked = snapshot
     .declarationsIn(path, ({ variant }) => variant.path === path)
     .filter(
       ({ kind, local, internal, isDefinition }) =>
@@ -65,10 +65,10 @@ function sharedEntities(index: Index, path: string): Map<string, number> {
     );
   const counts = new Map<string, number>();
   for (const id of new Set(linked.slice(0, MAX_ENTITIES).map((declaration) => declaration.id))) {
-    const rows = index
+    const rows = snapshot
       .rowsOf(id, fromSource ? Role.Declaration : Role.Definition)
       .filter((row) => isSource(row.path) !== fromSource && row.variant.path === row.path)
-      .filter((row) => !fromSource || index.viewpoint.sees(row.path));
+      .filter((row) => !fromSource || snapshot.viewpoint.sees(row.path));
     for (const other of new Set(rows.map((row) => row.path))) counts.set(other, (counts.get(other) ?? 0) + 1);
   }
   return counts;

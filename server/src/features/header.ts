@@ -1,9 +1,9 @@
 import { basename, dirname, relative, sep } from "node:path";
-import { isHeader, isSource } from "../build/flags/language.js";
-import type { Found, Index } from "../index/snapshot.js";
 import { sortedBy } from "../base/collections.js";
 import type { Declaration } from "../base/entity.js";
 import { isInside } from "../base/files/paths.js";
+import { isHeader, isSource } from "../build/flags/language.js";
+import type { Found, Snapshot } from "../index/snapshot.js";
 
 /** How libstdc++ and glibc name the public header in a private one. */
 const PUBLIC_HEADER =
@@ -12,11 +12,11 @@ const SYSTEM_FOLDER = /.*\/include\/(?:c\+\+\/[^/]+\/|\w+-linux-\w+\/(?:c\+\+\/[
 
 /** What to `#include` for an entity, if a header other than the asker's file declares it. */
 export function headerFor(
-  index: Index,
+  snapshot: Snapshot,
   declarations: Found<Declaration>[],
   searchFolders: string[],
 ): string | undefined {
-  const { path: asker } = index.viewpoint;
+  const { path: asker } = snapshot.viewpoint;
   const inHeaders = declarations.filter(
     ({ path, local, predefined, kind }) => !isSource(path) && !local && !predefined && kind !== "namespace",
   );
@@ -25,7 +25,7 @@ export function headerFor(
   if (!best || best.path === asker) return undefined;
   const { path } = best;
   if (best.row.declarationsOnly) {
-    const [, libstdcpp, glibc] = PUBLIC_HEADER.exec(index.textOf(path)?.slice(0, 4000) ?? "") ?? [];
+    const [, libstdcpp, glibc] = PUBLIC_HEADER.exec(snapshot.textOf(path)?.slice(0, 4000) ?? "") ?? [];
     return `<${libstdcpp ?? glibc ?? spelledFrom(searchFolders, path) ?? path.replaceAll(sep, "/").replace(SYSTEM_FOLDER, "")}>`;
   }
   const folders = asker === undefined ? searchFolders : [dirname(asker), ...searchFolders];

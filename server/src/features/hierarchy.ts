@@ -1,14 +1,14 @@
-import type { Index } from "../index/snapshot.js";
 import type { EntityId } from "../base/entity.js";
+import type { Snapshot } from "../index/snapshot.js";
 
 /** All the methods that a method overrides, or all the bases of a class, nearest first. */
-export function basesOf(index: Index, entity: EntityId): EntityId[] {
-  return reachable(entity, (id) => [...index.declarationsOf(id)].flatMap(({ bases = [] }) => bases));
+export function basesOf(snapshot: Snapshot, entity: EntityId): EntityId[] {
+  return reachable(entity, (id) => [...snapshot.declarationsOf(id)].flatMap(({ bases = [] }) => bases));
 }
 
 /** All the methods that override a method, or all the classes that derive from a class, nearest first. */
-export function overridersOf(index: Index, entity: EntityId): EntityId[] {
-  return reachable(entity, (id) => index.extensionsOf(id));
+export function overridersOf(snapshot: Snapshot, entity: EntityId): EntityId[] {
+  return reachable(entity, (id) => snapshot.extensionsOf(id));
 }
 
 function reachable(start: EntityId, next: (id: EntityId) => EntityId[]): EntityId[] {

@@ -1,9 +1,9 @@
-import { Mentions } from "../index/unresolved.js";
-import type { Found, Index } from "../index/snapshot.js";
 import { groupBy } from "../base/collections.js";
 import { isValue } from "../base/entity.js";
 import { nameId, Role, type Occurrence } from "../base/facts.js";
 import { comparePositions, positionKey, type FilePosition, type Range } from "../base/position.js";
+import type { Found, Snapshot } from "../index/snapshot.js";
+import { UnresolvedReferences } from "../index/unresolved.js";
 import { direct, targetsOf, withAutoResolved, withoutTemplates, type Target } from "./targets.js";
 
 export interface Highlight {
@@ -13,13 +13,13 @@ export interface Highlight {
 }
 
 /** The places in its own file that name what is at the position. */
-export function highlights(index: Index, at: FilePosition, inactiveCode: boolean): Highlight[] {
-  const targets = withAutoResolved(index, withoutTemplates(direct(targetsOf(index, at))));
+export function highlights(snapshot: Snapshot, at: FilePosition, inactiveCode: boolean): Highlight[] {
+  const targets = withAutoResolved(snapshot, withoutTemplates(direct(targetsOf(snapshot, at))));
   if (targets.length === 0) return [];
   const hidden = Role.Link | Role.Expanded | (inactiveCode ? 0 : Role.Inactive);
-  const inFile = index.occurrencesIn(at.path).filter(({ roles }) => !(roles & hidden));
-  const mentions = new Mentions(index);
-  const uses = targets.flatMap((target) => inFile.filter(namesTarget(index, mentions, target)));
+  const inFile = snapshot.occurrencesIn(at.path).filter(({ roles }) => !(roles & hidden));
+  const unresolved = new UnresolvedReferences(snapshot);
+  const uses = targets.flatMap((target) => inFile.filter(namesTarget(snapshot, unresolved, target)));
   const hasValue = targets.some(({ kind }) => isValue(kind));
   return [...groupBy(uses, ({ range }) => positionKey(range.start)).values()]
     .map((same): Highlight => {
@@ -30,26 +30,30 @@ export function highlights(index: Index, at: FilePosition, inactiveCode: boolean
     .sort((a, b) => comparePositions(a.range.start, b.range.start));
 }
 
-function namesTarget(index: Index, mentions: Mentions, target: Target): (use: Found<Occurrence>) => boolean {
+function namesTarget(
+  snapshot: Snapshot,
+  unresolved: UnresolvedReferences,
+  target: Target,
+): (use: Found<Occurrence>) => boolean {
   const { id, kind, at } = target;
   if (!kind)
     return (use) =>
       use.entity === id &&
       (use.roles & Role.Member) === ((at?.roles ?? 0) & Role.Member) &&
-      !mentions.isSuperseded(use);
-  const declaration = index.describe(id);
+      !unresolved.isSuperseded(use);
+  const declaration = snapshot.describe(id);
   const spelling = declaration && !declaration.local ? nameId(declaration.name) : undefined;
   // Unnamed uses are shown only to one who points at such a use.
   const unnamed = at && at.roles & Role.Implicit ? 0 : Role.Implicit;
   return (use) => {
     if (use.entity === id) return !(use.roles & unnamed);
     if (use.entity !== spelling) return false;
-    const { entities, isLikely } = mentions.resolve(use);
+    const { entities, isLikely } = unresolved.resolve(use);
     const isAsked = at !== undefined && comparePositions(at.range.start, use.range.start) === 0;
     return (
       (isLikely || isAsked) &&
       entities.some((entity) => entity.id === id) &&
-      (kind === "macro" || !mentions.isSuperseded(use))
+      (kind === "macro" || !unresolved.isSuperseded(use))
     );
   };
 }

@@ -1,8 +1,8 @@
-import type { Found, Index } from "../index/snapshot.js";
 import { memoize, uniqueBy } from "../base/collections.js";
 import { isFunction, isRecord, type EntityId } from "../base/entity.js";
 import { Role, type Occurrence } from "../base/facts.js";
 import { locationKey, splitLines } from "../base/position.js";
+import type { Found, Snapshot } from "../index/snapshot.js";
 import { overridersOf } from "./hierarchy.js";
 import { functionsListedFor } from "./initialisers.js";
 import { meansSameType } from "./namesakes.js";
@@ -16,29 +16,29 @@ const ASSIGNMENT = /^\s*(?:\[[^\]]*\]\s*)*=\s*(?:\([^;=]*\)\s*)?&?\s*(?:\w*::)*$
  * The overrides of a method, the classes below a class, or the functions that are stored in a pointer.
  * For a function that nothing overrides, its definitions.
  */
-export function implementations(index: Index, subject: Subject): CodeSymbol[] {
-  const targets = withAutoResolved(index, direct(targetsOf(index, subject)));
+export function implementations(snapshot: Snapshot, subject: Subject): CodeSymbol[] {
+  const targets = withAutoResolved(snapshot, direct(targetsOf(snapshot, subject)));
   return uniqueBy(
-    targets.flatMap((target) => implementationsOf(index, target)),
+    targets.flatMap((target) => implementationsOf(snapshot, target)),
     locationKey,
   );
 }
 
-function implementationsOf(index: Index, target: Target): CodeSymbol[] {
+function implementationsOf(snapshot: Snapshot, target: Target): CodeSymbol[] {
   const { id, kind } = target;
-  const place = (ids: EntityId[]): CodeSymbol[] => ids.flatMap((other) => symbolsOf(index, other));
+  const place = (ids: EntityId[]): CodeSymbol[] => ids.flatMap((other) => symbolsOf(snapshot, other));
   if (kind === "field" || kind === "variable")
-    return place([...functionsStoredIn(index, id), ...functionsListedFor(index, id)]);
+    return place([...functionsStoredIn(snapshot, id), ...functionsListedFor(snapshot, id)]);
   if (!isFunction(kind) && !isRecord(kind)) return [];
-  const isOurs = meansSameType(index, target);
-  const overriders = place(overridersOf(index, id)).filter(({ path }) => isOurs(path));
+  const isOurs = meansSameType(snapshot, target);
+  const overriders = place(overridersOf(snapshot, id)).filter(({ path }) => isOurs(path));
   if (overriders.length > 0 || isRecord(kind)) return overriders;
   return place([id]).filter(({ isDefinition }) => isDefinition);
 }
 
 /** By `.read = disk_read` or `ops->read = disk_read`, which is how C overrides. */
-function functionsStoredIn(index: Index, pointer: EntityId): EntityId[] {
-  const linesOf = memoize((path: string) => splitLines(index.textOf(path) ?? ""));
+function functionsStoredIn(snapshot: Snapshot, pointer: EntityId): EntityId[] {
+  const linesOf = memoize((path: string) => splitLines(snapshot.textOf(path) ?? ""));
   const isStored = (
     { path, range: { end } }: Found<Occurrence>,
     { range: { start } }: Occurrence,
@@ -47,12 +47,12 @@ function functionsStoredIn(index: Index, pointer: EntityId): EntityId[] {
     const length = lines.slice(0, -1).reduce((sum, line) => sum + line.length + 1, start.character);
     return ASSIGNMENT.test(lines.join("\n").slice(end.character, length));
   };
-  const stored = index
+  const stored = snapshot
     .occurrencesOf(pointer)
     .filter(({ roles }) => !(roles & (Role.Call | Role.Expanded)))
     .flatMap((use) =>
       [0, 1]
-        .flatMap((below) => index.occurrencesOnLine(use.path, use.range.end.line + below))
+        .flatMap((below) => snapshot.occurrencesOnLine(use.path, use.range.end.line + below))
         .filter((other) => isFunction(other.kind) && other.roles & Role.Address && isStored(use, other)),
     );
   return [...new Set(stored.map(({ entity }) => entity))];

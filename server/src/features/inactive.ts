@@ -1,14 +1,14 @@
-import type { Index } from "../index/snapshot.js";
 import type { Range } from "../base/position.js";
+import type { Snapshot } from "../index/snapshot.js";
 import { Layout } from "../syntax/layout.js";
 import { ownRowOf } from "./own-facts.js";
 
 /** The lines that the preprocessor skips in the asker's configuration, without the directives around them. */
-export function inactiveRegions(index: Index, path: string): Range[] {
-  const row = ownRowOf(index, path);
+export function inactiveRegions(snapshot: Snapshot, path: string): Range[] {
+  const row = ownRowOf(snapshot, path);
   const skipped = row ? row.store.details(row.id).outline.inactive : [];
   if (skipped.length === 0) return [];
-  const layout = Layout.of(index.textOf(path) ?? "");
+  const layout = Layout.of(snapshot.textOf(path) ?? "");
   const directiveOnLine = new Map(
     layout.directives.flatMap(({ first, last }) => {
       const lines = { from: layout.firstLineOf(first), to: layout.lastLineOf(last) };

@@ -1,8 +1,8 @@
-import type { Found, Index } from "../index/snapshot.js";
 import { sortedBy, uniqueBy } from "../base/collections.js";
 import { isFunction, isRecord, type Declaration, type EntityId } from "../base/entity.js";
 import { Role } from "../base/facts.js";
 import { encloses, locationKey, type Location, type Range } from "../base/position.js";
+import type { Found, Snapshot } from "../index/snapshot.js";
 import { Layout } from "../syntax/layout.js";
 import { TokenKind } from "../syntax/lexer.js";
 import { inactiveRegions } from "./inactive.js";
@@ -12,20 +12,20 @@ import { meansSameType } from "./namesakes.js";
 type Element = [first: number, last: number];
 
 /** The functions that lists in braces put into a field or an array of pointers, by their position. */
-export function functionsListedFor(index: Index, id: EntityId): EntityId[] {
-  const pointer = [...index.declarationsOf(id, Role.Definition)][0] ?? index.describe(id);
-  if (!pointer || holdsRecord(index, pointer)) return [];
+export function functionsListedFor(snapshot: Snapshot, id: EntityId): EntityId[] {
+  const pointer = [...snapshot.declarationsOf(id, Role.Definition)][0] ?? snapshot.describe(id);
+  if (!pointer || holdsRecord(snapshot, pointer)) return [];
   if (pointer.kind === "variable") {
-    const lists = new Lists(index, pointer.path);
+    const lists = new Lists(snapshot, pointer.path);
     return lists.behind(pointer, 0).flatMap((list) => lists.functionsIn(list));
   }
-  const record = index
+  const record = snapshot
     .declarationsIn(pointer.path)
     .find(({ id, extent }) => id === pointer.parent && encloses(extent, pointer.range));
-  const fields = record ? fieldsOf(index, record) : [];
+  const fields = record ? fieldsOf(snapshot, record) : [];
   if (!record || !fields.some((field) => field.id === id)) return [];
-  return usesOfType(index, record).flatMap((use) => {
-    const lists = new Lists(index, use.path);
+  return usesOfType(snapshot, record).flatMap((use) => {
+    const lists = new Lists(snapshot, use.path);
     return lists
       .ofType(use, record)
       .flatMap((list) => lists.valueOf(list, fields, id))
@@ -34,8 +34,8 @@ export function functionsListedFor(index: Index, id: EntityId): EntityId[] {
 }
 
 /** In order, as far as each takes one place in a list: a base class or an anonymous member does not. */
-function fieldsOf(index: Index, record: Found<Declaration>): Declaration[] {
-  const inside = index
+function fieldsOf(snapshot: Snapshot, record: Found<Declaration>): Declaration[] {
+  const inside = snapshot
     .declarationsIn(record.path, (row) => row.id === record.row.id && row.store === record.row.store)
     .filter(({ id, range }) => id !== record.id && encloses(record.extent, range));
   const fields = sortedBy(
@@ -50,25 +50,28 @@ function fieldsOf(index: Index, record: Found<Declaration>): Declaration[] {
 }
 
 /** Where the record, or an alias of it, is named. */
-function usesOfType(index: Index, record: Found<Declaration>): Location[] {
-  const isOurs = meansSameType(index, record);
+function usesOfType(snapshot: Snapshot, record: Found<Declaration>): Location[] {
+  const isOurs = meansSameType(snapshot, record);
   const types = new Set([record.id]);
   const uses: Location[] = [];
   for (const type of types) {
-    const found = index
+    const found = snapshot
       .occurrencesOf(type)
       .filter(({ path, roles }) => !(roles & (Role.MacroBody | Role.Implicit | Role.Link)) && isOurs(path));
     for (const path of new Set([record.path, ...found.map((use) => use.path)]))
-      for (const { id, kind, typeEntity } of index.declarationsIn(path))
+      for (const { id, kind, typeEntity } of snapshot.declarationsIn(path))
         if (kind === "typedef" && typeEntity === type) types.add(id);
     for (const use of found) uses.push(use);
   }
   return uniqueBy([record, ...uses], locationKey);
 }
 
-function holdsRecord(index: Index, { typeEntity, signature, underlyingType = "" }: Declaration): boolean {
-  let type = index.describe(typeEntity ?? 0);
-  if (type?.kind === "typedef") type = index.describe(type.typeEntity ?? 0) ?? type;
+function holdsRecord(
+  snapshot: Snapshot,
+  { typeEntity, signature, underlyingType = "" }: Declaration,
+): boolean {
+  let type = snapshot.describe(typeEntity ?? 0);
+  if (type?.kind === "typedef") type = snapshot.describe(type.typeEntity ?? 0) ?? type;
   return isRecord(type?.kind) && !/^[^=]*\*/.test(underlyingType || signature);
 }
 
@@ -78,10 +81,10 @@ class Lists {
   private inactive: Range[] | undefined;
 
   constructor(
-    private readonly index: Index,
+    private readonly snapshot: Snapshot,
     private readonly path: string,
   ) {
-    this.layout = Layout.of(index.textOf(path) ?? "");
+    this.layout = Layout.of(snapshot.textOf(path) ?? "");
   }
 
   /** The lists in `T a = {…}`, `T b[] = {{…}, {…}}`, `(T){…}` and `struct T {…} c = {…}`. */
@@ -129,7 +132,7 @@ class Lists {
       const field = fields[position++];
       if (!field || this.mayBeSeveral([first, last])) return [];
       if (field.id === id) return [[first, last]];
-      const isAggregate = /^[^=(]*\[/.test(field.signature) || holdsRecord(this.index, field);
+      const isAggregate = /^[^=(]*\[/.test(field.signature) || holdsRecord(this.snapshot, field);
       if (isAggregate && !/[}"]$/.test(source.word(last))) return [];
     }
     return [];
@@ -163,21 +166,21 @@ class Lists {
     const { source } = this.layout;
     if (source.word(first) === "{") return false;
     return this.usesIn(source.rangeOf(first, last)).some(({ entity, kind }) => {
-      let body = kind === "macro" ? (this.index.describe(entity)?.macro?.body ?? "") : "0";
+      let body = kind === "macro" ? (this.snapshot.describe(entity)?.macro?.body ?? "") : "0";
       for (let earlier = ""; earlier !== body;) [earlier, body] = [body, body.replace(/\([^()]*\)/g, " ")];
       return body === "" || /,|__VA_ARGS__/.test(body);
     });
   }
 
-  private usesIn(range: Range): ReturnType<Index["occurrencesOnLine"]> {
+  private usesIn(range: Range): ReturnType<Snapshot["occurrencesOnLine"]> {
     const { start, end } = range;
     return Array.from({ length: end.line - start.line + 1 }, (_, at) => start.line + at)
-      .flatMap((line) => this.index.occurrencesOnLine(this.path, line))
+      .flatMap((line) => this.snapshot.occurrencesOnLine(this.path, line))
       .filter((use) => encloses(range, use.range));
   }
 
   private isInactive(token: number): boolean {
-    this.inactive ??= inactiveRegions(this.index, this.path);
+    this.inactive ??= inactiveRegions(this.snapshot, this.path);
     return this.inactive.some((skipped) => encloses(skipped, this.layout.source.rangeOf(token)));
   }
 

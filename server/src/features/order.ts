@@ -1,10 +1,10 @@
-import type { Found, Index } from "../index/snapshot.js";
 import { sortedBy, uniqueBy } from "../base/collections.js";
 import { Role, type Occurrence } from "../base/facts.js";
 import { locationKey } from "../base/position.js";
+import type { Found, Snapshot } from "../index/snapshot.js";
 
 /** Each place once, the one that the asker's program would be linked with first. */
-export function byRelevance({ viewpoint }: Index, places: Found<Occurrence>[]): Found<Occurrence>[] {
+export function byRelevance({ viewpoint }: Snapshot, places: Found<Occurrence>[]): Found<Occurrence>[] {
   const sorted = sortedBy(places, ({ roles, row, path, range }) => [
     (roles & Role.Inactive) !== 0,
     !viewpoint.isBuilt(row) && !viewpoint.owns(row),

@@ -1,8 +1,8 @@
-import type { Index } from "../index/snapshot.js";
 import { groupBy, sortedBy } from "../base/collections.js";
 import { isFunction, isRecord, qualifiedName, type EntityKind } from "../base/entity.js";
 import { literalPattern } from "../base/patterns.js";
 import { comparePositions, encloses, positionKey, type Range } from "../base/position.js";
+import type { Snapshot } from "../index/snapshot.js";
 import { Layout } from "../syntax/layout.js";
 import { TokenKind } from "../syntax/lexer.js";
 import { inactiveDefinitions } from "./inactive-outline.js";
@@ -25,11 +25,11 @@ export interface OutlineItem {
 const MAX_LABEL_TOKENS = 100;
 
 /** What a file declares, nested as it is written. */
-export function outline(index: Index, path: string, inactiveCode: boolean): OutlineItem[] {
-  const row = ownRowOf(index, path);
+export function outline(snapshot: Snapshot, path: string, inactiveCode: boolean): OutlineItem[] {
+  const row = ownRowOf(snapshot, path);
   if (!row) return [];
-  const layout = Layout.of(index.textOf(path) ?? "");
-  const symbols = symbolsIn(index, row);
+  const layout = Layout.of(snapshot.textOf(path) ?? "");
+  const symbols = symbolsIn(snapshot, row);
   const expanded = groupBy(
     symbols.filter(({ isExpanded }) => isExpanded),
     ({ range }) => positionKey(range.start),
@@ -44,7 +44,7 @@ export function outline(index: Index, path: string, inactiveCode: boolean): Outl
     ...(inactiveCode
       ? inactiveDefinitions(
           layout,
-          index.occurrencesIn(path, (other) => other === row),
+          snapshot.occurrencesIn(path, (other) => other === row),
         )
       : []),
   ];

@@ -1,7 +1,7 @@
+import type { Snapshot } from "../index/snapshot.js";
 import type { FactsRow } from "../index/store.js";
-import type { Index } from "../index/snapshot.js";
 
 /** What the file itself means in the asker's configuration, as against others and what its includers add to it. */
-export function ownRowOf(index: Index, path: string): FactsRow | undefined {
-  return index.rowsOfFile(path).find(({ variant }) => variant.path === path);
+export function ownRowOf(snapshot: Snapshot, path: string): FactsRow | undefined {
+  return snapshot.rowsOfFile(path).find(({ variant }) => variant.path === path);
 }

@@ -1,9 +1,9 @@
-import { Mentions } from "../index/unresolved.js";
-import type { Found, Index } from "../index/snapshot.js";
 import { groupBy, sortedBy } from "../base/collections.js";
 import { isFunction, isValue, type EntityId } from "../base/entity.js";
 import { ACCESS, nameId, Role, type Occurrence } from "../base/facts.js";
 import { comparePositions } from "../base/position.js";
+import type { Found, Snapshot } from "../index/snapshot.js";
+import { UnresolvedReferences } from "../index/unresolved.js";
 import { basesOf, overridersOf } from "./hierarchy.js";
 import { meansSameType } from "./namesakes.js";
 import { direct, targetsOf, withAutoResolved, type Subject, type Target } from "./targets.js";
@@ -16,50 +16,54 @@ export interface ReferenceOptions {
 const DOUBTFUL = Role.Inactive | Role.Unconfirmed;
 
 /** Every place that uses the subject, once: the asker's own program first, and guesses after all that is confirmed. */
-export function references(index: Index, subject: Subject, options: ReferenceOptions): Found<Occurrence>[] {
-  const targets = withAutoResolved(index, direct(targetsOf(index, subject)));
-  const mentions = new Mentions(index);
-  const found = targets.flatMap((target) => usesOf(index, mentions, target));
+export function references(
+  snapshot: Snapshot,
+  subject: Subject,
+  options: ReferenceOptions,
+): Found<Occurrence>[] {
+  const targets = withAutoResolved(snapshot, direct(targetsOf(snapshot, subject)));
+  const unresolved = new UnresolvedReferences(snapshot);
+  const found = targets.flatMap((target) => usesOf(snapshot, unresolved, target));
   const wanted = found.filter(({ roles }) => options.inactiveCode || !(roles & Role.Inactive));
-  const places = ordered(index, wanted);
+  const places = ordered(snapshot, wanted);
   return options.includeDeclaration ? places : places.filter(({ roles }) => !(roles & Role.Declaration));
 }
 
-function usesOf(index: Index, mentions: Mentions, target: Target): Found<Occurrence>[] {
+function usesOf(snapshot: Snapshot, unresolved: UnresolvedReferences, target: Target): Found<Occurrence>[] {
   const { id, kind } = target;
   if (!kind) {
     const isUnresolved = (mention: Found<Occurrence>): boolean =>
-      !mentions.isSuperseded(mention) && mentions.resolve(mention).entities.length === 0;
+      !unresolved.isSuperseded(mention) && unresolved.resolve(mention).entities.length === 0;
     const isMember = (mention: Occurrence | undefined): number => (mention?.roles ?? 0) & Role.Member;
-    return index
+    return snapshot
       .occurrencesOf(id)
       .filter(
         (mention) =>
           isMember(mention) === isMember(target.at) && !(mention.roles & Role.Link) && isUnresolved(mention),
       );
   }
-  const isOurs = meansSameType(index, target);
-  const confirmed = index.occurrencesOf(id);
-  const mentioned = mentionsOf(index, mentions, target, confirmed);
-  const expansions = isFunction(kind) ? expansionsOf(index, mentions, mentioned) : [];
-  const uses = [...confirmed, ...mentioned, ...expansions, ...throughHierarchy(index, target)];
+  const isOurs = meansSameType(snapshot, target);
+  const confirmed = snapshot.occurrencesOf(id);
+  const mentioned = mentionsOf(snapshot, unresolved, target, confirmed);
+  const expansions = isFunction(kind) ? expansionsOf(snapshot, unresolved, mentioned) : [];
+  const uses = [...confirmed, ...mentioned, ...expansions, ...throughHierarchy(snapshot, target)];
   return uses.filter(({ roles, path }) => !(roles & Role.Link) && isOurs(path));
 }
 
 /** `confirmed` are the target's own occurrences. */
 function mentionsOf(
-  index: Index,
-  mentions: Mentions,
+  snapshot: Snapshot,
+  unresolved: UnresolvedReferences,
   { id, kind }: Target,
   confirmed: Found<Occurrence>[],
 ): Found<Occurrence>[] {
-  const declaration = index.describe(id);
+  const declaration = snapshot.describe(id);
   if (!declaration || declaration.local) return [];
   const isSuperseded =
-    (kind === "macro" && mentions.supersessionOfMacro(id, declaration.name, confirmed)) ||
-    ((mention: Found<Occurrence>) => mentions.isSuperseded(mention));
-  return index.occurrencesOf(nameId(declaration.name)).flatMap((mention) => {
-    const { entities, isLikely } = mentions.resolve(mention);
+    (kind === "macro" && unresolved.supersessionOfMacro(id, declaration.name, confirmed)) ||
+    ((mention: Found<Occurrence>) => unresolved.isSuperseded(mention));
+  return snapshot.occurrencesOf(nameId(declaration.name)).flatMap((mention) => {
+    const { entities, isLikely } = unresolved.resolve(mention);
     if (!isLikely || !entities.some((entity) => entity.id === id)) return [];
     // No expansion reports the macros in a body, so there is nothing to ask about those.
     if (!(kind === "macro" && mention.roles & Role.MacroBody) && isSuperseded(mention)) return [];
@@ -78,8 +82,8 @@ function mentionsOf(
 
 /** libclang is silent about the C library's functions that the compiler knows, such as `printf`, when a macro calls them. */
 function expansionsOf(
-  index: Index,
-  mentions: Mentions,
+  snapshot: Snapshot,
+  unresolved: UnresolvedReferences,
   uses: Found<Occurrence>[],
   passed = new Set<EntityId>(),
 ): Found<Occurrence>[] {
@@ -91,32 +95,35 @@ function expansionsOf(
     )
       return [];
     passed.add(container);
-    const confirmed = index.occurrencesOf(container);
-    const all = [...confirmed, ...mentionsOf(index, mentions, { id: container, kind: "macro" }, confirmed)];
+    const confirmed = snapshot.occurrencesOf(container);
+    const all = [
+      ...confirmed,
+      ...mentionsOf(snapshot, unresolved, { id: container, kind: "macro" }, confirmed),
+    ];
     const sites = all
       .filter((site) => !(site.roles & (Role.Declaration | Role.Directive | Role.Inactive)))
       .map((site) => ({ ...site, entity, kind, roles: site.roles | (roles & ACCESS) }));
     const inCode = sites.filter((site) => !(site.roles & Role.MacroBody));
     return [
       ...inCode.map((site) => ({ ...site, roles: site.roles | Role.Expanded | Role.Unconfirmed })),
-      ...expansionsOf(index, mentions, sites, passed),
+      ...expansionsOf(snapshot, unresolved, sites, passed),
     ];
   });
 }
 
 /** A call through a base may run an override, and an override is one more declaration of the method. */
-function throughHierarchy(index: Index, { id, kind }: Target): Found<Occurrence>[] {
+function throughHierarchy(snapshot: Snapshot, { id, kind }: Target): Found<Occurrence>[] {
   if (kind !== "method" && kind !== "destructor") return [];
   const isDirectCall = ({ roles }: Occurrence): boolean =>
     (roles & (Role.Call | Role.Virtual | Role.Implicit | Role.Candidate)) === Role.Call;
-  const throughBases = basesOf(index, id).flatMap((base) => index.occurrencesOf(base));
-  const overrides = overridersOf(index, id).flatMap((override) =>
-    index.occurrencesOf(override, Role.Declaration),
+  const throughBases = basesOf(snapshot, id).flatMap((base) => snapshot.occurrencesOf(base));
+  const overrides = overridersOf(snapshot, id).flatMap((override) =>
+    snapshot.occurrencesOf(override, Role.Declaration),
   );
   return [...throughBases.filter((use) => !isDirectCall(use)), ...overrides];
 }
 
-function ordered({ viewpoint }: Index, uses: Found<Occurrence>[]): Found<Occurrence>[] {
+function ordered({ viewpoint }: Snapshot, uses: Found<Occurrence>[]): Found<Occurrence>[] {
   const files = [...groupBy(uses, ({ path }) => path)].map(([path, inFile]) => {
     const isOtherProgram = [...new Set(inFile.map(({ row }) => row))].every((row) =>
       viewpoint.isOtherProgram(row),

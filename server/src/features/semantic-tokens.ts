@@ -1,9 +1,9 @@
-import { isConfirmedName, Mentions } from "../index/unresolved.js";
-import type { Found, Index } from "../index/snapshot.js";
 import { groupBy, memoize, sortedBy } from "../base/collections.js";
 import type { EntityId, EntityKind } from "../base/entity.js";
 import { Role, type Occurrence } from "../base/facts.js";
 import { comparePositions, splitLines, type Range } from "../base/position.js";
+import type { Found, Snapshot } from "../index/snapshot.js";
+import { isConfirmedName, UnresolvedReferences } from "../index/unresolved.js";
 import { inactiveRegions } from "./inactive.js";
 import { ownRowOf } from "./own-facts.js";
 import { Trait, traitReader } from "./traits.js";
@@ -27,27 +27,27 @@ const UNNAMED = Role.Implicit | Role.Expanded | Role.Inactive | Role.Pasted;
 
 /** What each name in a file is, in order and without overlaps. */
 export function semanticTokens(
-  index: Index,
+  snapshot: Snapshot,
   path: string,
   { range, withInactive }: TokenRequest,
 ): SemanticToken[] {
-  const own = ownRowOf(index, path);
+  const own = ownRowOf(snapshot, path);
   if (!own) return [];
-  const lines = splitLines(index.textOf(path) ?? "");
+  const lines = splitLines(snapshot.textOf(path) ?? "");
   const isAsked = (line: number): boolean => !range || (range.start.line <= line && line <= range.end.line);
   const skipped = new Set(
-    inactiveRegions(index, path).flatMap(({ start, end }) =>
+    inactiveRegions(snapshot, path).flatMap(({ start, end }) =>
       Array.from({ length: end.line - start.line + 1 }, (_, at) => start.line + at),
     ),
   );
   // The unit's other files tell what this one's macros and templates name.
-  const uses = index
-    .occurrencesIn(path, (row) => row === own || (row.variant.path !== path && index.viewpoint.owns(row)))
+  const uses = snapshot
+    .occurrencesIn(path, (row) => row === own || (row.variant.path !== path && snapshot.viewpoint.owns(row)))
     .filter(
       ({ range: { start, end }, roles }) =>
         start.line === end.line && isAsked(start.line) && !skipped.has(start.line) && !(roles & UNNAMED),
     );
-  const classify = classifierFor(index, path, lines);
+  const classify = classifierFor(snapshot, path, lines);
   const names = [...groupBy(uses, ({ range: { start } }) => start.line * 2 ** 27 + start.character).values()];
   const dimmed = [...(withInactive ? skipped : [])].filter(isAsked).map((line): SemanticToken => ({
     range: { start: { line, character: 0 }, end: { line, character: lines[line]?.length ?? 0 } },
@@ -78,16 +78,16 @@ function likeliest(same: Found<Occurrence>[]): Found<Occurrence> {
 }
 
 function classifierFor(
-  index: Index,
+  snapshot: Snapshot,
   path: string,
   lines: string[],
 ): (use: Found<Occurrence>) => SemanticToken | undefined {
-  const traitsOf = traitReader(index, path);
-  const mentions = new Mentions(index);
+  const traitsOf = traitReader(snapshot, path);
+  const unresolved = new UnresolvedReferences(snapshot);
   const guesses = new Map<string, Meaning | undefined>();
   const deduced = memoize((variable: EntityId): Meaning => {
-    const type = index.describe(variable)?.typeEntity;
-    return (type === undefined ? undefined : index.describe(type)) ?? { kind: "typedef" };
+    const type = snapshot.describe(variable)?.typeEntity;
+    return (type === undefined ? undefined : snapshot.describe(type)) ?? { kind: "typedef" };
   });
   const meaningOf = (use: Found<Occurrence>): Meaning | undefined => {
     const { entity, kind, roles } = use;
@@ -96,7 +96,7 @@ function classifierFor(
     if (kind) return { id: entity, kind };
     // A name means the same all through a file's macros, and finding out is dear.
     const key = `${entity} ${roles} ${roles & Role.Qualified ? use.range.start.line : ""}`;
-    if (!guesses.has(key)) guesses.set(key, guess(index, mentions, use));
+    if (!guesses.has(key)) guesses.set(key, guess(snapshot, unresolved, use));
     return guesses.get(key);
   };
   return (use) => {
@@ -121,12 +121,16 @@ interface Meaning {
   kind: EntityKind;
 }
 
-function guess(index: Index, mentions: Mentions, mention: Found<Occurrence>): Meaning | undefined {
+function guess(
+  snapshot: Snapshot,
+  unresolved: UnresolvedReferences,
+  mention: Found<Occurrence>,
+): Meaning | undefined {
   const { roles, path } = mention;
   if (roles & Role.Directive) return { kind: "macro" };
   if (roles & Role.Member)
-    return { kind: roles & Role.Call && index.viewpoint.isCpp(path) ? "method" : "field" };
-  const { entities, isLikely } = mentions.resolve(mention);
+    return { kind: roles & Role.Call && snapshot.viewpoint.isCpp(path) ? "method" : "field" };
+  const { entities, isLikely } = unresolved.resolve(mention);
   const [entity] = entities;
   // In plain code, a name that the compiler does not know is a mistake, and should not look right.
   const isPlausible = roles & (Role.MacroBody | Role.Qualified) || entity?.kind === "macro";

@@ -1,10 +1,10 @@
-import type { SymbolTable } from "../index/symbols.js";
-import type { Index } from "../index/snapshot.js";
 import { groupBy, preferring, sortedBy, uniqueBy } from "../base/collections.js";
 import type { Entity, EntityKind } from "../base/entity.js";
 import { Role } from "../base/facts.js";
 import { literalPattern } from "../base/patterns.js";
 import { locationKey } from "../base/position.js";
+import type { Snapshot } from "../index/snapshot.js";
+import type { SymbolTable } from "../index/symbols.js";
 import { parseQuery } from "./symbol-query.js";
 import { symbolsIn, symbolsOf, type CodeSymbol } from "./symbols.js";
 
@@ -19,29 +19,29 @@ export interface SymbolFilter {
 }
 
 /** Every symbol that passes the filter, by file and line: at its definitions, or else at one declaration. */
-export function listSymbols(index: Index, table: SymbolTable, filter: SymbolFilter): CodeSymbol[] {
+export function listSymbols(snapshot: Snapshot, table: SymbolTable, filter: SymbolFilter): CodeSymbol[] {
   const { kinds, paths, library = paths !== undefined } = filter;
   const { pieces, isMatch } = matcherFor(filter.name ?? "");
   const isWanted = (entity: Entity): boolean => (!kinds || kinds.includes(entity.kind)) && isMatch(entity);
   const found =
     paths || pieces.length === 0
-      ? declaredIn(index, paths ?? table.paths, library).filter(isWanted)
+      ? declaredIn(snapshot, paths ?? table.paths, library).filter(isWanted)
       : table
           .matching(pieces, [])
           .filter(isWanted)
           .filter(
-            ({ id }) => library || index.rowsOf(id, Role.Declaration).some((row) => !row.declarationsOnly),
+            ({ id }) => library || snapshot.rowsOf(id, Role.Declaration).some((row) => !row.declarationsOnly),
           )
-          .flatMap(({ id }) => symbolsOf(index, id));
+          .flatMap(({ id }) => symbolsOf(snapshot, id));
   return sortedBy(found, ({ path, range: { start }, name }) => [path, start.line, start.character, name]);
 }
 
-function declaredIn(index: Index, paths: string[], library: boolean): CodeSymbol[] {
+function declaredIn(snapshot: Snapshot, paths: string[], library: boolean): CodeSymbol[] {
   const all = paths
     .toSorted()
-    .flatMap((path) => index.rowsOfFile(path))
+    .flatMap((path) => snapshot.rowsOfFile(path))
     .filter((row) => row.variant.path === row.path && (library || !row.declarationsOnly))
-    .flatMap((row) => symbolsIn(index, row));
+    .flatMap((row) => symbolsIn(snapshot, row));
   return [...groupBy(all, ({ id }) => id).values()].flatMap((same) => {
     const places = uniqueBy(
       preferring(same, ({ isDefinition }) => isDefinition),

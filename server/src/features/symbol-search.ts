@@ -1,10 +1,10 @@
 import fuzzysort from "fuzzysort";
-import type { SymbolTable } from "../index/symbols.js";
-import type { Index } from "../index/snapshot.js";
 import { memoize, sortedBy, uniqueBy } from "../base/collections.js";
 import { qualifiedName, type Entity, type EntityId, type EntityKind } from "../base/entity.js";
 import { Role } from "../base/facts.js";
 import { isInside } from "../base/files/paths.js";
+import type { Snapshot } from "../index/snapshot.js";
+import type { SymbolTable } from "../index/symbols.js";
 import { ownRowOf } from "./own-facts.js";
 import { MAX_QUERY, parseQuery, type SymbolQuery } from "./symbol-query.js";
 import { symbolsOf, type CodeSymbol } from "./symbols.js";
@@ -31,7 +31,7 @@ const KIND_WEIGHTS = new Map<EntityKind, number>([
 
 /** The symbols whose names have the query's letters in order, best first. */
 export function searchSymbols(
-  index: Index,
+  snapshot: Snapshot,
   table: SymbolTable,
   root: string,
   written: string,
@@ -52,7 +52,7 @@ export function searchSymbols(
   const own: typeof matches = [];
   const foreign: typeof matches = [];
   for (const { entity, score } of matches.slice(0, MAX_LOOKUPS)) {
-    const rows = index.rowsOf(entity.id, Role.Declaration);
+    const rows = snapshot.rowsOf(entity.id, Role.Declaration);
     if (rows.some((row) => !row.declarationsOnly)) own.push({ entity, score });
     else if (rows.length > 0) foreign.push({ entity, score: score * LIBRARY_WEIGHT });
     if (own.length === MAX_RESULTS) break;
@@ -60,14 +60,14 @@ export function searchSymbols(
   // In a small project the libraries have far more names, and can crowd the project's own out of the candidates.
   const isCrowded = isEmpty || matches.length > MAX_LOOKUPS || candidates.length >= MAX_CANDIDATES;
   if (isCrowded && own.length < MAX_RESULTS)
-    own.push(...ranked(someOwnSymbols(index, table, root)).slice(0, MAX_RESULTS));
+    own.push(...ranked(someOwnSymbols(snapshot, table, root)).slice(0, MAX_RESULTS));
   const best = sortedBy(
     uniqueBy([...own, ...foreign], ({ entity }) => entity.id),
     ({ score }) => [-score],
   );
   return best
     .slice(0, MAX_RESULTS)
-    .flatMap(({ entity, score }) => symbolsOf(index, entity.id).map((symbol) => ({ ...symbol, score })))
+    .flatMap(({ entity, score }) => symbolsOf(snapshot, entity.id).map((symbol) => ({ ...symbol, score })))
     .slice(0, MAX_RESULTS);
 }
 
@@ -105,13 +105,13 @@ function fuzzyScore(query: string, name: string): number {
   return match ? (match.score + query.length / name.length) / 2 : 0;
 }
 
-function someOwnSymbols(index: Index, table: SymbolTable, root: string): Entity[] {
+function someOwnSymbols(snapshot: Snapshot, table: SymbolTable, root: string): Entity[] {
   const symbols = new Map<EntityId, Entity>();
   let read = 0;
   for (const path of table.paths.filter((one) => isInside(root, one)).sort()) {
-    const own = ownRowOf(index, path);
+    const own = ownRowOf(snapshot, path);
     if (!own) continue;
-    const declarations = index.declarationsIn(path, (row) => row === own);
+    const declarations = snapshot.declarationsIn(path, (row) => row === own);
     for (const one of declarations) if (!one.local) symbols.set(one.id, one);
     if ((read += declarations.length + 1) > MAX_DECLARATIONS_READ) break;
   }

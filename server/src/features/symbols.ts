@@ -1,9 +1,9 @@
-import type { FactsRow } from "../index/store.js";
-import type { Found, Index } from "../index/snapshot.js";
 import { groupBy, preferring, uniqueBy } from "../base/collections.js";
 import type { Declaration, EntityId } from "../base/entity.js";
 import { Role, type Occurrence } from "../base/facts.js";
 import { comparePositions, encloses, locationKey, type Location, type Range } from "../base/position.js";
+import type { Found, Snapshot } from "../index/snapshot.js";
+import type { FactsRow } from "../index/store.js";
 import { meansSameType } from "./namesakes.js";
 import { byRelevance } from "./order.js";
 
@@ -19,20 +19,20 @@ export interface CodeSymbol
 }
 
 /** One for each definition of an entity, best first. Without any, its best declaration. */
-export function symbolsOf(index: Index, id: EntityId): CodeSymbol[] {
-  const described = index.describe(id);
+export function symbolsOf(snapshot: Snapshot, id: EntityId): CodeSymbol[] {
+  const described = snapshot.describe(id);
   if (!described || described.predefined) return [];
   // A namespace can be declared in thousands of files.
   if (described.kind === "namespace") return [toSymbol(described)];
-  const isOurs = meansSameType(index, described);
+  const isOurs = meansSameType(snapshot, described);
   // What a macro declares is sought where the macro is used, since its body may stand for thousands.
   const placesWith = (role: number): Found<Occurrence>[] =>
-    index.occurrencesOf(id, role).filter(({ path, roles }) => !(roles & Role.MacroBody) && isOurs(path));
+    snapshot.occurrencesOf(id, role).filter(({ path, roles }) => !(roles & Role.MacroBody) && isOurs(path));
   const definitions = preferring(placesWith(Role.Definition), ({ roles }) => !(roles & Role.Inactive));
   const places =
     definitions.length > 0
-      ? byRelevance(index, definitions)
-      : byRelevance(index, placesWith(Role.Declaration)).slice(0, 1);
+      ? byRelevance(snapshot, definitions)
+      : byRelevance(snapshot, placesWith(Role.Declaration)).slice(0, 1);
   // An unnamed type has no occurrence.
   if (places.length === 0) return [toSymbol(described)];
   return places.map((place) => {
@@ -48,19 +48,19 @@ export function symbolsOf(index: Index, id: EntityId): CodeSymbol[] {
 }
 
 /** All but locals that a file declares in `row`, in active code. */
-export function symbolsIn(index: Index, row: FactsRow): CodeSymbol[] {
+export function symbolsIn(snapshot: Snapshot, row: FactsRow): CodeSymbol[] {
   const { path } = row;
   const isWanted = (other: FactsRow): boolean => other === row;
-  const declarations = groupBy(index.declarationsIn(path, isWanted), ({ id }) => id);
+  const declarations = groupBy(snapshot.declarationsIn(path, isWanted), ({ id }) => id);
   const unnamed = new Set([...declarations.values()].flat());
   const symbols: CodeSymbol[] = [];
-  for (const place of index.occurrencesIn(path, isWanted)) {
+  for (const place of snapshot.occurrencesIn(path, isWanted)) {
     const { entity, kind, roles, range } = place;
     if (!kind || !(roles & Role.Declaration) || kind === "parameter") continue;
     const own = declarations.get(entity)?.find((one) => comparePositions(one.range.start, range.start) === 0);
     if (own) unnamed.delete(own);
     if (roles & Role.Inactive || (roles & Role.MacroBody && kind !== "macro")) continue;
-    const described = own ?? index.describe(entity);
+    const described = own ?? snapshot.describe(entity);
     if (described && !described.local) symbols.push(atOccurrence(described, place, own !== undefined));
   }
   for (const one of unnamed) if (!one.local && !one.predefined) symbols.push(toSymbol(one));

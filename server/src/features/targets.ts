@@ -1,5 +1,3 @@
-import { isConfirmedName, Mentions } from "../index/unresolved.js";
-import type { Found, Index } from "../index/snapshot.js";
 import { preferring, sortedBy, uniqueBy } from "../base/collections.js";
 import { isRecord, qualifiedName, type EntityId, type EntityKind } from "../base/entity.js";
 import { nameId, Role, type Include, type Occurrence } from "../base/facts.js";
@@ -10,6 +8,8 @@ import {
   type FilePosition,
   type Position,
 } from "../base/position.js";
+import type { Found, Snapshot } from "../index/snapshot.js";
+import { isConfirmedName, UnresolvedReferences } from "../index/unresolved.js";
 
 /** A place in a file, or the name of a symbol, qualified as far as the asker likes. */
 export type Subject = (FilePosition | { name: string }) & {
@@ -32,24 +32,24 @@ const UNNAMED = Role.Implicit | Role.Expanded;
 const UNSETTLED =
   Role.Unconfirmed | Role.Inactive | Role.MacroBody | Role.Directive | Role.Instantiated | Role.Candidate;
 
-export function targetsOf(index: Index, subject: Subject): Target[] {
-  const known = subject.entity === undefined ? undefined : index.describe(subject.entity);
+export function targetsOf(snapshot: Snapshot, subject: Subject): Target[] {
+  const known = subject.entity === undefined ? undefined : snapshot.describe(subject.entity);
   if (known) return [{ id: known.id, kind: known.kind }];
-  return "name" in subject ? targetsNamed(index, subject.name) : targetsAt(index, subject);
+  return "name" in subject ? targetsNamed(snapshot, subject.name) : targetsAt(snapshot, subject);
 }
 
 /** Undefined unless the compiler has said, in the asker's unit, what the name is, and no other code can add to that. */
-export function confirmedTargets(index: Index, subject: Subject): Target[] | undefined {
-  const targets = targetsOf(index, subject);
+export function confirmedTargets(snapshot: Snapshot, subject: Subject): Target[] | undefined {
+  const targets = targetsOf(snapshot, subject);
   const isConfirmed = ({ at }: Target): boolean =>
-    at?.kind !== undefined && !(at.roles & UNSETTLED) && index.viewpoint.owns(at.row);
+    at?.kind !== undefined && !(at.roles & UNSETTLED) && snapshot.viewpoint.owns(at.row);
   return targets.length > 0 && targets.every(isConfirmed) ? targets : undefined;
 }
 
-export function includesAt(index: Index, subject: Subject): Include[] {
+export function includesAt(snapshot: Snapshot, subject: Subject): Include[] {
   if ("name" in subject) return [];
   const { path, position } = subject;
-  const onLine = index
+  const onLine = snapshot
     .includesIn(path)
     .filter(({ range }) => range.start.line === position.line && position.character <= range.end.character);
   return uniqueBy(onLine, (include) => include.path);
@@ -66,16 +66,16 @@ export function withoutTemplates(targets: Target[]): Target[] {
 }
 
 /** `auto` is linked to its variable, and stands for that variable's type. */
-export function withAutoResolved(index: Index, targets: Target[]): Target[] {
+export function withAutoResolved(snapshot: Snapshot, targets: Target[]): Target[] {
   return targets.flatMap((target) => {
     if (!target.at || !(target.at.roles & Role.TypeOf)) return target;
-    const type = index.describe(target.id)?.typeEntity;
-    return type === undefined ? [] : { id: type, kind: index.describe(type)?.kind };
+    const type = snapshot.describe(target.id)?.typeEntity;
+    return type === undefined ? [] : { id: type, kind: snapshot.describe(type)?.kind };
   });
 }
 
-function targetsAt(index: Index, { path, position }: FilePosition): Target[] {
-  const here = tokenAt(index.occurrencesOnLine(path, position.line), position);
+function targetsAt(snapshot: Snapshot, { path, position }: FilePosition): Target[] {
+  const here = tokenAt(snapshot.occurrencesOnLine(path, position.line), position);
   const toTarget = (at: Found<Occurrence>): Target => ({ id: at.entity, kind: at.kind, at });
   const named = here.filter(isConfirmedName);
   if (named.length > 0) {
@@ -104,7 +104,7 @@ function targetsAt(index: Index, { path, position }: FilePosition): Target[] {
           ({ entity }) => entity,
         );
   const resolved = preferring(
-    mentions.flatMap((mention) => targetsOfMention(index, mention)),
+    mentions.flatMap((mention) => targetsOfMention(snapshot, mention)),
     ({ at }) => at!.roles & Role.Pasted,
   );
   const implicit = here.filter(
@@ -126,12 +126,12 @@ function tokenAt(onLine: Found<Occurrence>[], position: Position): Found<Occurre
   return touching.filter(({ range }) => comparePositions(range.start, best!.range.start) === 0);
 }
 
-function targetsOfMention(index: Index, at: Found<Occurrence>): Target[] {
-  const { entities } = new Mentions(index).resolve(at);
+function targetsOfMention(snapshot: Snapshot, at: Found<Occurrence>): Target[] {
+  const { entities } = new UnresolvedReferences(snapshot).resolve(at);
   if (entities.length > 0) return entities.map(({ id, kind }) => ({ id, kind, at }));
   const members =
     at.roles & Role.Member
-      ? index.occurrencesOf(at.entity, Role.Declaration).filter(({ roles }) => roles & Role.Member)
+      ? snapshot.occurrencesOf(at.entity, Role.Declaration).filter(({ roles }) => roles & Role.Member)
       : undefined;
   // A member that only inactive code declares is taken for granted if there is just one of that name.
   const isUnseen =
@@ -140,23 +140,23 @@ function targetsOfMention(index: Index, at: Found<Occurrence>): Target[] {
   return isUnseen ? [{ id: at.entity, kind: undefined, at }] : [];
 }
 
-function targetsNamed(index: Index, written: string): Target[] {
+function targetsNamed(snapshot: Snapshot, written: string): Target[] {
   const [, scope = "", name = written] = /^(.*?)(?:^|::)(operator\b.*|[^:]+)$/.exec(written.trim()) ?? [];
   const wanted = `::${qualifiedName({ scope, name })}`.replace(/^::::/, "::");
   const isAbsolute = written.startsWith("::");
-  const matches = index.entitiesNamed(nameId(name)).filter((entity) => {
+  const matches = snapshot.entitiesNamed(nameId(name)).filter((entity) => {
     const full = `::${qualifiedName(entity)}`;
     return (
       (isAbsolute ? full === wanted : full.endsWith(wanted)) &&
-      index.rowsOf(entity.id, Role.Declaration).length > 0
+      snapshot.rowsOf(entity.id, Role.Declaration).length > 0
     );
   });
   // The project's own beat the library's, `Shape` is the class and not its constructor, and a global beats members.
   const own = preferring(matches, ({ id }) =>
-    index.rowsOf(id, Role.Declaration).some((row) => !row.declarationsOnly),
+    snapshot.rowsOf(id, Role.Declaration).some((row) => !row.declarationsOnly),
   );
   const active = preferring(own, ({ id }) =>
-    index.occurrencesOf(id, Role.Declaration).some(({ roles }) => !(roles & Role.Inactive)),
+    snapshot.occurrencesOf(id, Role.Declaration).some(({ roles }) => !(roles & Role.Inactive)),
   );
   const plain = preferring(active, ({ kind }) => kind !== "constructor");
   const exact = preferring(plain, (entity) => `::${qualifiedName(entity)}` === wanted);

@@ -1,8 +1,8 @@
 import { LRUCache } from "lru-cache";
-import type { FactsRow } from "../index/store.js";
-import type { Found, Index } from "../index/snapshot.js";
 import { isFunction, isRecord, type Declaration, type EntityId, type EntityKind } from "../base/entity.js";
 import { Role } from "../base/facts.js";
+import type { Found, Snapshot } from "../index/snapshot.js";
+import type { FactsRow } from "../index/store.js";
 import { ownRowOf } from "./own-facts.js";
 import { aroundName } from "./signatures.js";
 
@@ -36,22 +36,22 @@ const remembered = new LRUCache<EntityId, { traits: number; rows: FactsRow[] }>(
 });
 
 /** Gives the traits that an entity has wherever `path` names it. */
-export function traitReader(index: Index, path: string): (id: EntityId, kind: EntityKind) => number {
-  const own = ownRowOf(index, path);
-  const locals = index.declarationsIn(path, (row) => row === own).filter(({ local }) => local);
-  const known = new Map(locals.map((local) => [local.id, traitsOf(index, local)]));
+export function traitReader(snapshot: Snapshot, path: string): (id: EntityId, kind: EntityKind) => number {
+  const own = ownRowOf(snapshot, path);
+  const locals = snapshot.declarationsIn(path, (row) => row === own).filter(({ local }) => local);
+  const known = new Map(locals.map((local) => [local.id, traitsOf(snapshot, local)]));
   const read = (id: EntityId, kind: EntityKind): number => {
     if (kind === "parameter" || kind === "label") return Trait.functionScope;
     const earlier = remembered.get(id);
-    if (earlier?.rows.every((row) => index.viewpoint.owns(row))) return earlier.traits;
+    if (earlier?.rows.every((row) => snapshot.viewpoint.owns(row))) return earlier.traits;
     const declarations: Found<Declaration>[] = [];
     const wanted = kind === "method" || kind === "variable" ? DECLARATIONS_READ : 1;
-    for (const found of index.declarationsOf(id)) {
-      if (declarations.length > 0 && !index.viewpoint.owns(found.row)) break;
+    for (const found of snapshot.declarationsOf(id)) {
+      if (declarations.length > 0 && !snapshot.viewpoint.owns(found.row)) break;
       if (declarations.push(found) === wanted) break;
     }
     if (declarations.length === 0) return 0;
-    const traits = declarations.reduce((all, declaration) => all | traitsOf(index, declaration), 0);
+    const traits = declarations.reduce((all, declaration) => all | traitsOf(snapshot, declaration), 0);
     remembered.set(id, { traits, rows: declarations.map(({ row }) => row) });
     return traits;
   };
@@ -61,14 +61,14 @@ export function traitReader(index: Index, path: string): (id: EntityId, kind: En
   };
 }
 
-function traitsOf(index: Index, declaration: Found<Declaration>): number {
+function traitsOf(snapshot: Snapshot, declaration: Found<Declaration>): number {
   const { id, kind, row, predefined, bases } = declaration;
   const hasType = isFunction(kind) || kind === "variable" || kind === "field" || kind === "parameter";
   const [before = "", after = ""] = (hasType ? aroundName(declaration) : undefined) ?? [];
   const behindParameters = after.slice(after.lastIndexOf(")"));
-  let traits = scopeOf(index, declaration);
+  let traits = scopeOf(snapshot, declaration);
   // A project may open `std` to specialise a template.
-  const homes = kind === "namespace" ? index.rowsOf(id, Role.Declaration) : [row];
+  const homes = kind === "namespace" ? snapshot.rowsOf(id, Role.Declaration) : [row];
   if (predefined || homes.some(({ declarationsOnly }) => declarationsOnly)) traits |= Trait.defaultLibrary;
   if (declaration.deprecated) traits |= Trait.deprecated;
   if (/\bstatic\b/.test(before)) traits |= Trait.static;
@@ -87,11 +87,11 @@ function isConstant(type: string): boolean {
   return /\bconstexpr\b/.test(outer) || /\bconst\b/.test(outer.slice(outer.lastIndexOf("*") + 1));
 }
 
-function scopeOf(index: Index, { kind, local, internal, parent }: Declaration): number {
+function scopeOf(snapshot: Snapshot, { kind, local, internal, parent }: Declaration): number {
   if (kind === "macro" || kind === "template-parameter") return 0;
   if (kind === "field" || (isFunction(kind) && kind !== "function")) return Trait.classScope;
   if (local) return Trait.functionScope;
   const mayBeMember = parent !== undefined && kind !== "function" && kind !== "namespace";
-  if (mayBeMember && isRecord(index.describe(parent)?.kind)) return Trait.classScope;
+  if (mayBeMember && isRecord(snapshot.describe(parent)?.kind)) return Trait.classScope;
   return internal ? Trait.fileScope : Trait.globalScope;
 }

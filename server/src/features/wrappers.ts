@@ -1,7 +1,7 @@
-import type { Index } from "../index/snapshot.js";
 import { uniqueBy } from "../base/collections.js";
 import { isFunction, type MacroDefinition } from "../base/entity.js";
 import { nameId, Role } from "../base/facts.js";
+import type { Snapshot } from "../index/snapshot.js";
 import { macroDefinitions, macroNamed } from "./macros.js";
 import type { Target } from "./targets.js";
 
@@ -10,9 +10,9 @@ const MAX_NESTING = 8;
 const WRAPPING = /^(?:do \{ ?|\( ?\{ ?|\(\s*(?:\w+ ?)+\**\s*\) ?(?=[\w(])|\( ?)*/;
 
 /** The function that a macro only passes its arguments to, or that its `_Generic` picks. */
-export function wrappedFunctions(index: Index, { id, kind, at }: Target): Target[] {
+export function wrappedFunctions(snapshot: Snapshot, { id, kind, at }: Target): Target[] {
   if (kind !== "macro" || !at || at.roles & (Role.Declaration | Role.Directive)) return [];
-  const expanded = index
+  const expanded = snapshot
     .occurrencesAt(at.path, at.range.start)
     .filter(
       ({ kind, roles }) =>
@@ -20,35 +20,35 @@ export function wrappedFunctions(index: Index, { id, kind, at }: Target): Target
         roles & Role.Expanded &&
         !(roles & (Role.Candidate | Role.Implicit | Role.Declaration)),
     );
-  let macro = macroDefinitions(index, [id], at)[0]?.macro;
+  let macro = macroDefinitions(snapshot, [id], at)[0]?.macro;
   for (let depth = 0; macro && depth < MAX_NESTING; depth++) {
     const callee = calleeOf(macro);
     if (!callee) break;
     const { body, parameters } = macro;
     const called = expanded.filter(({ entity }) => {
-      const { name = "", predefined } = index.describe(entity) ?? {};
+      const { name = "", predefined } = snapshot.describe(entity) ?? {};
       return !predefined && (callee === "_Generic" ? body.split(/\W+/).includes(name) : name === callee);
     });
     if (called.length > 0)
       return uniqueBy(called, ({ entity }) => entity).map(({ entity, kind }) => ({ id: entity, kind }));
     if (parameters?.includes(callee)) break;
-    macro = macroNamed(index, callee, at);
-    if (!macro) return globalFunction(index, callee);
+    macro = macroNamed(snapshot, callee, at);
+    if (!macro) return globalFunction(snapshot, callee);
   }
   return [];
 }
 
 /** For when no expansion tells: in inactive code, or of a function that the compiler knows, such as `printf`. */
-function globalFunction(index: Index, name: string): Target[] {
-  const functions = index
+function globalFunction(snapshot: Snapshot, name: string): Target[] {
+  const functions = snapshot
     .entitiesNamed(nameId(name))
     .filter(
       ({ id, kind, scope }) =>
         kind === "function" &&
         !scope &&
-        index.rowsOf(id, Role.Declaration).some((row) => index.viewpoint.owns(row)),
+        snapshot.rowsOf(id, Role.Declaration).some((row) => snapshot.viewpoint.owns(row)),
     );
-  return functions.length === 1 && !index.describe(functions[0]!.id)?.predefined ? functions : [];
+  return functions.length === 1 && !snapshot.describe(functions[0]!.id)?.predefined ? functions : [];
 }
 
 /** The name that the body calls, if that call is all that it does. */

@@ -9,21 +9,21 @@ import {
   type EntityId,
 } from "../base/entity.js";
 import { Role } from "../base/facts.js";
-import type { Index } from "./snapshot.js";
+import type { Snapshot } from "./snapshot.js";
 
 const MAX_FAMILY = 32;
 
 /** Follows entities to their types, what those are aliases of, and all their base classes, to find their members. */
 export class Families {
   private readonly declarationsOf = memoize((entity: EntityId): Declaration[] => {
-    const first = this.index.describe(entity);
+    const first = this.snapshot.describe(entity);
     // Only a class has more to say in its definition than in any declaration.
     if (first && isRecord(first.kind) && !first.isDefinition)
-      return [...this.index.declarationsOf(entity, Role.Definition), first];
+      return [...this.snapshot.declarationsOf(entity, Role.Definition), first];
     return first ? [first] : [];
   });
 
-  constructor(private readonly index: Index) {}
+  constructor(private readonly snapshot: Snapshot) {}
 
   /** Those of `candidates` that can be taken from one of `owners`. */
   membersOf<Candidate extends Pick<Entity, "id" | "scope">>(
@@ -37,7 +37,7 @@ export class Families {
     const ids = new Set(types.map(({ id }) => id));
     return candidates.filter(
       ({ id, scope }) =>
-        (names.has(lastPart(scope)) || names.has("")) && ids.has(this.index.describe(id)?.parent ?? 0),
+        (names.has(lastPart(scope)) || names.has("")) && ids.has(this.snapshot.describe(id)?.parent ?? 0),
     );
   }
 
@@ -51,7 +51,7 @@ export class Families {
       if (family.size > MAX_FAMILY) break;
       const declarations = this.declarationsOf(id);
       // What was only read from tokens is given by name.
-      const named = declarations.length > 0 ? [] : this.index.entitiesNamed(id);
+      const named = declarations.length > 0 ? [] : this.snapshot.entitiesNamed(id);
       for (const { id: other, kind } of named)
         if (isType(kind) || (isFunction(kind) && named.length === 1)) family.add(other);
       for (const { typeEntity, bases = [], kind } of declarations) {

@@ -19,7 +19,7 @@ export interface LiveFacts {
   language: Language;
 }
 
-export interface IndexSources {
+export interface SnapshotSources {
   stored: Store;
   /** Holds the facts of `live`, if that has any. */
   overlay: Store | undefined;
@@ -34,7 +34,7 @@ export interface IndexSources {
 }
 
 /** The stored index with open files laid over it, as it stands for one question. */
-export class Index {
+export class Snapshot {
   readonly viewpoint: Viewpoint;
   readonly textOf: (path: string) => string | undefined;
   private readonly live: Map<string, LiveFacts>;
@@ -50,7 +50,7 @@ export class Index {
 
   /** `path` is the file in which the question is asked, and `unit` its configuration. */
   constructor(
-    private readonly sources: IndexSources,
+    private readonly sources: SnapshotSources,
     path: string | undefined,
     unit: Unit | undefined,
   ) {

@@ -3,8 +3,9 @@ import { LRUCache } from "lru-cache";
 import { memoize } from "../base/collections.js";
 import type { Entity, EntityId, EntityKind } from "../base/entity.js";
 import type { Input, Variant } from "../base/facts.js";
+import type { Stamped } from "../base/files/disk.js";
 import { portablePath } from "../base/files/paths.js";
-import { Database, DamagedIndexError } from "./database.js";
+import { DamagedIndexError, Database } from "./database.js";
 import { PackedDetails } from "./details.js";
 import { PackedOccurrences } from "./occurrences.js";
 
@@ -28,12 +29,6 @@ export interface UnitStatus {
   failure?: string;
   /** The time and memory that a failed parse was allowed. */
   limits?: string;
-}
-
-/** A file's content hash, with the size and times at which it was taken. */
-export interface Stamped {
-  stamp: string;
-  hash: string;
 }
 
 const ROWS = `json_group_array(json_array(facts.id, file.path, facts.hash, declarations_only, fingerprint, owner.path, variants.hash))`;

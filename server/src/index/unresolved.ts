@@ -1,11 +1,11 @@
-import { isSource } from "../build/flags/language.js";
 import { groupBy, memoize, preferring, sortedBy } from "../base/collections.js";
 import { isFunction, isRecord, lastPart, qualifiedName, type Entity, type EntityId } from "../base/entity.js";
 import { nameId, Role, type Occurrence } from "../base/facts.js";
 import { locationKey } from "../base/position.js";
+import { isSource } from "../build/flags/language.js";
 import { Families } from "./families.js";
+import type { Found, Snapshot } from "./snapshot.js";
 import type { FactsRow } from "./store.js";
-import type { Found, Index } from "./snapshot.js";
 
 /** A name that so many entities have tells nothing. */
 const MAX_CANDIDATES = 400;
@@ -26,25 +26,25 @@ export function isConfirmedName({ kind, roles }: Occurrence): boolean {
 }
 
 /** Finds what a name means that the compiler did not resolve, by what is declared within reach of it. */
-export class Mentions {
+export class UnresolvedReferences {
   private readonly resolved = new Map<string, Resolution>();
   private readonly declaringFiles = memoize((entity: EntityId) => [
-    ...new Set(this.index.rowsOf(entity, Role.Declaration).map(({ path }) => path)),
+    ...new Set(this.snapshot.rowsOf(entity, Role.Declaration).map(({ path }) => path)),
   ]);
   private readonly definitionsOf = memoize((entity: EntityId) =>
-    this.index.occurrencesOf(entity, Role.Definition),
+    this.snapshot.occurrencesOf(entity, Role.Definition),
   );
   private readonly reaches = new Map<string, number>();
   private readonly families: Families;
   private readonly filesNaming = memoize((name: string) => {
-    const ids = [nameId(name), ...this.index.entitiesNamed(nameId(name)).map(({ id }) => id)];
+    const ids = [nameId(name), ...this.snapshot.entitiesNamed(nameId(name)).map(({ id }) => id)];
     return new Set(
-      ids.slice(0, MAX_CANDIDATES).flatMap((id) => this.index.rowsOf(id).map(({ path }) => path)),
+      ids.slice(0, MAX_CANDIDATES).flatMap((id) => this.snapshot.rowsOf(id).map(({ path }) => path)),
     );
   });
 
-  constructor(private readonly index: Index) {
-    this.families = new Families(index);
+  constructor(private readonly snapshot: Snapshot) {
+    this.families = new Families(snapshot);
   }
 
   /** Another configuration, an expansion or an instantiation has shown what the name is. */
@@ -55,7 +55,7 @@ export class Mentions {
       (roles & (Role.Inactive | Role.MacroBody | Role.Member | Role.Qualified)) === Role.Inactive;
     const mayKnow = (other: FactsRow): boolean =>
       isPlain ? other.variant.path === path && (other.id !== row.id || other.store !== row.store) : true;
-    return this.index.occurrencesAt(path, range.start, mayKnow).some(isConfirmedName);
+    return this.snapshot.occurrencesAt(path, range.start, mayKnow).some(isConfirmedName);
   }
 
   /**
@@ -67,9 +67,9 @@ export class Mentions {
     name: string,
     uses: Found<Occurrence>[],
   ): ((mention: Found<Occurrence>) => boolean) | undefined {
-    const others = this.index.entitiesNamed(nameId(name)).filter(({ id }) => id !== macro);
+    const others = this.snapshot.entitiesNamed(nameId(name)).filter(({ id }) => id !== macro);
     if (others.length > FEW_NAMESAKES) return undefined;
-    const all = [...uses, ...others.flatMap(({ id }) => this.index.occurrencesOf(id))];
+    const all = [...uses, ...others.flatMap(({ id }) => this.snapshot.occurrencesOf(id))];
     const byFile = groupBy(all.filter(isConfirmedName), ({ path }) => path);
     const startsIn = memoize((path: string) =>
       groupBy(
@@ -97,7 +97,7 @@ export class Mentions {
 
   private choose(mention: Found<Occurrence>): Resolution {
     const { roles, path } = mention;
-    const named = this.index.entitiesNamed(mention.entity);
+    const named = this.snapshot.entitiesNamed(mention.entity);
     if (named.length > MAX_CANDIDATES) return NOTHING;
     const macros = named.filter((entity) => entity.kind === "macro" && this.couldExpand(entity, mention));
     const others = named.filter(({ kind }) => kind !== "macro" && kind !== "constructor");
@@ -126,7 +126,7 @@ export class Mentions {
     );
     const isOwnStatic = (entity: Entity): boolean =>
       !entity.internal ||
-      this.declaringFiles(entity.id).some((file) => this.index.viewpoint.meet(file, path));
+      this.declaringFiles(entity.id).some((file) => this.snapshot.viewpoint.meet(file, path));
     // A macro's body may mean a local of its caller.
     const mayBeLocal =
       roles & Role.MacroBody &&
@@ -134,7 +134,7 @@ export class Mentions {
       entities.some(
         ({ id, kind }) =>
           kind === "variable" &&
-          !this.declaringFiles(id).some((file) => this.index.viewpoint.meet(file, path)),
+          !this.declaringFiles(id).some((file) => this.snapshot.viewpoint.meet(file, path)),
       );
     const mayBeText =
       roles & Role.Link || (roles & Role.Argument && !(roles & (Role.Inactive | Role.MacroBody)));
@@ -146,7 +146,7 @@ export class Mentions {
     if (roles & (Role.Directive | Role.Pasted)) return true;
     const mayBeCalled =
       roles & Role.Call || (roles & (Role.Argument | Role.MacroBody) && !(roles & Role.Member));
-    return id !== container && (mayBeCalled !== 0 || !this.index.describe(id)?.macro?.parameters);
+    return id !== container && (mayBeCalled !== 0 || !this.snapshot.describe(id)?.macro?.parameters);
   }
 
   /** Of a macro that its file defines again and again, the definition that holds at the mention. */
@@ -186,7 +186,7 @@ export class Mentions {
     const reaches = this.declaringFiles(entity.id).map((file) => {
       if (file === path) return Reach.File;
       const isPrivate = isSource(file) && (entity.internal || !isFunction(entity.kind));
-      if (this.index.viewpoint.meet(file, path) && !(isPrivate && isShared && !isDirective))
+      if (this.snapshot.viewpoint.meet(file, path) && !(isPrivate && isShared && !isDirective))
         return Reach.Unit;
       // An inactive branch may hold the `#include` too.
       return !isPrivate && !isDirective && (mayBeElsewhere || roles & Role.Inactive)
@@ -201,17 +201,17 @@ export class Mentions {
     if (!scope) return true;
     if (kind === "field" || kind === "method") {
       return (
-        this.index.viewpoint.isCpp(path) &&
+        this.snapshot.viewpoint.isCpp(path) &&
         this.families.membersOf(this.classAround(container), [{ id, scope }]).length > 0
       );
     }
-    const around = container === undefined ? undefined : this.index.describe(container);
+    const around = container === undefined ? undefined : this.snapshot.describe(container);
     if (around && `${qualifiedName(around)}::`.startsWith(`${scope}::`)) return true;
-    return !this.index.viewpoint.isCpp(path) || this.filesNaming(lastPart(scope)).has(path);
+    return !this.snapshot.viewpoint.isCpp(path) || this.filesNaming(lastPart(scope)).has(path);
   }
 
   private classAround(container: EntityId | undefined): EntityId[] {
-    const around = container === undefined ? undefined : this.index.describe(container);
+    const around = container === undefined ? undefined : this.snapshot.describe(container);
     return [(isFunction(around?.kind) ? around?.parent : container) ?? []].flat();
   }
 
@@ -227,14 +227,14 @@ export class Mentions {
     if (isQualified && !receiver) return likely(members.filter(({ scope }) => !scope));
 
     // `this` is the one receiver that has no occurrence.
-    const isThis = receiver !== undefined && this.index.occurrencesAt(path, receiver).length === 0;
+    const isThis = receiver !== undefined && this.snapshot.occurrencesAt(path, receiver).length === 0;
     const owners = isThis
       ? this.classAround(mention.container)
       : receiver
         ? this.meaningsAt(path, receiver)
         : [];
     const spaces = owners
-      .flatMap((id) => this.index.describe(id) ?? [])
+      .flatMap((id) => this.snapshot.describe(id) ?? [])
       .filter(({ kind }) => kind.startsWith("namespace"));
     if (spaces.length > 0) {
       const inside = members.filter(({ scope }) => spaces.some(({ name }) => lastPart(scope) === name));
@@ -249,18 +249,18 @@ export class Mentions {
       mention,
       false,
     );
-    const isKnownToLack = !this.index.viewpoint.isCpp(path) && this.families.hasRecord(owners);
+    const isKnownToLack = !this.snapshot.viewpoint.isCpp(path) && this.families.hasRecord(owners);
     if (isKnownToLack || new Set(near.map(({ scope }) => scope)).size !== 1) return NOTHING;
     const isOfAnyType =
       !receiver ||
-      this.index
+      this.snapshot
         .occurrencesAt(path, receiver)
         .some(({ kind, roles }) => kind === "parameter" && roles & Role.MacroBody);
-    return { entities: near, isLikely: isOfAnyType && !this.index.viewpoint.isCpp(path) };
+    return { entities: near, isLikely: isOfAnyType && !this.snapshot.viewpoint.isCpp(path) };
   }
 
   private meaningsAt(path: string, start: Occurrence["range"]["start"]): EntityId[] {
-    const here = this.index.occurrencesAt(path, start);
+    const here = this.snapshot.occurrencesAt(path, start);
     return preferring(here, isConfirmedName).flatMap((found) =>
       found.kind ? found.entity : this.resolve(found).entities.map(({ id }) => id),
     );

@@ -1,17 +1,17 @@
-import { isCxx } from "../build/flags/language.js";
 import { memoize } from "../base/collections.js";
 import type { Variant } from "../base/facts.js";
 import { pathDistance } from "../base/files/paths.js";
+import { isCxx } from "../build/flags/language.js";
+import type { SnapshotSources } from "./snapshot.js";
 import type { FactsRow } from "./store.js";
 import type { Unit } from "./units.js";
-import type { IndexSources } from "./snapshot.js";
 
 /** How the parts of the index relate to the place from which a question is asked. */
 export class Viewpoint {
   private own: { fingerprints: Set<string>; paths: Set<string> } | undefined;
 
   constructor(
-    private readonly sources: Pick<IndexSources, "stored" | "live" | "units">,
+    private readonly sources: Pick<SnapshotSources, "stored" | "live" | "units">,
     readonly path: string | undefined,
     readonly unit: Unit | undefined,
   ) {}

@@ -1,7 +1,8 @@
 import { Role, type Input, type Variant } from "../base/facts.js";
+import type { Stamped } from "../base/files/disk.js";
 import { digest } from "../base/hash.js";
 import { symbolsOf, type PackedFacts } from "./packing.js";
-import type { Stamped, Store, UnitStatus } from "./store.js";
+import type { Store, UnitStatus } from "./store.js";
 
 export interface UnitRecord extends UnitStatus {
   variants: Variant[];

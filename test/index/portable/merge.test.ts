@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
 import { expect, test } from "vitest";
-import { mergeShares } from "../../../server/src/index/portable/merge.js";
+import { mergeShards } from "../../../server/src/index/portable/merge.js";
 import { factsIn } from "../../support/facts.js";
 import { Fixture } from "../../support/fixture.js";
 import { cli, cliJson } from "../../support/server.js";
@@ -75,7 +75,7 @@ test("shares from checkouts at different paths merge into the facts of an index 
 test("every share that is missing, repeated, damaged or mismatched is named, and nothing is lost", async () => {
   const fixture = new Fixture(SMALL);
   const share = (name: string, number: number, count: number, settings = {}) =>
-    exported(fixture, name, settings, { share: { number, count } });
+    exported(fixture, name, settings, { shard: { number, count } });
   const one = await share("one", 1, 2);
   const two = await share("two", 2, 2);
   const emptyShare = await share("empty-share", 5, 5);
@@ -93,10 +93,10 @@ test("every share that is missing, repeated, damaged or mismatched is named, and
   writeFileSync(cut, readFileSync(two).subarray(0, -5000));
 
   const all = fixture.path("../all");
-  await mergeShares([one, two], all);
+  await mergeShards([one, two], all);
   const merged = readFileSync(all);
   const refusal = async (parts: string[], output = all) => {
-    const error = await (async () => mergeShares(parts, output))().catch((error) => error);
+    const error = await (async () => mergeShards(parts, output))().catch((error) => error);
     expect(error.name).toBe("UserError");
     const lines = error.message.replaceAll(`${dirname(all)}/`, "").split("\n  ");
     return lines.slice(lines.length > 1 ? 1 : 0).join(" | ");

@@ -3,15 +3,15 @@ import { chmodSync, mkdirSync, readdirSync, readFileSync, renameSync, writeFileS
 import { dirname, join } from "node:path";
 import { expect, test } from "vitest";
 import { stampOf } from "../../../server/src/base/files/files.js";
-import { Store } from "../../../server/src/index/store.js";
 import { writeIndex } from "../../../server/src/index/portable/export.js";
 import { unseal } from "../../../server/src/index/portable/file.js";
-import { GivenIndex } from "../../../server/src/index/portable/prebuilt.js";
+import { PrebuiltIndex } from "../../../server/src/index/portable/prebuilt.js";
 import { argumentsIn, descriptionIn, putDescription } from "../../../server/src/index/portable/tables.js";
-import { contentsOf } from "../contents.js";
+import { Store } from "../../../server/src/index/store.js";
 import { indexed } from "../../support/checks.js";
 import { Fixture, temporaryFolder } from "../../support/fixture.js";
 import { cliJson, startCli } from "../../support/server.js";
+import { contentsOf } from "../contents.js";
 import { exported, opened } from "./projects.js";
 
 const PROJECT = `
@@ -143,9 +143,9 @@ test("a file that cannot be used is an error where it was asked for, and else a 
   const bad = fixture.path("bad.index");
   for (const [content, message] of cases) {
     writeFileSync(bad, content);
-    await expect(GivenIndex.open(bad, fixture.root)).rejects.toThrow(message);
+    await expect(PrebuiltIndex.open(bad, fixture.root)).rejects.toThrow(message);
   }
-  await expect(GivenIndex.open(fixture.root, fixture.root)).rejects.toThrow(/is a folder/);
+  await expect(PrebuiltIndex.open(fixture.root, fixture.root)).rejects.toThrow(/is a folder/);
   await expect(opened(fixture, { index: bad })).rejects.toThrow(/bad\.index is empty/);
 
   fixture.write(".clindex.json", '{ "index": "bad.index" }');

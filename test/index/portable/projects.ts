@@ -1,4 +1,3 @@
-import { exportIndex } from "../../../server/src/index/portable/export.js";
 import type { ProjectOptions } from "../../../server/src/engine/project.js";
 import { indexed, openProject } from "../../support/checks.js";
 import type { Fixture } from "../../support/fixture.js";
@@ -22,7 +21,7 @@ export async function opened(
 export async function exported(fixture: Fixture, name: string, settings = {}, options: ProjectOptions = {}) {
   const { project, engine } = await opened(fixture, settings, options);
   const file = fixture.path(`../${name}`);
-  await exportIndex(engine, file);
+  await engine.export(file);
   await project.stop();
   return file;
 }

@@ -1,8 +1,8 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { unitsOf } from "../../../server/src/index/units.js";
 import { withoutRoot, withRoot } from "../../../server/src/base/root-mark.js";
-import { keysInShare, listOfRuns, parseShare, shareName } from "../../../server/src/index/portable/shards.js";
+import { keysInShard, listOfRuns, parseShard, shardName } from "../../../server/src/index/portable/shards.js";
+import { unitsOf } from "../../../server/src/index/units.js";
 
 const SEED = { seed: 1 };
 
@@ -13,7 +13,7 @@ test("shares divide the units evenly, each once, whatever their order", () => {
   });
   const property = fc.property(units, fc.integer({ min: 1, max: 12 }), (units, count) => {
     const sharesOf = (list) =>
-      Array.from({ length: count }, (_, at) => [...keysInShare(list, { number: at + 1, count })]);
+      Array.from({ length: count }, (_, at) => [...keysInShard(list, { number: at + 1, count })]);
     const shares = sharesOf(units);
     const sizes = shares.map(({ length }) => length);
     expect(shares.flat().sort()).toEqual(units.map(({ key }) => key).sort());
@@ -27,11 +27,11 @@ test("a share is I/N with I from 1 to N", () => {
   const number = fc.integer({ min: -2, max: 20 });
   const property = fc.property(fc.record({ number, count: number }), (share) => {
     const isValid = share.number >= 1 && share.number <= share.count;
-    expect(parseShare(shareName(share))).toEqual(isValid ? { ...share } : undefined);
+    expect(parseShard(shardName(share))).toEqual(isValid ? { ...share } : undefined);
   });
   fc.assert(property, SEED);
   for (const text of ["", "1", "1/", "/2", "1/2/3", "1.0/2", "1e0/2", "a/b", "1/100001"])
-    expect(parseShare(text), text).toBeUndefined();
+    expect(parseShard(text), text).toBeUndefined();
   expect(listOfRuns([1, 3, 4, 5, 7, 8])).toBe("1,3-5,7-8");
 });
 

@@ -5,7 +5,7 @@ import { dirname } from "node:path";
 const SEAL_BYTES = 20;
 
 /** Bytes that only save time. If they are missing, damaged or were kept under another `condition`, there are none. */
-export class KeptFile {
+export class CacheFile {
   constructor(
     private readonly file: string,
     private readonly condition: string,

@@ -1,12 +1,17 @@
 import { readFileSync, statSync } from "node:fs";
+import { decodeText } from "../encoding.js";
 import { ABSENT } from "../facts.js";
 import { digest, DIGEST_LENGTH } from "../hash.js";
 import { MAX_SOURCE_BYTES } from "../limits.js";
-import { decodeText } from "../encoding.js";
-import type { Stamped } from "../../index/store.js";
 
 /** A file that changed this recently could change again without its times showing it. */
 const SETTLING_MS = 2500;
+
+/** A file's content hash, with the size and times at which it was taken. */
+export interface Stamped {
+  stamp: string;
+  hash: string;
+}
 
 /** What is on disk, as content hashes. A path is looked at once, and again when somebody says that it changed. */
 export class Disk {

@@ -1,11 +1,11 @@
-import { isSource } from "../../build/flags/language.js";
-import type { Store } from "../../index/store.js";
-import type { Unit } from "../../index/units.js";
-import type { Found, Index } from "../../index/snapshot.js";
 import { append, uniqueBy } from "../../base/collections.js";
 import { isFunction, qualifiedName, type Declaration, type EntityId } from "../../base/entity.js";
 import { Role, type Occurrence } from "../../base/facts.js";
 import { literalPattern } from "../../base/patterns.js";
+import { isSource } from "../../build/flags/language.js";
+import type { Found, Snapshot } from "../../index/snapshot.js";
+import type { Store } from "../../index/store.js";
+import type { Unit } from "../../index/units.js";
 
 export interface Definition {
   usr: string;
@@ -26,17 +26,17 @@ const UNSEEN = Role.Inactive | Role.Unconfirmed | Role.Link;
 const TEMPLATE = /@FT@|@S[TP]>/;
 
 /** The functions and constants with external linkage that the sources of each unit define. */
-export function readLinkage(index: Index, store: Store, units: Unit[]): Linkage {
+export function readLinkage(snapshot: Snapshot, store: Store, units: Unit[]): Linkage {
   const definitions = new Map<string, Definition[]>();
   const needs = new Map<string, Set<string>>();
   for (const unit of units) {
-    const uses = linkedNamesIn(index, store, unit);
+    const uses = linkedNamesIn(snapshot, store, unit);
     const defined = uniqueBy(
       uses.filter(({ roles }) => roles & Role.Definition),
       ({ entity }) => entity,
     );
     for (const { entity, roles, row } of defined) {
-      const declarations = [...index.declarationsOf(entity)];
+      const declarations = [...snapshot.declarationsOf(entity)];
       const own = declarations.find(
         (one) => one.isDefinition && one.row.variant.fingerprint === row.variant.fingerprint,
       );
@@ -55,18 +55,18 @@ export function readLinkage(index: Index, store: Store, units: Unit[]): Linkage 
       uses.flatMap(({ roles, entity }) => (roles & Role.Declaration ? [] : entity)),
     );
     for (const { entity } of defined) wanted.delete(entity);
-    needs.set(unit.key, new Set([...wanted].flatMap((entity) => index.describe(entity)?.usr ?? [])));
+    needs.set(unit.key, new Set([...wanted].flatMap((entity) => snapshot.describe(entity)?.usr ?? [])));
   }
   return { definitions, needs };
 }
 
 /** The sources that a unity build includes count too. What a header defines, its includers have anyway. */
-function linkedNamesIn(index: Index, store: Store, { key, command }: Unit): Found<Occurrence>[] {
+function linkedNamesIn(snapshot: Snapshot, store: Store, { key, command }: Unit): Found<Occurrence>[] {
   return store
     .variantsOfUnit(key)
     .filter(({ path }) => path === command.file || isSource(path))
     .flatMap(({ path, fingerprint }) =>
-      index.occurrencesIn(path, ({ variant }) => variant.fingerprint === fingerprint),
+      snapshot.occurrencesIn(path, ({ variant }) => variant.fingerprint === fingerprint),
     )
     .filter(({ kind, roles }) => (isFunction(kind) || kind === "variable") && !(roles & UNSEEN));
 }

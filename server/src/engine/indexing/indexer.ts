@@ -1,13 +1,13 @@
 import { EventEmitter } from "node:events";
 import { setImmediate } from "node:timers/promises";
 import { append } from "../../base/collections.js";
-import type { Sharing } from "./shared-pch.js";
-import { reasonFor, WorkerLost, type Worker } from "../workers/worker.js";
+import type { Disk } from "../../base/files/disk.js";
 import { isStoreFault, type IndexCache } from "../../index/cache.js";
 import { DamagedIndexError } from "../../index/database.js";
-import type { Disk } from "../../base/files/disk.js";
 import { guessInputs, type Unit, type Units } from "../../index/units.js";
 import { dropOrphans, putUnit, removeUnits, saveStamps } from "../../index/writer.js";
+import { reasonFor, WorkerLost, type Worker } from "../workers/worker.js";
+import type { SharedPchs } from "./shared-pch.js";
 
 /** For a file that changes during every parse. Its next change starts the count again. */
 const MAX_ATTEMPTS = 3;
@@ -36,7 +36,7 @@ export interface IndexerOptions {
   workers: Worker[];
   /** A unit that failed under other limits is tried again. */
   limits: string;
-  sharing: Sharing | undefined;
+  sharedPchs: SharedPchs | undefined;
   /** Stores a unit without a parse, if an index from elsewhere has it as it is here, and returns whether it did. */
   supply?: (key: string, replaces: string[]) => boolean;
 }
@@ -80,7 +80,7 @@ export class Indexer extends EventEmitter<Events> {
 
   /** Compares the whole index with `units` and the disk, and starts on what differs. */
   reconcile(units = this.options.units): void {
-    const { cache, disk, limits, sharing } = this.options;
+    const { cache, disk, limits, sharedPchs } = this.options;
     const { store } = cache;
     this.options.units = units;
     const due = new Set(units.all.map(({ key }) => key));
@@ -88,7 +88,7 @@ export class Indexer extends EventEmitter<Events> {
     this.obsolete.clear();
     const stored = store.units();
     for (const { key, path, failure, limits: allowed } of stored) {
-      if (sharing?.owns(key)) continue;
+      if (sharedPchs?.owns(key)) continue;
       // An outdated unit stays until its successor is stored, so that their common headers are kept.
       if (!units.get(key)) append(this.obsolete, path, key);
       else if (failure && allowed !== limits) this.mustRetry.add(key);
@@ -125,7 +125,7 @@ export class Indexer extends EventEmitter<Events> {
     this.running.clear();
     this.emit("progress", this.progress);
     await Promise.all(this.options.workers.map((worker) => worker.close()));
-    this.guarded(() => this.options.sharing?.clear());
+    this.guarded(() => this.options.sharedPchs?.clear());
     if (this.parsed.size > 0) this.guarded(() => this.options.cache.store.database.emptyLog());
   }
 
@@ -139,7 +139,7 @@ export class Indexer extends EventEmitter<Events> {
   private enqueue(units: Unit[]): void {
     if (this.isStopped) return;
     if (this.isIdle) this.done = 0;
-    for (const unit of this.options.sharing?.plan(units) ?? units) {
+    for (const unit of this.options.sharedPchs?.plan(units) ?? units) {
       this.attempts.delete(unit.key);
       // One that is running is checked against the disk when it ends.
       if (!this.running.has(unit.key)) this.waiting.set(unit.key, unit);
@@ -158,7 +158,7 @@ export class Indexer extends EventEmitter<Events> {
       void this.work(this.idle.pop()!, unit, isUrgent);
     }
     if (this.isIdle) {
-      this.guarded(() => this.options.sharing?.clear());
+      this.guarded(() => this.options.sharedPchs?.clear());
       if (this.done > 0) this.guarded(() => dropOrphans(this.options.cache.store));
       this.guarded(() => saveStamps(this.options.cache.store, this.options.disk.takeNewStamps()));
       void this.dismissWorkers();
@@ -180,8 +180,8 @@ export class Indexer extends EventEmitter<Events> {
 
   /** While a group's header is being built, other work comes first. */
   private nextInLine(): string {
-    const { sharing } = this.options;
-    for (const key of this.waiting.keys()) if (!sharing?.isAwaitingHeader(key)) return key;
+    const { sharedPchs } = this.options;
+    for (const key of this.waiting.keys()) if (!sharedPchs?.isAwaitingHeader(key)) return key;
     return this.waiting.keys().next().value!;
   }
 
@@ -200,7 +200,7 @@ export class Indexer extends EventEmitter<Events> {
       if (!isFinished && !(attempt === 1 && (await this.isSupplied(unit))))
         await this.index(worker, unit, attempt, isUrgent);
       if (this.isStopped) return;
-      this.options.sharing?.finished(unit);
+      this.options.sharedPchs?.finished(unit);
       if (!this.options.units.get(key)) removeUnits(store, [key]);
       isFinished ||=
         !this.options.units.get(key) || this.isCurrent(key) || this.attempts.get(key) === MAX_ATTEMPTS;
@@ -227,10 +227,11 @@ export class Indexer extends EventEmitter<Events> {
   }
 
   private async index(worker: Worker, unit: Unit, attempt: number, isUrgent: boolean): Promise<void> {
-    const { cache, disk, limits, sharing } = this.options;
+    const { cache, disk, limits, sharedPchs } = this.options;
     const { key, command } = unit;
     const replaces = this.obsolete.get(command.file) ?? [];
-    const shared = attempt === 1 ? await sharing?.headerFor(unit, isUrgent ? undefined : worker) : undefined;
+    const shared =
+      attempt === 1 ? await sharedPchs?.headerFor(unit, isUrgent ? undefined : worker) : undefined;
     try {
       this.parsed.add(key);
       const { dropped, unshared } = await worker.run("index", {
@@ -240,7 +241,7 @@ export class Indexer extends EventEmitter<Events> {
         replaces,
         shared,
       });
-      if (shared) sharing?.tried(unit, shared, unshared);
+      if (shared) sharedPchs?.tried(unit, shared, unshared);
       if (dropped.length > 0) this.emit("dropped", dropped);
     } catch (error) {
       if (isStoreFault(error)) throw error;

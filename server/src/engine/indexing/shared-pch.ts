@@ -1,13 +1,13 @@
 import { mkdirSync, rmSync } from "node:fs";
 import { dirname, join } from "node:path";
+import { sortedBy } from "../../base/collections.js";
 import { listFolder } from "../../base/files/files.js";
+import { DEFINED_EARLY } from "../../frontend/jobs/protocol.js";
 import type { IndexCache } from "../../index/cache.js";
+import { groupUnits, MIN_GROUP, type Group } from "../../index/unit-groups.js";
 import type { Unit } from "../../index/units.js";
 import { removeUnits } from "../../index/writer.js";
-import { sortedBy } from "../../base/collections.js";
-import { DEFINED_EARLY } from "../../frontend/jobs/protocol.js";
 import type { Worker } from "../workers/worker.js";
-import { groupUnits, MIN_GROUP, type Group } from "../../build/groups.js";
 
 const FOLDER_PREFIX = "shared-";
 /** A header is given up when it has cost this many wasted parses more than it has saved. */
@@ -28,7 +28,7 @@ let serial = 0;
  * Gives groups of units with like flags a precompiled header. A group's units are indexed together and
  * its header is then deleted, so there are never many more on disk than there are workers.
  */
-export class Sharing {
+export class SharedPchs {
   /** How many units have been parsed behind a header. */
   used = 0;
   /** Files that were offered one and parsed plainly, with the reason. */

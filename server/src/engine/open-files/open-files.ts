@@ -1,20 +1,20 @@
 import { EventEmitter } from "node:events";
 import { isDeepStrictEqual } from "node:util";
-import { isStoreFault, type IndexCache } from "../../index/cache.js";
-import { IN_MEMORY } from "../../index/database.js";
-import { Store } from "../../index/store.js";
-import { guessInputs } from "../../index/units.js";
-import type { LiveFacts } from "../../index/snapshot.js";
-import { putUnit, removeUnits } from "../../index/writer.js";
 import { sortedBy } from "../../base/collections.js";
 import type { Diagnostic } from "../../base/diagnostic.js";
 import type { Variant } from "../../base/facts.js";
 import type { FilePosition } from "../../base/position.js";
 import type { LiveJob, LiveResult, VariantFacts } from "../../frontend/jobs/protocol.js";
 import type { UnitQueries } from "../../frontend/jobs/unit-queries.js";
-import { reasonFor, WorkerLost, type Worker } from "../workers/worker.js";
+import { isStoreFault, type IndexCache } from "../../index/cache.js";
+import { IN_MEMORY } from "../../index/database.js";
+import type { LiveFacts } from "../../index/snapshot.js";
+import { Store } from "../../index/store.js";
+import { guessInputs } from "../../index/units.js";
+import { putUnit, removeUnits } from "../../index/writer.js";
 import type { Contexts, Plan } from "../contexts.js";
 import type { Documents } from "../documents.js";
+import { reasonFor, WorkerLost, type Worker } from "../workers/worker.js";
 import { DraftGain } from "./draft-gain.js";
 import { liveJobFor } from "./parse-job.js";
 
@@ -59,7 +59,7 @@ interface Events {
 }
 
 /** Keeps a translation unit for each open file in a worker, and the latest facts of each in `overlay`. */
-export class LiveUnits extends EventEmitter<Events> {
+export class OpenFiles extends EventEmitter<Events> {
   readonly overlay: Store;
   private readonly units = new Map<string, LiveUnit>();
 

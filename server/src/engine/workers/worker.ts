@@ -4,13 +4,8 @@ import { createRequire } from "node:module";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { messageOf, UserError } from "../../base/problem.js";
-import {
-  OUT_OF_MEMORY,
-  type Jobs,
-  type Reply,
-  type Request,
-  type WorkerSetup,
-} from "../../frontend/jobs/protocol.js";
+import { OUT_OF_MEMORY, type Jobs, type Reply, type Request } from "../../frontend/jobs/protocol.js";
+import type { WorkerSetup } from "../../frontend/parser/parser.js";
 
 const MALLOC_TUNING = ["hugetlb=1", "top_pad=16777216", "trim_threshold=268435456", "mmap_threshold=33554432"]
   .map((setting) => `glibc.malloc.${setting}`)

@@ -21,16 +21,6 @@ const DIRECTIVES: [name: string, snippet: SnippetPiece[]][] = [
   ["include_next", [" <", { placeholder: "header" }, ">"]],
 ];
 
-export const DEFINED: Completion = {
-  name: "defined",
-  text: "defined",
-  kind: "pattern",
-  weight: 1,
-  snippet: ["(", { placeholder: "macro" }, ")"],
-  suffix: "(macro)",
-  isDeprecated: false,
-};
-
 /** These need no compiler, which for a line among the leading includes would have to read them all again. */
 export function directiveCompletions(): Completion[] {
   return DIRECTIVES.map(([name, snippet], at) => ({

@@ -1,19 +1,19 @@
-import { searchFolders } from "../../build/flags/search-folders.js";
-import { findComment } from "../../syntax/comments/attach.js";
-import { findDocumentation, type DeclarationSource } from "./documentation.js";
-import { renderHover, renderIncludeHover, type HoverContent, type HoverFormat } from "./render.js";
-import type { Found, Index } from "../../index/snapshot.js";
 import { preferring, sortedBy, uniqueBy } from "../../base/collections.js";
 import { isFunction, isRecord, qualifiedName, type Declaration, type EntityId } from "../../base/entity.js";
 import { nameId, Role, type Occurrence } from "../../base/facts.js";
 import { locationKey, splitLines, type Range } from "../../base/position.js";
+import { searchFolders } from "../../build/flags/search-folders.js";
+import type { Found, Snapshot } from "../../index/snapshot.js";
+import { findComment } from "../../syntax/comments/attach.js";
 import { Tokens } from "../../syntax/lexer.js";
 import { expandMacroCall } from "../../syntax/macro-expansion.js";
-import { homesOf } from "../definition.js";
+import { declarationSitesOf } from "../definition.js";
 import { headerFor } from "../header.js";
 import { macroDefinitions, macroNamed } from "../macros.js";
 import { meansSameType } from "../namesakes.js";
 import { direct, includesAt, targetsOf, withoutTemplates, type Subject, type Target } from "../targets.js";
+import { findDocumentation, type DeclarationSource } from "./documentation.js";
+import { renderHover, renderIncludeHover, type HoverContent, type HoverFormat } from "./render.js";
 
 /** A namespace can be declared in thousands of files. */
 const MAX_DECLARATIONS = 40;
@@ -28,11 +28,11 @@ export interface Hover {
   isDocumented: boolean;
 }
 
-export function hover(index: Index, subject: Subject, format: HoverFormat): Hover | undefined {
-  const all = withoutTemplates(direct(targetsOf(index, subject)));
-  const targets = preferring(all, ({ at }) => at && index.viewpoint.owns(at.row)).slice(0, MAX_TARGETS);
+export function hover(snapshot: Snapshot, subject: Subject, format: HoverFormat): Hover | undefined {
+  const all = withoutTemplates(direct(targetsOf(snapshot, subject)));
+  const targets = preferring(all, ({ at }) => at && snapshot.viewpoint.owns(at.row)).slice(0, MAX_TARGETS);
   const contents = uniqueBy(
-    targets.flatMap((target) => contentOf(index, target) ?? []),
+    targets.flatMap((target) => contentOf(snapshot, target) ?? []),
     ({ declaration }) => `${declaration.scope} ${declaration.signature}`,
   );
   if (contents.length > 0) {
@@ -42,19 +42,19 @@ export function hover(index: Index, subject: Subject, format: HoverFormat): Hove
       isDocumented: contents.some(({ documentation }) => documentation),
     };
   }
-  const [include] = includesAt(index, subject);
+  const [include] = includesAt(snapshot, subject);
   return (
     include && { text: renderIncludeHover(include.path, format), range: include.range, isDocumented: true }
   );
 }
 
-function contentOf(index: Index, target: Target): HoverContent | undefined {
-  const { viewpoint } = index;
+function contentOf(snapshot: Snapshot, target: Target): HoverContent | undefined {
+  const { viewpoint } = snapshot;
   const { at, kind } = target;
-  const declarations = kind ? declarationsOf(index, target) : unparsedDeclarations(index, target);
+  const declarations = kind ? declarationsOf(snapshot, target) : unparsedDeclarations(snapshot, target);
   if (declarations.length === 0 && at && isRecord(kind)) {
     const name =
-      splitLines(index.textOf(at.path) ?? "")[at.range.start.line]?.slice(
+      splitLines(snapshot.textOf(at.path) ?? "")[at.range.start.line]?.slice(
         at.range.start.character,
         at.range.end.character,
       ) ?? "";
@@ -78,29 +78,29 @@ function contentOf(index: Index, target: Target): HoverContent | undefined {
   if (!shown) return undefined;
   const isObjectiveC = viewpoint.unit?.command.language.startsWith("objective");
   const language = isObjectiveC ? "objective-c" : viewpoint.isCpp(viewpoint.path ?? shown.path) ? "cpp" : "c";
-  if (at && at.roles & Role.TypeOf) return deducedContent(index, shown, language);
+  if (at && at.roles & Role.TypeOf) return deducedContent(snapshot, shown, language);
   const isCall = kind === "macro" && at !== undefined && !(at.roles & (Role.Declaration | Role.Directive));
   const unit = viewpoint.unit ?? viewpoint.unitsOf(shown.row.variant.fingerprint)[0];
   const folders = unit ? searchFolders(unit.command) : [];
   return {
-    declaration: { ...shown, size: shown.size ?? sizeOfAliased(index, shown) },
+    declaration: { ...shown, size: shown.size ?? sizeOfAliased(snapshot, shown) },
     language,
     documentation: findDocumentation(
       kind === "macro" ? [shown, ...declarations.filter(({ row }) => row === shown.row)] : declarations,
-      documentationSource(index),
+      documentationSource(snapshot),
     ),
-    expansion: isCall ? expansionAt(index, at, shown) : undefined,
-    header: headerFor(index, declarations, folders),
+    expansion: isCall ? expansionAt(snapshot, at, shown) : undefined,
+    header: headerFor(snapshot, declarations, folders),
   };
 }
 
-function declarationsOf(index: Index, target: Target): Found<Declaration>[] {
-  const { viewpoint } = index;
-  if (target.kind === "macro") return macroDefinitions(index, [target.id], target.at);
-  const isOurs = meansSameType(index, target);
+function declarationsOf(snapshot: Snapshot, target: Target): Found<Declaration>[] {
+  const { viewpoint } = snapshot;
+  if (target.kind === "macro") return macroDefinitions(snapshot, [target.id], target.at);
+  const isOurs = meansSameType(snapshot, target);
   const found = new Map<string, Found<Declaration>>();
   let seen = 0;
-  for (const declaration of index.declarationsOf(target.id)) {
+  for (const declaration of snapshot.declarationsOf(target.id)) {
     if (isOurs(declaration.path) && !found.has(locationKey(declaration)))
       found.set(locationKey(declaration), declaration);
     if (++seen === MAX_DECLARATIONS) break;
@@ -121,10 +121,10 @@ function declarationsOf(index: Index, target: Target): Found<Declaration>[] {
 }
 
 /** What only inactive code declares is shown as it is written. */
-function unparsedDeclarations(index: Index, target: Target): Found<Declaration>[] {
-  const { definitions, declarations } = homesOf(index, target);
+function unparsedDeclarations(snapshot: Snapshot, target: Target): Found<Declaration>[] {
+  const { definitions, declarations } = declarationSitesOf(snapshot, target);
   return [...declarations, ...definitions].slice(0, 2).map(({ path, row, range, roles }) => {
-    const lines = splitLines(index.textOf(path) ?? "");
+    const lines = splitLines(snapshot.textOf(path) ?? "");
     const line = lines[range.start.line] ?? "";
     const lineStart = lines.slice(0, range.start.line).reduce((sum, { length }) => sum + length + 1, 0);
     const signature = line.replace(/\s*(?:[{;]|\/[/*]).*/, "");
@@ -153,20 +153,20 @@ function unparsedDeclarations(index: Index, target: Target): Found<Declaration>[
 }
 
 function sizeOfAliased(
-  index: Index,
+  snapshot: Snapshot,
   { kind, typeEntity, signature }: Declaration,
   depth = 0,
 ): number | undefined {
   if (kind !== "typedef" || /[*&[]/.test(signature) || typeEntity === undefined || depth > MAX_ALIASES)
     return undefined;
-  const type = declarationsOf(index, { id: typeEntity, kind: index.describe(typeEntity)?.kind }).find(
+  const type = declarationsOf(snapshot, { id: typeEntity, kind: snapshot.describe(typeEntity)?.kind }).find(
     ({ isDefinition }) => isDefinition,
   );
-  return type && (type.size ?? sizeOfAliased(index, type, depth + 1));
+  return type && (type.size ?? sizeOfAliased(snapshot, type, depth + 1));
 }
 
 function deducedContent(
-  index: Index,
+  snapshot: Snapshot,
   variable: Declaration,
   language: HoverContent["language"],
 ): HoverContent | undefined {
@@ -183,7 +183,7 @@ function deducedContent(
     signature: deducedType,
     underlyingType,
   };
-  const source = documentationSource(index);
+  const source = documentationSource(snapshot);
   return {
     declaration,
     language,
@@ -192,22 +192,22 @@ function deducedContent(
   };
 }
 
-function expansionAt(index: Index, at: Found<Occurrence>, own: Declaration): string | undefined {
+function expansionAt(snapshot: Snapshot, at: Found<Occurrence>, own: Declaration): string | undefined {
   const { line, character } = at.range.start;
-  const lines = splitLines(index.textOf(at.path) ?? "").slice(line, line + MAX_CALL_LINES);
+  const lines = splitLines(snapshot.textOf(at.path) ?? "").slice(line, line + MAX_CALL_LINES);
 
   return expandMacroCall(lines.join("\n").slice(character), (name) =>
-    name === own.name ? own.macro : macroNamed(index, name, at),
+    name === own.name ? own.macro : macroNamed(snapshot, name, at),
   );
 }
 
-function documentationSource(index: Index): DeclarationSource {
+function documentationSource(snapshot: Snapshot): DeclarationSource {
   const declarationsOfId = (id: EntityId): Declaration[] =>
-    declarationsOf(index, { id, kind: index.describe(id)?.kind });
+    declarationsOf(snapshot, { id, kind: snapshot.describe(id)?.kind });
   return {
     declarationsOf: declarationsOfId,
     named(name, from) {
-      const matches = index
+      const matches = snapshot
         .entitiesNamed(nameId(name.replace(/.*::/, "")))
         .filter((entity) => `::${qualifiedName(entity)}`.endsWith(`::${name.replace(/^::/, "")}`));
       const outerScope = (entity: (typeof matches)[number]): string =>

@@ -1,17 +1,17 @@
+import { preferring, sortedBy } from "../../base/collections.js";
+import type { SymbolHint } from "../../base/completion.js";
+import { isFunction, isRecord, type Declaration, type Entity } from "../../base/entity.js";
+import { nameId } from "../../base/facts.js";
+import type { Found, Snapshot } from "../../index/snapshot.js";
 import { docBlocks } from "../../syntax/comments/doc-blocks.js";
 import type { Block } from "../../syntax/comments/doc.js";
 import { toMarkdown } from "../../syntax/comments/markdown.js";
 import { toPlainText } from "../../syntax/comments/plain-text.js";
 import { findDocumentation } from "./documentation.js";
+import { hover } from "./hover.js";
 import type { HoverFormat } from "./render.js";
 import { shorten } from "./shorten.js";
 import { parameterNames, splitSignature } from "./signature.js";
-import type { Found, Index } from "../../index/snapshot.js";
-import { preferring, sortedBy } from "../../base/collections.js";
-import type { SymbolHint } from "../../base/completion.js";
-import { isFunction, isRecord, type Declaration, type Entity } from "../../base/entity.js";
-import { nameId } from "../../base/facts.js";
-import { hover } from "./hover.js";
 
 export interface CallDocumentation {
   text: string;
@@ -30,17 +30,17 @@ const ROOM = 1500;
 
 /** What hover says of a name that completion has offered in `path`. */
 export function offeredHover(
-  index: Index,
+  snapshot: Snapshot,
   path: string,
   symbol: SymbolHint,
   format: HoverFormat,
 ): string | undefined {
-  if (symbol.writtenAt) return hover(index, { path, position: symbol.writtenAt }, format)?.text;
-  const declarations = declarationsFor(index, symbol);
+  if (symbol.writtenAt) return hover(snapshot, { path, position: symbol.writtenAt }, format)?.text;
+  const declarations = declarationsFor(snapshot, symbol);
   if (declarations.some(({ scope }) => scope !== declarations[0]!.scope)) return undefined;
   const shown = declarations.slice(0, isFunction(declarations[0]?.kind) ? MAX_OVERLOADS : 1);
   const texts = shown.flatMap(
-    ({ path, range }) => hover(index, { path, position: range.start }, format)?.text ?? [],
+    ({ path, range }) => hover(snapshot, { path, position: range.start }, format)?.text ?? [],
   );
   // The place of a declaration that a macro wrote is that macro's.
   const own = texts.filter((text) => text.includes(symbol.name));
@@ -51,19 +51,19 @@ export function offeredHover(
 
 /** The documentation of one overload. Undefined if the index lacks it, and empty if it has none. */
 export function callDocumentation(
-  index: Index,
+  snapshot: Snapshot,
   symbol: SymbolHint,
   format: HoverFormat,
 ): CallDocumentation | undefined {
-  const declaration = overloadOf(declarationsFor(index, symbol), symbol.parameters ?? []);
+  const declaration = overloadOf(declarationsFor(snapshot, symbol), symbol.parameters ?? []);
   if (!declaration) return undefined;
   const declarationsOf = (id: number): Declaration[] => {
     const all: Declaration[] = [];
-    for (const one of index.declarationsOf(id)) if (all.push(one) === MAX_DECLARATIONS) break;
+    for (const one of snapshot.declarationsOf(id)) if (all.push(one) === MAX_DECLARATIONS) break;
     return all;
   };
   const named = (name: string): Declaration[] =>
-    declarationsFor(index, { name: name.replace(/.*::/, ""), kind: "function" }).filter(
+    declarationsFor(snapshot, { name: name.replace(/.*::/, ""), kind: "function" }).filter(
       ({ scope, name: own }) =>
         name.includes("::") ? `::${scope}::${own}`.endsWith(`::${name}`) : scope === declaration.scope,
     );
@@ -81,15 +81,15 @@ export function callDocumentation(
 }
 
 /** One for each entity that the symbol may be. */
-function declarationsFor(index: Index, symbol: SymbolHint): Found<Declaration>[] {
+function declarationsFor(snapshot: Snapshot, symbol: SymbolHint): Found<Declaration>[] {
   const scope = symbol.scope?.split("::").filter(Boolean);
-  const entities = index
+  const entities = snapshot
     .entitiesNamed(nameId(symbol.name))
     .filter((entity) => isOfKind(entity, symbol) && (!scope || isAbridged(entity.scope, scope)));
   const nearest = sortedBy(entities, (entity) => [-entity.scope.length]).slice(0, MAX_NAMESAKES);
   const seen = preferring(
-    nearest.flatMap(({ id }) => index.describe(id) ?? []),
-    ({ path }) => index.viewpoint.sees(path),
+    nearest.flatMap(({ id }) => snapshot.describe(id) ?? []),
+    ({ path }) => snapshot.viewpoint.sees(path),
   );
   const declarations = preferring(seen, ({ usr }) => !SPECIALISATION.test(usr ?? ""));
   return sortedBy(

@@ -1,13 +1,13 @@
-import type { Index } from "../../index/snapshot.js";
 import { preferring } from "../../base/collections.js";
 import { isFunction, type EntityId } from "../../base/entity.js";
 import { Role, type Occurrence } from "../../base/facts.js";
+import type { Snapshot } from "../../index/snapshot.js";
 import { TokenKind } from "../../syntax/lexer.js";
 import type { MacroCalls } from "./macro-calls.js";
 import { spellingOf, type Token, type Word, type Words } from "./words.js";
 
 interface Context {
-  index: Index;
+  snapshot: Snapshot;
   text: Words;
   calls: MacroCalls;
 }
@@ -24,7 +24,7 @@ export function fittingOverloads<Use extends Occurrence>(context: Context, word:
 }
 
 function mayTake(context: Context, id: EntityId, count: number): boolean {
-  const declarations = [...context.index.declarationsOf(id)];
+  const declarations = [...context.snapshot.declarationsOf(id)];
   return (
     declarations.length === 0 ||
     declarations.some((declaration) => {

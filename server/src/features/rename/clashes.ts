@@ -1,13 +1,13 @@
-import { basesOf, overridersOf } from "../hierarchy.js";
-import { isConfirmedName } from "../../index/unresolved.js";
-import type { Found } from "../../index/snapshot.js";
 import { uniqueBy } from "../../base/collections.js";
 import { isRecord, type Declaration, type EntityKind } from "../../base/entity.js";
 import { nameId, Role } from "../../base/facts.js";
 import { encloses, locationKey } from "../../base/position.js";
+import type { Found } from "../../index/snapshot.js";
+import { isConfirmedName } from "../../index/unresolved.js";
+import { basesOf, overridersOf } from "../hierarchy.js";
+import type { RenameContext } from "./context.js";
 import { isInScope, isSameBlock, Lookup } from "./lookup.js";
 import { Refusal } from "./refusal.js";
-import type { Survey } from "./context.js";
 import { couldName, isMemberInitializer, isQualified, usingBefore } from "./syntax.js";
 import { isMacroParameter, isPlaceholder, spellingOf, type Token, type Word } from "./words.js";
 
@@ -20,12 +20,12 @@ export class Clashes {
   private readonly ownSites: Token[];
 
   constructor(
-    private readonly survey: Survey,
+    private readonly context: RenameContext,
     private readonly edited: Word[],
     private readonly name: string,
   ) {
-    const { index, text, meanings, family } = survey;
-    this.lookup = new Lookup(index, text);
+    const { snapshot, text, meanings, family } = context;
+    this.lookup = new Lookup(snapshot, text);
     this.ownSites = meanings.expansions
       .filter(({ entity, path }) => family.has(entity, path))
       .map((site) => text.tokenAt(site));
@@ -33,7 +33,7 @@ export class Clashes {
   }
 
   check(): void {
-    const { family, declarations } = this.survey;
+    const { family, declarations } = this.context;
     this.checkMacros();
     if (family.hasMacro) this.checkUnused();
     const ours = uniqueBy(declarations, ({ id, path }) => `${id} ${path}`).filter(
@@ -53,60 +53,60 @@ export class Clashes {
   }
 
   private clash(rival: Declared): Refusal {
-    return new Refusal(`"${this.name}" clashes with ${this.survey.title(rival.id)}.`);
+    return new Refusal(`"${this.name}" clashes with ${this.context.title(rival.id)}.`);
   }
 
   private reaches(path: string): boolean {
-    return this.files.some((file) => this.survey.index.viewpoint.meet(path, file));
+    return this.files.some((file) => this.context.snapshot.viewpoint.meet(path, file));
   }
 
   private checkMacros(): void {
-    const { survey, name } = this;
-    const macro = survey.meanings.calls.definitionsOf(name).find(({ path }) => this.reaches(path));
+    const { context, name } = this;
+    const macro = context.meanings.calls.definitionsOf(name).find(({ path }) => this.reaches(path));
     if (macro) throw this.clash(macro);
-    if (survey.surroundings.isPredefined(name, this.files))
+    if (context.surroundings.isPredefined(name, this.files))
       throw new Refusal(`"${name}" clashes with a macro that the compiler or its command line defines.`);
     for (const word of this.edited) {
       const holder = word.macro;
-      if (holder && survey.text.inMacro(word, name).some(isMacroParameter))
+      if (holder && context.text.inMacro(word, name).some(isMacroParameter))
         throw new Refusal(
-          `"${name}" clashes with a parameter of the macro ${spellingOf(holder)} (${survey.place(holder)}).`,
+          `"${name}" clashes with a parameter of the macro ${spellingOf(holder)} (${context.place(holder)}).`,
         );
     }
   }
 
   /** A macro knows no scopes, so it would replace the name in any file that is read with it. */
   private checkUnused(): void {
-    const { survey, name } = this;
-    const { index, text, declarations, surroundings } = survey;
+    const { context, name } = this;
+    const { snapshot, text, declarations, surroundings } = context;
     for (const path of surroundings.files()) {
-      if (!index.textOf(path)?.includes(name)) continue;
-      if (!declarations.some((own) => index.viewpoint.meet(own.path, path))) continue;
+      if (!snapshot.textOf(path)?.includes(name)) continue;
+      if (!declarations.some((own) => snapshot.viewpoint.meet(own.path, path))) continue;
       const taken = text.in(path, name).find((word) => !isPlaceholder(word));
       if (taken)
         throw new Refusal(
-          `"${name}" clashes with a name at ${survey.place(taken)}, which the macro would replace.`,
+          `"${name}" clashes with a name at ${context.place(taken)}, which the macro would replace.`,
         );
     }
   }
 
   /** What has the new name already. */
   private rivals(): Declared[] {
-    const { index } = this.survey;
-    const global = index
+    const { snapshot } = this.context;
+    const global = snapshot
       .entitiesNamed(nameId(this.name))
       .filter(({ kind }) => kind !== "macro" && kind !== "constructor")
-      .flatMap(({ id }) => [...index.declarationsOf(id)]);
+      .flatMap(({ id }) => [...snapshot.declarationsOf(id)]);
     const local = this.files
-      .filter((path) => index.textOf(path)?.includes(this.name))
-      .flatMap((path) => index.declarationsIn(path))
+      .filter((path) => snapshot.textOf(path)?.includes(this.name))
+      .flatMap((path) => snapshot.declarationsIn(path))
       .filter(({ name, local }) => local && name === this.name);
     return uniqueBy([...global, ...local], ({ id, path }) => `${id} ${path}`);
   }
 
   /** Labels have names of their own, and so have tags and members in C. */
   private compete(own: Declared, rival: Declared): boolean {
-    const { viewpoint } = this.survey.index;
+    const { viewpoint } = this.context.snapshot;
     const isCpp = viewpoint.isCpp(own.path) && viewpoint.isCpp(rival.path);
     const spaceOf = (kind: EntityKind): string => {
       if (kind === "label" || (!isCpp && kind === "field")) return kind;
@@ -117,8 +117,8 @@ export class Clashes {
 
   private shareScope(own: Declared, rival: Declared): boolean {
     const { lookup } = this;
-    const { index, text } = this.survey;
-    const { viewpoint } = index;
+    const { snapshot, text } = this.context;
+    const { viewpoint } = snapshot;
     const areSeenTogether = viewpoint.meet(own.path, rival.path);
     const isEnclosed = (parameter: Declared, other: Declared): boolean =>
       parameter.kind === "template-parameter" && isInScope(lookup.scopeOf(parameter), text.tokenAt(other));
@@ -130,8 +130,8 @@ export class Clashes {
     if (ownClass || rivalClass) {
       if (!ownClass || !rivalClass || !areSeenTogether) return false;
       // One would hide or override the other, or be ambiguous with it in a class that derives from both.
-      const heirs = [ownClass.id, ...overridersOf(index, ownClass.id)];
-      return heirs.some((heir) => heir === rivalClass.id || basesOf(index, heir).includes(rivalClass.id));
+      const heirs = [ownClass.id, ...overridersOf(snapshot, ownClass.id)];
+      return heirs.some((heir) => heir === rivalClass.id || basesOf(snapshot, heir).includes(rivalClass.id));
     }
     if (own.local || rival.local) {
       if (!own.local || !rival.local) return false;
@@ -148,7 +148,7 @@ export class Clashes {
 
   /** In C++, a member with the name of its class would be taken for a constructor. */
   private checkClassName(own: Declared, rivals: Declared[]): void {
-    if (!this.survey.index.viewpoint.isCpp(own.path)) return;
+    if (!this.context.snapshot.viewpoint.isCpp(own.path)) return;
     const owner = this.lookup.classOf(own);
     const taken =
       owner?.name === this.name ? owner : rivals.find((rival) => this.lookup.classOf(rival)?.id === own.id);
@@ -164,7 +164,7 @@ export class Clashes {
   }
 
   private checkShadowing(ours: Declared[], rivals: Declared[]): void {
-    const { survey } = this;
+    const { context } = this;
     const competing = rivals.filter((rival) => ours.some((own) => this.compete(own, rival)));
     if (competing.length === 0) return;
     const isBareInBody = this.edited.some((word) => word.macro && !isQualified(word));
@@ -177,21 +177,21 @@ export class Clashes {
       const hider = competing.find((rival) => (this.lookup.depthAt(rival, use) ?? -1) >= depth);
       if (hider)
         throw new Refusal(
-          `"${this.name}" clashes with ${survey.title(hider.id)}, which would shadow it at ${survey.place(use)}.`,
+          `"${this.name}" clashes with ${context.title(hider.id)}, which would shadow it at ${context.place(use)}.`,
         );
     }
   }
 
   private checkCapture(ours: Declared[], rivals: Declared[]): void {
-    const { survey, name } = this;
-    const { index, text } = survey;
+    const { context, name } = this;
+    const { snapshot, text } = context;
     const isLocal = ours.every(({ local }) => local);
     const files = isLocal ? ours.map(({ path }) => path) : [...this.files, ...text.filesNaming(name)];
     const words = [...new Set(files)]
-      .filter((path) => ours.some((own) => index.viewpoint.meet(own.path, path)))
+      .filter((path) => ours.some((own) => snapshot.viewpoint.meet(own.path, path)))
       .flatMap((path) => text.in(path, name))
       .filter((word) => !word.directive && isLookedUp(word))
-      .filter((word) => ours.some(({ kind }) => couldName(word, kind, index.viewpoint.isCpp(word.path))));
+      .filter((word) => ours.some(({ kind }) => couldName(word, kind, snapshot.viewpoint.isCpp(word.path))));
     const uses = [
       ...words.map((word) => {
         const meant = word.facts.filter(isConfirmedName).map(({ entity }) => entity);
@@ -201,7 +201,7 @@ export class Clashes {
       ...uniqueBy(rivals, ({ id }) => id)
         .filter((rival) => !this.lookup.classOf(rival))
         .flatMap((rival) =>
-          uniqueBy(index.occurrencesOf(rival.id, Role.Expanded), locationKey)
+          uniqueBy(snapshot.occurrencesOf(rival.id, Role.Expanded), locationKey)
             .filter(
               ({ path, roles }) =>
                 !(roles & (Role.Implicit | Role.Declaration)) && (!isLocal || files.includes(path)),
@@ -213,17 +213,17 @@ export class Clashes {
       const competing = ours.filter((own) => !isKnown || meant.some((rival) => this.compete(own, rival)));
       const depth = this.depthAt(competing, place);
       if (depth < 0 || depth < this.depthAt(meant, place) || (!isKnown && !isLocal)) continue;
-      const what = isKnown ? survey.title(meant[0]!.id) : "another name";
+      const what = isKnown ? context.title(meant[0]!.id) : "another name";
       throw new Refusal(
-        `"${name}" clashes with ${what}, whose use at ${survey.place(place)} it would capture.`,
+        `"${name}" clashes with ${what}, whose use at ${context.place(place)} it would capture.`,
       );
     }
   }
 
   /** A scope may have the name from elsewhere: by `using`, or from a base that is a template's parameter. */
   private checkImports(ours: Declared[], rivals: Declared[]): void {
-    const { survey, name, lookup } = this;
-    const { index, text } = survey;
+    const { context, name, lookup } = this;
+    const { snapshot, text } = context;
     const isMemberAt = (one: Declared, word: Word): boolean =>
       lookup.classOf(one) !== undefined && lookup.depthAt(one, word) !== undefined;
     const words = rivals.length > 0 ? text.filesNaming(name).flatMap((path) => text.in(path, name)) : [];
@@ -232,31 +232,31 @@ export class Clashes {
       const rival = rivals.find(({ id }) => facts.some((use) => use.entity === id && isConfirmedName(use)));
       const qualifier = text.token(path, source.tokens.previous(source.tokens.previous(word.token)));
       const isHit = (own: Declared): boolean => {
-        if (!index.viewpoint.meet(own.path, path)) return false;
+        if (!snapshot.viewpoint.meet(own.path, path)) return false;
         if (spellingOf(qualifier) === "this")
           return (
             isMemberAt(own, word) &&
             !rivals.some((one) => isMemberAt(one, word)) &&
-            !survey.surroundings.errorAround(path)
+            !context.surroundings.errorAround(path)
           );
         if (!rival || source.wordBefore(word.token) !== "::") return false;
         if (usingBefore(word) && lookup.isBeside(own, word)) return true;
         return (
           !own.local &&
-          index.occurrencesAt(path, qualifier.range.start).some(({ entity }) => entity === own.parent)
+          snapshot.occurrencesAt(path, qualifier.range.start).some(({ entity }) => entity === own.parent)
         );
       };
       if (ours.some(isHit))
         throw new Refusal(
-          `"${name}" clashes with ${rival ? survey.title(rival.id) : "an inherited name"}, whose use at ${survey.place(word)} it would capture.`,
+          `"${name}" clashes with ${rival ? context.title(rival.id) : "an inherited name"}, whose use at ${context.place(word)} it would capture.`,
         );
     }
   }
 
   /** In `SWAP(a, b)`, an argument that is renamed to `tmp` would mean the macro's own variable. */
   private checkMacroLocals(): void {
-    const { survey, name } = this;
-    const { calls } = survey.meanings;
+    const { context, name } = this;
+    const { calls } = context.meanings;
     const declarers = new Map<string, Word | undefined>();
     const localOf = (macro: string): Word | undefined => {
       if (!declarers.has(macro)) {
@@ -264,7 +264,7 @@ export class Clashes {
           .definitionsOf(macro)
           .filter((definition) => definition.macro?.body.includes(name) && this.reaches(definition.path))
           .flatMap(({ path, extent }) =>
-            survey.text.in(path, name).filter(({ range }) => encloses(extent, range)),
+            context.text.in(path, name).filter(({ range }) => encloses(extent, range)),
           );
         const isDeclared = ({ facts }: Word): boolean =>
           facts.some(
@@ -282,7 +282,7 @@ export class Clashes {
         .find(Boolean);
       if (!local) continue;
       throw new Refusal(
-        `"${name}" clashes with a variable of the macro ${spellingOf(local.macro!)} (${survey.place(local)}), which would shadow it at ${survey.place(word)}.`,
+        `"${name}" clashes with a variable of the macro ${spellingOf(local.macro!)} (${context.place(local)}), which would shadow it at ${context.place(word)}.`,
       );
     }
   }

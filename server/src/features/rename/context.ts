@@ -1,5 +1,3 @@
-import { direct, targetsOf } from "../targets.js";
-import type { Found, Index } from "../../index/snapshot.js";
 import { preferring } from "../../base/collections.js";
 import {
   isFunction,
@@ -9,13 +7,15 @@ import {
   type EntityKind,
 } from "../../base/entity.js";
 import { nameId, Role, type Occurrence } from "../../base/facts.js";
-import { type Location } from "../../base/position.js";
+import type { Location } from "../../base/position.js";
+import type { Found, Snapshot } from "../../index/snapshot.js";
+import { direct, targetsOf } from "../targets.js";
 import { Family } from "./family.js";
 import { Meanings } from "./meanings.js";
 import { isReserved } from "./names.js";
 import { placeIn, Refusal } from "./refusal.js";
 import { entitiesOfPath, oldStyleParameterAt, usingBefore } from "./syntax.js";
-import { isInactive, isPlaceholder, spellingOf, type Words, type Word } from "./words.js";
+import { isInactive, isPlaceholder, spellingOf, type Word, type Words } from "./words.js";
 
 export const OPERATOR = "An operator cannot be renamed.";
 
@@ -35,7 +35,7 @@ export interface Surroundings {
 }
 
 /** The symbol under the cursor, with all that must share its name and every token that spells that. */
-export class Survey {
+export class RenameContext {
   readonly name: string;
   readonly meanings: Meanings;
   readonly family: Family;
@@ -43,7 +43,7 @@ export class Survey {
 
   /** Throws a `Refusal` if the word names nothing that is the project's to rename. */
   constructor(
-    readonly index: Index,
+    readonly snapshot: Snapshot,
     readonly surroundings: Surroundings,
     readonly text: Words,
     readonly start: Word,
@@ -51,12 +51,12 @@ export class Survey {
     const name = (this.name = spellingOf(start));
     if (name === "operator") throw new Refusal(OPERATOR);
     const isDeclared = start.facts.some(({ kind, roles }) => kind && !(roles & (Role.Link | Role.Implicit)));
-    const isCpp = index.viewpoint.isCpp(start.path);
+    const isCpp = snapshot.viewpoint.isCpp(start.path);
     if (!isDeclared && (isReserved(name, isCpp) || (isCpp && /^(?:override|final)$/.test(name))))
       throw new Refusal(`"${name}" is a keyword.`);
-    this.meanings = new Meanings(index, text, name);
+    this.meanings = new Meanings(snapshot, text, name);
     const target = this.target();
-    this.refuseForeign([...index.declarationsOf(target.id)], false);
+    this.refuseForeign([...snapshot.declarationsOf(target.id)], false);
     this.family = new Family(this.meanings, target);
     this.declarations = this.family.declarations();
     this.refuseForeign(this.declarations, true);
@@ -74,15 +74,15 @@ export class Survey {
 
   /** As in `the method Circle::area (shapes.h:12)`. */
   title(id: EntityId): string {
-    const found = this.index.describe(id);
+    const found = this.snapshot.describe(id);
     if (!found) return "a local of the same name";
     const name = found.local ? found.name : qualifiedName(found);
     return `the ${found.kind.replace("-", " ")} ${name}${found.predefined ? "" : ` (${this.place(found)})`}`;
   }
 
   private target(): { id: EntityId; kind: EntityKind } {
-    const { index, start, name } = this;
-    const [namesake] = index.entitiesNamed(nameId(name));
+    const { snapshot, start, name } = this;
+    const [namesake] = snapshot.entitiesNamed(nameId(name));
     // In a macro's body, the expansions tell.
     if (namesake && this.meanings.of(start).length === 0) this.meanings.cover(namesake.id);
     const known = preferring(this.meanings.of(start), ({ roles }) => !(roles & Role.Candidate));
@@ -90,20 +90,20 @@ export class Survey {
     if (usingBefore(start) && new Set(overloads.map(({ entity }) => entity)).size > 1)
       throw new Refusal(`"${name}" stands for several overloads here. Start at the one that you mean.`);
     if (known[0]) return { id: known[0].entity, kind: known[0].kind };
-    const written = oldStyleParameterAt(index, start) ?? entitiesOfPath(index, this.text, start)[0];
+    const written = oldStyleParameterAt(snapshot, start) ?? entitiesOfPath(snapshot, this.text, start)[0];
     if (written) return written;
-    const targets = direct(targetsOf(index, { path: start.path, position: start.range.start }));
-    const guess = targets.find(({ id, kind }) => kind && (index.describe(id)?.name ?? name) === name);
+    const targets = direct(targetsOf(snapshot, { path: start.path, position: start.range.start }));
+    const guess = targets.find(({ id, kind }) => kind && (snapshot.describe(id)?.name ?? name) === name);
     if (guess) return { id: guess.id, kind: guess.kind! };
     const piece = start.facts.find(({ roles }) => roles & (Role.Link | Role.Pasted | Role.MacroBody));
     if (isPlaceholder(start))
       throw new Refusal(`"${name}" is only a piece of the names that its macro pastes.`);
     const made = this.meanings.calls
       .around(start)
-      .flatMap(({ path, range }) => index.occurrencesAt(path, range.start))
+      .flatMap(({ path, range }) => snapshot.occurrencesAt(path, range.start))
       .flatMap(({ entity, roles }) => (roles & Role.Expanded && roles & Role.Declaration ? entity : []));
     const whole = [...targets.map(({ id }) => id), piece?.entity ?? 0, ...made]
-      .map((id) => index.describe(id)?.name)
+      .map((id) => snapshot.describe(id)?.name)
       .find((other) => other !== name && other?.includes(name));
     if (whole)
       throw new Refusal(`"${name}" is only a piece here: a macro pastes it into the name "${whole}".`);

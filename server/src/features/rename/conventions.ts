@@ -1,10 +1,10 @@
-import { wordSet } from "../../build/flags/options.js";
 import { isRecord } from "../../base/entity.js";
 import { literalPattern } from "../../base/patterns.js";
+import { wordSet } from "../../build/flags/options.js";
 import { TokenKind } from "../../syntax/lexer.js";
-import { isPlaceholder, type Word } from "./words.js";
+import type { RenameContext } from "./context.js";
 import { Refusal } from "./refusal.js";
-import type { Survey } from "./context.js";
+import { isPlaceholder, type Word } from "./words.js";
 
 /** Members that C++ or its library look up by name, in code for which the index has no uses. */
 const CONVENTIONAL = {
@@ -21,23 +21,23 @@ const CONVENTIONAL = {
 };
 
 /** Refuses a macro that configures a library, as `NDEBUG` does. */
-export function refuseLibrarySwitch(survey: Survey): void {
-  const { index, text, name, declarations, surroundings, family } = survey;
+export function refuseLibrarySwitch(context: RenameContext): void {
+  const { snapshot, text, name, declarations, surroundings, family } = context;
   if (!family.hasMacro) return;
   for (const path of surroundings.files()) {
-    if (!index.textOf(path)?.includes(name)) continue;
+    if (!snapshot.textOf(path)?.includes(name)) continue;
     const isLibrary =
-      !surroundings.isOwn(path) || index.rowsOfFile(path).every((row) => row.declarationsOnly);
-    if (!isLibrary || !declarations.some((own) => index.viewpoint.meet(own.path, path))) continue;
+      !surroundings.isOwn(path) || snapshot.rowsOfFile(path).every((row) => row.declarationsOnly);
+    if (!isLibrary || !declarations.some((own) => snapshot.viewpoint.meet(own.path, path))) continue;
     const test = text.in(path, name).find((word) => word.directive && !word.macro && !isPlaceholder(word));
-    if (test) throw new Refusal(`"${name}" is a system symbol: ${survey.place(test)} depends on it.`);
+    if (test) throw new Refusal(`"${name}" is a system symbol: ${context.place(test)} depends on it.`);
   }
 }
 
 /** A caution for a name that may be called where nobody has written it. */
-export function conventionNote({ index, name, declarations }: Survey): string | undefined {
+export function conventionNote({ snapshot, name, declarations }: RenameContext): string | undefined {
   const isConventional = declarations.some(({ kind, path, scope, local }) => {
-    if (local || !index.viewpoint.isCpp(path)) return false;
+    if (local || !snapshot.viewpoint.isCpp(path)) return false;
     if (kind === "method" || kind === "function") return CONVENTIONAL[kind].has(name);
     return scope !== "" && (kind === "typedef" || isRecord(kind)) && CONVENTIONAL.type.has(name);
   });
@@ -47,8 +47,8 @@ export function conventionNote({ index, name, declarations }: Survey): string | 
 }
 
 /** A caution for a function or variable that the text of an `asm` in an edited file names. */
-export function assemblyNote(survey: Survey, edited: Word[]): string | undefined {
-  const { name, text, declarations } = survey;
+export function assemblyNote(context: RenameContext, edited: Word[]): string | undefined {
+  const { name, text, declarations } = context;
   if (!declarations.some(({ kind, local }) => !local && /^(?:function|variable)$/.test(kind)))
     return undefined;
   const spelled = new RegExp(String.raw`(?:(?<![\w%[])|\\[nt])${literalPattern(name)}\b`);
@@ -58,7 +58,7 @@ export function assemblyNote(survey: Survey, edited: Word[]): string | undefined
       const opening = source.tokens.indexFrom(index + head.length - 1);
       for (let token = opening, end = source.closing(opening) ?? opening; token < end; token++) {
         if (source.tokens.kind(token) === TokenKind.Literal && spelled.test(source.word(token)))
-          return `The assembly at ${survey.place(text.token(path, token))} names "${name}", and was left as it is.`;
+          return `The assembly at ${context.place(text.token(path, token))} names "${name}", and was left as it is.`;
       }
     }
   }

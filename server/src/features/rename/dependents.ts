@@ -1,7 +1,7 @@
-import { basesOf } from "../hierarchy.js";
-import type { Found, Index } from "../../index/snapshot.js";
 import type { Declaration, EntityId } from "../../base/entity.js";
 import { nameId, Role } from "../../base/facts.js";
+import type { Found, Snapshot } from "../../index/snapshot.js";
+import { basesOf } from "../hierarchy.js";
 import type { Words } from "./words.js";
 
 type Declared = Found<Declaration>;
@@ -18,24 +18,26 @@ export interface Dependent {
  * What a class template overrides in a dependent base, or befriends, is settled only by each instantiation,
  * of which the index has no declarations. These are found among the functions of one name.
  */
-export function dependentsNamed(index: Index, text: Words, name: string): Dependent[] {
-  const functions = index
+export function dependentsNamed(snapshot: Snapshot, text: Words, name: string): Dependent[] {
+  const functions = snapshot
     .entitiesNamed(nameId(name))
-    .flatMap(({ id, kind }) => (kind === "method" || kind === "function" ? (index.describe(id) ?? []) : []))
-    .filter(({ path }) => index.viewpoint.isCpp(path));
+    .flatMap(({ id, kind }) =>
+      kind === "method" || kind === "function" ? (snapshot.describe(id) ?? []) : [],
+    )
+    .filter(({ path }) => snapshot.viewpoint.isCpp(path));
   if (functions.length < 2) return [];
   const has = (one: Declared, keyword: string): boolean =>
-    [...index.declarationsOf(one.id)].some((declaration) => headOf(text, declaration).includes(keyword));
+    [...snapshot.declarationsOf(one.id)].some((declaration) => headOf(text, declaration).includes(keyword));
   const isVirtual = (one: Declared): boolean =>
     one.bases !== undefined || /\bvirtual\b/.test(one.signature) || isOverride(one);
   const isOverride = (one: Declared): boolean =>
     !one.row.declarationsOnly && (has(one, "override") || has(one, "final"));
   const isOnlyFriend = (one: Declared): boolean =>
     !one.row.declarationsOnly &&
-    index
+    snapshot
       .occurrencesOf(one.id)
       .every(({ roles }) => roles & (Role.Declaration | Role.Link) && !(roles & Role.Definition)) &&
-    [...index.declarationsOf(one.id)].every((declaration) => headOf(text, declaration).includes("friend"));
+    [...snapshot.declarationsOf(one.id)].every((declaration) => headOf(text, declaration).includes("friend"));
 
   return functions.flatMap((own) => {
     const isOpenMethod = own.kind === "method" && !own.bases && IN_CLASS_TEMPLATE.test(own.usr ?? "@ST>");
@@ -45,13 +47,13 @@ export function dependentsNamed(index: Index, text: Words, name: string): Depend
         other !== own &&
         other.kind === own.kind &&
         arityOf(other) === arityOf(own) &&
-        index.viewpoint.meet(other.path, own.path),
+        snapshot.viewpoint.meet(other.path, own.path),
     );
     if (!isOpenMethod) {
       const befriended = alike.filter((other) => other.scope === own.scope && !isOnlyFriend(other));
       return { own, candidates: befriended.map(({ id }) => id) };
     }
-    const bases = own.parent === undefined ? [] : basesOf(index, own.parent);
+    const bases = own.parent === undefined ? [] : basesOf(snapshot, own.parent);
     const isTemplate = ({ usr }: Declared): boolean => usr === undefined || IN_CLASS_TEMPLATE.test(usr);
     const virtuals = alike.filter((other) => other.parent !== own.parent && isVirtual(other));
     const inherited = virtuals.filter((other) => bases.includes(other.parent ?? 0));

@@ -1,10 +1,10 @@
-import { basesOf, overridersOf } from "../hierarchy.js";
-import { meansSameType } from "../namesakes.js";
-import type { Found, Index } from "../../index/snapshot.js";
 import { memoize, uniqueBy } from "../../base/collections.js";
 import { isFunction, isRecord, type Declaration, type EntityId, type EntityKind } from "../../base/entity.js";
 import { nameId, Role } from "../../base/facts.js";
 import { locationKey } from "../../base/position.js";
+import type { Found, Snapshot } from "../../index/snapshot.js";
+import { basesOf, overridersOf } from "../hierarchy.js";
+import { meansSameType } from "../namesakes.js";
 import { dependentsNamed, type Dependent } from "./dependents.js";
 import type { Meaning, Meanings } from "./meanings.js";
 import { usingBefore } from "./syntax.js";
@@ -19,16 +19,16 @@ export class Family {
   overloadedAt: Word | undefined;
   /** A name in a macro's body that declares several of ours. */
   declaredAt: Word | undefined;
-  private readonly index: Index;
+  private readonly snapshot: Snapshot;
   private readonly fileTestOf = memoize((id: EntityId) => this.fileTest(id));
 
   constructor(
     private readonly meanings: Meanings,
     { id, kind }: { id: EntityId; kind: EntityKind },
   ) {
-    this.index = meanings.index;
+    this.snapshot = meanings.snapshot;
     this.kinds.set(id, kind);
-    const dependents = isFunction(kind) ? dependentsNamed(this.index, meanings.text, meanings.name) : [];
+    const dependents = isFunction(kind) ? dependentsNamed(this.snapshot, meanings.text, meanings.name) : [];
     const visited = new Set<EntityId>();
     while (visited.size < this.kinds.size) {
       for (const member of this.kinds.keys()) {
@@ -56,34 +56,36 @@ export class Family {
   }
 
   declarations(): Found<Declaration>[] {
-    const all = [...this.kinds.keys()].flatMap((id) => [...this.index.declarationsOf(id)]);
+    const all = [...this.kinds.keys()].flatMap((id) => [...this.snapshot.declarationsOf(id)]);
     return uniqueBy(all, (one) => `${one.id} ${locationKey(one)}`).filter(({ id, path }) =>
       this.has(id, path),
     );
   }
 
-  private add(id: EntityId, kind = this.index.describe(id)?.kind): void {
+  private add(id: EntityId, kind = this.snapshot.describe(id)?.kind): void {
     if (kind) this.kinds.set(id, kind);
   }
 
   private relativesOf(id: EntityId): EntityId[] {
-    const { index } = this;
-    const own = index.describe(id);
+    const { snapshot } = this;
+    const own = snapshot.describe(id);
     if (!own) return [];
-    const overrides = own.kind === "method" ? [...basesOf(index, id), ...overridersOf(index, id)] : [];
-    return own.local || !index.viewpoint.isCpp(own.path) ? overrides : [...overrides, ...this.twinsOf(own)];
+    const overrides = own.kind === "method" ? [...basesOf(snapshot, id), ...overridersOf(snapshot, id)] : [];
+    return own.local || !snapshot.viewpoint.isCpp(own.path)
+      ? overrides
+      : [...overrides, ...this.twinsOf(own)];
   }
 
   /** The specialisations of a template have its qualified name, and their members have those of its members. */
   private twinsOf(own: Found<Declaration>): EntityId[] {
-    const { index } = this;
-    const namesakes = index
+    const { snapshot } = this;
+    const namesakes = snapshot
       .entitiesNamed(nameId(own.name))
       .filter(({ scope, kind }) => scope === own.scope && kind !== "constructor" && kind !== "macro")
-      .flatMap(({ id }) => index.describe(id) ?? [])
-      .filter(({ path }) => index.viewpoint.meet(path, own.path));
+      .flatMap(({ id }) => snapshot.describe(id) ?? [])
+      .filter(({ path }) => snapshot.viewpoint.meet(path, own.path));
     const ownerOf = ({ parent }: Declaration): Declaration | undefined => {
-      const owner = parent === undefined ? undefined : index.describe(parent);
+      const owner = parent === undefined ? undefined : snapshot.describe(parent);
       return isRecord(owner?.kind) && owner?.name ? owner : undefined;
     };
     const siblings = namesakes.filter(({ parent }) => parent === own.parent);
@@ -123,19 +125,19 @@ export class Family {
     const isSpecialisation = (other: Meaning): boolean =>
       ours.some((own) => (own.roles ^ other.roles) & Role.Primary) &&
       new Set(all.filter(({ roles }) => roles & Role.Primary).map(({ entity }) => entity)).size === 1 &&
-      this.index.describe(other.entity)?.scope === this.index.describe(ours[0]!.entity)?.scope &&
+      this.snapshot.describe(other.entity)?.scope === this.snapshot.describe(ours[0]!.entity)?.scope &&
       !(other.roles & Role.Candidate);
     // A call in a template may pick any of them.
     const isOverload = (other: Meaning): boolean =>
       !usingBefore(word) &&
       ours.some((own) => {
-        const [a, b] = [own, other].map(({ entity }) => this.index.describe(entity));
+        const [a, b] = [own, other].map(({ entity }) => this.snapshot.describe(entity));
         return isFunction(a?.kind) && a?.kind === b?.kind && a?.parent === b?.parent;
       });
     // A macro declares the same member in each type that expands it.
     const isDeclaredAlike = (other: Meaning): boolean =>
       [other, ...ours].every(({ roles, kind }) => roles & Role.Declaration && kind === other.kind) &&
-      this.index.describe(other.entity)?.local === undefined;
+      this.snapshot.describe(other.entity)?.local === undefined;
     const hasMacro = all.some(({ kind }) => kind === "macro");
     for (const other of all) {
       if (this.kinds.has(other.entity)) continue;
@@ -159,18 +161,18 @@ export class Family {
 
   /** Unrelated types of one name stay apart, unless some file that names the type is read with both. */
   private fileTest(id: EntityId): (path: string) => boolean {
-    const { index } = this;
-    const isSameType = meansSameType(index, { id, kind: this.kinds.get(id) });
+    const { snapshot } = this;
+    const isSameType = meansSameType(snapshot, { id, kind: this.kinds.get(id) });
     // The methods of such types must go together if they override the same one.
-    const overriding = [...index.declarationsOf(id)].filter(({ bases }) =>
+    const overriding = [...snapshot.declarationsOf(id)].filter(({ bases }) =>
       bases?.some((base) => this.kinds.has(base)),
     );
     const isOurs = (path: string): boolean =>
-      isSameType(path) || overriding.some((own) => index.viewpoint.meet(own.path, path));
-    const homes = index.rowsOf(id, Role.Definition).map(({ path }) => path);
+      isSameType(path) || overriding.some((own) => snapshot.viewpoint.meet(own.path, path));
+    const homes = snapshot.rowsOf(id, Role.Definition).map(({ path }) => path);
     const foreign = [...new Set(homes)].filter((home) => !isOurs(home));
     const isShared = foreign.some((home) =>
-      index.rowsOf(id).some(({ path }) => isOurs(path) && index.viewpoint.meet(home, path)),
+      snapshot.rowsOf(id).some(({ path }) => isOurs(path) && snapshot.viewpoint.meet(home, path)),
     );
     return isShared ? () => true : isOurs;
   }

@@ -1,10 +1,10 @@
-import { macroDefinitions } from "../macros.js";
 import { memoize, uniqueBy } from "../../base/collections.js";
 import type { MacroDefinition } from "../../base/entity.js";
 import { locationKey } from "../../base/position.js";
 import { namesPastedBy } from "../../syntax/macro-expansion.js";
+import { macroDefinitions } from "../macros.js";
+import type { RenameContext } from "./context.js";
 import { Refusal } from "./refusal.js";
-import type { Survey } from "./context.js";
 import { isInactive, isMacroParameter, spellingOf, type Token, type Word } from "./words.js";
 
 /** A word that `##` may reach: it stands before one, or ends an argument or a macro's body. */
@@ -17,12 +17,12 @@ const DEFINITIONS_TRIED = 3;
  * of a macro's name are expanded here. Throws a `Refusal` if compiled code makes the name, and returns a
  * caution if other code does or could.
  */
-export function checkIndirectPastes(survey: Survey): string | undefined {
-  if (!survey.family.hasMacro) return undefined;
-  const { name, meanings } = survey;
+export function checkIndirectPastes(context: RenameContext): string | undefined {
+  if (!context.family.hasMacro) return undefined;
+  const { name, meanings } = context;
   const { calls } = meanings;
   const mayPaste = (macros: Set<string>): boolean => calls.pastesIn(macros).some((paste) => paste.test(name));
-  const definitionsIn = memoize((path: string) => memoize((macro: string) => seenFrom(survey, macro, path)));
+  const definitionsIn = memoize((path: string) => memoize((macro: string) => seenFrom(context, macro, path)));
   const makesName = (site: Token): boolean => {
     const call = site.source.code(site.token, calls.endOf(site));
     const definitionsOf = definitionsIn(site.path);
@@ -30,14 +30,14 @@ export function checkIndirectPastes(survey: Survey): string | undefined {
       namesPastedBy(call, (macro) => definitionsOf(macro)[turn] ?? definitionsOf(macro)[0]).has(name),
     );
   };
-  const starts = startsOfName(survey);
+  const starts = startsOfName(context);
   let unbuilt: Token | undefined;
   for (const word of calls.usesBehind(starts)) {
     const site = calls.around(word).at(-1) ?? word;
     if (!mayPaste(calls.wideReachOf(site)) || !makesName(site)) continue;
     if (!isInactive(word))
       throw new Refusal(
-        `"${name}" is pasted together by the macro ${spellingOf(site)} at ${survey.place(site)}.`,
+        `"${name}" is pasted together by the macro ${spellingOf(site)} at ${context.place(site)}.`,
       );
     unbuilt ??= site;
   }
@@ -50,27 +50,27 @@ export function checkIndirectPastes(survey: Survey): string | undefined {
     );
   });
   return (
-    unbuilt && `A macro at ${survey.place(unbuilt)} can paste "${name}" together, and was left as it is.`
+    unbuilt && `A macro at ${context.place(unbuilt)} can paste "${name}" together, and was left as it is.`
   );
 }
 
 /** The words that could be the first piece of the name. */
-function startsOfName({ index, text, name, declarations, surroundings }: Survey): Word[] {
+function startsOfName({ snapshot, text, name, declarations, surroundings }: RenameContext): Word[] {
   return surroundings
     .files()
     .filter((path) => surroundings.isOwn(path))
-    .filter((path) => declarations.some((own) => index.viewpoint.meet(own.path, path)))
+    .filter((path) => declarations.some((own) => snapshot.viewpoint.meet(own.path, path)))
     .flatMap((path) => {
-      const words = index.textOf(path)?.match(LAST_WORDS) ?? [];
+      const words = snapshot.textOf(path)?.match(LAST_WORDS) ?? [];
       const starts = new Set(words.filter((word) => word !== name && name.startsWith(word)));
       return [...starts].flatMap((start) => text.in(path, start));
     })
     .filter((word) => !isMacroParameter(word));
 }
 
-function seenFrom({ index, meanings }: Survey, name: string, path: string): MacroDefinition[] {
+function seenFrom({ snapshot, meanings }: RenameContext, name: string, path: string): MacroDefinition[] {
   const ids = new Set(meanings.calls.definitionsOf(name).map(({ id }) => id));
-  return uniqueBy(macroDefinitions(index, [...ids], undefined), locationKey).flatMap((found) =>
-    index.viewpoint.meet(found.path, path) ? (found.macro ?? []) : [],
+  return uniqueBy(macroDefinitions(snapshot, [...ids], undefined), locationKey).flatMap((found) =>
+    snapshot.viewpoint.meet(found.path, path) ? (found.macro ?? []) : [],
   );
 }

@@ -1,5 +1,3 @@
-import { basesOf } from "../hierarchy.js";
-import type { Found, Index } from "../../index/snapshot.js";
 import { memoize, sortedBy } from "../../base/collections.js";
 import {
   isFunction,
@@ -11,8 +9,10 @@ import {
 } from "../../base/entity.js";
 import { literalPattern } from "../../base/patterns.js";
 import { encloses } from "../../base/position.js";
+import type { Found, Snapshot } from "../../index/snapshot.js";
 import { TokenKind } from "../../syntax/lexer.js";
 import type { SourceText } from "../../syntax/source-text.js";
+import { basesOf } from "../hierarchy.js";
 import type { Token, Words } from "./words.js";
 
 /** The tokens in which a local can be named. */
@@ -104,7 +104,7 @@ function oldStyleBodyEnd(source: SourceText, token: number): number {
 export class Lookup {
   readonly scopeOf = memoize((local: Found<Declaration>) => localScope(this.text, local));
   private readonly holdersIn = memoize((path: string) =>
-    this.index.declarationsIn(path).filter(
+    this.snapshot.declarationsIn(path).filter(
       ({ kind, isDefinition, local }) =>
         isFunction(kind) ||
         kind === "namespace" ||
@@ -122,14 +122,14 @@ export class Lookup {
     const { id, parent, scope, name } = declaration;
     const filesWith = (entity: EntityId | undefined, pattern: string): string[] => {
       const rows =
-        entity === undefined ? [] : this.index.rowsOf(entity).filter((row) => !row.declarationsOnly);
+        entity === undefined ? [] : this.snapshot.rowsOf(entity).filter((row) => !row.declarationsOnly);
       const expression = new RegExp(pattern);
       return [...new Set(rows.map(({ path }) => path))].filter((path) =>
-        expression.test(this.index.textOf(path) ?? ""),
+        expression.test(this.snapshot.textOf(path) ?? ""),
       );
     };
     // The parent of what an inline namespace holds is that, so the one that users name is looked up too.
-    const outer = parent === undefined ? undefined : this.index.describe(parent)?.parent;
+    const outer = parent === undefined ? undefined : this.snapshot.describe(parent)?.parent;
     const directive = `\\busing\\s+(?:namespace|enum)\\s+[\\w:]*${literalPattern(lastPart(scope))}\\s*;`;
     return {
       whole: [parent, outer].flatMap((space) => filesWith(space, directive)),
@@ -138,13 +138,13 @@ export class Lookup {
   });
 
   constructor(
-    private readonly index: Index,
+    private readonly snapshot: Snapshot,
     private readonly text: Words,
   ) {}
 
   /** How deep the scope is in which the declaration would be found from `place`; undefined if it would not be. */
   depthAt(declaration: Found<Declaration>, place: Token): number | undefined {
-    const { viewpoint } = this.index;
+    const { viewpoint } = this.snapshot;
     const { kind, scope, path, local } = declaration;
     const owner = this.classOf(declaration);
     if (local && !owner) {
@@ -156,7 +156,7 @@ export class Lookup {
     const here = this.surroundingsOf(place);
     if (owner) {
       const holder = here.classes.find(
-        ({ id }) => id === owner.id || basesOf(this.index, id).includes(owner.id),
+        ({ id }) => id === owner.id || basesOf(this.snapshot, id).includes(owner.id),
       );
       return holder && qualifiedName(holder).length;
     }
@@ -180,9 +180,9 @@ export class Lookup {
   classOf({ parent, kind, scope, local }: Declaration): Found<Declaration> | undefined {
     if (kind === "parameter" || kind === "template-parameter" || (local && kind === "variable"))
       return undefined;
-    let owner = parent === undefined ? undefined : this.index.describe(parent);
+    let owner = parent === undefined ? undefined : this.snapshot.describe(parent);
     if (owner?.kind === "enum" && owner.scope === scope && owner.parent !== undefined)
-      owner = this.index.describe(owner.parent);
+      owner = this.snapshot.describe(owner.parent);
     return isRecord(owner?.kind) ? owner : undefined;
   }
 

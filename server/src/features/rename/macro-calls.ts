@@ -1,9 +1,9 @@
-import type { Found, Index } from "../../index/snapshot.js";
 import { memoize, uniqueBy } from "../../base/collections.js";
 import type { Declaration } from "../../base/entity.js";
 import { nameId } from "../../base/facts.js";
 import { literalPattern } from "../../base/patterns.js";
 import { locationKey } from "../../base/position.js";
+import type { Found, Snapshot } from "../../index/snapshot.js";
 import { TokenKind } from "../../syntax/lexer.js";
 import { spellingOf, type Token, type Word, type Words } from "./words.js";
 
@@ -16,9 +16,9 @@ const PASTED_RUN = /\b\w+(?:\s*##\s*\w+)+/g;
 export class MacroCalls {
   readonly definitionsOf = memoize((name: string): Found<Declaration>[] =>
     uniqueBy(
-      this.index
+      this.snapshot
         .entitiesNamed(nameId(name))
-        .flatMap(({ id, kind }) => (kind === "macro" ? [...this.index.declarationsOf(id)] : [])),
+        .flatMap(({ id, kind }) => (kind === "macro" ? [...this.snapshot.declarationsOf(id)] : [])),
       locationKey,
     ),
   );
@@ -37,7 +37,7 @@ export class MacroCalls {
   );
 
   constructor(
-    private readonly index: Index,
+    private readonly snapshot: Snapshot,
     private readonly words: Words,
   ) {}
 
@@ -122,7 +122,7 @@ export class MacroCalls {
       ({ macro, path: home }) =>
         (macro?.parameters !== undefined ||
           this.definitionsOf(/\w*$/.exec(macro?.body.slice(-200) ?? "")![0]).length > 0) &&
-        this.index.viewpoint.meet(home, path),
+        this.snapshot.viewpoint.meet(home, path),
     );
   }
 }

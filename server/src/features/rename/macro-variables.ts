@@ -1,10 +1,10 @@
-import { isConfirmedName } from "../../index/unresolved.js";
-import type { Index } from "../../index/snapshot.js";
 import { Role } from "../../base/facts.js";
 import { encloses } from "../../base/position.js";
+import type { Snapshot } from "../../index/snapshot.js";
+import { isConfirmedName } from "../../index/unresolved.js";
+import type { Surroundings } from "./context.js";
 import { MacroCalls } from "./macro-calls.js";
 import { placeIn, Refusal } from "./refusal.js";
-import type { Surroundings } from "./context.js";
 import { isQualified } from "./syntax.js";
 import { isPlaceholder, mentionAt, spellingOf, type Token, type Word, type Words } from "./words.js";
 
@@ -29,19 +29,19 @@ export function macroVariableAt(text: Words, start: Word): Word[] | undefined {
 
 /** Throws a `Refusal` if anything that the macro's expansions take in has the variable's old name or its new one. */
 export function checkMacroVariable(
-  index: Index,
+  snapshot: Snapshot,
   surroundings: Surroundings,
   text: Words,
   words: Word[],
   name: string,
 ): void {
-  const calls = new MacroCalls(index, text);
+  const calls = new MacroCalls(snapshot, text);
   const [{ path, macro }] = words as [Word];
   const oldName = spellingOf(words[0]!);
-  const sites = callsOf(index, text, macro!);
+  const sites = callsOf(snapshot, text, macro!);
   const paths = [path, ...sites.map((site) => site.path)];
   const isNear = (other: { path: string }): boolean =>
-    paths.some((one) => index.viewpoint.meet(one, other.path));
+    paths.some((one) => snapshot.viewpoint.meet(one, other.path));
   if (calls.definitionsOf(name).some(isNear) || surroundings.isPredefined(name, paths))
     throw new Refusal(`"${name}" clashes with a macro of that name.`);
   const paster = words
@@ -77,11 +77,11 @@ export function checkMacroVariable(
 }
 
 /** The tokens that name the macro, or another whose body leads to it. */
-function callsOf(index: Index, text: Words, macro: Token): Word[] {
+function callsOf(snapshot: Snapshot, text: Words, macro: Token): Word[] {
   const names = new Set([spellingOf(macro)]);
   const sites: Word[] = [];
   for (const name of names) {
-    for (const path of text.filesNaming(name).filter((other) => index.viewpoint.meet(macro.path, other))) {
+    for (const path of text.filesNaming(name).filter((other) => snapshot.viewpoint.meet(macro.path, other))) {
       for (const word of text.in(path, name).filter((one) => one.macro || !one.directive)) {
         sites.push(word);
         if (word.macro) names.add(spellingOf(word.macro));

@@ -1,10 +1,10 @@
-import { isStackedMacro } from "../../frontend/ast/spelling.js";
-import { isConfirmedName, Mentions } from "../../index/unresolved.js";
-import type { Found, Index } from "../../index/snapshot.js";
 import { append, memoize, preferring, uniqueBy } from "../../base/collections.js";
 import { isFunction, type EntityId, type EntityKind } from "../../base/entity.js";
 import { nameId, Role, type Occurrence } from "../../base/facts.js";
 import { locationKey } from "../../base/position.js";
+import type { Found, Snapshot } from "../../index/snapshot.js";
+import { isConfirmedName, UnresolvedReferences } from "../../index/unresolved.js";
+import { isStackedMacro } from "../../syntax/macro-directives.js";
 import { fittingOverloads } from "./arity.js";
 import { MacroCalls } from "./macro-calls.js";
 import { couldName } from "./syntax.js";
@@ -16,7 +16,7 @@ const NAMING_ATTRIBUTE = /^(?:__)?(?:cleanup|alias|weakref|ifunc)(?:__)?$/;
 
 /** What each token that spells one name stands for, as far as the compiler has shown it. */
 export class Meanings {
-  readonly mentions: Mentions;
+  readonly unresolved: UnresolvedReferences;
   readonly calls: MacroCalls;
   readonly words: Word[] = [];
   /** Macro calls whose expansion has the name, though no token that they lead to spells it. */
@@ -29,25 +29,25 @@ export class Meanings {
   private readonly reported = memoize((word: Word) => this.reportedAt(word));
 
   constructor(
-    readonly index: Index,
+    readonly snapshot: Snapshot,
     readonly text: Words,
     readonly name: string,
   ) {
-    this.mentions = new Mentions(index);
-    this.calls = new MacroCalls(index, text);
+    this.unresolved = new UnresolvedReferences(snapshot);
+    this.calls = new MacroCalls(snapshot, text);
   }
 
   /** Reads the files in which the entity, or anything that could be taken for it, is named. */
   cover(id: EntityId): void {
     if (this.followed.has(id)) return;
-    const { index, name } = this;
-    const namesakes = [name, `~${name}`].flatMap((spelling) => index.entitiesNamed(nameId(spelling)));
+    const { snapshot, name } = this;
+    const namesakes = [name, `~${name}`].flatMap((spelling) => snapshot.entitiesNamed(nameId(spelling)));
     const isLocal = !namesakes.some((entity) => entity.id === id);
     const ids = isLocal ? [id] : namesakes.map((entity) => entity.id);
-    const sites = ids.flatMap((one) => index.occurrencesOf(one, Role.Expanded));
+    const sites = ids.flatMap((one) => snapshot.occurrencesOf(one, Role.Expanded));
     // A local may be named by a macro of another file.
     const isFarFlung = !isLocal || sites.length > 0;
-    const own = index.rowsOf(id).flatMap(({ path, declarationsOnly }) => (declarationsOnly ? [] : path));
+    const own = snapshot.rowsOf(id).flatMap(({ path, declarationsOnly }) => (declarationsOnly ? [] : path));
     for (const path of [...own, ...(isFarFlung ? this.text.filesNaming(name) : [])]) {
       if (!this.files.has(path)) for (const word of this.text.in(path, name)) this.words.push(word);
       this.files.add(path);
@@ -79,12 +79,12 @@ export class Meanings {
     const inReach = this.calls.definitionsOf(this.name).filter(({ path, range, macro }) => {
       const isLater = path === word.path && range.start.line > word.range.start.line;
       return (
-        this.index.viewpoint.meet(path, word.path) &&
+        this.snapshot.viewpoint.meet(path, word.path) &&
         (mayBeCalled || !macro?.parameters) &&
         (isInBody || isTested || !isLater)
       );
     });
-    const nearest = mention && !isInBody && !isStacked ? this.mentions.resolve(mention).entities : [];
+    const nearest = mention && !isInBody && !isStacked ? this.unresolved.resolve(mention).entities : [];
     return preferring(inReach, ({ id }) => nearest.some((entity) => entity.id === id)).map(({ id }) => id);
   }
 
@@ -92,7 +92,7 @@ export class Meanings {
     const named = (word.facts.filter(isConfirmedName) as Meaning[]).filter(({ entity, roles, kind }) => {
       // A name that is pasted from an entry of a list is declared at that entry.
       const mayBeOther = kind === "destructor" || (roles & Role.MacroBody && roles & Role.Declaration);
-      return !mayBeOther || this.index.describe(entity)?.name.replace(/^~/, "") === this.name;
+      return !mayBeOther || this.snapshot.describe(entity)?.name.replace(/^~/, "") === this.name;
     });
     // `Alias(1)` and `member(1)` run a constructor without naming its class.
     const written = preferring(named, ({ kind }) => kind !== "constructor" && kind !== "destructor");
@@ -102,14 +102,14 @@ export class Meanings {
   /** A constructor or destructor has its name from its class. */
   private asType(meaning: Meaning): Meaning {
     if (meaning.kind !== "constructor" && meaning.kind !== "destructor") return meaning;
-    const parent = this.index.describe(meaning.entity)?.parent;
-    const type = parent === undefined ? undefined : this.index.describe(parent);
+    const parent = this.snapshot.describe(meaning.entity)?.parent;
+    const type = parent === undefined ? undefined : this.snapshot.describe(parent);
     return type ? { ...meaning, entity: type.id, kind: type.kind } : meaning;
   }
 
   /** Only expressions lead back to their token in a macro's body. For the rest it is found from the call. */
   private trace(site: Meaning, bodies: Word[]): void {
-    const { viewpoint } = this.index;
+    const { viewpoint } = this.snapshot;
     const callee = this.text.tokenAt(site);
     // A template's parameter that stands for a type is recorded in the same way.
     if (this.calls.definitionsOf(spellingOf(callee)).length === 0 && this.calls.around(callee).length === 0)
@@ -173,15 +173,15 @@ export class Meanings {
     const inAttributes = bodies.filter(({ source, token }) =>
       NAMING_ATTRIBUTE.test(source.wordBefore(source.tokens.previous(token))),
     );
-    for (const mention of this.index.occurrencesOf(nameId(this.name))) {
+    for (const mention of this.snapshot.occurrencesOf(nameId(this.name))) {
       if (mention.roles & (Role.Unconfirmed | Role.Inactive | Role.Directive | Role.Pasted)) continue;
       const origins =
         mention.roles & Role.Implicit
-          ? inAttributes.filter(({ path }) => this.index.viewpoint.meet(path, mention.path))
+          ? inAttributes.filter(({ path }) => this.snapshot.viewpoint.meet(path, mention.path))
           : this.text
               .in(mention.path, this.name)
               .filter((word) => locationKey(word) === locationKey(mention));
-      for (const { id, kind } of this.mentions.resolve(mention).entities) {
+      for (const { id, kind } of this.unresolved.resolve(mention).entities) {
         const meaning = { ...mention, entity: id, kind };
         if (origins.length === 0) this.unspelled.push(meaning);
         for (const word of origins) append(this.deduced, word, meaning);

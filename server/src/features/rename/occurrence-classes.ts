@@ -1,11 +1,11 @@
-import { isConfirmedName } from "../../index/unresolved.js";
-import type { Found } from "../../index/snapshot.js";
 import { preferring } from "../../base/collections.js";
 import { isFunction, isRecord, type EntityId } from "../../base/entity.js";
 import { nameId, Role, type Occurrence } from "../../base/facts.js";
+import type { Found } from "../../index/snapshot.js";
+import { isConfirmedName } from "../../index/unresolved.js";
+import type { RenameContext } from "./context.js";
 import { isInScope, localScope } from "./lookup.js";
 import { Refusal } from "./refusal.js";
-import type { Survey } from "./context.js";
 import {
   couldName,
   entitiesOfPath,
@@ -27,83 +27,86 @@ export interface Verdict {
 }
 
 /** The tokens that are, or may be, the symbol's name. Throws a `Refusal` if one of them is another's too. */
-export function judge(survey: Survey): Verdict[] {
-  const hasMacro = survey.family.hasMacro;
-  return survey.meanings.words.flatMap((word) => judgeWord(survey, word, hasMacro) ?? []);
+export function judge(context: RenameContext): Verdict[] {
+  const hasMacro = context.family.hasMacro;
+  return context.meanings.words.flatMap((word) => judgeWord(context, word, hasMacro) ?? []);
 }
 
-function judgeWord(survey: Survey, word: Word, hasMacro: boolean): Verdict | undefined {
-  const { meanings, family } = survey;
+function judgeWord(context: RenameContext, word: Word, hasMacro: boolean): Verdict | undefined {
+  const { meanings, family } = context;
   // What an instantiation has picked counts for more than the overloads that it had to pick from.
   const known = preferring(meanings.of(word), ({ roles }) => !(roles & Role.Candidate));
   const ids = [...known.map(({ entity }) => entity), ...(hasMacro ? meanings.macrosAt(word) : [])];
-  if (ids.length === 0) return isPlaceholder(word) ? undefined : guess(survey, word);
+  if (ids.length === 0) return isPlaceholder(word) ? undefined : guess(context, word);
   const other = ids.find((id) => !family.has(id, word.path));
   if (other === undefined) return { word };
   if (!ids.some((id) => family.has(id, word.path))) {
     // `#ifdef _WIN32`, `#define open_file …` may well stand in for our function.
     const isStandIn =
-      isInactive(word) && word.directive === "define" && !word.macro && isInReach(survey, word);
+      isInactive(word) && word.directive === "define" && !word.macro && isInReach(context, word);
     return isStandIn ? { word, doubt: "inactive" } : undefined;
   }
   const sharedUsing = known.every(({ kind }) => isFunction(kind)) ? usingBefore(word) : undefined;
   if (sharedUsing) return { word, sharedUsing };
   if (known.every(({ roles }) => roles & Role.Candidate)) return { word, doubt: "unresolved" };
-  throw shared(survey, word, other);
+  throw shared(context, word, other);
 }
 
-function shared(survey: Survey, word: Word, other: EntityId): Refusal {
-  const start = `"${survey.name}" at ${survey.place(word)}`;
-  const title = survey.title(other);
+function shared(context: RenameContext, word: Word, other: EntityId): Refusal {
+  const start = `"${context.name}" at ${context.place(word)}`;
+  const title = context.title(other);
   if (word.macro)
     return new Refusal(
       `${start}, in the macro ${spellingOf(word.macro)}, means ${title} in another expansion.`,
     );
-  const isArgument = survey.meanings.calls.around(word).length > 0;
+  const isArgument = context.meanings.calls.around(word).length > 0;
   return new Refusal(
     `${start} also means ${title}${isArgument ? "" : ", depending on a template's arguments"}.`,
   );
 }
 
-function guess(survey: Survey, word: Word): Verdict | undefined {
-  const parameter = oldStyleParameterAt(survey.index, word);
-  if (parameter) return survey.family.kinds.has(parameter.id) ? { word } : undefined;
-  if (!maybeOurs(survey, word)) return undefined;
+function guess(context: RenameContext, word: Word): Verdict | undefined {
+  const parameter = oldStyleParameterAt(context.snapshot, word);
+  if (parameter) return context.family.kinds.has(parameter.id) ? { word } : undefined;
+  if (!maybeOurs(context, word)) return undefined;
   if (isInactive(word)) return { word, doubt: "inactive" };
-  const named = entitiesOfPath(survey.index, survey.text, word);
-  if (named.length > 0 && named.every(({ id }) => survey.family.has(id, word.path))) return { word };
-  if (isAsserted(survey, word) && isOnlyChoice(survey, word)) return { word };
-  if (word.macro || survey.meanings.calls.around(word).length > 0) return { word, doubt: "macro" };
+  const named = entitiesOfPath(context.snapshot, context.text, word);
+  if (named.length > 0 && named.every(({ id }) => context.family.has(id, word.path))) return { word };
+  if (isAsserted(context, word) && isOnlyChoice(context, word)) return { word };
+  if (word.macro || context.meanings.calls.around(word).length > 0) return { word, doubt: "macro" };
   if (word.directive) return { word, doubt: "unresolved" };
-  const error = survey.surroundings.errorAround(word.path);
+  const error = context.surroundings.errorAround(word.path);
   if (error) {
     throw new Refusal(
-      `The index is incomplete: the compiler could not resolve "${survey.name}" at ${survey.place(word)}, in code that has errors. The first is ${error}`,
+      `The index is incomplete: the compiler could not resolve "${context.name}" at ${context.place(word)}, in code that has errors. The first is ${error}`,
     );
   }
-  return isOnlyChoice(survey, word) ? { word } : { word, doubt: "unresolved" };
+  return isOnlyChoice(context, word) ? { word } : { word, doubt: "unresolved" };
 }
 
 /** `NDEBUG` drops the argument of the library's `assert`, which is plain code of its place all the same. */
-function isAsserted({ index, meanings: { calls }, declarations, surroundings }: Survey, word: Word): boolean {
+function isAsserted(
+  { snapshot, meanings: { calls }, declarations, surroundings }: RenameContext,
+  word: Word,
+): boolean {
   const callees = word.directive ? [] : calls.around(word);
   return (
     callees.length > 0 &&
     callees.every((callee) => spellingOf(callee) === "assert") &&
     calls
       .definitionsOf("assert")
-      .every(({ row, path }) => row.declarationsOnly || !index.viewpoint.meet(path, word.path)) &&
-    declarations.some(({ path, range }) => index.occurrencesAt(path, range.start).some(isConfirmedName)) &&
+      .every(({ row, path }) => row.declarationsOnly || !snapshot.viewpoint.meet(path, word.path)) &&
+    declarations.some(({ path, range }) => snapshot.occurrencesAt(path, range.start).some(isConfirmedName)) &&
     !surroundings.errorAround(word.path)
   );
 }
 
-function maybeOurs(survey: Survey, word: Word): boolean {
-  const { index, family, meanings, declarations } = survey;
+function maybeOurs(context: RenameContext, word: Word): boolean {
+  const { snapshot, family, meanings, declarations } = context;
   if (/^(?:error|warning|line)$/.test(word.directive ?? "") || isPragmaWord(word)) return false;
   const local = word.facts.find(({ kind, roles }) => kind && roles & Role.Unconfirmed);
-  if (local) return family.kinds.has(local.entity) || standsInForOurs(survey, local);
-  const isCpp = index.viewpoint.isCpp(word.path);
+  if (local) return family.kinds.has(local.entity) || standsInForOurs(context, local);
+  const isCpp = snapshot.viewpoint.isCpp(word.path);
   const kinds = [...family.kinds.values()].filter((kind) => couldName(word, kind, isCpp));
   if (kinds.length === 0) return false;
   const mention = mentionAt(word);
@@ -113,22 +116,25 @@ function maybeOurs(survey: Survey, word: Word): boolean {
     const isMember = kinds.includes("field") || kinds.includes("method");
     return (
       (isMember || !isQualified(word)) &&
-      declarations.some((declaration) => isInScope(localScope(survey.text, declaration, isMember), word))
+      declarations.some((declaration) => isInScope(localScope(context.text, declaration, isMember), word))
     );
   }
-  const { entities = [], isLikely = false } = mention ? meanings.mentions.resolve(mention) : {};
+  const { entities = [], isLikely = false } = mention ? meanings.unresolved.resolve(mention) : {};
   if (entities.some(({ id }) => family.has(id, word.path))) return true;
   if (mention && mention.roles & Role.Directive && !kinds.includes("macro")) return false;
   if (isLikely && entities.some(({ kind }) => kind !== "macro")) return false;
-  if (mention && isInLibraryClass(survey, mention)) return false;
+  if (mention && isInLibraryClass(context, mention)) return false;
   const isBareField = !isCpp && !isQualified(word) && kinds.every((kind) => kind === "field");
   if (isBareField && !((mention?.roles ?? 0) & (Role.Member | Role.Argument))) return false;
-  return isInReach(survey, word);
+  return isInReach(context, word);
 }
 
 /** A local that another branch of an `#if` declares for the same block as ours. */
-function standsInForOurs({ index, text, declarations }: Survey, { entity, roles }: Occurrence): boolean {
-  const other = roles & Role.Inactive ? index.describe(entity) : undefined;
+function standsInForOurs(
+  { snapshot, text, declarations }: RenameContext,
+  { entity, roles }: Occurrence,
+): boolean {
+  const other = roles & Role.Inactive ? snapshot.describe(entity) : undefined;
   if (!other) return false;
   const { last } = localScope(text, other);
   return declarations.some(
@@ -137,36 +143,39 @@ function standsInForOurs({ index, text, declarations }: Survey, { entity, roles 
 }
 
 /** `std::decay<T>::type` is not our `type`, whatever `T` is. */
-function isInLibraryClass({ index }: Survey, { roles, path, receiver }: Found<Occurrence>): boolean {
+function isInLibraryClass(
+  { snapshot }: RenameContext,
+  { roles, path, receiver }: Found<Occurrence>,
+): boolean {
   const owners =
-    roles & Role.Qualified && receiver ? index.occurrencesAt(path, receiver).filter(isConfirmedName) : [];
+    roles & Role.Qualified && receiver ? snapshot.occurrencesAt(path, receiver).filter(isConfirmedName) : [];
   return (
     owners.length > 0 &&
-    owners.every(({ entity, kind }) => isRecord(kind) && index.describe(entity)?.row.declarationsOnly)
+    owners.every(({ entity, kind }) => isRecord(kind) && snapshot.describe(entity)?.row.declarationsOnly)
   );
 }
 
-function isInReach({ index, declarations }: Survey, word: Word): boolean {
-  return declarations.some(({ path, local }) => !local && index.viewpoint.meet(path, word.path));
+function isInReach({ snapshot, declarations }: RenameContext, word: Word): boolean {
+  return declarations.some(({ path, local }) => !local && snapshot.viewpoint.meet(path, word.path));
 }
 
 /** Code that compiles names something. If all that has the name is ours, that is no guess. */
-function isOnlyChoice({ index, family, meanings, name }: Survey, word: Word): boolean {
+function isOnlyChoice({ snapshot, family, meanings, name }: RenameContext, word: Word): boolean {
   const mention = mentionAt(word);
   if (!mention) return word.facts.some(({ entity }) => family.kinds.has(entity));
-  const { entities, isLikely } = meanings.mentions.resolve(mention);
+  const { entities, isLikely } = meanings.unresolved.resolve(mention);
   // What stands alone in other macros' parentheses may be mere text.
   if (!(isLikely || (mention.roles & Role.Argument && !isQualified(word))) || entities.length === 0)
     return false;
   const rivals = isQualified(word)
     ? entities
-    : index
+    : snapshot
         .entitiesNamed(nameId(name))
         .filter(
-          ({ kind }) => kind !== "constructor" && couldName(word, kind, index.viewpoint.isCpp(word.path)),
+          ({ kind }) => kind !== "constructor" && couldName(word, kind, snapshot.viewpoint.isCpp(word.path)),
         )
         .filter(({ id }) =>
-          index.rowsOf(id, Role.Declaration).some(({ path }) => index.viewpoint.meet(path, word.path)),
+          snapshot.rowsOf(id, Role.Declaration).some(({ path }) => snapshot.viewpoint.meet(path, word.path)),
         );
   return [...entities, ...rivals].every(({ id }) => family.has(id, word.path));
 }

@@ -1,27 +1,29 @@
 import { memoize } from "../../base/collections.js";
 import { nameId, Role } from "../../base/facts.js";
 import { encloses, locationKey, type Location } from "../../base/position.js";
+import type { RenameContext } from "./context.js";
 import { isInScope, localScope } from "./lookup.js";
 import { Refusal } from "./refusal.js";
-import type { Survey } from "./context.js";
 import { couldName, isQualified } from "./syntax.js";
 import { isInactive, isPlaceholder, mentionAt, spellingOf, type Token, type Word } from "./words.js";
 
 /** Refuses where macros make the name, or make other names from it, in ways that no edit of a token can follow. */
-export function checkMacros(survey: Survey, edited: Word[]): void {
-  refuseUnspelled(survey);
-  refuseDerivedNames(survey, edited);
-  refuseUnreported(survey, edited);
+export function checkMacros(context: RenameContext, edited: Word[]): void {
+  refuseUnspelled(context);
+  refuseDerivedNames(context, edited);
+  refuseUnreported(context, edited);
 }
 
-function refuseUnspelled(survey: Survey): void {
-  const { index, family, meanings, name, text } = survey;
+function refuseUnspelled(context: RenameContext): void {
+  const { snapshot, family, meanings, name, text } = context;
   const pasted = family.hasMacro
-    ? index
+    ? snapshot
         .occurrencesOf(nameId(name), Role.Pasted)
-        .find((mention) => meanings.mentions.resolve(mention).entities.some(({ id }) => family.kinds.has(id)))
+        .find((mention) =>
+          meanings.unresolved.resolve(mention).entities.some(({ id }) => family.kinds.has(id)),
+        )
     : undefined;
-  if (pasted) throw new Refusal(`"${name}" is pasted together by a macro at ${survey.place(pasted)}.`);
+  if (pasted) throw new Refusal(`"${name}" is pasted together by a macro at ${context.place(pasted)}.`);
   const site = meanings.unspelled.find(({ entity, path }) => family.has(entity, path));
   if (!site) return;
   const callee = spellingOf(text.tokenAt(site));
@@ -32,39 +34,39 @@ function refuseUnspelled(survey: Survey): void {
         (row.declarationsOnly || predefined) && macro?.body.split(/\W+/).includes(name),
     );
   if (library)
-    throw new Refusal(`"${name}" is written in ${survey.title(library.id)}, which is not the project's.`);
+    throw new Refusal(`"${name}" is written in ${context.title(library.id)}, which is not the project's.`);
   const maker = site.roles & Role.Implicit ? "a macro" : `the macro ${callee}`;
-  throw new Refusal(`"${name}" is pasted together by ${maker} at ${survey.place(site)}.`);
+  throw new Refusal(`"${name}" is pasted together by ${maker} at ${context.place(site)}.`);
 }
 
 /** `FIELD(size)` may declare `get_size` besides, whose other uses would not follow. */
-function refuseDerivedNames(survey: Survey, edited: Word[]): void {
-  const { index, family, meanings, name, text } = survey;
-  const sites = new Map(pastingSites(survey, edited).map((site) => [locationKey(site), site]));
+function refuseDerivedNames(context: RenameContext, edited: Word[]): void {
+  const { snapshot, family, meanings, name, text } = context;
+  const sites = new Map(pastingSites(context, edited).map((site) => [locationKey(site), site]));
   const checked = new Set<number>();
   for (const site of sites.values()) {
-    for (const { entity, kind, roles } of index.occurrencesAt(site.path, site.range.start)) {
+    for (const { entity, kind, roles } of snapshot.occurrencesAt(site.path, site.range.start)) {
       if (!kind || !(roles & Role.Expanded) || roles & Role.Implicit || checked.has(entity)) continue;
-      const derived = index.describe(entity)?.name.replace(/^~/, "") ?? name;
-      if (derived === name || !derived.includes(name) || isSpelledIn(survey, site, derived)) continue;
+      const derived = snapshot.describe(entity)?.name.replace(/^~/, "") ?? name;
+      if (derived === name || !derived.includes(name) || isSpelledIn(context, site, derived)) continue;
       checked.add(entity);
-      const stranded = index.occurrencesOf(entity).find((use) => {
+      const stranded = snapshot.occurrencesOf(entity).find((use) => {
         if (use.roles & (Role.Link | Role.Implicit) || sites.has(locationKey(use))) return false;
         return use.roles & Role.Expanded || spellingOf(text.tokenAt(use)) === derived;
       });
-      if (stranded) throw derivedName(survey, site, derived, stranded);
+      if (stranded) throw derivedName(context, site, derived, stranded);
     }
   }
   for (const word of edited) {
     for (const mention of word.facts.filter(({ roles }) => roles & Role.Pasted)) {
-      const macro = meanings.mentions.resolve(mention).entities.find(({ id }) => !family.kinds.has(id));
-      if (macro) throw derivedName(survey, word, macro.name, index.describe(macro.id) ?? word);
+      const macro = meanings.unresolved.resolve(mention).entities.find(({ id }) => !family.kinds.has(id));
+      if (macro) throw derivedName(context, word, macro.name, snapshot.describe(macro.id) ?? word);
     }
   }
 }
 
 /** The macro calls that may paste one of the edited tokens into another name. */
-function pastingSites({ family, meanings, text }: Survey, edited: Word[]): Token[] {
+function pastingSites({ family, meanings, text }: RenameContext, edited: Word[]): Token[] {
   const { calls } = meanings;
   const isPasting = memoize((macro: string) => calls.pastesIn(calls.reachOf(macro)).length > 0);
   // Only the first and the last token of an argument can be pasted.
@@ -83,25 +85,25 @@ function pastingSites({ family, meanings, text }: Survey, edited: Word[]): Token
   ].flatMap((callee) => calls.macrosIn(callee));
 }
 
-function isSpelledIn({ meanings: { calls }, text }: Survey, site: Location, name: string): boolean {
+function isSpelledIn({ meanings: { calls }, text }: RenameContext, site: Location, name: string): boolean {
   return [...calls.wideReachOf(text.tokenAt(site))]
     .flatMap(calls.definitionsOf)
     .some(({ macro }) => macro?.body.split(/[^\p{ID_Continue}$]+/u).includes(name));
 }
 
-function derivedName(survey: Survey, site: Location, derived: string, use: Location): Refusal {
+function derivedName(context: RenameContext, site: Location, derived: string, use: Location): Refusal {
   return new Refusal(
-    `A macro at ${survey.place(site)} pastes "${survey.name}" into the name "${derived}", which is needed at ${survey.place(use)}.`,
+    `A macro at ${context.place(site)} pastes "${context.name}" into the name "${derived}", which is needed at ${context.place(use)}.`,
   );
 }
 
 /** The compiler does not say what an expansion does with a label or a template's parameter. */
-function refuseUnreported(survey: Survey, edited: Word[]): void {
-  const { index, declarations, meanings, name, text } = survey;
+function refuseUnreported(context: RenameContext, edited: Word[]): void {
+  const { snapshot, declarations, meanings, name, text } = context;
   const [own] = declarations;
   if (own?.kind !== "label" && own?.kind !== "template-parameter") return;
   const scope = localScope(text, own);
-  const called = index
+  const called = snapshot
     .occurrencesIn(own.path)
     .filter(
       (use) =>
@@ -114,7 +116,7 @@ function refuseUnreported(survey: Survey, edited: Word[]): void {
       meanings.calls.definitionsOf,
     );
     for (const { path, extent, macro } of macros) {
-      if (!macro?.body.includes(name) || !index.viewpoint.meet(path, own.path)) continue;
+      if (!macro?.body.includes(name) || !snapshot.viewpoint.meet(path, own.path)) continue;
       const word = text
         .in(path, name)
         .filter((one) => one.macro && encloses(extent, one.range) && !edited.includes(one))
@@ -122,7 +124,7 @@ function refuseUnreported(survey: Survey, edited: Word[]): void {
         .find((one) => couldName(one, own.kind, true));
       if (!word) continue;
       throw new Refusal(
-        `The macro ${spellingOf(word.macro!)} names "${name}" at ${survey.place(word)}, and what it means there depends on each expansion.`,
+        `The macro ${spellingOf(word.macro!)} names "${name}" at ${context.place(word)}, and what it means there depends on each expansion.`,
       );
     }
   }

@@ -1,20 +1,20 @@
-import { isSource } from "../../build/flags/language.js";
-import { isConfirmedName } from "../../index/unresolved.js";
-import type { Index } from "../../index/snapshot.js";
 import { nameId } from "../../base/facts.js";
 import { locationKey, type FilePosition, type Location } from "../../base/position.js";
+import { isSource } from "../../build/flags/language.js";
+import type { Snapshot } from "../../index/snapshot.js";
+import { isConfirmedName } from "../../index/unresolved.js";
+import { targetsOf } from "../targets.js";
 import { Clashes } from "./clashes.js";
+import { OPERATOR, RenameContext, type Surroundings } from "./context.js";
 import { assemblyNote, conventionNote, refuseLibrarySwitch } from "./conventions.js";
 import { checkIndirectPastes } from "./indirect-pastes.js";
 import { checkMacroVariable, macroVariableAt } from "./macro-variables.js";
 import { checkAvailable, checkSpelling } from "./names.js";
+import { judge, type Doubt, type Verdict } from "./occurrence-classes.js";
 import { checkMacros } from "./pasting.js";
 import { placeIn, Refusal } from "./refusal.js";
-import { OPERATOR, Survey, type Surroundings } from "./context.js";
 import { isQualified } from "./syntax.js";
-import { judge, type Doubt, type Verdict } from "./occurrence-classes.js";
 import { isMacroParameter, spellingOf, Words, type Word } from "./words.js";
-import { targetsOf } from "../targets.js";
 
 export interface RenameEdit extends Location {
   newText: string;
@@ -34,39 +34,39 @@ export interface RenamePlan {
 
 /** The name under the cursor, if there is one. Throws a `Refusal` if no new name would do. */
 export function prepareRename(
-  index: Index,
+  snapshot: Snapshot,
   surroundings: Surroundings,
   at: FilePosition,
 ): (Location & { name: string }) | undefined {
-  const text = new Words(index);
-  const start = wordAt(index, text, at);
-  if (start && !withinMacro(text, start)) placesOf(new Survey(index, surroundings, text, start));
+  const text = new Words(snapshot);
+  const start = wordAt(snapshot, text, at);
+  if (start && !withinMacro(text, start)) placesOf(new RenameContext(snapshot, surroundings, text, start));
   return start && { path: at.path, range: start.range, name: spellingOf(start) };
 }
 
 /** Throws a `Refusal` unless the code will mean what it meant before. */
 export function rename(
-  index: Index,
+  snapshot: Snapshot,
   surroundings: Surroundings,
   at: FilePosition,
   written: string,
 ): RenamePlan {
-  const text = new Words(index);
-  const start = wordAt(index, text, at);
+  const text = new Words(snapshot);
+  const start = wordAt(snapshot, text, at);
   if (!start) throw new Refusal("There is no name here to rename.");
   const own = withinMacro(text, start);
-  if (own) return renameWithinMacro(index, surroundings, text, own, written);
-  const survey = new Survey(index, surroundings, text, start);
-  const { name: oldName, declarations, family } = survey;
+  if (own) return renameWithinMacro(snapshot, surroundings, text, own, written);
+  const context = new RenameContext(snapshot, surroundings, text, start);
+  const { name: oldName, declarations, family } = context;
   // Editors without `prepareRename` may offer a destructor's whole name.
   const name = start.source.wordBefore(start.token) === "~" ? written.replace(/^~/, "") : written;
   checkSpelling(name);
-  const places = placesOf(survey);
+  const places = placesOf(context);
   if (name === oldName) return { oldName, edits: [], homes: [], isShared: false, notes: [] };
   const edited = places.flatMap(({ word, doubt }) => (doubt ? [] : word));
-  checkAvailable(name, new Set(edited.map(({ path }) => index.viewpoint.isCpp(path))), family.hasMacro);
-  new Clashes(survey, edited, name).check();
-  const pastingNote = checkIndirectPastes(survey);
+  checkAvailable(name, new Set(edited.map(({ path }) => snapshot.viewpoint.isCpp(path))), family.hasMacro);
+  new Clashes(context, edited, name).check();
+  const pastingNote = checkIndirectPastes(context);
   return {
     oldName,
     edits: places.map(({ word: { path, range }, doubt, sharedUsing }) => ({
@@ -82,20 +82,20 @@ export function rename(
     ),
     notes: [
       family.overloadedAt &&
-        `Other overloads of "${oldName}" are renamed too, since the name at ${survey.place(family.overloadedAt)} may stand for any of them.`,
+        `Other overloads of "${oldName}" are renamed too, since the name at ${context.place(family.overloadedAt)} may stand for any of them.`,
       family.declaredAt &&
-        `Every "${oldName}" that the macro at ${survey.place(family.declaredAt)} declares is renamed.`,
-      conventionNote(survey),
-      assemblyNote(survey, edited),
+        `Every "${oldName}" that the macro at ${context.place(family.declaredAt)} declares is renamed.`,
+      conventionNote(context),
+      assemblyNote(context, edited),
       pastingNote,
     ].filter((note) => note !== undefined),
   };
 }
 
-function wordAt(index: Index, text: Words, at: FilePosition): Word | undefined {
+function wordAt(snapshot: Snapshot, text: Words, at: FilePosition): Word | undefined {
   const word = text.at(at);
-  const [target] = word ? [] : targetsOf(index, at);
-  if (target && /^operator\b/.test(index.describe(target.id)?.name ?? "")) throw new Refusal(OPERATOR);
+  const [target] = word ? [] : targetsOf(snapshot, at);
+  if (target && /^operator\b/.test(snapshot.describe(target.id)?.name ?? "")) throw new Refusal(OPERATOR);
   return word;
 }
 
@@ -105,7 +105,7 @@ function withinMacro(text: Words, start: Word): Word[] | undefined {
 }
 
 function renameWithinMacro(
-  index: Index,
+  snapshot: Snapshot,
   surroundings: Surroundings,
   text: Words,
   words: Word[],
@@ -118,7 +118,7 @@ function renameWithinMacro(
   if (!surroundings.isOwn(path))
     throw new Refusal(`"${oldName}" is declared outside the project, in ${path}.`);
   checkSpelling(name);
-  checkAvailable(name, new Set([!isParameter && index.viewpoint.isCpp(path)]), true);
+  checkAvailable(name, new Set([!isParameter && snapshot.viewpoint.isCpp(path)]), true);
   if (name === oldName) return { oldName, edits: [], homes: [], isShared: false, notes: [] };
   const taken = text
     .inMacro(first, name)
@@ -127,31 +127,31 @@ function renameWithinMacro(
     throw new Refusal(
       `"${name}" clashes with a name that the macro already has, at ${placeIn(surroundings.root, taken)}.`,
     );
-  if (!isParameter) checkMacroVariable(index, surroundings, text, words, name);
+  if (!isParameter) checkMacroVariable(snapshot, surroundings, text, words, name);
   const edits = words.map(({ range }) => ({ path, range, newText: name }));
   return { oldName, edits, homes: [], isShared: false, notes: [] };
 }
 
-function placesOf(survey: Survey): Verdict[] {
-  const { surroundings, start, name } = survey;
-  const places = judge(survey).filter(({ word, doubt }) => !doubt || surroundings.isOwn(word.path));
+function placesOf(context: RenameContext): Verdict[] {
+  const { surroundings, start, name } = context;
+  const places = judge(context).filter(({ word, doubt }) => !doubt || surroundings.isOwn(word.path));
   const edited = places.flatMap(({ word, doubt }) => (doubt ? [] : word));
-  checkMacros(survey, edited);
-  if (!edited.some((word) => locationKey(word) === locationKey(start))) throw survey.unknownStart();
+  checkMacros(context, edited);
+  if (!edited.some((word) => locationKey(word) === locationKey(start))) throw context.unknownStart();
   const foreign = edited.find(({ path }) => !surroundings.isOwn(path));
-  if (foreign) throw new Refusal(`"${name}" is used outside the project, at ${survey.place(foreign)}.`);
-  if (survey.declarations.length === 0)
+  if (foreign) throw new Refusal(`"${name}" is used outside the project, at ${context.place(foreign)}.`);
+  if (context.declarations.length === 0)
     throw new Refusal(`"${name}" is not declared in the project, so it may be a system symbol.`);
-  refuseLibrarySwitch(survey);
-  refuseUnsaved(survey, edited);
+  refuseLibrarySwitch(context);
+  refuseUnsaved(context, edited);
   return places;
 }
 
 /** Unsaved text is parsed in one configuration, and in another the token may name something else. */
-function refuseUnsaved(survey: Survey, edited: Word[]): void {
-  const { index, surroundings, family, name } = survey;
+function refuseUnsaved(context: RenameContext, edited: Word[]): void {
+  const { snapshot, surroundings, family, name } = context;
   const others = new Set(
-    index
+    snapshot
       .entitiesNamed(nameId(name))
       .flatMap(({ id, kind }) => (family.kinds.has(id) || kind === "constructor" ? [] : id)),
   );
@@ -160,7 +160,7 @@ function refuseUnsaved(survey: Survey, edited: Word[]): void {
     const saved = surroundings.savedAt(word).filter(isConfirmedName);
     if (saved.every(({ entity }) => !others.has(entity) || known.includes(entity))) continue;
     throw new Refusal(
-      `"${name}" at ${survey.place(word)} means something else in another configuration, which has not seen the file's edits. Save it first.`,
+      `"${name}" at ${context.place(word)} means something else in another configuration, which has not seen the file's edits. Save it first.`,
     );
   }
 }

@@ -1,5 +1,4 @@
 // What the tokens around a name say about it.
-import type { Found, Index } from "../../index/snapshot.js";
 import {
   isRecord,
   qualifiedName,
@@ -9,6 +8,7 @@ import {
 } from "../../base/entity.js";
 import { nameId, Role } from "../../base/facts.js";
 import { encloses } from "../../base/position.js";
+import type { Found, Snapshot } from "../../index/snapshot.js";
 import { accessBefore } from "../../syntax/access.js";
 import { isKeyword, TAG_KEYWORDS } from "../../syntax/keywords.js";
 import { isInactive, isPlaceholder, spellingOf, type Token, type Word, type Words } from "./words.js";
@@ -66,7 +66,7 @@ export function usingBefore({ source, token, macro }: Word): string | undefined 
 }
 
 /** In `f(a) int a; {`, the parameter that the first `a` lists. */
-export function oldStyleParameterAt(index: Index, word: Word): Found<Declaration> | undefined {
+export function oldStyleParameterAt(snapshot: Snapshot, word: Word): Found<Declaration> | undefined {
   const { source, token, path } = word;
   if (word.directive || !/^[(,]$/.test(source.wordBefore(token))) return undefined;
   let closing = source.tokens.next(token);
@@ -75,14 +75,14 @@ export function oldStyleParameterAt(index: Index, word: Word): Found<Declaration
   if (source.word(closing) !== ")" || !source.isIdentifier(source.tokens.next(closing))) return undefined;
   for (let at = closing; at < source.tokens.count && !/^[{}]$/.test(source.word(at)); at++) {
     if (source.word(at) !== source.word(token)) continue;
-    const declared = index
+    const declared = snapshot
       .occurrencesAt(path, source.rangeOf(at).start)
       .find(
         ({ kind, roles }) => kind === "parameter" && roles & Role.Declaration && !(roles & Role.Unconfirmed),
       );
-    const parameter = declared && index.describe(declared.entity);
+    const parameter = declared && snapshot.describe(declared.entity);
     const holders =
-      parameter?.parent === undefined ? [] : [...index.declarationsOf(parameter.parent, Role.Definition)];
+      parameter?.parent === undefined ? [] : [...snapshot.declarationsOf(parameter.parent, Role.Definition)];
     if (holders.some((holder) => holder.path === path && encloses(holder.extent, word.range)))
       return parameter;
   }
@@ -90,7 +90,7 @@ export function oldStyleParameterAt(index: Index, word: Word): Found<Declaration
 }
 
 /** What a qualified name in a macro's body may mean. One such as `::lib::Box` does not depend on the expansion. */
-export function entitiesOfPath(index: Index, text: Words, word: Word): Entity[] {
+export function entitiesOfPath(snapshot: Snapshot, text: Words, word: Word): Entity[] {
   if (!word.macro || isInactive(word)) return [];
   const name = spellingOf(word);
   const { source, path } = word;
@@ -106,7 +106,7 @@ export function entitiesOfPath(index: Index, text: Words, word: Word): Entity[] 
     [first, written] = [outer, `::${source.word(outer)}${written}`];
   }
   if (first === word.token && !isAbsolute && source.wordAfter(first) !== "::") return [];
-  return index
+  return snapshot
     .entitiesNamed(nameId(name))
     .filter(({ kind }) => kind !== "constructor" && couldName(word, kind, true))
     .filter((entity) =>

@@ -1,9 +1,9 @@
-import { readMacro } from "../../frontend/ast/macros.js";
-import type { Found, Index } from "../../index/snapshot.js";
 import { memoize } from "../../base/collections.js";
 import { nameId, Role, type Occurrence } from "../../base/facts.js";
 import { touches, type FilePosition, type Location } from "../../base/position.js";
+import type { Found, Snapshot } from "../../index/snapshot.js";
 import { TokenKind } from "../../syntax/lexer.js";
+import { readMacro } from "../../syntax/macro-directives.js";
 import { SourceText } from "../../syntax/source-text.js";
 
 export interface Token extends Location {
@@ -23,11 +23,11 @@ export interface Word extends Token {
 /** Finds names by reading the text, so that a place of which the index knows nothing is noticed too. */
 export class Words {
   readonly sourceOf = memoize(
-    (path: string) => new SourceText(Buffer.from(this.index.textOf(path) ?? "").toString("latin1")),
+    (path: string) => new SourceText(Buffer.from(this.snapshot.textOf(path) ?? "").toString("latin1")),
   );
   private readonly byName = memoize((name: string) => memoize((path: string) => this.find(name, path)));
 
-  constructor(private readonly index: Index) {}
+  constructor(private readonly snapshot: Snapshot) {}
 
   in(path: string, name: string): Word[] {
     return this.byName(name)(path);
@@ -40,9 +40,9 @@ export class Words {
 
   /** The files that hold something of this name which is not local. */
   filesNaming(name: string): string[] {
-    const { index } = this;
-    const entities = [name, `~${name}`].flatMap((spelling) => index.entitiesNamed(nameId(spelling)));
-    const rows = [nameId(name), ...entities.map(({ id }) => id)].flatMap((id) => index.rowsOf(id));
+    const { snapshot } = this;
+    const entities = [name, `~${name}`].flatMap((spelling) => snapshot.entitiesNamed(nameId(spelling)));
+    const rows = [nameId(name), ...entities.map(({ id }) => id)].flatMap((id) => snapshot.rowsOf(id));
     return [...new Set(rows.flatMap(({ path, declarationsOnly }) => (declarationsOnly ? [] : path)))].sort();
   }
 
@@ -94,9 +94,9 @@ export class Words {
 
   private factsAt({ path, source, token, range }: Token): Found<Occurrence>[] {
     const tilde = source.wordBefore(token) === "~" ? source.tokens.previous(token) : undefined;
-    const before = tilde === undefined ? [] : this.index.occurrencesAt(path, source.rangeOf(tilde).start);
+    const before = tilde === undefined ? [] : this.snapshot.occurrencesAt(path, source.rangeOf(tilde).start);
     return [
-      ...this.index.occurrencesAt(path, range.start),
+      ...this.snapshot.occurrencesAt(path, range.start),
       ...before.filter(({ kind }) => kind === "destructor"),
     ];
   }
@@ -105,7 +105,7 @@ export class Words {
   private quoted(path: string, token: number): Word[] {
     const source = this.sourceOf(path);
     const range = source.lines.range(source.tokens.start(token) + 1, source.tokens.end(token) - 1);
-    const facts = this.index.occurrencesAt(path, range.start);
+    const facts = this.snapshot.occurrencesAt(path, range.start);
     return facts.length > 0 ? [{ path, source, token, range, facts }] : [];
   }
 }

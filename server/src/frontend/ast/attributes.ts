@@ -1,10 +1,10 @@
-import type { Cursor } from "../clang/cursor.js";
-import { SymbolRole } from "../clang/indexing.js";
 import { isFunction } from "../../base/entity.js";
 import { nameId, Role } from "../../base/facts.js";
 import { literalPattern } from "../../base/patterns.js";
+import type { Cursor } from "../clang/cursor.js";
+import { SymbolRole } from "../clang/indexing.js";
 import { nameAt, type FactsBuilder, type Name } from "./facts-builder.js";
-import type { Use } from "./survey.js";
+import type { Use } from "./unit-scan.js";
 
 /** How far from a declaration's name its attributes are looked for, in tokens. */
 const REACH = 64;

@@ -1,26 +1,26 @@
-import type { Cursor } from "../clang/cursor.js";
-import { SymbolRole } from "../clang/indexing.js";
-import { isInMacro } from "../clang/parse.js";
 import { isFunction } from "../../base/entity.js";
 import type { Stretch } from "../../syntax/hollow.js";
 import { TokenKind } from "../../syntax/lexer.js";
 import type { SourceText } from "../../syntax/source-text.js";
-import type { Survey, Use } from "./survey.js";
+import type { Cursor } from "../clang/cursor.js";
+import { SymbolRole } from "../clang/indexing.js";
+import { isInMacro } from "../clang/parse.js";
 import type { UnitFile } from "./unit-files.js";
+import type { UnitScan, Use } from "./unit-scan.js";
 
 const TEMPLATED_USR = /@(?:FT@|VT>|VP>|[SU][TP]>)/;
 const BODY_MATTERS = /\b(?:constexpr|consteval|auto)\b/;
 
 /** In order, the function bodies of a file on which the meaning of no code outside them can depend. */
-export function closedBodies(survey: Survey, file: UnitFile): Stretch[] {
-  const bodies = declarationsIn(survey, file).flatMap(([{ entity, roles, offset }, cursor]): Stretch[] => {
+export function closedBodies(scan: UnitScan, file: UnitFile): Stretch[] {
+  const bodies = declarationsIn(scan, file).flatMap(([{ entity, roles, offset }, cursor]): Stretch[] => {
     if (!(roles & SymbolRole.Definition) || !isFunction(entity.kind) || entity.local) return [];
     const [start, end] = cursor.extent;
-    const body = isInMacro(end) ? undefined : bodyEndingAt(file.source, survey.files.placeOf(end)?.offset);
+    const body = isInMacro(end) ? undefined : bodyEndingAt(file.source, scan.files.placeOf(end)?.offset);
     if (!body || body.start < offset) return [];
-    if (!survey.origin.isCpp) return [body];
+    if (!scan.origin.isCpp) return [body];
     // The compiler prints a deduced type in place of `auto`, and the text may have `constexpr` in a macro.
-    const head = file.source.bytes.slice(survey.files.placeOf(start)?.offset ?? offset, body.start);
+    const head = file.source.bytes.slice(scan.files.placeOf(start)?.offset ?? offset, body.start);
     const printed = cursor.print({ initializers: false, attributes: false });
     return TEMPLATED_USR.test(entity.usr) || BODY_MATTERS.test(`${head} ${printed}`) ? [] : [body];
   });
@@ -28,17 +28,17 @@ export function closedBodies(survey: Survey, file: UnitFile): Stretch[] {
 }
 
 /** There, a name gets its meanings from the instantiations that other code asks for. */
-export function isInTemplate(survey: Survey, file: UnitFile, offset: number): boolean {
-  return declarationsIn(survey, file).some(([{ entity }, cursor]) => {
+export function isInTemplate(scan: UnitScan, file: UnitFile, offset: number): boolean {
+  return declarationsIn(scan, file).some(([{ entity }, cursor]) => {
     if (!TEMPLATED_USR.test(entity.usr) && !entity.cursor.template) return false;
-    const [start, end] = cursor.extent.map((location) => survey.files.placeOf(location)?.offset);
+    const [start, end] = cursor.extent.map((location) => scan.files.placeOf(location)?.offset);
     return offset >= (start ?? 0) && offset <= (end ?? Infinity);
   });
 }
 
 /** Whether the word at `offset`, or a macro that is expanded there, calls an instantiation. */
-export function callsTemplateAt(survey: Survey, file: UnitFile, offset: number): boolean {
-  return survey
+export function callsTemplateAt(scan: UnitScan, file: UnitFile, offset: number): boolean {
+  return scan
     .of(file)
     .uses.some(
       (use) =>
@@ -53,8 +53,8 @@ export function touchesToken({ source: { tokens } }: UnitFile, start: number, of
   return start <= offset && offset <= tokens.end(tokens.indexFrom(start));
 }
 
-function declarationsIn(survey: Survey, file: UnitFile): [Use, Cursor][] {
-  return survey
+function declarationsIn(scan: UnitScan, file: UnitFile): [Use, Cursor][] {
+  return scan
     .of(file)
     .uses.filter((use) => use.roles & SymbolRole.Declaration && use.file === file && use.cursors)
     .map((use) => [use, use.cursors![0]!]);

@@ -1,10 +1,11 @@
+import type { EntityId } from "../../base/entity.js";
+import { readMacro } from "../../syntax/macro-directives.js";
 import { CursorKind } from "../clang/kinds.js";
 import { isInMacro } from "../clang/parse.js";
-import type { EntityId } from "../../base/entity.js";
 import { localId } from "./entities.js";
-import { readMacro, type Macros } from "./macros.js";
-import type { Use } from "./survey.js";
+import type { Macros } from "./macros.js";
 import type { Place, UnitFile, UnitFiles } from "./unit-files.js";
+import type { Use } from "./unit-scan.js";
 
 const SERIAL_NUMBER = /\d+$|(?<=_)\d+(?=_)/g;
 

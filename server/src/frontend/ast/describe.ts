@@ -1,8 +1,4 @@
-import { Visit, type Cursor } from "../clang/cursor.js";
-import { CursorKind, TypeKind } from "../clang/kinds.js";
-import { isInMacro } from "../clang/parse.js";
-import type { Type } from "../clang/type.js";
-import { findComment } from "../../syntax/comments/attach.js";
+import { decodeBytes } from "../../base/encoding.js";
 import {
   isFunction,
   isRecord,
@@ -11,19 +7,23 @@ import {
   type EntityId,
   type EntityKind,
 } from "../../base/entity.js";
-import { decodeBytes } from "../../base/encoding.js";
+import { findComment } from "../../syntax/comments/attach.js";
+import { Visit, type Cursor } from "../clang/cursor.js";
+import { CursorKind, TypeKind } from "../clang/kinds.js";
+import { isInMacro } from "../clang/parse.js";
+import type { Type } from "../clang/type.js";
 import type { AstEntity } from "./entities.js";
 import { nameAt, type Name } from "./facts-builder.js";
-import type { Survey } from "./survey.js";
 import { isExplicitInstantiation } from "./templates.js";
 import type { Span } from "./unit-files.js";
+import type { UnitScan } from "./unit-scan.js";
 
 const LONGEST_INITIALIZER = 100;
 const LONGEST_SIGNATURE = 2000;
 
 /** All that hover says about one declaration. `cursor` is that declaration, and `name` where it is shown. */
 export function describe(
-  survey: Survey,
+  scan: UnitScan,
   entity: AstEntity,
   cursor: Cursor,
   name: Name,
@@ -31,14 +31,14 @@ export function describe(
 ): Declaration {
   const { source } = name.file;
   const { id, kind } = entity;
-  const extent = extentOf(survey, cursor, name);
+  const extent = extentOf(scan, cursor, name);
   const parent = kind === "label" ? undefined : cursor.parent;
-  const scope = survey.entities.scopeName(parent);
+  const scope = scan.entities.scopeName(parent);
   // Half of the standard library is helpers that nobody hovers. Its public classes do inherit from some.
   const isLibrarysOwn =
     name.file.isSystem &&
-    !survey.origin.libraryUses &&
-    survey.origin.isCpp &&
+    !scan.origin.libraryUses &&
+    scan.origin.isCpp &&
     /^_[_A-Z]/.test(entity.name) &&
     !isRecord(kind);
   const declaration: Declaration = {
@@ -51,7 +51,7 @@ export function describe(
     isDefinition,
     signature: signatureOf(entity, cursor, name, extent).slice(0, LONGEST_SIGNATURE),
     comment: isLibrarysOwn ? undefined : commentOn(name, kind, entity.local, extent),
-    parent: survey.entities.of(namedAncestor(parent))?.id,
+    parent: scan.entities.of(namedAncestor(parent))?.id,
   };
   if (/\b(?:auto|decltype|typeof)\b/.test(source.bytes.slice(extent[0], source.tokens.start(name.first)))) {
     const type = (isFunction(kind) ? cursor.resultType : kind === "variable" ? cursor.type : undefined)
@@ -67,7 +67,7 @@ export function describe(
   // An alias's USR names the file that declared it first, which differs between units.
   else if (/^c:(?:@|objc\()/.test(entity.usr)) declaration.usr = entity.usr;
   if (kind !== "label" && !isLibrarysOwn && !cursor.isInvalid)
-    Object.assign(declaration, typeFacts(survey, kind, cursor, isDefinition));
+    Object.assign(declaration, typeFacts(scan, kind, cursor, isDefinition));
   return declaration;
 }
 
@@ -88,10 +88,10 @@ function namedAncestor(parent: Cursor | undefined): Cursor | undefined {
   return parent?.isAnonymousRecord ? namedAncestor(parent.parent) : parent;
 }
 
-function extentOf(survey: Survey, cursor: Cursor, { file, first, last }: Name): Span {
+function extentOf(scan: UnitScan, cursor: Cursor, { file, first, last }: Name): Span {
   const { tokens } = file.source;
   const own: Span = [tokens.start(first), tokens.end(last)];
-  const [start, end] = cursor.extent.map((location) => survey.files.placeOf(location));
+  const [start, end] = cursor.extent.map((location) => scan.files.placeOf(location));
   if (start?.file !== file || end?.file !== file || end.offset < own[0]) return own;
   // A name in a macro's definition is far from the use of the macro that the extent covers.
   return start.offset > own[1] ? own : [Math.min(start.offset, own[0]), Math.max(end.offset, own[1])];
@@ -155,21 +155,21 @@ function writtenInitializer({ file, last }: Name, [, end]: Span): string {
 }
 
 function typeFacts(
-  survey: Survey,
+  scan: UnitScan,
   kind: EntityKind,
   cursor: Cursor,
   isDefinition: boolean,
 ): Partial<Declaration> {
   if (isFunction(kind)) {
     const bases = kind === "function" || kind === "constructor" ? [] : cursor.overridden;
-    return { typeEntity: namedType(survey, cursor.resultType), bases: idsOf(survey, bases) };
+    return { typeEntity: namedType(scan, cursor.resultType), bases: idsOf(scan, bases) };
   }
   if (kind === "enumerator") return { value: isInTemplate(cursor) ? undefined : String(cursor.enumValue) };
   if (isRecord(kind) || kind === "enum") {
     if (!isDefinition) return {};
     return {
       size: cursor.type?.size,
-      bases: survey.origin.isCpp ? idsOf(survey, baseClassesOf(cursor)) : undefined,
+      bases: scan.origin.isCpp ? idsOf(scan, baseClassesOf(cursor)) : undefined,
     };
   }
   const type = kind === "typedef" ? cursor.aliasedType : kind === "namespace" ? undefined : cursor.type;
@@ -179,7 +179,7 @@ function typeFacts(
   const isKnown =
     canonical.kind !== TypeKind.Dependent &&
     !/type-parameter-|\((?:unnamed|anonymous|lambda)|^auto\b/.test(resolved);
-  const facts: Partial<Declaration> = { typeEntity: namedType(survey, type) };
+  const facts: Partial<Declaration> = { typeEntity: namedType(scan, type) };
   if (!isKnown) return facts;
   if (!isSameButForTag(resolved, type.spelling)) facts.underlyingType = resolved;
   if (kind === "field")
@@ -214,13 +214,13 @@ function valueOf(variable: Cursor, type: Type): string | undefined {
   return String(type.kind === TypeKind.Float ? Number(Number(value).toPrecision(7)) : value);
 }
 
-function namedType(survey: Survey, type: Type | undefined): EntityId | undefined {
-  const entity = declaredAs(survey, type?.innermost.declaration ?? type?.canonical.innermost.declaration);
+function namedType(scan: UnitScan, type: Type | undefined): EntityId | undefined {
+  const entity = declaredAs(scan, type?.innermost.declaration ?? type?.canonical.innermost.declaration);
   return isType(entity?.kind) ? entity?.id : undefined;
 }
 
 /** An explicit instantiation, which `std::string` names, has no declaration but that of its template. */
-function declaredAs({ entities, files }: Survey, cursor: Cursor | undefined): AstEntity | undefined {
+function declaredAs({ entities, files }: UnitScan, cursor: Cursor | undefined): AstEntity | undefined {
   const entity = entities.of(cursor);
   const template = isRecord(entity?.kind) && entity?.usr.includes(">") ? entity.cursor.template : undefined;
   const place = template && files.placeOf(cursor!.location);
@@ -238,7 +238,7 @@ export function baseClassesOf(record: Cursor): Cursor[] {
   return bases;
 }
 
-function idsOf(survey: Survey, cursors: Cursor[]): EntityId[] | undefined {
-  const ids = cursors.flatMap((cursor) => declaredAs(survey, cursor)?.id ?? []);
+function idsOf(scan: UnitScan, cursors: Cursor[]): EntityId[] | undefined {
+  const ids = cursors.flatMap((cursor) => declaredAs(scan, cursor)?.id ?? []);
   return ids.length > 0 ? ids : undefined;
 }

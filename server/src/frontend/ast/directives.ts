@@ -2,18 +2,19 @@ import { memoize } from "../../base/collections.js";
 import type { Declaration, EntityId } from "../../base/entity.js";
 import { nameId, Role } from "../../base/facts.js";
 import type { Range } from "../../base/position.js";
+import { readMacro, type WrittenMacro } from "../../syntax/macro-directives.js";
 import { SourceText } from "../../syntax/source-text.js";
 import { commentOn } from "./describe.js";
 import { nameAt, type FactsBuilder } from "./facts-builder.js";
-import { macroId, readMacro, type WrittenMacro } from "./macros.js";
+import { macroId } from "./macros.js";
 import { pastedNames, pastesIn } from "./pasting.js";
-import type { Survey } from "./survey.js";
+import type { UnitScan } from "./unit-scan.js";
 
-export function recordIncludes(survey: Survey, builder: FactsBuilder): void {
+export function recordIncludes(scan: UnitScan, builder: FactsBuilder): void {
   const { source } = builder.file;
   const { tokens } = source;
   const seen = new Set<string>();
-  for (const { offset, target } of survey.of(builder.file).includes) {
+  for (const { offset, target } of scan.of(builder.file).includes) {
     const key = `${offset}:${target?.path}`;
     if (!target || seen.has(key)) continue;
     seen.add(key);
@@ -22,10 +23,10 @@ export function recordIncludes(survey: Survey, builder: FactsBuilder): void {
   }
 }
 
-export function recordMacroUses(survey: Survey, builder: FactsBuilder): void {
+export function recordMacroUses(scan: UnitScan, builder: FactsBuilder): void {
   const { file } = builder;
   const pastesOf = memoize(pastesIn);
-  for (const [offset, { id, name, place, predefinition }] of survey.of(file).macros) {
+  for (const [offset, { id, name, place, predefinition }] of scan.of(file).macros) {
     const token = file.source.tokens.indexFrom(offset);
     builder.add(nameAt(file, token), { entity: id, kind: "macro", roles: 0 });
     // The record does not have a macro whose name was pasted together.

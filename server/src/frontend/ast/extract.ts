@@ -3,8 +3,8 @@ import { recordIncludes, recordMacroUses } from "./directives.js";
 import { FactsBuilder } from "./facts-builder.js";
 import { recordForwardedCalls } from "./forwarding.js";
 import { RemainingNames } from "./remaining-names.js";
-import type { Survey } from "./survey.js";
 import type { UnitFile } from "./unit-files.js";
+import type { UnitScan } from "./unit-scan.js";
 import { UseRecorder } from "./uses.js";
 
 /**
@@ -12,19 +12,19 @@ import { UseRecorder } from "./uses.js";
  * those that it adds to macros and templates in other files.
  */
 export function extractFacts(
-  survey: Survey,
+  scan: UnitScan,
   file: UnitFile,
-  declarationsOnly = file.isSystem && !survey.origin.libraryUses,
+  declarationsOnly = file.isSystem && !scan.origin.libraryUses,
 ): FileFacts[] {
   const builder = new FactsBuilder(file);
   builder.own.declarationsOnly = declarationsOnly;
-  builder.own.inactive = survey.files.inactiveSpans(file).map((span) => file.source.lines.range(...span));
-  new UseRecorder(survey, builder).recordAll();
-  recordIncludes(survey, builder);
+  builder.own.inactive = scan.files.inactiveSpans(file).map((span) => file.source.lines.range(...span));
+  new UseRecorder(scan, builder).recordAll();
+  recordIncludes(scan, builder);
   if (!declarationsOnly) {
-    recordMacroUses(survey, builder);
-    if (survey.origin.isCpp) recordForwardedCalls(survey, builder);
+    recordMacroUses(scan, builder);
+    if (scan.origin.isCpp) recordForwardedCalls(scan, builder);
   }
-  new RemainingNames(survey, builder).record();
+  new RemainingNames(scan, builder).record();
   return builder.finish();
 }

@@ -1,8 +1,8 @@
 import { memoize } from "../../base/collections.js";
 import type { Variant } from "../../base/facts.js";
 import { digest, hash53, mix } from "../../base/hash.js";
-import type { Survey } from "./survey.js";
 import type { UnitFile } from "./unit-files.js";
+import type { UnitScan } from "./unit-scan.js";
 
 /** A 64-bit hash of a set of tuples, whatever their order. */
 class SetHash {
@@ -44,11 +44,11 @@ export type IncludeGraph = Map<string, { weight: number; includes: string[] }>;
  * files that the survey has not seen.
  */
 export function variantMaker(
-  survey: Survey,
+  scan: UnitScan,
   salt: string,
   precompiled: IncludeGraph = new Map(),
 ): (file: UnitFile) => Variant {
-  const own = includeGraphOf(survey);
+  const own = includeGraphOf(scan);
   const nodeOf = memoize((path: string): Node => {
     const { weight = 0, includes = [] } = own.get(path) ?? precompiled.get(path) ?? {};
     const hash = new SetHash();
@@ -56,10 +56,10 @@ export function variantMaker(
     return { hash, includes, targets: undefined, visitor: undefined };
   });
   const version = memoize(versionOf);
-  const setting = `${salt}|${survey.parse.targetTriple}`;
+  const setting = `${salt}|${scan.parse.targetTriple}`;
 
   return memoize((file: UnitFile) => {
-    const { uses, macros, includes } = survey.of(file);
+    const { uses, macros, includes } = scan.of(file);
     const meaning = new SetHash();
     for (const { entity, roles, offset, file: holder } of uses) {
       meaning.add(entity.id, mix(holder === file ? offset : mix(version(holder) | 0, offset), roles));
@@ -68,7 +68,7 @@ export function variantMaker(
       meaning.add(id, place ? mix(mix(offset, version(place.file) | 0), place.offset) : offset),
     );
     for (const { target, offset } of includes) meaning.add(target ? version(target) : 0, offset);
-    for (const [start, end] of survey.files.inactiveSpans(file)) meaning.add(start, end);
+    for (const [start, end] of scan.files.inactiveSpans(file)) meaning.add(start, end);
     for (const due = [nodeOf(file.path)]; due.length > 0;) {
       const node = due.pop()!;
       if (node.visitor === file) continue;
@@ -83,15 +83,15 @@ export function variantMaker(
   });
 }
 
-export function variantsOf(survey: Survey, variantOf: (file: UnitFile) => Variant): Map<UnitFile, Variant> {
-  return new Map(survey.files.all.map((file) => [file, variantOf(file)]));
+export function variantsOf(scan: UnitScan, variantOf: (file: UnitFile) => Variant): Map<UnitFile, Variant> {
+  return new Map(scan.files.all.map((file) => [file, variantOf(file)]));
 }
 
 /** A file passes on its text, and the values that the command line gave it. */
-export function includeGraphOf(survey: Survey): IncludeGraph {
+export function includeGraphOf(scan: UnitScan): IncludeGraph {
   return new Map(
-    survey.files.all.map((file) => {
-      const { macros, includes } = survey.of(file);
+    scan.files.all.map((file) => {
+      const { macros, includes } = scan.of(file);
       const values = new Set<string>();
       for (const { predefinition } of macros.values()) if (predefinition) values.add(predefinition);
       const weight = hash53([...values].sort().join("|"), versionOf(file));

@@ -1,24 +1,24 @@
+import { Role } from "../../base/facts.js";
 import { Visit, type Cursor } from "../clang/cursor.js";
 import { SymbolRole } from "../clang/indexing.js";
 import { CursorKind } from "../clang/kinds.js";
 import type { SourceLocation } from "../clang/parse.js";
-import { Role } from "../../base/facts.js";
 import type { AstEntity } from "./entities.js";
 import { nameAt, type FactsBuilder } from "./facts-builder.js";
-import type { Survey } from "./survey.js";
 import { instantiatedFrom, isCompilerMade } from "./templates.js";
+import type { UnitScan } from "./unit-scan.js";
 
 /** `make_shared` of libstdc++ needs 7. */
 const MAX_DEPTH = 12;
 const PASSES_ARGUMENTS = /\.\.\.|\bforward\s*</;
 
 /** Makes a call of `make_unique`, `emplace_back` or any such factory a reference to the constructor that it reaches. */
-export function recordForwardedCalls(survey: Survey, builder: FactsBuilder): void {
-  const follower = new Follower(survey);
-  for (const { roles, cursors, file, offset, holder, entity } of survey.of(builder.file).uses) {
+export function recordForwardedCalls(scan: UnitScan, builder: FactsBuilder): void {
+  const follower = new Follower(scan);
+  for (const { roles, cursors, file, offset, holder, entity } of scan.of(builder.file).uses) {
     const cursor = cursors?.[0];
     if (!cursor || !(roles & SymbolRole.Call) || !entity.usr.includes(">")) continue;
-    const isExpanded = survey.of(file).macros.has(offset);
+    const isExpanded = scan.of(file).macros.has(offset);
     for (const { id, kind } of follower.constructorsBehind(cursor.referenced, 0)) {
       builder.add(nameAt(file, file.source.tokens.indexFrom(offset)), {
         entity: id,
@@ -34,7 +34,7 @@ class Follower {
   private readonly reached = new Map<number, AstEntity[]>();
   private readonly tests = new Map<SourceLocation, RegExp | undefined>();
 
-  constructor(private readonly survey: Survey) {}
+  constructor(private readonly scan: UnitScan) {}
 
   constructorsBehind(callee: Cursor | undefined, depth: number): AstEntity[] {
     if (!callee?.isDeclaration || depth > MAX_DEPTH) return [];
@@ -47,7 +47,7 @@ class Follower {
     definition.visit((node) => {
       if (node.kind !== CursorKind.CallExpr || !forwards.test(this.textOf(node))) return Visit.Descend;
       const target = node.referenced;
-      const entity = target?.kind === CursorKind.Constructor ? this.survey.entities.of(target) : undefined;
+      const entity = target?.kind === CursorKind.Constructor ? this.scan.entities.of(target) : undefined;
       if (entity && this.isConstructorOfArgument(entity, node)) found.push(entity);
       else found.push(...this.constructorsBehind(target, depth + 1));
       return Visit.Descend;
@@ -57,7 +57,7 @@ class Follower {
 
   /** The factory's own helpers are named in its text, while the type that it is asked for is not. */
   private isConstructorOfArgument(entity: AstEntity, call: Cursor): boolean {
-    const place = this.survey.files.placeOf(entity.cursor.location);
+    const place = this.scan.files.placeOf(entity.cursor.location);
     if (!place || place.file.isSystem || isCompilerMade(entity)) return false;
     return !this.textOf(call).split(/[({<]/, 1)[0]!.split("::").includes(entity.name);
   }
@@ -69,7 +69,7 @@ class Follower {
     const pattern = instantiatedFrom(definition);
     let test: RegExp | undefined;
     if (pattern) {
-      const isOwn = !this.survey.files.placeOf(location)?.file.isSystem;
+      const isOwn = !this.scan.files.placeOf(location)?.file.isSystem;
       const types = isOwn
         ? pattern.children.filter(({ kind }) => kind === CursorKind.TemplateTypeParameter)
         : [];
@@ -83,7 +83,7 @@ class Follower {
   }
 
   private textOf(node: Cursor): string {
-    const [start, end] = node.extent.map((location) => this.survey.files.placeOf(location));
+    const [start, end] = node.extent.map((location) => this.scan.files.placeOf(location));
     return start && start.file === end?.file ? start.file.source.bytes.slice(start.offset, end.offset) : "";
   }
 }

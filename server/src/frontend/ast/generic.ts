@@ -1,12 +1,12 @@
+import { memoize } from "../../base/collections.js";
+import { Role } from "../../base/facts.js";
 import { Visit, type Cursor } from "../clang/cursor.js";
 import { CursorKind } from "../clang/kinds.js";
 import type { SourceLocation } from "../clang/parse.js";
-import { memoize } from "../../base/collections.js";
-import { Role } from "../../base/facts.js";
 import type { AstEntity } from "./entities.js";
 import type { Name } from "./facts-builder.js";
-import type { Use } from "./survey.js";
 import type { UnitFile } from "./unit-files.js";
+import type { Use } from "./unit-scan.js";
 
 /** libclang reports every branch of a `_Generic` alike. This finds the one that is taken. */
 export class GenericChoices {

@@ -1,8 +1,7 @@
-import type { Cursor } from "../clang/cursor.js";
-import { PairMap } from "../../base/pair-map.js";
-import type { EntityId, MacroDefinition } from "../../base/entity.js";
+import type { EntityId } from "../../base/entity.js";
 import { hash53 } from "../../base/hash.js";
-import type { SourceText } from "../../syntax/source-text.js";
+import { PairMap } from "../../base/pair-map.js";
+import type { Cursor } from "../clang/cursor.js";
 import type { Place, UnitFiles } from "./unit-files.js";
 
 export interface AstMacro {
@@ -48,36 +47,4 @@ function predefinitionOf(definition: Cursor): string {
   const [name = definition.spelling, ...rest] = definition.tokens;
   const text = rest.join(" ").replace(/ (?=[,)])|(?<=[(-]) /g, "");
   return definition.isFunctionLikeMacro ? name + text : `${name} ${text}`;
-}
-
-export interface WrittenMacro extends MacroDefinition {
-  parameterTokens: number[];
-  /** The first token of the body, and the `DirectiveEnd` after it. */
-  bodyStart: number;
-  end: number;
-}
-
-/** Reads the `#define` whose macro is named at `nameToken`. */
-export function readMacro(source: SourceText, nameToken: number): WrittenMacro {
-  const { tokens } = source;
-  const end = source.directiveEnd(nameToken);
-  const opening = nameToken + 1;
-  const hasParameters = tokens.start(opening) === tokens.end(nameToken) && tokens.spelling(opening) === "(";
-  if (!hasParameters)
-    return { body: source.code(opening, end - 1), parameterTokens: [], bodyStart: opening, end };
-
-  const parameterTokens: number[] = [];
-  let closing = opening;
-  while (++closing < end && tokens.spelling(closing) !== ")") {
-    if (source.isIdentifier(closing)) parameterTokens.push(closing);
-  }
-  const list = source.code(opening + 1, closing - 1).replaceAll(" ", "");
-  const bodyStart = Math.min(closing + 1, end);
-  return {
-    parameters: list ? list.split(",") : [],
-    body: source.code(bodyStart, end - 1),
-    parameterTokens,
-    bodyStart,
-    end,
-  };
 }

@@ -1,9 +1,9 @@
 import { sortedBy } from "../../base/collections.js";
 import { TokenKind } from "../../syntax/lexer.js";
+import { readMacro } from "../../syntax/macro-directives.js";
 import { nameAt, type Name } from "./facts-builder.js";
-import { readMacro } from "./macros.js";
-import type { Survey } from "./survey.js";
 import type { Place } from "./unit-files.js";
+import type { UnitScan } from "./unit-scan.js";
 
 const MAX_LISTS = 32;
 
@@ -64,8 +64,8 @@ export function pastedNames(site: Name, runs: (string | number)[][]): { name: st
 }
 
 /** Whether the macro that is called at `site` does nothing with the argument at `token` but paste or quote it. */
-export function isOnlyPasted(survey: Survey, { file, first }: Name, token: number): boolean {
-  const place = survey.of(file).macros.get(file.source.tokens.start(first))?.place;
+export function isOnlyPasted(scan: UnitScan, { file, first }: Name, token: number): boolean {
+  const place = scan.of(file).macros.get(file.source.tokens.start(first))?.place;
   if (!place) return false;
   const position = argumentsOf({ file, first, last: first }).findIndex(
     ([start, end]) => token >= start && token <= end,
@@ -80,11 +80,11 @@ export function isOnlyPasted(survey: Survey, { file, first }: Name, token: numbe
 }
 
 /** If the macro at `site` expands a list such as `X(red) X(green)`, the entry that was pasted into `name`. */
-export function listEntryBehind(survey: Survey, site: Name, name: string): Name | undefined {
+export function listEntryBehind(scan: UnitScan, site: Name, name: string): Name | undefined {
   if (argumentBehind(site, name)) return undefined;
   const { file } = site;
   const first = outermostName(site);
-  const { macros } = survey.of(file);
+  const { macros } = scan.of(file);
   const opening = file.source.tokens.next(first);
   const last = file.source.word(opening) === "(" ? (file.source.closing(opening) ?? first) : first;
   const lists = between(first - 1, last + 1).flatMap((token) => {

@@ -1,13 +1,13 @@
+import { isFunction, isValue, type EntityId } from "../../base/entity.js";
+import { Role } from "../../base/facts.js";
 import { Visit, type Cursor } from "../clang/cursor.js";
 import { CursorKind } from "../clang/kinds.js";
 import { isInMacro } from "../clang/parse.js";
-import { isFunction, isValue, type EntityId } from "../../base/entity.js";
-import { Role } from "../../base/facts.js";
 import type { AstEntity } from "./entities.js";
 import { nameAt, type FactsBuilder, type Name } from "./facts-builder.js";
 import { isAssigned } from "./spelling.js";
-import type { Survey } from "./survey.js";
 import { isCompilerMade, patternOf } from "./templates.js";
+import type { UnitScan } from "./unit-scan.js";
 import { UseRecorder } from "./uses.js";
 
 const REWRITTEN: Partial<Record<string, string>> = {
@@ -25,7 +25,7 @@ const writtenNodes = new WeakMap<AstEntity, Map<number, Cursor>>();
 
 /** Asks the syntax tree about a name that libclang's indexer passed over. Returns whether it knew. */
 export function probeName(
-  survey: Survey,
+  scan: UnitScan,
   builder: FactsBuilder,
   token: number,
   container: EntityId | undefined,
@@ -35,24 +35,24 @@ export function probeName(
   const word = source.word(token);
   const found = file.cursorAt(token);
   if (!found || found.kind === CursorKind.MacroExpansion) return false;
-  const node = asWritten(survey, nameAt(file, token), found);
+  const node = asWritten(scan, nameAt(file, token), found);
 
   const declares = node.isDeclaration || node.kind === CursorKind.LabelStmt;
-  const own = declares ? survey.entities.of(node) : undefined;
-  const place = own?.name === word ? survey.files.placeOf(node.location) : undefined;
+  const own = declares ? scan.entities.of(node) : undefined;
+  const place = own?.name === word ? scan.files.placeOf(node.location) : undefined;
   if (own && place?.file === file && place.offset === source.tokens.start(token)) {
-    new UseRecorder(survey, builder).declare(own, node);
+    new UseRecorder(scan, builder).declare(own, node);
     return true;
   }
-  const targets = targetsOf(survey, node).filter(
-    (target) => target.name === word && !mayDepend(survey, nameAt(file, token), node, target),
+  const targets = targetsOf(scan, node).filter(
+    (target) => target.name === word && !mayDepend(scan, nameAt(file, token), node, target),
   );
   for (const target of declares ? [] : targets) {
     const { id, kind, cursor } = target;
     // A macro may write the head of a template, where no token leads to its parameters.
     const isUndeclared = kind === "template-parameter" && !builder.declarationOf(id);
-    if (isUndeclared && isInMacro(cursor.location) && survey.files.placeOf(cursor.location)?.file === file)
-      new UseRecorder(survey, builder).declare(target, cursor);
+    if (isUndeclared && isInMacro(cursor.location) && scan.files.placeOf(cursor.location)?.file === file)
+      new UseRecorder(scan, builder).declare(target, cursor);
     let roles = targets.length > 1 ? Role.Candidate : 0;
     if (isFunction(kind) && source.wordAfter(token) === "(") roles |= Role.Call;
     else if (isValue(kind)) roles |= isAssigned(source, token) ? Role.Write : Role.Read;
@@ -62,15 +62,15 @@ export function probeName(
 }
 
 /** Which instantiations a unit has must not decide what is recorded in their template. */
-function asWritten(survey: Survey, { file, first }: Name, node: Cursor): Cursor {
-  const isExpression = survey.origin.isCpp && !node.isDeclaration && node.kind >= CursorKind.UnexposedExpr;
-  const holder = isExpression ? survey.holderOf(node.parent) : undefined;
+function asWritten(scan: UnitScan, { file, first }: Name, node: Cursor): Cursor {
+  const isExpression = scan.origin.isCpp && !node.isDeclaration && node.kind >= CursorKind.UnexposedExpr;
+  const holder = isExpression ? scan.holderOf(node.parent) : undefined;
   if (!holder?.instantiated || !holder.function) return node;
   let nodes = writtenNodes.get(holder.function);
   if (!nodes) {
     writtenNodes.set(holder.function, (nodes = new Map<number, Cursor>()));
     holder.function.cursor.definition?.visit((inner) => {
-      const place = isInMacro(inner.location) ? undefined : survey.files.placeOf(inner.location);
+      const place = isInMacro(inner.location) ? undefined : scan.files.placeOf(inner.location);
       if (place?.file === file) nodes!.set(place.offset, inner);
       return Visit.Descend;
     });
@@ -80,25 +80,25 @@ function asWritten(survey: Survey, { file, first }: Name, node: Cursor): Cursor 
 
 /** Inside a template the tree may answer from any one instantiation, which must not pass for the meaning of all. */
 function mayDepend(
-  survey: Survey,
+  scan: UnitScan,
   { file, first }: Name,
   node: Cursor,
   { local, kind, usr }: AstEntity,
 ): boolean {
   const isCFunction = kind === "function" && !usr.includes("#");
-  if (!survey.origin.isCpp || local || isCFunction || kind.startsWith("namespace")) return false;
-  if (node.kind >= CursorKind.UnexposedExpr) return survey.holderOf(node.parent).instantiated;
+  if (!scan.origin.isCpp || local || isCFunction || kind.startsWith("namespace")) return false;
+  if (node.kind >= CursorKind.UnexposedExpr) return scan.holderOf(node.parent).instantiated;
   // libclang's indexer reports every qualified type that does not depend on a parameter.
   return (
     !file.isSystem && node.kind !== CursorKind.OverloadedDeclRef && file.source.wordBefore(first) === "::"
   );
 }
 
-function targetsOf(survey: Survey, node: Cursor): AstEntity[] {
+function targetsOf(scan: UnitScan, node: Cursor): AstEntity[] {
   const targets = node.referenced?.overloads.flatMap(throughUsing) ?? [];
   const entities = targets.flatMap((declaration) => {
-    const entity = survey.entities.of(declaration);
-    return (entity && isCompilerMade(entity) ? survey.entities.of(entity.cursor.parent) : entity) ?? [];
+    const entity = scan.entities.of(declaration);
+    return (entity && isCompilerMade(entity) ? scan.entities.of(entity.cursor.parent) : entity) ?? [];
   });
   return [...new Set(entities)];
 }
@@ -112,7 +112,7 @@ function throughUsing(declaration: Cursor): Cursor[] {
 
 /** Records where `auto`, `override`, `final` and `delete` lead. `declared` is what the statement has declared. */
 export function probeKeyword(
-  survey: Survey,
+  scan: UnitScan,
   builder: FactsBuilder,
   token: number,
   declared: EntityId | undefined,
@@ -132,7 +132,7 @@ export function probeKeyword(
     for (const entity of method?.bases ?? [])
       builder.add(name, { entity, kind: method!.kind, roles: Role.Link });
   } else if (word === "delete" && source.wordBefore(token) !== "=") {
-    const destructor = survey.entities.of(destructorRunBy(file.cursorAt(token)));
+    const destructor = scan.entities.of(destructorRunBy(file.cursorAt(token)));
     if (!destructor) return;
     builder.add(name, {
       entity: destructor.id,
@@ -145,7 +145,7 @@ export function probeKeyword(
 
 /** C++20 turns `a != b` into a call of `operator==`, and `a < b` into one of `operator<=>`. */
 export function probeComparison(
-  survey: Survey,
+  scan: UnitScan,
   builder: FactsBuilder,
   token: number,
   container: EntityId | undefined,
@@ -159,15 +159,13 @@ export function probeComparison(
     source.tokens.end(token) < source.tokens.start(token + 1);
   if (!name || !isSpaced || builder.at(token).length > 0) return;
   const node = file.cursorAt(token);
-  if (!node || node.isDeclaration || survey.holderOf(node.parent).instantiated) return;
+  if (!node || node.isDeclaration || scan.holderOf(node.parent).instantiated) return;
   const isHere = (call: Cursor): boolean =>
-    survey.files.placeOf(call.location)?.offset === source.tokens.start(token);
+    scan.files.placeOf(call.location)?.offset === source.tokens.start(token);
   // The tree may answer with the 0 that the result is compared with, and a node does not know its parent.
   const around = node.kind === CursorKind.DeclRefExpr || !isHere(node) ? node : (node.parent ?? node);
   const calls = [node, ...around.descendants(CursorKind.DeclRefExpr)].filter(isHere);
-  const entity = calls
-    .map((call) => survey.entities.of(call.referenced))
-    .find((found) => found?.name === name);
+  const entity = calls.map((call) => scan.entities.of(call.referenced)).find((found) => found?.name === name);
   if (entity)
     builder.add(nameAt(file, token), { entity: entity.id, kind: entity.kind, roles: Role.Call, container });
 }

@@ -3,6 +3,7 @@ import { nameId, Role } from "../../base/facts.js";
 import { accessBefore } from "../../syntax/access.js";
 import { isKeyword } from "../../syntax/keywords.js";
 import { TokenKind } from "../../syntax/lexer.js";
+import { isStackedMacro } from "../../syntax/macro-directives.js";
 import { Scopes } from "../../syntax/scopes.js";
 import type { SourceText } from "../../syntax/source-text.js";
 import { recordDefinition } from "./directives.js";
@@ -12,9 +13,8 @@ import { guessName } from "./guess.js";
 import { Labels } from "./labels.js";
 import { isOnlyPasted } from "./pasting.js";
 import { probeComparison, probeKeyword, probeName } from "./probe.js";
-import { isStackedMacro } from "./spelling.js";
-import type { Survey } from "./survey.js";
 import type { Span } from "./unit-files.js";
+import type { UnitScan } from "./unit-scan.js";
 
 const NAMES_MACROS = /^(?:(?:el)?if(?:n?def)?|undef)$/;
 const IN_ATTRIBUTE = /^(?:__attribute(?:__)?|__declspec)$/;
@@ -34,13 +34,13 @@ export class RemainingNames {
   private lastFunction: EntityId | undefined;
 
   constructor(
-    private readonly survey: Survey,
+    private readonly scan: UnitScan,
     private readonly builder: FactsBuilder,
   ) {
     this.source = builder.file.source;
-    this.scopes = new Scopes(this.source, survey.origin.isCpp);
+    this.scopes = new Scopes(this.source, scan.origin.isCpp);
     this.labels = new Labels(builder);
-    this.inactive = survey.files.inactiveSpans(builder.file).toReversed();
+    this.inactive = scan.files.inactiveSpans(builder.file).toReversed();
   }
 
   record(): void {
@@ -53,8 +53,8 @@ export class RemainingNames {
       else if (kind === TokenKind.Identifier) this.word(token);
       else if (kind === TokenKind.Punctuation) {
         this.scopes.punctuation(token);
-        if (this.survey.origin.isCpp20 && !this.isInactive(token))
-          probeComparison(this.survey, this.builder, token, this.scopes.container);
+        if (this.scan.origin.isCpp20 && !this.isInactive(token))
+          probeComparison(this.scan, this.builder, token, this.scopes.container);
         if (!this.scopes.inCode) this.labels.endFunction();
       }
     }
@@ -124,7 +124,7 @@ export class RemainingNames {
         roles: context | Role.Declaration | Role.Definition,
       });
     }
-    const { isCpp } = this.survey.origin;
+    const { isCpp } = this.scan.origin;
     const scopes = new Scopes(source, isCpp, { start, id });
     for (let token = start; token < end; token++) {
       if (source.tokens.kind(token) === TokenKind.Punctuation) scopes.punctuation(token);
@@ -141,14 +141,14 @@ export class RemainingNames {
   }
 
   private word(token: number): void {
-    const { source, builder, scopes, survey } = this;
+    const { source, builder, scopes, scan } = this;
     const word = source.word(token);
     if (builder.isNamed(token)) return this.noteDeclarations(token, word);
     const isInactive = this.isInactive(token);
-    if (isKeyword(word, survey.origin.isCpp) || this.isSpecifier(word, token)) {
+    if (isKeyword(word, scan.origin.isCpp) || this.isSpecifier(word, token)) {
       scopes.keyword(word, token);
-      if (!isInactive && survey.origin.isCpp)
-        probeKeyword(survey, builder, token, word === "delete" ? scopes.container : this.lastFunction);
+      if (!isInactive && scan.origin.isCpp)
+        probeKeyword(scan, builder, token, word === "delete" ? scopes.container : this.lastFunction);
       return;
     }
     if (this.isAttributeName(scopes, token) || source.wordBefore(token) === "@") return;
@@ -166,7 +166,7 @@ export class RemainingNames {
         roles: 0,
         container: scopes.container,
       });
-    } else if (probeName(survey, builder, token, scopes.container)) this.noteDeclarations(token, word);
+    } else if (probeName(scan, builder, token, scopes.container)) this.noteDeclarations(token, word);
     else if (source.wordBefore(token) === "goto" || source.word(scopes.callee ?? -1) === "goto")
       this.labels.jump(token, 0);
     else {
@@ -177,7 +177,7 @@ export class RemainingNames {
         builder,
         scopes,
         token,
-        doubt && isOnlyPasted(survey, nameAt(builder.file, callee!), token) ? doubt | Role.Link : doubt,
+        doubt && isOnlyPasted(scan, nameAt(builder.file, callee!), token) ? doubt | Role.Link : doubt,
       );
     }
   }
@@ -200,7 +200,7 @@ export class RemainingNames {
   }
 
   private isSpecifier(word: string, token: number): boolean {
-    if (!this.survey.origin.isCpp || (word !== "override" && word !== "final")) return false;
+    if (!this.scan.origin.isCpp || (word !== "override" && word !== "final")) return false;
     return (
       /^(?:[;{=:]|override|final|[A-Z_]+)$/.test(this.source.wordAfter(token)) && !this.scopes.lookUp(word)
     );

@@ -67,8 +67,3 @@ export function isCalledIndirectly(source: SourceText, last: number): boolean {
   }
   return source.wordAfter(opening) === "*" && !/^(?:if|while)$/.test(source.wordBefore(opening));
 }
-
-/** Whether the token is the `"NAME"` of `#pragma push_macro("NAME")` or of its `pop_macro`. */
-export function isStackedMacro(source: SourceText, token: number): boolean {
-  return /^pragma (?:push|pop)_macro ?\( ?"\w+"$/.test(source.code(token - 3, token));
-}

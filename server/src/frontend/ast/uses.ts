@@ -1,11 +1,11 @@
-import type { Cursor } from "../clang/cursor.js";
-import { SymbolRole } from "../clang/indexing.js";
-import { TypeKind } from "../clang/kinds.js";
-import { isInMacro, type SourceLocation } from "../clang/parse.js";
 import { memoize } from "../../base/collections.js";
 import { isFunction, isRecord, isValue } from "../../base/entity.js";
 import { ACCESS, Role } from "../../base/facts.js";
 import { isKeyword } from "../../syntax/keywords.js";
+import type { Cursor } from "../clang/cursor.js";
+import { SymbolRole } from "../clang/indexing.js";
+import { TypeKind } from "../clang/kinds.js";
+import { isInMacro, type SourceLocation } from "../clang/parse.js";
 import { readAttributes } from "./attributes.js";
 import { describe } from "./describe.js";
 import type { AstEntity } from "./entities.js";
@@ -13,8 +13,8 @@ import { nameAt, type FactsBuilder, type Name } from "./facts-builder.js";
 import { GenericChoices } from "./generic.js";
 import { argumentBehind, listEntryBehind } from "./pasting.js";
 import { accessToPart, isCalledIndirectly, spelledAt } from "./spelling.js";
-import { AT_FILE_SCOPE, type Survey, type Use } from "./survey.js";
 import { isCompilerMade, isExplicitInstantiation } from "./templates.js";
+import { AT_FILE_SCOPE, type UnitScan, type Use } from "./unit-scan.js";
 
 const SAME_MEANING: [number, number][] = [
   [SymbolRole.Declaration, Role.Declaration],
@@ -38,16 +38,16 @@ interface Origin {
 export class UseRecorder {
   private readonly choices = new GenericChoices();
   private readonly primaryOf = memoize(({ usr, cursor }: AstEntity) =>
-    /[<>]/.test(usr) ? this.survey.entities.of(cursor.template) : undefined,
+    /[<>]/.test(usr) ? this.scan.entities.of(cursor.template) : undefined,
   );
 
   constructor(
-    private readonly survey: Survey,
+    private readonly scan: UnitScan,
     private readonly builder: FactsBuilder,
   ) {}
 
   recordAll(): void {
-    const { uses } = this.survey.of(this.builder.file);
+    const { uses } = this.scan.of(this.builder.file);
     for (const use of uses) {
       if (use.roles & SymbolRole.Declaration) this.declaration(use);
       else if (use.entity.name && !isCompilerMade(use.entity)) this.reference(use);
@@ -57,7 +57,7 @@ export class UseRecorder {
 
   /** Records a declaration that libclang's indexer passed over. */
   declare(entity: AstEntity, cursor: Cursor): void {
-    const place = this.survey.files.placeOf(cursor.location);
+    const place = this.scan.files.placeOf(cursor.location);
     const isDefinition = entity.local || entity.kind === "namespace-alias" || cursor.isDefinition;
     const roles = SymbolRole.Declaration | (isDefinition ? SymbolRole.Definition : 0);
     if (place)
@@ -72,7 +72,7 @@ export class UseRecorder {
   }
 
   private declaration(use: Use): void {
-    const { survey, builder } = this;
+    const { scan, builder } = this;
     const { entity } = use;
     const cursor = use.cursors?.[0];
     if (!cursor) return;
@@ -80,13 +80,13 @@ export class UseRecorder {
     const written = spelledAt(use, entity.name);
     if (written && this.addPrimary(use, written) && isExplicitInstantiation(written)) return;
     const origin = written || !entity.name ? undefined : this.originOf(use, cursor.location);
-    const entry = origin?.isPasted && !entity.local ? listEntryBehind(survey, site, entity.name) : undefined;
+    const entry = origin?.isPasted && !entity.local ? listEntryBehind(scan, site, entity.name) : undefined;
     const home = written ?? origin?.name ?? entry ?? site;
     const isNamed = written !== undefined || (entity.name !== "" && isInMacro(cursor.location));
     // An unnamed type is described all the same, since its comment can document its members.
     if (!isNamed && !isRecord(entity.kind) && entity.kind !== "enum") return;
     const roles = rolesOf(use, home) | readAttributes(builder, use, cursor, written ?? site);
-    builder.declare(home.file, describe(survey, entity, cursor, home, (roles & Role.Definition) !== 0));
+    builder.declare(home.file, describe(scan, entity, cursor, home, (roles & Role.Definition) !== 0));
     if (!isNamed) return;
     this.add(use, written ?? site, written ? roles : roles | Role.Expanded);
     if (!written && home !== site) this.add(use, home, roles | Role.MacroBody);
@@ -107,8 +107,8 @@ export class UseRecorder {
       !use.isExpression &&
       !(use.roles & SymbolRole.Implicit) &&
       use.file.source.isIdentifier(site.first) &&
-      !isKeyword(use.file.source.word(site.first), this.survey.origin.isCpp);
-    const isAtMacro = origins.length > 0 || isOtherWord || this.survey.of(use.file).macros.has(use.offset);
+      !isKeyword(use.file.source.word(site.first), this.scan.origin.isCpp);
+    const isAtMacro = origins.length > 0 || isOtherWord || this.scan.of(use.file).macros.has(use.offset);
     // As a constructor is in `Shape s(1)`, or a conversion wherever one is needed.
     const isUnnamed =
       (entity.kind === "constructor" || entity.name.startsWith("operator ")) &&
@@ -135,7 +135,7 @@ export class UseRecorder {
   /** Undefined if the token at `location` is the one in the file. */
   private originOf({ entity, file, offset }: Use, location: SourceLocation): Origin | undefined {
     if (!isInMacro(location)) return undefined;
-    const { files } = this.survey;
+    const { files } = this.scan;
     const body = files.spellingOf(location);
     if (body?.file === file && body.offset === offset) return undefined;
     return {
@@ -152,7 +152,7 @@ export class UseRecorder {
 
   /** The name of a specialisation is also that of its template. Returns whether the entity is one. */
   private addPrimary({ entity, holder }: Use, name: Name): boolean {
-    const primary = this.survey.origin.isCpp ? this.primaryOf(entity) : undefined;
+    const primary = this.scan.origin.isCpp ? this.primaryOf(entity) : undefined;
     if (!primary || primary.id === entity.id) return false;
     const roles = Role.Primary | (holder.instantiated ? Role.Instantiated : 0);
     this.builder.add(name, { entity: primary.id, kind: primary.kind, roles, container: holder.function?.id });
@@ -169,16 +169,16 @@ export class UseRecorder {
 
   /** libclang reports the uses of bindings, captures, namespace aliases and built-ins, but no declaration. */
   private declareIfUnreported(use: Use): void {
-    const { survey, builder } = this;
+    const { scan, builder } = this;
     const { entity } = use;
     if (!entity.name || builder.declarationOf(entity.id)) return;
     if (entity.kind === "function" && /^__(?:builtin|sync|atomic|c11_atomic)_/.test(entity.name)) {
       const name = use.file === builder.file ? spelledAt(use, entity.name) : undefined;
-      const declaration = name && describe(survey, entity, entity.cursor, name, false);
+      const declaration = name && describe(scan, entity, entity.cursor, name, false);
       if (declaration) builder.declare(use.file, { ...declaration, comment: undefined, predefined: true });
     } else if (
       entity.kind === "namespace-alias" ||
-      (entity.local && survey.files.placeOf(entity.cursor.location)?.file === builder.file)
+      (entity.local && scan.files.placeOf(entity.cursor.location)?.file === builder.file)
     ) {
       this.declare(entity, entity.cursor);
     }

@@ -1,12 +1,11 @@
 import type { Completion, Completions, Cut, Site } from "../../base/completion.js";
 import { splitLines, type Position } from "../../base/position.js";
+import { matching } from "../../base/ranking.js";
 import type { Tokens } from "../../syntax/lexer.js";
-import type { QueriedUnit } from "../jobs/unit-queries.js";
+import type { QueriedUnit } from "../parser/queried-unit.js";
 import { isCallable, type Candidate } from "./candidates.js";
 import { Completer, type Unsaved } from "./completer.js";
-import { DEFINED } from "../../features/completion/directives.js";
 import { isLocal, toCompletion, toDefinitions } from "./items.js";
-import { matching } from "../../base/ranking.js";
 
 export interface CompletionQuestion {
   /** At the start of the word. */
@@ -18,6 +17,15 @@ export interface CompletionQuestion {
 }
 
 const MAX_ITEMS = 100;
+const DEFINED: Completion = {
+  name: "defined",
+  text: "defined",
+  kind: "pattern",
+  weight: 1,
+  snippet: ["(", { placeholder: "macro" }, ")"],
+  suffix: "(macro)",
+  isDeprecated: false,
+};
 
 /** The same names come up word after word. */
 const decoded = new WeakMap<Candidate, Completion>();

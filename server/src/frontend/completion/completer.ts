@@ -1,22 +1,22 @@
 import { dirname, join } from "node:path";
 import { LRUCache } from "lru-cache";
-import { UnitFiles } from "../ast/unit-files.js";
-import { searchFolders } from "../../build/flags/search-folders.js";
-import { CompletionResults, Context, type CompletionOptions } from "../clang/completion.js";
-import { namesIn } from "../../build/llvm/host.js";
 import type { Cut, Site } from "../../base/completion.js";
-import { isInside } from "../../base/files/paths.js";
-import { SOME_CLASS } from "../../syntax/completion-site.js";
 import { decodeBytes } from "../../base/encoding.js";
+import { isInside } from "../../base/files/paths.js";
+import { letterTableOf, matcherOf } from "../../base/ranking.js";
+import { searchFolders } from "../../build/flags/search-folders.js";
+import { namesIn } from "../../build/llvm/host.js";
+import { SOME_CLASS } from "../../syntax/completion-site.js";
 import { Tokens } from "../../syntax/lexer.js";
 import { openScopes, type OpenScopes } from "../../syntax/open-scopes.js";
-import type { QueriedUnit } from "../jobs/unit-queries.js";
+import { UnitFiles } from "../ast/unit-files.js";
+import { CompletionResults, Context, type CompletionOptions } from "../clang/completion.js";
+import type { QueriedUnit } from "../parser/queried-unit.js";
 import { withOpenBranchesTaken } from "./branches.js";
 import { candidatesIn, isCallable, type Candidate } from "./candidates.js";
 import { habitsAround, type Favour } from "./locality.js";
 import { Offer } from "./offer.js";
-import { firstCode, preambleOf, PreambleNames } from "./preamble.js";
-import { letterTableOf, matcherOf } from "../../base/ranking.js";
+import { firstCode, PreambleNames, preambleOf } from "./preamble.js";
 import { trimmed } from "./trim.js";
 
 /** The unsaved texts of the other files, by path. */

@@ -1,9 +1,9 @@
-import { ChunkKind, ResultKind, type Chunk, type CompletionResults } from "../clang/completion.js";
 import { uniqueBy } from "../../base/collections.js";
 import type { Cut, Signature, SymbolHint } from "../../base/completion.js";
 import type { CallSite, TemplateSite } from "../../syntax/call-site.js";
 import { wordAtEnd } from "../../syntax/completion-site.js";
-import type { QueriedUnit } from "../jobs/unit-queries.js";
+import { ChunkKind, ResultKind, type Chunk, type CompletionResults } from "../clang/completion.js";
+import type { QueriedUnit } from "../parser/queried-unit.js";
 import type { Candidate } from "./candidates.js";
 import { Completer, type Unsaved } from "./completer.js";
 import { formsOf, symbolOf, takesArguments } from "./items.js";

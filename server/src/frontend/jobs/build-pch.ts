@@ -1,12 +1,12 @@
 import { writeFileSync } from "node:fs";
+import type { Store } from "../../index/store.js";
 import { summarizeErrors } from "../ast/diagnostics.js";
 import { includeGraphOf } from "../ast/fingerprint.js";
-import type { Store } from "../../index/store.js";
+import { otherInputs } from "../parser/inputs.js";
+import type { Parser } from "../parser/parser.js";
 import { chooseHeaders } from "../pch/choice.js";
 import { precompiledFile, useKey, writeManifest } from "../pch/manifest.js";
 import { outlineOf } from "../pch/outline.js";
-import { otherInputs } from "../parser/inputs.js";
-import type { Parser } from "../parser/parser.js";
 import type { Jobs, ShareJob } from "./protocol.js";
 import { packedFactsOf, storeUnit } from "./store-unit.js";
 
@@ -22,15 +22,15 @@ export function share(parser: Parser, store: Store, job: ShareJob): ReturnType<J
   );
   const parsed = parser.parse(command, { toSave: true });
   try {
-    const survey = parser.survey(parsed).readPreprocessingRecord();
-    const { files } = survey;
+    const scan = parser.scan(parsed).readPreprocessingRecord();
+    const { files } = scan;
     const { main } = files;
-    if (parsed.transcoded.size > 0 || summarizeErrors(survey.parse, files).count > 0) return undefined;
+    if (parsed.transcoded.size > 0 || summarizeErrors(scan.parse, files).count > 0) return undefined;
     if (!parsed.unit.save(precompiledFile(path))) return undefined;
 
-    const variants = parser.variantsIn(survey, command);
+    const variants = parser.variantsIn(scan, command);
     variants.delete(main);
-    storeUnit(store, survey, variants, { key, path: command.file, errors: 0, variants: [], inputs: [] });
+    storeUnit(store, scan, variants, { key, path: command.file, errors: 0, variants: [], inputs: [] });
     const own = files.all.filter(({ isSystem }) => !isSystem);
     writeManifest(path, {
       root: main.path,
@@ -38,20 +38,20 @@ export function share(parser: Parser, store: Store, job: ShareJob): ReturnType<J
       forced: files.inclusions.flatMap(({ file, from }) =>
         file !== main && (from === undefined || !files.placeOf(from)) ? file.path : [],
       ),
-      outlines: files.all.map((file) => outlineOf(survey, file)),
+      outlines: files.all.map((file) => outlineOf(scan, file)),
       variants: new Map([...variants.values()].map((variant) => [variant.path, variant])),
       readings: new Map(files.all.map((file) => [file.path, file.reading])),
       inputs: otherInputs(
-        survey,
+        scan,
         command,
         files.all.filter((file) => file !== main),
       ),
-      graph: includeGraphOf(survey),
-      instantiations: packedFactsOf(store, survey, main).slice(1),
+      graph: includeGraphOf(scan),
+      instantiations: packedFactsOf(store, scan, main).slice(1),
       uses: new Map(
         own.map((file) => [
           file.path,
-          new Set(survey.of(file).uses.map(({ entity, offset }) => useKey(entity.id, offset))),
+          new Set(scan.of(file).uses.map(({ entity, offset }) => useKey(entity.id, offset))),
         ]),
       ),
     });

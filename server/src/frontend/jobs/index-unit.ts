@@ -1,14 +1,14 @@
+import { readSource } from "../../base/files/disk.js";
+import { UserError } from "../../base/problem.js";
+import type { Store } from "../../index/store.js";
+import { ownDefines } from "../../index/unit-groups.js";
 import { summarizeErrors } from "../ast/diagnostics.js";
 import { variantMaker, variantsOf } from "../ast/fingerprint.js";
-import { readSource } from "../../base/files/disk.js";
-import type { Store } from "../../index/store.js";
-import { UserError } from "../../base/problem.js";
-import { ownDefines } from "../../build/groups.js";
+import { otherInputs } from "../parser/inputs.js";
+import type { Parser } from "../parser/parser.js";
 import { precompiledFile, readManifest, useKey } from "../pch/manifest.js";
 import { earlyClash, OrderCheck } from "../pch/order.js";
 import { outlineOf, recentOutline } from "../pch/outline.js";
-import { otherInputs } from "../parser/inputs.js";
-import type { Parser } from "../parser/parser.js";
 import { DEFINED_EARLY, type IndexJob, type IndexResult } from "./protocol.js";
 import { MissingVariantError, storeUnit } from "./store-unit.js";
 
@@ -30,18 +30,18 @@ export function indexUnit(parser: Parser, store: Store, job: IndexJob): IndexRes
 function indexPlainly(parser: Parser, store: Store, { key, command, replaces }: IndexJob): IndexResult {
   const parsed = parser.parse(command);
   try {
-    const survey = parser.survey(parsed).readPreprocessingRecord();
-    const { count, first } = summarizeErrors(survey.parse, survey.files);
+    const scan = parser.scan(parsed).readPreprocessingRecord();
+    const { count, first } = summarizeErrors(scan.parse, scan.files);
     const unit = {
       key,
       path: command.file,
       errors: count,
       firstError: first,
       variants: [],
-      inputs: otherInputs(survey, command),
+      inputs: otherInputs(scan, command),
       replaces,
     };
-    storeUnit(store, survey, parser.variantsIn(survey, command), unit);
+    storeUnit(store, scan, parser.variantsIn(scan, command), unit);
     return { dropped: parsed.dropped };
   } finally {
     parsed.unit.dispose();
@@ -59,18 +59,18 @@ function indexBehindHeader(
   if (clash) throw new Doubt(`${clash} ${DEFINED_EARLY}`);
   const parsed = parser.parse(command, { precompiled: precompiledFile(shared) });
   try {
-    const survey = parser.survey(parsed, manifest.readings).readPreprocessingRecord();
-    const { files } = survey;
-    const { first } = summarizeErrors(survey.parse, files);
+    const scan = parser.scan(parsed, manifest.readings).readPreprocessingRecord();
+    const { files } = scan;
+    const { first } = summarizeErrors(scan.parse, files);
     if (first) throw new Doubt(first);
-    const variantOf = variantMaker(survey, parser.saltFor(command), manifest.graph);
+    const variantOf = variantMaker(scan, parser.saltFor(command), manifest.graph);
     const check = new OrderCheck({
       shared: tables,
       witnesses,
       root: manifest.root,
       forced: manifest.forced,
       own: files.all.map((file) =>
-        file === files.main ? outlineOf(survey, file) : recentOutline(survey, file, variantOf(file)),
+        file === files.main ? outlineOf(scan, file) : recentOutline(scan, file, variantOf(file)),
       ),
       main: files.main.path,
       ownDefines: ownDefines(command, manifest.arguments),
@@ -79,7 +79,7 @@ function indexBehindHeader(
     if (doubt) throw new Doubt(doubt);
 
     const reached = new Set(check.reached);
-    const main = survey.of(files.main);
+    const main = scan.of(files.main);
     main.uses = main.uses.filter(
       ({ file, entity, offset }) =>
         reached.has(file.path) && !manifest.uses.get(file.path)?.has(useKey(entity.id, offset)),
@@ -90,11 +90,11 @@ function indexBehindHeader(
       path: command.file,
       errors: 0,
       variants,
-      inputs: [...manifest.inputs, ...otherInputs(survey, command)],
+      inputs: [...manifest.inputs, ...otherInputs(scan, command)],
       replaces,
     };
     const instantiations = manifest.instantiations.filter(({ path }) => reached.has(path));
-    storeUnit(store, survey, variantsOf(survey, variantOf), unit, instantiations);
+    storeUnit(store, scan, variantsOf(scan, variantOf), unit, instantiations);
     return { dropped: parsed.dropped };
   } finally {
     parsed.unit.dispose();

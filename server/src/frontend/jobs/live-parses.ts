@@ -1,23 +1,23 @@
 import { isDeepStrictEqual } from "node:util";
-import { diagnosticsFor, summarizeErrors } from "../ast/diagnostics.js";
-import { extractFacts } from "../ast/extract.js";
-import { otherInputs } from "../parser/inputs.js";
-import type { AstMacro } from "../ast/macros.js";
-import type { Survey } from "../ast/survey.js";
-import { UnitFiles, type Reading, type UnitFile } from "../ast/unit-files.js";
-import { indexParse } from "../clang/indexing.js";
-import type { TranslationUnit } from "../clang/translation-unit.js";
-import { packFacts } from "../../index/packing.js";
-import type { Store } from "../../index/store.js";
 import type { Command } from "../../base/command.js";
 import type { Variant } from "../../base/facts.js";
 import { digest } from "../../base/hash.js";
 import { UserError } from "../../base/problem.js";
+import { packFacts } from "../../index/packing.js";
+import type { Store } from "../../index/store.js";
 import { TokenKind, Tokens } from "../../syntax/lexer.js";
+import { diagnosticsFor, summarizeErrors } from "../ast/diagnostics.js";
+import { extractFacts } from "../ast/extract.js";
+import type { AstMacro } from "../ast/macros.js";
+import { UnitFiles, type Reading, type UnitFile } from "../ast/unit-files.js";
+import type { UnitScan } from "../ast/unit-scan.js";
+import { indexParse } from "../clang/indexing.js";
+import type { TranslationUnit } from "../clang/translation-unit.js";
 import { Draft, draftBasisOf, type DraftBasis, type ParseDraft } from "../parser/drafts.js";
+import { otherInputs } from "../parser/inputs.js";
 import type { ParsedUnit, Parser } from "../parser/parser.js";
+import type { QueriedUnit } from "../parser/queried-unit.js";
 import type { DraftJob, LeanJob, LiveJob, LiveResult, VariantFacts } from "./protocol.js";
-import type { QueriedUnit } from "./unit-queries.js";
 
 /** The share of the memory setting that one worker may fill with parsed units. */
 const MEMORY_SHARE = 1 / 4;
@@ -143,25 +143,25 @@ export class LiveParses {
     parse: LiveParse,
     path: string,
     unsaved: Map<string, string>,
-  ): [Survey, UnitFile] | undefined {
+  ): [UnitScan, UnitFile] | undefined {
     process.chdir(parse.command.directory);
     if (!parse.unit.reparse(new Map([...parse.transcoded, ...unsaved]))) return undefined;
-    const survey = this.parser.survey(parse, parse.settled);
-    const file = survey.files.find(path);
+    const scan = this.parser.scan(parse, parse.settled);
+    const file = scan.files.find(path);
     if (!file) return undefined;
-    if (parse.isHosted) survey.readPreprocessingRecord();
-    else survey.probePreprocessing(file, parse.predefined);
-    return [survey, file];
+    if (parse.isHosted) scan.readPreprocessingRecord();
+    else scan.probePreprocessing(file, parse.predefined);
+    return [scan, file];
   }
 
   private readAll(parse: LiveParse, job: LiveJob, store: Store): LiveResult {
-    const survey = this.parser.survey(parse).readPreprocessingRecord();
-    const own = survey.files.find(job.path);
+    const scan = this.parser.scan(parse).readPreprocessingRecord();
+    const own = scan.files.find(job.path);
     if (!own) throw new UserError("libclang did not read it");
-    const others = [...this.parser.variantsIn(survey, parse.command)].filter(([file]) => file !== own);
+    const others = [...this.parser.variantsIn(scan, parse.command)].filter(([file]) => file !== own);
     if (!parse.isHosted) parse.settled = new Map(others.map(([file]) => [file.path, file.reading]));
     parse.predefined = new Map(
-      [...survey.of(own).macros.values()].flatMap((macro) => (macro.place ? [] : [[macro.name, macro]])),
+      [...scan.of(own).macros.values()].flatMap((macro) => (macro.place ? [] : [[macro.name, macro]])),
     );
     const variants = others.map(([, variant]) => variant);
     const known = new Set([
@@ -169,41 +169,39 @@ export class LiveParses {
       ...store.knownFingerprints(variants.map(({ fingerprint }) => fingerprint)),
     ]);
     const extracted = others.flatMap(([file, variant]) =>
-      known.has(variant.fingerprint) ? [] : this.extract(survey, file, variant),
+      known.has(variant.fingerprint) ? [] : this.extract(scan, file, variant),
     );
     return {
-      ...this.resultFor(parse, survey, own),
-      others: { variants, inputs: otherInputs(survey, parse.command), extracted },
+      ...this.resultFor(parse, scan, own),
+      others: { variants, inputs: otherInputs(scan, parse.command), extracted },
     };
   }
 
-  private resultFor(parse: LiveParse, survey: Survey, file: UnitFile): LiveResult {
+  private resultFor(parse: LiveParse, scan: UnitScan, file: UnitFile): LiveResult {
     // A header's macros can change what other files declare, which is found from its whole facts.
-    if (!parse.isHosted && file.isSource) parse.draftBasis = draftBasisOf(survey, file);
+    if (!parse.isHosted && file.isSource) parse.draftBasis = draftBasisOf(scan, file);
     return {
-      own: this.ownFacts(survey, file),
-      diagnostics: diagnosticsFor(survey.parse, survey.files, file),
+      own: this.ownFacts(scan, file),
+      diagnostics: diagnosticsFor(scan.parse, scan.files, file),
       dropped: parse.dropped,
     };
   }
 
-  private ownFacts(survey: Survey, file: UnitFile): VariantFacts {
+  private ownFacts(scan: UnitScan, file: UnitFile): VariantFacts {
     const { path, contentHash } = file;
     const variant = { path, contentHash, fingerprint: digest(`${path}|${process.pid}|${this.edits++}`) };
-    return this.extract(survey, file, variant, false);
+    return this.extract(scan, file, variant, false);
   }
 
   private extract(
-    survey: Survey,
+    scan: UnitScan,
     file: UnitFile,
     variant: Variant,
     declarationsOnly?: boolean,
   ): VariantFacts {
     return {
       variant,
-      facts: extractFacts(survey, file, declarationsOnly).map((facts) =>
-        packFacts(survey.origin.root, facts),
-      ),
+      facts: extractFacts(scan, file, declarationsOnly).map((facts) => packFacts(scan.origin.root, facts)),
     };
   }
 }

@@ -1,13 +1,14 @@
-import { loadLibclang } from "../clang/native.js";
-import { Store } from "../../index/store.js";
 import { messageOf } from "../../base/problem.js";
+import { Store } from "../../index/store.js";
+import { loadLibclang } from "../clang/native.js";
+import { Parser, type WorkerSetup } from "../parser/parser.js";
+import type { QueriedUnit } from "../parser/queried-unit.js";
+import { share } from "./build-pch.js";
 import { indexUnit } from "./index-unit.js";
 import { inspect } from "./inspect.js";
 import { LiveParses } from "./live-parses.js";
-import { Parser } from "../parser/parser.js";
-import type { Jobs, Reply, Request, WorkerSetup } from "./protocol.js";
-import { share } from "./build-pch.js";
-import { UNIT_QUERIES, type QueriedUnit } from "./unit-queries.js";
+import type { Jobs, Reply, Request } from "./protocol.js";
+import { UNIT_QUERIES } from "./unit-queries.js";
 import { leave, startWatchdog } from "./watchdog.js";
 
 const setup = JSON.parse(process.argv[2]!) as WorkerSetup;

@@ -1,19 +1,8 @@
-import type { Libclang } from "../../build/llvm/locate.js";
-import type { PackedFacts } from "../../index/packing.js";
 import type { Command } from "../../base/command.js";
 import type { Diagnostic } from "../../base/diagnostic.js";
 import type { Input, Variant } from "../../base/facts.js";
 import type { Position, Range } from "../../base/position.js";
-
-/** What holds for a worker's whole life. */
-export interface WorkerSetup {
-  root: string;
-  libclang: Libclang;
-  /** Differs whenever the same code could give other facts. */
-  salt: string;
-  memoryMB: number;
-  libraryUses: boolean;
-}
+import type { PackedFacts } from "../../index/packing.js";
 
 export interface IndexJob {
   indexFile: string;

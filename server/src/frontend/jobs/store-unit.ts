@@ -1,19 +1,19 @@
-import { extractFacts } from "../ast/extract.js";
-import type { Survey } from "../ast/survey.js";
-import type { UnitFile } from "../ast/unit-files.js";
+import { memoize } from "../../base/collections.js";
+import type { Variant } from "../../base/facts.js";
 import { packFacts, type PackedFacts } from "../../index/packing.js";
 import type { Store } from "../../index/store.js";
 import { putUnit, putVariants, type UnitRecord } from "../../index/writer.js";
-import { memoize } from "../../base/collections.js";
-import type { Variant } from "../../base/facts.js";
+import { extractFacts } from "../ast/extract.js";
+import type { UnitFile } from "../ast/unit-files.js";
+import type { UnitScan } from "../ast/unit-scan.js";
 
 const BATCH = 24;
 
 /** A variant from a precompiled header has left the store, and only a plain parse can bring it back. */
 export class MissingVariantError extends Error {}
 
-export function packedFactsOf({ root }: Store, survey: Survey, file: UnitFile): PackedFacts[] {
-  return extractFacts(survey, file).map((facts) => packFacts(root, facts));
+export function packedFactsOf({ root }: Store, scan: UnitScan, file: UnitFile): PackedFacts[] {
+  return extractFacts(scan, file).map((facts) => packFacts(root, facts));
 }
 
 /**
@@ -22,7 +22,7 @@ export function packedFactsOf({ root }: Store, survey: Survey, file: UnitFile): 
  */
 export function storeUnit(
   store: Store,
-  survey: Survey,
+  scan: UnitScan,
   surveyed: Map<UnitFile, Variant>,
   unit: UnitRecord,
   moreOfMain: PackedFacts[] = [],
@@ -31,7 +31,7 @@ export function storeUnit(
   const factsOf = memoize((variant: Variant) => {
     const file = files.get(variant);
     if (!file) throw new MissingVariantError(`the facts of ${variant.path} are gone`);
-    return [...packedFactsOf(store, survey, file), ...(file === survey.files.main ? moreOfMain : [])];
+    return [...packedFactsOf(store, scan, file), ...(file === scan.files.main ? moreOfMain : [])];
   });
   // Before the transaction, so that other workers need not wait for it.
   const isNew = (variants: Variant[]): Variant[] => {

@@ -1,14 +1,14 @@
-import { callsTemplateAt, closedBodies, isInTemplate, touchesToken } from "../ast/bodies.js";
-import { looseParts, type LoosePart } from "../ast/loose-parts.js";
-import { statementsBefore } from "../ast/statements.js";
-import type { Survey } from "../ast/survey.js";
-import type { UnitFile } from "../ast/unit-files.js";
-import { readDiagnostics, Severity } from "../clang/diagnostics.js";
 import { digest } from "../../base/hash.js";
 import type { Position } from "../../base/position.js";
 import { hollowOut, unchangedIn, type Stretch } from "../../syntax/hollow.js";
 import { unneededParts } from "../../syntax/parts.js";
 import { SourceText } from "../../syntax/source-text.js";
+import { callsTemplateAt, closedBodies, isInTemplate, touchesToken } from "../ast/bodies.js";
+import { looseParts, type LoosePart } from "../ast/loose-parts.js";
+import { statementsBefore } from "../ast/statements.js";
+import type { UnitFile } from "../ast/unit-files.js";
+import type { UnitScan } from "../ast/unit-scan.js";
+import { readDiagnostics, Severity } from "../clang/diagnostics.js";
 
 /** The text of a whole parse, and what a draft of a later text can do without. */
 export interface DraftBasis {
@@ -20,17 +20,17 @@ export interface DraftBasis {
 }
 
 /** Parses the file with this text, in its lean unit or in its own. Undefined if that cannot be done. */
-export type ParseDraft = (text: string, isLean: boolean) => [Survey, UnitFile] | undefined;
+export type ParseDraft = (text: string, isLean: boolean) => [UnitScan, UnitFile] | undefined;
 
-export function draftBasisOf(survey: Survey, file: UnitFile): DraftBasis {
-  const bodies = closedBodies(survey, file);
-  const parts = looseParts(survey, file, bodies);
-  return { bytes: file.source.bytes, bodies, parts, statementsBefore: statementFinder(survey, file, bodies) };
+export function draftBasisOf(scan: UnitScan, file: UnitFile): DraftBasis {
+  const bodies = closedBodies(scan, file);
+  const parts = looseParts(scan, file, bodies);
+  return { bytes: file.source.bytes, bodies, parts, statementsBefore: statementFinder(scan, file, bodies) };
 }
 
 /** It holds on to the files, and not to the whole survey. */
 function statementFinder(
-  { parse, files }: Survey,
+  { parse, files }: UnitScan,
   file: UnitFile,
   bodies: Stretch[],
 ): DraftBasis["statementsBefore"] {
@@ -64,7 +64,7 @@ export class Draft {
   }
 
   /** Undefined if only a whole parse can tell. */
-  parse(parseDraft: ParseDraft, hasLeanUnit: boolean): [Survey, UnitFile] | undefined {
+  parse(parseDraft: ParseDraft, hasLeanUnit: boolean): [UnitScan, UnitFile] | undefined {
     const { basis, source, offset } = this;
     const bodies = unchangedIn(basis.bytes, basis.bodies, source, offset);
     let parts = unneededParts(source, unchangedIn(basis.bytes, basis.parts, source, offset), bodies);
@@ -83,12 +83,12 @@ export class Draft {
   }
 
   /** A macro, an operator or a constructor call can lead to a definition without spelling its name. */
-  private usesAny(survey: Survey, file: UnitFile, parts: LoosePart[]): boolean {
-    const { uses, macros } = survey.of(file);
+  private usesAny(scan: UnitScan, file: UnitFile, parts: LoosePart[]): boolean {
+    const { uses, macros } = scan.of(file);
     const isOnLine = (offset: number): boolean => offset >= this.line.start && offset <= this.line.end;
     const isMacro = (start: number): boolean => touchesToken(file, start, this.offset);
     // C declares a missing function itself, and libclang reports no use of that.
-    if (!survey.origin.isCpp && [...macros.keys()].some(isMacro)) return parts.length > 0;
+    if (!scan.origin.isCpp && [...macros.keys()].some(isMacro)) return parts.length > 0;
     return uses.some(
       ({ offset, entity }) => isOnLine(offset) && parts.some(({ entities }) => entities.includes(entity.id)),
     );
@@ -96,6 +96,6 @@ export class Draft {
 }
 
 /** Code that mattered after all would be missed by the compiler. */
-function hasErrors({ parse }: Survey): boolean {
+function hasErrors({ parse }: UnitScan): boolean {
   return readDiagnostics(parse).some(({ severity, option }) => severity >= Severity.Error && !option);
 }

@@ -1,21 +1,21 @@
 import { existsSync } from "node:fs";
 import { dirname, isAbsolute, join, resolve } from "node:path";
-import { groupArguments } from "../../build/flags/options.js";
-import { searchFolders } from "../../build/flags/search-folders.js";
-import { Disk } from "../../base/files/disk.js";
 import { memoize } from "../../base/collections.js";
 import type { Command } from "../../base/command.js";
 import { ABSENT, type Input } from "../../base/facts.js";
+import { Disk } from "../../base/files/disk.js";
 import { isInside, realPath } from "../../base/files/paths.js";
-import type { Survey } from "../ast/survey.js";
+import { groupArguments } from "../../build/flags/options.js";
+import { searchFolders } from "../../build/flags/search-folders.js";
 import type { UnitFile } from "../ast/unit-files.js";
+import type { UnitScan } from "../ast/unit-scan.js";
 
 /**
  * What a parse depends on besides the files that it read: the links through which it found them, and
  * the empty places where a new header would be found first.
  */
-export function otherInputs(survey: Survey, command: Command, files = survey.files.all): Input[] {
-  const { root } = survey.origin;
+export function otherInputs(scan: UnitScan, command: Command, files = scan.files.all): Input[] {
+  const { root } = scan.origin;
   const folders = searchFolders(command);
   const exists = memoize(existsSync);
   const absent = new Set<string>();
@@ -31,7 +31,7 @@ export function otherInputs(survey: Survey, command: Command, files = survey.fil
   const searched = new Set<string>();
   const asked = new Set<string>();
   for (const file of files) {
-    for (const { name, target, offset } of survey.of(file).includes) {
+    for (const { name, target, offset } of scan.of(file).includes) {
       const isQuoted = !file.isSystem && /^[^<\n]*"/.test(file.textAt(offset, 32));
       const key = isQuoted ? `${dirname(file.path)}\0${name}` : name;
       if (searched.has(key)) continue;
@@ -52,7 +52,7 @@ export function otherInputs(survey: Survey, command: Command, files = survey.fil
   for (const [flag, name] of groupArguments(command.arguments)) {
     if (flag === "-include" && name) expectNothingAt(resolve(command.directory, name));
   }
-  const links = [...survey.files.spellings].flatMap(([spelling, { path, contentHash }]) => {
+  const links = [...scan.files.spellings].flatMap(([spelling, { path, contentHash }]) => {
     const link = resolve(spelling);
     return link !== path && isInside(root, link) && realPath(link) === path
       ? { path: link, contentHash }

@@ -1,22 +1,22 @@
 import { readFileSync } from "node:fs";
 import { resolve } from "node:path";
-import { UNKNOWN_FLAG } from "../ast/diagnostics.js";
-import { variantMaker, variantsOf } from "../ast/fingerprint.js";
-import { Survey } from "../ast/survey.js";
-import type { UnitFile, UnitOrigin } from "../ast/unit-files.js";
-import { statOf } from "../../base/files/files.js";
-import { isCxx, isHeader, isStandard } from "../../build/flags/language.js";
-import { findRefusedArguments, withoutArguments } from "../../build/flags/rejected.js";
-import { readDiagnostics } from "../clang/diagnostics.js";
-import { TranslationUnit, type ParseOptions } from "../clang/translation-unit.js";
 import type { Command } from "../../base/command.js";
+import { decodeText, utf16Encoding } from "../../base/encoding.js";
 import type { Variant } from "../../base/facts.js";
+import { statOf } from "../../base/files/files.js";
+import { realPath } from "../../base/files/paths.js";
 import { digest } from "../../base/hash.js";
 import { MAX_SOURCE_BYTES, TOO_LARGE } from "../../base/limits.js";
-import { realPath } from "../../base/files/paths.js";
 import { UserError } from "../../base/problem.js";
-import { decodeText, utf16Encoding } from "../../base/encoding.js";
-import type { WorkerSetup } from "../jobs/protocol.js";
+import { isCxx, isHeader, isStandard } from "../../build/flags/language.js";
+import { findRefusedArguments, withoutArguments } from "../../build/flags/rejected.js";
+import type { Libclang } from "../../build/llvm/installation.js";
+import { UNKNOWN_FLAG } from "../ast/diagnostics.js";
+import { variantMaker, variantsOf } from "../ast/fingerprint.js";
+import type { UnitFile, UnitOrigin } from "../ast/unit-files.js";
+import { UnitScan } from "../ast/unit-scan.js";
+import { readDiagnostics } from "../clang/diagnostics.js";
+import { TranslationUnit, type ParseOptions } from "../clang/translation-unit.js";
 
 /** Go on after any number of errors, keep quiet about the command itself, and parse templates even for MSVC. */
 const ALWAYS = [
@@ -26,6 +26,16 @@ const ALWAYS = [
   "-fno-delayed-template-parsing",
 ];
 const UTF16_FILE = /^UTF-16 .*byte order mark detected in '(.*)', but/;
+
+/** What holds for a worker's whole life. */
+export interface WorkerSetup {
+  root: string;
+  libclang: Libclang;
+  /** Differs whenever the same code could give other facts. */
+  salt: string;
+  memoryMB: number;
+  libraryUses: boolean;
+}
 
 export interface ParserOptions extends ParseOptions {
   /** Looking for warnings and for what a misspelt name may mean takes time. */
@@ -82,13 +92,13 @@ export class Parser {
     }
   }
 
-  survey({ unit, origin }: ParsedUnit, precompiled?: UnitOrigin["precompiled"]): Survey {
-    return new Survey(unit.current, { ...origin, precompiled });
+  scan({ unit, origin }: ParsedUnit, precompiled?: UnitOrigin["precompiled"]): UnitScan {
+    return new UnitScan(unit.current, { ...origin, precompiled });
   }
 
   /** Of every file that a plain parse has read. */
-  variantsIn(survey: Survey, command: Command): Map<UnitFile, Variant> {
-    return variantsOf(survey, variantMaker(survey, this.saltFor(command)));
+  variantsIn(scan: UnitScan, command: Command): Map<UnitFile, Variant> {
+    return variantsOf(scan, variantMaker(scan, this.saltFor(command)));
   }
 
   saltFor({ language }: Command): string {

@@ -1,12 +1,12 @@
 import { LRUCache } from "lru-cache";
-import type { AstEntity } from "../ast/entities.js";
-import type { Survey } from "../ast/survey.js";
-import type { UnitFile } from "../ast/unit-files.js";
-import { SymbolRole } from "../clang/indexing.js";
 import { uniqueBy } from "../../base/collections.js";
 import { isRecord, type EntityId } from "../../base/entity.js";
 import type { Variant } from "../../base/facts.js";
 import { TokenKind } from "../../syntax/lexer.js";
+import type { AstEntity } from "../ast/entities.js";
+import type { UnitFile } from "../ast/unit-files.js";
+import type { UnitScan } from "../ast/unit-scan.js";
+import { SymbolRole } from "../clang/indexing.js";
 
 /** Stands for whatever changes the meaning of all later code without being a macro. */
 export const AMBIENT = "#ambient";
@@ -37,20 +37,20 @@ export interface Outline {
   switches: [condition: string, offset: number, macros: string[]][];
 }
 
-export function outlineOf(survey: Survey, file: UnitFile): Outline {
-  const outline = outlineOfText(survey, file);
-  const { uses, macros } = survey.of(file);
+export function outlineOf(scan: UnitScan, file: UnitFile): Outline {
+  const outline = outlineOfText(scan, file);
+  const { uses, macros } = scan.of(file);
   const counted = uses.find(
     (use) =>
       !file.isSystem &&
       use.file === file &&
       use.roles & SymbolRole.Declaration &&
-      survey.counter.givesValueTo(use, macros),
+      scan.counter.givesValueTo(use, macros),
   );
   if (counted) outline.words.push(["__COUNTER__", counted.offset]);
   const all = uses.filter((use) => use.file === file && !use.entity.local && !use.holder.instantiated);
   // In C a tag needs no declaration.
-  const own = all.filter(({ entity }) => survey.origin.isCpp || !isRecord(entity.kind));
+  const own = all.filter(({ entity }) => scan.origin.isCpp || !isRecord(entity.kind));
   const brief = (declarations: boolean): Declared[] =>
     own
       .filter(({ roles }) => ((roles & SymbolRole.Declaration) !== 0) === declarations)
@@ -75,9 +75,9 @@ const recent = new LRUCache<string, Outline>({
 });
 
 /** Units of one group read the same further headers again and again. */
-export function recentOutline(survey: Survey, file: UnitFile, { fingerprint }: Variant): Outline {
+export function recentOutline(scan: UnitScan, file: UnitFile, { fingerprint }: Variant): Outline {
   let outline = recent.get(fingerprint);
-  if (!outline) recent.set(fingerprint, (outline = outlineOf(survey, file)));
+  if (!outline) recent.set(fingerprint, (outline = outlineOf(scan, file)));
   return outline;
 }
 
@@ -93,7 +93,7 @@ function overloadable({ kind, name, usr }: AstEntity): [name: string, scope: str
   return kind === "function" ? [name, /(?:@a?N@?\w*)*(?=@FT?@)/.exec(usr)?.[0] ?? ""] : ["", ""];
 }
 
-function outlineOfText(survey: Survey, file: UnitFile): Omit<Outline, "declares" | "uses"> {
+function outlineOfText(scan: UnitScan, file: UnitFile): Omit<Outline, "declares" | "uses"> {
   const { source, path, isSystem } = file;
   const { tokens } = source;
   const outline: Omit<Outline, "declares" | "uses"> = {
@@ -105,10 +105,10 @@ function outlineOfText(survey: Survey, file: UnitFile): Omit<Outline, "declares"
     words: [],
     switches: [],
   };
-  const targets = survey
+  const targets = scan
     .of(file)
     .includes.flatMap(({ offset, target }) => (target ? { offset, path: target.path } : []));
-  const inactive = survey.files.inactiveSpans(file).toReversed();
+  const inactive = scan.files.inactiveSpans(file).toReversed();
   const seen = new Set<string>();
   const note = (word: string, offset: number): void => {
     if (!seen.has(word)) outline.words.push([word, offset]);

@@ -1,9 +1,9 @@
-import { checkAstFile } from "../clang/ast-file.js";
 import { uniqueBy } from "../../base/collections.js";
+import { withErrorContext } from "../../base/error-context.js";
+import { formatSummary } from "../../base/node-summary.js";
 import { messageOf, UserError } from "../../base/problem.js";
-import { because } from "../../base/error-context.js";
+import { checkAstFile } from "../clang/ast-file.js";
 import { bestComment } from "../tree/comments.js";
-import { formatSummary } from "../tree/format.js";
 import { Occurrences, sought, type Sought } from "../tree/occurrences.js";
 import { loadUnit } from "../tree/open.js";
 import { placeAt } from "../tree/points.js";
@@ -58,7 +58,7 @@ function withTree(file: string, action: (tree: Tree) => void): void {
   const failure = `${file} cannot be loaded`;
   const checked = risking(failure, () => checkAstFile(file));
   try {
-    const { unit, tree } = because(failure, () => loadUnit(checked));
+    const { unit, tree } = withErrorContext(failure, () => loadUnit(checked));
     action(tree);
     unit.dispose();
   } catch (error) {

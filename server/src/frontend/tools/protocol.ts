@@ -1,8 +1,7 @@
-import type { Libclang } from "../../build/llvm/locate.js";
 import type { Command } from "../../base/command.js";
 import type { EntityKind } from "../../base/entity.js";
-import type { Point, PointRange } from "../tree/points.js";
-import type { NodeSummary } from "../tree/summary.js";
+import type { NodeSummary, Point, PointRange } from "../../base/node-summary.js";
+import type { Libclang } from "../../build/llvm/locate.js";
 
 export type Listing = "definitions" | "declarations" | "references";
 

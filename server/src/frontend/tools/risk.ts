@@ -1,4 +1,4 @@
-import { because } from "../../base/error-context.js";
+import { withErrorContext } from "../../base/error-context.js";
 import type { ToolMessage } from "./protocol.js";
 
 export function say(message: ToolMessage): void {
@@ -8,5 +8,5 @@ export function say(message: ToolMessage): void {
 /** As `because`, and `failure` is also what the parent says if libclang ends this process. */
 export function risking<Result>(failure: string, action: () => Result): Result {
   say({ risk: failure });
-  return because(failure, action);
+  return withErrorContext(failure, action);
 }

@@ -1,23 +1,12 @@
-import type { Place, UnitFile } from "../ast/unit-files.js";
+import { decodeBytes } from "../../base/encoding.js";
 import { realPath } from "../../base/files/paths.js";
+import type { Point, PointRange } from "../../base/node-summary.js";
 import { convertColumn, splitLines } from "../../base/position.js";
 import { UserError } from "../../base/problem.js";
-import { decodeBytes } from "../../base/encoding.js";
+import type { Place, UnitFile } from "../ast/unit-files.js";
 import type { Extent, Tree } from "./tree.js";
 
 /** A place as people count it: from 1, and columns in characters. */
-export interface Point {
-  path: string;
-  line: number;
-  column: number;
-}
-
-/** The end is the first place behind it. */
-export interface PointRange extends Point {
-  endLine: number;
-  endColumn: number;
-}
-
 export function pointOf({ file, offset }: Place): Point {
   const { bytes, lines } = file.source;
   const { line, character } = lines.position(offset);

@@ -1,20 +1,11 @@
+import type { NodeSummary } from "../../base/node-summary.js";
 import { kindOf, plainName } from "../ast/entities.js";
 import type { Cursor } from "../clang/cursor.js";
 import { kindName } from "../clang/inspection.js";
 import { CursorKind } from "../clang/kinds.js";
 import { isConstruction, isName } from "./kinds.js";
-import { pointOf, type Point } from "./points.js";
+import { pointOf } from "./points.js";
 import type { Extent, Node, Tree } from "./tree.js";
-
-/** A node as Clang's Index library tells of it. Kinds are the names of Clang's classes. */
-export interface NodeSummary {
-  declaration: { kind: string; name: string };
-  statement: { kind: string; text: string } | null;
-  /** A declaration's name, or a statement's first token. */
-  start: Point;
-  /** The start of the last token. */
-  last: Point;
-}
 
 const MAX_TEXT = 200;
 

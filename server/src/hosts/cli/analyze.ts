@@ -1,22 +1,23 @@
 import { writeFileSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
+import { isFolder } from "../../base/files/files.js";
+import { isInside, realPath } from "../../base/files/paths.js";
+import { listOf } from "../../base/listing.js";
+import type { Location } from "../../base/position.js";
+import { messageOf, UserError } from "../../base/problem.js";
+import { isHeader, isSource } from "../../build/flags/language.js";
+import { locateLibclang } from "../../build/llvm/locate.js";
+import { loadSettings } from "../../build/settings/settings.js";
 import { analyze, type Analysis } from "../../engine/analysis/analyze.js";
 import { chooseDefinitions } from "../../engine/analysis/choice.js";
 import { Clang } from "../../engine/analysis/clang.js";
 import { readLinkage, type Linkage } from "../../engine/analysis/definitions.js";
 import { INVOCATIONS_FILE, MAP_FILE, writeMapFiles } from "../../engine/analysis/map-files.js";
 import { toSarif } from "../../engine/analysis/sarif.js";
-import { isFolder } from "../../base/files/files.js";
-import { isHeader, isSource } from "../../build/flags/language.js";
-import { locateLibclang } from "../../build/llvm/locate.js";
-import type { Unit } from "../../index/units.js";
-import { isInside, realPath } from "../../base/files/paths.js";
-import { listOf } from "../../base/listing.js";
-import type { Location } from "../../base/position.js";
-import { messageOf, UserError } from "../../base/problem.js";
-import { loadSettings } from "../../build/settings/settings.js";
 import type { Engine } from "../../engine/engine.js";
 import type { Project } from "../../engine/project.js";
+import type { Unit } from "../../index/units.js";
+import { placeShower, printable, sourcePath } from "../shared/places.js";
 import {
   bringUpToDate,
   Exit,
@@ -27,7 +28,6 @@ import {
   withProject,
   type CommonOptions,
 } from "./open.js";
-import { placeShower, printable, sourcePath } from "../shared/places.js";
 
 export interface AnalyzeOptions extends CommonOptions {
   format?: "text" | "sarif";
@@ -168,7 +168,9 @@ function unitsFor(engine: Engine, path: string, written: string): Unit[] {
 }
 
 function linkageOf(engine: Engine): Linkage {
-  return engine.read(undefined, (index) => readLinkage(index, engine.cache.store, engine.contexts.units.all));
+  return engine.read(undefined, (snapshot) =>
+    readLinkage(snapshot, engine.cache.store, engine.contexts.units.all),
+  );
 }
 
 function writing(path: string, action: () => void): void {

@@ -1,3 +1,8 @@
+import { sortedBy } from "../../base/collections.js";
+import { isFunction, qualifiedName } from "../../base/entity.js";
+import type { Engine } from "../../engine/engine.js";
+import { callsIn, Structure } from "../../engine/structure.js";
+import { Workspace } from "../../engine/workspace.js";
 import {
   callPaths,
   callTree,
@@ -8,14 +13,9 @@ import {
 } from "../../features/call-graph.js";
 import type { Call } from "../../features/calls.js";
 import type { CodeSymbol } from "../../features/symbols.js";
-import { sortedBy } from "../../base/collections.js";
-import { isFunction, qualifiedName } from "../../base/entity.js";
-import type { Engine } from "../../engine/engine.js";
-import { callsIn, Structure } from "../../engine/structure.js";
-import { Workspace } from "../../engine/workspace.js";
+import { parseSubject, placeShower, printable } from "../shared/places.js";
 import { toDot, toSvg, type Arrow } from "./graph.js";
 import { Exit, plural, printJson, type CommonOptions } from "./open.js";
-import { parseSubject, placeShower, printable } from "../shared/places.js";
 import { withIndex } from "./queries.js";
 
 export const DEFAULT_BOUNDS = { tree: { depth: 10, limit: 500 }, paths: { depth: 30, limit: 20 } };
@@ -156,8 +156,8 @@ function pathsOf(
 
 function walkerFor(engine: Engine, { callers, callbacks, library }: CallsOptions): Walker {
   return (root, walk) =>
-    engine.read(root.path, (index) => {
-      const graph = callsIn(index, engine, { overrides: true, callbacks });
+    engine.read(root.path, (snapshot) => {
+      const graph = callsIn(snapshot, engine, { overrides: true, callbacks });
       return walk((symbol) => {
         const all = callers ? graph.callersOf(symbol) : graph.calleesOf(symbol);
         return all.filter((call) => library || !call.symbol.isLibrary);

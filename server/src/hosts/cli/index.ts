@@ -1,10 +1,10 @@
 import { InvalidArgumentError } from "commander";
 import { displayPath } from "../../base/files/files.js";
 import { UserError } from "../../base/problem.js";
-import { exportIndex } from "../../index/portable/export.js";
 import { assertWritable } from "../../index/portable/file.js";
-import { mergeShares } from "../../index/portable/merge.js";
-import { MAX_SHARES, parseShare, shareName, type Share } from "../../index/portable/shards.js";
+import { mergeShards } from "../../index/portable/merge.js";
+import { MAX_SHARDS, parseShard, shardName, type Shard } from "../../index/portable/shards.js";
+import { problemsOfUnits, type UnitProblems } from "../shared/unit-problems.js";
 import { exitWith, type Commands } from "./commands.js";
 import {
   bringUpToDate,
@@ -16,14 +16,13 @@ import {
   withProject,
   type CommonOptions,
 } from "./open.js";
-import { troublesOf, type Troubles } from "../shared/unit-problems.js";
 import { fileName, fileNames } from "./values.js";
 
 const MAX_NAMED = 5;
 
 interface IndexOptions extends CommonOptions {
   output?: string;
-  shard?: Share;
+  shard?: Shard;
 }
 
 export function addIndexCommands(commands: Commands): void {
@@ -39,11 +38,11 @@ export function addIndexCommands(commands: Commands): void {
     .action(exitWith(merge));
 }
 
-function share(text: string): Share {
-  const parsed = parseShare(text);
+function share(text: string): Shard {
+  const parsed = parseShard(text);
   if (parsed) return parsed;
   throw new InvalidArgumentError(
-    `It must be I/N, such as 2/8, with I from 1 to N and N at most ${MAX_SHARES}.`,
+    `It must be I/N, such as 2/8, with I from 1 to N and N at most ${MAX_SHARDS}.`,
   );
 }
 
@@ -52,14 +51,14 @@ function index(options: IndexOptions): Promise<number> {
   const { output, shard } = options;
   if (shard && output === undefined) throw new UserError("--shard needs -o FILE, to write the share to.");
   if (output !== undefined) assertWritable(output, options.index === undefined ? [] : [options.index]);
-  return withProject(options, { share: shard }, async (project) => {
+  return withProject(options, { shard }, async (project) => {
     const { engine, problems } = await bringUpToDate(project, sayProblem);
     const { build, cache, indexer } = engine;
     if (engine.isStandalone) throw new UserError(`Nothing can be indexed. ${build.description}`);
     const hasUnits = engine.allUnits.all.length > 0;
     if (output !== undefined) {
       if (!hasUnits) throw new UserError(`There is nothing to write to ${output}. ${build.description}`);
-      await exportIndex(engine, output);
+      await engine.export(output);
     }
     const shown = (path: string): string => displayPath(project.root, path);
     const units = engine
@@ -69,16 +68,16 @@ function index(options: IndexOptions): Promise<number> {
       build: build.description,
       index: shard ? output : cache.file,
       output,
-      shard: shard && shareName(shard),
+      shard: shard && shardName(shard),
       units: units.length,
       parsed: indexer.parsed.size,
-      shared: engine.sharing?.used ?? 0,
-      unshared: [...(engine.sharing?.refusals ?? [])].map(([path, reason]) => ({
+      shared: engine.sharedPchs?.used ?? 0,
+      unshared: [...(engine.sharedPchs?.refusals ?? [])].map(([path, reason]) => ({
         path: shown(path),
         reason,
       })),
       upToDate: units.filter(({ key }) => !indexer.parsed.has(key)).length,
-      ...troublesOf(units),
+      ...problemsOfUnits(units),
       skipped: [...build.skipped].map(([path, reason]) => ({ path: shown(path), reason })),
       problems,
       seconds: secondsSince(start),
@@ -96,7 +95,7 @@ function index(options: IndexOptions): Promise<number> {
       );
       printErrors(summary, "`clindex doctor` lists them");
       if (output !== undefined)
-        console.log(`Wrote ${shard ? `share ${shareName(shard)} to ` : ""}${output}.`);
+        console.log(`Wrote ${shard ? `share ${shardName(shard)} to ` : ""}${output}.`);
     }
     return hasUnits ? Exit.Found : Exit.NothingFound;
   });
@@ -104,12 +103,12 @@ function index(options: IndexOptions): Promise<number> {
 
 async function merge(parts: string[], { output, json }: { output: string; json?: boolean }): Promise<number> {
   const start = performance.now();
-  const units = await untilSignalled(() => mergeShares(parts, output));
+  const units = await untilSignalled(() => mergeShards(parts, output));
   const summary = {
     output,
     shards: parts.length,
     units: units.length,
-    ...troublesOf(units),
+    ...problemsOfUnits(units),
     seconds: secondsSince(start),
   };
   if (json) printJson(summary);
@@ -122,7 +121,7 @@ async function merge(parts: string[], { output, json }: { output: string; json?:
   return Exit.Found;
 }
 
-function printErrors({ withErrors }: Troubles, hint: string): void {
+function printErrors({ withErrors }: UnitProblems, hint: string): void {
   if (withErrors.length > 0)
     console.log(`${plural(withErrors.length, "unit")} with compiler errors, which may hide some uses:`);
   for (const { path, firstError } of withErrors.slice(0, MAX_NAMED))

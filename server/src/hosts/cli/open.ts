@@ -6,11 +6,11 @@ import type { Command } from "commander";
 import { isFolder } from "../../base/files/files.js";
 import { realPath } from "../../base/files/paths.js";
 import { UserError, type Problem } from "../../base/problem.js";
-import { GivenIndex } from "../../index/portable/prebuilt.js";
-import type { Engine } from "../../engine/engine.js";
-import { Project, type ProjectOptions } from "../../engine/project.js";
 import { findRoot } from "../../build/roots.js";
 import { assertUsableBuild } from "../../build/usable.js";
+import type { Engine } from "../../engine/engine.js";
+import { Project, type ProjectOptions } from "../../engine/project.js";
+import { PrebuiltIndex } from "../../index/portable/prebuilt.js";
 import { printable } from "../shared/places.js";
 import { fileName, fileNames, upTo } from "./values.js";
 
@@ -97,11 +97,11 @@ export async function untilSignalled<Result>(
 async function rootAround(folder: string, index: string | undefined): Promise<string> {
   const root = findRoot(folder);
   if (index === undefined) return root;
-  const given = await GivenIndex.open(index, root);
+  const prebuilt = await PrebuiltIndex.open(index, root);
   try {
-    return given.isCheckout(root) ? root : (given.checkoutAround(folder) ?? folder);
+    return prebuilt.isCheckout(root) ? root : (prebuilt.checkoutAround(folder) ?? folder);
   } finally {
-    given.close();
+    prebuilt.close();
   }
 }
 

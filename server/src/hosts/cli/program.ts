@@ -1,13 +1,13 @@
 import { Command, CommanderError, Option } from "commander";
 import { messageOf, UserError } from "../../base/problem.js";
 import { version } from "../../base/version.js";
+import { ROLE_NAMES } from "../shared/places.js";
 import { addAnalysisCommands } from "./analysis.js";
 import { addCodeBaseCommands } from "./code-base.js";
 import { exitWith } from "./commands.js";
 import { doctor } from "./doctor.js";
 import { addIndexCommands } from "./index.js";
 import { addProjectOptions, Exit, type CommonOptions } from "./open.js";
-import { ROLE_NAMES } from "../shared/places.js";
 import { hover, locate, references } from "./queries.js";
 import { addUnitCommands, withTwoDashes } from "./units.js";
 import { fileName, someOf } from "./values.js";

@@ -1,13 +1,13 @@
 import { relative, resolve, sep } from "node:path";
 import picomatch from "picomatch";
-import { listSymbols } from "../../features/symbol-list.js";
-import { MAX_QUERY } from "../../features/symbol-query.js";
 import { qualifiedName, type EntityKind } from "../../base/entity.js";
 import { isInside, realPath } from "../../base/files/paths.js";
 import { UserError } from "../../base/problem.js";
 import { symbolTableOf } from "../../engine/structure.js";
-import { Exit, printJson, type CommonOptions } from "./open.js";
+import { listSymbols } from "../../features/symbol-list.js";
+import { MAX_QUERY } from "../../features/symbol-query.js";
 import { placeShower, printable } from "../shared/places.js";
+import { Exit, printJson, type CommonOptions } from "./open.js";
 import { withIndex } from "./queries.js";
 
 export const KIND_NAMES: EntityKind[] = [
@@ -43,14 +43,14 @@ export function symbols(name: string | undefined, options: SymbolOptions): Promi
     throw new UserError(`The name is longer than the limit of ${MAX_QUERY} characters.`);
   return withIndex(options, async (project) => {
     const engine = await project.engine();
-    const all = engine.read(undefined, (index) => {
+    const all = engine.read(undefined, (snapshot) => {
       const table = symbolTableOf(engine);
       const paths = options.file?.flatMap((written) => {
-        const files = table.paths.filter(matcherFor(written)).filter((path) => index.holds(path));
+        const files = table.paths.filter(matcherFor(written)).filter((path) => snapshot.holds(path));
         if (files.length === 0) throw new UserError(`No file in the index matches ${written}.`);
         return files;
       });
-      return listSymbols(index, table, { name, kinds: options.kind, paths, library: options.library });
+      return listSymbols(snapshot, table, { name, kinds: options.kind, paths, library: options.library });
     });
     const show = placeShower(project.root);
     const shown = all.slice(0, options.limit).map((symbol) => {

@@ -1,20 +1,18 @@
 import { parse, relative } from "node:path";
-import { isHeader, isSource } from "../../build/flags/language.js";
-import { locateLibclang } from "../../build/llvm/locate.js";
 import { uniqueBy } from "../../base/collections.js";
 import { realPath } from "../../base/files/paths.js";
+import { formatPoint, formatSummary, type NodeSummary, type Point } from "../../base/node-summary.js";
 import { UserError, type Problem } from "../../base/problem.js";
-import { loadSettings } from "../../build/settings/settings.js";
-import type { ListedComment, Listing, Source } from "../../frontend/tools/protocol.js";
-import { runTool, type ToolSetup } from "../../engine/workers/run-tool.js";
-import { formatPoint, formatSummary } from "../../frontend/tree/format.js";
-import type { Point } from "../../frontend/tree/points.js";
-import type { NodeSummary } from "../../frontend/tree/summary.js";
-import type { Plan } from "../../engine/contexts.js";
-import { assertUsableBuild } from "../../build/usable.js";
+import { isHeader, isSource } from "../../build/flags/language.js";
+import { locateLibclang } from "../../build/llvm/locate.js";
 import { findRoot } from "../../build/roots.js";
-import { Exit, plural, printJson, sayIfSerious, withProject, type CommonOptions } from "./open.js";
+import { loadSettings } from "../../build/settings/settings.js";
+import { assertUsableBuild } from "../../build/usable.js";
+import type { Plan } from "../../engine/contexts.js";
+import { runTool, type ToolSetup } from "../../engine/workers/run-tool.js";
+import type { ListedComment, Listing, Source } from "../../frontend/tools/protocol.js";
 import { printable, sourcePath } from "../shared/places.js";
+import { Exit, plural, printJson, sayIfSerious, withProject, type CommonOptions } from "./open.js";
 
 interface IndexTestOptions extends Pick<CommonOptions, "json" | "libclang"> {
   pointAt: Point;

@@ -1,5 +1,5 @@
 import { InvalidArgumentError, Option } from "commander";
-import type { Point } from "../../frontend/tree/points.js";
+import type { Point } from "../../base/node-summary.js";
 import { exitWith, type Commands } from "./commands.js";
 import { ast, comments, indexTest } from "./unit-commands.js";
 import { fileName, fileNames } from "./values.js";

@@ -3,9 +3,9 @@ import { createRequire } from "node:module";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { Script } from "node:vm";
+import { CacheFile } from "../../base/files/cache-file.js";
 import { cacheHome } from "../../base/files/cache-home.js";
 import { hash53 } from "../../base/hash.js";
-import { KeptFile } from "../../base/files/cache-file.js";
 
 /** By then a server has started and answered, and V8 has not yet dropped the code that ran only once. */
 const SAVE_AFTER_MS = 2000;
@@ -18,7 +18,7 @@ export function launch(bundle: "server" | "cli" | "parser"): void {
   const file = fileURLToPath(new URL(`${bundle}.cjs`, import.meta.url));
   const { size, mtimeMs, ctimeMs } = statSync(file);
   // V8 checks its own version and flags, but of the source only the length.
-  const cache = new KeptFile(
+  const cache = new CacheFile(
     join(cacheHome(), "code", `${bundle}-${hash53(`${file}|${process.execPath}`).toString(36)}`),
     [size, mtimeMs, ctimeMs].join(),
   );

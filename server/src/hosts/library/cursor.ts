@@ -1,9 +1,9 @@
+import { formatPoint } from "../../base/node-summary.js";
 import { kindOf, plainName } from "../../frontend/ast/entities.js";
 import type { Cursor as Node } from "../../frontend/clang/cursor.js";
 import { isSameNode, kindName } from "../../frontend/clang/inspection.js";
 import { CursorKind } from "../../frontend/clang/kinds.js";
 import { bestComment, describeDeclaration, type TreeComment } from "../../frontend/tree/comments.js";
-import { formatPoint } from "../../frontend/tree/format.js";
 import { pointOf, rangeOf, textOf } from "../../frontend/tree/points.js";
 import type { Tree } from "../../frontend/tree/tree.js";
 import type { Comment, Position, Range, Token } from "./data.js";

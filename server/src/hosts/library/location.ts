@@ -1,5 +1,5 @@
 import { resolve } from "node:path";
-import { formatSummary } from "../../frontend/tree/format.js";
+import { formatSummary } from "../../base/node-summary.js";
 import { placeAt } from "../../frontend/tree/points.js";
 import { nodeAt, subjectsOf } from "../../frontend/tree/resolve-location.js";
 import { summarize } from "../../frontend/tree/summary.js";

@@ -1,21 +1,21 @@
 import { once } from "node:events";
 import { resolve } from "node:path";
 import { isFolder, statOf } from "../../base/files/files.js";
-import { parseSubject, placeShower, sourcePath, type ShownPlace } from "../shared/places.js";
-import { troublesOf } from "../shared/unit-problems.js";
-import { definitionsOf } from "../../features/definitions-only.js";
-import type { Subject as Target } from "../../features/targets.js";
-import type { Location } from "../../base/position.js";
 import { realPath } from "../../base/files/paths.js";
+import type { Location } from "../../base/position.js";
 import { UserError } from "../../base/problem.js";
 import { loadSettings } from "../../build/settings/settings.js";
 import { validateSettings } from "../../build/settings/validate.js";
-import { useLibclang } from "../../frontend/tree/open.js";
-import { ask } from "../../engine/query.js";
+import { assertUsableBuild } from "../../build/usable.js";
 import type { Engine } from "../../engine/engine.js";
 import { Project as Served, type ProjectOptions } from "../../engine/project.js";
-import { assertUsableBuild } from "../../build/usable.js";
+import { ask } from "../../engine/query.js";
 import { Workspace } from "../../engine/workspace.js";
+import { definitionsOf } from "../../features/definitions-only.js";
+import type { Subject as Target } from "../../features/targets.js";
+import { useLibclang } from "../../frontend/tree/open.js";
+import { parseSubject, placeShower, sourcePath, type ShownPlace } from "../shared/places.js";
+import { problemsOfUnits } from "../shared/unit-problems.js";
 import { unsavedTexts } from "./commands.js";
 import type { Position } from "./data.js";
 import { Entity } from "./entity.js";
@@ -78,7 +78,7 @@ export class Project {
     const units = engine.guarded(() => engine.cache.store.units());
     return {
       units: units.length,
-      ...troublesOf(units),
+      ...problemsOfUnits(units),
       problems: [...this.#problems],
     };
   }
@@ -88,7 +88,7 @@ export class Project {
     const found = await this.#ask(subject, (_, target) =>
       ask(this.#served, {
         subject: target,
-        answer: (index) => definitionsOf(index, target),
+        answer: (snapshot) => definitionsOf(snapshot, target),
         need: "definitions",
       }),
     );

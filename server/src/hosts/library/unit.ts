@@ -1,12 +1,12 @@
 import { resolve } from "node:path";
-import type { UnitFile } from "../../frontend/ast/unit-files.js";
-import { checkAstFile } from "../../frontend/clang/ast-file.js";
-import { locateLibclang } from "../../build/llvm/locate.js";
 import type { Command } from "../../base/command.js";
+import { withErrorContext } from "../../base/error-context.js";
 import { UserError } from "../../base/problem.js";
+import { locateLibclang } from "../../build/llvm/locate.js";
 import { loadSettings } from "../../build/settings/settings.js";
 import { runTool } from "../../engine/workers/run-tool.js";
-import { because } from "../../base/error-context.js";
+import type { UnitFile } from "../../frontend/ast/unit-files.js";
+import { checkAstFile } from "../../frontend/clang/ast-file.js";
 import { commentsIn } from "../../frontend/tree/comments.js";
 import {
   libclangInUse,
@@ -70,14 +70,14 @@ export class TranslationUnit {
     expectOptions(options, ["libclang"]);
     const failure = `${expectPath(path, "The path")} cannot be loaded`;
     chooseLibclang(options.libclang);
-    const checked = because(failure, () => checkAstFile(path));
+    const checked = withErrorContext(failure, () => checkAstFile(path));
     // Without a checksum, only trying shows whether it would take this process down.
     if (!checked.isSealed) {
       const { settings } = loadSettings(process.cwd(), {});
       runTool({ ...settings, libclang: libclangInUse()! }, "rehearse", { file: path });
     }
     return new TranslationUnit(
-      because(failure, () => loadUnit(checked, { asCopy: true })),
+      withErrorContext(failure, () => loadUnit(checked, { asCopy: true })),
       process.cwd(),
     );
   }
@@ -141,7 +141,9 @@ export class TranslationUnit {
   /** Writes an AST file, with any unsaved text in it. A relative path starts from the current folder. */
   save(path: string): void {
     this.#commandTo("saved again");
-    because(`${expectPath(path, "The path")} cannot be written`, () => saveUnit(this.#current.open, path));
+    withErrorContext(`${expectPath(path, "The path")} cannot be written`, () =>
+      saveUnit(this.#current.open, path),
+    );
   }
 
   /** Frees it now, and not when nothing holds it any more. Calling it again does nothing. */
@@ -179,7 +181,7 @@ export class TranslationUnit {
 showAsText("TranslationUnit", TranslationUnit);
 
 function parse(command: Command, unsaved: Map<string, string>): OpenUnit {
-  return because(`${command.file} cannot be parsed`, () => parseUnit(command, unsaved));
+  return withErrorContext(`${command.file} cannot be parsed`, () => parseUnit(command, unsaved));
 }
 
 function chooseLibclang(named: string | undefined): void {

@@ -95,8 +95,8 @@ class Colouring {
     token = lsp.CancellationToken.None,
   ): Promise<number[]> {
     const { session, structure } = this;
-    const tokens = await respond(session, { path, token }, (patience) =>
-      structure.tokens(path, { range, withInactive: !this.takesRegions }, patience),
+    const tokens = await respond(session, { path, token }, (wait) =>
+      structure.tokens(path, { range, withInactive: !this.takesRegions }, wait),
     );
     const known = session.params.capabilities.textDocument?.semanticTokens?.tokenTypes;
     return encodeTokens(tokens ?? [], session.documents.rangesToEditor(path), known);
@@ -119,8 +119,8 @@ class Colouring {
     const { session, structure } = this;
     const { connection, documents } = session;
     if (!this.takesRegions || documents.versionOf(path) === undefined) return;
-    const found = await respond(session, { path, token: lsp.CancellationToken.None }, (patience) =>
-      structure.inactiveRegions(path, patience),
+    const found = await respond(session, { path, token: lsp.CancellationToken.None }, (wait) =>
+      structure.inactiveRegions(path, wait),
     );
     const version = documents.versionOf(path);
     if (!found || version === undefined) return;

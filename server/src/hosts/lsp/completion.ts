@@ -1,12 +1,12 @@
-import { directiveCompletions } from "../../features/completion/directives.js";
-import { labelCompletions } from "../../features/completion/labels.js";
-import { rank } from "../../base/ranking.js";
-import { offeredHover } from "../../features/hover/offered-symbols.js";
-import type { Index } from "../../index/snapshot.js";
 import type { Completions, Site, SymbolHint } from "../../base/completion.js";
-import { isTriggeredBy, wordAtEnd } from "../../syntax/completion-site.js";
+import { rank } from "../../base/ranking.js";
 import { ask } from "../../engine/query.js";
 import { askUnit } from "../../engine/unit-questions.js";
+import { directiveCompletions } from "../../features/completion/directives.js";
+import { labelCompletions } from "../../features/completion/labels.js";
+import { offeredHover } from "../../features/hover/offered-symbols.js";
+import type { Snapshot } from "../../index/snapshot.js";
+import { isTriggeredBy, wordAtEnd } from "../../syntax/completion-site.js";
 import { itemConverter, type ItemData } from "./completion-items.js";
 import { formatAmong, OpenFile, toDocumentation } from "./open-file.js";
 import * as lsp from "./protocol.js";
@@ -88,14 +88,14 @@ export function serveCompletion(
     if (!file) return item;
     const { path } = file;
     const formats = client?.completionItem?.documentationFormat;
-    const text = await file.ask(token, async (project, patience) => {
-      const answer = (index: Index): string | undefined =>
-        offeredHover(index, path, symbol, formatAmong(formats));
+    const text = await file.ask(token, async (project, wait) => {
+      const answer = (snapshot: Snapshot): string | undefined =>
+        offeredHover(snapshot, path, symbol, formatAmong(formats));
       // What a header declares is mostly known without waiting for the parse of the word so far.
       const early = symbol.writtenAt ? undefined : (await project.engine()).read(path, answer);
       const subject = { path, position: { line: 0, character: 0 } };
       const question = { subject, answer, need: "a declaration", isEnough: () => true } as const;
-      return early ?? (await ask(project, question, patience)).value;
+      return early ?? (await ask(project, question, wait)).value;
     });
     return { ...item, documentation: toDocumentation(text, formats) };
   });

@@ -1,16 +1,16 @@
+import { qualifiedName } from "../../base/entity.js";
+import type { Answer, WaitOptions } from "../../engine/query.js";
+import type { Structure } from "../../engine/structure.js";
 import type { Call } from "../../features/calls.js";
 import type { CodeSymbol } from "../../features/symbols.js";
 import type { Subject } from "../../features/targets.js";
-import { qualifiedName } from "../../base/entity.js";
-import type { Answer, Patience } from "../../engine/query.js";
-import type { Structure } from "../../engine/structure.js";
 import * as lsp from "./protocol.js";
 import { respondAt } from "./responses.js";
 import type { Session } from "./session.js";
 import { symbolKindOf, tagsOf } from "./symbols.js";
 
 type Item = lsp.CallHierarchyItem & lsp.TypeHierarchyItem;
-type Ask<Value> = (subject: Subject, patience: Patience) => Promise<Answer<Value[]>>;
+type Ask<Value> = (subject: Subject, wait: WaitOptions) => Promise<Answer<Value[]>>;
 type Handler<Params, Result> = (
   params: Params,
   token: lsp.CancellationToken,
@@ -75,16 +75,16 @@ export function serveHierarchies(
       const given = (item.data as { entity?: unknown } | undefined)?.entity;
       const entity = Number.isSafeInteger(Number(given)) ? Number(given) : undefined;
       const place = { textDocument: item, position: item.selectionRange.start };
-      const values = await respondAt(session, place, { token, progress }, (at, patience) =>
-        ask({ ...at, entity }, patience),
+      const values = await respondAt(session, place, { token, progress }, (at, wait) =>
+        ask({ ...at, entity }, wait),
       );
       return convert(values ?? []);
     };
 
-  callHierarchy.onPrepare(prepare((at, patience) => structure.callablesAt(at, patience)));
+  callHierarchy.onPrepare(prepare((at, wait) => structure.callablesAt(at, wait)));
   callHierarchy.onIncomingCalls(
     expand(
-      (at, patience) => structure.callers(at, patience),
+      (at, wait) => structure.callers(at, wait),
       (calls) =>
         toCalls(calls, ({ symbol }) => symbol.path).map(({ item, fromRanges }) => ({
           from: item,
@@ -94,7 +94,7 @@ export function serveHierarchies(
   );
   callHierarchy.onOutgoingCalls(
     expand(
-      (at, patience) => structure.callees(at, patience),
+      (at, wait) => structure.callees(at, wait),
       (calls) =>
         toCalls(calls, ({ sites }) => sites[0]?.path).map(({ item, fromRanges }) => ({
           to: item,
@@ -102,9 +102,9 @@ export function serveHierarchies(
         })),
     ),
   );
-  typeHierarchy.onPrepare(prepare((at, patience) => structure.classesAt(at, patience)));
-  typeHierarchy.onSupertypes(expand((at, patience) => structure.supertypes(at, patience), toItems));
-  typeHierarchy.onSubtypes(expand((at, patience) => structure.subtypes(at, patience), toItems));
+  typeHierarchy.onPrepare(prepare((at, wait) => structure.classesAt(at, wait)));
+  typeHierarchy.onSupertypes(expand((at, wait) => structure.supertypes(at, wait), toItems));
+  typeHierarchy.onSubtypes(expand((at, wait) => structure.subtypes(at, wait), toItems));
 
   return { callHierarchyProvider: true, typeHierarchyProvider: true };
 }

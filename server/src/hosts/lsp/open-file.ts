@@ -1,8 +1,8 @@
 import type { TextDocument } from "vscode-languageserver-textdocument";
-import type { HoverFormat } from "../../features/hover/render.js";
 import type { Position, Range } from "../../base/position.js";
-import type { Patience } from "../../engine/query.js";
 import type { Project } from "../../engine/project.js";
+import type { WaitOptions } from "../../engine/query.js";
+import type { HoverFormat } from "../../features/hover/render.js";
 import * as lsp from "./protocol.js";
 import { pathIn, respond } from "./requests.js";
 import type { Session } from "./session.js";
@@ -76,13 +76,13 @@ export class OpenFile {
   /** Runs `work` in the file's project, once that is set up. Undefined if it cannot work. */
   ask<Value>(
     token: lsp.CancellationToken,
-    work: (project: Project, patience: Patience) => Promise<Value>,
+    work: (project: Project, wait: WaitOptions) => Promise<Value>,
   ): Promise<Value | undefined> {
     const { session, path } = this;
-    return respond(session, { path, token }, async (patience) => {
-      patience.signal?.throwIfAborted();
+    return respond(session, { path, token }, async (wait) => {
+      wait.signal?.throwIfAborted();
       const project = session.workspace.projectOf(path);
-      return { value: project && (await work(project, patience)) };
+      return { value: project && (await work(project, wait)) };
     });
   }
 

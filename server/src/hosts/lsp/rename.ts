@@ -1,11 +1,11 @@
-import type { RenameEdit } from "../../features/rename/rename.js";
 import { groupBy, sortedBy } from "../../base/collections.js";
 import { listOf } from "../../base/listing.js";
 import type { FilePosition, Location, Position } from "../../base/position.js";
 import { UserError } from "../../base/problem.js";
-import { placeIn, Refusal } from "../../features/rename/refusal.js";
+import type { WaitOptions } from "../../engine/query.js";
 import type { Doubt } from "../../features/rename/occurrence-classes.js";
-import type { Patience } from "../../engine/query.js";
+import { placeIn, Refusal } from "../../features/rename/refusal.js";
+import type { RenameEdit } from "../../features/rename/rename.js";
 import * as lsp from "./protocol.js";
 import { respond, subjectOf, type Request } from "./requests.js";
 import type { Session } from "./session.js";
@@ -33,8 +33,8 @@ export function serveRename(connection: lsp.Connection, session: Session): lsp.S
     const at = positionIn(session, params);
     const found =
       at &&
-      (await refusing(session, { path: at.path, token }, async (patience) =>
-        (await import("../../engine/rename.js")).prepareRenameIn(workspace, at, patience),
+      (await refusing(session, { path: at.path, token }, async (wait) =>
+        (await import("../../engine/rename.js")).prepareRenameIn(workspace, at, wait),
       ));
     return found ? { range: toEditor(session)(found).range, placeholder: found.name } : null;
   });
@@ -45,9 +45,9 @@ export function serveRename(connection: lsp.Connection, session: Session): lsp.S
       throw new lsp.ResponseError(lsp.ErrorCodes.InvalidParams, "The request needs a newName.");
     if (!at) return null;
     const versions = new Map(documents.all.map(([path, { version }]) => [path, version]));
-    return refusing(session, { path: at.path, token, progress }, async (patience) => {
+    return refusing(session, { path: at.path, token, progress }, async (wait) => {
       const { renameIn, buildNote } = await import("../../engine/rename.js");
-      const plan = await renameIn(workspace, at, params.newName, patience);
+      const plan = await renameIn(workspace, at, params.newName, wait);
       const aboutBuild = await buildNote(workspace, plan);
       const paths = [at.path, ...plan.edits.map(({ path }) => path)];
       if (paths.some((path) => versions.has(path) && documents.versionOf(path) !== versions.get(path)))
@@ -79,11 +79,11 @@ export function serveRename(connection: lsp.Connection, session: Session): lsp.S
 async function refusing<Value>(
   session: Session,
   request: Request,
-  action: (patience: Patience) => Promise<Value>,
+  action: (wait: WaitOptions) => Promise<Value>,
 ): Promise<Value | undefined> {
-  return respond(session, request, async (patience) => {
+  return respond(session, request, async (wait) => {
     try {
-      return { value: await action(patience) };
+      return { value: await action(wait) };
     } catch (error) {
       if (!(error instanceof Refusal || error instanceof UserError)) throw error;
       throw new lsp.ResponseError(lsp.LSPErrorCodes.RequestFailed, error.message);

@@ -1,6 +1,6 @@
 import type { FilePosition } from "../../base/position.js";
 import { UserError } from "../../base/problem.js";
-import type { Answer, Patience } from "../../engine/query.js";
+import type { Answer, WaitOptions } from "../../engine/query.js";
 import * as lsp from "./protocol.js";
 import type { Session } from "./session.js";
 
@@ -19,7 +19,7 @@ export interface Request {
 export async function respond<Value>(
   session: Session,
   { path, token, progress }: Request,
-  ask: (patience: Patience) => Promise<Answer<Value>>,
+  ask: (wait: WaitOptions) => Promise<Answer<Value>>,
 ): Promise<Value | undefined> {
   const cancellation = new AbortController();
   if (token.isCancellationRequested) cancellation.abort();

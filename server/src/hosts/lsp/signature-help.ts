@@ -1,9 +1,9 @@
 import type * as lsp from "vscode-languageserver";
-import { callDocumentation, type CallDocumentation } from "../../features/hover/offered-symbols.js";
 import type { Signature } from "../../base/completion.js";
+import { askUnit } from "../../engine/unit-questions.js";
+import { callDocumentation, type CallDocumentation } from "../../features/hover/offered-symbols.js";
 import { callAtEnd, templateAtEnd } from "../../syntax/call-site.js";
 import { Tokens } from "../../syntax/lexer.js";
-import { askUnit } from "../../engine/unit-questions.js";
 import { formatAmong, OpenFile, toDocumentation } from "./open-file.js";
 import { subjectOf } from "./requests.js";
 import type { Session } from "./session.js";
@@ -55,8 +55,8 @@ export function serveSignatureHelp(connection: lsp.Connection, session: Session)
       if (!signatures?.length) return undefined;
       const engine = await project.engine();
       const read = (): (CallDocumentation | undefined)[] =>
-        engine.read(path, (index) =>
-          signatures.map(({ symbol }) => callDocumentation(index, symbol, formatAmong(formats))),
+        engine.read(path, (snapshot) =>
+          signatures.map(({ symbol }) => callDocumentation(snapshot, symbol, formatAmong(formats))),
         );
       const early = read();
       // Only the file's own parse knows a function that has not been saved and indexed.

@@ -17,21 +17,19 @@ export function serveStructure(connection: lsp.Connection, session: Session): ls
   const { documents } = session;
 
   connection.onTypeDefinition(async (params, token, progress) => {
-    const types = await respondAt(session, params, { token, progress }, (at, patience) =>
-      structure.typeDefinition(at, patience),
+    const types = await respondAt(session, params, { token, progress }, (at, wait) =>
+      structure.typeDefinition(at, wait),
     );
     return types?.map(documents.toEditor()) ?? [];
   });
   connection.onImplementation(async (params, token, progress) => {
-    const found = await respondAt(session, params, { token, progress }, (at, patience) =>
-      structure.implementations(at, patience),
+    const found = await respondAt(session, params, { token, progress }, (at, wait) =>
+      structure.implementations(at, wait),
     );
     return found?.map(documents.toEditor()) ?? [];
   });
   connection.onDocumentHighlight(async (params, token) => {
-    const found = await respondAt(session, params, { token }, (at, patience) =>
-      structure.highlights(at, patience),
-    );
+    const found = await respondAt(session, params, { token }, (at, wait) => structure.highlights(at, wait));
     if (!found) return [];
     const convert = documents.rangesToEditor(pathIn(session, params)!);
     return found.map(({ range, access }) => ({
@@ -40,9 +38,7 @@ export function serveStructure(connection: lsp.Connection, session: Session): ls
     }));
   });
   connection.onDocumentLinks(async (params, token) => {
-    const found = await respondIn(session, params, { token }, (path, patience) =>
-      structure.links(path, patience),
-    );
+    const found = await respondIn(session, params, { token }, (path, wait) => structure.links(path, wait));
     if (!found) return [];
     const convert = documents.rangesToEditor(pathIn(session, params)!);
     const withTooltip = session.params.capabilities.textDocument?.documentLink?.tooltipSupport === true;
@@ -55,8 +51,8 @@ export function serveStructure(connection: lsp.Connection, session: Session): ls
   connection.onRequest(
     "textDocument/switchSourceHeader",
     async (textDocument: lsp.TextDocumentIdentifier, token: lsp.CancellationToken) => {
-      const other = await respondIn(session, { textDocument }, { token }, (path, patience) =>
-        structure.counterpart(path, { ...patience, maxWaitMs: MAX_SWITCH_WAIT_MS }),
+      const other = await respondIn(session, { textDocument }, { token }, (path, wait) =>
+        structure.counterpart(path, { ...wait, maxWaitMs: MAX_SWITCH_WAIT_MS }),
       );
       return other === undefined ? null : documents.uriOf(other);
     },

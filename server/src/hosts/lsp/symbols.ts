@@ -1,6 +1,6 @@
+import type { Structure } from "../../engine/structure.js";
 import type { OutlineItem } from "../../features/outline.js";
 import type { CodeSymbol } from "../../features/symbols.js";
-import type { Structure } from "../../engine/structure.js";
 import * as lsp from "./protocol.js";
 import { pathIn, respond } from "./requests.js";
 import { respondIn } from "./responses.js";
@@ -57,9 +57,7 @@ export function serveSymbols(
   const { textDocument, workspace } = session.params.capabilities;
 
   connection.onDocumentSymbol(async (params, token) => {
-    const items = await respondIn(session, params, { token }, (path, patience) =>
-      structure.outline(path, patience),
-    );
+    const items = await respondIn(session, params, { token }, (path, wait) => structure.outline(path, wait));
     if (!items) return [];
     const { symbolKind, tagSupport, hierarchicalDocumentSymbolSupport } = textDocument?.documentSymbol ?? {};
     const convert = documents.rangesToEditor(pathIn(session, params)!);
@@ -87,7 +85,7 @@ export function serveSymbols(
   connection.onWorkspaceSymbol(async (params, token) => {
     if (typeof params?.query !== "string")
       throw new lsp.ResponseError(lsp.ErrorCodes.InvalidParams, "The request needs a query.");
-    const found = await respond(session, { token }, (patience) => structure.search(params.query, patience));
+    const found = await respond(session, { token }, (wait) => structure.search(params.query, wait));
     const convert = documents.toEditor();
     return (found ?? []).map((symbol) => ({
       name: symbol.name,

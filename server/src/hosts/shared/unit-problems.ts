@@ -1,11 +1,11 @@
 import type { UnitStatus } from "../../index/store.js";
 
-export interface Troubles {
+export interface UnitProblems {
   failed: { path: string; reason: string }[];
   withErrors: { path: string; errors: number; firstError: string }[];
 }
 
-export function troublesOf(units: UnitStatus[]): Troubles {
+export function problemsOfUnits(units: UnitStatus[]): UnitProblems {
   return {
     failed: units.flatMap(({ path, failure }) => (failure ? { path, reason: failure } : [])),
     withErrors: units.flatMap(({ path, errors, firstError }) =>

@@ -1,11 +1,11 @@
 import { isDeepStrictEqual } from "node:util";
-import { statOf } from "../../base/files/files.js";
-import type { Libclang } from "../../build/llvm/locate.js";
 import type { Command } from "../../base/command.js";
+import { statOf } from "../../base/files/files.js";
 import { withoutRoot } from "../../base/root-mark.js";
 import { version } from "../../base/version.js";
+import type { Libclang } from "../../build/llvm/locate.js";
 import type { Settings } from "../../build/settings/settings.js";
-import type { Share } from "./shards.js";
+import type { Shard } from "./shards.js";
 
 /** What decides, besides the sources and the build, which facts an index gets. */
 export interface Conditions {
@@ -25,8 +25,8 @@ export interface ListedUnit extends Omit<Command, "arguments"> {
 
 /** What an index file says of itself. */
 export interface Description extends Conditions {
-  /** 1 of 1 for a whole index. */
-  share: Share;
+  /** The shard, or 1 of 1 for a whole index. The key is part of the file format. */
+  share: Shard;
   /** Those of the whole build, even in a share, in the build's order. */
   units: ListedUnit[];
 }

@@ -1,20 +1,32 @@
 import { join } from "node:path";
-import { Store } from "../store.js";
-import { dropOrphans, removeUnits } from "../writer.js";
+import type { Disk } from "../../base/files/disk.js";
 import { portablePath } from "../../base/files/paths.js";
 import { UserError } from "../../base/problem.js";
 import { withoutRoot } from "../../base/root-mark.js";
-import type { Engine } from "../../engine/engine.js";
-import { conditionsOf, type ListedUnit } from "./description.js";
+import { Store } from "../store.js";
+import type { Unit } from "../units.js";
+import { dropOrphans, removeUnits } from "../writer.js";
+import type { Conditions, ListedUnit } from "./description.js";
 import { seal } from "./file.js";
 import { withScratch } from "./scratch.js";
-import { WHOLE } from "./shards.js";
-import { forgetThisMachine, putDescription, snapshot } from "./tables.js";
+import type { Shard } from "./shards.js";
+import { copyDatabase, forgetThisMachine, putDescription } from "./tables.js";
 
-/** Writes the index of an engine that is up to date as one file. */
-export function exportIndex(engine: Engine, output: string): Promise<void> {
-  const { root, settings, disk, share = WHOLE } = engine.options;
-  const { all } = engine.allUnits;
+/** An index that is up to date, and the build that it was made from. */
+export interface ExportSource {
+  store: Store;
+  disk: Disk;
+  conditions: Conditions;
+  /** Those of the whole build. */
+  all: Unit[];
+  /** The part of the build that `store` holds, and its units. */
+  shard: Shard;
+  own: Unit[];
+}
+
+export function exportIndex(source: ExportSource, output: string): Promise<void> {
+  const { disk, conditions, all, shard, own } = source;
+  const { root } = source.store;
   const units = all.map(({ key, command: { file, directory, language, origin, targets } }): ListedUnit => ({
     key,
     file: portablePath(root, file),
@@ -25,14 +37,14 @@ export function exportIndex(engine: Engine, output: string): Promise<void> {
     contentHash: disk.hashOf(file),
   }));
   const portable = withoutRoot(root);
-  const description = { ...conditionsOf(root, settings, engine.libclang, engine.salt), share, units };
+  const description = { ...conditions, share: shard, units };
 
   return withScratch(async (folder) => {
     const file = join(folder, "export.sqlite");
-    snapshot(engine.cache.store, file);
+    copyDatabase(source.store, file);
     const store = new Store(root, file);
     try {
-      keepOnly(store, new Set(engine.contexts.units.all.map(({ key }) => key)));
+      keepOnly(store, new Set(own.map(({ key }) => key)));
       putDescription(
         store,
         description,
@@ -48,7 +60,7 @@ export function exportIndex(engine: Engine, output: string): Promise<void> {
 /** `store` is a scratch one that has its description. */
 export function writeIndex(store: Store, output: string): Promise<void> {
   forgetThisMachine(store);
-  return seal(output, (draft) => snapshot(store, draft));
+  return seal(output, (draft) => copyDatabase(store, draft));
 }
 
 /** An editor may be at work on the same cache. */

@@ -6,13 +6,13 @@ import { copyUnit } from "./copy-unit.js";
 import { writeIndex } from "./export.js";
 import { assertWritable, markAsWorkingIndex } from "./file.js";
 import { openCopy } from "./index-file.js";
-import { checkedParts } from "./shard-check.js";
 import { withScratch } from "./scratch.js";
+import { checkedParts } from "./shard-check.js";
 import { WHOLE } from "./shards.js";
 import { argumentsIn, putDescription } from "./tables.js";
 
 /** Joins the shares of one index, and returns its units with their stored paths. Throws a `UserError`. */
-export function mergeShares(files: string[], output: string): Promise<UnitStatus[]> {
+export function mergeShards(files: string[], output: string): Promise<UnitStatus[]> {
   assertWritable(output, files);
   return withScratch(async (folder) => {
     // No path in an index can lie in this one, so all stay as they are stored.

@@ -1,29 +1,29 @@
 import { randomUUID } from "node:crypto";
 import { constants, copyFileSync, existsSync, linkSync, rmSync } from "node:fs";
 import { isAbsolute, resolve } from "node:path";
-import { ancestorsOf, isFile, stampOf } from "../../base/files/files.js";
+import { ABSENT } from "../../base/facts.js";
 import { Disk } from "../../base/files/disk.js";
+import { ancestorsOf, isFile, stampOf } from "../../base/files/files.js";
+import { isInside } from "../../base/files/paths.js";
 import type { Store, UnitStatus } from "../store.js";
 import type { Units } from "../units.js";
-import { ABSENT } from "../../base/facts.js";
-import { isInside } from "../../base/files/paths.js";
-import { localCopyOf } from "./local-copies.js";
 import { copyUnit } from "./copy-unit.js";
 import { otherConditions, type Conditions, type Description } from "./description.js";
 import { markAsWorkingIndex } from "./file.js";
 import { openCopy, type IndexFile } from "./index-file.js";
+import { localCopyOf } from "./local-copies.js";
 
 /** An index that was built elsewhere, as seen from one folder. */
-export class GivenIndex implements IndexFile {
+export class PrebuiltIndex implements IndexFile {
   readonly file: string;
   readonly store: Store;
   readonly description: Description;
   private statuses: Map<string, UnitStatus> | undefined;
 
   /** Throws a `UserError` if the file cannot be used. */
-  static async open(file: string, root: string): Promise<GivenIndex> {
+  static async open(file: string, root: string): Promise<PrebuiltIndex> {
     const stamp = stampOf(file);
-    return new GivenIndex(openCopy(file, await localCopyOf(file), root), stamp);
+    return new PrebuiltIndex(openCopy(file, await localCopyOf(file), root), stamp);
   }
 
   private constructor(

@@ -6,7 +6,7 @@ import { UserError } from "../../base/problem.js";
 import { otherConditions, type Description } from "./description.js";
 import { unseal } from "./file.js";
 import { openCopy } from "./index-file.js";
-import { listOfRuns, shareName } from "./shards.js";
+import { listOfRuns, shardName } from "./shards.js";
 
 const MAX_NAMED = 20;
 
@@ -30,8 +30,8 @@ export async function checkedParts(files: string[], folder: string, root: string
       await unseal(file, copy);
       const { store, description } = openCopy(file, copy, root);
       store.database.close();
-      const { units, share } = description;
-      const build = digest([share.count, ...units.map(({ key }) => key).sort()].join());
+      const { units, share: shard } = description;
+      const build = digest([shard.count, ...units.map(({ key }) => key).sort()].join());
       const text = digest(JSON.stringify(units));
       if (!lists.has(text)) lists.set(text, units);
       readable.push({ file, copy, build, description: { ...description, units: lists.get(text)! } });
@@ -46,16 +46,16 @@ export async function checkedParts(files: string[], folder: string, root: string
   const parts = new Map<number, Part>();
   const seen: SeenFiles = new Map();
   for (const part of readable) {
-    const { share } = part.description;
-    const twin = parts.get(share.number);
+    const { share: shard } = part.description;
+    const twin = parts.get(shard.number);
     const fault =
       mismatchOf(part, model!) ?? (twin ? `repeats ${twin.file}` : otherSources(part, root, seen));
-    if (fault) faults.push(`${part.file} (share ${shareName(share)}) ${fault}.`);
-    if (!twin && part.build === model!.build) parts.set(share.number, part);
+    if (fault) faults.push(`${part.file} (share ${shardName(shard)}) ${fault}.`);
+    if (!twin && part.build === model!.build) parts.set(shard.number, part);
   }
   const numbers = Array.from({ length: count }, (_, at) => at + 1);
-  const given = new Set(readable.map(({ description }) => shareName(description.share)));
-  const missing = numbers.filter((number) => !given.has(shareName({ number, count })));
+  const given = new Set(readable.map(({ description }) => shardName(description.share)));
+  const missing = numbers.filter((number) => !given.has(shardName({ number, count })));
   const named = faults.slice(0, MAX_NAMED);
   if (faults.length > MAX_NAMED) named.push(`And ${faults.length - MAX_NAMED} more.`);
   if (missing.length === 1) named.push(`Share ${missing[0]}/${count} is missing.`);

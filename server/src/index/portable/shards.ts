@@ -1,22 +1,22 @@
 import { sortedBy } from "../../base/collections.js";
 
-export const MAX_SHARES = 100_000;
+export const MAX_SHARDS = 100_000;
 
 /** One of `count` parts of a build. `number` counts from 1. */
-export interface Share {
+export interface Shard {
   number: number;
   count: number;
 }
 
-export const WHOLE: Share = { number: 1, count: 1 };
+export const WHOLE: Shard = { number: 1, count: 1 };
 
 /** From `I/N`. Undefined if that is no share. */
-export function parseShare(text: string): Share | undefined {
+export function parseShard(text: string): Shard | undefined {
   const [number = 0, count = 0] = /^(\d+)\/(\d+)$/.exec(text)?.slice(1).map(Number) ?? [];
-  return number >= 1 && number <= count && count <= MAX_SHARES ? { number, count } : undefined;
+  return number >= 1 && number <= count && count <= MAX_SHARDS ? { number, count } : undefined;
 }
 
-export function shareName({ number, count }: Share): string {
+export function shardName({ number, count }: Shard): string {
   return `${number}/${count}`;
 }
 
@@ -24,7 +24,7 @@ export function shareName({ number, count }: Share): string {
  * The keys of a share's units. It is a run of neighbours by path, since these read the same headers. `file` is
  * as an index stores it, so neither the checkout's place nor the database's order matters.
  */
-export function keysInShare(units: { key: string; file: string }[], { number, count }: Share): Set<string> {
+export function keysInShard(units: { key: string; file: string }[], { number, count }: Shard): Set<string> {
   const sorted = sortedBy(units, ({ file, key }) => [file, key]);
   const endOf = (share: number): number => Math.ceil((share * sorted.length) / count);
   return new Set(sorted.slice(endOf(number - 1), endOf(number)).map(({ key }) => key));

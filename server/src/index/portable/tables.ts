@@ -1,7 +1,7 @@
 // All the SQL that passing an index around needs.
 import { resolve } from "node:path";
-import type { Store } from "../store.js";
 import type { FileFacts } from "../../base/facts.js";
+import type { Store } from "../store.js";
 import type { Description, ListedUnit } from "./description.js";
 
 /** Replaces any description that the store has. `argumentsOf` holds each unit's, in the same order. */
@@ -28,7 +28,7 @@ function part<Value>({ database }: Store, name: string): Value {
 }
 
 /** Writes one state of the store to a new, compact file, whatever others write meanwhile. */
-export function snapshot({ database }: Store, file: string): void {
+export function copyDatabase({ database }: Store, file: string): void {
   database.run("VACUUM INTO ?", file);
 }
 

@@ -1,11 +1,11 @@
+import { isFunction } from "../../base/entity.js";
+import { PairMap } from "../../base/pair-map.js";
+import { isKeyword } from "../../syntax/keywords.js";
+import { TokenKind } from "../../syntax/lexer.js";
 import { Visit, type Cursor } from "../clang/cursor.js";
 import { indexParse, SymbolRole, type IndexEvent } from "../clang/indexing.js";
 import { CursorKind } from "../clang/kinds.js";
-import { PairMap } from "../../base/pair-map.js";
 import { isInMacro, type Parse } from "../clang/parse.js";
-import { isFunction } from "../../base/entity.js";
-import { TokenKind } from "../../syntax/lexer.js";
-import { isKeyword } from "../../syntax/keywords.js";
 import { Counter } from "./counter.js";
 import { AstEntities, kindOf, type AstEntity } from "./entities.js";
 import { Macros, type AstMacro } from "./macros.js";
@@ -49,7 +49,7 @@ export interface FileUses {
 export const AT_FILE_SCOPE: Holder = { function: undefined, instantiated: false };
 
 /** The cheap first pass over a parse: what every name means, by file, with nothing yet described. */
-export class Survey {
+export class UnitScan {
   readonly files: UnitFiles;
   readonly entities: AstEntities;
   readonly counter: Counter;

@@ -1,7 +1,7 @@
-import { groupArguments } from "./flags/options.js";
-import type { Unit } from "../index/units.js";
 import { groupBy } from "../base/collections.js";
 import type { Command } from "../base/command.js";
+import { groupArguments } from "../build/flags/options.js";
+import type { Unit } from "./units.js";
 
 /** A precompiled header costs about as much as two plain parses. */
 export const MIN_GROUP = 5;

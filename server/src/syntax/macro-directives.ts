@@ -1,0 +1,39 @@
+import type { MacroDefinition } from "../base/entity.js";
+import type { SourceText } from "./source-text.js";
+
+export interface WrittenMacro extends MacroDefinition {
+  parameterTokens: number[];
+  /** The first token of the body, and the `DirectiveEnd` after it. */
+  bodyStart: number;
+  end: number;
+}
+
+/** Reads the `#define` whose macro is named at `nameToken`. */
+export function readMacro(source: SourceText, nameToken: number): WrittenMacro {
+  const { tokens } = source;
+  const end = source.directiveEnd(nameToken);
+  const opening = nameToken + 1;
+  const hasParameters = tokens.start(opening) === tokens.end(nameToken) && tokens.spelling(opening) === "(";
+  if (!hasParameters)
+    return { body: source.code(opening, end - 1), parameterTokens: [], bodyStart: opening, end };
+
+  const parameterTokens: number[] = [];
+  let closing = opening;
+  while (++closing < end && tokens.spelling(closing) !== ")") {
+    if (source.isIdentifier(closing)) parameterTokens.push(closing);
+  }
+  const list = source.code(opening + 1, closing - 1).replaceAll(" ", "");
+  const bodyStart = Math.min(closing + 1, end);
+  return {
+    parameters: list ? list.split(",") : [],
+    body: source.code(bodyStart, end - 1),
+    parameterTokens,
+    bodyStart,
+    end,
+  };
+}
+
+/** Whether the token is the `"NAME"` of `#pragma push_macro("NAME")` or of its `pop_macro`. */
+export function isStackedMacro(source: SourceText, token: number): boolean {
+  return /^pragma (?:push|pop)_macro ?\( ?"\w+"$/.test(source.code(token - 3, token));
+}
