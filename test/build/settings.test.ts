@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import fc from "fast-check";
 import { format, resolveConfig } from "prettier";
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test, vi } from "vitest";
 import { projectFileSchema } from "../../server/src/build/settings/json-schema.js";
 import { SETTINGS } from "../../server/src/build/settings/schema.js";
 import { loadSettings } from "../../server/src/build/settings/settings.js";
@@ -57,6 +57,18 @@ test("a project can neither trust itself nor supply its own libclang", () => {
   expect(wary.settings.libclang).not.toBe(`${wary.root}/lib/libclang.so`);
   expect(wary.messages).toContain('cannot set "trustWorkspace"');
   expect(load(project, { trustWorkspace: true }).settings.trustWorkspace).toBe(true);
+});
+
+test("the cache's budget comes from the user or the environment, never from the project", () => {
+  onTestFinished(() => void vi.unstubAllEnvs());
+  expect(load({ cacheMB: 1 })).toMatchObject({
+    settings: { cacheMB: undefined },
+    messages: expect.stringContaining('cannot set "cacheMB"'),
+  });
+  vi.stubEnv("CLINDEX_CACHE_MB", "300");
+  expect([load({}), load({}, { cacheMB: 20 })].map(({ settings }) => settings.cacheMB)).toEqual([300, 20]);
+  vi.stubEnv("CLINDEX_CACHE_MB", "4G");
+  expect(load({}).messages).toMatch(/^CLINDEX_CACHE_MB: "cacheMB" must be a whole number .* not "4G"/);
 });
 
 test("any values give usable settings and a build", async () => {

@@ -1,10 +1,10 @@
 import * as z from "zod/mini";
-import { SETTINGS } from "./schema.js";
+import { SETTINGS, USER_ONLY, type SettingName } from "./schema.js";
 
 /** The JSON schema of the project file. `clindex.schema.json` holds a copy for editors. */
 export function projectFileSchema(): object {
   const properties = Object.entries(SETTINGS)
-    .filter(([name]) => name !== "trustWorkspace")
+    .filter(([name]) => !USER_ONLY.includes(name as SettingName))
     .map(([name, { type, description }]): [string, object] => {
       const schema = z.toJSONSchema(type, { target: "draft-7" });
       delete schema.$schema;

@@ -40,6 +40,11 @@ export const SETTINGS = {
     expected: "a whole number of megabytes, 128 or more",
     description: "Megabytes for all parsers together. The default is half of the machine's memory.",
   },
+  cacheMB: {
+    type: z.int().check(z.gte(1)),
+    expected: "a whole number of megabytes, 1 or more",
+    description: "Megabytes for the cache that all projects share. The default is 4096.",
+  },
   libclang: {
     type: text,
     expected: "a path",
@@ -80,5 +85,8 @@ export const SETTINGS = {
 } as const;
 
 export type SettingName = keyof typeof SETTINGS;
+
+/** A project file cannot set these, since their effect reaches beyond the project. */
+export const USER_ONLY: SettingName[] = ["trustWorkspace", "cacheMB"];
 
 export type WrittenSettings = { [Name in SettingName]?: z.infer<(typeof SETTINGS)[Name]["type"]> };

@@ -3,7 +3,7 @@ import path from "node:path";
 import { isControlledBy, readSmallFile } from "../../base/files/files.js";
 import { parseLenientJson } from "../../base/json-list.js";
 import { messageOf, type Problem } from "../../base/problem.js";
-import type { WrittenSettings } from "./schema.js";
+import { USER_ONLY, type WrittenSettings } from "./schema.js";
 import { validateSettings } from "./validate.js";
 
 export const PROJECT_FILE = ".clindex.json";
@@ -18,6 +18,8 @@ export interface Settings {
   pathMappings: Record<string, string>;
   jobs: number;
   memoryMB: number;
+  /** Undefined leaves the budget to the cache. */
+  cacheMB: number | undefined;
   libclang: string | undefined;
   index: string | undefined;
   parseTimeoutSeconds: number;
@@ -42,13 +44,16 @@ export function loadSettings(root: string, userSettings: unknown): LoadedSetting
   const file = path.join(root, PROJECT_FILE);
   const user = validateSettings(userSettings, "clindex settings", problems);
   if (process.env.CLINDEX_LIBCLANG) user.libclang ??= path.resolve(process.env.CLINDEX_LIBCLANG);
+  const { CLINDEX_CACHE_MB: cacheMB = "" } = process.env;
+  const fromEnvironment = { cacheMB: /^\d+$/.test(cacheMB) ? Number(cacheMB) : cacheMB };
+  user.cacheMB ??= validateSettings(fromEnvironment, "CLINDEX_CACHE_MB", problems).cacheMB;
   const project = validateSettings(readProjectFile(file, problems), file, problems);
 
-  if (project.trustWorkspace) {
-    const message = `${file}: a project cannot set "trustWorkspace". Set it in your own settings.`;
-    problems.push({ severity: "warning", message });
+  for (const name of USER_ONLY) {
+    const message = `${file}: a project cannot set "${name}". Set it in your own settings.`;
+    if (project[name]) problems.push({ severity: "warning", message });
+    delete project[name];
   }
-  delete project.trustWorkspace;
   const needsTrust = project.libclang && isControlledBy(root, resolvePath(root, project.libclang));
   if (needsTrust && !user.trustWorkspace && !user.libclang) {
     const message =
@@ -71,6 +76,7 @@ function withDefaults(root: string, written: WrittenSettings): Settings {
     pathMappings: Object.fromEntries(mappings.map(([from, to]) => [from, resolvePath(root, to)])),
     jobs: written.jobs ?? availableParallelism(),
     memoryMB: written.memoryMB ?? defaultMemoryMB(),
+    cacheMB: written.cacheMB,
     libclang: written.libclang && resolvePath(root, written.libclang),
     index: written.index && resolvePath(root, written.index),
     parseTimeoutSeconds: written.parseTimeoutSeconds ?? 120,

@@ -9,6 +9,7 @@ export interface Settings {
   pathMappings?: Record<string, string>;
   jobs?: number;
   memoryMB?: number;
+  cacheMB?: number;
   libclang?: string;
   parseTimeoutSeconds?: number;
   inactiveCode?: boolean;
