@@ -3,7 +3,7 @@ import type { EntityKind } from "../../server/src/base/entity.js";
 import { Role } from "../../server/src/base/facts.js";
 import { isInside } from "../../server/src/base/files/paths.js";
 import type { FilePosition } from "../../server/src/base/position.js";
-import { Project } from "../../server/src/engine/project.js";
+import { Project } from "../../server/src/engine/project/project.js";
 import { shuffle } from "../support/sample.js";
 
 export interface Choice extends FilePosition {

@@ -3,7 +3,7 @@ import { rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { Command } from "commander";
 import { runScript } from "../../scripts/setup/run-script.js";
-import { Project } from "../../server/src/engine/project.js";
+import { Project } from "../../server/src/engine/project/project.js";
 import { factsIn } from "../../test/support/facts.js";
 import { prepareProject } from "../support/projects.js";
 

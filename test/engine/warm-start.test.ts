@@ -1,7 +1,7 @@
 import { readdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
-import { Project } from "../../server/src/engine/project.js";
+import { Project } from "../../server/src/engine/project/project.js";
 import { Workspace } from "../../server/src/engine/workspace.js";
 import { openProject } from "../support/checks.js";
 import { Fixture } from "../support/fixture.js";

@@ -1,7 +1,7 @@
 import { once } from "node:events";
 import { expect, onTestFinished } from "vitest";
 import type { FilePosition, Location } from "../../server/src/base/position.js";
-import { Project, type ProjectOptions } from "../../server/src/engine/project.js";
+import { Project, type ProjectOptions } from "../../server/src/engine/project/project.js";
 import { Workspace } from "../../server/src/engine/workspace.js";
 import { Fixture } from "./fixture.js";
 

@@ -1,8 +1,8 @@
+import { anyOf, until } from "../base/signals.js";
 import { confirmedTargets, type Subject } from "../features/targets.js";
 import type { Snapshot } from "../index/snapshot.js";
-import type { Engine } from "./engine.js";
-import type { Project } from "./project.js";
-import { anyOf, until } from "./signals.js";
+import type { Engine } from "./project/engine.js";
+import type { Project } from "./project/project.js";
 import { Waiter, type Need } from "./waiter.js";
 
 export interface Question<Value> {

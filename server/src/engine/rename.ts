@@ -14,8 +14,8 @@ import { Refusal } from "../features/rename/refusal.js";
 import { prepareRename, rename, type RenamePlan } from "../features/rename/rename.js";
 import { spells, unbuiltFilesNaming } from "../features/rename/unbuilt.js";
 import type { Snapshot } from "../index/snapshot.js";
-import type { Engine } from "./engine.js";
-import type { Project } from "./project.js";
+import type { Engine } from "./project/engine.js";
+import type { Project } from "./project/project.js";
 import { ask, type WaitOptions } from "./query.js";
 import type { Workspace } from "./workspace.js";
 

@@ -18,7 +18,7 @@ import { typeDefinition } from "../features/type-definition.js";
 import { classesAt, subtypes, supertypes } from "../features/type-hierarchy.js";
 import type { Snapshot } from "../index/snapshot.js";
 import { SymbolTable } from "../index/symbols.js";
-import type { Engine } from "./engine.js";
+import type { Engine } from "./project/engine.js";
 import { ask, joined, type Answer, type Question, type WaitOptions } from "./query.js";
 import type { Workspace } from "./workspace.js";
 

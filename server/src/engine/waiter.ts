@@ -7,13 +7,13 @@ import { Role } from "../base/facts.js";
 import { readSource } from "../base/files/disk.js";
 import { literalPattern } from "../base/patterns.js";
 import { touches, type FilePosition } from "../base/position.js";
+import { anyOf } from "../base/signals.js";
 import { isSource } from "../build/flags/language.js";
 import { declarationSitesOf } from "../features/definition.js";
 import { targetsOf, type Subject, type Target } from "../features/targets.js";
 import type { Snapshot } from "../index/snapshot.js";
 import type { Unit } from "../index/units.js";
-import type { Engine } from "./engine.js";
-import { anyOf } from "./signals.js";
+import type { Engine } from "./project/engine.js";
 
 /** How long a header waits for a unit that includes it before it is parsed on a guess. */
 const INCLUDER_WAIT_MS = 10_000;

@@ -9,7 +9,7 @@ import type { HoverFormat } from "../features/hover/render.js";
 import { references } from "../features/references.js";
 import type { Subject } from "../features/targets.js";
 import type { Snapshot } from "../index/snapshot.js";
-import type { Project } from "./project.js";
+import type { Project } from "./project/project.js";
 import { ask, askAboutName, joined, type Answer, type WaitOptions } from "./query.js";
 
 export interface Reference extends Location {

@@ -1,5 +1,5 @@
 import { expect, onTestFinished, test } from "vitest";
-import { Project } from "../../../server/src/engine/project.js";
+import { Project } from "../../../server/src/engine/project/project.js";
 import { renameIn } from "../../../server/src/engine/rename.js";
 import { Workspace } from "../../../server/src/engine/workspace.js";
 import { indexed } from "../../support/checks.js";

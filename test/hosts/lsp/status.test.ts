@@ -1,8 +1,11 @@
 import { existsSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { expect, test } from "vitest";
+import {
+  labelActiveConfiguration,
+  labelConfigurations,
+} from "../../../server/src/engine/admin/configurations.js";
 import type { Status } from "../../../server/src/hosts/lsp/status-protocol.js";
-import { labelActiveConfiguration, labelConfigurations } from "../../../server/src/engine/configurations.js";
 import { Fixture } from "../../support/fixture.js";
 import type { LspClient } from "../../support/lsp-client.js";
 import { marked, shown, startServer } from "../../support/server.js";

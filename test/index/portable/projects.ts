@@ -1,4 +1,4 @@
-import type { ProjectOptions } from "../../../server/src/engine/project.js";
+import type { ProjectOptions } from "../../../server/src/engine/project/project.js";
 import { indexed, openProject } from "../../support/checks.js";
 import type { Fixture } from "../../support/fixture.js";
 

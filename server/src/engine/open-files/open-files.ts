@@ -12,9 +12,9 @@ import type { LiveFacts } from "../../index/snapshot.js";
 import { Store } from "../../index/store.js";
 import { guessInputs } from "../../index/units.js";
 import { putUnit, removeUnits } from "../../index/writer.js";
-import type { Contexts, Plan } from "../contexts.js";
-import type { Documents } from "../documents.js";
 import { reasonFor, WorkerLost, type Worker } from "../workers/worker.js";
+import type { Contexts, Plan } from "./contexts.js";
+import type { Documents } from "./documents.js";
 import { DraftGain } from "./draft-gain.js";
 import { liveJobFor } from "./parse-job.js";
 

@@ -1,9 +1,9 @@
-import type { Store } from "../../index/store.js";
 import { MAX_SOURCE_BYTES, TOO_LARGE } from "../../base/limits.js";
 import { UserError } from "../../base/problem.js";
 import type { LiveJob } from "../../frontend/jobs/protocol.js";
-import type { Plan } from "../contexts.js";
-import type { Documents } from "../documents.js";
+import type { Store } from "../../index/store.js";
+import type { Plan } from "./contexts.js";
+import type { Documents } from "./documents.js";
 
 /** What a worker needs to parse an open file. Throws a `UserError` if it is known that it cannot. */
 export function liveJobFor(

@@ -14,8 +14,8 @@ import { Clang } from "../../engine/analysis/clang.js";
 import { readLinkage, type Linkage } from "../../engine/analysis/definitions.js";
 import { INVOCATIONS_FILE, MAP_FILE, writeMapFiles } from "../../engine/analysis/map-files.js";
 import { toSarif } from "../../engine/analysis/sarif.js";
-import type { Engine } from "../../engine/engine.js";
-import type { Project } from "../../engine/project.js";
+import type { Engine } from "../../engine/project/engine.js";
+import type { Project } from "../../engine/project/project.js";
 import type { Unit } from "../../index/units.js";
 import { placeShower, printable, sourcePath } from "../shared/places.js";
 import {

@@ -1,6 +1,6 @@
 import { sortedBy } from "../../base/collections.js";
 import { isFunction, qualifiedName } from "../../base/entity.js";
-import type { Engine } from "../../engine/engine.js";
+import type { Engine } from "../../engine/project/engine.js";
 import { callsIn, Structure } from "../../engine/structure.js";
 import { Workspace } from "../../engine/workspace.js";
 import {

@@ -1,18 +1,18 @@
 import { join as shellJoin } from "shlex";
-import { databaseAdvice } from "../../build/advice.js";
 import { displayPath } from "../../base/files/files.js";
+import { messageOf, UserError, type Problem } from "../../base/problem.js";
+import { databaseAdvice } from "../../build/advice.js";
 import { isSource } from "../../build/flags/language.js";
 import { libclangProblems } from "../../build/llvm/problems.js";
-import { messageOf, UserError, type Problem } from "../../base/problem.js";
 import { loadSettings } from "../../build/settings/settings.js";
+import { labelConfigurations } from "../../engine/admin/configurations.js";
+import { originOf, statusOfFile } from "../../engine/admin/file-status.js";
+import type { Engine } from "../../engine/project/engine.js";
+import type { Project } from "../../engine/project/project.js";
 import { WorkerLost } from "../../engine/workers/worker.js";
 import type { Inspection } from "../../frontend/jobs/protocol.js";
-import { labelConfigurations } from "../../engine/configurations.js";
-import type { Engine } from "../../engine/engine.js";
-import { originOf, statusOfFile } from "../../engine/file-status.js";
-import type { Project } from "../../engine/project.js";
-import { Exit, plural, printJson, withProject, type CommonOptions } from "./open.js";
 import { sourcePath } from "../shared/places.js";
+import { Exit, plural, printJson, withProject, type CommonOptions } from "./open.js";
 
 const MAX_LISTED = 20;
 

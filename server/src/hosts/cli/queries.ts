@@ -1,8 +1,8 @@
-import type { Subject } from "../../features/targets.js";
-import type { Project } from "../../engine/project.js";
+import type { Project } from "../../engine/project/project.js";
 import { Workspace } from "../../engine/workspace.js";
-import { bringUpToDate, Exit, printJson, withProject, type CommonOptions } from "./open.js";
+import type { Subject } from "../../features/targets.js";
 import { formatPlace, parseSubject, placeShower, type ShownPlace } from "../shared/places.js";
+import { bringUpToDate, Exit, printJson, withProject, type CommonOptions } from "./open.js";
 
 export function locate(
   what: "definition" | "declaration",

@@ -8,7 +8,7 @@ import { locateLibclang } from "../../build/llvm/locate.js";
 import { findRoot } from "../../build/roots.js";
 import { loadSettings } from "../../build/settings/settings.js";
 import { assertUsableBuild } from "../../build/usable.js";
-import type { Plan } from "../../engine/contexts.js";
+import type { Plan } from "../../engine/open-files/contexts.js";
 import { runTool, type ToolSetup } from "../../engine/workers/run-tool.js";
 import type { ListedComment, Listing, Source } from "../../frontend/tools/protocol.js";
 import { printable, sourcePath } from "../shared/places.js";

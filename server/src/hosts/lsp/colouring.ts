@@ -1,6 +1,6 @@
 import { digest } from "../../base/hash.js";
 import type { Range } from "../../base/position.js";
-import type { Project } from "../../engine/project.js";
+import type { Project } from "../../engine/project/project.js";
 import type { Structure } from "../../engine/structure.js";
 import * as lsp from "./protocol.js";
 import { pathIn, respond } from "./requests.js";

@@ -1,9 +1,9 @@
 import { isFile } from "../../base/files/files.js";
-import type { Unit } from "../../index/units.js";
 import { UserError } from "../../base/problem.js";
-import { labelConfigurations } from "../../engine/configurations.js";
-import type { Project } from "../../engine/project.js";
-import { rebuildIndex } from "../../engine/rebuild.js";
+import { labelConfigurations } from "../../engine/admin/configurations.js";
+import { rebuildIndex } from "../../engine/admin/rebuild.js";
+import type { Project } from "../../engine/project/project.js";
+import type { Unit } from "../../index/units.js";
 import { ErrorCodes, LSPErrorCodes, ResponseError, type Connection } from "./protocol.js";
 import type { Session } from "./session.js";
 import { COMMAND, type Configuration } from "./status-protocol.js";

@@ -1,7 +1,7 @@
 import type { Completions, Site, SymbolHint } from "../../base/completion.js";
 import { rank } from "../../base/ranking.js";
+import { askUnit } from "../../engine/ast-query.js";
 import { ask } from "../../engine/query.js";
-import { askUnit } from "../../engine/unit-questions.js";
 import { directiveCompletions } from "../../features/completion/directives.js";
 import { labelCompletions } from "../../features/completion/labels.js";
 import { offeredHover } from "../../features/hover/offered-symbols.js";

@@ -3,10 +3,10 @@ import { join } from "node:path";
 import type * as lsp from "vscode-languageserver";
 import { TextDocument } from "vscode-languageserver-textdocument";
 import { URI } from "vscode-uri";
-import { readSource } from "../../base/files/disk.js";
 import { memoize } from "../../base/collections.js";
-import { digest } from "../../base/hash.js";
+import { readSource } from "../../base/files/disk.js";
 import { realPath } from "../../base/files/paths.js";
+import { digest } from "../../base/hash.js";
 import {
   convertColumn,
   splitLines,
@@ -15,7 +15,7 @@ import {
   type Position,
   type Range,
 } from "../../base/position.js";
-import type { Spellings } from "../../engine/spellings.js";
+import type { Spellings } from "../shared/spellings.js";
 
 const EXTENSIONS: Record<string, string | undefined> = {
   c: ".c",

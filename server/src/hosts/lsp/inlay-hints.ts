@@ -1,5 +1,5 @@
 import type { InlayHint } from "../../base/inlay-hint.js";
-import { askUnit } from "../../engine/unit-questions.js";
+import { askUnit } from "../../engine/ast-query.js";
 import { OpenFile } from "./open-file.js";
 import * as lsp from "./protocol.js";
 import type { Session } from "./session.js";

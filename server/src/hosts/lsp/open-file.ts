@@ -1,6 +1,6 @@
 import type { TextDocument } from "vscode-languageserver-textdocument";
 import type { Position, Range } from "../../base/position.js";
-import type { Project } from "../../engine/project.js";
+import type { Project } from "../../engine/project/project.js";
 import type { WaitOptions } from "../../engine/query.js";
 import type { HoverFormat } from "../../features/hover/render.js";
 import * as lsp from "./protocol.js";

@@ -1,6 +1,6 @@
 import { uniqueBy } from "../../base/collections.js";
 import { comparePositions, type Range } from "../../base/position.js";
-import { askUnit } from "../../engine/unit-questions.js";
+import { askUnit } from "../../engine/ast-query.js";
 import { toDiagnostic } from "./diagnostics.js";
 import { OpenFile } from "./open-file.js";
 import * as lsp from "./protocol.js";

@@ -1,6 +1,6 @@
 import type * as lsp from "vscode-languageserver";
 import type { Signature } from "../../base/completion.js";
-import { askUnit } from "../../engine/unit-questions.js";
+import { askUnit } from "../../engine/ast-query.js";
 import { callDocumentation, type CallDocumentation } from "../../features/hover/offered-symbols.js";
 import { callAtEnd, templateAtEnd } from "../../syntax/call-site.js";
 import { Tokens } from "../../syntax/lexer.js";

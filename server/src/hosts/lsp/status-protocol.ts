@@ -1,5 +1,5 @@
 // What the server and the VS Code extension say to each other beyond LSP. It imports types alone.
-import type { FileStatus } from "../../engine/file-status.js";
+import type { FileStatus } from "../../engine/admin/file-status.js";
 
 /** A request with `StatusParams`, answered with a `Status`. */
 export const STATUS = "clindex/status";

@@ -1,10 +1,10 @@
 import type * as lsp from "vscode-languageserver";
+import { messageOf } from "../../base/problem.js";
 import { installCommand, locateLibclang } from "../../build/llvm/locate.js";
 import { libclangProblems } from "../../build/llvm/problems.js";
+import { statusOfFile } from "../../engine/admin/file-status.js";
 import type { Progress } from "../../engine/indexing/indexer.js";
-import { messageOf } from "../../base/problem.js";
-import { statusOfFile } from "../../engine/file-status.js";
-import type { Project } from "../../engine/project.js";
+import type { Project } from "../../engine/project/project.js";
 import { pathIn } from "./requests.js";
 import type { Session } from "./session.js";
 import { STATUS, STATUS_CHANGED, type Status, type StatusParams } from "./status-protocol.js";

@@ -1,15 +1,15 @@
 import { isAbsolute, relative, resolve } from "node:path";
-import { statOf } from "../../base/files/files.js";
-import type { Subject } from "../../features/targets.js";
-import { readSource } from "../../base/files/disk.js";
 import { memoize } from "../../base/collections.js";
 import { Role } from "../../base/facts.js";
-import { MAX_SOURCE_BYTES, TOO_LARGE } from "../../base/limits.js";
+import { readSource } from "../../base/files/disk.js";
+import { statOf } from "../../base/files/files.js";
 import { isInside, realPath } from "../../base/files/paths.js";
+import { MAX_SOURCE_BYTES, TOO_LARGE } from "../../base/limits.js";
 import { convertColumn, splitLines, type Position } from "../../base/position.js";
 import { UserError } from "../../base/problem.js";
-import { Spellings } from "../../engine/spellings.js";
 import type { Reference } from "../../engine/workspace.js";
+import type { Subject } from "../../features/targets.js";
+import { Spellings } from "./spellings.js";
 
 const ROLES = {
   definition: Role.Definition,

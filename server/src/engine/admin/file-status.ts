@@ -1,9 +1,9 @@
-import { displayPath, isFile } from "../base/files/files.js";
-import { isSource } from "../build/flags/language.js";
-import { isInside } from "../base/files/paths.js";
+import { displayPath, isFile } from "../../base/files/files.js";
+import { isInside } from "../../base/files/paths.js";
+import { isSource } from "../../build/flags/language.js";
+import type { Plan } from "../open-files/contexts.js";
+import type { Engine } from "../project/engine.js";
 import { labelActiveConfiguration } from "./configurations.js";
-import type { Plan } from "./contexts.js";
-import type { Engine } from "./engine.js";
 
 export interface FileStatus {
   state: "indexed" | "waiting" | "notIndexed";

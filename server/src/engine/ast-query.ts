@@ -1,6 +1,6 @@
 import type { UnitQueries } from "../frontend/jobs/unit-queries.js";
+import type { Project } from "./project/project.js";
 import { WorkerLost } from "./workers/worker.js";
-import type { Project } from "./project.js";
 
 type Name = keyof UnitQueries;
 type Question<Of extends Name> = Parameters<UnitQueries[Of]>[1];

@@ -1,13 +1,13 @@
 import { join } from "node:path";
-import { memoize } from "../base/collections.js";
-import type { Command } from "../base/command.js";
-import { CacheFile } from "../base/files/cache-file.js";
-import { cacheHome } from "../base/files/cache-home.js";
-import { stampOf } from "../base/files/files.js";
-import { digest } from "../base/hash.js";
-import { version } from "../base/version.js";
-import type { Settings } from "../build/settings/settings.js";
-import { Units } from "../index/units.js";
+import { memoize } from "../../base/collections.js";
+import type { Command } from "../../base/command.js";
+import { CacheFile } from "../../base/files/cache-file.js";
+import { cacheHome } from "../../base/files/cache-home.js";
+import { stampOf } from "../../base/files/files.js";
+import { digest } from "../../base/hash.js";
+import { version } from "../../base/version.js";
+import type { Settings } from "../../build/settings/settings.js";
+import { Units } from "../../index/units.js";
 
 /** Texts are given by their place in `words`, and lists of them by their place in `lists`. */
 type Row = [

@@ -1,7 +1,7 @@
-import { displayPath } from "../base/files/files.js";
-import { groupArguments } from "../build/flags/options.js";
-import type { Unit } from "../index/units.js";
-import { groupBy } from "../base/collections.js";
+import { groupBy } from "../../base/collections.js";
+import { displayPath } from "../../base/files/files.js";
+import { groupArguments } from "../../build/flags/options.js";
+import type { Unit } from "../../index/units.js";
 
 const MAX_LABEL = 120;
 

@@ -1,9 +1,9 @@
 import { basename, dirname, join, sep } from "node:path";
 import { setTimeout as delay } from "node:timers/promises";
 import type { FSWatcher } from "chokidar";
-import { isFolder } from "../base/files/files.js";
-import { isInside } from "../base/files/paths.js";
-import { messageOf } from "../base/problem.js";
+import { isFolder } from "../../base/files/files.js";
+import { isInside } from "../../base/files/paths.js";
+import { messageOf } from "../../base/problem.js";
 
 /** Lets an editor's save or a checkout finish, so that it is handled in one go. */
 const SETTLE_MS = 60;

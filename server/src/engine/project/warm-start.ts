@@ -1,14 +1,14 @@
-import type { Disk } from "../base/files/disk.js";
-import { isFile } from "../base/files/files.js";
-import type { FilePosition } from "../base/position.js";
-import { declarationSitesOf } from "../features/definition.js";
-import { confirmedTargets } from "../features/targets.js";
-import { isStoreFault } from "../index/cache.js";
-import { Snapshot } from "../index/snapshot.js";
-import { Store } from "../index/store.js";
+import type { Disk } from "../../base/files/disk.js";
+import { isFile } from "../../base/files/files.js";
+import type { FilePosition } from "../../base/position.js";
+import { declarationSitesOf } from "../../features/definition.js";
+import { confirmedTargets } from "../../features/targets.js";
+import { isStoreFault } from "../../index/cache.js";
+import { Snapshot } from "../../index/snapshot.js";
+import { Store } from "../../index/store.js";
+import { includersOf } from "../open-files/contexts.js";
+import type { Documents } from "../open-files/documents.js";
 import type { LastBuild } from "./cached-units.js";
-import { includersOf } from "./contexts.js";
-import type { Documents } from "./documents.js";
 
 /** How long the load holds back for a question, and for how many. */
 const PAUSE_MS = 20;

@@ -1,8 +1,8 @@
 import { diffArrays } from "diff";
-import { statOf } from "../base/files/files.js";
-import { readSource, type Disk } from "../base/files/disk.js";
-import { digest } from "../base/hash.js";
-import { splitLines } from "../base/position.js";
+import { readSource, type Disk } from "../../base/files/disk.js";
+import { statOf } from "../../base/files/files.js";
+import { digest } from "../../base/hash.js";
+import { splitLines } from "../../base/position.js";
 
 const MAX_DIFF_MS = 200;
 

@@ -1,13 +1,13 @@
-import { UserError, type Problem } from "../base/problem.js";
-import { loadBuild, type Build } from "../build/build.js";
-import { locateLibclang, type Libclang } from "../build/llvm/locate.js";
-import { findRoot, hasBuild } from "../build/roots.js";
-import type { Settings } from "../build/settings/settings.js";
-import { conditionsOf } from "../index/portable/description.js";
-import { buildFromIndex, buildWithoutSources } from "../index/portable/listed-build.js";
-import { PrebuiltIndex } from "../index/portable/prebuilt.js";
-import { shardName } from "../index/portable/shards.js";
-import { saltOf, Units, unitsOf } from "../index/units.js";
+import { UserError, type Problem } from "../../base/problem.js";
+import { loadBuild, type Build } from "../../build/build.js";
+import { locateLibclang, type Libclang } from "../../build/llvm/locate.js";
+import { findRoot, hasBuild } from "../../build/roots.js";
+import type { Settings } from "../../build/settings/settings.js";
+import { conditionsOf } from "../../index/portable/description.js";
+import { buildFromIndex, buildWithoutSources } from "../../index/portable/listed-build.js";
+import { PrebuiltIndex } from "../../index/portable/prebuilt.js";
+import { shardName } from "../../index/portable/shards.js";
+import { saltOf, Units, unitsOf } from "../../index/units.js";
 
 export interface ProjectConfigOptions {
   root: string;

@@ -1,7 +1,7 @@
 import { readdirSync, rmSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { removeUnits } from "../index/writer.js";
-import type { Project } from "./project.js";
+import { removeUnits } from "../../index/writer.js";
+import type { Project } from "../project/project.js";
 
 /** Reads the build again and starts on an empty index. Questions wait for it as they do at the first start. */
 export async function rebuildIndex(project: Project): Promise<void> {

@@ -1,12 +1,12 @@
 import { basename, extname } from "node:path";
-import type { Build } from "../build/build.js";
-import { asLanguage } from "../build/flags/language.js";
-import type { IndexCache } from "../index/cache.js";
-import type { Store } from "../index/store.js";
-import type { Unit, Units } from "../index/units.js";
-import { sortedBy } from "../base/collections.js";
-import type { Command, Language } from "../base/command.js";
-import { pathDistance } from "../base/files/paths.js";
+import { sortedBy } from "../../base/collections.js";
+import type { Command, Language } from "../../base/command.js";
+import { pathDistance } from "../../base/files/paths.js";
+import type { Build } from "../../build/build.js";
+import { asLanguage } from "../../build/flags/language.js";
+import type { IndexCache } from "../../index/cache.js";
+import type { Store } from "../../index/store.js";
+import type { Unit, Units } from "../../index/units.js";
 
 /** How to parse one file. */
 export interface Plan {

@@ -1,7 +1,7 @@
 import { join, relative } from "node:path";
-import { listFolder } from "../base/files/files.js";
-import { sortedBy } from "../base/collections.js";
-import { isInside, realPath } from "../base/files/paths.js";
+import { sortedBy } from "../../base/collections.js";
+import { listFolder } from "../../base/files/files.js";
+import { isInside, realPath } from "../../base/files/paths.js";
 
 const LINK_DEPTH = 2;
 const MAX_FOLDERS = 200;
