@@ -1,80 +1,80 @@
-import { mkdirSync, mkdtempSync, rmSync } from "node:fs";
+import { mkdirSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { basename, dirname, join } from "node:path";
+import { dirname, join } from "node:path";
+import { INDEX_FILE } from "../base/cache/entries.js";
+import { noteCacheGrowth } from "../base/cache/sweep.js";
+import { tryTemporaryFolder, type TemporaryFolder } from "../base/cache/temporary.js";
 import { cacheHome } from "../base/files/cache-home.js";
-import { digest } from "../base/hash.js";
+import { statOf } from "../base/files/files.js";
 import { messageOf, UserError, type Problem } from "../base/problem.js";
+import { claimIndexFolder, seedFromOtherHost } from "./cache-folder.js";
 import { Store } from "./store.js";
 
-export const INDEX_FILE = "index.sqlite";
-
-/** `variant` tells apart users of one project whose settings give different commands. */
-export function cacheFolderOf(root: string, variant: string): string {
-  const name = basename(root)
-    .replace(/[^\w.-]/g, "_")
-    .slice(0, 40);
-  return join(cacheHome(), `${name}-${digest(`${root}\0${variant}`).slice(0, 12)}`);
-}
+export { cacheFolderOf } from "./cache-folder.js";
 
 export function isStoreFault(error: unknown): error is Error {
-  // By name, since it may have come from a worker.
+  // Compared by name, since an error from a worker has lost its class.
   return error instanceof Error && error.name.endsWith("IndexError");
 }
 
-/** A project's stored index, which is replaced when it turns out damaged or cannot be written. */
+const MAX_REBUILDS = 5;
+
+/** Opens a project's stored index, and replaces it when it turns out to be damaged or unwritable. */
 export class IndexCache {
   store: Store;
-  private temporaryFolder: string | undefined;
+  private readonly home = cacheHome();
+  private folder = "";
+  private temporary: TemporaryFolder | undefined;
   private rebuilds = 0;
+  private readonly initialBytes: number;
 
-  /** Without a folder, it lasts until `dispose`. `seed` may put an index at a path before that is first opened. */
+  /**
+   * `preferred` comes from `cacheFolderOf` or holds the copy of a prebuilt index. Without it, the index is
+   * temporary. `seed` may create the index before it is first opened.
+   */
   constructor(
     private readonly root: string,
-    private readonly folder: string | undefined,
+    private readonly preferred: string | undefined,
     private readonly report: (problem: Problem) => void,
     seed?: (file: string) => void,
   ) {
-    if (folder === undefined && !this.moveToTemporaryFolder())
+    if (preferred === undefined && !(this.temporary = tryTemporaryFolder("index")))
       throw new UserError(`Cannot make a folder in ${tmpdir()}. TMPDIR chooses another place.`);
-    this.store = this.open(seed);
+    let bytes = 0;
+    this.store = this.open((file) => {
+      bytes = statOf(file)?.size ?? 0;
+      if (preferred !== undefined) seedFromOtherHost(file, preferred);
+      seed?.(file);
+    });
+    this.initialBytes = bytes;
   }
 
   get file(): string {
-    return join((this.temporaryFolder ?? this.folder)!, INDEX_FILE);
+    return join(this.folder, INDEX_FILE);
   }
 
-  /** Afterwards `store` is a new one. Throws a `UserError` when there is nowhere left to go. */
+  /** Replaces `store`. Throws a `UserError` if no folder is usable. */
   recover(fault: Error | undefined): void {
     const { database } = this.store;
-    // Another process may have mended it already.
-    const isOurs = fault !== undefined && !database.isDetached;
+    // If the file was replaced, another process has already dealt with the fault.
+    const isUnhandled = fault !== undefined && !database.isDetached;
     database.close();
-    this.store = isOurs ? this.openAfter(fault) : this.open();
+    this.store = isUnhandled ? this.openAfter(fault) : this.open();
   }
 
   dispose(): void {
     this.store.database.close();
-    this.removeTemporaryFolder();
-    process.off("exit", this.removeTemporaryFolder);
-  }
-
-  private readonly removeTemporaryFolder = (): void => {
-    if (this.temporaryFolder) rmSync(this.temporaryFolder, { recursive: true, force: true });
-  };
-
-  private moveToTemporaryFolder(): boolean {
-    try {
-      this.temporaryFolder = mkdtempSync(join(tmpdir(), "clindex-index-"));
-      process.once("exit", this.removeTemporaryFolder);
-      return true;
-    } catch {
-      return false;
-    }
+    if (this.temporary) this.temporary.remove();
+    else if ((statOf(this.file)?.size ?? 0) > this.initialBytes) noteCacheGrowth();
   }
 
   private open(seed?: (file: string) => void): Store {
     try {
-      mkdirSync(dirname(this.file), { recursive: true });
+      this.folder = this.temporary?.path ?? this.preferred!;
+      // A prebuilt index's copy, which lies deeper, is only read and has a lease of its own.
+      if (!this.temporary && dirname(this.folder) === this.home)
+        this.folder = claimIndexFolder(this.folder, this.root);
+      else mkdirSync(this.folder, { recursive: true });
       seed?.(this.file);
       return new Store(this.root, this.file);
     } catch (error) {
@@ -84,7 +84,7 @@ export class IndexCache {
 
   private openAfter(fault: Error): Store {
     const { file } = this;
-    if (fault.name === "DamagedIndexError" && this.rebuilds++ < 5 && remove(file)) {
+    if (fault.name === "DamagedIndexError" && this.rebuilds++ < MAX_REBUILDS && remove(file)) {
       this.report({
         severity: "warning",
         message: `The index in ${file} was damaged (${fault.message}), so it is being built again.`,
@@ -92,7 +92,7 @@ export class IndexCache {
       return this.open();
     }
     const cause = `Cannot keep the index in ${file}: ${messageOf(fault)}.`;
-    if (this.temporaryFolder || !this.moveToTemporaryFolder())
+    if (this.temporary || !(this.temporary = tryTemporaryFolder("index")))
       throw new UserError(`${cause} Free some space, or set CLINDEX_CACHE_DIR to a writable folder.`);
     this.report({
       severity: "warning",

@@ -1,23 +1,39 @@
 import { createHash } from "node:crypto";
-import { lstatSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import {
+  lstatSync,
+  mkdirSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  utimes,
+  writeFileSync,
+  type Stats,
+} from "node:fs";
 import { dirname } from "node:path";
 
-const SEAL_BYTES = 20;
+/** Tells our files from others in the cache folder. Its length keeps the contents aligned for V8. */
+export const CACHE_FILE_MAGIC = "clindex\0";
+const CHECKSUM_BYTES = 20;
+const TOUCH_AFTER_MS = 86_400_000;
 
-/** Bytes that only save time. If they are missing, damaged or were kept under another `condition`, there are none. */
+/** A file that only saves time. It reads as absent if it is damaged or was written under another `key`. */
 export class CacheFile {
   constructor(
     private readonly file: string,
-    private readonly condition: string,
+    private readonly key: string,
   ) {}
 
   read(): Buffer | undefined {
     try {
-      // They may be code or compiler flags, which nobody else may choose.
-      if (process.getuid && lstatSync(this.file).uid !== process.getuid()) return undefined;
+      const stats = lstatSync(this.file);
+      // It may hold code or compiler flags, so another user's file is not trusted.
+      if (!isOwnedByUser(stats)) return undefined;
       const bytes = readFileSync(this.file);
-      const contents = bytes.subarray(0, -SEAL_BYTES);
-      return this.sealOf(contents).equals(bytes.subarray(-SEAL_BYTES)) ? contents : undefined;
+      const contents = bytes.subarray(CACHE_FILE_MAGIC.length, -CHECKSUM_BYTES);
+      if (!this.checksumOf(contents).equals(bytes.subarray(-CHECKSUM_BYTES))) return undefined;
+      // The sweep takes the mtime for the last use.
+      if (Date.now() - stats.mtimeMs > TOUCH_AFTER_MS) utimes(this.file, new Date(), new Date(), () => {});
+      return contents;
     } catch {
       return undefined;
     }
@@ -28,17 +44,22 @@ export class CacheFile {
     try {
       mkdirSync(dirname(this.file), { recursive: true });
       try {
-        writeFileSync(unfinished, Buffer.concat([contents, this.sealOf(contents)]), { mode: 0o600 });
+        const bytes = Buffer.concat([Buffer.from(CACHE_FILE_MAGIC), contents, this.checksumOf(contents)]);
+        writeFileSync(unfinished, bytes, { mode: 0o600 });
         renameSync(unfinished, this.file);
       } finally {
         rmSync(unfinished, { force: true });
       }
     } catch {
-      // A full or read-only folder is reported by the index, which is kept there too.
+      // A full or read-only folder is reported when the index, which is kept there too, is opened.
     }
   }
 
-  private sealOf(contents: Buffer): Buffer {
-    return createHash("sha1").update(this.condition).update(contents).digest();
+  private checksumOf(contents: Buffer): Buffer {
+    return createHash("sha1").update(this.key).update(contents).digest();
   }
+}
+
+export function isOwnedByUser({ uid }: Stats): boolean {
+  return uid === (process.getuid?.() ?? uid);
 }

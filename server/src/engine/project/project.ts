@@ -1,6 +1,7 @@
 import { EventEmitter } from "node:events";
 import { join } from "node:path";
 import { isDeepStrictEqual } from "node:util";
+import { scheduleCacheSweeps } from "../../base/cache/sweep.js";
 import type { Diagnostic } from "../../base/diagnostic.js";
 import { ABSENT } from "../../base/facts.js";
 import { Disk } from "../../base/files/disk.js";
@@ -188,6 +189,7 @@ export class Project extends EventEmitter<Events> {
     const unitsBefore = this.running?.contexts.units;
     const { settings, problems, file, isIndexUsers } = loadSettings(this.root, this.options.settings);
     for (const problem of problems) this.report(problem);
+    scheduleCacheSweeps(settings.cacheMB);
     this.indexPaths = settings.index === undefined ? [] : [settings.index, realPath(settings.index)];
     let watched = [file];
     const kept = this.watcher && new CachedUnits(this.root, settings);

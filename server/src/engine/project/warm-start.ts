@@ -1,8 +1,8 @@
 import type { Disk } from "../../base/files/disk.js";
-import { isFile } from "../../base/files/files.js";
 import type { FilePosition } from "../../base/position.js";
 import { declarationSitesOf } from "../../features/definition.js";
 import { confirmedTargets } from "../../features/targets.js";
+import { leaseIndexFile } from "../../index/cache-folder.js";
 import { isStoreFault } from "../../index/cache.js";
 import { Snapshot } from "../../index/snapshot.js";
 import { Store } from "../../index/store.js";
@@ -65,7 +65,7 @@ export class WarmStart {
 
   private openStore(): Store | undefined {
     const { indexFile } = this.last;
-    if (!this.store && isFile(indexFile)) this.store = new Store(this.root, indexFile);
+    if (!this.store && leaseIndexFile(indexFile)) this.store = new Store(this.root, indexFile);
     this.store?.database.assertWhole();
     return this.store;
   }

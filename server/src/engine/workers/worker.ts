@@ -1,8 +1,6 @@
 import { fork, type ChildProcess } from "node:child_process";
-import { mkdtempSync, rmSync } from "node:fs";
 import { createRequire } from "node:module";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { tryTemporaryFolder } from "../../base/cache/temporary.js";
 import { messageOf, UserError } from "../../base/problem.js";
 import { OUT_OF_MEMORY, type Jobs, type Reply, type Request } from "../../frontend/jobs/protocol.js";
 import type { WorkerSetup } from "../../frontend/parser/parser.js";
@@ -110,7 +108,7 @@ export class Worker {
   }
 
   private start(): Running {
-    const scratch = makeScratchFolder();
+    const scratch = tryTemporaryFolder("worker");
     const child = fork(createRequire(import.meta.url).resolve("#worker"), [JSON.stringify(this.setup)], {
       serialization: "advanced",
       // A survey makes many objects that die with their unit, and a large nursery spares copying them.
@@ -120,7 +118,7 @@ export class Worker {
         // A parse touches much fresh memory. With huge pages, and no heap given back between units, it faults less.
         GLIBC_TUNABLES: this.isForBulk ? MALLOC_TUNING : undefined,
         ...process.env,
-        ...(scratch && { CLINDEX_SCRATCH: scratch, TMPDIR: scratch, TMP: scratch }),
+        ...(scratch && { CLINDEX_SCRATCH: scratch.path, TMPDIR: scratch.path, TMP: scratch.path }),
         // Reading certificates doubles the time that Node takes to start, and a worker makes no connections.
         NODE_EXTRA_CA_CERTS: undefined,
         ELECTRON_RUN_AS_NODE: "1",
@@ -133,7 +131,7 @@ export class Worker {
     const lost = new Promise<never>((_, reject) => {
       const onEnd = (code: number | Error | null, signal?: string | null): void => {
         if (this.running === running) this.running = undefined;
-        if (scratch) rmSync(scratch, { recursive: true, force: true });
+        scratch?.remove();
         reject(this.explain(running.verdict, code, signal, lastWords));
       };
       child.once("close", onEnd).on("error", onEnd);
@@ -164,14 +162,5 @@ export class Worker {
       `libclang crashed on it (${[signal ?? `exit code ${code}`, detail].filter(Boolean).join(", ")})`,
       false,
     );
-  }
-}
-
-function makeScratchFolder(): string | undefined {
-  try {
-    return mkdtempSync(join(tmpdir(), "clindex-worker-"));
-  } catch {
-    // libclang then does without preambles.
-    return undefined;
   }
 }

@@ -1,4 +1,5 @@
 import { join as shellJoin } from "shlex";
+import { cacheUsage, type CacheUsage } from "../../base/cache/sweep.js";
 import { displayPath } from "../../base/files/files.js";
 import { messageOf, UserError, type Problem } from "../../base/problem.js";
 import { databaseAdvice } from "../../build/advice.js";
@@ -21,6 +22,7 @@ interface Report {
   libclang?: { path: string; version: string; resourceDir?: string };
   build?: { description: string; databases: string[]; commands: number; advice?: string };
   index?: { file: string; units: number; missing: number };
+  cache?: CacheUsage;
   file?: FileReport;
   problems: Problem[];
 }
@@ -78,6 +80,7 @@ async function examine(engine: Engine, path: string | undefined, report: Report)
   };
   const units = engine.guarded(() => cache.store.units()).filter(({ key }) => contexts.units.get(key));
   report.index = { file: cache.file, units: units.length, missing: contexts.units.all.length - units.length };
+  report.cache = await cacheUsage(engine.options.settings.cacheMB);
   report.problems.push(...libclangProblems(libclang));
   const isAsked = (file: string): boolean => path === undefined || file === path;
   for (const [file, reason] of build.skipped)
@@ -140,7 +143,7 @@ function fileProblems(file: string, { dropped, diagnostics }: Inspection): Probl
   ];
 }
 
-function format({ project, libclang, build, index, file, problems }: Report): string {
+function format({ project, libclang, build, index, cache, file, problems }: Report): string {
   const rows: [string, string | false | undefined][] = [
     ["Project", project],
     ["libclang", libclang && `${libclang.version}\n${libclang.path}`],
@@ -151,6 +154,7 @@ function format({ project, libclang, build, index, file, problems }: Report): st
       index &&
         `${index.file}\n${plural(index.units, "unit")}${index.missing > 0 ? `; \`clindex index\` would add ${index.missing}` : ""}`,
     ],
+    ["Cache", cache && `${cache.folder}\n${Math.ceil(cache.bytes / 2 ** 20)} of ${cache.budgetMB} MB`],
     ["File", file && `${displayPath(project, file.path)}, as ${file.language}`],
     ["Command", file?.origin],
     ["Variants", file && file.configurations.length > 1 && file.configurations.join("\n")],

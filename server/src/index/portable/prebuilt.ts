@@ -1,10 +1,10 @@
-import { randomUUID } from "node:crypto";
-import { constants, copyFileSync, existsSync, linkSync, rmSync } from "node:fs";
+import { existsSync } from "node:fs";
 import { isAbsolute, resolve } from "node:path";
 import { ABSENT } from "../../base/facts.js";
 import { Disk } from "../../base/files/disk.js";
 import { ancestorsOf, isFile, stampOf } from "../../base/files/files.js";
 import { isInside } from "../../base/files/paths.js";
+import { seedIndex } from "../cache-folder.js";
 import type { Store, UnitStatus } from "../store.js";
 import type { Units } from "../units.js";
 import { copyUnit } from "./copy-unit.js";
@@ -23,12 +23,19 @@ export class PrebuiltIndex implements IndexFile {
   /** Throws a `UserError` if the file cannot be used. */
   static async open(file: string, root: string): Promise<PrebuiltIndex> {
     const stamp = stampOf(file);
-    return new PrebuiltIndex(openCopy(file, await localCopyOf(file), root), stamp);
+    const { copy, release } = await localCopyOf(file);
+    try {
+      return new PrebuiltIndex(openCopy(file, copy, root), stamp, release);
+    } catch (error) {
+      release();
+      throw error;
+    }
   }
 
   private constructor(
     opened: IndexFile,
     private readonly stamp: string,
+    private readonly release: () => void,
   ) {
     ({ file: this.file, store: this.store, description: this.description } = opened);
   }
@@ -52,19 +59,8 @@ export class PrebuiltIndex implements IndexFile {
 
   /** Makes a new working index at `file` as a copy, which is far quicker than `supply`, if most of it is wanted. */
   seed(file: string, wanted: Units): void {
-    const isFree = (): boolean => ["", "-wal", "-shm"].every((suffix) => !existsSync(file + suffix));
-    if (!isFree() || this.keysIn(wanted).length * 2 <= this.stored.size) return;
-    const draft = `${file}.${randomUUID()}`;
-    try {
-      copyFileSync(this.store.database.file, draft, constants.COPYFILE_FICLONE);
-      markAsWorkingIndex(draft);
-      // Unlike renaming, this cannot replace what another process has made meanwhile.
-      linkSync(draft, file);
-    } catch {
-      // The units then come one by one.
-    } finally {
-      rmSync(draft, { force: true });
-    }
+    if (!existsSync(file) && this.keysIn(wanted).length * 2 > this.stored.size)
+      seedIndex(file, this.store.database.file, markAsWorkingIndex);
   }
 
   /** Copies a unit to `store` if it was parsed from the very files that are here, and returns whether it did. */
@@ -103,6 +99,7 @@ export class PrebuiltIndex implements IndexFile {
 
   close(): void {
     this.store.database.close();
+    this.release();
   }
 
   private get stored(): Map<string, UnitStatus> {
