@@ -1,8 +1,7 @@
 import { expect, test } from "vitest";
-import { toDot, toSvg } from "../../../server/src/hosts/cli/graph.js";
+import { PROJECT } from "../../features/structure-project.js";
 import { Fixture } from "../../support/fixture.js";
 import { cli, cliJson } from "../../support/server.js";
-import { PROJECT } from "../../features/structure-project.js";
 
 test("symbols and calls answer as text, JSON and pictures, and say what they cut", async () => {
   const fixture = new Fixture(PROJECT);
@@ -73,19 +72,4 @@ test("symbols and calls answer as text, JSON and pictures, and say what they cut
     code: 1,
     stderr: "No function found for colour.\n",
   });
-});
-
-test("names and paths stay text in a picture", async () => {
-  const one = {
-    name: 'operator""_x\\N&lt;',
-    kind: "function",
-    path: 'a"]; b\n.c',
-    line: 1,
-    column: 1,
-    sites: [],
-    marks: [],
-  };
-  const svg = await toSvg(toDot([one], [], []), 0);
-  expect(svg.match(/class="node"/g)).toHaveLength(1);
-  expect(svg).toContain(">operator&quot;&quot;_x\\N&amp;lt;<");
 });

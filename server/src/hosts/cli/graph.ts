@@ -1,7 +1,8 @@
+import { basename } from "node:path";
 import { uniqueBy } from "../../base/collections.js";
 import { UserError } from "../../base/problem.js";
-import type { ShownFunction } from "./calls.js";
 import { printable } from "../shared/places.js";
+import type { ShownFunction } from "./calls.js";
 
 export interface Arrow {
   from: ShownFunction;
@@ -11,7 +12,7 @@ export interface Arrow {
 
 /** Graphviz needs minutes for more, and nobody could read the picture. */
 const MAX_DRAWN = 2000;
-/** It stays outside the bundle, since it holds all of Graphviz under another licence. */
+/** Typed as `string` so that it is not bundled: it contains Graphviz, which has another licence. */
 const GRAPHVIZ: string = "@viz-js/viz";
 
 /** The calls in Graphviz's language. `roots` stand out, and `notes` go below the picture. */
@@ -26,8 +27,9 @@ export function toDot(roots: ShownFunction[], arrows: Arrow[], notes: string[]):
     const isLibrary = marks.includes("library");
     const title = cut.has(keyOf(one)) ? `${name} …` : name;
     const attributes = [
-      `label=${quoted(title, ...(isLibrary ? [] : [`${path.replace(/.*[/\\]/, "")}:${line}`]))}`,
-      `tooltip=${quoted(`${path}:${line}`)}`,
+      `label=${quoted(title, ...(isLibrary ? [] : [`${basename(path)}:${line}`]))}`,
+      // Graphviz expands the escapes of a tooltip twice.
+      `tooltip=${quoted(`${path}:${line}`.replaceAll("\\", "\\\\"))}`,
       emphasised.has(keyOf(one))
         ? 'fillcolor="#ffe8a3"'
         : isLibrary && 'fillcolor="#f2f2f2", fontcolor="#606060"',
@@ -69,8 +71,13 @@ function keyOf({ name, path, line, column }: ShownFunction): string {
   return `${name} ${line}:${column}:${path}`;
 }
 
-/** Graphviz reads escapes and HTML entities in a label. */
+/** Graphviz expands escapes and HTML entities, and copies characters that XML forbids into the SVG. */
 function quoted(...lines: string[]): string {
-  const escaped = lines.map((line) => printable(line).replace(/["\\]/g, "\\$&").replaceAll("&", "&amp;"));
+  const escaped = lines.map((line) =>
+    printable(line)
+      .replace(/[\p{Cs}\uFFFE\uFFFF]/gu, "\uFFFD")
+      .replace(/["\\]/g, "\\$&")
+      .replaceAll("&", "&amp;"),
+  );
   return `"${escaped.join("\\n")}"`;
 }
