@@ -9,11 +9,10 @@ export interface Platform {
   isMusl: boolean;
 }
 
-/** Those of VS Code for which both koffi and libsql have a binary. libsql has none for Windows on ARM. */
+/** VS Code's targets for `SUPPORTED_PLATFORMS`. */
 export const PLATFORMS: Platform[] = [
   { target: "linux-x64", os: "linux", cpu: "x64", isMusl: false },
   { target: "linux-arm64", os: "linux", cpu: "arm64", isMusl: false },
-  { target: "linux-armhf", os: "linux", cpu: "arm", isMusl: false },
   { target: "alpine-x64", os: "linux", cpu: "x64", isMusl: true },
   { target: "alpine-arm64", os: "linux", cpu: "arm64", isMusl: true },
   { target: "darwin-x64", os: "darwin", cpu: "x64", isMusl: false },

@@ -6,6 +6,7 @@ import { summarize } from "../../client-vscode/src/summary.js";
 import root from "../../package.json" with { type: "json" };
 import { dependenciesFor } from "../../scripts/package/dependencies.js";
 import { platformFor, PLATFORMS } from "../../scripts/package/platforms.js";
+import { SUPPORTED_PLATFORMS } from "../../server/src/base/platform.js";
 import { SETTINGS } from "../../server/src/build/settings/schema.js";
 
 const declared = manifest.contributes.configuration.properties;
@@ -47,8 +48,12 @@ test.each(PLATFORMS)("the package for $target gets one binary of koffi and one o
   ]);
 });
 
-test("a platform without those binaries is refused, with the list of the others", () => {
-  expect(() => platformFor("win32-arm64")).toThrow(/"win32-arm64". The platforms are linux-x64, /);
+test.each(["win32-arm64", "linux-armhf"])("%s is refused, with the list of the others", (target) => {
+  expect(() => platformFor(target)).toThrow(`"${target}". The platforms are linux-x64, `);
+});
+
+test("packages are offered for exactly the platforms on which the server starts", () => {
+  expect(new Set(PLATFORMS.map(({ os, cpu }) => `${os}-${cpu}`))).toEqual(new Set(SUPPORTED_PLATFORMS));
 });
 
 const file = {

@@ -1,4 +1,7 @@
-// Everything that this file exports is public for good. docs/library.md describes it.
+// The public API, which may only grow. docs/library.md describes it.
+import { platformProblem } from "../../base/platform.js";
+import { UserError } from "../../base/problem.js";
+
 export { Cursor, type VisitResult } from "./cursor.js";
 export type { Comment, Diagnostic, Include, Position, Range, Token } from "./data.js";
 export { Entity } from "./entity.js";
@@ -8,3 +11,6 @@ export type { IndexSummary, Place, Problem, Reference, Settings } from "./projec
 export { DeclReferenceMap } from "./reference-map.js";
 export { Type } from "./type.js";
 export { TranslationUnit, type ParseOptions, type UnsavedFiles } from "./unit.js";
+
+const problem = platformProblem();
+if (problem) throw new UserError(problem);
