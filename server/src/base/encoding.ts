@@ -1,7 +1,7 @@
 import { isUtf8 } from "node:buffer";
 
 /** In text read as Latin-1: a well-formed UTF-8 sequence of two to four bytes. */
-const UTF8_SEQUENCE =
+export const UTF8_SEQUENCE =
   /[\xC2-\xDF][\x80-\xBF]|(?:\xE0[\xA0-\xBF]|[\xE1-\xEC\xEE\xEF][\x80-\xBF]|\xED[\x80-\x9F])[\x80-\xBF]|(?:\xF0[\x90-\xBF]|[\xF1-\xF3][\x80-\xBF]|\xF4[\x80-\x8F])[\x80-\xBF]{2}/g;
 const TO_DECODE = new RegExp(`${UTF8_SEQUENCE.source}|[\\x80-\\x9F]`, "g");
 /** What editors show for the bytes 0x80 to 0x9F, where Latin-1 itself has only control codes. */

@@ -1,7 +1,8 @@
 import { sortedBy } from "../base/collections.js";
 import type { Range } from "../base/position.js";
-import { Layout, type Directive } from "../syntax/layout.js";
+import type { Directive } from "../syntax/brackets.js";
 import { TokenKind } from "../syntax/lexer.js";
+import { SourceText } from "../syntax/source-text.js";
 
 export interface Fold extends Range {
   kind?: "comment" | "imports" | "region";
@@ -21,9 +22,9 @@ const MAX_LABEL_TOKENS = 32;
 
 /** What can be folded away, in order. Any two are nested or apart. It needs no parse, and holds in inactive code too. */
 export function folds(text: string, { wholeLines = false, limit = Infinity }: FoldingOptions = {}): Fold[] {
-  const layout = Layout.of(text);
+  const source = SourceText.fromText(text);
   const all = [blocks, sections, branches, regions, includes, longDirectives, comments].flatMap((find) =>
-    find(layout),
+    find(source),
   );
   const shaped = all
     .map((fold) =>
@@ -50,30 +51,32 @@ function nest(all: Fold[], wholeLines: boolean): { fold: Fold; depth: number }[]
   return nested;
 }
 
-function blocks({ source: { tokens, lines, bytes }, closers }: Layout): Fold[] {
-  return [...closers].flatMap(([opening, closing]) => {
-    const [start, end] = [tokens.end(opening), tokens.start(closing)];
-    return LINE_END.test(bytes.slice(start, end)) ? { ...lines.range(start, end), sharesLastLine: true } : [];
-  });
+function blocks(source: SourceText): Fold[] {
+  const { tokens, lines, brackets } = source;
+  return brackets.pairs
+    .filter(([opening, closing]) => source.lastLineOf(opening) < source.firstLineOf(closing))
+    .map(([opening, closing]) => ({
+      ...lines.range(tokens.end(opening), tokens.start(closing)),
+      sharesLastLine: true,
+    }));
 }
 
 /** What follows `case 1:` or `public:`, up to the next such label. */
-function sections(layout: Layout): Fold[] {
-  const { source, closers } = layout;
+function sections(source: SourceText): Fold[] {
   const { tokens } = source;
   const found: Fold[] = [];
-  for (const [opening, closing] of closers) {
+  for (const [opening, closing] of source.brackets.pairs) {
     if (tokens.spelling(opening) !== "{") continue;
     let colon: number | undefined;
-    for (let token = opening + 1; token <= closing; token = (closers.get(token) ?? token) + 1) {
-      const next = colonOfLabel(layout, token);
+    for (let token = opening + 1; token <= closing; token = (source.closing(token) ?? token) + 1) {
+      const next = colonOfLabel(source, token);
       if (next === undefined && token < closing) continue;
       let last = tokens.previous(token);
       if (tokens.kind(last) === TokenKind.DirectiveEnd) last = tokens.previous(last);
       if (colon !== undefined)
         found.push({
-          ...between(layout, colon, last),
-          sharesLastLine: layout.lastLineOf(last) === layout.firstLineOf(token),
+          ...between(source, colon, last),
+          sharesLastLine: source.lastLineOf(last) === source.firstLineOf(token),
         });
       colon = next;
     }
@@ -81,7 +84,7 @@ function sections(layout: Layout): Fold[] {
   return found;
 }
 
-function colonOfLabel({ source }: Layout, token: number): number | undefined {
+function colonOfLabel(source: SourceText, token: number): number | undefined {
   const word = source.isIdentifier(token) ? source.tokens.spelling(token) : "";
   if (!SECTION_LABEL.test(word)) return undefined;
   // Qt has `public slots:`.
@@ -91,42 +94,41 @@ function colonOfLabel({ source }: Layout, token: number): number | undefined {
   return undefined;
 }
 
-function branches(layout: Layout): Fold[] {
-  return layout.conditionals.flatMap((directives) =>
-    directives.slice(1).map((next, at) => upTo(layout, directives[at]!, next)),
+function branches(source: SourceText): Fold[] {
+  return source.brackets.conditionals.flatMap((directives) =>
+    directives.slice(1).map((next, at) => upTo(source, directives[at]!, next)),
   );
 }
 
-function regions(layout: Layout): Fold[] {
+function regions(source: SourceText): Fold[] {
   const open: Directive[] = [];
-  return layout.directives.flatMap((directive) => {
-    const word = directive.name === "pragma" ? layout.source.word(directive.first + 2) : "";
+  return source.brackets.directives.flatMap((directive) => {
+    const word = directive.name === "pragma" ? source.word(directive.first + 2) : "";
     if (word === "region") open.push(directive);
     const start = word === "endregion" ? open.pop() : undefined;
-    return start ? { ...upTo(layout, start, directive), kind: "region" as const } : [];
+    return start ? { ...upTo(source, start, directive), kind: "region" as const } : [];
   });
 }
 
-function includes(layout: Layout): Fold[] {
+function includes(source: SourceText): Fold[] {
   const runs = runsOf(
-    layout.directives.filter(({ name }) => /^(?:include|import)/.test(name)),
-    (earlier, later) => layout.source.tokens.next(earlier.last) === later.first,
+    source.brackets.directives.filter(({ name }) => /^(?:include|import)/.test(name)),
+    (earlier, later) => source.tokens.next(earlier.last) === later.first,
   );
-  return runs.map(([first, last]) => ({ ...between(layout, first.last, last.last), kind: "imports" }));
+  return runs.map(([first, last]) => ({ ...between(source, first.last, last.last), kind: "imports" }));
 }
 
-function longDirectives(layout: Layout): Fold[] {
-  return layout.directives
+function longDirectives(source: SourceText): Fold[] {
+  return source.brackets.directives
     .filter(({ name }) => name === "define")
     .map(({ first, last }) => ({
-      start: layout.endOfLine(layout.firstLineOf(first)),
-      end: layout.source.rangeOf(last).end,
+      start: source.lines.endOfLine(source.firstLineOf(first)),
+      end: source.rangeOf(last).end,
     }));
 }
 
 /** Block comments, runs of lines that are all comment, and raw strings. */
-function comments(layout: Layout): Fold[] {
-  const { source } = layout;
+function comments(source: SourceText): Fold[] {
   const { tokens, bytes, lines } = source;
   const found: Fold[] = [];
   const wholeLines: number[] = [];
@@ -135,7 +137,7 @@ function comments(layout: Layout): Fold[] {
     if (kind !== TokenKind.Comment && kind !== TokenKind.Literal) continue;
     const [start, end] = [tokens.start(token), tokens.end(token)];
     if (bytes.startsWith("//", start)) {
-      if (token === 0 || layout.lastLineOf(token - 1) < layout.firstLineOf(token)) wholeLines.push(token);
+      if (token === 0 || source.lastLineOf(token - 1) < source.firstLineOf(token)) wholeLines.push(token);
     } else if (LINE_END.test(bytes.slice(start, end))) {
       const isComment = kind === TokenKind.Comment;
       const isClosed = isComment && bytes.startsWith("*/", end - 2);
@@ -143,13 +145,13 @@ function comments(layout: Layout): Fold[] {
         ...lines.range(start + (isComment ? 2 : 0), end - (isClosed ? 2 : 0)),
         kind: isComment ? "comment" : undefined,
         sharesLastLine:
-          token + 1 < tokens.count && layout.firstLineOf(token + 1) === layout.lastLineOf(token),
+          token + 1 < tokens.count && source.firstLineOf(token + 1) === source.lastLineOf(token),
       });
     }
   }
   const runs = runsOf(
     wholeLines,
-    (above, below) => layout.lastLineOf(above) + 1 === layout.firstLineOf(below),
+    (above, below) => source.lastLineOf(above) + 1 === source.firstLineOf(below),
   );
   for (const [first, last] of runs)
     found.push({ ...lines.range(tokens.start(first) + 2, tokens.end(last)), kind: "comment" });
@@ -166,13 +168,13 @@ function runsOf<Item>(items: Item[], follows: (earlier: Item, later: Item) => bo
   return runs;
 }
 
-function between({ source: { lines, tokens } }: Layout, after: number, last: number): Range {
+function between({ lines, tokens }: SourceText, after: number, last: number): Range {
   return lines.range(tokens.end(after), tokens.end(last));
 }
 
-function upTo(layout: Layout, from: Directive, next: Directive): Range {
+function upTo(source: SourceText, from: Directive, next: Directive): Range {
   return {
-    start: layout.source.rangeOf(from.last).end,
-    end: layout.endOfLine(layout.firstLineOf(next.first) - 1),
+    start: source.rangeOf(from.last).end,
+    end: source.lines.endOfLine(source.firstLineOf(next.first) - 1),
   };
 }

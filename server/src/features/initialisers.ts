@@ -3,8 +3,9 @@ import { isFunction, isRecord, type Declaration, type EntityId } from "../base/e
 import { Role } from "../base/facts.js";
 import { encloses, locationKey, type Location, type Range } from "../base/position.js";
 import type { Found, Snapshot } from "../index/snapshot.js";
-import { Layout } from "../syntax/layout.js";
 import { TokenKind } from "../syntax/lexer.js";
+import { withoutParentheses } from "../syntax/signature.js";
+import type { SourceText } from "../syntax/source-text.js";
 import { inactiveRegions } from "./inactive.js";
 import { meansSameType } from "./namesakes.js";
 
@@ -77,54 +78,54 @@ function holdsRecord(
 
 /** Reads the lists in braces of one file. */
 class Lists {
-  private readonly layout: Layout;
+  private readonly source: SourceText;
   private inactive: Range[] | undefined;
 
   constructor(
     private readonly snapshot: Snapshot,
     private readonly path: string,
   ) {
-    this.layout = Layout.of(snapshot.textOf(path) ?? "");
+    this.source = snapshot.sourceOf(path);
   }
 
   /** The lists in `T a = {…}`, `T b[] = {{…}, {…}}`, `(T){…}` and `struct T {…} c = {…}`. */
   ofType(use: Location, record: Found<Declaration>): Element[] {
-    const { source, closers } = this.layout;
-    let token = source.tokens.next(this.tokenAt(use));
+    const { source } = this;
+    let token = source.tokens.next(source.tokenAt(use.range.start));
     if (locationKey(use) === locationKey(record)) {
       const body = source.word(token) === "{" ? token : source.tokens.next(token);
-      token = source.tokens.next(closers.get(body) ?? token);
+      token = source.tokens.next(source.closing(body) ?? token);
     } else if (source.word(token) === ")") token = source.tokens.next(token);
     while (source.word(token) === "const") token = source.tokens.next(token);
-    if (source.word(token) === "{") return [[token, closers.get(token) ?? token]];
+    if (source.word(token) === "{") return [[token, source.closing(token) ?? token]];
     return source.isIdentifier(token) ? this.behind({ path: this.path, range: source.rangeOf(token) }) : [];
   }
 
   /** The lists that initialise the variable named at `name`, `depth` levels down; by default, an array's items. */
   behind(name: Location, depth?: number): Element[] {
-    const { source, closers } = this.layout;
-    let [token, dimensions] = [this.tokenAt(name), 0];
+    const { source } = this;
+    let [token, dimensions] = [source.tokenAt(name.range.start), 0];
     for (; token < source.tokens.count && !/^[{;,]$/.test(source.word(token)); token++) {
       if (source.word(token) === "[") dimensions++;
       // The body of a function that returns the type.
       if (source.word(token) === "(" && depth === undefined && !source.wordBefore(token).startsWith("__"))
         return [];
-      token = closers.get(token) ?? token;
+      token = source.closing(token) ?? token;
     }
-    let lists: Element[] = source.word(token) === "{" ? [[token, closers.get(token) ?? token]] : [];
+    let lists: Element[] = source.word(token) === "{" ? [[token, source.closing(token) ?? token]] : [];
     for (let level = depth ?? dimensions; level > 0; level--)
       lists = lists
         .flatMap((list) => this.elementsOf(list))
         .flatMap(([first, last]) => {
           while (first < last && source.word(first) !== "{") first++;
-          return closers.get(first) === last ? [[first, last] as Element] : [];
+          return source.closing(first) === last ? [[first, last] as Element] : [];
         });
     return lists;
   }
 
   /** Nothing where a macro or omitted braces make the count uncertain. */
   valueOf(list: Element, fields: Declaration[], id: EntityId): Element[] {
-    const { source } = this.layout;
+    const { source } = this;
     let position = 0;
     for (const [first, last] of this.elementsOf(list)) {
       const isDesignated = source.word(first) === ".";
@@ -139,14 +140,14 @@ class Lists {
   }
 
   functionsIn([first, last]: Element): EntityId[] {
-    const range = this.layout.source.rangeOf(first, last);
+    const range = this.source.rangeOf(first, last);
     return this.usesIn(range).flatMap(({ entity, kind, roles }) =>
       isFunction(kind) && roles & Role.Address ? entity : [],
     );
   }
 
   private elementsOf([opening, closing]: Element): Element[] {
-    const { source, closers } = this.layout;
+    const { source } = this;
     const elements: Element[] = [];
     let open: Element | undefined;
     for (let token = opening + 1; token < closing; token++) {
@@ -156,18 +157,18 @@ class Lists {
       else if (source.word(token) === ",") open = undefined;
       else {
         if (!open) elements.push((open = [token, token]));
-        open[1] = token = closers.get(token) ?? token;
+        open[1] = token = source.closing(token) ?? token;
       }
     }
     return elements;
   }
 
   private mayBeSeveral([first, last]: Element): boolean {
-    const { source } = this.layout;
+    const { source } = this;
     if (source.word(first) === "{") return false;
     return this.usesIn(source.rangeOf(first, last)).some(({ entity, kind }) => {
-      let body = kind === "macro" ? (this.snapshot.describe(entity)?.macro?.body ?? "") : "0";
-      for (let earlier = ""; earlier !== body;) [earlier, body] = [body, body.replace(/\([^()]*\)/g, " ")];
+      const body =
+        kind === "macro" ? withoutParentheses(this.snapshot.describe(entity)?.macro?.body ?? "", " ") : "0";
       return body === "" || /,|__VA_ARGS__/.test(body);
     });
   }
@@ -181,11 +182,6 @@ class Lists {
 
   private isInactive(token: number): boolean {
     this.inactive ??= inactiveRegions(this.snapshot, this.path);
-    return this.inactive.some((skipped) => encloses(skipped, this.layout.source.rangeOf(token)));
-  }
-
-  private tokenAt({ range }: Location): number {
-    const { tokens, lines } = this.layout.source;
-    return tokens.indexFrom(lines.offset(range.start));
+    return this.inactive.some((skipped) => encloses(skipped, this.source.rangeOf(token)));
   }
 }

@@ -3,8 +3,8 @@ import { isFunction, isRecord, qualifiedName, type EntityKind } from "../base/en
 import { literalPattern } from "../base/patterns.js";
 import { comparePositions, encloses, positionKey, type Range } from "../base/position.js";
 import type { Snapshot } from "../index/snapshot.js";
-import { Layout } from "../syntax/layout.js";
 import { TokenKind } from "../syntax/lexer.js";
+import type { SourceText } from "../syntax/source-text.js";
 import { inactiveDefinitions } from "./inactive-outline.js";
 import { ownRowOf } from "./own-facts.js";
 import { detailOf, shortened } from "./signatures.js";
@@ -28,7 +28,7 @@ const MAX_LABEL_TOKENS = 100;
 export function outline(snapshot: Snapshot, path: string, inactiveCode: boolean): OutlineItem[] {
   const row = ownRowOf(snapshot, path);
   if (!row) return [];
-  const layout = Layout.of(snapshot.textOf(path) ?? "");
+  const source = snapshot.sourceOf(path);
   const symbols = symbolsIn(snapshot, row);
   const expanded = groupBy(
     symbols.filter(({ isExpanded }) => isExpanded),
@@ -37,13 +37,13 @@ export function outline(snapshot: Snapshot, path: string, inactiveCode: boolean)
   const items = [
     ...symbols
       .filter(({ isExpanded }) => !isExpanded)
-      .map((symbol) => toItem(withTemplateHead(layout, symbol))),
-    ...[...expanded.values()].map((made) => expansionOf(layout, made)),
-    ...unnamedNamespaces(layout, row.store.details(row.id).outline.inactive),
-    ...marks(layout),
+      .map((symbol) => toItem(withTemplateHead(source, symbol))),
+    ...[...expanded.values()].map((made) => expansionOf(source, made)),
+    ...unnamedNamespaces(source, row.store.details(row.id).outline.inactive),
+    ...marks(source),
     ...(inactiveCode
       ? inactiveDefinitions(
-          layout,
+          source,
           snapshot.occurrencesIn(path, (other) => other === row),
         )
       : []),
@@ -57,9 +57,9 @@ function toItem(symbol: CodeSymbol): OutlineItem {
 }
 
 /** libclang's extent of a template starts behind `template <…>`. */
-function withTemplateHead({ source }: Layout, symbol: CodeSymbol): CodeSymbol {
+function withTemplateHead(source: SourceText, symbol: CodeSymbol): CodeSymbol {
   if (!/^template ?</.test(symbol.signature)) return symbol;
-  const start = source.tokens.indexFrom(source.lines.offset(symbol.extent.start));
+  const start = source.tokenAt(symbol.extent.start);
   let first = start;
   for (let token = start - 1; token >= 0 && !/^[;{}]$/.test(source.word(token)); token--) {
     if (source.tokens.kind(token) === TokenKind.DirectiveEnd) break;
@@ -69,12 +69,12 @@ function withTemplateHead({ source }: Layout, symbol: CodeSymbol): CodeSymbol {
 }
 
 /** `TEST(Stack, Pops) {…}` is known by its arguments, and not by the names that it makes of them. */
-function expansionOf({ source, closers }: Layout, made: CodeSymbol[]): OutlineItem {
+function expansionOf(source: SourceText, made: CodeSymbol[]): OutlineItem {
   const { range } = made[0]!;
   const { tokens } = source;
-  const name = tokens.indexFrom(source.lines.offset(range.start));
+  const name = source.tokenAt(range.start);
   const closing = (after: number, mark: string): number =>
-    (source.wordAfter(after) === mark ? closers.get(tokens.next(after)) : undefined) ?? after;
+    (source.wordAfter(after) === mark ? source.closing(tokens.next(after)) : undefined) ?? after;
   const call = closing(name, "(");
   const hasBody = made.some(({ kind, isDefinition }) => isFunction(kind) && isDefinition);
   const written = source.rangeOf(name, hasBody ? closing(call, "{") : call);
@@ -94,8 +94,8 @@ function expansionOf({ source, closers }: Layout, made: CodeSymbol[]): OutlineIt
   };
 }
 
-function unnamedNamespaces({ source, closers }: Layout, inactive: Range[]): OutlineItem[] {
-  return [...closers].flatMap(([opening, closing]) => {
+function unnamedNamespaces(source: SourceText, inactive: Range[]): OutlineItem[] {
+  return source.brackets.pairs.flatMap(([opening, closing]) => {
     const keyword = source.tokens.previous(opening);
     if (source.word(keyword) !== "namespace" || source.word(opening) !== "{") return [];
     const range = source.rangeOf(keyword);
@@ -104,8 +104,8 @@ function unnamedNamespaces({ source, closers }: Layout, inactive: Range[]): Outl
   });
 }
 
-function marks({ source, directives }: Layout): OutlineItem[] {
-  return directives.flatMap(({ name, first, last }) => {
+function marks(source: SourceText): OutlineItem[] {
+  return source.brackets.directives.flatMap(({ name, first, last }) => {
     const title = name === "pragma" && /^mark\b[- ]*(.+)/.exec(source.code(first + 2, last - 1))?.[1];
     if (!title || title === "-") return [];
     const range = source.rangeOf(first, last - 1);

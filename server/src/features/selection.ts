@@ -1,8 +1,8 @@
 import { sortedBy } from "../base/collections.js";
 import type { Position, Range } from "../base/position.js";
-import { Layout } from "../syntax/layout.js";
 import { TokenKind } from "../syntax/lexer.js";
 import { isBracketed, narrow, piecesOf, statementsOf, type Piece } from "../syntax/phrases.js";
+import { SourceText } from "../syntax/source-text.js";
 
 /** From one byte offset to another. */
 type Span = [number, number];
@@ -13,14 +13,14 @@ const MAX_PIECES_READ = 200_000;
 
 /** Ever larger ranges around a position, each inside the next. It needs no parse, and holds in macros and inactive code too. */
 export function selections(text: string, position: Position): Range[] {
-  const layout = Layout.of(text);
-  const { tokens, lines, bytes } = layout.source;
+  const source = SourceText.fromText(text);
+  const { tokens, lines, bytes } = source;
   const offset = lines.offset(position);
-  const token = tokenAt(layout, offset);
+  const token = tokenAt(source, offset);
   const all: Span[] = [
-    ...inToken(layout, token, offset),
-    ...inCode(layout, token),
-    ...inConditionals(layout),
+    ...inToken(source, token, offset),
+    ...inCode(source, token),
+    ...inConditionals(source),
     [0, bytes.length],
   ];
   if (token < tokens.count) all.push([tokens.start(token), tokens.end(token)]);
@@ -34,7 +34,7 @@ export function selections(text: string, position: Position): Range[] {
 }
 
 /** Between two tokens, a word beats a mark. In space, it is the next token. */
-function tokenAt({ source }: Layout, offset: number): number {
+function tokenAt(source: SourceText, offset: number): number {
   const { tokens } = source;
   const right = tokens.indexFrom(offset);
   const left = tokens.kind(right - 1) === TokenKind.DirectiveEnd ? right - 2 : right - 1;
@@ -45,7 +45,7 @@ function tokenAt({ source }: Layout, offset: number): number {
 }
 
 /** The word in a comment or string, and the string without its quotes. */
-function inToken({ source: { tokens } }: Layout, token: number, offset: number): Span[] {
+function inToken({ tokens }: SourceText, token: number, offset: number): Span[] {
   const start = tokens.start(token);
   const written = token < tokens.count ? tokens.text.slice(start, tokens.end(token)) : "";
   const isQuoted = /^\w*".*"$|^<.+>$/s.test(written) && tokens.kind(token) !== TokenKind.Punctuation;
@@ -57,36 +57,36 @@ function inToken({ source: { tokens } }: Layout, token: number, offset: number):
   return isQuoted ? [...spans, [start + written.search(/["<]/) + 1, tokens.end(token) - 1]] : spans;
 }
 
-function inCode(layout: Layout, token: number): Span[] {
-  const { tokens } = layout.source;
-  const spans = descend(layout, 0, tokens.count - 1, token);
-  const directive = layout.directives.find(({ first, last }) => first <= token && token <= last);
+function inCode(source: SourceText, token: number): Span[] {
+  const { tokens } = source;
+  const spans = descend(source, 0, tokens.count - 1, token);
+  const directive = source.brackets.directiveAt(token);
   if (!directive) return spans;
   const { name, first, last } = directive;
   let body = first + 2;
   if (name === "define") {
     const hasParameters = tokens.end(body) === tokens.start(body + 1) && tokens.spelling(body + 1) === "(";
-    body = ((hasParameters ? layout.closers.get(body + 1) : undefined) ?? body) + 1;
+    body = ((hasParameters ? source.closing(body + 1) : undefined) ?? body) + 1;
   }
   const inner =
-    token < body ? descend(layout, first + 2, body - 1, token) : descend(layout, body, last - 1, token);
+    token < body ? descend(source, first + 2, body - 1, token) : descend(source, body, last - 1, token);
   return [...spans, [tokens.start(first), tokens.end(last - 1)], ...inner];
 }
 
 /** The statements, expressions and brackets that hold `token`, from the outside in. */
-function descend(layout: Layout, first: number, last: number, token: number): Span[] {
-  const { tokens } = layout.source;
+function descend(source: SourceText, first: number, last: number, token: number): Span[] {
+  const { tokens } = source;
   const spans: Span[] = [];
   const add = (pieces: Piece[]): unknown =>
     spans.push([tokens.start(pieces[0]!.first), tokens.end(pieces.at(-1)!.last)]);
   for (let isBlock = true; spans.length < MAX_STEPS;) {
-    const pieces = piecesOf(layout, first, last);
+    const pieces = piecesOf(source, first, last);
     if (pieces.length > 0) add(pieces);
     const target = pieces.find((piece) => piece.first <= token && token <= piece.last);
     if (!target) break;
     let part = isBlock ? statementsOf(pieces).find((statement) => statement.includes(target)) : pieces;
     const most = Math.min(MAX_STEPS, 2 + MAX_PIECES_READ / (part?.length ?? 1));
-    for (let steps = 0; part && steps < most; part = narrow(layout, part, target), steps++) add(part);
+    for (let steps = 0; part && steps < most; part = narrow(source, part, target), steps++) add(part);
     add([target]);
     if (!isBracketed(target)) break;
     [first, last, isBlock] = [target.first + 1, target.last - 1, target.word === "{"];
@@ -94,8 +94,8 @@ function descend(layout: Layout, first: number, last: number, token: number): Sp
   return spans;
 }
 
-function inConditionals({ conditionals, source: { tokens } }: Layout): Span[] {
-  return conditionals.map((directives) => [
+function inConditionals({ brackets, tokens }: SourceText): Span[] {
+  return brackets.conditionals.map((directives) => [
     tokens.start(directives[0]!.first),
     tokens.end(directives.at(-1)!.last - 1),
   ]);

@@ -1,5 +1,6 @@
 import { isFunction, type Declaration } from "../base/entity.js";
 import { literalPattern } from "../base/patterns.js";
+import { templateHeadLength } from "../syntax/signature.js";
 
 type Signed = Pick<Declaration, "name" | "kind" | "signature">;
 
@@ -41,11 +42,6 @@ function fullDetailOf(symbol: Signed): string {
 }
 
 function withoutTemplateHeads(code: string): string {
-  if (!/^template ?</.test(code)) return code;
-  let depth = 0;
-  for (const { 0: mark, index } of code.matchAll(/[<>]/g)) {
-    depth += mark === "<" ? 1 : -1;
-    if (depth === 0) return withoutTemplateHeads(code.slice(index + 1).trimStart());
-  }
-  return code;
+  const length = templateHeadLength(code);
+  return length === 0 ? code : withoutTemplateHeads(code.slice(length).trimStart());
 }

@@ -2,6 +2,7 @@ import { uniqueBy } from "../base/collections.js";
 import { isFunction, type MacroDefinition } from "../base/entity.js";
 import { nameId, Role } from "../base/facts.js";
 import type { Snapshot } from "../index/snapshot.js";
+import { withoutParentheses } from "../syntax/signature.js";
 import { macroDefinitions, macroNamed } from "./macros.js";
 import type { Target } from "./targets.js";
 
@@ -55,7 +56,6 @@ function globalFunction(snapshot: Snapshot, name: string): Target[] {
 function calleeOf({ body }: MacroDefinition): string | undefined {
   const code = body.replace(/"(?:[^"\\]|\\.)*"/g, '""').replace(WRAPPING, "");
   const [head = "", name] = /^(?:(?:\w*::)*)(\w+) ?/.exec(code) ?? [];
-  let rest = code.slice(head.length);
-  for (let earlier = ""; earlier !== rest;) [earlier, rest] = [rest, rest.replace(/\([^()]*\)/g, "")];
+  const rest = withoutParentheses(code.slice(head.length));
   return /^[\s;})]*(?:while\s*;?)?$/.test(rest) ? name : undefined;
 }

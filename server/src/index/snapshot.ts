@@ -3,6 +3,7 @@ import type { Language } from "../base/command.js";
 import type { Declaration, Entity, EntityId } from "../base/entity.js";
 import { Role, type Include, type Occurrence, type Variant } from "../base/facts.js";
 import { comparePositions, type Position, type Range } from "../base/position.js";
+import { SourceText } from "../syntax/source-text.js";
 import { differencesOf } from "./differences.js";
 import type { FactsRow, Store } from "./store.js";
 import type { Unit, Units } from "./units.js";
@@ -153,6 +154,9 @@ export class Snapshot {
     const all = [...stored.entitiesNamed(nameId), ...(overlay?.entitiesNamed(nameId) ?? [])];
     return [...new Map(all.map((entity) => [entity.id, entity])).values()];
   });
+
+  /** The tokens of what `textOf` gives. */
+  readonly sourceOf = memoize((path: string) => SourceText.fromText(this.textOf(path) ?? ""));
 
   holds(path: string): boolean {
     return this.rowsOfFile(path).length > 0;

@@ -21,19 +21,13 @@ export function markBefore(source: SourceText, token: number): number {
 function leadsReturnType(source: SourceText, arrow: number): boolean {
   const { tokens } = source;
   if (source.wordBefore(arrow) !== ")") return ENDS_FUNCTION_HEAD.test(source.wordBefore(arrow));
-  let depth = 0;
   for (let at = tokens.previous(arrow); at >= 0 && arrow - at < MAX_HEAD_TOKENS; at = tokens.previous(at)) {
     const word = source.word(at);
-    if (word === ")" || word === "]") depth++;
-    else if (word === "(" || word === "[") {
-      if (--depth < 0) return false;
-      // Behind a value, the bracket would be a subscript.
-      const opensLambda = word === "[" && /^(?:[=(,{;:?]|return)$/.test(source.wordBefore(at));
-      if (depth === 0 && opensLambda) return true;
-    } else if (depth === 0) {
-      if (word === "auto") return true;
-      if (/^[;{}:=]$/.test(word) && source.wordBefore(at) !== "operator") return false;
-    }
+    if (word === "auto") return true;
+    if (/^[;{}:=([]$/.test(word) && source.wordBefore(at) !== "operator") return false;
+    at = source.brackets.opening(at) ?? at;
+    // After a value, the bracket would be a subscript.
+    if (word === "]" && /^(?:[=(,{;:?]|return)$/.test(source.wordBefore(at))) return true;
   }
   return false;
 }

@@ -1,3 +1,4 @@
+import { BracketTree } from "./brackets.js";
 import { openDirective } from "./completion-site.js";
 import { isKeyword } from "./keywords.js";
 import { TokenKind, type Tokens } from "./lexer.js";
@@ -16,25 +17,22 @@ export interface CallSite {
 export type TemplateSite = Pick<CallSite, "argument" | "argumentStart">;
 
 const MAX_TEMPLATE_TOKENS = 64;
+const ENDS_TEMPLATE = /^(?:[;{}?]|\|\|)$/;
 
 /** The innermost list of template arguments in which the text ends, or a comparison that looks like one. */
 export function templateAtEnd(tokens: Tokens): TemplateSite | undefined {
   if (openDirective(tokens) !== undefined) return undefined;
   const commas: number[] = [];
-  let depth = 0;
   for (let token = tokens.count - 1; token > 0 && tokens.count - token < MAX_TEMPLATE_TOKENS; token--) {
     const mark = tokens.spelling(token);
-    if (/^(?:[;{}?]|\|\|)$/.test(mark)) break;
-    if (mark === ")" || mark === "]") depth++;
-    else if ((mark === "(" || mark === "[") && --depth < 0) break;
-    if (depth > 0) continue;
+    if (ENDS_TEMPLATE.test(mark) || mark === "(" || mark === "[") break;
     if (mark === ",") commas.push(token);
     else if (mark === "<") {
       const isNamed =
         tokens.kind(token - 1) === TokenKind.Identifier && !isKeyword(tokens.spelling(token - 1), true);
       if (!isNamed || tokens.end(token - 1) !== tokens.start(token)) break;
       return { argument: commas.length, argumentStart: tokens.end(commas[0] ?? token) };
-    } else token = templateOpening(tokens, token) ?? token;
+    } else token = BracketTree.of(tokens).opening(token) ?? templateOpening(tokens, token) ?? token;
   }
   return undefined;
 }
@@ -42,15 +40,13 @@ export function templateAtEnd(tokens: Tokens): TemplateSite | undefined {
 /** The innermost call in whose arguments the text ends. */
 export function callAtEnd(tokens: Tokens): CallSite | undefined {
   if (openDirective(tokens) !== undefined) return undefined;
+  const brackets = BracketTree.of(tokens);
   let commas: number[] = [];
-  let depth = 0;
   for (let token = tokens.count - 1; token >= 0; token--) {
-    if (tokens.kind(token) === TokenKind.DirectiveEnd)
-      while (tokens.kind(token) !== TokenKind.DirectiveStart) token--;
+    if (tokens.kind(token) === TokenKind.DirectiveEnd) token = brackets.directiveAt(token)!.first;
     if (tokens.kind(token) !== TokenKind.Punctuation) continue;
     const mark = tokens.spelling(token);
-    if (")]}".includes(mark)) depth++;
-    else if (depth > 0) depth -= Number("([{".includes(mark));
+    if (")]}".includes(mark)) token = brackets.opening(token) ?? 0;
     else if (mark === ";") return undefined;
     else if (mark === ",") commas.push(token);
     else if (mark === ">" || mark === ">>") token = templateOpening(tokens, token) ?? token;
@@ -78,16 +74,7 @@ export function callAtEnd(tokens: Tokens): CallSite | undefined {
 /** The `<` of the template arguments that `closing` ends, if that is what they look like. */
 function templateOpening(tokens: Tokens, closing: number): number | undefined {
   if (!/^>>?$/.test(tokens.spelling(closing))) return undefined;
-  let [angles, brackets] = [0, 0];
-  for (let token = closing; token > 0 && closing - token < MAX_TEMPLATE_TOKENS; token--) {
-    const mark = tokens.spelling(token);
-    if (/^(?:[;{}?]|\|\|)$/.test(mark)) break;
-    if (mark === ")" || mark === "]") brackets++;
-    else if ((mark === "(" || mark === "[") && --brackets < 0) break;
-    else if (brackets === 0 && /^>>?$/.test(mark)) angles += mark.length;
-    // A comparison is written with spaces, and template arguments without.
-    else if (brackets === 0 && mark === "<" && --angles === 0)
-      return tokens.end(token - 1) === tokens.start(token) ? token : undefined;
-  }
-  return undefined;
+  const opening = BracketTree.of(tokens).matchingAngle(closing, (mark) => ENDS_TEMPLATE.test(mark));
+  // A comparison is written with spaces, and template arguments without.
+  return opening && tokens.end(opening - 1) === tokens.start(opening) ? opening : undefined;
 }

@@ -1,4 +1,5 @@
 import type { Site } from "../base/completion.js";
+import { BracketTree } from "./brackets.js";
 import { isKeyword, TAG_KEYWORDS } from "./keywords.js";
 import { TokenKind, Tokens } from "./lexer.js";
 
@@ -46,11 +47,9 @@ export function isTriggeredBy(mark: string, site: Site): boolean {
 
 /** The `#` of the directive in which the text ends, if it ends in one. */
 export function openDirective(tokens: Tokens): number | undefined {
-  let token = tokens.count - 1;
-  if (tokens.kind(token) !== TokenKind.DirectiveEnd || tokens.start(token) < tokens.text.length)
-    return undefined;
-  while (tokens.kind(token) !== TokenKind.DirectiveStart) token--;
-  return token;
+  const last = tokens.count - 1;
+  const isOpen = tokens.kind(last) === TokenKind.DirectiveEnd && tokens.start(last) === tokens.text.length;
+  return isOpen ? BracketTree.of(tokens).directiveAt(last)!.first : undefined;
 }
 
 /** The first token of `a::b::` that ends with `last`, or the one after `last` if that is no `::`. */

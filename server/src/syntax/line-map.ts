@@ -1,10 +1,12 @@
+import { lowerBound } from "../base/collections.js";
+import { UTF8_SEQUENCE } from "../base/encoding.js";
 import type { Position, Range } from "../base/position.js";
-import { decodeBytes } from "../base/encoding.js";
 
 /** Turns libclang's byte offsets into the positions that an editor shows. */
 export class LineMap {
   private readonly lineStarts: number[];
-  private readonly isAscii: boolean;
+  /** For each character of several bytes: its offset, its end, and how many UTF-16 units precede that end. */
+  private readonly wide: { start: number; end: number; units: number }[] = [];
   private recentLine = 0;
 
   /** `bytes` is the file read as Latin-1, one character to a byte. */
@@ -17,14 +19,16 @@ export class LineMap {
       for (let at = bytes.indexOf("\n"); at >= 0; at = bytes.indexOf("\n", at + 1))
         this.lineStarts.push(at + 1);
     }
-    this.isAscii = !/[\x80-\xFF]/.test(bytes);
+    for (const { 0: sequence, index } of bytes.matchAll(UTF8_SEQUENCE)) {
+      const last = this.wide.at(-1);
+      const units = index - (last ? last.end - last.units : 0) + (sequence.length === 4 ? 2 : 1);
+      this.wide.push({ start: index, end: index + sequence.length, units });
+    }
   }
 
   position(offset: number): Position {
-    const line = (this.recentLine = this.lineOf(offset));
-    const start = this.lineStarts[line]!;
-    const character = this.isAscii ? offset - start : decodeBytes(this.bytes.slice(start, offset)).length;
-    return { line, character };
+    const line = this.lineOf(offset);
+    return { line, character: this.unitsBefore(offset) - this.unitsBefore(this.lineStarts[line]!) };
   }
 
   range(start: number, end: number): Range {
@@ -35,26 +39,36 @@ export class LineMap {
   offset({ line, character }: Position): number {
     const start = this.lineStarts[line];
     if (start === undefined) return this.bytes.length;
-    const lineBytes = this.bytes.slice(start, this.lineStarts[line + 1]).replace(/[\r\n]+$/, "");
-    let offset = 0;
-    for (const shown of decodeBytes(lineBytes)) {
-      character -= shown.length;
-      if (character < 0) break;
-      const encoded = Buffer.from(shown).toString("latin1");
-      offset += lineBytes.startsWith(encoded, offset) ? encoded.length : 1;
-    }
-    return start + offset;
+    const { wide } = this;
+    const units = this.unitsBefore(start) + character;
+    const next = lowerBound(wide.length, (at) => wide[at]!.units <= units);
+    const last = wide[next - 1];
+    const offset = Math.min(units + (last ? last.end - last.units : 0), wide[next]?.start ?? Infinity);
+    return Math.max(start, Math.min(offset, this.endOffsetOf(line)));
   }
 
-  private lineOf(offset: number): number {
+  endOfLine(line: number): Position {
+    return this.position(this.offset({ line, character: Infinity }));
+  }
+
+  lineOf(offset: number): number {
     const { lineStarts, recentLine } = this;
     if (offset >= lineStarts[recentLine]! && offset < (lineStarts[recentLine + 1] ?? 0)) return recentLine;
-    let line = 0;
-    for (let last = lineStarts.length - 1; line < last;) {
-      const middle = (line + last + 1) >>> 1;
-      if (lineStarts[middle]! <= offset) line = middle;
-      else last = middle - 1;
-    }
-    return line;
+    return (this.recentLine = lowerBound(lineStarts.length - 1, (at) => lineStarts[at + 1]! <= offset));
+  }
+
+  private endOffsetOf(line: number): number {
+    const next = this.lineStarts[line + 1];
+    if (next === undefined) return this.bytes.length;
+    return next - (this.bytes.startsWith("\r\n", next - 2) ? 2 : 1);
+  }
+
+  /** An offset inside a character counts as its start. */
+  private unitsBefore(offset: number): number {
+    const { wide } = this;
+    if (wide.length === 0) return offset;
+    const next = lowerBound(wide.length, (at) => wide[at]!.end <= offset);
+    const last = wide[next - 1];
+    return Math.min(offset, wide[next]?.start ?? Infinity) - (last ? last.end - last.units : 0);
   }
 }

@@ -1,3 +1,4 @@
+import { BracketTree } from "./brackets.js";
 import { joined, qualifierStart } from "./completion-site.js";
 import { TokenKind, type Tokens } from "./lexer.js";
 
@@ -26,21 +27,20 @@ interface Block {
 
 export function openScopes(tokens: Tokens): OpenScopes {
   const blocks: Block[] = [{ isOpen: true, code: "", named: [] }];
+  const brackets = BracketTree.of(tokens);
+  const open = new Set(brackets.ancestors(tokens.count));
   let head = tokens.next(-1);
   for (let token = head; token < tokens.count; token = tokens.next(token)) {
-    const kind = tokens.kind(token);
-    if (kind === TokenKind.DirectiveStart) {
+    const mark = tokens.spelling(token);
+    if (tokens.kind(token) === TokenKind.DirectiveStart) {
       const isAtHead = head === token;
-      while (tokens.kind(token) !== TokenKind.DirectiveEnd) token++;
-      if (isAtHead) head = tokens.next(token);
-    }
-    const mark = kind === TokenKind.Punctuation ? tokens.text[tokens.start(token)] : undefined;
+      token = brackets.directiveAt(token)!.last;
+      if (!isAtHead) continue;
+    } else if (mark === ";") addStatement(blocks.at(-1)!, tokens, token);
+    else if (mark !== "{" && mark !== "}") continue;
+    else if (!open.has(token)) token = brackets.closing(token) ?? token;
     // In a body, `a::f(…) {` is a macro or a condition, and defines nothing.
-    if (mark === "{")
-      blocks.push(blocks.at(-1)!.isOpen ? blockAfter(tokens, head, token) : { code: "", named: [] });
-    else if (mark === "}") blocks.length = Math.max(1, blocks.length - 1);
-    else if (mark === ";") addStatement(blocks.at(-1)!, tokens, token);
-    else continue;
+    else blocks.push(blocks.at(-1)!.isOpen ? blockAfter(tokens, head, token) : { code: "", named: [] });
     head = tokens.next(token);
   }
   const parts = blocks.flatMap(({ namespace }) => namespace?.split("::") ?? []);

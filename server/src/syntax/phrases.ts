@@ -1,5 +1,5 @@
-import type { Layout } from "./layout.js";
 import { TokenKind } from "./lexer.js";
+import type { SourceText } from "./source-text.js";
 
 /** A token, or brackets with all that is in them. */
 export interface Piece {
@@ -33,18 +33,16 @@ const MAY_BE_UNARY = /^(?:[-+*&]|&&)$/;
 const HAS_CONDITION = /^(?:if|for|while|switch|catch)$/;
 const LEADS_STATEMENT = /^(?:return|co_return|co_yield|throw|else|do|try|case|goto)$/;
 const JOINS_NAMES = /^(?:\.|->|::|\.\*|->\*)$/;
-const MAX_TEMPLATE_TOKENS = 200;
 
 /** The tokens from `first` to `last` without comments and directives, and with each pair of brackets as one. */
-export function piecesOf(layout: Layout, first: number, last: number): Piece[] {
-  const { source, closers } = layout;
+export function piecesOf(source: SourceText, first: number, last: number): Piece[] {
   const pieces: Piece[] = [];
   for (let token = first; token <= last; token++) {
     const kind = source.tokens.kind(token);
     if (kind === TokenKind.DirectiveStart) token = source.directiveEnd(token);
     if (kind === TokenKind.DirectiveStart || kind === TokenKind.Comment) continue;
     const word = source.word(token);
-    const closing = word === "<" ? endOfTemplateArguments(layout, token, last) : closers.get(token);
+    const closing = word === "<" ? endOfTemplateArguments(source, token) : source.closing(token);
     pieces.push({ first: token, last: Math.min(closing ?? token, last), word });
     token = pieces.at(-1)!.last;
   }
@@ -69,7 +67,7 @@ export function statementsOf(pieces: Piece[]): Piece[][] {
 }
 
 /** The next smaller part of a statement or expression that holds `target`, going by the tokens alone. */
-export function narrow(layout: Layout, pieces: Piece[], target: Piece): Piece[] | undefined {
+export function narrow(source: SourceText, pieces: Piece[], target: Piece): Piece[] | undefined {
   const at = pieces.indexOf(target);
   const { word } = pieces[0]!;
   const from = (start: number): Piece[] | undefined => (at >= start ? pieces.slice(start) : undefined);
@@ -78,7 +76,7 @@ export function narrow(layout: Layout, pieces: Piece[], target: Piece): Piece[] 
   if (HAS_CONDITION.test(word)) return from(pieces.findIndex(isBracketed) + 1 || 1);
   if (LEADS_STATEMENT.test(word)) return from(1);
 
-  const levels = pieces.map((_, index) => levelAt(layout, pieces, index));
+  const levels = pieces.map((_, index) => levelAt(source, pieces, index));
   const loosest = levels.reduce((a, b) => Math.min(a, b), Infinity);
   if (loosest === Infinity) return narrowOperand(pieces, at);
   if (levels[at] === loosest) return undefined;
@@ -105,7 +103,7 @@ function narrowOperand(pieces: Piece[], at: number): Piece[] | undefined {
   return at < end ? pieces.slice(0, end) : undefined;
 }
 
-function levelAt({ source: { tokens } }: Layout, pieces: Piece[], at: number): number {
+function levelAt({ tokens }: SourceText, pieces: Piece[], at: number): number {
   const piece = pieces[at]!;
   const level = isBracketed(piece) ? undefined : LEVEL_OF.get(piece.word);
   const before = pieces[at - 1];
@@ -136,23 +134,13 @@ function endsStatement(statement: Piece[], next: string): boolean {
 }
 
 /** Undefined if the `<` looks like a comparison. */
-function endOfTemplateArguments(
-  { source, closers }: Layout,
-  opening: number,
-  last: number,
-): number | undefined {
+function endOfTemplateArguments(source: SourceText, opening: number): number | undefined {
   const { tokens } = source;
   const isApart = tokens.end(opening - 1) < tokens.start(opening);
   if (!source.isIdentifier(opening - 1) || (isApart && source.word(opening - 1) !== "template"))
     return undefined;
-  // A `>>` that closes two lists lies just behind the inside of the outer one.
-  const end = Math.min(last + 1, opening + MAX_TEMPLATE_TOKENS);
-  for (let token = opening, depth = 0; token <= end; token = (closers.get(token) ?? token) + 1) {
-    const word = source.word(token);
-    const isLogical = word === "||" || (word === "&&" && !/^[,>.]/.test(source.wordAfter(token)));
-    if (word === ";" || isLogical) return undefined;
-    if (word === "<") depth++;
-    else if ((word === ">" || word === ">>") && (depth -= word.length) <= 0) return token;
-  }
-  return undefined;
+  return source.brackets.matchingAngle(
+    opening,
+    (mark, at) => mark === "||" || (mark === "&&" && !/^[,>.]/.test(source.wordAfter(at))),
+  );
 }

@@ -12,6 +12,7 @@ type ScopeKind = "file" | "record" | "enum" | "block" | "parentheses";
 
 interface Scope {
   kind: ScopeKind;
+  outer: Scope | undefined;
   /** Inside a function, however deep. */
   inCode: boolean;
   /** For parentheses, the token before them. */
@@ -30,12 +31,14 @@ interface Scope {
 }
 
 /** With every field, so that all scopes have one shape, which keeps access to them quick. */
-function newScope(kind: ScopeKind, inCode: boolean, opener: number, container: EntityId | undefined): Scope {
+function newScope(kind: ScopeKind, outer: Scope | undefined, opener: number): Scope {
+  const { inCode = false, container, upcomingContainer } = outer ?? {};
   return {
     kind,
-    inCode,
+    outer,
+    inCode: inCode || kind === "block",
     opener,
-    container,
+    container: inCode ? (container ?? upcomingContainer) : (upcomingContainer ?? container),
     names: undefined,
     statementNames: undefined,
     upcoming: undefined,
@@ -56,8 +59,10 @@ const STARTS_DECLARATION =
  * members from uses of global names. Feed it every word and punctuation mark in order.
  */
 export class Scopes {
-  private stack: Scope[] = [newScope("file", false, -1, undefined)];
-  private readonly branches: Scope[][] = [];
+  private readonly root = newScope("file", undefined, -1);
+  private top = this.root;
+  /** By closing bracket, which is the same for all branches of an `#if` that open the scope. */
+  private readonly byBracket = new Map<number, Scope>();
   private templateHeadEnd = -1;
 
   constructor(
@@ -66,10 +71,6 @@ export class Scopes {
     /** Set when the tokens are a macro's body. What stands before its `start` is no type. */
     private readonly macro?: { start: number; id: EntityId },
   ) {}
-
-  private get top(): Scope {
-    return this.stack[this.stack.length - 1]!;
-  }
 
   /** The function, else the class, or the macro that we are in. */
   get container(): EntityId | undefined {
@@ -93,11 +94,10 @@ export class Scopes {
     return source.isIdentifier(type) ? type : undefined;
   }
 
-  /** Each branch of a conditional starts from the nesting before it, since each may open the same brace. */
-  conditional(directive: string): void {
-    if (directive.startsWith("if")) this.branches.push([...this.stack]);
-    else if (directive === "endif") this.branches.pop();
-    else if (directive.startsWith("el")) this.stack = [...(this.branches.at(-1) ?? this.stack)];
+  /** Returns to the scope of `token`, which after `#else` or `#endif` may not be that of the code above. */
+  moveTo(token: number): void {
+    const opening = this.source.brackets.enclosing(token) ?? -1;
+    this.top = this.byBracket.get(this.source.closing(opening) ?? opening) ?? this.root;
   }
 
   keyword(word: string, token: number): void {
@@ -105,7 +105,7 @@ export class Scopes {
     if (word === "namespace" || (word === "extern" && source.wordAfter(token).startsWith('"')))
       top.upcoming = "file";
     else if (word === "template" && source.wordAfter(token) === "<")
-      this.templateHeadEnd = this.closingAngle(token);
+      this.templateHeadEnd = this.endOfTemplateHead(source.tokens.next(token));
     else if (word === "enum") top.upcoming = "enum";
     else if (TAG_KEYWORDS.has(word) && token > this.templateHeadEnd && source.wordBefore(token) !== "enum")
       top.upcoming = "record";
@@ -120,24 +120,24 @@ export class Scopes {
       source.wordBefore(token) === "]" &&
       /^(?:class|typename|auto|int)$/.test(source.wordAfter(token))
     ) {
-      this.templateHeadEnd = this.closingAngle(token - 1);
-    } else if (mark === "(") this.open("parentheses", top.inCode, token);
+      this.templateHeadEnd = this.endOfTemplateHead(token);
+    } else if (mark === "(") this.open("parentheses", token);
+    else if (mark === "[") this.byBracket.set(source.closing(token) ?? token, top);
     else if (mark === "{") {
       const followsHead = /^(?:\)|const|noexcept|override|try|=)$/.test(source.wordBefore(token));
-      const kind = followsHead ? "block" : (top.upcoming ?? "block");
-      this.open(kind, top.inCode || kind === "block", token);
+      this.open(followsHead ? "block" : (top.upcoming ?? "block"), token);
     } else if (mark === ")" && top.kind === "parentheses") {
-      this.stack.pop();
+      this.moveTo(token + 1);
+      if (this.top === top) return;
       this.top.lastCallee = source.word(top.opener);
       if (!top.names && !top.statementNames) return;
       for (const [name, local] of [...(top.names ?? []), ...(top.statementNames ?? [])]) {
         (this.top.statementNames ??= new Map()).set(name, local);
       }
     } else if (mark === "}") {
-      while (this.top.kind === "parentheses") this.stack.pop();
-      const closed = this.stack.length > 1 ? this.stack.pop() : undefined;
+      this.moveTo(token + 1);
       if (!/^(?:[,{(;]|else)$/.test(source.wordAfter(token))) this.endStatement();
-      this.top.declaring ||= closed?.kind === "record" || closed?.kind === "enum";
+      this.top.declaring ||= top.kind === "record" || top.kind === "enum";
     } else if (mark === ";") this.endStatement();
   }
 
@@ -153,9 +153,8 @@ export class Scopes {
   }
 
   lookUp(name: string, innermostOnly = false): Local | undefined {
-    for (let at = this.stack.length - 1; at >= 0; at--) {
-      const { names, statementNames } = this.stack[at]!;
-      const local = statementNames?.get(name) ?? names?.get(name);
+    for (let scope: Scope | undefined = this.top; scope; scope = scope.outer) {
+      const local = scope.statementNames?.get(name) ?? scope.names?.get(name);
       if (local || innermostOnly) return local;
     }
     return undefined;
@@ -174,12 +173,12 @@ export class Scopes {
     const isPointerToFunction = this.isPointerToFunction(token);
     if (!isPointerToFunction && !this.isDeclarator(token)) return undefined;
 
-    const scope = isPointerToFunction ? this.stack.at(-2)! : top;
+    const scope = isPointerToFunction ? top.outer! : top;
     if (scope.kind === "parentheses") return scope.inCode ? "local" : "parameter";
     scope.declaring = true;
     if (scope.kind === "record") return "member";
     if (after !== "(") return scope.inCode ? "local" : "definition";
-    const closing = source.closing(source.tokens.next(token));
+    const closing = source.callEnd(token);
     const hasBody = closing !== undefined && /^(?:\{|const|noexcept)$/.test(source.wordAfter(closing));
     return hasBody ? "definition" : scope.inCode && this.isCpp ? "local" : "declaration";
   }
@@ -231,25 +230,17 @@ export class Scopes {
     return !top.inCode || /^(?:for|catch|\])$/.test(source.word(top.opener));
   }
 
-  private closingAngle(keyword: number): number {
+  /** A head with a comparison in it has no matching `>`, and is taken to last until the body. */
+  private endOfTemplateHead(token: number): number {
     const { source } = this;
-    let depth = 0;
-    for (let token = keyword + 1; token < source.tokens.count; token++) {
-      const word = source.word(token);
-      if (word === "(") token = source.closing(token) ?? token;
-      else if (word === "<") depth++;
-      else if (word === ">" || word === ">>") depth -= word.length;
-      if (depth <= 0 || word === ";" || word === "{") return token;
-    }
-    return keyword;
+    const end = source.brackets.matchingAngle(token) ?? source.tokens.count;
+    while (token < end && !/^[;{]$/.test(source.word(token))) token++;
+    return token;
   }
 
-  private open(kind: ScopeKind, inCode: boolean, token: number): void {
-    const { top } = this;
-    const enclosing = top.inCode
-      ? (top.container ?? top.upcomingContainer)
-      : (top.upcomingContainer ?? top.container);
-    this.stack.push(newScope(kind, inCode, this.source.tokens.previous(token), enclosing));
+  private open(kind: ScopeKind, token: number): void {
+    this.top = newScope(kind, this.top, this.source.tokens.previous(token));
+    this.byBracket.set(this.source.closing(token) ?? token, this.top);
   }
 
   private endStatement(): void {

@@ -1,22 +1,26 @@
 import { LRUCache } from "lru-cache";
-import { append } from "../base/collections.js";
-import type { Range } from "../base/position.js";
+import { append, groupBy, lowerBound } from "../base/collections.js";
 import { decodeBytes } from "../base/encoding.js";
+import type { Position, Range } from "../base/position.js";
+import { BracketTree } from "./brackets.js";
 import { TokenKind, Tokens } from "./lexer.js";
 import { LineMap } from "./line-map.js";
 
-const CLOSERS: Record<string, string | undefined> = { "(": ")", "[": "]", "{": "}" };
-
-// Every unit meets the same headers again.
-const recent = new LRUCache<string, SourceText>({
-  maxSize: 8 << 20,
-  sizeCalculation: (source) => source.bytes.length + 1,
-});
+const CACHE_BYTES = 8 << 20;
+const CACHE = {
+  maxSize: CACHE_BYTES,
+  // An entry larger than the cache would be dropped at once, though it is the dearest to make again.
+  sizeCalculation: ({ bytes }: SourceText) => Math.min(bytes.length + 1, CACHE_BYTES),
+};
+// Every unit reads the same headers, and every request the same document.
+const byHash = new LRUCache<string, SourceText>(CACHE);
+const byText = new LRUCache<string, SourceText>({ ...CACHE, max: 4 });
 
 /** A file's content, with what is derived from it on demand. Offsets count bytes. */
 export class SourceText {
   private readonly isAscii: boolean;
   private lexed: Tokens | undefined;
+  private tree: BracketTree | undefined;
   private lineMap: LineMap | undefined;
   private defines: Map<string, number[]> | undefined;
   private undefs: Map<string, number[]> | undefined;
@@ -27,13 +31,24 @@ export class SourceText {
   }
 
   static of(contentHash: string, contents: Buffer): SourceText {
-    let source = recent.get(contentHash);
-    if (!source) recent.set(contentHash, (source = new SourceText(contents.toString("latin1"))));
+    let source = byHash.get(contentHash);
+    if (!source) byHash.set(contentHash, (source = new SourceText(contents.toString("latin1"))));
+    return source;
+  }
+
+  /** `text` is as an editor shows it. */
+  static fromText(text: string): SourceText {
+    let source = byText.get(text);
+    if (!source) byText.set(text, (source = new SourceText(Buffer.from(text).toString("latin1"))));
     return source;
   }
 
   get tokens(): Tokens {
     return (this.lexed ??= new Tokens(this.bytes));
+  }
+
+  get brackets(): BracketTree {
+    return (this.tree ??= BracketTree.of(this.tokens));
   }
 
   get lines(): LineMap {
@@ -62,6 +77,19 @@ export class SourceText {
     return this.lines.range(this.tokens.start(first), this.tokens.end(last));
   }
 
+  /** The token at a position, or else the next one. */
+  tokenAt(position: Position): number {
+    return this.tokens.indexFrom(this.lines.offset(position));
+  }
+
+  firstLineOf(token: number): number {
+    return this.lines.lineOf(this.tokens.start(token));
+  }
+
+  lastLineOf(token: number): number {
+    return this.lines.lineOf(this.tokens.end(token));
+  }
+
   /** Tokens as one line of code, without comments. */
   code(first: number, last: number): string {
     const { tokens } = this;
@@ -77,36 +105,27 @@ export class SourceText {
 
   /** The bracket that closes the one at `opening`, if that is one and it closes. */
   closing(opening: number): number | undefined {
-    const { tokens } = this;
-    const open = tokens.spelling(opening);
-    const close = CLOSERS[open];
-    if (!close) return undefined;
-    for (let token = opening, depth = 0; token < tokens.count; token++) {
-      if (tokens.kind(token) !== TokenKind.Punctuation) continue;
-      const mark = this.bytes[tokens.start(token)];
-      if (mark === open) depth++;
-      else if (mark === close && --depth === 0) return token;
-    }
-    return undefined;
+    return this.brackets.closing(opening);
   }
 
-  /** The `DirectiveEnd` of the directive that holds `token`. */
+  /** The `)` of `name(…)`. */
+  callEnd(name: number): number | undefined {
+    return this.wordAfter(name) === "(" ? this.closing(this.tokens.next(name)) : undefined;
+  }
+
+  /** The `DirectiveEnd` of the directive that holds `token`, or else the end of the tokens. */
   directiveEnd(token: number): number {
-    while (token < this.tokens.count && this.tokens.kind(token) !== TokenKind.DirectiveEnd) token++;
-    return token;
+    return this.brackets.directiveAt(token)?.last ?? this.tokens.count;
   }
 
   /** The name tokens of every `#define` of `name`, active or not. */
   definesOf(name: string): number[] {
-    if (!this.defines) {
-      this.defines = new Map();
-      for (let token = 0; token < this.tokens.count; token++) {
-        if (this.tokens.kind(token) !== TokenKind.DirectiveStart || this.wordAfter(token) !== "define")
-          continue;
-        const named = this.tokens.next(this.tokens.next(token));
-        append(this.defines, this.word(named), named);
-      }
-    }
+    this.defines ??= groupBy(
+      this.brackets.directives.flatMap(({ name, first }) =>
+        name === "define" ? this.tokens.next(this.tokens.next(first)) : [],
+      ),
+      (token) => this.word(token),
+    );
     return this.defines.get(name) ?? [];
   }
 
@@ -118,6 +137,7 @@ export class SourceText {
         append(this.undefs, macro!, index);
       }
     }
-    return this.undefs.get(name)?.filter((at) => at < offset).length ?? 0;
+    const offsets = this.undefs.get(name) ?? [];
+    return lowerBound(offsets.length, (at) => offsets[at]! < offset);
   }
 }

@@ -1,6 +1,6 @@
-import { code, type Copy, type Doc, type Entry, paragraph } from "../../syntax/comments/doc.js";
 import type { Declaration, EntityId } from "../../base/entity.js";
-import { splitSignature } from "./signature.js";
+import { code, paragraph, type Copy, type Doc, type Entry } from "../../syntax/comments/doc.js";
+import { splitSignature } from "../../syntax/signature.js";
 
 /** Parts a `@copydoc` target into a name and, if it has a list, its parameters. */
 export function splitTarget(target: string): { name: string; parameters?: string[] } {

@@ -7,11 +7,12 @@ import { docBlocks } from "../../syntax/comments/doc-blocks.js";
 import type { Block } from "../../syntax/comments/doc.js";
 import { toMarkdown } from "../../syntax/comments/markdown.js";
 import { toPlainText } from "../../syntax/comments/plain-text.js";
+import { splitSignature } from "../../syntax/signature.js";
 import { findDocumentation } from "./documentation.js";
 import { hover } from "./hover.js";
 import type { HoverFormat } from "./render.js";
 import { shorten } from "./shorten.js";
-import { parameterNames, splitSignature } from "./signature.js";
+import { parameterNames } from "./signature.js";
 
 export interface CallDocumentation {
   text: string;

@@ -3,6 +3,7 @@ import { isFunction, type EntityId } from "../../base/entity.js";
 import { Role, type Occurrence } from "../../base/facts.js";
 import type { Snapshot } from "../../index/snapshot.js";
 import { TokenKind } from "../../syntax/lexer.js";
+import { splitSignature } from "../../syntax/signature.js";
 import type { MacroCalls } from "./macro-calls.js";
 import { spellingOf, type Token, type Word, type Words } from "./words.js";
 
@@ -20,7 +21,7 @@ export function fittingOverloads<Use extends Occurrence>(context: Context, word:
   const list = isChoice && !word.macro ? listBehind(context, word) : undefined;
   // A comma behind `<` may part template arguments.
   if (list === undefined || /\.\.\.|<.*,/.test(list)) return uses;
-  return preferring(uses, ({ entity }) => mayTake(context, entity, itemsOf(list).length));
+  return preferring(uses, ({ entity }) => mayTake(context, entity, list === "" ? 0 : list.split(",").length));
 }
 
 function mayTake(context: Context, id: EntityId, count: number): boolean {
@@ -31,32 +32,25 @@ function mayTake(context: Context, id: EntityId, count: number): boolean {
       const name = context.text.tokenAt(declaration);
       const list = spellingOf(name) === declaration.name ? listBehind(context, name) : undefined;
       if (list === undefined || /\.\.\.|\bthis\b/.test(list)) return true;
-      let [required = ""] = list.split("=");
-      const hasDefaults = required !== list;
-      for (let earlier = ""; earlier !== required;)
-        [earlier, required] = [required, required.replace(/<[^<>]*>/g, "")];
-      const { length } = itemsOf(required === "void" ? "" : required);
-      return required.includes("<") || (hasDefaults ? count >= length - 1 : count === length);
+      const parameters = splitSignature(`f(${list === "void" ? "" : list})`, "f")!.parameters;
+      const required = parameters.findIndex((parameter) => parameter.includes("="));
+      return required < 0 ? count === parameters.length : count >= required;
     })
   );
-}
-
-function itemsOf(list: string): string[] {
-  return list === "" ? [] : list.split(",");
 }
 
 /** The outermost tokens in the parentheses behind a name. Undefined if the preprocessor may change their commas. */
 function listBehind({ calls }: Context, { source, token }: Token): string | undefined {
   const { tokens } = source;
-  const opening = tokens.next(token);
-  const closing = source.word(opening) === "(" ? source.closing(opening) : undefined;
+  const closing = source.callEnd(token);
   if (closing === undefined) return undefined;
   const words: string[] = [];
-  for (let at = tokens.next(opening); at < closing; at = tokens.next(source.closing(at) ?? at)) {
+  for (let at = tokens.next(tokens.next(token)); at < closing; at = tokens.next(source.closing(at) ?? at)) {
     const kind = tokens.kind(at);
     if (kind === TokenKind.DirectiveStart) return undefined;
     if (kind === TokenKind.Identifier && calls.definitionsOf(source.word(at)).length > 0) return undefined;
-    words.push(kind === TokenKind.Literal ? "0" : source.word(at));
+    const isOpaque = kind === TokenKind.Literal || source.closing(at) !== undefined;
+    words.push(isOpaque ? "0" : source.word(at));
   }
   return words.join(" ");
 }

@@ -135,7 +135,7 @@ export class Clashes {
     }
     if (own.local || rival.local) {
       if (!own.local || !rival.local) return false;
-      return isSameBlock(text.sourceOf(own.path), lookup.scopeOf(own), lookup.scopeOf(rival));
+      return isSameBlock(snapshot.sourceOf(own.path), lookup.scopeOf(own), lookup.scopeOf(rival));
     }
     const isLinked = ({ kind, internal }: Declared): boolean =>
       !internal && (kind === "function" || kind === "variable");

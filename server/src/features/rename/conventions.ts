@@ -53,7 +53,7 @@ export function assemblyNote(context: RenameContext, edited: Word[]): string | u
     return undefined;
   const spelled = new RegExp(String.raw`(?:(?<![\w%[])|\\[nt])${literalPattern(name)}\b`);
   for (const path of new Set(edited.map((word) => word.path))) {
-    const source = text.sourceOf(path);
+    const source = context.snapshot.sourceOf(path);
     for (const { 0: head, index } of source.bytes.matchAll(/\b(?:__)?asm(?:__)?\b[\w\s]*\(/g)) {
       const opening = source.tokens.indexFrom(index + head.length - 1);
       for (let token = opening, end = source.closing(opening) ?? opening; token < end; token++) {

@@ -1,6 +1,7 @@
 import type { Declaration, EntityId } from "../../base/entity.js";
 import { nameId, Role } from "../../base/facts.js";
 import type { Found, Snapshot } from "../../index/snapshot.js";
+import { splitSignature } from "../../syntax/signature.js";
 import { basesOf } from "../hierarchy.js";
 import type { Words } from "./words.js";
 
@@ -74,9 +75,5 @@ function headOf(text: Words, declaration: Declared): string[] {
 }
 
 function arityOf({ signature, name }: Declaration): number {
-  let list = signature.slice(signature.indexOf(`${name}(`) + name.length + 1);
-  for (let earlier = ""; earlier !== list;)
-    [earlier, list] = [list, list.replace(/\([^()]*\)|<[^<>]*>/g, "")];
-  const parameters = list.split(")")[0]!;
-  return parameters === "" ? 0 : parameters.split(",").length;
+  return splitSignature(signature, name)?.parameters.length ?? 0;
 }

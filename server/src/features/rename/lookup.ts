@@ -10,7 +10,6 @@ import {
 import { literalPattern } from "../../base/patterns.js";
 import { encloses } from "../../base/position.js";
 import type { Found, Snapshot } from "../../index/snapshot.js";
-import { TokenKind } from "../../syntax/lexer.js";
 import type { SourceText } from "../../syntax/source-text.js";
 import { basesOf } from "../hierarchy.js";
 import type { Token, Words } from "./words.js";
@@ -73,14 +72,8 @@ export function isSameBlock(source: SourceText, a: LocalScope, b: LocalScope): b
   return a.path === b.path && (a.opening === b.opening || isBody);
 }
 
-function openingAround({ tokens, bytes }: SourceText, token: number): number {
-  for (let at = token - 1, depth = 0; at >= 0; at--) {
-    if (tokens.kind(at) !== TokenKind.Punctuation) continue;
-    const mark = bytes[tokens.start(at)]!;
-    if (")]}".includes(mark)) depth++;
-    else if ("([{".includes(mark) && depth-- === 0) return at;
-  }
-  return -1;
+function openingAround({ brackets }: SourceText, token: number): number {
+  return brackets.enclosing(token) ?? -1;
 }
 
 function statementEnd(source: SourceText, after: number): number {

@@ -4,11 +4,8 @@ import { nameId } from "../../base/facts.js";
 import { literalPattern } from "../../base/patterns.js";
 import { locationKey } from "../../base/position.js";
 import type { Found, Snapshot } from "../../index/snapshot.js";
-import { TokenKind } from "../../syntax/lexer.js";
 import { spellingOf, type Token, type Word, type Words } from "./words.js";
 
-/** How far back the start of a call is looked for, in tokens. */
-const MAX_CALL_LENGTH = 4000;
 const IDENTIFIERS = /[\p{ID_Start}_$][\p{ID_Continue}$]*/gu;
 const PASTED_RUN = /\b\w+(?:\s*##\s*\w+)+/g;
 
@@ -43,26 +40,19 @@ export class MacroCalls {
 
   /** The names of the macro calls in whose arguments a token stands, the innermost first. */
   around({ path, source, token }: Token): Token[] {
-    const callees: Token[] = [];
-    for (let at = token - 1, depth = 0; at >= Math.max(0, token - MAX_CALL_LENGTH); at--) {
-      const kind = source.tokens.kind(at);
-      if (kind === TokenKind.DirectiveStart && source.directiveEnd(at) > token) break;
-      // The parentheses of other directives have nothing to do with ours.
-      if (kind === TokenKind.DirectiveEnd)
-        while (at > 0 && source.tokens.kind(at) !== TokenKind.DirectiveStart) at--;
-      const mark = kind === TokenKind.Punctuation ? source.bytes[source.tokens.start(at)] : "";
-      if (mark === ")") depth++;
-      else if (mark === "(" && depth > 0) depth--;
-      else if (mark === "(" && this.takesArguments(source.wordBefore(at), path))
-        callees.push(this.words.token(path, source.tokens.previous(at)));
-    }
-    return callees;
+    // A directive may stand inside a call, but is none of its arguments.
+    const floor = source.brackets.directiveAt(token)?.first ?? -1;
+    return source.brackets
+      .ancestors(token)
+      .filter(
+        (at) => at > floor && source.word(at) === "(" && this.takesArguments(source.wordBefore(at), path),
+      )
+      .map((at) => this.words.token(path, source.tokens.previous(at)));
   }
 
   /** The last token of the call whose macro is named at `callee`. */
   endOf({ source, token }: Token): number {
-    const opening = source.tokens.next(token);
-    return source.word(opening) === "(" ? (source.closing(opening) ?? token) : token;
+    return source.callEnd(token) ?? token;
   }
 
   /** `reachOf` for every name in the outermost call around a site, since a macro may be passed to another. */

@@ -18,12 +18,11 @@ export function macroVariableAt(text: Words, start: Word): Word[] | undefined {
   const { source, macro } = start;
   const namesakes = text.inMacro(start, spellingOf(start));
   const words = namesakes.filter(({ facts }) => facts.some(({ entity }) => entity === local.entity));
-  const before = Array.from({ length: words[0]!.token - macro.token }, (_, at) => macro.token + at);
-  const end = source.directiveEnd(macro.token);
-  const isEnclosed = before.some((token) => {
-    const closing = source.word(token) === "{" ? (source.closing(token) ?? end) : end;
-    return closing < end && closing > words.at(-1)!.token;
-  });
+  const isEnclosed = source.brackets
+    .ancestors(words[0]!.token)
+    .some(
+      (at) => at > macro.token && source.word(at) === "{" && (source.closing(at) ?? 0) > words.at(-1)!.token,
+    );
   return isEnclosed && !words.some(({ facts }) => facts.some(isConfirmedName)) ? words : undefined;
 }
 

@@ -48,11 +48,10 @@ export function couldName({ source, token }: Token, kind: EntityKind, isCpp: boo
 /** Whether the token is a word of a pragma's own, as `once` and `parallel` are, or of its free text. */
 export function isPragmaWord({ source, token, directive }: Word): boolean {
   if (directive !== "pragma") return false;
-  let keyword = token;
-  while (source.word(keyword) !== "pragma") keyword = source.tokens.previous(keyword);
+  const keyword = source.tokens.next(source.brackets.directiveAt(token)!.first);
   const before = source.code(keyword + 1, token - 1);
   if (/^(?:$|(?:mark|region|endregion)\b)/.test(before)) return true;
-  const isInClause = before.split("(").length > before.split(")").length || before.endsWith("unroll");
+  const isInClause = (source.brackets.enclosing(token) ?? 0) > keyword || before.endsWith("unroll");
   return /^(?:omp|acc|GCC|clang|STDC)\b/.test(before) && !isInClause;
 }
 

@@ -4,7 +4,7 @@ import { touches, type FilePosition, type Location } from "../../base/position.j
 import type { Found, Snapshot } from "../../index/snapshot.js";
 import { TokenKind } from "../../syntax/lexer.js";
 import { readMacro } from "../../syntax/macro-directives.js";
-import { SourceText } from "../../syntax/source-text.js";
+import type { SourceText } from "../../syntax/source-text.js";
 
 export interface Token extends Location {
   source: SourceText;
@@ -22,9 +22,6 @@ export interface Word extends Token {
 
 /** Finds names by reading the text, so that a place of which the index knows nothing is noticed too. */
 export class Words {
-  readonly sourceOf = memoize(
-    (path: string) => new SourceText(Buffer.from(this.snapshot.textOf(path) ?? "").toString("latin1")),
-  );
   private readonly byName = memoize((name: string) => memoize((path: string) => this.find(name, path)));
 
   constructor(private readonly snapshot: Snapshot) {}
@@ -48,8 +45,8 @@ export class Words {
 
   /** The identifier that a cursor touches, or the one behind the `~` that it is on. */
   at({ path, position }: FilePosition): Word | undefined {
-    const source = this.sourceOf(path);
-    const token = source.tokens.indexFrom(source.lines.offset(position));
+    const source = this.snapshot.sourceOf(path);
+    const token = source.tokenAt(position);
     const touched = [token, token - 1].find(
       (near) => source.isIdentifier(near) && touches(source.rangeOf(near), position),
     );
@@ -60,17 +57,16 @@ export class Words {
   }
 
   tokenAt({ path, range }: Location): Token {
-    const source = this.sourceOf(path);
-    return this.token(path, source.tokens.indexFrom(source.lines.offset(range.start)));
+    return this.token(path, this.snapshot.sourceOf(path).tokenAt(range.start));
   }
 
   token(path: string, token: number): Token {
-    const source = this.sourceOf(path);
+    const source = this.snapshot.sourceOf(path);
     return { path, source, token, range: source.rangeOf(token) };
   }
 
   private find(name: string, path: string): Word[] {
-    const source = this.sourceOf(path);
+    const source = this.snapshot.sourceOf(path);
     const { tokens } = source;
     const bytes = Buffer.from(name).toString("latin1");
     const words: Word[] = [];
@@ -103,7 +99,7 @@ export class Words {
 
   /** Attributes such as `alias` name their target in a string. */
   private quoted(path: string, token: number): Word[] {
-    const source = this.sourceOf(path);
+    const source = this.snapshot.sourceOf(path);
     const range = source.lines.range(source.tokens.start(token) + 1, source.tokens.end(token) - 1);
     const facts = this.snapshot.occurrencesAt(path, range.start);
     return facts.length > 0 ? [{ path, source, token, range, facts }] : [];

@@ -69,11 +69,6 @@ export class Counter {
   private isReachedFromCall({ file, offset }: Place): boolean {
     const { source } = file;
     const first = source.tokens.indexFrom(offset);
-    const opening = source.tokens.next(first);
-    return this.isReachedFrom(
-      file,
-      first,
-      (source.word(opening) === "(" && source.closing(opening)) || first,
-    );
+    return this.isReachedFrom(file, first, source.callEnd(first) ?? first);
   }
 }

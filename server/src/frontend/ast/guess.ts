@@ -86,13 +86,9 @@ export function guessName(builder: FactsBuilder, scopes: Scopes, token: number, 
 /** In `a.b`, `a[i].b`, `a(x)->b` and `a<T>::b`, the token of `a`. */
 function receiverOf({ file: { source } }: FactsBuilder, token: number): number | undefined {
   let at = source.tokens.previous(markBefore(source, token));
-  for (let depth = 0, steps = 0; at >= 0 && steps < 64; at = source.tokens.previous(at), steps++) {
-    const word = source.word(at);
-    if (/^[)\]>]$/.test(word)) depth++;
-    else if (depth === 0) return source.isIdentifier(at) ? at : undefined;
-    else if (/^[([<]$/.test(word)) depth--;
-  }
-  return undefined;
+  while (/^(?:[)\]]|>>?)$/.test(source.word(at)))
+    at = source.tokens.previous(source.brackets.opening(at) ?? source.brackets.matchingAngle(at) ?? 0);
+  return source.isIdentifier(at) ? at : undefined;
 }
 
 function declareLocal(

@@ -9,9 +9,7 @@ const MAX_LISTS = 32;
 
 /** Of the macro call at `site`, the argument that was pasted into `name`. */
 export function argumentBehind({ file, first }: Name, name: string): Name | undefined {
-  const opening = file.source.tokens.next(first);
-  if (file.source.word(opening) !== "(") return undefined;
-  const tokens = between(opening, file.source.closing(opening) ?? opening);
+  const tokens = between(first, file.source.callEnd(first) ?? first);
   return bestPiece(
     tokens.map((token) => nameAt(file, token)),
     name,
@@ -21,7 +19,7 @@ export function argumentBehind({ file, first }: Name, name: string): Name | unde
 /** The first and last token of each argument of the macro call at `site`. */
 function argumentsOf({ file: { source }, first }: Name): [number, number][] {
   const opening = source.tokens.next(first);
-  const closing = source.word(opening) === "(" ? (source.closing(opening) ?? opening) : opening;
+  const closing = source.callEnd(first) ?? opening;
   const spans: [number, number][] = [];
   for (let token = opening + 1, start = token; token <= closing; token++) {
     if (source.word(token) === "(") token = source.closing(token) ?? token;
@@ -85,8 +83,7 @@ export function listEntryBehind(scan: UnitScan, site: Name, name: string): Name 
   const { file } = site;
   const first = outermostName(site);
   const { macros } = scan.of(file);
-  const opening = file.source.tokens.next(first);
-  const last = file.source.word(opening) === "(" ? (file.source.closing(opening) ?? first) : first;
+  const last = file.source.callEnd(first) ?? first;
   const lists = between(first - 1, last + 1).flatMap((token) => {
     const place = macros.get(file.source.tokens.start(token))?.place;
     if (place) return nameAt(place.file, place.file.source.tokens.indexFrom(place.offset));
@@ -109,11 +106,8 @@ export function listEntryBehind(scan: UnitScan, site: Name, name: string): Name 
 /** In `COLORS(AS_ENUM)`, what `AS_ENUM` makes stands at that argument, while the list is `COLORS`. */
 function outermostName({ file: { source }, first }: Name): number {
   if (!/^[(,]$/.test(source.wordBefore(first)) || !/^[),]$/.test(source.wordAfter(first))) return first;
-  for (let token = first - 1, depth = 0; token > 0 && !/^[;{}]$/.test(source.word(token)); token--) {
-    if (source.word(token) === ")") depth++;
-    else if (source.word(token) === "(" && depth-- === 0) return source.tokens.previous(token);
-  }
-  return first;
+  const opening = source.brackets.enclosing(first) ?? -1;
+  return source.word(opening) === "(" ? source.tokens.previous(opening) : first;
 }
 
 function definedBeside({ file, first }: Name): Name[] {
@@ -130,7 +124,7 @@ function readList({ file, first }: Name): { own: Name[]; calls: Name[] } {
   for (const token of callees) counts.set(source.word(token), (counts.get(source.word(token)) ?? 0) + 1);
   const own = callees
     .filter((token) => parameters.includes(source.word(token)) || counts.get(source.word(token))! > 1)
-    .flatMap((token) => between(token + 1, Math.min(end, source.closing(source.tokens.next(token)) ?? token)))
+    .flatMap((token) => between(token + 1, source.callEnd(token) ?? token))
     .filter((token) => !parameters.includes(source.word(token)) && /^[(,]$/.test(source.wordBefore(token)));
   return { own: own.map((token) => nameAt(file, token)), calls: names.map((token) => nameAt(file, token)) };
 }

@@ -104,7 +104,7 @@ export class RemainingNames {
         source.lines.range(source.tokens.start(quoted) + 1, source.tokens.end(quoted) - 1),
       );
     }
-    this.scopes.conditional(directive);
+    if (!declarationsOnly) this.scopes.moveTo(end + 1);
     return end;
   }
 

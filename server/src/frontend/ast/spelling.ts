@@ -60,10 +60,6 @@ export function isCalledIndirectly(source: SourceText, last: number): boolean {
   while (markAt(after) === "[") after = tokens.next(source.closing(after) ?? tokens.count);
   if (markAt(after) === "(") return after !== tokens.next(last);
   if (markAt(after) !== ")" || markAt(tokens.next(after)) !== "(") return false;
-  let opening = last;
-  for (let depth = 1; depth > 0 && opening > 0;) {
-    opening = tokens.previous(opening);
-    depth += markAt(opening) === ")" ? 1 : markAt(opening) === "(" ? -1 : 0;
-  }
+  const opening = source.brackets.opening(after) ?? 0;
   return source.wordAfter(opening) === "*" && !/^(?:if|while)$/.test(source.wordBefore(opening));
 }

@@ -1,4 +1,5 @@
-import { TokenKind, type Tokens } from "../../syntax/lexer.js";
+import { BracketTree } from "../../syntax/brackets.js";
+import type { Tokens } from "../../syntax/lexer.js";
 import { firstCode } from "./preamble.js";
 
 /**
@@ -8,23 +9,17 @@ import { firstCode } from "./preamble.js";
 export function withOpenBranchesTaken(tokens: Tokens, hasPreamble: boolean): string {
   const { text } = tokens;
   const { token: first } = firstCode(tokens);
-  const codeStart = !hasPreamble ? 0 : first < tokens.count ? tokens.start(first) : text.length;
+  const offsetOf = (token: number): number => (token < tokens.count ? tokens.start(token) : text.length);
+  const codeStart = hasPreamble ? offsetOf(first) : 0;
   // For each open branch, where it is first the innermost one behind the preamble, which must stay as it is.
   const starts: (number | undefined)[] = [];
-  const reach = (offset: number): void => {
-    if (starts.length > 0 && offset >= codeStart) starts[starts.length - 1] ??= offset;
-  };
-  for (let token = 0; token < tokens.count; token++) {
-    if (tokens.kind(token) === TokenKind.Comment) continue;
-    reach(tokens.start(token));
-    if (tokens.kind(token) !== TokenKind.DirectiveStart) continue;
-    const name = tokens.spelling(tokens.next(token));
-    while (tokens.kind(token) !== TokenKind.DirectiveEnd) token++;
-    if (tokens.start(token) === text.length) return text;
+  for (const { name, last } of BracketTree.of(tokens).directives) {
+    if (tokens.start(last) === text.length) return text;
     if (/^(?:el|endif$)/.test(name)) starts.pop();
     if (/^(?:el|if)/.test(name)) starts.push(undefined);
+    const next = offsetOf(tokens.next(last));
+    if (starts.length > 0 && next >= codeStart) starts[starts.length - 1] ??= next;
   }
-  reach(text.length);
   return starts.reduceRight((changed: string, start, outer) => {
     if (start === undefined) return changed;
     // Without the `;`, these would count as a part of the preamble.

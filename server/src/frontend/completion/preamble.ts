@@ -1,7 +1,8 @@
 import { LRUCache } from "lru-cache";
+import { BracketTree } from "../../syntax/brackets.js";
+import type { Tokens } from "../../syntax/lexer.js";
 import { CompletionResults } from "../clang/completion.js";
 import type { TranslationUnit } from "../clang/translation-unit.js";
-import { TokenKind, type Tokens } from "../../syntax/lexer.js";
 import { candidatesIn, type Candidate } from "./candidates.js";
 
 const PROBE = "clindex_probe";
@@ -50,10 +51,10 @@ export class PreambleNames {
 /** The first token that is neither a comment nor in a directive, and how many conditionals are open there. */
 export function firstCode(tokens: Tokens): { token: number; depth: number } {
   let [token, depth] = [tokens.next(-1), 0];
-  for (; tokens.kind(token) === TokenKind.DirectiveStart; token = tokens.next(token)) {
-    const name = tokens.spelling(tokens.next(token));
+  for (const { name, first, last } of BracketTree.of(tokens).directives) {
+    if (first !== token) break;
     depth += name.startsWith("if") ? 1 : name === "endif" ? -1 : 0;
-    while (tokens.kind(token) !== TokenKind.DirectiveEnd) token++;
+    token = tokens.next(last);
   }
   return { token, depth: Math.max(depth, 0) };
 }

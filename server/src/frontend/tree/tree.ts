@@ -1,3 +1,4 @@
+import { append, uniqueBy } from "../../base/collections.js";
 import { AstEntities, type AstEntity } from "../ast/entities.js";
 import { UnitFiles, type Place, type UnitFile, type UnitOrigin } from "../ast/unit-files.js";
 import type { Cursor } from "../clang/cursor.js";
@@ -6,7 +7,6 @@ import { indexParse } from "../clang/indexing.js";
 import { isCppUnit, isDefaulted, isExtern } from "../clang/inspection.js";
 import { CursorKind } from "../clang/kinds.js";
 import type { Parse } from "../clang/parse.js";
-import { append, uniqueBy } from "../../base/collections.js";
 import { declaresName, isConstruction, isName, NodeKind } from "./kinds.js";
 
 /** A node with the innermost declaration that holds it. A declaration holds itself. */
@@ -153,16 +153,12 @@ export class Tree {
   private lastNameIn(cursor: Cursor, start: Place): Place | undefined {
     const end = this.files.placeOf(cursor.extent[1]);
     if (end?.file !== start.file || start.file.isSystem) return undefined;
-    const { tokens } = start.file.source;
-    let depth = 0;
-    for (let at = tokens.indexFrom(end.offset - 1); at >= 0 && tokens.start(at) >= start.offset; at--) {
-      const word = tokens.spelling(at);
-      if (word === ">" || word === ">>") depth += word.length;
-      else if (word === "<") depth--;
-      else if (depth === 0)
-        return start.file.source.isIdentifier(at) ? { ...start, offset: tokens.start(at) } : undefined;
-    }
-    return undefined;
+    const { source } = start.file;
+    const last = source.tokens.indexFrom(end.offset - 1);
+    const opening = source.brackets.matchingAngle(last);
+    const name = opening === undefined ? last : opening - 1;
+    const offset = source.tokens.start(name);
+    return source.isIdentifier(name) && offset >= start.offset ? { ...start, offset } : undefined;
   }
 
   /** What a dependent name came to mean. Visits do not enter instantiations, but libclang's indexer does. */

@@ -47,20 +47,6 @@ function openingOf(tokens: Tokens, index: number): string {
   return tokens.text.slice(tokens.start(index), tokens.start(index) + 4);
 }
 
-/** The bracket that pairs with the one at `index`, looking in the direction of `step`. */
-export function partnerOf(tokens: Tokens, index: number, partner: string, step: 1 | -1): number | undefined {
-  const bracket = tokens.spelling(index);
-  let depth = 0;
-  for (let at = index; Math.abs(at - index) < MAX_WALK; at += step) {
-    if (tokens.kind(at) !== TokenKind.Punctuation) continue;
-    const spelling = tokens.spelling(at);
-    if (spelling === bracket) depth++;
-    else if (spelling === partner && --depth === 0) return at;
-    else if (spelling === ";") break;
-  }
-  return undefined;
-}
-
 /** The comment at `first`, which follows code, with the lines that continue it. */
 export function trailingRun(tokens: Tokens, first: number): Span {
   let last = first;

@@ -1,6 +1,7 @@
+import { BracketTree } from "../brackets.js";
 import { TokenKind, type Tokens } from "../lexer.js";
 import { skipDirective } from "./directives.js";
-import { breaksBefore, commentsBefore, MAX_WALK, partnerOf, type Span, textOf } from "./layout.js";
+import { breaksBefore, commentsBefore, textOf, type Span } from "./layout.js";
 import { isDisabledCode, Rank, rankComment } from "./rank.js";
 
 export interface RankedComment {
@@ -86,7 +87,7 @@ function reachesOverBlankLine(tokens: Tokens, span: Span, rank: Rank, name: numb
   if (tokens.spelling(name + 1) !== "(") return false;
   // The GNU style leaves a blank line, and writes parameters in capitals.
   const words = wordsOf(text);
-  const close = partnerOf(tokens, name + 1, ")", 1) ?? name;
+  const close = BracketTree.of(tokens).closing(name + 1) ?? name;
   for (let at = name + 2; at < close; at++) {
     const parameter = tokens.spelling(at).replace(/^_+/, "").toUpperCase();
     if (parameter.length > 1 && /^[,)]$/.test(tokens.spelling(at + 1)) && words.has(parameter)) return true;
@@ -106,29 +107,20 @@ function stepBack(tokens: Tokens, index: number, name: number): number | undefin
   }
   if (tokens.kind(last) === TokenKind.Literal)
     return tokens.spelling(last - 1) === "extern" ? last - 1 : undefined;
-  if (spelling === "]") return partnerOf(tokens, last, "[", -1);
-  if (spelling === ">" || spelling === ">>") return templateArgumentsStart(tokens, last);
+  if (spelling === "]") return BracketTree.of(tokens).opening(last);
+  if (spelling === ">" || spelling === ">>") {
+    const opening = BracketTree.of(tokens).matchingAngle(last);
+    return opening ? tokens.previous(opening) : undefined;
+  }
   if (spelling === "::" || spelling === "&&" || spelling === "||") {
     return tokens.spelling(index) === "namespace" || index === name ? undefined : last;
   }
   if (spelling !== ")") return undefined;
-  const open = partnerOf(tokens, last, "(", -1);
+  const open = BracketTree.of(tokens).opening(last);
   if (open === undefined || tokens.kind(open - 1) !== TokenKind.Identifier) return undefined;
   const macro = tokens.spelling(open - 1);
   const isAttribute = isOnSameLine
     ? !/^(?:if|for|while|switch)$/.test(macro)
     : ATTRIBUTE_MACRO.test(macro) && !STATEMENT_MACRO.test(macro);
   return isAttribute ? open - 1 : undefined;
-}
-
-function templateArgumentsStart(tokens: Tokens, close: number): number | undefined {
-  let depth = 0;
-  for (let at = close; at > 0 && close - at < MAX_WALK; at--) {
-    const spelling = tokens.spelling(at);
-    if (spelling === ">" || spelling === ">>") depth += spelling.length;
-    else if (spelling === "<" && --depth === 0) return tokens.previous(at);
-    else if (spelling === ";") break;
-    else if (spelling === ")") at = partnerOf(tokens, at, "(", -1) ?? 0;
-  }
-  return undefined;
 }

@@ -1,13 +1,13 @@
+import { BracketTree } from "../brackets.js";
 import { TokenKind, type Tokens } from "../lexer.js";
 import {
   breaksBefore,
   isComment,
   lineStart,
   MAX_WALK,
-  partnerOf,
   pointsBack,
-  type Span,
   trailingRun,
+  type Span,
 } from "./layout.js";
 
 /** How many attributes and further declarators may lie between a declaration and its comment. */
@@ -29,7 +29,7 @@ export function commentBehind(tokens: Tokens, last: number, sharesLine: boolean)
     if (spelling === ";" || spelling === "{" || (spelling === "," && !sharesLine)) isClosed = true;
     else if (isClosed || spelling === ")" || spelling === "}" || spelling === ":") break;
     else if (spelling === ",") isPastComma = true;
-    else if (spelling === "(") at = partnerOf(tokens, at, ")", 1) ?? tokens.count;
+    else if (spelling === "(") at = BracketTree.of(tokens).closing(at) ?? tokens.count;
   }
   return undefined;
 }
@@ -60,7 +60,7 @@ export function commentBehindBrace(tokens: Tokens, name: number, last: number): 
 /** The comment behind a one-line macro, or on the first line of a longer one. */
 export function commentBehindMacro(tokens: Tokens, name: number, last: number): Span | undefined {
   const isFunctionLike = tokens.spelling(name + 1) === "(" && tokens.start(name + 1) === tokens.end(name);
-  const head = isFunctionLike ? (partnerOf(tokens, name + 1, ")", 1) ?? name) : name;
+  const head = isFunctionLike ? (BracketTree.of(tokens).closing(name + 1) ?? name) : name;
   if (isComment(tokens, last + 1)) return trailingRun(tokens, last + 1);
   const isOnFirstLine = isComment(tokens, head + 1) && breaksBefore(tokens, head + 1) === 0;
   return isOnFirstLine ? { first: head + 1, last: head + 1 } : undefined;
