@@ -23,7 +23,7 @@ function hasPackages() {
 
 function installPackages() {
   console.error("Installing the npm packages.");
-  // No dependency needs its install script, and our own would come back here.
+  // No dependency needs its install script, and our own `prepare` would run this script again.
   const options = "--include=dev --ignore-scripts --no-save --no-audit --no-fund --prefer-offline";
   // An npm that called us passes its own options down, such as those of `npm install --global`.
   const here = "--global=false --location=project --prefix=. --dry-run=false";

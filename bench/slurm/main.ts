@@ -15,8 +15,8 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { runScript } from "../../scripts/setup/run-script.js";
-import { CLINDEX_COMMAND } from "../../test/support/lsp-client.js";
 import { factsInFile } from "../../test/index/portable/support.js";
+import { CLINDEX_COMMAND } from "../../test/support/lsp-client.js";
 import { Cluster } from "./cluster.js";
 
 const SCRIPT = fileURLToPath(new URL("../../contrib/slurm-index.sh", import.meta.url));
@@ -73,20 +73,20 @@ async function namesAFailedShare() {
   writeFileSync(flaky, '#!/bin/sh\n[ "$SLURM_ARRAY_TASK_ID" != 2 ] && exec "$REAL" "$@"\n', { mode: 0o755 });
   const { code, stderr } = await run(SCRIPT, ["3", "all.index"], { CLINDEX: flaky, REAL: CLINDEX });
   assert.equal(code, 2);
-  assert.match(stderr, /Share 2\/3 is missing/);
+  assert.match(stderr, /Shard 2\/3 is missing/);
   assert.ok(readFileSync(join(root, "all.index")).equals(before));
 
   const [kept] = leftovers();
   await run(CLINDEX, ["index", "--shard", "2/3", "-o", `${kept}/2.part`]);
   const merge = await run(CLINDEX, [
     "merge",
-    ...[1, 2, 3].map((share) => `${kept}/${share}.part`),
+    ...[1, 2, 3].map((shard) => `${kept}/${shard}.part`),
     "-o",
     "all.index",
   ]);
   assert.equal(merge.code, 0, merge.stderr);
   rmSync(join(root, kept), { recursive: true });
-  return "a failed share is named, the old index stays, and the other shares can still be used";
+  return "a failed shard is named, the old index stays, and the other shards can still be used";
 }
 
 async function reportsARefusal() {
@@ -100,7 +100,7 @@ async function reportsARefusal() {
 }
 
 function leftovers() {
-  return readdirSync(root).filter((name) => name.includes(".shares."));
+  return readdirSync(root).filter((name) => name.includes(".shards."));
 }
 
 function writeProject() {

@@ -9,7 +9,7 @@ import { CLINDEX_COMMAND } from "../../test/support/lsp-client.js";
 import { median } from "../speed/samples.js";
 import { prepareProject, type Project } from "../support/projects.js";
 
-const SHARES = 4;
+const SHARDS = 4;
 
 const options = new Command("node scripts/run.mjs bench/team/main.ts")
   .description("Times a start from an index that was built at another path, beside a cold one. Build first.")
@@ -57,9 +57,9 @@ async function measure(project: Project, folder: string) {
     return result;
   };
 
-  const parts = Array.from({ length: SHARES }, (_, at) => join(folder, `${at + 1}.part`));
-  parts.forEach((part, at) => clindex(project.root, ["index", "--shard", `${at + 1}/${SHARES}`, "-o", part]));
-  time(`Merging ${SHARES} shares`, empty, ["merge", ...parts, "-o", index]);
+  const parts = Array.from({ length: SHARDS }, (_, at) => join(folder, `${at + 1}.part`));
+  parts.forEach((part, at) => clindex(project.root, ["index", "--shard", `${at + 1}/${SHARDS}`, "-o", part]));
+  time(`Merging ${SHARDS} shares`, empty, ["merge", ...parts, "-o", index]);
   cells.set("The merged file", `${(statSync(index).size / 1e6).toFixed(0)} MB`);
   const { file, name } = await subjectIn(index, checkout);
   const question = ["references", name];

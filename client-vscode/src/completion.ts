@@ -1,7 +1,7 @@
 import { MarkdownString } from "vscode";
 import type { CompletionMiddleware } from "vscode-languageclient/node";
 
-/** The pane beside the list would repeat the type above the declaration, and draws a rule as a glaring bar. */
+/** Removes what VS Code's details pane renders badly: a `detail` that repeats the declaration, and horizontal rules. */
 export const resolveCompletionItem: CompletionMiddleware["resolveCompletionItem"] = async (
   item,
   token,

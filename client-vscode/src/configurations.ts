@@ -6,7 +6,7 @@ import type { Server } from "./server.js";
 import type { StatusWatcher } from "./status.js";
 import { withoutIcons, withoutLinks } from "./text.js";
 
-/** Lets the user choose a file's configuration, and keeps the choice, which a server forgets when it restarts. */
+/** Lets the user choose a file's configuration, and restores the choice after the server restarts. */
 export class Configurations {
   private readonly subscription: Disposable;
   private isBusy = false;
@@ -64,7 +64,7 @@ export class Configurations {
     const label = this.memory.get<string>(keyOf(document.uri));
     if (label === undefined || label === current.file.configuration) return;
     await this.apply(document.uri, label).catch(async () => {
-      // While indexing runs, a header's chosen includer may be still to come.
+      // During indexing, the chosen includer of a header may not be indexed yet.
       if (!current.indexing && this.server.state === "running")
         await this.memory.update(keyOf(document.uri), undefined);
     });

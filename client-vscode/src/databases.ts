@@ -33,7 +33,7 @@ const AUTOMATIC: Choice = {
   description: "as .clindex.json says, or else by search",
 };
 
-/** Writes the choice to the folder's settings, from where it reaches the server. */
+/** Writes the chosen database to the folder's settings, which are then sent to the server. */
 export async function pickDatabase(server: Server): Promise<void> {
   const folder = await chooseFolder();
   if (!folder) return;
@@ -85,7 +85,7 @@ async function browse(folder: WorkspaceFolder): Promise<string | undefined> {
   return uri && asSetting(folder, uri);
 }
 
-/** Relative where it can be, so that the setting suits other checkouts. */
+/** A relative path where possible, so that the setting works in other checkouts. */
 function asSetting(folder: WorkspaceFolder, { fsPath }: Uri): string {
   const path = relative(folder.uri.fsPath, fsPath);
   return path.startsWith(`..${sep}`) || isAbsolute(path) ? fsPath : path.replaceAll(sep, "/");

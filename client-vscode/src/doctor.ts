@@ -5,7 +5,7 @@ import type { Server } from "./server.js";
 
 const REPORT = Uri.from({ scheme: "clindex", path: "clindex doctor" });
 
-/** Shows the server's report in an editor that cannot be written to. */
+/** Shows the server's report in a read-only editor. */
 export class Doctor {
   private readonly changes = new EventEmitter<Uri>();
   private readonly subscriptions: Disposable;
@@ -24,7 +24,7 @@ export class Doctor {
       this.server.execute<string>(COMMAND.doctor, uri),
     );
     this.changes.fire(REPORT);
-    // The language is there for its settings, which wrap the long lines.
+    // This language exists only for its default settings, which wrap long lines.
     const document = await languages.setTextDocumentLanguage(
       await workspace.openTextDocument(REPORT),
       "clindex-report",

@@ -1,6 +1,7 @@
 import { commands, Uri, window, workspace, type Disposable, type ExtensionContext } from "vscode";
 import { messageOf } from "../../server/src/base/problem.js";
 import { Configurations } from "./configurations.js";
+import { warnOfConflicts } from "./conflicts.js";
 import { pickDatabase } from "./databases.js";
 import { Doctor } from "./doctor.js";
 import { ID } from "./ids.js";
@@ -8,7 +9,6 @@ import { dimInactiveCode } from "./inactive-code.js";
 import { installLibclang } from "./install-libclang.js";
 import { showMenu } from "./menu.js";
 import { showMessages } from "./messages.js";
-import { warnOfRivals } from "./rivals.js";
 import { Server } from "./server.js";
 import { SECTION } from "./settings.js";
 import { showStatusItem } from "./status-item.js";
@@ -16,7 +16,7 @@ import { StatusWatcher } from "./status.js";
 import { switchSourceHeader } from "./switch-source-header.js";
 import { withoutLinks } from "./text.js";
 
-/** Its arguments are those of the server's commands: a file, and what to choose for it. */
+/** Takes the same arguments as the server's commands: a file, and the configuration to choose for it. */
 type Handler = (uri: Uri | undefined, wanted: string | undefined) => unknown;
 
 let running: Server | undefined;
@@ -51,10 +51,10 @@ export function activate(context: ExtensionContext): void {
     workspace.onDidChangeConfiguration(
       (change) => change.affectsConfiguration(SECTION) && server.sendSettings(),
     ),
-    // Whether the workspace's own clang-format may run is decided at the start.
+    // The server announces formatting at `initialize`, and that depends on trust, so restart it.
     workspace.onDidGrantWorkspaceTrust(() => server.start()),
   );
-  void warnOfRivals(context.globalState);
+  void warnOfConflicts(context.globalState);
 }
 
 export async function deactivate(): Promise<void> {
@@ -67,7 +67,7 @@ function register(id: string, handler: Handler): Disposable {
       const uri = typeof file === "string" ? Uri.parse(file) : file instanceof Uri ? file : undefined;
       return await handler(uri, typeof wanted === "string" ? wanted : undefined);
     } catch (error) {
-      // The editor would wrap it in a dialog about the command's id.
+      // If this threw, VS Code would show a dialog about the command's id.
       return void window.showErrorMessage(withoutLinks(messageOf(error)));
     }
   });

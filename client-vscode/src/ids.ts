@@ -1,6 +1,6 @@
 import { COMMAND } from "../../server/src/hosts/lsp/status-protocol.js";
 
-/** The extension's commands. Those that have a name of the server's take that command's place in the editor. */
+/** The extension's commands. One that has the id of a server command replaces that command in the editor. */
 export const ID = {
   restart: "clindex.restart",
   rebuildIndex: COMMAND.rebuildIndex,

@@ -16,7 +16,7 @@ export function dimInactiveCode(server: Server): Disposable {
   });
   const regionsOf = new Map<string, Range[]>();
 
-  /** Other editors keep what they have, which has moved along with their edits. */
+  /** With `only`, other editors keep their decorations, which VS Code has moved along with their edits. */
   function draw(only?: string): void {
     for (const editor of window.visibleTextEditors) {
       const uri = editor.document.uri.toString();

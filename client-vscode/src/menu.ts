@@ -9,7 +9,7 @@ interface Entry extends QuickPickItem {
   command?: string;
 }
 
-/** What a click on the status item opens: how things stand, and what can be done about it. */
+/** The status item's menu: the current status, and the actions that apply. */
 export async function showMenu(server: Server, watcher: StatusWatcher): Promise<void> {
   const { error, installCommand, build, file } = watcher.current ?? {};
   const [headline] = currentSummary(server, watcher).details;
@@ -39,7 +39,7 @@ export async function showMenu(server: Server, watcher: StatusWatcher): Promise<
     entries.filter((each) => each !== false),
     { title: headline ?? "clindex", placeHolder: "Choose an action" },
   );
-  // The focus would go back to the status bar.
+  // Otherwise the focus returns to the status bar.
   await commands.executeCommand("workbench.action.focusActiveEditorGroup");
   if (choice?.command) await commands.executeCommand(choice.command);
 }

@@ -5,7 +5,7 @@ import { ID, MANAGE_TRUST } from "./ids.js";
 import type { Server } from "./server.js";
 import { withoutLinks } from "./text.js";
 
-/** Workspace Trust stands in for that setting here. */
+/** In VS Code, Workspace Trust replaces the `trustWorkspace` setting. */
 const TRUST_ADVICE = /set "trustWorkspace" in your own settings/;
 
 interface Action {
@@ -13,7 +13,7 @@ interface Action {
   command: string;
 }
 
-/** Shows the server's messages with buttons for what would mend their cause. */
+/** Shows the server's messages, with buttons that fix their cause. */
 export function showMessages(server: Server): void {
   server.onNotification(ShowMessageNotification.method, (params: ShowMessageParams) => void show(params));
 

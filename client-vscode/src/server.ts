@@ -32,12 +32,12 @@ export class Server {
     return this.client?.isRunning() ? "running" : "stopped";
   }
 
-  /** Holds for the servers that are started afterwards. */
+  /** Applies to servers that are started after this call. */
   onNotification<Params>(method: string, listener: (params: Params) => void): void {
     this.listeners.set(method, listener);
   }
 
-  /** Stops the one that runs first. A client whose start has failed cannot be used again, so each is new. */
+  /** Stops any running server first. Each start makes a new client, since one whose start failed cannot be reused. */
   start(): Promise<void> {
     this.startsDue++;
     this.stateChanges.fire();
@@ -48,7 +48,7 @@ export class Server {
       await client.start().catch(() => {});
       this.startsDue--;
       this.stateChanges.fire();
-      // The server asks for them too, but does not wait long for a busy editor.
+      // The server also pulls the settings, but times out if the editor is busy.
       void this.sendSettings();
     }));
   }
@@ -56,7 +56,7 @@ export class Server {
   async stop(): Promise<void> {
     const { client } = this;
     this.client = undefined;
-    // One that does not answer is killed.
+    // `dispose` kills a server that does not respond.
     await client?.dispose().catch(() => {});
   }
 
@@ -96,7 +96,7 @@ export class Server {
       documentSelector: SELECTOR,
       outputChannel: this.log,
       revealOutputChannelOn: RevealOutputChannelOn.Never,
-      // Settings that were given here would stay in force after the user has removed them.
+      // Other settings are not sent here: they would stay in force after the user removed them.
       initializationOptions: () => ({ trustWorkspace: workspace.isTrusted }),
       middleware: {
         provideWorkspaceSymbols,
@@ -112,7 +112,7 @@ export class Server {
 
 const ADJUSTMENTS: StaticFeature = {
   fillClientCapabilities(capabilities) {
-    // The status item shows indexing, and once is enough.
+    // The status item already shows indexing progress.
     capabilities.window = { ...capabilities.window, workDoneProgress: false };
     Object.assign((capabilities.textDocument ??= {}), {
       inactiveRegionsCapabilities: { inactiveRegions: true },

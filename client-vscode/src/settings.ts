@@ -2,8 +2,8 @@ import { Uri, workspace } from "vscode";
 
 export const SECTION = "clindex";
 export const DIM_INACTIVE_CODE = "dimInactiveCode";
-/** The server would report these as unknown. vscode-languageclient reads `trace`. */
-const FOR_THE_EDITOR = [DIM_INACTIVE_CODE, "trace"];
+/** Client-side settings, which the server would report as unknown. vscode-languageclient reads `trace`. */
+const CLIENT_SETTINGS = [DIM_INACTIVE_CODE, "trace"];
 
 /** Only what the user has set: the editor's defaults would hide the project's own `.clindex.json`. */
 export function userSettings(folderUri?: string): Record<string, unknown> {
@@ -12,7 +12,7 @@ export function userSettings(folderUri?: string): Record<string, unknown> {
   for (const name of Object.keys(configuration)) {
     const levels = configuration.inspect(name);
     const written = levels?.workspaceFolderValue ?? levels?.workspaceValue ?? levels?.globalValue ?? null;
-    if (written !== null && !FOR_THE_EDITOR.includes(name)) settings[name] = configuration.get(name);
+    if (written !== null && !CLIENT_SETTINGS.includes(name)) settings[name] = configuration.get(name);
   }
   return { ...settings, trustWorkspace: workspace.isTrusted };
 }

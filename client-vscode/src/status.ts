@@ -3,11 +3,11 @@ import { STATUS, STATUS_CHANGED, type Status } from "../../server/src/hosts/lsp/
 import { activeSource } from "./documents.js";
 import type { Server } from "./server.js";
 
-/** Follows what the server says of the project and of the file in the active editor. */
+/** Tracks the server's status for the project and for the file in the active editor. */
 export class StatusWatcher {
   /** Undefined until a running server has answered. */
   current: Status | undefined;
-  /** What `current.file` is about. */
+  /** The document that `current.file` describes. */
   document: TextDocument | undefined;
   private readonly changes = new EventEmitter<void>();
   readonly onDidChange = this.changes.event;
@@ -23,7 +23,7 @@ export class StatusWatcher {
       window.onDidChangeActiveTextEditor(refresh),
       workspace.onDidSaveTextDocument(refresh),
       workspace.onDidChangeWorkspaceFolders(refresh),
-      // Also comes when a document's language is changed.
+      // This also fires when a document's language changes.
       workspace.onDidOpenTextDocument((document) => document === activeSource() && refresh()),
     );
   }
@@ -36,7 +36,7 @@ export class StatusWatcher {
       this.set(isRunning && this.current ? { ...this.current, file: undefined } : undefined);
     }
     const params = { textDocument: document && { uri: document.uri.toString() } };
-    // A request fails when the server goes, and then its state changes.
+    // The request fails if the server exits. The state change that follows triggers another refresh.
     const asked = isRunning ? this.server.request<Status>(STATUS, params).catch(() => undefined) : undefined;
     this.latest = asked;
     const status = await asked;

@@ -1,4 +1,4 @@
-// The editor reads icons and links in plain strings, and names from a project must not become either.
+// VS Code interprets icon and link syntax in plain strings, so text from a project must be escaped.
 
 export function withoutIcons(text: string): string {
   return text.replaceAll("$(", "\\$(");

@@ -10,13 +10,13 @@ export interface Output {
 }
 
 export interface Bundle {
-  /** Each comes after the chunks that it loads. */
+  /** Chunks come before the files that import them. */
   outputs: Output[];
   /** The source files that went in, relative to the checkout. */
   inputs: string[];
 }
 
-export const CHUNK_PREFIX = "chunk-";
+const CHUNK_PREFIX = "chunk-";
 
 /** Native add-ons cannot be bundled. */
 const NATIVE = ["koffi", "libsql"];
@@ -36,7 +36,7 @@ export async function bundleServer(): Promise<Bundle> {
       format: "cjs",
       outExtension: { ".js": ".cjs" },
       external: NATIVE,
-      // A script that is compiled from a cache cannot import.
+      // `import()` does not work in a `vm.Script` with cached data.
       supported: { "dynamic-import": false },
       define: { "import.meta.url": "bundleUrl" },
       banner: { js: `(function (require, __filename, __dirname) { "use strict"; ${DEFINE_URL}` },
@@ -47,7 +47,7 @@ export async function bundleServer(): Promise<Bundle> {
         clindex: "server/src/hosts/launch/main.ts",
         worker: "server/src/hosts/launch/worker.ts",
       },
-      // Importing one of Node's own modules loads all that it offers, and requiring it does not.
+      // `import` of a built-in module evaluates all its lazy exports, and `require` does not.
       format: "iife",
       define: { "import.meta.url": "launcherUrl" },
       banner: { js: `${DEFINE_REQUIRE} const launcherUrl = import.meta.url;` },

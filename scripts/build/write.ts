@@ -2,10 +2,10 @@ import { mkdirSync, readdirSync, renameSync, rmSync, statSync, writeFileSync } f
 import { join } from "node:path";
 import type { Output } from "./bundle.js";
 
-/** A running server loads chunks late, so those of earlier builds stay for a while. */
+/** A running program loads chunks lazily, so those of earlier builds are kept for a while. */
 const KEEP_OLD_FILES_MS = 24 * 60 * 60 * 1000;
 
-/** Safe while programs run from `folder`, and beside another build, unless `clean` removes the old at once. */
+/** Safe while programs run from `folder` or another build writes to it, unless `clean` removes old files at once. */
 export function writeOutputs(folder: string, outputs: Output[], clean: boolean): void {
   mkdirSync(folder, { recursive: true });
   for (const { name, text, executable } of outputs) {

@@ -26,7 +26,7 @@ export function dependenciesFor({ os, cpu, isMusl }: Platform): Dependency[] {
   return Object.entries(lock.packages as Record<string, object> as Record<string, LockEntry>).flatMap(
     ([place, entry]) => {
       const name = place.replace(/^.*node_modules\//, "");
-      // libsql tells the C library by the package's name alone.
+      // libsql's packages name their C library only in the package name.
       const suitsLibc = !name.includes(isMusl ? "-gnu" : "-musl");
       const suits = (entry.os?.includes(os) ?? true) && (entry.cpu?.includes(cpu) ?? true) && suitsLibc;
       const { version, integrity } = entry;

@@ -7,7 +7,7 @@ import { installLocked } from "../setup/tools.js";
 import { copyDependencies } from "./dependencies.js";
 import type { Platform } from "./platforms.js";
 
-/** From the checkout to the extension's folder. */
+/** Maps paths in the checkout to paths in the extension. */
 const FILES = {
   "client-vscode/package.json": "package.json",
   "client-vscode/README.md": "README.md",
@@ -29,7 +29,7 @@ export async function makeVsix(platform: Platform, file: string): Promise<void> 
   try {
     for (const [from, to] of Object.entries(FILES))
       cpSync(join(ROOT, from), join(folder, to), { recursive: true });
-    // vsce leaves out a node_modules at the top.
+    // vsce omits a top-level node_modules, so it goes under dist.
     await copyDependencies(platform, join(folder, "dist"));
     mkdirSync(dirname(file), { recursive: true });
     const options = ["--no-dependencies", "--allow-missing-repository", "--target", platform.target];

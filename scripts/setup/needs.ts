@@ -1,8 +1,8 @@
 import { spawnSync } from "node:child_process";
 import { existsSync } from "node:fs";
-import { installedLibclangs } from "../../server/src/build/llvm/locate.js";
 import { hasProgram, namesIn } from "../../server/src/build/llvm/host.js";
 import { OLDEST_MAJOR } from "../../server/src/build/llvm/installation.js";
+import { installedLibclangs } from "../../server/src/build/llvm/locate.js";
 import {
   aptLibclangMajors,
   aptLibclangPackages,
@@ -31,7 +31,7 @@ const oldestLibclang: Need = {
   optional: true,
 };
 
-/** Each of these brings the C and C++ standard headers along. */
+/** Each of these packages also installs the C and C++ standard headers. */
 const compilerPackages = byManager({
   "apt-get": "g++",
   apk: "g++",
@@ -94,13 +94,13 @@ export function program(name: string): Need {
   return { name, isMet: () => hasProgram(name), packages: byManager({ other: name }) };
 }
 
-/** A package of Debian's, known by a file that it installs. */
+/** A Debian package, detected by a file that it installs. */
 export function debianPackage(name: string, file: string): Need {
   return { name, isMet: () => existsSync(file), packages: byManager({ "apt-get": name, other: "" }) };
 }
 
 function byManager(names: Record<string, string>): Need["packages"] {
-  // winget's names are not those of Unix.
+  // winget's package names differ from the Unix ones.
   return ({ program }) =>
     program === "winget" ? [] : (names[program] ?? names.other ?? "").split(" ").filter(Boolean);
 }

@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { UserError } from "../../server/src/base/problem.js";
 import { ROOT } from "../root.js";
 
-/** Runs a program and returns its standard output. All that it printed is shown only if it fails. */
+/** Runs a program and returns its standard output. Its output is shown only if it fails. */
 export async function runQuietly(program: string, args: string[], cwd: string): Promise<string> {
   // npm is a batch file on Windows.
   const shell = program === "npm" && process.platform === "win32";

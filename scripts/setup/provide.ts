@@ -1,16 +1,16 @@
 import { spawnSync } from "node:child_process";
 import { existsSync, mkdirSync, writeFileSync } from "node:fs";
+import { UserError } from "../../server/src/base/problem.js";
 import { hasProgram } from "../../server/src/build/llvm/host.js";
 import { findPackageManager, type PackageManager } from "../../server/src/build/llvm/packages.js";
-import { UserError } from "../../server/src/base/problem.js";
 
-/** Something from the system's package manager. */
+/** A dependency that the system's package manager provides. */
 export interface Need {
   name: string;
   isMet(): boolean;
   /** Empty where the package manager does not have it. */
   packages(manager: PackageManager): string[];
-  /** Done without where it cannot be installed. */
+  /** Setup continues if it cannot be installed. */
   optional?: boolean;
 }
 
@@ -22,11 +22,11 @@ const UNATTENDED: Record<string, string[]> = {
   winget: ["--exact"],
 };
 
-/** Notes of optional needs that were not to be had, so that the package manager is asked only once. */
+/** Marker files for optional needs that could not be installed, so that each is tried only once. */
 const UNAVAILABLE = new URL("../../node_modules/.cache/clindex/unavailable/", import.meta.url);
 const noteOf = (need: Need): URL => new URL(need.name.replace(/\W+/g, "-"), UNAVAILABLE);
 
-/** Installs whichever of `needs` are missing, saying so first. */
+/** Announces and installs the missing `needs`. */
 export function provide(needs: Need[]): void {
   const missing = needs.filter((need) => !need.isMet() && !(need.optional && existsSync(noteOf(need))));
   if (missing.length === 0) return;
@@ -48,7 +48,7 @@ function hasManager({ program }: PackageManager): boolean {
 
 function install(manager: PackageManager, needs: Need[]): boolean {
   console.error(`Missing: ${namesOf(needs)}. Installing with ${manager.program}.`);
-  // Empty or old lists hide versions and name files that are gone. One bad source need not stop us.
+  // Stale package lists hide versions and point to deleted files. A failure here is not fatal.
   if (manager.program === "apt-get") run(manager, ["update"]);
   const packages = new Set(needs.flatMap((need) => need.packages(manager)));
   const flags = UNATTENDED[manager.program] ?? [];

@@ -1,6 +1,6 @@
 import { UserError } from "../../server/src/base/problem.js";
 
-/** Shows a failure that the user can mend as its message alone. */
+/** Runs a script, and prints a `UserError` without its stack. */
 export async function runScript(work: () => void | Promise<void>): Promise<void> {
   try {
     await work();

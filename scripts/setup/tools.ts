@@ -1,4 +1,4 @@
-// npm packages that few people need. They are kept in the user's cache folder, out of the checkout.
+// npm packages that only packaging and editor tests need. They are kept in the user's cache folder, not the checkout.
 import { createHash } from "node:crypto";
 import { cpSync, existsSync, mkdirSync, mkdtempSync, readFileSync, renameSync, rmSync } from "node:fs";
 import { join, resolve } from "node:path";
@@ -6,9 +6,7 @@ import envPaths from "env-paths";
 import { UserError } from "../../server/src/base/problem.js";
 import { runQuietly } from "./programs.js";
 
-export const TOOLS_DIR = resolve(
-  process.env.CLINDEX_TOOLS_DIR || envPaths("clindex-tools", { suffix: "" }).cache,
-);
+const TOOLS_DIR = resolve(process.env.CLINDEX_TOOLS_DIR || envPaths("clindex-tools", { suffix: "" }).cache);
 
 /** An npm that called us passes its own options down, such as `--global` and `--dry-run`. */
 const HERE = ["--global=false", "--prefix=.", "--dry-run=false", "--prefer-offline", "--ignore-scripts"];
@@ -20,13 +18,13 @@ export interface PinnedPackage {
   integrity: string;
 }
 
-/** The folder with a package's files, whichever platform it is for. `finish` completes it before it is kept. */
+/** Downloads a package for any platform and returns its folder. `finish` post-processes it before it is cached. */
 export function fetchPackage(
   { name, version, integrity }: PinnedPackage,
   finish?: (folder: string) => Promise<void>,
 ): Promise<string> {
-  // A change to the code of `finish` calls for a new folder too.
-  return madeOnce(`${name}@${version}`, `${integrity} ${finish}`, async (folder) => {
+  // The source of `finish` is part of the cache key.
+  return cachedFolder(`${name}@${version}`, `${integrity} ${finish}`, async (folder) => {
     const archive = (
       await runQuietly("npm", ["pack", `${name}@${version}`, "--silent", ...HERE], folder)
     ).trim();
@@ -42,21 +40,21 @@ export function fetchPackage(
   });
 }
 
-/** The folder in which the `package.json` and lock file of `source` are installed. */
+/** Installs the `package.json` and lock file of `source` into a cached folder, and returns that. */
 export function installLocked(name: string, source: string): Promise<string> {
-  return madeOnce(name, readFileSync(join(source, "package-lock.json"), "utf8"), async (folder) => {
+  return cachedFolder(name, readFileSync(join(source, "package-lock.json"), "utf8"), async (folder) => {
     for (const file of ["package.json", "package-lock.json"]) cpSync(join(source, file), join(folder, file));
     await installDependencies(folder, "--omit=optional");
   });
 }
 
-/** At the versions in the folder's lock file, and without running their scripts. */
+/** Installs the versions in the folder's lock file, without running their scripts. */
 export async function installDependencies(folder: string, ...options: string[]): Promise<void> {
   await runQuietly("npm", ["install", "--omit=dev", "--no-audit", "--no-fund", ...HERE, ...options], folder);
 }
 
-/** The folder appears only when it is whole, so an interrupted or a concurrent run does no harm. */
-async function madeOnce(
+/** The folder is renamed into place when it is complete, so an interrupted or concurrent run does no harm. */
+async function cachedFolder(
   name: string,
   recipe: string,
   make: (folder: string) => Promise<void>,

@@ -1,6 +1,6 @@
 import { DamagedIndexError } from "./database.js";
 
-/** Fills in the first four bytes. SQLite notices damage to its own structures, but not to the pages of a blob. */
+/** Writes a checksum into the first four bytes. SQLite detects damage to its b-trees, but not inside a blob. */
 export function withChecksum(bytes: Buffer): Buffer {
   bytes.writeInt32LE(checksum(bytes), 0);
   return bytes;

@@ -1,10 +1,10 @@
 import { statSync, type BigIntStats } from "node:fs";
 import Libsql from "libsql";
 
-/** Raised together with a migration, so that an index of any release keeps opening. */
+/** Raise it only together with a migration, so that an index of any release keeps opening. */
 export const FORMAT_VERSION = 1;
 
-// Ids of variants and facts are never reused, so that what a process has read by id stays true.
+// AUTOINCREMENT: processes cache variants and facts by id, so an id must never be reused.
 const SCHEMA = `
   CREATE TABLE files (id INTEGER PRIMARY KEY, path TEXT NOT NULL UNIQUE, stamp TEXT, hash TEXT);
   CREATE TABLE units (
@@ -38,26 +38,26 @@ const ROWS_PER_STATEMENT = [128, 16, 4, 1];
 
 export const IN_MEMORY = ":memory:";
 
-/** The file is not what was written. The cure is to build it again. */
+/** The file is corrupt. `IndexCache` deletes it, and it is built again. */
 export class DamagedIndexError extends Error {
   override name = "DamagedIndexError";
 }
 
-/** The folder is full or read-only. The cure is another folder. */
-export class UnwritableIndexError extends Error {
+/** The folder is full or read-only. `IndexCache` falls back to a temporary folder. */
+class UnwritableIndexError extends Error {
   override name = "UnwritableIndexError";
 }
 
-export class NewerIndexError extends Error {
+class NewerIndexError extends Error {
   override name = "NewerIndexError";
 }
 
-/** Kept from the garbage collector, which would close them. */
+/** Connections that are unsafe to close. The reference keeps the garbage collector from closing them. */
 const abandoned: Database[] = [];
 
 type Value = string | number | Buffer | null;
 
-/** The only place that knows the SQLite library. */
+/** A connection to an index. No other file uses libsql. */
 export class Database {
   private readonly connection: Libsql.Database;
   private readonly statements = new Map<string, Libsql.Statement>();
@@ -65,7 +65,7 @@ export class Database {
   private sizes: bigint[] = [];
 
   constructor(readonly file: string) {
-    this.connection = explained(() => new Libsql(file));
+    this.connection = withIndexErrors(() => new Libsql(file));
     try {
       this.execute(SETTINGS);
       if (this.version === 0) this.create();
@@ -79,17 +79,17 @@ export class Database {
     this.assertWhole();
   }
 
-  /** Somebody has deleted the file, perhaps to build it again. */
+  /** The file has been deleted or replaced since it was opened. */
   get isDetached(): boolean {
     return statsOf(this.file)?.ino !== this.identity;
   }
 
-  /** SQLite can wait for ever on a file that is cut while it is open, and dies on cut shared memory. */
+  /** SQLite can hang on a database that is truncated while open, and gets SIGBUS on a truncated `-shm` file. */
   assertWhole(): void {
-    if (this.isCut) throw new DamagedIndexError("it was cut short");
+    if (this.isTruncated) throw new DamagedIndexError("it was truncated");
   }
 
-  private get isCut(): boolean {
+  private get isTruncated(): boolean {
     if (this.identity === undefined) return false;
     const sizes = [this.file, `${this.file}-shm`].map((file) => statsOf(file)?.size ?? 0n);
     const hasShrunk = sizes.some((size, at) => size < (this.sizes[at] ?? 0n));
@@ -98,25 +98,25 @@ export class Database {
   }
 
   rows<Row extends unknown[]>(sql: string, ...values: Value[]): Row[] {
-    return explained(() => this.prepared(sql, true).all(values) as Row[]);
+    return withIndexErrors(() => this.prepared(sql, true).all(values) as Row[]);
   }
 
   /** The first column of the first row, at half the cost of `rows`. */
   value<Result>(sql: string, ...values: Value[]): Result | undefined {
-    return explained(() => (this.prepared(sql, true).get(values) as [Result] | undefined)?.[0]);
+    return withIndexErrors(() => (this.prepared(sql, true).get(values) as [Result] | undefined)?.[0]);
   }
 
-  /** For a query that makes one JSON value: many rows cross into JavaScript several times faster so. */
+  /** Parses a query's single JSON value. For many rows, that is several times faster than `rows`. */
   json<Result>(sql: string, ...values: Value[]): Result {
     return JSON.parse(this.value<string>(sql, ...values)!) as Result;
   }
 
-  /** Returns the id of the row that was inserted, if one was. */
+  /** Returns the last inserted rowid. */
   run(sql: string, ...values: Value[]): number {
-    return explained(() => Number(this.prepared(sql, false).run(values).lastInsertRowid));
+    return withIndexErrors(() => Number(this.prepared(sql, false).run(values).lastInsertRowid));
   }
 
-  /** Adds rows that the table lacks, many to a statement, since each call costs as much as ten rows. */
+  /** `INSERT OR IGNORE` in batches, since one call into SQLite costs as much as ten rows. */
   insertNew(table: string, rows: Value[][]): void {
     let done = 0;
     for (const count of rows.length > 0 ? ROWS_PER_STATEMENT : []) {
@@ -132,14 +132,17 @@ export class Database {
     }
   }
 
-  /** For a process that stores units: their postings touch pages all over the table, which should stay in memory until the commit. */
+  /**
+   * Enlarges the page cache. A unit's postings dirty pages all over their table, which should not spill before the
+   * commit.
+   */
   expectManyWrites(): void {
     this.execute(`PRAGMA cache_size = -${WRITERS_CACHE_KB}`);
   }
 
-  /** Moves the log into the file, unless others keep it busy. The next program to open the index would read all of it first. */
+  /** Checkpoints and truncates the WAL unless it is busy. Otherwise the next process to open the index must scan it. */
   emptyLog(): void {
-    if (this.isDetached || this.isCut) return;
+    if (this.isDetached || this.isTruncated) return;
     try {
       this.execute("PRAGMA busy_timeout = 200");
       this.rows("PRAGMA wal_checkpoint(TRUNCATE)");
@@ -158,8 +161,9 @@ export class Database {
   }
 
   close(): void {
-    // Closing would touch the shared memory, which may be gone.
-    if (this.identity !== undefined && (this.isDetached || this.isCut)) return void abandoned.push(this);
+    // Closing accesses the mapped `-shm` file, which may have been truncated.
+    if (this.identity !== undefined && (this.isDetached || this.isTruncated))
+      return void abandoned.push(this);
     this.statements.clear();
     this.connection.close();
   }
@@ -169,7 +173,7 @@ export class Database {
   }
 
   private create(): void {
-    // Changing the journal mode does not wait for another process that is creating the same file.
+    // Changing the journal mode ignores `busy_timeout`, so retry while another process creates the same file.
     for (let attempt = 1; ; attempt++) {
       try {
         this.execute("PRAGMA journal_mode = WAL");
@@ -195,7 +199,7 @@ export class Database {
   }
 
   private execute(sql: string): void {
-    explained(() => this.connection.exec(sql));
+    withIndexErrors(() => this.connection.exec(sql));
   }
 
   private prepared(sql: string, returnsRows: boolean): Libsql.Statement {
@@ -212,7 +216,7 @@ function statsOf(file: string): BigIntStats | undefined {
   return file === IN_MEMORY ? undefined : statSync(file, { bigint: true, throwIfNoEntry: false });
 }
 
-function explained<Result>(action: () => Result): Result {
+function withIndexErrors<Result>(action: () => Result): Result {
   try {
     return action();
   } catch (error) {

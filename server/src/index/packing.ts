@@ -13,14 +13,14 @@ export type SymbolRow = [
   internal: number,
 ];
 
-/** `FileFacts` as they are stored. Workers do the packing, so the server has little to do. */
+/** `FileFacts` in their stored form. Workers pack them, which keeps the work off the server's thread. */
 export interface PackedFacts {
   path: string;
   contentHash: string;
   declarationsOnly: boolean;
   occurrences: Buffer;
   details: Buffer;
-  /** JSON: for each union of roles, the entities that have it in the file. */
+  /** A JSON object from a bit set of roles to the entities that have exactly those roles in the file. */
   postings: string;
   symbols: SymbolRow[];
 }
@@ -30,19 +30,19 @@ export function packFacts(root: string, facts: FileFacts): PackedFacts {
   const table = new EntityTable(occurrences);
   const roles = new Int32Array(table.ids.length);
   occurrences.forEach((occurrence, at) => (roles[table.entitySlots[at]!]! |= occurrence.roles));
-  const more = new Map<EntityId, number>();
-  const note = (entity: EntityId, role: number): void => {
+  const withoutOccurrence = new Map<EntityId, number>();
+  const addRole = (entity: EntityId, role: number): void => {
     const slot = table.slotOf(entity);
     if (slot !== undefined && table.counts[slot]! > 0) roles[slot]! |= role;
-    else more.set(entity, (more.get(entity) ?? 0) | role);
+    else withoutOccurrence.set(entity, (withoutOccurrence.get(entity) ?? 0) | role);
   };
   for (const { id, bases } of declarations) {
-    note(id, Role.Declaration);
-    for (const base of bases ?? []) note(base, Role.Extended);
+    addRole(id, Role.Declaration);
+    for (const base of bases ?? []) addRole(base, Role.Extended);
   }
   const postings = new Map<number, EntityId[]>();
   table.ids.forEach((id, slot) => table.counts[slot]! > 0 && append(postings, roles[slot]!, id));
-  for (const [id, role] of more) append(postings, role, id);
+  for (const [id, role] of withoutOccurrence) append(postings, role, id);
   return {
     path,
     contentHash,

@@ -9,14 +9,14 @@ import { DamagedIndexError, Database } from "./database.js";
 import { PackedDetails } from "./details.js";
 import { PackedOccurrences } from "./occurrences.js";
 
-/** The facts that one variant has about one file. */
+/** What one variant records about one file. */
 export interface FactsRow {
   store: Store;
   id: number;
   path: string;
   contentHash: string;
   declarationsOnly: boolean;
-  /** Of this file, or of one that expands its macros or instantiates its templates. */
+  /** A variant of this file, or of a file that expands its macros or instantiates its templates. */
   variant: Variant;
 }
 
@@ -25,9 +25,9 @@ export interface UnitStatus {
   path: string;
   errors: number;
   firstError?: string;
-  /** Why there are no facts at all. */
+  /** Why the parse failed. The unit then has no facts. */
   failure?: string;
-  /** The time and memory that a failed parse was allowed. */
+  /** The time and memory limits under which the parse failed. */
   limits?: string;
 }
 
@@ -66,7 +66,7 @@ export class Store {
     return this.factsRows(`SELECT ${ROWS} FROM facts ${JOINS} WHERE facts.file = ${FILE}`, this.key(path));
   }
 
-  /** Those in which the entity has one of `roles`, or all that hold it. */
+  /** The rows in which the entity has one of `roles`; with 0, all rows that contain it. */
   rowsOfEntity(entity: EntityId, roles = 0): FactsRow[] {
     const sql = `SELECT ${ROWS} FROM postings JOIN facts ON facts.id = postings.facts ${JOINS} WHERE entity = ?1 AND (?2 = 0 OR roles & ?2)`;
     return this.factsRows(sql, entity, roles);
@@ -123,7 +123,7 @@ export class Store {
     );
   }
 
-  /** With its plain inputs. Empty if the unit is not stored. */
+  /** Includes the inputs that have no facts. Empty if the unit is not stored. */
   variantsOfUnit(key: string): Variant[] {
     const sql = `SELECT json_group_array(json_array(path, variants.hash, fingerprint)) ${UNITS_OF} JOIN files ON files.id = variants.file WHERE key = ?`;
     return this.database
@@ -138,7 +138,7 @@ export class Store {
     return this.factsRows(sql, this.key(path), key)[0];
   }
 
-  /** Unlike `unitsReading`, only those that have really parsed the file. */
+  /** The keys of the units that parsed the file. `unitsReading` also has those that only looked for it. */
   unitsIncluding(path: string): string[] {
     const sql = `SELECT json_group_array(DISTINCT key) ${UNITS_OF} WHERE variants.file = ${FILE}
       AND EXISTS (SELECT 1 FROM facts WHERE facts.variant = variants.id)`;
@@ -155,7 +155,7 @@ export class Store {
     return this.database.json(sql, this.key(path), exceptHash);
   }
 
-  /** The same units by their rows' ids, which is several times quicker. */
+  /** Like `unitsReading`, but returns rowids, which is several times faster. */
   unitIdsReading(path: string): number[] {
     const sql = `SELECT json_group_array(unit) FROM variants JOIN unit_variants ON variant = variants.id WHERE file = ${FILE}`;
     return this.database.json(sql, this.key(path));
@@ -169,7 +169,7 @@ export class Store {
       .map(([path, contentHash]) => ({ path: this.absolute(path), contentHash }));
   }
 
-  /** Of the files that one unit depends on, or of all. */
+  /** The stored stamps of one unit's inputs, or of all files. */
   stamps(unitKey?: string): Map<string, Stamped> {
     const ofUnit = unitKey === undefined ? "" : `AND id IN (SELECT variants.file ${UNITS_OF} WHERE key = ?)`;
     const sql = `SELECT json_group_array(json_array(path, stamp, hash)) FROM files WHERE stamp IS NOT NULL ${ofUnit}`;

@@ -2,14 +2,14 @@ import { uniqueBy } from "../base/collections.js";
 import type { Entity, EntityId, EntityKind } from "../base/entity.js";
 import type { Store } from "./store.js";
 
-/** Pieces of text that must come in this order, in any case and with anything around them. */
+/** Substrings that must occur in this order, ignoring case. */
 export type Pieces = string[];
 
-/** Searches the names in several stores. What it gives may hold more than was asked for, and entities that an edit has removed. */
+/** Searches symbol names in several stores. Results may include false matches and entities that an edit has removed. */
 export class SymbolTable {
   constructor(private readonly stores: Store[]) {}
 
-  /** With a `limit`, names that have the pieces close together and early come first, then the short. */
+  /** `limit` keeps the best: prefix matches, then substring matches, then short names. */
   matching(name: Pieces, scope: Pieces, limit = -1): Entity[] {
     const order = `ORDER BY name NOT LIKE ?3 || '%' ESCAPE '\\', name NOT LIKE '%' || ?3 || '%' ESCAPE '\\', length(name)`;
     const sql = `SELECT json_group_array(json_array(entity, name, scope, kind)) FROM (
@@ -36,7 +36,7 @@ function patternOf(pieces: Pieces): string {
   return ["", ...pieces.map(escaped), ""].join("%");
 }
 
-/** SQLite ignores case in ASCII only, so any other letter is left open. */
+/** Escapes text for `LIKE`. That folds case only in ASCII, so any other character becomes a wildcard. */
 function escaped(text: string): string {
   return text.replace(/[%_\\]/g, "\\$&").replace(/[^ -~]/gu, "_");
 }

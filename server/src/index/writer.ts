@@ -6,15 +6,15 @@ import type { Store, UnitStatus } from "./store.js";
 
 export interface UnitRecord extends UnitStatus {
   variants: Variant[];
-  /** What else the unit depends on. These have no facts. */
+  /** Dependencies that have no facts, such as a path where a header was not found. */
   inputs: Input[];
   /** Keys of units that this one makes obsolete. */
   replaces?: string[];
 }
 
 /**
- * Stores a unit in one transaction, in place of what had its key. `factsOf` is asked for each variant
- * that the store lacks; if it has nothing, the variant is left out.
+ * Stores a unit in one transaction, replacing the one with its key. `factsOf` is called for each variant
+ * that the store lacks; if it returns undefined, the variant is left out.
  */
 export function putUnit(
   store: Store,
@@ -22,11 +22,11 @@ export function putUnit(
   factsOf: (variant: Variant) => PackedFacts[] | undefined,
 ): void {
   const { database } = store;
-  const plain = unit.inputs.map((input) => ({
+  const inputs = unit.inputs.map((input) => ({
     ...input,
     fingerprint: digest(`${store.key(input.path)}|${input.contentHash}`),
   }));
-  const fingerprints = [...unit.variants, ...plain].map(({ fingerprint }) => fingerprint);
+  const fingerprints = [...unit.variants, ...inputs].map(({ fingerprint }) => fingerprint);
   database.write(() => {
     const known = store.knownFingerprints(fingerprints);
     const add = (variant: Variant, facts: () => PackedFacts[] | undefined): void => {
@@ -35,7 +35,7 @@ export function putUnit(
       known.add(variant.fingerprint);
     };
     for (const variant of unit.variants) add(variant, () => factsOf(variant));
-    for (const variant of plain) add(variant, () => []);
+    for (const variant of inputs) add(variant, () => []);
 
     const released = unlink(store, [unit.key, ...(unit.replaces ?? [])]);
     const id = database.run(
@@ -54,7 +54,7 @@ export function putUnit(
   });
 }
 
-/** Stores variants ahead of their unit. `dropOrphans` clears up if that never comes. */
+/** Stores variants before their unit. `dropOrphans` removes them if the unit is never stored. */
 export function putVariants(store: Store, extracted: { variant: Variant; facts: PackedFacts[] }[]): void {
   store.database.write(() => {
     const known = store.knownFingerprints(extracted.map(({ variant }) => variant.fingerprint));
@@ -116,7 +116,7 @@ function addVariant(store: Store, { fingerprint, path, contentHash }: Variant, a
   }
 }
 
-/** Deletes units, and returns the ids of the variants that they had. */
+/** Deletes units, and returns the ids of their variants. */
 function unlink({ database }: Store, keys: string[]): number[] {
   const list = JSON.stringify(keys);
   const ids = "(SELECT units.id FROM json_each(?) CROSS JOIN units ON units.key = value)";
@@ -142,7 +142,7 @@ function dropUnused(store: Store, variants: number[]): void {
   }
 }
 
-/** The facts themselves tell which postings and symbols they brought, which saves two large SQL indexes. */
+/** Finds the postings and symbols to delete by decoding the facts, which saves two large SQL indexes. */
 function dropFacts(store: Store, id: number): void {
   const { database } = store;
   const { declarations } = store.details(id);

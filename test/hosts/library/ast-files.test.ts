@@ -1,9 +1,9 @@
 import { readdirSync, readFileSync, utimesSync, writeFileSync } from "node:fs";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { describeAst } from "../../../server/src/frontend/clang/ast-format.js";
-import { outerBlocks } from "../../../server/src/frontend/clang/bitstream.js";
 import { installedLibclangs } from "../../../server/src/build/llvm/locate.js";
+import { describeAst } from "../../../server/src/frontend/clang/ast-format.js";
+import { topLevelBlocks } from "../../../server/src/frontend/clang/bitstream.js";
 import { TranslationUnit } from "../../../server/src/hosts/library/index.js";
 import { Fixture } from "../../support/fixture.js";
 import { cli, cliJson } from "../../support/server.js";
@@ -141,7 +141,7 @@ describe("an AST file that cannot be used", () => {
 
   test("for any changed byte is refused, if it has our checksum, and never breaks the reader", async () => {
     const whole = readFileSync((await saved()).path("a.ast"));
-    const plain = whole.subarray(0, outerBlocks(whole).at(-1).header);
+    const plain = whole.subarray(0, topLevelBlocks(whole).at(-1).header);
     expect(describeAst(plain)).toEqual({ ...describeAst(whole), seal: undefined });
     const changed = (bytes: Buffer, at: number, bits: number) => {
       const copy = Buffer.from(bytes);
@@ -168,7 +168,7 @@ describe("an AST file that cannot be used", () => {
   test("for damage that only libclang meets takes no process down", async () => {
     const fixture = await saved();
     const whole = readFileSync(fixture.path("a.ast"));
-    const plain = Buffer.from(whole.subarray(0, outerBlocks(whole).at(-1).header));
+    const plain = Buffer.from(whole.subarray(0, topLevelBlocks(whole).at(-1).header));
     // The table of identifiers is one blob, whose inside the file's structure says nothing about.
     const table = plain.indexOf("__builtin_expect");
     writeFileSync(fixture.path("a.ast"), plain.fill(0xff, table - 2000, table + 2000));

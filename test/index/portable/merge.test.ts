@@ -43,7 +43,7 @@ const SMALL = `
   #include "common.h"
 `;
 
-test("shares from checkouts at different paths merge into the facts of an index built in one go", async () => {
+test("shards from checkouts at different paths merge into the facts of an index built in one go", async () => {
   const checkouts = ["src", "deep/er (2)/é", "whole"].map((folder) => new Fixture(LARGE, { folder }));
   const [first, second, whole] = checkouts;
   const parts = [first.path("../1.part"), second.path("../2.part")];
@@ -72,23 +72,23 @@ test("shares from checkouts at different paths merge into the facts of an index 
   expect([user.parsed(), user.problems]).toEqual([[], []]);
 });
 
-test("every share that is missing, repeated, damaged or mismatched is named, and nothing is lost", async () => {
+test("every shard that is missing, repeated, damaged or mismatched is named, and nothing is lost", async () => {
   const fixture = new Fixture(SMALL);
-  const share = (name: string, number: number, count: number, settings = {}) =>
+  const shard = (name: string, number: number, count: number, settings = {}) =>
     exported(fixture, name, settings, { shard: { number, count } });
-  const one = await share("one", 1, 2);
-  const two = await share("two", 2, 2);
-  const emptyShare = await share("empty-share", 5, 5);
-  const flagged = await share("flagged", 2, 2, { addFlags: ["-DX"] });
+  const one = await shard("one", 1, 2);
+  const two = await shard("two", 2, 2);
+  const emptyShard = await shard("empty-shard", 5, 5);
+  const flagged = await shard("flagged", 2, 2, { addFlags: ["-DX"] });
   fixture.write("common.h", "long shared(void);\n");
-  const otherHeader = await share("other-header", 2, 2);
+  const otherHeader = await shard("other-header", 2, 2);
   fixture.write("a.c", "int a;\n");
-  const otherSource = await share("other-source", 2, 2);
+  const otherSource = await shard("other-source", 2, 2);
   fixture.write(
     "compile_commands.json",
     JSON.stringify([{ directory: fixture.root, file: "a.c", command: "cc a.c" }]),
   );
-  const otherBuild = await share("other-build", 2, 2);
+  const otherBuild = await shard("other-build", 2, 2);
   const cut = fixture.path("../cut");
   writeFileSync(cut, readFileSync(two).subarray(0, -5000));
 
@@ -101,14 +101,14 @@ test("every share that is missing, repeated, damaged or mismatched is named, and
     const lines = error.message.replaceAll(`${dirname(all)}/`, "").split("\n  ");
     return lines.slice(lines.length > 1 ? 1 : 0).join(" | ");
   };
-  expect(await refusal([one])).toBe("Share 2/2 is missing.");
-  expect(await refusal([emptyShare])).toBe("Shares 1-4 of 5 are missing.");
-  expect(await refusal([one, two, one])).toBe("one (share 1/2) repeats one.");
-  expect(await refusal([emptyShare, one, two])).toBe(
-    "empty-share (share 5/5) does not match one: the number of shares is 5, not 2.",
+  expect(await refusal([one])).toBe("Shard 2/2 is missing.");
+  expect(await refusal([emptyShard])).toBe("Shards 1-4 of 5 are missing.");
+  expect(await refusal([one, two, one])).toBe("one (shard 1/2) repeats one.");
+  expect(await refusal([emptyShard, one, two])).toBe(
+    "empty-shard (shard 5/5) does not match one: the number of shards is 5, not 2.",
   );
   expect(await refusal([one, flagged])).toMatch(
-    /^flagged \(share 2\/2\) .* "addFlags" at \["-DX"\], not \[\]\.$/,
+    /^flagged \(shard 2\/2\) .* "addFlags" at \["-DX"\], not \[\]\.$/,
   );
   expect(await refusal([one, otherHeader])).toMatch(
     /^other-header .* other sources than one: common\.h differs\.$/,
@@ -118,7 +118,7 @@ test("every share that is missing, repeated, damaged or mismatched is named, and
   );
   expect(await refusal([one, otherBuild])).toMatch(/^other-build .* another build than one: b\.c is not in/);
   expect(await refusal([cut, one, fixture.path("a.c"), fixture.path("../gone")])).toMatch(
-    /^The index cut is damaged.* \| project\/a\.c is not an index.* \| The index gone does not exist\. \| Share 2\/2 is missing\.$/,
+    /^The index cut is damaged.* \| project\/a\.c is not an index.* \| The index gone does not exist\. \| Shard 2\/2 is missing\.$/,
   );
   expect(readFileSync(all).equals(merged)).toBe(true);
 
@@ -130,7 +130,7 @@ test("every share that is missing, repeated, damaged or mismatched is named, and
   expect(readFileSync(fixture.path("a.c"), "utf8")).toBe("int a;\n");
 });
 
-test("a wrong share or output is refused before anything is indexed", async () => {
+test("a wrong shard or output is refused before anything is indexed", async () => {
   const fixture = new Fixture(SMALL);
   const cases: [string[], RegExp][] = [
     [["--shard", "0/2", "-o", "part"], /I from 1 to N/],

@@ -102,12 +102,12 @@ export class Engine {
     return this.config.salt;
   }
 
-  /** Those of other shares too. */
+  /** Those of other shards too. */
   get allUnits(): Units {
     return this.config.units;
   }
 
-  /** It answers from a given index as that was built, and indexes nothing. */
+  /** It answers from a prebuilt index as that was built, and indexes nothing. */
   get isStandalone(): boolean {
     return this.config.isStandalone;
   }
@@ -130,11 +130,11 @@ export class Engine {
     const { prebuilt, salt, units } = this.config;
     this.guarded(() => this.indexer.reconcile(this.contexts.units));
     if (!prebuilt || this.indexer.pending.length * 2 <= this.contexts.units.all.length) return;
-    const misfit = prebuilt.misfit(conditionsOf(root, settings, this.libclang, salt), units, disk);
-    if (misfit)
+    const mismatch = prebuilt.explainMismatch(conditionsOf(root, settings, this.libclang, salt), units, disk);
+    if (mismatch)
       report({
         severity: "warning",
-        message: `Little of the index ${prebuilt.file} can be used, because ${misfit}.`,
+        message: `Little of the index ${prebuilt.file} can be used, because ${mismatch}.`,
       });
   }
 
@@ -149,7 +149,7 @@ export class Engine {
     );
   }
 
-  /** Also picks up a newer given index. False if that calls for a new engine. */
+  /** Also picks up a newer prebuilt index. False if that calls for a new engine. */
   async reloadBuild(): Promise<boolean> {
     if (this.isStandalone) return false;
     const config = await loadProjectConfig(this.options, this.config);
@@ -270,7 +270,7 @@ export class Engine {
       settings.systemReferences,
       build.untrustedCompilers.length > 0,
     ]);
-    // Shares run side by side, often in a home folder on the network, where SQLite's locks do not hold.
+    // Shards run side by side, often in a home folder on the network, where SQLite's locks do not hold.
     const folder = shard ? undefined : cacheFolderOf(root, variant);
     return new IndexCache(root, folder, report, (file) => prebuilt?.seed(file, units));
   }
@@ -299,9 +299,9 @@ export class Engine {
 
   private supply(key: string, replaces: string[]): boolean {
     try {
-      return this.config.prebuilt?.supply(key, this.cache.store, this.options.disk, replaces) ?? false;
+      return this.config.prebuilt?.importUnit(key, this.cache.store, this.options.disk, replaces) ?? false;
     } catch (error) {
-      // If the fault is the cache's and not the given index's, the parse will meet it too.
+      // If the fault is the cache's and not the prebuilt index's, the parse will meet it too.
       if (isStoreFault(error)) return false;
       throw error;
     }

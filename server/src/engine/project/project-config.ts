@@ -27,7 +27,7 @@ export interface ProjectConfig {
   build: Build;
   units: Units;
   prebuilt: PrebuiltIndex | undefined;
-  /** `given` answers as it was built, and nothing is indexed. */
+  /** `prebuilt` answers as it was built, and nothing is indexed. */
   isStandalone: boolean;
   /** The build as it was found on disk, for the next load. */
   found?: Build;
@@ -83,7 +83,7 @@ function standalone(
   const warn = (message: string): unknown => build.problems.push({ severity: "warning", message });
   if (description.share.count > 1)
     warn(
-      `${file} is only share ${shardName(description.share)} of an index. \`clindex merge\` joins the shares.`,
+      `${file} is only shard ${shardName(description.share)} of an index. \`clindex merge\` joins the shards.`,
     );
   if (libclang instanceof UserError && isCheckout)
     warn(`${libclang.message} Until then, files that differ from the index are left out.`);

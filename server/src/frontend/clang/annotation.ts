@@ -8,8 +8,8 @@ const annotate = lateFunction<[Pointer, Pointer, number, Uint32Array], void>(
 );
 
 /**
- * The node at the token that starts `distance` bytes after a macro's use. Asked for that place alone, libclang
- * looks only into one of the declarations that the macro has begun.
+ * The node at the token that starts `distance` bytes after a macro expansion. `clang_getCursor` would search only one
+ * of the declarations that begin in the expansion, so this annotates the whole token range instead.
  */
 export function cursorAfterMacro(use: Cursor, distance: number): Cursor | undefined {
   const { parse } = use;

@@ -1,25 +1,28 @@
 import { appendFileSync, mkdtempSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join, resolve } from "node:path";
-import { isFolder, statOf } from "../../base/files/files.js";
 import { Disk } from "../../base/files/disk.js";
+import { isFolder, statOf } from "../../base/files/files.js";
 import { messageOf, UserError } from "../../base/problem.js";
 import { beginsLikeAst, describeAst, sealFor, type AstDescription, type Seal } from "./ast-format.js";
 import { inLibclangEnvironment } from "./environment.js";
 import { libclangVersion, TranslationUnit } from "./translation-unit.js";
 
 const MAX_AST_MB = 2047;
-const AGAIN = "Make it again with `clindex ast`";
+const REGENERATE_ADVICE = "Make it again with `clindex ast`";
 
-/** An AST file that has passed every check short of loading it. */
+/** An AST file that has passed every check that is possible without loading it. */
 export interface CheckedAst {
   path: string;
   bytes: Buffer;
-  /** It is, to the byte, what this libclang wrote. Any other may still hold damage that crashes libclang. */
+  /**
+   * Its checksum shows that it is exactly what this libclang wrote. An unsealed file may be corrupt and crash
+   * libclang.
+   */
   isSealed: boolean;
 }
 
-// libclang tells nobody why it refuses an AST file, so the causes are looked for here.
+// libclang does not say why it rejects an AST file, so this file diagnoses the causes.
 // Every `UserError` from this file is worded to follow "because".
 
 export function checkAstFile(path: string): CheckedAst {
@@ -27,16 +30,19 @@ export function checkAstFile(path: string): CheckedAst {
   if (!stats) throw new UserError("it does not exist");
   if (!stats.isFile()) throw new UserError("it is not a regular file");
   if (stats.size > MAX_AST_MB * 2 ** 20) throw new UserError(`it is over the limit of ${MAX_AST_MB} MB`);
-  const bytes = explained(() => readFileSync(path));
+  const bytes = withUserErrors(() => readFileSync(path));
   const description = describeAst(bytes);
   checkVersion(description);
   checkSources(description);
   return { path, bytes, isSealed: description.seal !== undefined };
 }
 
-/** libclang maps the file and reads it as it goes. With `asCopy`, nobody can cut or change it meanwhile. */
+/**
+ * libclang maps the file and reads it lazily. `asCopy` loads a private copy, which nothing else can truncate or
+ * change.
+ */
 export function loadAstFile({ path, bytes, isSealed }: CheckedAst, asCopy: boolean): TranslationUnit {
-  // The hashes have shown the sources to be the same, whatever their dates.
+  // The seal's hashes have validated the sources, so libclang need not compare their mtimes.
   const validation = { LIBCLANG_DISABLE_PCH_VALIDATION: isSealed ? "1" : null };
   const load = (file: string): TranslationUnit | undefined =>
     inLibclangEnvironment(() => TranslationUnit.load(file), validation);
@@ -49,17 +55,17 @@ export function loadAstFile({ path, bytes, isSealed }: CheckedAst, asCopy: boole
   if (unit) return unit;
   throw new UserError(
     "libclang refuses it: it is damaged, another build of Clang wrote it, or a module or precompiled header " +
-      `that it uses has changed. ${AGAIN}`,
+      `that it uses has changed. ${REGENERATE_ADVICE}`,
   );
 }
 
-/** Replaces an AST file in one step, or leaves it as it was. */
+/** Writes an AST file atomically. */
 export function saveAstFile(unit: TranslationUnit, path: string, sources: Seal["sources"]): void {
   const folder = dirname(resolve(path));
   if (!isFolder(folder)) throw new UserError(`there is no folder ${folder}`);
   const stats = statOf(path);
   if (stats?.isFile() === false) throw new UserError("it is not a regular file");
-  if (stats?.size && !beginsLikeAst(explained(() => readFileSync(path))))
+  if (stats?.size && !beginsLikeAst(withUserErrors(() => readFileSync(path))))
     throw new UserError("it exists and is not an AST file");
   inTemporaryFolder(folder, (unfinished) => {
     if (!inLibclangEnvironment(() => unit.save(unfinished)))
@@ -75,7 +81,7 @@ function checkVersion({ major, seal }: AstDescription): void {
     return;
   throw new UserError(
     `it was written by ${seal?.version ?? `clang version ${major}`}, and the libclang in use is ${ours}. ` +
-      `${AGAIN}, or choose the libclang that wrote it`,
+      `${REGENERATE_ADVICE}, or choose the libclang that wrote it`,
   );
 }
 
@@ -89,12 +95,12 @@ function checkSources({ inputs, seal }: AstDescription): void {
       })?.path;
   if (changed === undefined) return;
   throw new UserError(
-    `it is out of date: ${changed} ${statOf(changed) ? "has changed" : "no longer exists"}. ${AGAIN}`,
+    `it is out of date: ${changed} ${statOf(changed) ? "has changed" : "no longer exists"}. ${REGENERATE_ADVICE}`,
   );
 }
 
 function inTemporaryFolder<Result>(parent: string, action: (file: string) => Result): Result {
-  return explained(() => {
+  return withUserErrors(() => {
     const folder = mkdtempSync(join(parent, ".clindex-"));
     try {
       return action(join(folder, "unit.ast"));
@@ -102,13 +108,13 @@ function inTemporaryFolder<Result>(parent: string, action: (file: string) => Res
       try {
         rmSync(folder, { recursive: true, force: true });
       } catch {
-        // Windows keeps a file that is mapped.
+        // Windows cannot delete a mapped file.
       }
     }
   });
 }
 
-function explained<Result>(action: () => Result): Result {
+function withUserErrors<Result>(action: () => Result): Result {
   try {
     return action();
   } catch (error) {

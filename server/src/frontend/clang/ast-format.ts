@@ -1,10 +1,17 @@
 import { digest, DIGEST_LENGTH } from "../../base/hash.js";
 import { UserError } from "../../base/problem.js";
-import { CutStream, MalformedStream, opaqueBlock, outerBlocks, readBlock, type Block } from "./bitstream.js";
+import {
+  MalformedStream,
+  opaqueBlock,
+  readBlock,
+  topLevelBlocks,
+  TruncatedStream,
+  type Block,
+} from "./bitstream.js";
 
-/** What clindex adds to the AST files that it writes. Clang's own hold no checksum, and know sources by date. */
+/** A block that clindex appends to its AST files, since Clang's format has no checksum and validates sources by mtime. */
 export interface Seal {
-  /** In libclang's own words. */
+  /** From `clang_getClangVersion`. */
   version: string;
   /** The content hashes of the files that were read from disk, by path. */
   sources: Record<string, string>;
@@ -18,20 +25,20 @@ export interface AstInput {
 }
 
 export interface AstDescription {
-  /** Of the Clang that wrote it. */
+  /** The major version of the Clang that wrote it. */
   major: number;
-  /** Those whose text is not in the AST file itself. */
+  /** The input files that are not embedded in the AST file. */
   inputs: AstInput[];
   seal: Seal | undefined;
 }
 
-// From clang/Serialization/ASTBitCodes.h. They have been the same since before the oldest libclang that we take.
+// From clang/Serialization/ASTBitCodes.h. The values are the same in every libclang that clindex supports.
 const MAGIC = "CPCH";
 const BlockId = { Ast: 8, Control: 15, InputFiles: 16, Seal: 120 };
 const METADATA = 1;
 const INPUT_FILE = 1;
 const DAMAGED = "it is damaged";
-const CUT = "it is damaged: its end is missing";
+const TRUNCATED = "it is damaged: its end is missing";
 
 /** Checks all that can be checked without libclang. Throws a `UserError` with the reason, to follow "because". */
 export function describeAst(bytes: Buffer): AstDescription {
@@ -39,11 +46,11 @@ export function describeAst(bytes: Buffer): AstDescription {
   if (!beginsLikeAst(bytes)) throw new UserError("it is not an AST file");
   let blocks: Block[] | undefined;
   try {
-    blocks = outerBlocks(bytes);
+    blocks = topLevelBlocks(bytes);
     return describeBlocks(bytes, blocks);
   } catch (error) {
     if (!(error instanceof MalformedStream)) throw error;
-    throw new UserError(error instanceof CutStream && !blocks ? CUT : DAMAGED);
+    throw new UserError(error instanceof TruncatedStream && !blocks ? TRUNCATED : DAMAGED);
   }
 }
 
@@ -67,14 +74,15 @@ function describeBlocks(bytes: Buffer, blocks: Block[]): AstDescription {
   const control = blocks.find(({ id }) => id === BlockId.Control);
   const seal = sealed && readSeal(bytes, sealed);
   if (!seal) for (const block of blocks) readBlock(bytes, block);
-  if (!control || !blocks.some(({ id }) => id === BlockId.Ast)) throw new UserError(CUT);
+  if (!control || !blocks.some(({ id }) => id === BlockId.Ast)) throw new UserError(TRUNCATED);
 
   let major: number | undefined;
   const inputs: AstInput[] = [];
   readBlock(bytes, control, ({ block, code, values, blob }) => {
     if (block === BlockId.Control && code === METADATA) major = values[2];
     if (block !== BlockId.InputFiles || code !== INPUT_FILE || !blob) return;
-    // Newer versions may put the name as it was asked for before the one that was found, and say how long it is.
+    // In newer versions the blob is the name as requested, of `askedLength` bytes, and then the resolved name if it
+    // differs.
     const [, size = 0, modified = 0, isOverridden, isEmbedded, , , askedLength = blob.length] = values;
     const path = blob.toString("utf8", askedLength) || blob.toString();
     if (/\p{Cc}/u.test(path)) throw new MalformedStream();

@@ -1,13 +1,13 @@
 /** The bytes break the rules of LLVM's bitstream format. */
 export class MalformedStream extends Error {}
-/** A block goes on past the last byte. */
-export class CutStream extends MalformedStream {}
+/** A block extends past the last byte. */
+export class TruncatedStream extends MalformedStream {}
 
 export interface Block {
   id: number;
-  /** The bits of an abbreviation's number. */
+  /** The width of abbreviation ids, in bits. */
   width: number;
-  /** In bytes, as are `start` and `end`, which bound the content. */
+  /** The byte offset of the block's header. `start` and `end` bound its content. */
   header: number;
   start: number;
   end: number;
@@ -16,7 +16,7 @@ export interface Block {
 export interface StreamRecord {
   block: number;
   code: number;
-  /** Those past 2⁵³ lose their low bits. */
+  /** Values above 2⁵³ lose their low bits. */
   values: number[];
   blob: Buffer | undefined;
 }
@@ -33,19 +33,19 @@ interface Operand {
   value: number;
 }
 
-/** The blocks that follow the magic number. Their content is not looked at. */
-export function outerBlocks(bytes: Buffer): Block[] {
+/** The top-level blocks, without reading their content. */
+export function topLevelBlocks(bytes: Buffer): Block[] {
   const bits = new Bits(bytes, MAGIC_BYTES, bytes.length);
   const blocks: Block[] = [];
   while (bits.left > 0) {
     const header = bits.byte;
     if (bits.fixed(OUTER_WIDTH) !== Entry.EnterBlock) throw new MalformedStream();
-    blocks.push(passBlock(bits, header));
+    blocks.push(skipBlock(bits, header));
   }
   return blocks;
 }
 
-/** An outer block that readers pass over, since they do not know its `id`. `content` is whole 32-bit words. */
+/** Encodes a top-level block that Clang skips, since it does not know `id`. `content` is whole 32-bit words. */
 export function opaqueBlock(id: number, content: Buffer): Buffer {
   const header = Buffer.alloc(8);
   header.writeUInt32LE(Entry.EnterBlock | (id << OUTER_WIDTH) | (OUTER_WIDTH << (OUTER_WIDTH + 8)));
@@ -53,7 +53,7 @@ export function opaqueBlock(id: number, content: Buffer): Buffer {
   return Buffer.concat([header, content]);
 }
 
-/** Reads a block and those inside it to the end. Clang defines every abbreviation in the block that uses it. */
+/** Reads a block and its sub-blocks. BLOCKINFO is ignored: Clang defines each abbreviation in the block that uses it. */
 export function readBlock(
   bytes: Buffer,
   block: Block,
@@ -64,10 +64,11 @@ export function readBlock(
   const bits = new Bits(bytes, block.start, block.end);
   const abbreviations: Operand[][] = [];
   for (let entry; (entry = bits.fixed(block.width)) !== Entry.EndBlock;) {
-    if (entry === Entry.EnterBlock) readBlock(bytes, passBlock(bits, bits.byte), onRecord, depth + 1);
+    if (entry === Entry.EnterBlock) readBlock(bytes, skipBlock(bits, bits.byte), onRecord, depth + 1);
     else if (entry === Entry.DefineAbbreviation) abbreviations.push(readAbbreviation(bits));
     else {
-      const layout = entry === Entry.Unabbreviated ? PLAIN : abbreviations[entry - Entry.FirstAbbreviation];
+      const layout =
+        entry === Entry.Unabbreviated ? UNABBREVIATED : abbreviations[entry - Entry.FirstAbbreviation];
       if (!layout) throw new MalformedStream();
       const values: number[] | undefined = onRecord && [];
       const blob = readRecord(bits, layout, values);
@@ -78,10 +79,10 @@ export function readBlock(
   if (bits.left !== 0) throw new MalformedStream();
 }
 
-const NUMBER = { encoding: Encoding.Variable, value: 6 };
-const PLAIN = [NUMBER, { encoding: Encoding.Array, value: 0 }, NUMBER];
+const VBR6 = { encoding: Encoding.Variable, value: 6 };
+const UNABBREVIATED = [VBR6, { encoding: Encoding.Array, value: 0 }, VBR6];
 
-function passBlock(bits: Bits, header: number): Block {
+function skipBlock(bits: Bits, header: number): Block {
   const [id, width] = [bits.variable(8), bits.variable(4)];
   if (width < OUTER_WIDTH || width > 32) throw new MalformedStream();
   bits.align();
@@ -126,7 +127,7 @@ function readScalar(bits: Bits, { encoding, value }: Operand): number {
   throw new MalformedStream();
 }
 
-/** A stretch of bytes, read from the lowest bit up. */
+/** Reads a byte range as bits, least significant first. */
 class Bits {
   private bit = 0;
 
@@ -142,14 +143,14 @@ class Bits {
 
   fixed(width: number): number {
     if (width > 8) return this.fixed(8) + this.fixed(width - 8) * 256;
-    if (width > this.left) throw new CutStream();
+    if (width > this.left) throw new TruncatedStream();
     const { bytes, byte, bit } = this;
     this.byte += (bit + width) >> 3;
     this.bit = (bit + width) & 7;
     return ((bytes[byte]! | ((bytes[byte + 1] ?? 0) << 8)) >> bit) & ((1 << width) - 1);
   }
 
-  /** In pieces of `width` bits, of which the highest says that another follows. */
+  /** A VBR value: chunks of `width` bits, whose highest bit says that another follows. */
   variable(width: number): number {
     const more = width < 31 ? 1 << (width - 1) : 2 ** (width - 1);
     for (let value = 0, scale = 1; scale <= 2 ** 64; scale *= more) {
@@ -174,7 +175,7 @@ class Bits {
   }
 
   skipBytes(count: number): void {
-    if (this.byte + count > this.end) throw new CutStream();
+    if (this.byte + count > this.end) throw new TruncatedStream();
     this.byte += count;
     this.bit = 0;
   }

@@ -11,7 +11,7 @@ import {
 } from "./native.js";
 import type { Parse } from "./parse.js";
 
-/** The values of `CXCompletionChunkKind` that we tell apart. */
+/** The values of `CXCompletionChunkKind` that we use. */
 export const ChunkKind = {
   Optional: 0,
   TypedText: 1,
@@ -30,33 +30,33 @@ export const ChunkKind = {
 
 /** Bits of `CXCompletionContext`. */
 export const Context = { AnyType: 1 << 0, AnyValue: 1 << 1 } as const;
-export const Availability = { Available: 0, Deprecated: 1, Inaccessible: 3 } as const;
+export const Availability = { Deprecated: 1, Inaccessible: 3 } as const;
 /** The `CXCursorKind` of a keyword, a pattern or a file, and that of a signature. */
 export const ResultKind = { Plain: 72, Overload: 700 } as const;
 
 export interface Chunk {
   kind: number;
   text: string;
-  /** It belongs to the arguments that may be left out. */
+  /** It is inside an `Optional` chunk, such as a default argument. */
   isOptional: boolean;
 }
 
 export interface CompletionOptions {
   macros?: boolean;
-  /** Leave out what a preamble has at file or namespace scope, unless the file has used it. */
+  /** Omit the preamble's file-scope and namespace-scope declarations, unless the file has used them. */
   skipPreamble?: boolean;
 }
 
 const Flag = { Macros: 0x1, Patterns: 0x2, SkipPreamble: 0x8, FixIts: 0x10 };
 const RESULT_WORDS = 4;
-/** The commonest chunks need not be asked for their text. */
-const MARKS: Partial<Record<number, string>> = {
+/** The text of the most frequent chunks, which saves a native call for each. */
+const PUNCTUATION: Partial<Record<number, string>> = {
   [ChunkKind.LeftParen]: "(",
   [ChunkKind.RightParen]: ")",
   [ChunkKind.Comma]: ", ",
 };
-/** Clang puts this on the parameters of the library functions that it knows. */
-const ADDED = / +_Nonnull(?= [ _a-z])/g;
+/** Clang adds `_Nonnull` to the parameters of built-in library functions. */
+const IMPLICIT_NONNULL = / +_Nonnull(?= [ _a-z])/g;
 
 const completeAt = lateFunction<[Pointer, string, number, number, UnsavedFile[], number, number], Pointer>(
   "Ptr codeCompleteAt(Ptr, const char *, uint, uint, UnsavedFile *, uint, uint)",
@@ -78,7 +78,7 @@ const getFixIt = lateFunction<[Pointer, number, number, Uint32Array], Words>(
   "String getCompletionFixIt(Ptr, uint, uint, void *)",
 );
 
-/** What the compiler offers at one place, read only as far as it is asked for. It may outlive its unit. */
+/** `CXCodeCompleteResults`, decoded lazily. It may outlive its unit. */
 export class CompletionResults {
   readonly count: number = 0;
   private readonly words: Uint32Array = new Uint32Array(0);
@@ -91,7 +91,7 @@ export class CompletionResults {
     if (this.count > 0) clang.copy(this.words, pointerAt(words, 0), this.words.byteLength);
   }
 
-  /** Completes at byte `offset` of the text that `texts` has for `path`. They must hold every unsaved file. */
+  /** Completes at byte `offset` of `path`. `texts` must have `path` and every other unsaved file. */
   static at(
     parse: Parse,
     path: string,
@@ -118,7 +118,7 @@ export class CompletionResults {
     return Number(getContexts(this.handle));
   }
 
-  /** That of the record whose members these are, or empty. */
+  /** In a member completion, the USR of the record. Otherwise empty. */
   get containerUsr(): string {
     return takeString(getContainerUsr(this.handle));
   }
@@ -136,7 +136,7 @@ export class CompletionResults {
     return "";
   }
 
-  /** The lower, the likelier. */
+  /** Lower is more likely. */
   priority(result: number): number {
     return getPriority(this.string(result));
   }
@@ -177,7 +177,7 @@ function readChunks(string: Pointer, isOptional: boolean): Chunk[] {
     const kind = getChunkKind(string, chunk);
     if (kind === ChunkKind.Optional) chunks.push(...readChunks(getChunkString(string, chunk), true));
     else {
-      const text = MARKS[kind] ?? takeString(getChunkText(string, chunk)).replace(ADDED, "");
+      const text = PUNCTUATION[kind] ?? takeString(getChunkText(string, chunk)).replace(IMPLICIT_NONNULL, "");
       chunks.push({ kind, text, isOptional });
     }
   }

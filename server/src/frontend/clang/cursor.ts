@@ -1,14 +1,14 @@
+import type { PairMap } from "../../base/pair-map.js";
 import { CursorKind, isExpressionKind, TypeKind } from "./kinds.js";
 import {
   clang,
+  declareCallback,
   pointerAt,
   readArray,
-  declareCallback,
   takeString,
   type Pointer,
   type Words,
 } from "./native.js";
-import type { PairMap } from "../../base/pair-map.js";
 import type { FileHandle, Parse, SourceLocation } from "./parse.js";
 import { Type } from "./type.js";
 
@@ -59,7 +59,7 @@ export class Cursor {
     return isValidKind(value.words[0]!) ? Cursor.of(parse, value) : undefined;
   }
 
-  /** A survey keeps very many cursors and asks about few, so each gets a struct of its own only then. */
+  /** A `UnitScan` keeps many cursors and queries few, so the native struct is created lazily. */
   static copiedFrom(parse: Parse, words: Uint32Array, start: number): Cursor | undefined {
     if (!isValidKind(words[start]!)) return undefined;
     if (slabUsed === slab.length) [slab, slabUsed] = [new Uint32Array(1024 * CURSOR_WORDS), 0];
@@ -80,7 +80,7 @@ export class Cursor {
     return this.words[this.start]!;
   }
 
-  /** For a declaration: equal exactly when it is the same node of the same parse. */
+  /** The `Decl *` of a declaration, which identifies it within one parse. */
   get address(): Pointer {
     return pointerAt(this.words, this.start + 2);
   }
@@ -114,7 +114,7 @@ export class Cursor {
     return takeString(clang.getCursorUsr(this.native));
   }
 
-  /** Of the name, where there is one. */
+  /** The location of the name, if the node has one. */
   get location(): SourceLocation {
     return clang.getCursorLocation(this.native).words[4]!;
   }
@@ -136,13 +136,13 @@ export class Cursor {
     return this.follow(clang.getCanonicalCursor) ?? this;
   }
 
-  /** The declaration that this one is a member of; undefined at file scope. */
+  /** The semantic parent; undefined at file scope. */
   get parent(): Cursor | undefined {
     const parent = this.follow(clang.getSemanticParent);
     return parent?.isDeclaration ? parent : undefined;
   }
 
-  /** The declaration in whose text this one stands. */
+  /** The declaration that this one is written inside. */
   get lexicalParent(): Cursor | undefined {
     return this.follow(clang.getLexicalParent);
   }
@@ -152,7 +152,7 @@ export class Cursor {
     return this.follow(clang.getSpecializedTemplate);
   }
 
-  /** For a template, the kind of what it makes. */
+  /** For a template, the cursor kind of its specialisations. */
   get templatedKind(): number {
     return clang.getTemplateCursorKind(this.native);
   }
@@ -223,7 +223,7 @@ export class Cursor {
     return BigInt((isUnsigned ? clang.getEnumUnsignedValue : clang.getEnumValue)(this.native));
   }
 
-  /** The number that a variable's initialiser comes to at compile time. */
+  /** The value of a variable's initialiser, if it is a constant number. */
   evaluate(): bigint | number | undefined {
     const result = clang.evaluate(this.native);
     if (!result) return undefined;
@@ -239,7 +239,7 @@ export class Cursor {
     }
   }
 
-  /** The declarations behind an `OverloadedDeclRef`. Any other cursor stands for itself. */
+  /** The candidates of an `OverloadedDeclRef`. For any other cursor, the cursor itself. */
   get overloads(): Cursor[] {
     if (this.kind !== CursorKind.OverloadedDeclRef) return [this];
     const length = clang.getNumOverloadedDecls(this.native);
@@ -258,7 +258,7 @@ export class Cursor {
     return cursors;
   }
 
-  /** The spellings of the tokens in the extent. Unlike a file's text, this reaches predefined macros. */
+  /** The spellings of the tokens in the extent. This also works for predefined macros, which are in no file. */
   get tokens(): string[] {
     const { unit } = this.parse;
     const [list, count] = [new Uint32Array(2), new Uint32Array(1)];

@@ -1,9 +1,9 @@
 import { clang, lateFunction, takeString, type Pointer, type Words } from "./native.js";
 import type { Parse, SourceLocation } from "./parse.js";
 
-export const Severity = { Ignored: 0, Note: 1, Warning: 2, Error: 3, Fatal: 4 } as const;
+export const Severity = { Note: 1, Warning: 2, Error: 3, Fatal: 4 } as const;
 
-/** The end lies behind the last character. */
+/** The end is exclusive. */
 export type SourceRange = [start: SourceLocation, end: SourceLocation];
 
 export interface ClangDiagnostic {
@@ -28,7 +28,7 @@ export function readDiagnostics(parse: Parse): ClangDiagnostic[] {
   return readSet(clang.getDiagnosticSet(parse.unit));
 }
 
-/** What the compiler would underline. */
+/** The ranges that the compiler would underline. */
 export function rangesOf({ handle }: ClangDiagnostic): SourceRange[] {
   return Array.from({ length: getNumRanges(handle) }, (_, i) => {
     const { words } = getRange(handle, i);

@@ -1,7 +1,7 @@
+import type { PairMap } from "../../base/pair-map.js";
 import { Cursor } from "./cursor.js";
 import { isExpressionKind } from "./kinds.js";
-import { clang, pointerAt, readString, declareCallback, type Pointer } from "./native.js";
-import type { PairMap } from "../../base/pair-map.js";
+import { clang, declareCallback, pointerAt, readString, type Pointer } from "./native.js";
 import type { Parse, SourceLocation } from "./parse.js";
 
 /** The bits of `CXSymbolRole`. */
@@ -36,7 +36,7 @@ const Option = { FunctionLocalSymbols: 0x2, ImplicitInstantiations: 0x4 };
  * millions, so one object is reused, its structs are copied whole, and nothing is decoded until asked for.
  */
 export class IndexEvent {
-  /** For a reference, always in a file: libclang moves one in a macro's body to the use of the macro. */
+  /** For a reference, always a file location: libclang maps one in a macro's body to the expansion site. */
   location: SourceLocation = 0;
   roles = 0;
   isFirstDeclaration = false;
@@ -55,7 +55,7 @@ export class IndexEvent {
     return this.entityInfo[EntityInfo.cursor]!;
   }
 
-  /** The first declaration of what is declared or referred to; for an instantiation's use, its pattern. */
+  /** The canonical declaration of the symbol; for a use of an instantiation, its pattern. */
   get entity(): Cursor | undefined {
     return Cursor.copiedFrom(this.parse, this.entityInfo, EntityInfo.cursor);
   }
@@ -82,7 +82,7 @@ export class IndexEvent {
     return table.get(this.containerInfo[2]!, this.containerInfo[3]!);
   }
 
-  /** The declaration that holds a reference, or that a declaration is a member of. */
+  /** The declaration that encloses a reference, or the semantic parent of a declaration. */
   get container(): Cursor | undefined {
     return pointerAt(this.containerInfo, 2)
       ? Cursor.copiedFrom(this.parse, this.containerInfo, 0)

@@ -1,4 +1,4 @@
-// What only the questions to one unit need of libclang. Indexing does without.
+// Bindings that only AST queries need. They are bound lazily, so indexing does not pay for them.
 import type { Cursor } from "./cursor.js";
 import { CursorKind } from "./kinds.js";
 import { clang, lateFunction, pointerAt, takeString, type Pointer, type Words } from "./native.js";
@@ -17,13 +17,13 @@ const isDefaultedMethod = lateFunction<[Words], number>("uint CXXMethod_isDefaul
 const equalCursors = lateFunction<[Words, Words], number>("uint equalCursors(Cursor, Cursor)");
 const kindNames = new Map<number, string>();
 
-/** As libclang calls it: `FunctionDecl`, `CallExpr`. */
+/** libclang's spelling of the kind, such as `FunctionDecl` or `CallExpr`. */
 export function kindName({ kind }: Cursor): string {
   if (!kindNames.has(kind)) kindNames.set(kind, takeString(getCursorKindSpelling(kind)));
   return kindNames.get(kind)!;
 }
 
-/** libclang does not tell the language of a loaded unit, but it prints `f(void)` only for C. */
+/** libclang does not expose a loaded unit's language, but its printing policy writes `f(void)` only for C. */
 export function isCppUnit(parse: Parse): boolean {
   const policy = clang.getPrintingPolicy(parse.root.native);
   const isC = getPolicyProperty(policy, USE_VOID_FOR_NO_PARAMETERS) !== 0;
@@ -31,7 +31,7 @@ export function isCppUnit(parse: Parse): boolean {
   return !isC;
 }
 
-/** A statement's cursor also holds the declaration that it was reached from, which libclang would compare too. */
+/** `clang_equalCursors` also compares a statement's parent declaration, which depends on how it was reached. */
 export function isSameNode(a: Cursor, b: Cursor): boolean {
   if (a.parse !== b.parse || a.kind !== b.kind) return false;
   const isStatement = a.kind >= CursorKind.UnexposedExpr && a.kind <= LAST_STATEMENT;

@@ -1,4 +1,4 @@
-/** The values of `CXCursorKind` that we tell apart. */
+/** The values of `CXCursorKind` that we use. */
 export const CursorKind = {
   UnexposedDecl: 1,
   Struct: 2,
@@ -57,7 +57,7 @@ export const CursorKind = {
   Concept: 604,
 } as const;
 
-/** The values of `CXTypeKind` that we tell apart. */
+/** The values of `CXTypeKind` that we use. */
 export const TypeKind = {
   Invalid: 0,
   Bool: 3,

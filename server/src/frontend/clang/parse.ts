@@ -1,15 +1,15 @@
 import { Cursor } from "./cursor.js";
 import {
   clang,
+  declareCallback,
   pointerAt,
   readArray,
-  declareCallback,
   takeString,
   type Pointer,
   type Words,
 } from "./native.js";
 
-/** Clang's own 32-bit encoding of a place; 0 is nowhere. It has meaning only within one parse. */
+/** The raw encoding of a `clang::SourceLocation`; 0 is invalid. It is valid only within one parse. */
 export type SourceLocation = number;
 export type FileHandle = Pointer;
 
@@ -21,7 +21,7 @@ export interface FileOffset {
 
 export interface Inclusion {
   file: FileHandle;
-  /** The `#include` that entered it; undefined for the main file. */
+  /** The location of the `#include`; undefined for the main file. */
   from: SourceLocation | undefined;
 }
 
@@ -29,7 +29,7 @@ export function isInMacro(location: SourceLocation): boolean {
   return location >= 2 ** 31;
 }
 
-/** Clang counts the places of a parse up from 0, and those of a preamble or precompiled header down from 2³¹. */
+/** Clang allocates local locations upward from 0, and those of a preamble or PCH downward from 2³¹. */
 export function isPrecompiled(location: SourceLocation): boolean {
   return location % 2 ** 31 >= 2 ** 30;
 }
@@ -42,10 +42,10 @@ const inclusionCallback = declareCallback(
   ["Ptr", "Ptr", "uint"],
 );
 
-/** The tree that one parse or reparse of a translation unit gave. It owns every cursor and location. */
+/** The AST from one parse or reparse of a translation unit. It owns every cursor and location. */
 export class Parse {
   private alive = true;
-  /** A `CXSourceLocation` of this parse, of which only the encoded place varies. */
+  /** A reusable `CXSourceLocation` of this parse. Only its raw encoding changes. */
   private readonly location: Words;
   private readonly outFile = new Uint32Array(2);
   private readonly outNumber = new Uint32Array(2);
@@ -85,7 +85,7 @@ export class Parse {
     return triple;
   }
 
-  /** Every time that a file was entered, in order. A header that its guard skips is not entered. */
+  /** Each inclusion of a file, in order. A header that its include guard skips is not listed again. */
   get inclusions(): Inclusion[] {
     inclusions = [];
     clang.getInclusions(this.unit, inclusionCallback.pointer, 0);
@@ -107,7 +107,7 @@ export class Parse {
     return takeString(clang.getFileName(file));
   }
 
-  /** The very bytes that were parsed, whatever has happened to the file since. `guess` is returned if it is right. */
+  /** The bytes that were parsed, even if the file has changed since. Returns `guess` if it is equal, to save a copy. */
   fileContents(file: FileHandle, guess?: Buffer): Buffer {
     const start = clang.getFileContents(this.unit, file, this.outNumber);
     const size = start ? this.outNumber[0]! : 0;
@@ -117,17 +117,17 @@ export class Parse {
     return contents;
   }
 
-  /** In the file's first inclusion. In a macro's argument, the place that the token is expanded to. */
+  /** Refers to the file's first inclusion. For a token in a macro argument, this is its expanded location. */
   locationAt(file: FileHandle, offset: number): SourceLocation {
     return clang.getLocationForOffset(this.unit, file, offset).words[4]!;
   }
 
-  /** Where a token stands in a file: a macro's argument at the argument, its body at the macro's use. */
+  /** The file location: a macro argument maps to where it is written, a macro's body to the expansion site. */
   fileOffset(location: SourceLocation): FileOffset | undefined {
     return this.resolve(clang.getFileLocation, location);
   }
 
-  /** Where a token is written; nowhere for a pasted one. Before libclang 19, the same as `fileOffset`. */
+  /** The spelling location; undefined for a pasted token. Before libclang 19, the same as `fileOffset`. */
   spellingOffset(location: SourceLocation): FileOffset | undefined {
     return this.resolve(clang.getSpellingLocation, location);
   }
@@ -136,7 +136,7 @@ export class Parse {
     return clang.isInSystemHeader(this.native(location)) !== 0;
   }
 
-  /** The innermost node at a place. */
+  /** The innermost node at a location. */
   cursorAt(location: SourceLocation): Cursor | undefined {
     return Cursor.from(this, clang.getCursor(this.unit, this.native(location)));
   }

@@ -1,4 +1,4 @@
-// What only the library asks of a type. Indexing does without.
+// Type bindings that only the library needs. They are bound lazily, so indexing does not pay for them.
 import { TypeKind } from "./kinds.js";
 import { lateFunction, takeString, type Words } from "./native.js";
 import { Type } from "./type.js";
@@ -18,7 +18,7 @@ export function kindName({ kind }: Type): string {
   return takeString(getKindSpelling(kind));
 }
 
-/** libclang says of an `auto` that is not yet deduced that it points to itself. */
+/** libclang reports an undeduced `auto` as its own pointee. */
 export function elementOf(type: Type): Type | undefined {
   const { element } = type;
   return element && !isSameType(element, type) ? element : undefined;
@@ -36,7 +36,7 @@ export function templateArgumentsOf(type: Type): (Type | undefined)[] {
   return listOf(type, countArguments, getArgument);
 }
 
-/** libclang crashes on the stand-ins for a type that an overload set or `object.method` has. */
+/** libclang crashes on the placeholder types of an overload set and of a bound member function. */
 export function sizeOf(type: Type): number | undefined {
   const { kind, spelling } = type.canonical;
   const isStandIn =

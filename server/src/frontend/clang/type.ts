@@ -30,7 +30,7 @@ export class Type {
     return Type.from(this.parse, clang.getCanonicalType(this.native)) ?? this;
   }
 
-  /** What a pointer or reference points to, or an array holds. */
+  /** The pointee of a pointer or reference, or the element type of an array. */
   get element(): Type | undefined {
     return (
       Type.from(this.parse, clang.getPointeeType(this.native)) ??
@@ -38,10 +38,10 @@ export class Type {
     );
   }
 
-  /** The type behind all pointers, references and arrays. */
+  /** The type with all pointers, references and arrays stripped. */
   get innermost(): Type {
     const { element } = this;
-    // libclang says of an `auto` that is not yet deduced that it points to itself.
+    // libclang reports an undeduced `auto` as its own pointee.
     return element && element.value.words[2] !== this.value.words[2] ? element.innermost : this;
   }
 

@@ -4,7 +4,7 @@ import { formatSummary } from "../../base/node-summary.js";
 import { messageOf, UserError } from "../../base/problem.js";
 import { checkAstFile } from "../clang/ast-file.js";
 import { bestComment } from "../tree/comments.js";
-import { Occurrences, sought, type Sought } from "../tree/occurrences.js";
+import { entityRefOf, Occurrences, type EntityRef } from "../tree/occurrences.js";
 import { loadUnit } from "../tree/open.js";
 import { placeAt } from "../tree/points.js";
 import { nodeAt, subjectsOf } from "../tree/resolve-location.js";
@@ -15,13 +15,13 @@ import { risking } from "./risk.js";
 
 export const pointAt: Tools["pointAt"] = ({ files, point, listings }) => {
   const answer: PointAnswer = { location: null, comment: null, hasSubject: false, found: [] };
-  let subjects: Sought[] = [];
+  let subjects: EntityRef[] = [];
   files.forEach((file, at) =>
     withTree(file, (tree) => {
       const node = at === 0 ? nodeAt(tree, placeAt(tree, point)) : undefined;
       if (node) {
         answer.location = summarize(tree, node);
-        subjects = subjectsOf(tree, node.cursor).map((entity) => sought(tree, entity));
+        subjects = subjectsOf(tree, node.cursor).map((entity) => entityRefOf(tree, entity));
         answer.hasSubject = subjects.length > 0;
       }
       const occurrences = new Occurrences(tree);

@@ -1,11 +1,11 @@
-import type { UnitFile } from "../ast/unit-files.js";
-import type { Cursor } from "../clang/cursor.js";
-import { CursorKind } from "../clang/kinds.js";
+import { qualifiedName, type EntityKind } from "../../base/entity.js";
 import { findCommentSpan } from "../../syntax/comments/attach.js";
 import type { Span } from "../../syntax/comments/layout.js";
 import { listComments } from "../../syntax/comments/list.js";
 import { isDocComment } from "../../syntax/comments/rank.js";
-import { qualifiedName, type EntityKind } from "../../base/entity.js";
+import type { UnitFile } from "../ast/unit-files.js";
+import type { Cursor } from "../clang/cursor.js";
+import { CursorKind } from "../clang/kinds.js";
 import { textOf } from "./points.js";
 import type { Extent, Tree } from "./tree.js";
 
@@ -32,7 +32,7 @@ export function commentsIn(tree: Tree, file: UnitFile): TreeComment[] {
   );
 }
 
-/** Of the comments on some declarations of one entity, the first doc comment, or else the first. */
+/** The first doc comment on any of an entity's `declarations`, or else the first plain one. */
 export function bestComment(tree: Tree, declarations: Cursor[]): TreeComment | undefined {
   const comments = declarations.flatMap((declaration) => {
     const span = spanOn(tree, declaration);

@@ -9,12 +9,12 @@ export const NodeKind = {
   ObjCMessageExpr: 104,
 } as const;
 
-/** A declaration, or a label, which libclang takes for a statement. */
+/** A declaration or a label, which libclang classes as a statement. */
 export function declaresName(cursor: Cursor): boolean {
   return cursor.isDeclaration || cursor.kind === CursorKind.LabelStmt;
 }
 
-/** A node that is there to name a declaration. A call and a base class have such a node below them. */
+/** A node that refers to a declaration by name. For a call or a base specifier, that is one of its children. */
 export function isName({ kind }: Cursor): boolean {
   if (kind >= NodeKind.FirstReference && kind <= NodeKind.LastReference)
     return kind !== CursorKind.BaseSpecifier;
@@ -23,7 +23,7 @@ export function isName({ kind }: Cursor): boolean {
   );
 }
 
-/** An object being made, which calls a constructor without naming it. */
+/** A `CXXConstructExpr`, which libclang reports as a call. */
 export function isConstruction(cursor: Cursor): boolean {
   return cursor.kind === CursorKind.CallExpr && cursor.referenced?.kind === CursorKind.Constructor;
 }

@@ -1,16 +1,16 @@
-import type { AstEntity } from "../ast/entities.js";
 import { append, sortedBy } from "../../base/collections.js";
 import { isRecord, type EntityId } from "../../base/entity.js";
+import type { AstEntity } from "../ast/entities.js";
 import { declaresName } from "./kinds.js";
 import { keyOf, type Node, type Root, type Tree } from "./tree.js";
 
-/** An entity as any unit can be asked about it. */
-export interface Sought {
+/** Identifies an entity across units. */
+export interface EntityRef {
   id: EntityId;
   name: string;
-  /** A system header declares it first. */
+  /** Its first declaration is in a system header. */
   isSystem: boolean;
-  /** For a class or enum, the file of its definition. Unrelated ones of one name share their `id`. */
+  /** For a class or enum, the file of its definition. Unrelated types of one name have the same `id`. */
   definedIn: string | undefined;
 }
 
@@ -19,16 +19,16 @@ interface Found {
   order: number[];
 }
 
-export function sought(tree: Tree, { id, name, kind, cursor }: AstEntity): Sought {
+export function entityRefOf(tree: Tree, { id, name, kind, cursor }: AstEntity): EntityRef {
   const definition = isRecord(kind) || kind === "enum" ? cursor.definition : undefined;
   const definedIn = definition && tree.placeOf(definition)?.file.path;
   return { id, name, isSystem: tree.placeOf(cursor)?.file.isSystem ?? false, definedIn };
 }
 
-/** Where each entity is declared and used in one unit. Every answer is in the order of the code. */
+/** The declarations and uses of each entity in one unit. Results are in source order. */
 export class Occurrences {
   private readonly byEntity = new Map<EntityId, Found[]>();
-  /** Names in templates that have yet to be resolved, by spelling. */
+  /** Dependent names that have not been resolved yet, by spelling. */
   private readonly dependent = new Map<string, Found[]>();
   private readonly walked = new Set<Root>();
   /** libclang visits a type once for each declarator that has it, and a macro's argument once for each use. */
@@ -36,29 +36,29 @@ export class Occurrences {
 
   constructor(private readonly tree: Tree) {}
 
-  references(entity: Sought): Node[] {
+  references(entity: EntityRef): Node[] {
     return this.all(entity).filter(({ cursor }) => !declaresName(cursor));
   }
 
-  /** Definitions too. */
-  declarations(entity: Sought): Node[] {
+  /** Includes definitions. */
+  declarations(entity: EntityRef): Node[] {
     return this.all(entity).filter(({ cursor }) => declaresName(cursor));
   }
 
-  definitions(entity: Sought): Node[] {
+  definitions(entity: EntityRef): Node[] {
     return this.declarations(entity).filter(({ cursor }) => this.tree.isDefinition(cursor));
   }
 
-  private all({ id, name, isSystem, definedIn }: Sought): Node[] {
+  private all({ id, name, isSystem, definedIn }: EntityRef): Node[] {
     const { tree } = this;
-    // Most of a C++ unit is the standard library, which cannot know a name that it never spells.
+    // Most of a C++ unit is system headers. Skip those that do not spell the name.
     const wanted = new Set(
       tree.files.all.filter((file) => isSystem || !file.isSystem || file.contains(name)),
     );
     tree.roots.forEach((root, order) => {
       if (wanted.has(root.file) && !this.walked.has(root)) this.add(root, order);
     });
-    // Reading the instantiations takes longer than all the rest, and most names have no use for it.
+    // Reading instantiations is the slowest step, so do it only if a dependent name has this spelling.
     for (const found of this.dependent.get(name) ?? [])
       this.record(found, tree.entitiesOf(found.node.cursor));
     this.dependent.delete(name);

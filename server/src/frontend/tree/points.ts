@@ -6,7 +6,7 @@ import { UserError } from "../../base/problem.js";
 import type { Place, UnitFile } from "../ast/unit-files.js";
 import type { Extent, Tree } from "./tree.js";
 
-/** A place as people count it: from 1, and columns in characters. */
+/** Converts to a 1-based line and column, with columns in code points. */
 export function pointOf({ file, offset }: Place): Point {
   const { bytes, lines } = file.source;
   const { line, character } = lines.position(offset);
@@ -33,7 +33,7 @@ export function fileNamed(tree: Tree, path: string): UnitFile {
   return file;
 }
 
-/** Throws a `UserError` unless the text that was parsed has the place. A line's end counts as a place. */
+/** Throws a `UserError` if the point is outside the parsed text. The end of a line is inside. */
 export function placeAt(tree: Tree, { path, line, column }: Point): Place {
   if (![line, column].every((count) => Number.isInteger(count) && count >= 1))
     throw new UserError(`There is no place ${path}:${line}:${column}: lines and columns count from 1.`);

@@ -6,20 +6,20 @@ import { isInMacro } from "../clang/parse.js";
 import { declaresName, isName } from "./kinds.js";
 import { covers, type Node, type Tree } from "./tree.js";
 
-/** The node whose name stands at a place, or else the smallest one around it. */
+/** The node whose name is at `place`, or else the smallest node that covers it. */
 export function nodeAt(tree: Tree, place: Place): Node | undefined {
   let smallest: { node: Node; size: number } | undefined;
   for (const root of tree.rootsReaching(place.file)) {
     if (isElsewhere(tree, root.cursor, place)) continue;
     for (const node of tree.walk(root)) {
       const { cursor } = node;
-      // These are nearly all conversions that nobody wrote.
+      // An `UnexposedExpr` is nearly always an implicit conversion.
       if (cursor.kind === CursorKind.UnexposedExpr || cursor.isAttribute) continue;
       if (isNamedAt(tree, cursor, place)) return node;
       const extent = tree.extentOf(cursor);
       if (!extent || !covers(extent, place)) continue;
       const size = extent.end - extent.offset;
-      // All that a macro expands to has the extent of its call, which stands for the whole.
+      // All nodes of a macro expansion have the extent of the invocation, so prefer the outermost.
       const isBetter =
         !smallest || size < smallest.size || (size === smallest.size && isWithin(node, smallest.node));
       if (isBetter) smallest = { node, size };
@@ -28,7 +28,7 @@ export function nodeAt(tree: Tree, place: Place): Node | undefined {
   return smallest?.node;
 }
 
-/** What a node is about: what it declares or names, and for a call or a base class, what that names. */
+/** The entities that a node declares or names. For a call, the callee; for a base specifier, the base. */
 export function subjectsOf(tree: Tree, cursor: Cursor): AstEntity[] {
   const named = tree.entitiesOf(cursor);
   if (named.length > 0 || (cursor.kind !== CursorKind.CallExpr && cursor.kind !== CursorKind.BaseSpecifier))
@@ -37,7 +37,7 @@ export function subjectsOf(tree: Tree, cursor: Cursor): AstEntity[] {
   return entity ? [entity] : [];
 }
 
-/** Of two nodes with one extent, whether the later is a written part of the earlier. */
+/** For two nodes of equal extent: whether `later` is a child that is written in the file, not expanded from a macro. */
 function isWithin(later: Node, earlier: Node): boolean {
   return !isInMacro(later.cursor.location) && !earlier.cursor.isDeclaration;
 }

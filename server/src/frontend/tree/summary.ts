@@ -9,7 +9,7 @@ import type { Extent, Node, Tree } from "./tree.js";
 
 const MAX_TEXT = 200;
 
-/** Where libclang's name for a kind is not Clang's, apart from the `Decl` at its end. */
+/** Clang's AST class names, where dropping `Decl` from libclang's kind name does not give them. */
 const CLASSES: Record<string, string | undefined> = {
   ParmDecl: "ParmVar",
   ConversionFunction: "CXXConversion",
@@ -58,11 +58,11 @@ function classOf(tree: Tree, cursor: Cursor): string {
 function lastTokenOf({ file, end }: Extent): number {
   const { tokens } = file.source;
   const token = tokens.indexFrom(end - 1);
-  // Nothing ends in a shift, so this closes two lists of template arguments.
+  // No node ends in a shift operator, so this `>>` closes two template argument lists.
   return tokens.spelling(token) === ">>" ? end - 1 : tokens.start(token);
 }
 
-/** On one line. A name that is not written there, as that of an operator or one in a macro's body, is put in. */
+/** The node's code on one line, or its name if that is not spelled there, as for an operator or in a macro's body. */
 function codeOf(tree: Tree, cursor: Cursor, { file, offset, end }: Extent): string {
   const { source } = file;
   const first = source.tokens.indexFrom(offset);

@@ -9,13 +9,13 @@ import { CursorKind } from "../clang/kinds.js";
 import type { Parse } from "../clang/parse.js";
 import { declaresName, isConstruction, isName, NodeKind } from "./kinds.js";
 
-/** A node with the innermost declaration that holds it. A declaration holds itself. */
+/** A node and its innermost enclosing declaration. For a declaration, that is the node itself. */
 export interface Node {
   cursor: Cursor;
   declaration: Cursor;
 }
 
-/** A declaration at file or namespace scope: the part of a unit that is walked in one go. */
+/** A declaration at file or namespace scope. The AST is walked one root at a time. */
 export interface Root {
   cursor: Cursor;
   file: UnitFile;
@@ -23,15 +23,15 @@ export interface Root {
   isScope: boolean;
 }
 
-/** Bytes of a file. */
+/** A byte range in a file. */
 export interface Extent extends Place {
   end: number;
 }
 
-/** Units are compared across projects here, so paths stay absolute, and a system header is one wherever it lies. */
+/** A root that contains no file. Paths then stay absolute, so that units of different projects can be compared. */
 const NO_PROJECT = "\0";
 
-/** The syntax tree of one parse, walked only as far as questions need. */
+/** The AST of one parse, walked lazily. */
 export class Tree {
   readonly files: UnitFiles;
   readonly entities: AstEntities;
@@ -49,7 +49,7 @@ export class Tree {
     this.entities = new AstEntities(this.files, this.isCpp);
   }
 
-  /** In the order of the code. */
+  /** In source order. */
   get roots(): Root[] {
     return (this.top ??= this.readTop()).roots;
   }
@@ -59,7 +59,7 @@ export class Tree {
     return (this.top ??= this.readTop()).directives;
   }
 
-  /** Those that may have nodes in `file`: its own, and those with an `#include` of it in their midst. */
+  /** The roots that may have nodes in `file`: its own, and those whose extent contains an `#include` that leads to it. */
   rootsReaching(file: UnitFile): Root[] {
     const reached = new Set([file]);
     const includes: Place[] = [];
@@ -78,7 +78,7 @@ export class Tree {
     });
   }
 
-  /** Each node before those below it. No native call is in progress while the caller has a node. */
+  /** Pre-order. No native call is in progress at a `yield`. */
   *walk({ cursor, isScope }: Root): Generator<Node, undefined> {
     const pending: Node[] = [{ cursor, declaration: cursor }];
     for (let node; (node = pending.pop());) {
@@ -89,13 +89,16 @@ export class Tree {
     }
   }
 
-  /** Of the name, where there is one. */
+  /** The place of the node's name, or else of its start. */
   placeOf(cursor: Cursor): Place | undefined {
     const place = this.files.placeOf(cursor.location || cursor.extent[0]);
     return (place && this.isDependentName(cursor) ? this.lastNameIn(cursor, place) : undefined) ?? place;
   }
 
-  /** A macro can put a node's ends in any order, and an `#include` in different files. It is then one token long. */
+  /**
+   * Falls back to one token if a macro has reversed the node's ends, or an `#include` has put them in different
+   * files.
+   */
   extentOf(cursor: Cursor): Extent | undefined {
     const [start, end] = cursor.extent.map((location) => this.files.placeOf(location));
     if (start && start.file === end?.file && start.offset < end.offset) return { ...start, end: end.offset };
@@ -106,35 +109,35 @@ export class Tree {
     return { ...place, end: token < tokens.count ? tokens.end(token) : place.offset };
   }
 
-  /** What a node declares or names. A name in a template can mean several things. */
+  /** The entities that a node declares or names. A dependent name can resolve to several. */
   entitiesOf(cursor: Cursor): AstEntity[] {
     return uniqueBy([...this.inInstantiations(cursor), ...this.asWritten(cursor)], ({ id }) => id);
   }
 
-  /** The part of `entitiesOf` that holds whatever a template is instantiated with. */
+  /** Like `entitiesOf`, but without looking at instantiations. */
   asWritten(cursor: Cursor): AstEntity[] {
-    if (declaresName(cursor)) return this.known([cursor]);
+    if (declaresName(cursor)) return this.entitiesDeclaredBy([cursor]);
     if (!isName(cursor) && !isConstruction(cursor)) return [];
     const target = cursor.kind === CursorKind.OverloadedDeclRef ? cursor : cursor.referenced;
-    return this.known(target?.overloads ?? []);
+    return this.entitiesDeclaredBy(target?.overloads ?? []);
   }
 
-  /** Where the name stands, if only instantiations can tell what a node means. Those of system headers are not asked. */
+  /** The place of a dependent name. Undefined for other nodes, and in system headers. */
   dependentNameOf(cursor: Cursor): Place | undefined {
     const place = this.isDependentName(cursor) ? this.placeOf(cursor) : undefined;
     return place?.file.isSystem ? undefined : place;
   }
 
-  /** libclang leaves out C's `int count;` and C++'s `= default`. */
+  /** `clang_isCursorDefinition` misses C's tentative definitions and C++'s `= default`. */
   isDefinition(cursor: Cursor): boolean {
     if (cursor.isDefinition) return true;
     if (!cursor.isDeclaration) return false;
     return this.isCpp ? isDefaulted(cursor) : cursor.kind === CursorKind.Variable && !isExtern(cursor);
   }
 
-  private known(declarations: Cursor[]): AstEntity[] {
+  private entitiesDeclaredBy(declarations: Cursor[]): AstEntity[] {
     return declarations.flatMap((declaration) => {
-      // libclang does not know the template of a variable's instantiation, but the two stand in one place.
+      // libclang does not link a variable template's instantiation to its template, but both have the same location.
       const mayBeInstance = declaration.kind === CursorKind.UnexposedDecl && declaration.usr.includes(">");
       const written = mayBeInstance ? this.parse.cursorAt(declaration.location) : undefined;
       return (
@@ -149,7 +152,7 @@ export class Tree {
     return (cursor.referenced?.kind ?? CursorKind.OverloadedDeclRef) === CursorKind.OverloadedDeclRef;
   }
 
-  /** libclang puts a dependent `object.name<T>` or `scope::name` at its start. */
+  /** libclang locates a dependent `object.name<T>` or `scope::name` at its start, so find `name` by its tokens. */
   private lastNameIn(cursor: Cursor, start: Place): Place | undefined {
     const end = this.files.placeOf(cursor.extent[1]);
     if (end?.file !== start.file || start.file.isSystem) return undefined;
@@ -161,7 +164,7 @@ export class Tree {
     return source.isIdentifier(name) && offset >= start.offset ? { ...start, offset } : undefined;
   }
 
-  /** What a dependent name came to mean. Visits do not enter instantiations, but libclang's indexer does. */
+  /** What a dependent name resolves to. `clang_visitChildren` skips instantiations, but the indexing API reports them. */
   private inInstantiations(name: Cursor): AstEntity[] {
     const place = this.dependentNameOf(name);
     if (!place) return [];

@@ -29,16 +29,20 @@ export function addIndexCommands(commands: Commands): void {
   commands
     .command("index", "bring the index up to date")
     .option("-o, --output <file>", "also write it as one file, for --index", fileName)
-    .option("--shard <I/N>", "index only share I of N, counting from 1, for `clindex merge`; needs -o", share)
+    .option(
+      "--shard <I/N>",
+      "index only shard I of N, counting from 1, for `clindex merge`; needs -o",
+      asShard,
+    )
     .action(exitWith(index));
   commands
-    .plain("merge", "join the shares that `clindex index --shard` has written")
-    .argument("<part...>", "every share, in any order", fileNames)
+    .plain("merge", "join the shards that `clindex index --shard` has written")
+    .argument("<part...>", "every shard, in any order", fileNames)
     .requiredOption("-o, --output <file>", "the index to write", fileName)
     .action(exitWith(merge));
 }
 
-function share(text: string): Shard {
+function asShard(text: string): Shard {
   const parsed = parseShard(text);
   if (parsed) return parsed;
   throw new InvalidArgumentError(
@@ -49,7 +53,7 @@ function share(text: string): Shard {
 function index(options: IndexOptions): Promise<number> {
   const start = performance.now();
   const { output, shard } = options;
-  if (shard && output === undefined) throw new UserError("--shard needs -o FILE, to write the share to.");
+  if (shard && output === undefined) throw new UserError("--shard needs -o FILE, to write the shard to.");
   if (output !== undefined) assertWritable(output, options.index === undefined ? [] : [options.index]);
   return withProject(options, { shard }, async (project) => {
     const { engine, problems } = await bringUpToDate(project, sayProblem);
@@ -95,7 +99,7 @@ function index(options: IndexOptions): Promise<number> {
       );
       printErrors(summary, "`clindex doctor` lists them");
       if (output !== undefined)
-        console.log(`Wrote ${shard ? `share ${shardName(shard)} to ` : ""}${output}.`);
+        console.log(`Wrote ${shard ? `shard ${shardName(shard)} to ` : ""}${output}.`);
     }
     return hasUnits ? Exit.Found : Exit.NothingFound;
   });
@@ -116,7 +120,7 @@ async function merge(parts: string[], { output, json }: { output: string; json?:
     for (const { path, reason } of summary.failed)
       console.error(`warning: ${path} is left out, because ${reason}.`);
     printErrors(summary, "--json lists them");
-    console.log(`Wrote ${plural(units.length, "unit")} from ${plural(parts.length, "share")} to ${output}.`);
+    console.log(`Wrote ${plural(units.length, "unit")} from ${plural(parts.length, "shard")} to ${output}.`);
   }
   return Exit.Found;
 }

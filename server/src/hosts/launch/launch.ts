@@ -7,12 +7,12 @@ import { CacheFile } from "../../base/files/cache-file.js";
 import { cacheHome } from "../../base/files/cache-home.js";
 import { hash53 } from "../../base/hash.js";
 
-/** By then a server has started and answered, and V8 has not yet dropped the code that ran only once. */
+/** Late enough for a server to have answered, and early enough that V8 has not flushed the bytecode of start-up. */
 const SAVE_AFTER_MS = 2000;
 
 /**
- * Runs one of the bundles beside this file from the code that V8 compiled in earlier runs. Node's own compile
- * cache needs version 22, and holds only what a module runs while it loads.
+ * Runs one of the bundles beside this file with V8's code cache from earlier runs. Node's own compile cache
+ * needs version 22, and holds only the code that runs while a module loads.
  */
 export function launch(bundle: "server" | "cli" | "parser"): void {
   const file = fileURLToPath(new URL(`${bundle}.cjs`, import.meta.url));
@@ -23,12 +23,12 @@ export function launch(bundle: "server" | "cli" | "parser"): void {
     [size, mtimeMs, ctimeMs].join(),
   );
   const cachedData = cache.read();
-  // The build has made it one function in ASCII, so that the text is neither decoded nor copied.
+  // The bundle is one function expression in ASCII, so it needs no decoding or wrapping.
   const script = new Script(readFileSync(file, "latin1"), { filename: file, cachedData });
   let known = script.cachedDataRejected ? 0 : (cachedData?.length ?? 0);
   const save = (): void => {
     const compiled = script.createCachedData();
-    // Each run adds the functions that it has needed, until there is little to add.
+    // Each run adds the functions that it compiled lazily, until the cache grows by less than 2%.
     if (compiled.length > 1.02 * known) cache.write(compiled);
     known = Math.max(known, compiled.length);
   };

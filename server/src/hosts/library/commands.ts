@@ -1,18 +1,18 @@
 import { resolve } from "node:path";
-import { isFolder } from "../../base/files/files.js";
-import { isCxx, isStandard, languageOf, namedLanguage } from "../../build/flags/language.js";
-import { groupArguments } from "../../build/flags/options.js";
 import type { Command } from "../../base/command.js";
+import { isFolder } from "../../base/files/files.js";
 import { realPath } from "../../base/files/paths.js";
 import { UserError } from "../../base/problem.js";
+import { isCxx, isStandard, languageOf, namedLanguage } from "../../build/flags/language.js";
+import { groupArguments } from "../../build/flags/options.js";
 import { expectPath, expectText } from "./expect.js";
 import type { ParseOptions, UnsavedFiles } from "./unit.js";
 
-/** A build's own command asks for files that a parse must not write. */
+/** Flags that would make a parse write files. */
 const OUTPUT =
   /^(?:-(?:c|o|M(?:M?D?|[GPV]|[FJQT].*)|Wp,-MM?D,.*)|--?(?:save-temps.*|serialize-diagnostics))$/;
 
-/** The command that a compiler would make of these words. */
+/** Builds a `Command` from a file and compiler arguments, choosing the language as the driver would. */
 export function commandFor(file: string, { arguments: args = [], directory = "." }: ParseOptions): Command {
   if (!Array.isArray(args)) throw new TypeError("The arguments must be a list of strings.");
   const words = args.map((word) => expectText(word, "An argument"));
@@ -39,7 +39,7 @@ export function commandFor(file: string, { arguments: args = [], directory = "."
   };
 }
 
-/** By real path. */
+/** The unsaved texts, keyed by real path. */
 export function unsavedTexts(folder: string, unsaved: UnsavedFiles = {}): Map<string, string> {
   if (typeof unsaved !== "object" || unsaved === null || Array.isArray(unsaved))
     throw new TypeError("Unsaved files must be an object or a Map of texts, by path.");

@@ -7,9 +7,9 @@ import { bestComment, describeDeclaration, type TreeComment } from "../../fronte
 import { pointOf, rangeOf, textOf } from "../../frontend/tree/points.js";
 import type { Tree } from "../../frontend/tree/tree.js";
 import type { Comment, Position, Range, Token } from "./data.js";
-import { showAsText, type Reading } from "./reading.js";
 import { tokensIn } from "./tokens.js";
 import { Type } from "./type.js";
+import { showAsText, type UnitParse } from "./unit-parse.js";
 import type { TranslationUnit } from "./unit.js";
 
 /** What a visitor may return: `"skip"` leaves out the nodes below this one, and `"stop"` ends the visit. */
@@ -17,45 +17,45 @@ export type VisitResult = "skip" | "stop" | void;
 
 /** A node of the syntax tree. It keeps its unit alive, and throws once that is reparsed or disposed. */
 export class Cursor {
-  readonly #reading: Reading;
+  readonly #parse: UnitParse;
   readonly #value: Node;
 
-  private constructor(reading: Reading, node: Node) {
-    this.#reading = reading;
+  private constructor(parse: UnitParse, node: Node) {
+    this.#parse = parse;
     this.#value = node;
   }
 
   /** @internal */
-  static wrap(reading: Reading, node: Node | undefined): Cursor | null {
-    return node ? new Cursor(reading, node) : null;
+  static wrap(parse: UnitParse, node: Node | undefined): Cursor | null {
+    return node ? new Cursor(parse, node) : null;
   }
 
   /** @internal */
-  static unwrap(cursor: Cursor): { reading: Reading; node: Node } {
+  static unwrap(cursor: Cursor): { parse: UnitParse; node: Node } {
     if (!(cursor instanceof Cursor)) throw new TypeError("Expected a Cursor.");
-    return { reading: cursor.#reading, node: cursor.#node };
+    return { parse: cursor.#parse, node: cursor.#node };
   }
 
   /** @internal */
-  static wrapComment(reading: Reading, { kind, text, extent, declaration }: TreeComment): Comment {
-    return { kind, text, range: rangeOf(extent), declaration: Cursor.wrap(reading, declaration) };
+  static wrapComment(parse: UnitParse, { kind, text, extent, declaration }: TreeComment): Comment {
+    return { kind, text, range: rangeOf(extent), declaration: Cursor.wrap(parse, declaration) };
   }
 
   get #node(): Node {
-    this.#reading.assertCurrent();
+    this.#parse.assertCurrent();
     return this.#value;
   }
 
   get #tree(): Tree {
-    return this.#reading.tree;
+    return this.#parse.tree;
   }
 
   #wrapAll(nodes: Node[]): Cursor[] {
-    return nodes.map((node) => new Cursor(this.#reading, node));
+    return nodes.map((node) => new Cursor(this.#parse, node));
   }
 
   get unit(): TranslationUnit {
-    return this.#reading.unit;
+    return this.#parse.unit;
   }
 
   /** libclang's name for it, such as `FunctionDecl`, `CXXMethod` or `CallExpr`. */
@@ -63,7 +63,7 @@ export class Cursor {
     return kindName(this.#node);
   }
 
-  /** What it declares or names; empty if there is nothing. */
+  /** The name that it declares or refers to; empty if there is none. */
   get name(): string {
     const node = this.#node;
     // libclang spells a reference to a type as the whole type.
@@ -81,12 +81,12 @@ export class Cursor {
     return describeDeclaration(this.#tree, this.#node)?.qualifiedName ?? this.name;
   }
 
-  /** Clang's Unified Symbol Resolution; empty unless it is a declaration. `Entity` tells more things apart. */
+  /** Clang's USR; empty unless it is a declaration. `Entity` also tells apart declarations that share a USR. */
   get usr(): string {
     return this.#node.usr;
   }
 
-  /** Of its name, where it has one. What a macro's body wrote is at the macro's use. Null for a built-in. */
+  /** The position of its name, if it has one. Code from a macro's body is at the expansion site. Null for a built-in. */
   get position(): Position | null {
     const place = this.#tree.placeOf(this.#node);
     return place ? pointOf(place) : null;
@@ -112,35 +112,35 @@ export class Cursor {
   }
 
   get type(): Type | null {
-    return Type.wrap(this.#reading, this.#node.type);
+    return Type.wrap(this.#parse, this.#node.type);
   }
 
   /** The declaration that this one is a member of; null at file scope. */
   get parent(): Cursor | null {
-    return Cursor.wrap(this.#reading, this.isDeclaration ? this.#node.parent : undefined);
+    return Cursor.wrap(this.#parse, this.isDeclaration ? this.#node.parent : undefined);
   }
 
   /** The declaration that it names or calls. A declaration gives itself. */
   get referenced(): Cursor | null {
-    return Cursor.wrap(this.#reading, this.#node.referenced);
+    return Cursor.wrap(this.#parse, this.#node.referenced);
   }
 
-  /** That of what it declares or names, if this unit has it. */
+  /** The definition of what it declares or names, if this unit has it. */
   get definition(): Cursor | null {
     const node = this.#node;
     const isDefined = (candidate: Node | undefined): boolean =>
       !!candidate && this.#tree.isDefinition(candidate);
-    return Cursor.wrap(this.#reading, node.definition ?? [node, node.referenced].find(isDefined));
+    return Cursor.wrap(this.#parse, node.definition ?? [node, node.referenced].find(isDefined));
   }
 
-  /** For a declaration, the first of its entity; otherwise itself. */
+  /** For a declaration, the first declaration of the same entity; otherwise itself. */
   get canonical(): Cursor {
-    return new Cursor(this.#reading, this.#node.canonical);
+    return new Cursor(this.#parse, this.#node.canonical);
   }
 
   /** The template that it specialises or was instantiated from. */
   get template(): Cursor | null {
-    return Cursor.wrap(this.#reading, this.#node.template);
+    return Cursor.wrap(this.#parse, this.#node.template);
   }
 
   /** The methods that it directly overrides. */
@@ -148,7 +148,7 @@ export class Cursor {
     return this.#wrapAll(this.#node.overridden);
   }
 
-  /** What an enumerator, an expression or a variable's initialiser comes to, if that is a constant number. */
+  /** The value of an enumerator, an expression or a variable's initialiser, if that is a constant number. */
   get value(): bigint | number | null {
     const node = this.#node;
     if (node.kind === CursorKind.EnumConstant) return node.enumValue;
@@ -160,7 +160,7 @@ export class Cursor {
     const node = this.#node;
     const others = node.isDeclaration ? [node.canonical, node.definition ?? node] : [];
     const comment = bestComment(this.#tree, [node, ...others]);
-    return comment ? Cursor.wrapComment(this.#reading, comment) : null;
+    return comment ? Cursor.wrapComment(this.#parse, comment) : null;
   }
 
   get children(): Cursor[] {
@@ -173,7 +173,7 @@ export class Cursor {
     return extent ? tokensIn(extent, this.#tree.isCpp) : [];
   }
 
-  /** Calls `visitor` for every node below this one, each before its children. */
+  /** Calls `visitor` for every descendant, in pre-order. */
   visit(visitor: (cursor: Cursor, parent: Cursor) => VisitResult): void {
     if (typeof visitor !== "function") throw new TypeError("The visitor must be a function.");
     // The visitor never runs inside libclang, so it may throw, visit, or dispose of the unit.
@@ -181,7 +181,7 @@ export class Cursor {
       parent.children.reverse().map((child) => [child, parent]);
     const pending = below(this);
     for (let next; (next = pending.pop());) {
-      this.#reading.assertCurrent();
+      this.#parse.assertCurrent();
       const result = visitor(...next);
       if (result === "stop") return;
       if (result !== "skip") for (const pair of below(next[0])) pending.push(pair);

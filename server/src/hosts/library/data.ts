@@ -7,7 +7,7 @@ export interface Position {
   column: number;
 }
 
-/** It ends before `endLine` and `endColumn`. */
+/** The end is exclusive. */
 export interface Range extends Position {
   endLine: number;
   endColumn: number;
@@ -20,7 +20,7 @@ export interface Token {
 }
 
 export interface Include {
-  /** As it stands between the quotes or angle brackets. */
+  /** The text between the quotes or angle brackets. */
   name: string;
   /** The header; null if it was not found. */
   path: string | null;
@@ -31,7 +31,7 @@ export interface Include {
 export interface Diagnostic {
   severity: "error" | "warning" | "info";
   message: string;
-  /** Null for one about the arguments. */
+  /** Null for a diagnostic about the command line. */
   position: Position | null;
   /** The flag that controls a warning. */
   option: string | null;
@@ -44,6 +44,6 @@ export interface Comment {
   /** As written, markers included. Adjacent lines of one style are one comment. */
   text: string;
   range: Range;
-  /** What it documents. */
+  /** The declaration that it documents. */
   declaration: Cursor | null;
 }

@@ -1,4 +1,4 @@
-// JavaScript callers have no compiler to check them, and libclang must not be the one to find out.
+// Run-time checks of arguments: JavaScript callers have no type checker, and a bad value could crash libclang.
 
 export function expectText(value: unknown, what: string): string {
   if (typeof value === "string" && !value.includes("\0")) return value;

@@ -1,8 +1,8 @@
+import { sortedBy, uniqueBy } from "../../base/collections.js";
 import type { UnitFile } from "../../frontend/ast/unit-files.js";
 import { readDiagnostics, Severity } from "../../frontend/clang/diagnostics.js";
 import { CursorKind } from "../../frontend/clang/kinds.js";
 import type { SourceLocation } from "../../frontend/clang/parse.js";
-import { sortedBy, uniqueBy } from "../../base/collections.js";
 import type { OpenUnit } from "../../frontend/tree/open.js";
 import { pointOf, rangeOf } from "../../frontend/tree/points.js";
 import type { Tree } from "../../frontend/tree/tree.js";
@@ -32,7 +32,7 @@ export function diagnosticsOf({ tree, dropped }: OpenUnit): Diagnostic[] {
 
 export function includesIn(tree: Tree, file: UnitFile): Include[] {
   const includes = tree.directives.length > 0 ? recordedIncludes(tree, file) : enteredIncludes(tree, file);
-  // A file that is read twice has each of its directives twice.
+  // A file that is included twice reports each directive twice.
   const distinct = uniqueBy(includes, ({ path, range }) => `${range.line}:${path}`);
   return sortedBy(distinct, ({ range }) => [range.line]);
 }
@@ -50,7 +50,7 @@ function recordedIncludes(tree: Tree, file: UnitFile): Include[] {
   });
 }
 
-/** All that `clang -emit-ast` keeps: the directives whose header was not skipped for having been read before. */
+/** For AST files from `clang -emit-ast`, which record only the `#include`s that entered their header. */
 function enteredIncludes({ files }: Tree, file: UnitFile): Include[] {
   const { source } = file;
   const { tokens } = source;

@@ -7,64 +7,64 @@ import type { Node } from "../../frontend/tree/tree.js";
 import { Cursor } from "./cursor.js";
 import type { Range } from "./data.js";
 import { expectPath } from "./expect.js";
-import { showAsText, type Reading } from "./reading.js";
+import { showAsText, type UnitParse } from "./unit-parse.js";
 import { TranslationUnit } from "./unit.js";
 
 /** A declaration, or a statement with its parent declaration. It expires with its cursors. */
 export class ASTLocation {
-  readonly #reading: Reading;
+  readonly #parse: UnitParse;
   readonly #node: Node;
   /** The declaration itself, or the innermost one that holds the statement. */
   readonly declaration: Cursor;
   /** A statement, an expression, or the name of a type, template or namespace. Null for a declaration. */
   readonly statement: Cursor | null;
 
-  private constructor(reading: Reading, node: Node) {
-    this.#reading = reading;
+  private constructor(parse: UnitParse, node: Node) {
+    this.#parse = parse;
     this.#node = node;
-    this.declaration = Cursor.wrap(reading, node.declaration)!;
-    this.statement = node.cursor.isDeclaration ? null : Cursor.wrap(reading, node.cursor);
+    this.declaration = Cursor.wrap(parse, node.declaration)!;
+    this.statement = node.cursor.isDeclaration ? null : Cursor.wrap(parse, node.cursor);
   }
 
   /** @internal */
-  static wrap(reading: Reading, node: Node): ASTLocation {
-    return new ASTLocation(reading, node);
+  static wrap(parse: UnitParse, node: Node): ASTLocation {
+    return new ASTLocation(parse, node);
   }
 
-  /** What is declared or named here, as it is written: for an instantiation, that is its template. */
+  /** The declaration that is declared or named here. For an instantiation, its template. */
   get referenced(): Cursor | null {
-    const { tree } = this.#reading;
+    const { tree } = this.#parse;
     const { cursor } = this.#node;
     if (cursor.isDeclaration) return this.declaration;
-    return Cursor.wrap(this.#reading, subjectsOf(tree, cursor)[0]?.cursor);
+    return Cursor.wrap(this.#parse, subjectsOf(tree, cursor)[0]?.cursor);
   }
 
-  /** All of the statement, or of the declaration. */
+  /** The full range of the statement or declaration. */
   get range(): Range {
     return (this.statement?.range ?? this.declaration.range)!;
   }
 
   /** The line that `clindex index-test` prints, with absolute paths. */
   toString(): string {
-    return formatSummary(summarize(this.#reading.tree, this.#node));
+    return formatSummary(summarize(this.#parse.tree, this.#node));
   }
 }
 
 showAsText("ASTLocation", ASTLocation);
 
 /**
- * What stands at a position, by default in the main file; null outside all declarations.
+ * The node at a position, by default in the main file; null outside all declarations.
  * Throws if the unit has no such file, or the file no such position.
  */
 export function resolveLocation(
   unit: TranslationUnit,
   position: { path?: string; line: number; column: number },
 ): ASTLocation | null {
-  const { reading, folder } = TranslationUnit.unwrap(unit);
+  const { parse, folder } = TranslationUnit.unwrap(unit);
   if (typeof position !== "object" || position === null)
     throw new TypeError("The position must be an object with a line and a column.");
   const { path = unit.path, line, column } = position;
-  const place = placeAt(reading.tree, { path: resolve(folder, expectPath(path, "The path")), line, column });
-  const node = nodeAt(reading.tree, place);
-  return node ? ASTLocation.wrap(reading, node) : null;
+  const place = placeAt(parse.tree, { path: resolve(folder, expectPath(path, "The path")), line, column });
+  const node = nodeAt(parse.tree, place);
+  return node ? ASTLocation.wrap(parse, node) : null;
 }

@@ -1,6 +1,6 @@
 import type { Range } from "./data.js";
 
-/** Those of docs/settings.md. They are laid over the project's `.clindex.json`. */
+/** The settings of docs/settings.md. They override the project's `.clindex.json`. */
 export interface Settings {
   compileCommands?: string | string[];
   addFlags?: string[];
@@ -21,14 +21,14 @@ export interface Settings {
 
 /** A name in a file. */
 export interface Place extends Range {
-  /** Its line, trimmed. */
+  /** The text of its line, trimmed. */
   text: string;
 }
 
 export interface Reference extends Place {
-  /** Of `definition`, `declaration`, `read`, `write`, `call`, `address`, and `reference` for any other use. */
+  /** Any of `definition`, `declaration`, `read`, `write`, `call` and `address`, or `reference` for any other use. */
   roles: string[];
-  /** What is unusual about it, such as `inactive` or `macro-body`. docs/cli.md lists them. */
+  /** Qualifiers such as `inactive` or `macro-body`. docs/cli.md lists them. */
   marks: string[];
   /** The qualified name of the function that it is in. */
   function: string | null;
@@ -46,6 +46,6 @@ export interface IndexSummary {
   failed: { path: string; reason: string }[];
   /** The units whose compiler errors may hide some uses. */
   withErrors: { path: string; errors: number; firstError: string }[];
-  /** All that was found wrong with the set-up since the project was opened. */
+  /** The configuration problems that were reported since the project was opened. */
   problems: Problem[];
 }

@@ -1,31 +1,31 @@
-import type { Type as NativeType } from "../../frontend/clang/type.js";
 import * as parts from "../../frontend/clang/type-parts.js";
+import type { Type as NativeType } from "../../frontend/clang/type.js";
 import { Cursor } from "./cursor.js";
-import { showAsText, type Reading } from "./reading.js";
+import { showAsText, type UnitParse } from "./unit-parse.js";
 import type { TranslationUnit } from "./unit.js";
 
 /** It keeps its unit alive, and throws once that is reparsed or disposed. */
 export class Type {
-  readonly #reading: Reading;
+  readonly #parse: UnitParse;
   readonly #value: NativeType;
 
-  private constructor(reading: Reading, type: NativeType) {
-    this.#reading = reading;
+  private constructor(parse: UnitParse, type: NativeType) {
+    this.#parse = parse;
     this.#value = type;
   }
 
   /** @internal */
-  static wrap(reading: Reading, type: NativeType | undefined): Type | null {
-    return type ? new Type(reading, type) : null;
+  static wrap(parse: UnitParse, type: NativeType | undefined): Type | null {
+    return type ? new Type(parse, type) : null;
   }
 
   get #type(): NativeType {
-    this.#reading.assertCurrent();
+    this.#parse.assertCurrent();
     return this.#value;
   }
 
   get unit(): TranslationUnit {
-    return this.#reading.unit;
+    return this.#parse.unit;
   }
 
   /** libclang's name for it, such as `Int`, `Pointer` or `Record`. Ask `canonical` to see through aliases. */
@@ -40,33 +40,33 @@ export class Type {
 
   /** With all aliases resolved. */
   get canonical(): Type {
-    return new Type(this.#reading, this.#type.canonical);
+    return new Type(this.#parse, this.#type.canonical);
   }
 
-  /** That of a class, an enum or an alias. */
+  /** The declaration of a class, enum or alias type. */
   get declaration(): Cursor | null {
-    return Cursor.wrap(this.#reading, this.#type.declaration);
+    return Cursor.wrap(this.#parse, this.#type.declaration);
   }
 
-  /** What a pointer or reference points to, or an array holds. */
+  /** The pointee of a pointer or reference, or the element type of an array. */
   get element(): Type | null {
     const type = this.#type;
-    return Type.wrap(this.#reading, parts.elementOf(type) ?? parts.elementOf(type.canonical));
+    return Type.wrap(this.#parse, parts.elementOf(type) ?? parts.elementOf(type.canonical));
   }
 
-  /** What a function returns. */
+  /** A function type's return type. */
   get result(): Type | null {
-    return Type.wrap(this.#reading, parts.resultOf(this.#type));
+    return Type.wrap(this.#parse, parts.resultOf(this.#type));
   }
 
-  /** What a function takes; empty for any other type. */
+  /** A function type's parameter types; empty for any other type. */
   get parameters(): Type[] {
-    return parts.parametersOf(this.#type).map((type) => new Type(this.#reading, type));
+    return parts.parametersOf(this.#type).map((type) => new Type(this.#parse, type));
   }
 
-  /** An argument that is no type is null. */
+  /** A non-type argument is null. */
   get templateArguments(): (Type | null)[] {
-    return parts.templateArgumentsOf(this.#type).map((type) => Type.wrap(this.#reading, type));
+    return parts.templateArgumentsOf(this.#type).map((type) => Type.wrap(this.#parse, type));
   }
 
   get isConst(): boolean {
@@ -78,7 +78,7 @@ export class Type {
     return parts.sizeOf(this.#type) ?? null;
   }
 
-  /** Whether both are one type of one unit, whatever aliases name them. */
+  /** Whether both are the same canonical type of the same unit. */
   equals(other: Type | null): boolean {
     const type = this.#type;
     if (other && !(other instanceof Type)) throw new TypeError("Expected a Type.");

@@ -22,8 +22,8 @@ import { Cursor } from "./cursor.js";
 import type { Comment, Diagnostic, Include, Token } from "./data.js";
 import { expectOptions, expectPath } from "./expect.js";
 import { diagnosticsOf, includesIn } from "./listings.js";
-import { Reading, showAsText } from "./reading.js";
 import { tokensIn } from "./tokens.js";
+import { showAsText, UnitParse } from "./unit-parse.js";
 
 /** Text that stands in for files on disk, by path. The files need not exist. */
 export type UnsavedFiles = Readonly<Record<string, string>> | ReadonlyMap<string, string>;
@@ -31,20 +31,20 @@ export type UnsavedFiles = Readonly<Record<string, string>> | ReadonlyMap<string
 export interface ParseOptions {
   /** Compiler flags in GCC syntax, without the compiler. */
   arguments?: readonly string[];
-  /** Where the file, the flags and all other relative paths for this unit start. The default is the current folder. */
+  /** The base of this unit's relative paths, including those in flags. The default is the current folder. */
   directory?: string;
   unsaved?: UnsavedFiles;
   /** The libclang to load. A process has only one. */
   libclang?: string;
 }
 
-/** About what a small C++ unit takes. */
+/** Roughly the native memory of a small C++ unit. */
 const BALLAST_BYTES = 16 << 20;
 const abandoned = new FinalizationRegistry((unit: OpenUnit["unit"]) => unit.dispose());
 
 /** One source file with all that it includes, as libclang parsed it in this process. */
 export class TranslationUnit {
-  #state: { open: OpenUnit; reading: Reading; ballast: Buffer } | undefined;
+  #state: { open: OpenUnit; parse: UnitParse; ballast: Buffer } | undefined;
   readonly #folder: string;
   readonly #command: Command | undefined;
   /** The main file. */
@@ -71,7 +71,7 @@ export class TranslationUnit {
     const failure = `${expectPath(path, "The path")} cannot be loaded`;
     chooseLibclang(options.libclang);
     const checked = withErrorContext(failure, () => checkAstFile(path));
-    // Without a checksum, only trying shows whether it would take this process down.
+    // An unsealed file could crash libclang, so load it in a child process first.
     if (!checked.isSealed) {
       const { settings } = loadSettings(process.cwd(), {});
       runTool({ ...settings, libclang: libclangInUse()! }, "rehearse", { file: path });
@@ -88,47 +88,47 @@ export class TranslationUnit {
   }
 
   /** @internal */
-  static unwrap(unit: TranslationUnit): { reading: Reading; folder: string } {
+  static unwrap(unit: TranslationUnit): { parse: UnitParse; folder: string } {
     if (!(unit instanceof TranslationUnit)) throw new TypeError("Expected a TranslationUnit.");
-    return { reading: unit.#current.reading, folder: unit.#folder };
+    return { parse: unit.#current.parse, folder: unit.#folder };
   }
 
-  get #current(): { open: OpenUnit; reading: Reading } {
+  get #current(): { open: OpenUnit; parse: UnitParse } {
     if (!this.#state) throw new Error("The translation unit has been disposed.");
     return this.#state;
   }
 
   /** The root of the tree. Its children include the declarations of headers. */
   get cursor(): Cursor {
-    const { reading } = this.#current;
-    return Cursor.wrap(reading, reading.tree.parse.root)!;
+    const { parse } = this.#current;
+    return Cursor.wrap(parse, parse.tree.parse.root)!;
   }
 
   /** Every file that was read, the main one first. */
   get files(): string[] {
-    return [...new Set([this.path, ...this.#current.reading.tree.files.all.map(({ path }) => path)])];
+    return [...new Set([this.path, ...this.#current.parse.tree.files.all.map(({ path }) => path)])];
   }
 
-  /** Those of all its files. An AST file keeps none. */
+  /** The diagnostics of all its files. An AST file has none. */
   diagnostics(): Diagnostic[] {
     return diagnosticsOf(this.#current.open);
   }
 
   /** The active `#include`s of one file, by default the main one. */
   includes(path?: string): Include[] {
-    return includesIn(this.#current.reading.tree, this.#file(path));
+    return includesIn(this.#current.parse.tree, this.#file(path));
   }
 
   /** All tokens of one file, by default the main one, as they are written. */
   tokens(path?: string): Token[] {
     const file = this.#file(path);
-    return tokensIn({ file, offset: 0, end: file.size }, this.#current.reading.tree.isCpp);
+    return tokensIn({ file, offset: 0, end: file.size }, this.#current.parse.tree.isCpp);
   }
 
   /** All comments of one file, by default the main one. */
   comments(path?: string): Comment[] {
-    const { reading } = this.#current;
-    return commentsIn(reading.tree, this.#file(path)).map((comment) => Cursor.wrapComment(reading, comment));
+    const { parse } = this.#current;
+    return commentsIn(parse.tree, this.#file(path)).map((comment) => Cursor.wrapComment(parse, comment));
   }
 
   /** Parses again, from `unsaved` and else from disk. Earlier cursors and types expire, unless this throws. */
@@ -146,7 +146,7 @@ export class TranslationUnit {
     );
   }
 
-  /** Frees it now, and not when nothing holds it any more. Calling it again does nothing. */
+  /** Frees the unit without waiting for the garbage collector. Calling it again does nothing. */
   dispose(): void {
     abandoned.unregister(this);
     this.#state?.open.unit.dispose();
@@ -158,14 +158,15 @@ export class TranslationUnit {
   }
 
   #adopt(open: OpenUnit): void {
-    // The collector cannot see libclang's memory, but it counts this, which is never touched and so takes none.
+    // The garbage collector cannot see libclang's memory. This buffer adds pressure, and uses no RSS since it is never
+    // written.
     const ballast = Buffer.allocUnsafeSlow(BALLAST_BYTES);
-    this.#state = { open, reading: new Reading(this, open.tree), ballast };
+    this.#state = { open, parse: new UnitParse(this, open.tree), ballast };
     abandoned.register(this, open.unit, this);
   }
 
   #file(path: string | undefined): UnitFile {
-    const { tree } = this.#current.reading;
+    const { tree } = this.#current.parse;
     return path === undefined
       ? tree.files.main
       : fileNamed(tree, resolve(this.#folder, expectPath(path, "The path")));

@@ -7,7 +7,7 @@ import type { Libclang } from "../../build/llvm/locate.js";
 import type { Settings } from "../../build/settings/settings.js";
 import type { Shard } from "./shards.js";
 
-/** What decides, besides the sources and the build, which facts an index gets. */
+/** Everything besides the sources and the build that affects an index's facts. */
 export interface Conditions {
   clindex: string;
   libclang: { major?: number; bytes?: number };
@@ -23,11 +23,11 @@ export interface ListedUnit extends Omit<Command, "arguments"> {
   contentHash: string;
 }
 
-/** What an index file says of itself. */
+/** An index file's metadata. */
 export interface Description extends Conditions {
-  /** The shard, or 1 of 1 for a whole index. The key is part of the file format. */
+  /** The shard, or 1 of 1 for a whole index. The key `share` is part of the file format. */
   share: Shard;
-  /** Those of the whole build, even in a share, in the build's order. */
+  /** All units of the build, in its order, even if the file is one shard. */
   units: ListedUnit[];
 }
 
@@ -47,7 +47,7 @@ export function conditionsOf(root: string, settings: Settings, libclang: Libclan
 }
 
 /** How `theirs` differs from `ours`, worded to follow "was built with". Undefined if it does not. */
-export function otherConditions(theirs: Conditions, ours: Conditions): string | undefined {
+export function conditionsMismatch(theirs: Conditions, ours: Conditions): string | undefined {
   const [their, our] = [theirs.libclang, ours.libclang];
   if (their.major !== our.major)
     return `libclang ${their.major ?? "of unknown version"}, not ${our.major ?? "this one"}`;

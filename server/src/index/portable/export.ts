@@ -10,14 +10,14 @@ import type { Conditions, ListedUnit } from "./description.js";
 import { seal } from "./file.js";
 import { withScratch } from "./scratch.js";
 import type { Shard } from "./shards.js";
-import { copyDatabase, forgetThisMachine, putDescription } from "./tables.js";
+import { copyDatabase, dropLocalState, putDescription } from "./tables.js";
 
 /** An index that is up to date, and the build that it was made from. */
 export interface ExportSource {
   store: Store;
   disk: Disk;
   conditions: Conditions;
-  /** Those of the whole build. */
+  /** All units of the build. */
   all: Unit[];
   /** The part of the build that `store` holds, and its units. */
   shard: Shard;
@@ -57,13 +57,13 @@ export function exportIndex(source: ExportSource, output: string): Promise<void>
   });
 }
 
-/** `store` is a scratch one that has its description. */
+/** Writes `store` as an index file. It must be a scratch copy that has its description. */
 export function writeIndex(store: Store, output: string): Promise<void> {
-  forgetThisMachine(store);
+  dropLocalState(store);
   return seal(output, (draft) => copyDatabase(store, draft));
 }
 
-/** An editor may be at work on the same cache. */
+/** Drops all other units, which an editor that shares the cache may have added. */
 function keepOnly(store: Store, wanted: Set<string>): void {
   const keys = store.units().map(({ key }) => key);
   const others = keys.filter((key) => !wanted.has(key));

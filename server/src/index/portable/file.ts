@@ -1,11 +1,11 @@
-// An index as a file to pass around: an SQLite database with a checksum behind it. docs/index-format.md has the layout.
+// An index file is an SQLite database sealed with a trailing checksum. docs/index-format.md has the layout.
 import { createHash, randomUUID } from "node:crypto";
 import * as fs from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { isFolder, statOf } from "../../base/files/files.js";
-import { FORMAT_VERSION } from "../database.js";
 import { realPath } from "../../base/files/paths.js";
 import { messageOf, UserError } from "../../base/problem.js";
+import { FORMAT_VERSION } from "../database.js";
 
 const SQLITE_MAGIC = "SQLite format 3\0";
 const APPLICATION_ID = "CLIX";
@@ -22,17 +22,17 @@ export function damaged(file: string, how: string): UserError {
 /** Copies the database out of a sealed file, so that SQLite never opens the file itself. Throws a `UserError`. */
 export async function unseal(file: string, copy: string): Promise<void> {
   assertReadable(file);
-  // The bytes that are checked are those of the copy, since the file may be replaced at any time.
+  // Verify the copy, since the original may be replaced at any time.
   await fs.promises.copyFile(file, copy, fs.constants.COPYFILE_FICLONE);
   const stats = fs.statSync(copy);
   fs.chmodSync(copy, (stats.mode & 0o666) | 0o600);
   const size = Math.max(Header.End, stats.size - CHECKSUM_BYTES);
   if (!(await checksumOf(copy, size)).equals(bytesAt(copy, size, CHECKSUM_BYTES)))
-    throw damaged(file, "it is cut short or has been altered");
+    throw damaged(file, "it is truncated or has been altered");
   fs.truncateSync(copy, size);
 }
 
-/** Puts a sealed file at `output`, whole or not at all. `write` makes the database at the path that it is given. */
+/** Writes a sealed file to `output` atomically. `write` creates the database at the path that it is given. */
 export async function seal(output: string, write: (database: string) => void): Promise<void> {
   const target = realPath(output);
   const draft = join(dirname(target), `.${basename(target).slice(0, 40)}.${randomUUID()}.tmp`);
@@ -57,12 +57,12 @@ export async function seal(output: string, write: (database: string) => void): P
   }
 }
 
-/** Makes an unsealed database one that several processes can keep up to date. */
+/** Switches an unsealed database to WAL mode, so that several processes can update it. */
 export function markAsWorkingIndex(database: string): void {
   markAs(database, WAL_MODE, "\0\0\0\0");
 }
 
-/** Throws a `UserError` unless the file begins like an index that this release can read. */
+/** Throws a `UserError` unless the file has the header of an index that this release can read. */
 function assertReadable(file: string): void {
   const stats = statOf(file);
   const refusal = (reason: string): UserError => new UserError(`The index ${file} ${reason}.`);
@@ -87,7 +87,7 @@ function assertReadable(file: string): void {
   if (format === 0) throw damaged(file, "it names no format");
 }
 
-/** Throws a `UserError` unless `output` is free, empty, or an index that is none of `inputs`. */
+/** Throws a `UserError` unless `output` is absent, empty, or an index that is not among `inputs`. */
 export function assertWritable(output: string, inputs: string[]): void {
   const folder = dirname(realPath(output));
   const stats = statOf(output);

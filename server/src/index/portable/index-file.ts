@@ -1,12 +1,12 @@
-import { Store } from "../store.js";
 import { messageOf } from "../../base/problem.js";
+import { Store } from "../store.js";
 import type { Description } from "./description.js";
 import { damaged } from "./file.js";
 import { descriptionIn } from "./tables.js";
 
 /** An index file, read through an unsealed copy. */
 export interface IndexFile {
-  /** The original, as messages name it. */
+  /** The path of the original, for messages. */
   file: string;
   store: Store;
   description: Description;

@@ -1,18 +1,18 @@
-// The build that an index file lists, for where there is no compilation database.
+// Makes a `Build` from the commands in an index file, for when there is no compilation database.
 import { resolve } from "node:path";
+import { memoize } from "../../base/collections.js";
+import type { Command } from "../../base/command.js";
+import { displayPath, isFile, isFolder } from "../../base/files/files.js";
+import { withRoot } from "../../base/root-mark.js";
 import { ArgumentCleaner } from "../../build/arguments.js";
 import { nearestCommand } from "../../build/borrow.js";
 import type { Build } from "../../build/build.js";
-import { displayPath, isFile, isFolder } from "../../base/files/files.js";
-import { Inputs } from "../../build/inputs.js";
 import { asLanguage, languageOf, namedLanguage } from "../../build/flags/language.js";
+import { Inputs } from "../../build/inputs.js";
 import { Places } from "../../build/places.js";
-import { unitsOf, type Unit } from "../units.js";
-import { memoize } from "../../base/collections.js";
-import type { Command } from "../../base/command.js";
-import { withRoot } from "../../base/root-mark.js";
 import type { Settings } from "../../build/settings/settings.js";
-import { otherConditions, type Conditions } from "./description.js";
+import { unitsOf, type Unit } from "../units.js";
+import { conditionsMismatch, type Conditions } from "./description.js";
 import type { IndexFile } from "./index-file.js";
 import { argumentsIn } from "./tables.js";
 
@@ -21,7 +21,7 @@ export interface BuildWithUnits {
   units: Unit[];
 }
 
-/** For a checkout that has not been configured. `found` is what was made of it without a database. */
+/** For a checkout that has not been configured. `found` is the build that was inferred without a database. */
 export function buildFromIndex(
   index: IndexFile,
   found: Build,
@@ -31,8 +31,8 @@ export function buildFromIndex(
   const { file, store, description } = index;
   const { root } = store;
   // Under the same conditions, the listed commands have the settings' flags in them already.
-  const isAlike = otherConditions(description, conditions) === undefined;
-  const listed = listedUnits(index, isAlike ? withoutFlags(settings) : settings).filter(
+  const hasSameConditions = conditionsMismatch(description, conditions) === undefined;
+  const listed = listedUnits(index, hasSameConditions ? withoutFlags(settings) : settings).filter(
     ({ command }) => isFile(command.file) && !found.isExcluded(command.file),
   );
   // The index may be closed before the commands are used, so they are read now.
@@ -45,7 +45,7 @@ export function buildFromIndex(
   const sentence = `No compilation database: using the commands in ${displayPath(root, file)}.`;
   return {
     build: { ...found, commands, description: sentence, borrow },
-    units: isAlike ? listed : unitsOf(root, conditions.salt, commands),
+    units: hasSameConditions ? listed : unitsOf(root, conditions.salt, commands),
   };
 }
 
@@ -78,7 +78,7 @@ export function buildWithoutSources(index: IndexFile, settings: Settings, reason
   return { build, units };
 }
 
-/** A command's arguments are read when they are first wanted, since a query needs none. */
+/** Arguments are loaded lazily, since queries do not need them. */
 function listedUnits({ store, description }: IndexFile, settings: Settings): Unit[] {
   const { root } = store;
   const cleaner = new ArgumentCleaner({
@@ -96,7 +96,7 @@ function listedUnits({ store, description }: IndexFile, settings: Settings): Uni
     const directory = resolve(root, unit.directory);
     const language = namedLanguage(unit.language) ?? "c++";
     let cleaned: string[] | undefined;
-    // An index is trusted no more than a database: its flags could load code.
+    // An index file is as untrusted as a database, so its flags are cleaned too.
     const clean = (): string[] => {
       const words = (written ??= argumentsIn(store))[at]!.map((word) => withRoot(root, word));
       return cleaner.clean(cleaner.read(words), placesIn(directory), language);

@@ -7,17 +7,17 @@ import { writeIndex } from "./export.js";
 import { assertWritable, markAsWorkingIndex } from "./file.js";
 import { openCopy } from "./index-file.js";
 import { withScratch } from "./scratch.js";
-import { checkedParts } from "./shard-check.js";
+import { verifyShards } from "./shard-check.js";
 import { WHOLE } from "./shards.js";
 import { argumentsIn, putDescription } from "./tables.js";
 
-/** Joins the shares of one index, and returns its units with their stored paths. Throws a `UserError`. */
+/** Joins the shards of one index, and returns its units with their stored paths. Throws a `UserError`. */
 export function mergeShards(files: string[], output: string): Promise<UnitStatus[]> {
   assertWritable(output, files);
   return withScratch(async (folder) => {
-    // No path in an index can lie in this one, so all stay as they are stored.
+    // No stored path lies under this root, so none is rewritten.
     const root = join(folder, "root");
-    const [first, ...others] = await checkedParts(files, folder, root);
+    const [first, ...others] = await verifyShards(files, folder, root);
     markAsWorkingIndex(first!.copy);
     const { store, description } = openCopy(first!.file, first!.copy, root);
     try {
@@ -25,7 +25,7 @@ export function mergeShards(files: string[], output: string): Promise<UnitStatus
         const from = openCopy(file, copy, root).store;
         for (const unit of from.units()) {
           copyUnit(from, store, unit);
-          // Lets a signal through.
+          // Yield, so that signal handlers can run.
           await setImmediate();
         }
         from.database.close();

@@ -8,12 +8,12 @@ import { seedIndex } from "../cache-folder.js";
 import type { Store, UnitStatus } from "../store.js";
 import type { Units } from "../units.js";
 import { copyUnit } from "./copy-unit.js";
-import { otherConditions, type Conditions, type Description } from "./description.js";
+import { conditionsMismatch, type Conditions, type Description } from "./description.js";
 import { markAsWorkingIndex } from "./file.js";
 import { openCopy, type IndexFile } from "./index-file.js";
 import { localCopyOf } from "./local-copies.js";
 
-/** An index that was built elsewhere, as seen from one folder. */
+/** An index file from another machine or checkout, with its relative paths resolved against a local root. */
 export class PrebuiltIndex implements IndexFile {
   readonly file: string;
   readonly store: Store;
@@ -40,7 +40,7 @@ export class PrebuiltIndex implements IndexFile {
     ({ file: this.file, store: this.store, description: this.description } = opened);
   }
 
-  /** False once another file has taken its place. */
+  /** False once the file has changed or been replaced. */
   get isCurrent(): boolean {
     return stampOf(this.file) === this.stamp;
   }
@@ -52,19 +52,19 @@ export class PrebuiltIndex implements IndexFile {
     return present.length * 2 >= sources.length || this.hasUnchangedSource(folder);
   }
 
-  /** The checkout that `folder` is part of, where no build marks its top. */
+  /** The root of the checkout that contains `folder`, for when no build file marks it. */
   checkoutAround(folder: string): string | undefined {
     return [folder, ...ancestorsOf(folder)].find((place) => this.hasUnchangedSource(place));
   }
 
-  /** Makes a new working index at `file` as a copy, which is far quicker than `supply`, if most of it is wanted. */
+  /** Creates the working index `file` as a copy if most units are wanted, which is much faster than importing each. */
   seed(file: string, wanted: Units): void {
     if (!existsSync(file) && this.keysIn(wanted).length * 2 > this.stored.size)
       seedIndex(file, this.store.database.file, markAsWorkingIndex);
   }
 
-  /** Copies a unit to `store` if it was parsed from the very files that are here, and returns whether it did. */
-  supply(key: string, store: Store, disk: Disk, replaces: string[]): boolean {
+  /** Copies a unit to `store` if all its inputs have the same content here. Returns whether it did. */
+  importUnit(key: string, store: Store, disk: Disk, replaces: string[]): boolean {
     const unit = this.stored.get(key);
     if (!unit || unit.failure) return false;
     const inputs = this.store.variantsOfUnit(key);
@@ -73,8 +73,11 @@ export class PrebuiltIndex implements IndexFile {
     return true;
   }
 
-  /** Why most of it is of no use here, unless the cause is that the project has moved on. */
-  misfit(conditions: Conditions, units: Units, disk: Disk): string | undefined {
+  /**
+   * Why most units cannot be reused, worded to follow "because". Undefined if they can, or if only project files
+   * have changed.
+   */
+  explainMismatch(conditions: Conditions, units: Units, disk: Disk): string | undefined {
     const { description, store } = this;
     const listed = new Set(description.units.map(({ key }) => key));
     const unknown = units.all.filter(({ key }) => !listed.has(key));
@@ -82,7 +85,7 @@ export class PrebuiltIndex implements IndexFile {
       unknown.length > 0 &&
       (units.all.length - unknown.length) * 2 < Math.min(listed.size, units.all.length)
     ) {
-      const cause = otherConditions(description, conditions);
+      const cause = conditionsMismatch(description, conditions);
       const example = store.key(unknown[0]!.command.file);
       return `it was built with ${cause ?? `other commands, as for ${example}`}`;
     }
@@ -108,7 +111,7 @@ export class PrebuiltIndex implements IndexFile {
 
   private get sources(): Description["units"] {
     const { units } = this.description;
-    // A file outside the project may well be at the same place on this machine.
+    // A source outside the project may exist on this machine too, so it is no evidence of a checkout.
     const own = units.filter(({ file }) => !isAbsolute(file));
     return own.length > 0 ? own : units;
   }

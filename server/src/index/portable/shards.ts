@@ -10,7 +10,7 @@ export interface Shard {
 
 export const WHOLE: Shard = { number: 1, count: 1 };
 
-/** From `I/N`. Undefined if that is no share. */
+/** Parses `I/N`. Undefined if that is not a valid shard. */
 export function parseShard(text: string): Shard | undefined {
   const [number = 0, count = 0] = /^(\d+)\/(\d+)$/.exec(text)?.slice(1).map(Number) ?? [];
   return number >= 1 && number <= count && count <= MAX_SHARDS ? { number, count } : undefined;
@@ -21,17 +21,17 @@ export function shardName({ number, count }: Shard): string {
 }
 
 /**
- * The keys of a share's units. It is a run of neighbours by path, since these read the same headers. `file` is
- * as an index stores it, so neither the checkout's place nor the database's order matters.
+ * The keys of a shard's units: a contiguous range in path order, since neighbours include the same headers. `file`
+ * is the stored path, so neither the checkout's location nor the database's order matters.
  */
 export function keysInShard(units: { key: string; file: string }[], { number, count }: Shard): Set<string> {
   const sorted = sortedBy(units, ({ file, key }) => [file, key]);
-  const endOf = (share: number): number => Math.ceil((share * sorted.length) / count);
+  const endOf = (shard: number): number => Math.ceil((shard * sorted.length) / count);
   return new Set(sorted.slice(endOf(number - 1), endOf(number)).map(({ key }) => key));
 }
 
-/** As in `2-4,7`, which `sbatch --array` takes. `numbers` ascend. */
-export function listOfRuns(numbers: number[]): string {
+/** Formats ascending numbers as `2-4,7`, which `sbatch --array` accepts. */
+export function formatRanges(numbers: number[]): string {
   const starts = numbers.filter((number, at) => numbers[at - 1] !== number - 1);
   const ends = numbers.filter((number, at) => numbers[at + 1] !== number + 1);
   return starts.map((start, at) => (start === ends[at] ? start : `${start}-${ends[at]}`)).join(",");

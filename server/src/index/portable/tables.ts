@@ -1,10 +1,10 @@
-// All the SQL that passing an index around needs.
+// The SQL for exporting, importing and merging index files.
 import { resolve } from "node:path";
 import type { FileFacts } from "../../base/facts.js";
 import type { Store } from "../store.js";
 import type { Description, ListedUnit } from "./description.js";
 
-/** Replaces any description that the store has. `argumentsOf` holds each unit's, in the same order. */
+/** Replaces the store's description. `argumentsOf` has each unit's arguments, in the order of its units. */
 export function putDescription({ database }: Store, description: Description, argumentsOf: string[][]): void {
   const { units, ...rest } = description;
   database.write(() => {
@@ -18,7 +18,7 @@ export function descriptionIn(store: Store): Description {
   return { ...part<Omit<Description, "units">>(store, "origin"), units: part<ListedUnit[]>(store, "units") };
 }
 
-/** Apart from the description, since they are large and seldom needed. */
+/** Stored apart from the description, since they are large and seldom needed. */
 export function argumentsIn(store: Store): string[][] {
   return part(store, "arguments");
 }
@@ -27,13 +27,13 @@ function part<Value>({ database }: Store, name: string): Value {
   return database.json("SELECT json FROM description WHERE name = ?", name);
 }
 
-/** Writes one state of the store to a new, compact file, whatever others write meanwhile. */
+/** Writes a consistent, compacted copy of the store, even while other processes write to it. */
 export function copyDatabase({ database }: Store, file: string): void {
   database.run("VACUUM INTO ?", file);
 }
 
 /** Drops file times, and paths that nothing refers to any more. */
-export function forgetThisMachine({ database }: Store): void {
+export function dropLocalState({ database }: Store): void {
   database.write(() => {
     database.run("UPDATE files SET stamp = NULL, hash = NULL");
     database.run(
@@ -42,7 +42,7 @@ export function forgetThisMachine({ database }: Store): void {
   });
 }
 
-/** What a variant knows of its own file and of others. */
+/** The facts that a variant records, about its own file and others. */
 export function factsOfVariant(store: Store, fingerprint: string): FileFacts[] {
   const sql = `SELECT facts.id, path, facts.hash, declarations_only FROM variants
     JOIN facts ON facts.variant = variants.id JOIN files ON files.id = facts.file WHERE fingerprint = ? ORDER BY facts.id`;

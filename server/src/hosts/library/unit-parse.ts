@@ -3,8 +3,8 @@ import { Occurrences } from "../../frontend/tree/occurrences.js";
 import type { Tree } from "../../frontend/tree/tree.js";
 import type { TranslationUnit } from "./unit.js";
 
-/** One parse of a unit. All that is handed out from it holds this, and so keeps the unit alive. */
-export class Reading {
+/** One parse of a unit. Every cursor, type and location refers to it, which keeps the unit alive. */
+export class UnitParse {
   private found: Occurrences | undefined;
 
   constructor(

@@ -1,14 +1,14 @@
 import { commands, extensions, window, workspace, type Memento } from "vscode";
 
-/** Extensions that answer the same questions, each with the setting that turns that off. */
-const RIVALS = [
+/** Other C++ language extensions, each with the setting that disables its language features. */
+const CONFLICTING = [
   { id: "llvm-vs-code-extensions.vscode-clangd", name: "clangd", setting: "clangd.enable", off: "false" },
   { id: "ms-vscode.cpptools", name: "C/C++", setting: "C_Cpp.intelliSenseEngine", off: "disabled" },
 ];
 
-/** With two servers, every hover, error and completion comes twice. */
-export async function warnOfRivals(memory: Memento): Promise<void> {
-  for (const { id, name, setting, off } of RIVALS) {
+/** With two servers, every hover, error and completion appears twice. */
+export async function warnOfConflicts(memory: Memento): Promise<void> {
+  for (const { id, name, setting, off } of CONFLICTING) {
     const isOff = String(workspace.getConfiguration().get(setting)).toLowerCase() === off;
     if (!extensions.getExtension(id) || isOff || memory.get(`keep ${id}`)) continue;
     const [change, keep] = ["Open Its Setting", "Keep Both"];

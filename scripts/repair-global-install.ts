@@ -1,6 +1,6 @@
 // To prepare `npm install --global GIT-URL`, npm runs a second `npm install` in a temporary clone. That one
 // inherits --global, so it replaces our half-installed folder with a link to the clone, which is then deleted.
-// `prepare` runs once more after it, and this puts the folder back, with the dependencies that it had.
+// `prepare` runs once more after it, and this script restores the folder and its dependencies.
 import { cpSync, existsSync, mkdirSync, realpathSync, unlinkSync } from "node:fs";
 import { basename, join } from "node:path";
 import lock from "../package-lock.json" with { type: "json" };
