@@ -3,14 +3,15 @@ import { readdirSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { thisHost } from "../../server/src/build/llvm/host.js";
+import { locateLibclang } from "../../server/src/build/llvm/locate.js";
 import { Clang } from "../../server/src/engine/analysis/clang.js";
 import { parsePlist } from "../../server/src/engine/analysis/plist.js";
-import { locateLibclang } from "../../server/src/build/llvm/locate.js";
-import { thisHost } from "../../server/src/build/llvm/host.js";
 import { Fixture, temporaryFolder } from "../support/fixture.js";
 import { cli } from "../support/server.js";
 
-const clang = Clang.locate(undefined, locateLibclang(undefined));
+const trust = { root: "/", trustWorkspace: true };
+const clang = Clang.locate(undefined, locateLibclang(undefined), trust);
 
 test("findings cross files, come once, follow the caller's program, and keep their fingerprints", async () => {
   const fixture = new Fixture(
@@ -191,10 +192,10 @@ test("what cannot be analysed is named, and the rest is still reported", async (
 test("a missing or wrong clang comes with the way to install one", () => {
   const libclang = { path: join(temporaryFolder(), "lib/libclang.so"), major: 22, resourceDir: undefined };
   const host = { ...thisHost, platform: "darwin" as const, env: {} };
-  expect(() => Clang.locate(undefined, libclang, host)).toThrow(
+  expect(() => Clang.locate(undefined, libclang, trust, host)).toThrow(
     "none was found. Install it with `brew install llvm`",
   );
-  expect(() => Clang.locate(process.execPath, libclang, host)).toThrow("is not clang 14 or newer");
+  expect(() => Clang.locate(process.execPath, libclang, trust, host)).toThrow("is not clang 14 or newer");
 });
 
 test("a property list reads back as it was written, and a cut one is noticed", () => {

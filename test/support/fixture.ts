@@ -1,9 +1,10 @@
 import { execFileSync } from "node:child_process";
 import {
+  chmodSync,
   existsSync,
-  readdirSync,
   mkdirSync,
   mkdtempSync,
+  readdirSync,
   realpathSync,
   renameSync,
   rmSync,
@@ -74,6 +75,12 @@ export class Fixture {
   write(name: string, content: string | Buffer) {
     mkdirSync(dirname(this.path(name)), { recursive: true });
     writeFileSync(this.path(name), content);
+  }
+
+  /** Writes a shell script that can be run. */
+  writeScript(name: string, body: string) {
+    this.write(name, `#!/bin/sh\n${body}\n`);
+    chmodSync(this.path(name), 0o755);
   }
 
   remove(name: string) {

@@ -8,8 +8,7 @@ export interface Command {
   directory: string;
   language: Language;
   /**
-   * Safe for libclang, in GCC syntax: they load no code and write no file. They hold neither the
-   * compiler, the source file, `-x`, `-resource-dir` nor anything about output.
+   * In GCC syntax, without the compiler, the source file or `-x`. They reach Clang only through `driverArguments`.
    */
   arguments: readonly string[];
   origin: "database" | "compile_flags.txt" | "inferred" | "borrowed";

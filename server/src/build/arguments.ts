@@ -1,15 +1,20 @@
 import path from "node:path";
+import { stringPool } from "../base/bulk.js";
 import { memoize } from "../base/collections.js";
 import type { Language } from "../base/command.js";
+import { listFolder } from "../base/files/files.js";
 import { isInside } from "../base/files/paths.js";
 import type { Context } from "./context.js";
-import { listFolder } from "../base/files/files.js";
 import { suitsLanguage } from "./flags/language.js";
-import { stringPool } from "../base/bulk.js";
+import {
+  FOLDER_OPTIONS,
+  optionMatcher,
+  optionReader,
+  spellPathOption,
+  type Option,
+} from "./flags/read-options.js";
 import { Places } from "./places.js";
-import { FOLDER_OPTIONS, optionMatcher, optionReader, type Option } from "./flags/read-options.js";
 
-const JOINED_BY_EQUALS = /^--|^-fprebuilt/;
 const PRECOMPILED_EXTENSIONS = [".gch", ".pch"];
 
 /** The parts of a command whose order matters only among themselves. */
@@ -71,8 +76,7 @@ export class ArgumentCleaner {
       const folder = /^(?:=|\$SYSROOT)/.test(value) ? value.replace("$SYSROOT", "=") : places.folder(value);
       if (name === "-I") parts.includeFolders.push(folder);
       else if (name === "-isystem") parts.systemFolders.push(folder);
-      else if (JOINED_BY_EQUALS.test(name)) parts.flags.push(this.share(`${name}=${folder}`));
-      else parts.flags.push(name, folder);
+      else parts.flags.push(...spellPathOption(name, folder).map(this.share));
     } else if (name === "-include") {
       parts.forcedIncludes.push(this.findForced(value, places));
     } else if (name === "-include-pch") {
@@ -106,13 +110,10 @@ export class ArgumentCleaner {
   }
 
   private forcedIncludes(written: string[]): string[] {
-    const headers = [...new Set(written)];
-    if (!headers.some((header) => this.isPrecompiled(header)))
-      return headers.flatMap((header) => ["-include", header]);
-    // clang's driver would swap in the precompiled header. Behind -Xclang, it does not look.
-    return headers
+    // A header that exists only in precompiled form cannot be read.
+    return [...new Set(written)]
       .filter((header) => !this.isPrecompiled(header) || this.context.inputs.addPresence(header))
-      .flatMap((header) => ["-Xclang", "-include", "-Xclang", header]);
+      .flatMap((header) => ["-include", header]);
   }
 
   /**

@@ -1,10 +1,11 @@
 import path from "node:path";
 import { memoize } from "../base/collections.js";
+import { isFile, stampOf } from "../base/files/files.js";
 import { isInside, realPath } from "../base/files/paths.js";
-import { askCompiler, type CompilerAnswer } from "./toolchain/compiler-query.js";
 import type { Context } from "./context.js";
-import { isControlledBy, isFile, stampOf } from "../base/files/files.js";
 import { parseCompilerName } from "./flags/invocation.js";
+import { placesOnPath, thisHost } from "./llvm/host.js";
+import { askCompiler, type CompilerAnswer } from "./toolchain/compiler-query.js";
 import {
   guessToolchain,
   NO_TOOLCHAIN,
@@ -13,13 +14,15 @@ import {
   type ToolchainRequest,
 } from "./toolchain/toolchain.js";
 import { isHostTriple } from "./toolchain/triple.js";
+import { HOW_TO_TRUST, mayRun, type Trust } from "./trust/policy.js";
 
 /** What compilers have answered, by program, its stamp and the question. */
 export type CompilerAnswers = Map<string, Promise<CompilerAnswer | string>>;
 
 const CONCURRENT_QUERIES = 6;
 const SYSTEM_FLAG = /^(?:--target=|-stdlib=|-nostdinc\+\+|--sysroot=|--gcc-(?:toolchain|install-dir)=)/;
-const MACHINE_FLAG = /^-(?:m|E[BL]$|f(?:no-)?(?:short-(?:enums|wchar)|(?:un)?signed-char)$)/;
+/** Never `native`: for a GPU target, clang would start a program to detect it. */
+const MACHINE_FLAG = /^-(?:m(?!\w+=native$)|E[BL]$|f(?:no-)?(?:short-(?:enums|wchar)|(?:un)?signed-char)$)/;
 const PLACE_FLAG = /^(?:--sysroot=|--gcc-[a-z-]+=|-isysroot)/;
 
 /** The flags of a cleaned command that its compiler may be shown. */
@@ -54,20 +57,27 @@ export class Compilers {
   readonly answers: CompilerAnswers = new Map();
   private readonly toolchains = new Map<string, Promise<Toolchain>>();
   private readonly lanes: Promise<CompilerAnswer | string>[] = [];
+  private readonly relative = new Set<string>();
   private queries = 0;
   private readonly warnedOf = new Set<string>();
+  private readonly trust: Trust;
   private readonly locate = memoize((compiler) => this.findRunnable(compiler));
-  private readonly isOffLimits = memoize(
-    (place) => !this.context.settings.trustWorkspace && isControlledBy(this.context.root, place),
-  );
-  private readonly searchPath = (process.env.PATH ?? "")
-    .split(path.delimiter)
-    .filter((folder) => path.isAbsolute(folder));
+  private readonly isOffLimits = memoize((place) => !mayRun(this.trust, place));
 
   constructor(
     private readonly context: Context,
     private readonly earlierAnswers?: CompilerAnswers,
-  ) {}
+  ) {
+    this.trust = { root: context.root, trustWorkspace: context.settings.trustWorkspace };
+  }
+
+  /**
+   * Records a compiler that a database names by its position from the workspace, as in `../gcc`. It may have come
+   * in the same archive, so it needs trust even outside the checkout.
+   */
+  addRelative(compiler: string): void {
+    this.relative.add(compiler);
+  }
 
   /** `compiler` is a bare name or an absolute path. Equal questions get the same promise. */
   toolchainOf(compiler: string, request: ToolchainRequest): Promise<Toolchain> {
@@ -110,7 +120,7 @@ export class Compilers {
     if (hidden && request.isCxx) {
       const message =
         `${hidden} points into the workspace, so ${program} is not asked about it, and C++ headers may be ` +
-        `missing. To allow it, set "trustWorkspace" in your own settings.`;
+        `missing. ${HOW_TO_TRUST}`;
       this.warnOnce(hidden, message);
     }
     return toolchainFrom(answer, request, request.usesSystemHeaders && !hidden);
@@ -118,19 +128,18 @@ export class Compilers {
 
   private findRunnable(compiler: string): string | undefined {
     const base = compiler.replace(/^.*[\\/]/, "").replace(/\.exe$/i, "");
-    const file = process.platform === "win32" ? `${base}.exe` : base;
     // A database from another machine may name a compiler that is installed elsewhere here.
-    const searched = parseCompilerName(compiler) ? this.searchPath : [];
-    const candidates = [compiler, ...searched.map((folder) => path.join(folder, file))];
+    const candidates = [compiler, ...(parseCompilerName(compiler) ? placesOnPath(thisHost, base) : [])];
     const program = candidates.find((candidate) => path.isAbsolute(candidate) && isFile(candidate));
     if (!program) {
       const message = `The compiler ${compiler} is not installed, so its system headers and macros may be missing.`;
       this.warnOnce(compiler, message);
-    } else if (this.isOffLimits(program)) {
+    } else if (this.isOffLimits(program) || (this.relative.has(program) && !this.trust.trustWorkspace)) {
       this.untrusted.add(program);
+      const place = this.isOffLimits(program) ? "inside" : "named relative to";
       const message =
-        `The compiler ${program} is inside the workspace, so it is not run, and its system headers and macros ` +
-        `may be missing. To allow it, set "trustWorkspace" in your own settings.`;
+        `The compiler ${program} is ${place} the workspace, so it is not run, and its system headers and macros ` +
+        `may be missing. ${HOW_TO_TRUST}`;
       this.warnOnce(program, message);
       return undefined;
     }
@@ -145,9 +154,7 @@ export class Compilers {
   }
 
   private enqueue(program: string, flags: string[]): Promise<CompilerAnswer | string> {
-    // A wrapper such as ccache finds the real compiler on the PATH.
-    const searchPath = this.searchPath.filter((folder) => !this.isOffLimits(folder));
-    const run = (): Promise<CompilerAnswer | string> => askCompiler(program, flags, searchPath).catch(String);
+    const run = (): Promise<CompilerAnswer | string> => askCompiler(program, flags, this.trust).catch(String);
     const lane = this.queries++ % CONCURRENT_QUERIES;
     return (this.lanes[lane] = this.lanes[lane]?.then(run) ?? run());
   }

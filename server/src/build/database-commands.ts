@@ -1,6 +1,8 @@
 import path from "node:path";
+import { forEachInTurns } from "../base/bulk.js";
 import { memoize } from "../base/collections.js";
 import type { Command } from "../base/command.js";
+import { displayPath, isFile, isFolder, linkStatOf } from "../base/files/files.js";
 import { realPath } from "../base/files/paths.js";
 import { UserError } from "../base/problem.js";
 import type { ArgumentCleaner } from "./arguments.js";
@@ -10,12 +12,10 @@ import { toolchainRequest, type Compilers } from "./compilers.js";
 import type { Context } from "./context.js";
 import type { Entry } from "./database.js";
 import { isCompileStep, readCompilation } from "./entry.js";
-import { displayPath, isFile, isFolder, linkStatOf } from "../base/files/files.js";
-import { findInvocation } from "./flags/invocation.js";
+import { findInvocation, type Invocation } from "./flags/invocation.js";
 import { isCxx, isSource, isStandard } from "./flags/language.js";
-import { absoluteAsWritten, type Mapping } from "./mapping.js";
-import { forEachInTurns } from "../base/bulk.js";
 import { groupArguments } from "./flags/options.js";
+import { absoluteAsWritten, type Mapping } from "./mapping.js";
 import { Places } from "./places.js";
 import { ResponseFiles } from "./response-files.js";
 import { targetOfOutput } from "./targets.js";
@@ -116,7 +116,7 @@ export class DatabaseCommands {
     const args = list.share([...beside, ...cleaner.clean(options, places, language)]);
     const usesNano = options.some(({ name, value }) => name === "-specs" && value?.endsWith("nano.specs"));
     const compiler = /[\\/]/.test(invocation.compiler)
-      ? places.program(invocation.compiler)
+      ? this.compilerPath(entry, invocation, places)
       : invocation.compiler;
     const written = output ?? entry.output;
     const directory = places.folder(".");
@@ -131,6 +131,17 @@ export class DatabaseCommands {
       },
       toolchain: compilers.toolchainOf(compiler, toolchainRequest(args, isCxx(language), usesNano)),
     };
+  }
+
+  private compilerPath(entry: Entry, { compiler, directory = "." }: Invocation, places: Places): string {
+    const found = places.program(compiler);
+    const spelt = [directory, compiler].reduce(
+      (from, to) => absoluteAsWritten(from, to, entry.isFromWindows),
+      entry.directory,
+    );
+    // They differ if the entry's directory is relative, or a mapping applies.
+    if (found !== path.normalize(spelt)) this.tools.compilers.addRelative(found);
+    return found;
   }
 
   private placesOf({ directory, isFromWindows }: Entry, changedTo?: string): Places {

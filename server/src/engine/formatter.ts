@@ -1,11 +1,13 @@
 import { execFile } from "node:child_process";
 import { accessSync, constants } from "node:fs";
 import { join } from "node:path";
-import { ancestorsOf, isFile } from "../base/files/files.js";
-import { foldersInVariable, namesIn, thisHost } from "../build/llvm/host.js";
 import { sortedBy } from "../base/collections.js";
+import { ancestorsOf, isFile } from "../base/files/files.js";
 import { MAX_SOURCE_BYTES, TOO_LARGE } from "../base/limits.js";
 import { UserError } from "../base/problem.js";
+import { foldersInVariable, namesIn, placesOnPath, thisHost } from "../build/llvm/host.js";
+import { toolProcess } from "../build/trust/gate.js";
+import { mayRun, type Trust } from "../build/trust/policy.js";
 
 export interface FormatRequest {
   /** Decides the language and which `.clang-format` applies. It need not exist. */
@@ -31,10 +33,10 @@ const TIMEOUT_SECONDS = 30;
 const ENTITIES: Record<string, string | undefined> = { lt: "<", gt: ">", amp: "&", apos: "'", quot: '"' };
 
 /** The first `clang-format` on the PATH that may be run, or else the newest with a version in its name. */
-export function findFormatter(mayRun: (program: string) => boolean): string | undefined {
+export function findFormatter(workspaces: readonly Trust[]): string | undefined {
   const folders = foldersInVariable(thisHost, "PATH");
-  const isUsable = (program: string): boolean => isExecutable(program) && mayRun(program);
-  const plain = thisHost.platform === "win32" ? "clang-format.exe" : "clang-format";
+  const isUsable = (program: string): boolean =>
+    isExecutable(program) && workspaces.every((trust) => mayRun(trust, program));
   const versioned = (): string[] => {
     const all = folders.flatMap((folder) =>
       namesIn(folder).flatMap((name) => {
@@ -44,11 +46,11 @@ export function findFormatter(mayRun: (program: string) => boolean): string | un
     );
     return sortedBy(all, ({ version }) => [-version]).map(({ program }) => program);
   };
-  return folders.map((folder) => join(folder, plain)).find(isUsable) ?? versioned().find(isUsable);
+  return placesOnPath(thisHost, "clang-format").find(isUsable) ?? versioned().find(isUsable);
 }
 
 /** Throws a `UserError` with what the program says against the style or the text. */
-export async function format(program: string, request: FormatRequest): Promise<Replacement[]> {
+export async function format(program: string, request: FormatRequest, trust: Trust): Promise<Replacement[]> {
   const { path, lines, indent, signal } = request;
   const bytes = Buffer.from(request.text);
   if (bytes.length > MAX_SOURCE_BYTES)
@@ -64,7 +66,13 @@ export async function format(program: string, request: FormatRequest): Promise<R
     args.push(`--style={BasedOnStyle: LLVM, IndentWidth: ${width}, TabWidth: ${width}, UseTab: ${tabs}}`);
   }
   const xml = await new Promise<string>((resolve, reject) => {
-    const options = { signal, timeout: TIMEOUT_SECONDS * 1000, maxBuffer: Infinity, windowsHide: true };
+    const options = {
+      ...toolProcess(trust),
+      signal,
+      timeout: TIMEOUT_SECONDS * 1000,
+      maxBuffer: Infinity,
+      windowsHide: true,
+    };
     const child = execFile(program, args, options, (error, output, complaint) => {
       if (!error) return resolve(output);
       const reason = error.killed

@@ -7,7 +7,7 @@ import { Fixture, temporaryFolder } from "../../support/fixture.js";
 import { startServer } from "../../support/server.js";
 import { Editor } from "./editor.js";
 
-const installed = findFormatter(() => true);
+const installed = findFormatter([]);
 const options = { tabSize: 4, insertSpaces: true };
 
 describe("a client that announces nothing but UTF-8 columns", () => {

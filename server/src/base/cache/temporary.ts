@@ -1,7 +1,7 @@
 import { mkdtempSync, rmSync } from "node:fs";
 import { lstat, readdir, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { join, resolve } from "node:path";
 import { isOwnedByUser } from "../files/cache-file.js";
 import { measure } from "./entries.js";
 import { HEARTBEAT_EXPIRY_MS, isRunning, own, thisProcess } from "./owner.js";
@@ -18,7 +18,7 @@ export interface TemporaryFolder {
 
 /** It is removed at exit. Its name identifies this process, so that a sweep can remove it after a kill. */
 export function makeTemporaryFolder(purpose: Purpose): TemporaryFolder {
-  const path = mkdtempSync(join(tmpdir(), `clindex-${purpose}-${thisProcess().pidSpace}-${process.pid}-`));
+  const path = mkdtempSync(resolve(tmpdir(), `clindex-${purpose}-${thisProcess().pidSpace}-${process.pid}-`));
   return { path, remove: own([path], () => rmSync(path, { recursive: true, force: true })) };
 }
 

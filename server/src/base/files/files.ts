@@ -1,9 +1,9 @@
 import { lstatSync, readdirSync, readFileSync, statSync, type Dirent, type Stats } from "node:fs";
 import { homedir } from "node:os";
 import path from "node:path";
-import { compareText, isInside, realPath } from "./paths.js";
-import { UserError } from "../problem.js";
 import { decodeText } from "../encoding.js";
+import { UserError } from "../problem.js";
+import { compareText, isInside, realPath } from "./paths.js";
 
 const MAX_SMALL_FILE_MB = 32;
 
@@ -68,14 +68,6 @@ export function* ancestorsOf(file: string): Generator<string> {
 export function checkoutOf(root: string): string {
   const top = [root, ...ancestorsOf(root)].find((folder) => statOf(path.join(folder, ".git")));
   return top === undefined || isInside(top, realPath(homedir())) ? root : top;
-}
-
-/** Whether the workspace's checkout decides what `file` is: it holds the file, or a link on the way to it. */
-export function isControlledBy(root: string, file: string): boolean {
-  const checkout = checkoutOf(realPath(root));
-  // These name different files in different processes, such as a worker that has changed its folder.
-  if (isInside("/proc", file) || isInside("/dev/fd", file)) return true;
-  return [file, ...ancestorsOf(file)].some((step) => isInside(checkout, realPath(step)));
 }
 
 export function displayPath(root: string, file: string): string {

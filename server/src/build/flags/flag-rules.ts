@@ -8,7 +8,7 @@ function anyOf(alternatives: string): string {
 const MEANINGFUL = new RegExp(
   `^${anyOf(String.raw`
     -[fm][A-Za-z0-9][\w+.,:=-]* -W[\w+#=-]* -O(?:\d|[sgz]|fast)? -w -std=[\w+:]+ -stdlib=[\w+]+ --target=[\w.+-]+
-    -ansi -pedantic -pthread -nostdinc -nostdinc\+\+ -nostdlibinc -nobuiltininc -undef -trigraphs
+    -ansi -pedantic(?:-errors)? -pthread -nostdinc -nostdinc\+\+ -nostdlibinc -nobuiltininc -undef -trigraphs
     -ObjC(?:\+\+)? -E[BL] --(?:no-)?system-header-prefix=.+
   `)}$`,
 );
@@ -33,6 +33,7 @@ const WITHOUT_MEANING = new RegExp(
     (?:asynchronous-)?unwind-tables verbose-asm random-seed plt$ semantic-interposition integrated- align-
     stack-clash stack-check stack-limit patchable- jump-tables optimize-sibling unroll- zero-call-used
     rtlib- file-compilation-dir working-directory merge- keep- (?:slp-)?vectorize strict-aliasing trivial-auto-var-init
+    randomize-layout-seed-file experimental-sanitize- ms-secure-hotpatch basic-block- build-session
   `)}`,
 );
 
@@ -78,11 +79,25 @@ const RESPELLINGS: [RegExp, string][] = [
   [/^--?pedantic(?:-errors)?$/, "-pedantic"],
 ];
 
+/** Output, dependency files, debug information and linking. */
+const OUTPUT =
+  /^(?:-(?:[cs]$|[golLM]|pipe$|W[al],|Wp,-M|shared|static|rdynamic)|--?(?:save-temps|serialize-diagnostics))/;
+
+/** Whether a flag without a separate value may be given to Clang. */
+export function isAllowedFlag(flag: string): boolean {
+  return MEANINGFUL.test(flag) && !UNSAFE.test(flag) && !WITHOUT_MEANING.test(flag);
+}
+
+/** Whether a parse is the same without the flag. */
+export function isIrrelevantFlag(flag: string): boolean {
+  return OUTPUT.test(flag) || WITHOUT_MEANING.test(flag);
+}
+
 /** The flag as libclang should get it, or undefined to drop it. */
 export function cleanFlag(written: string): string | undefined {
   const flag = RESPELLINGS.reduce((text, [pattern, to]) => text.replace(pattern, to), written);
-  if (!MEANINGFUL.test(flag) || /^-W(?:(?:no-)?error|fatal-errors|invalid-pch)$/.test(flag)) return undefined;
-  return UNSAFE.test(flag) || WITHOUT_MEANING.test(flag) || GCC_ONLY.test(flag) ? undefined : flag;
+  if (/^-W(?:(?:no-)?error|fatal-errors|invalid-pch)$/.test(flag)) return undefined;
+  return isAllowedFlag(flag) && !GCC_ONLY.test(flag) ? flag : undefined;
 }
 
 /** The few flags that may follow `-Xclang`. Behind it, even harmless-looking ones can write files. */

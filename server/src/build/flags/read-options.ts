@@ -36,6 +36,11 @@ const ALIASES = new Map(
 const JOINED =
   /^(?:(--[a-z-]+|-specs|-isystem|-fprebuilt-module-path|-fmodule-file|-working-directory)=|(-(?:isystem|iquote|idirafter|isysroot|imacros|include|iframework|[DUIFxo])))(.+)$/s;
 
+/** The words for an option whose value is a path. */
+export function spellPathOption(name: string, path: string): string[] {
+  return /^--|^-fprebuilt/.test(name) ? [`${name}=${path}`] : [name, path];
+}
+
 /** Returns a reader that remembers words, since the commands of one build share nearly all of theirs. */
 export function optionReader(): (args: readonly string[]) => Option[] {
   // Undefined for a word that cannot be read without those around it.

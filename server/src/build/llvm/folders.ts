@@ -15,9 +15,14 @@ const XCODE_LIBRARIES = "Toolchains/XcodeDefault.xctoolchain/usr/lib";
 export function usualFolders(host: Host): string[] {
   const named = foldersInVariable(host, "LIBCLANG_PATH");
   const onPath = foldersInVariable(host, "PATH");
-  if (host.platform === "win32") return [...named, ...windowsFolders(host), ...onPath];
-  const system = host.platform === "darwin" ? macFolders(host) : linuxFolders(host);
-  return [...named, ...system, ...onPath.flatMap(foldersBesidePrograms)];
+  const nearPath = host.platform === "win32" ? onPath : onPath.flatMap(foldersBesidePrograms);
+  return [...named, ...systemFolders(host), ...nearPath];
+}
+
+/** Where installers and package managers put LLVM. */
+export function systemFolders(host: Host): string[] {
+  if (host.platform === "win32") return windowsFolders(host);
+  return host.platform === "darwin" ? macFolders(host) : linuxFolders(host);
 }
 
 /** Where a libclang may be in the folder that a setting names, be it LLVM's, Xcode's or the library's own. */

@@ -1,5 +1,6 @@
 import { existsSync, readdirSync } from "node:fs";
 import { delimiter, isAbsolute, join } from "node:path";
+import { mayRun, type Trust } from "../trust/policy.js";
 
 /** The machine that is searched. Tests describe one that lives in a folder. */
 export interface Host {
@@ -8,18 +9,30 @@ export interface Host {
   env: NodeJS.ProcessEnv;
   /** Where `/usr` and `/opt` are. */
   root: string;
+  /** Whether a program or library may be used, or a folder searched for one. Absent, all may. */
+  mayRun?: (path: string) => boolean;
 }
 
 export const thisHost: Host = { platform: process.platform, arch: process.arch, env: process.env, root: "/" };
+
+/** This machine, without what needs more trust than the workspace has. */
+export function hostFor(trust: Trust): Host {
+  return { ...thisHost, mayRun: (path) => mayRun(trust, path) };
+}
 
 /** Relative entries are left out: they would load code from the project that happens to be open. */
 export function foldersInVariable(host: Host, name: string): string[] {
   return (host.env[name] ?? "").split(delimiter).filter((folder) => isAbsolute(folder));
 }
 
-export function hasProgram(name: string, host: Host = thisHost): boolean {
+/** The path that a program would have in each folder of the PATH. */
+export function placesOnPath(host: Host, name: string): string[] {
   const file = host.platform === "win32" ? `${name}.exe` : name;
-  return foldersInVariable(host, "PATH").some((folder) => existsSync(join(folder, file)));
+  return foldersInVariable(host, "PATH").map((folder) => join(folder, file));
+}
+
+export function hasProgram(name: string, host: Host = thisHost): boolean {
+  return placesOnPath(host, name).some(existsSync);
 }
 
 /** Empty for a folder that is missing or unreadable. */

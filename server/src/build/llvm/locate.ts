@@ -1,7 +1,8 @@
 import { existsSync, statSync } from "node:fs";
-import { basename, join, resolve } from "node:path";
+import { basename, dirname, join, resolve } from "node:path";
+import { realPath } from "../../base/files/paths.js";
 import { UserError } from "../../base/problem.js";
-import { foldersOfInstallation, usualFolders } from "./folders.js";
+import { foldersOfInstallation, systemFolders, usualFolders } from "./folders.js";
 import { namesIn, thisHost, type Host } from "./host.js";
 import { describeInstallation, OLDEST_MAJOR, type Libclang } from "./installation.js";
 import { installCommand } from "./packages.js";
@@ -28,7 +29,20 @@ export function locateLibclang(setting: string | undefined, host: Host = thisHos
 
 /** Every libclang in the usual places, the best first. */
 export function installedLibclangs(host: Host = thisHost): Libclang[] {
-  return librariesIn(usualFolders(host));
+  return describeAll(installedFiles(host));
+}
+
+/** The path by which the search for libclang reaches `library`, a real path. Undefined if it does not. */
+export function installedPathOf(library: string, host: Host): string | undefined {
+  return installedFiles(host).find((file) => realPath(file) === library);
+}
+
+function installedFiles(host: Host): string[] {
+  // A system folder is always used, even if the workspace is /usr or Homebrew's Git checkout.
+  const system = new Set(systemFolders(host));
+  return libraryFilesIn(usualFolders(host)).filter(
+    (file) => system.has(dirname(file)) || (host.mayRun?.(file) ?? true),
+  );
 }
 
 function fromSetting(setting: string): Libclang {
@@ -39,21 +53,27 @@ function fromSetting(setting: string): Libclang {
   if (!isFolder && basename(path).startsWith("libclang-cpp")) {
     throw wrong("which is clang's C++ library. clindex needs the C library, libclang");
   }
-  const found = isFolder ? librariesIn(foldersOfInstallation(path)) : [describeInstallation(path)];
+  const found = isFolder
+    ? describeAll(libraryFilesIn(foldersOfInstallation(path)))
+    : [describeInstallation(path)];
   const usable = found.find(isNewEnough);
   if (usable) return usable;
   if (!found[0]) throw wrong("a folder that holds no libclang");
   throw wrong(`which is version ${found[0].major}. clindex needs ${OLDEST_MAJOR} or newer`);
 }
 
-function librariesIn(folders: string[]): Libclang[] {
+function libraryFilesIn(folders: string[]): string[] {
   return [...new Set(folders)]
     .flatMap((folder) =>
       namesIn(folder)
         .filter((name) => LIBRARY_NAME.test(name))
         .map((name) => join(folder, name)),
     )
-    .filter((path) => existsSync(path)) // An uninstalled package can leave a dangling link.
+    .filter((path) => existsSync(path)); // An uninstalled package can leave a dangling link.
+}
+
+function describeAll(files: string[]): Libclang[] {
+  return files
     .map(describeInstallation)
     .sort(bestFirst)
     .filter((library, index, all) => all.findIndex(({ path }) => path === library.path) === index);

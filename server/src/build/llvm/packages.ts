@@ -1,4 +1,5 @@
 import { spawnSync } from "node:child_process";
+import { delimiter, join } from "node:path";
 import { hasProgram, thisHost, type Host } from "./host.js";
 import { OLDEST_MAJOR } from "./installation.js";
 
@@ -50,8 +51,14 @@ export function aptLibclangPackages(major: number): string[] {
 }
 
 /** The usable versions in apt's lists. */
-export function aptLibclangMajors({ env }: Host = thisHost): number[] {
-  const listing = spawnSync("apt-cache", ["pkgnames", "libclang1-"], { env, encoding: "utf8" });
+export function aptLibclangMajors({ env, root }: Host = thisHost): number[] {
+  // Not the user's PATH, which may lead into the workspace.
+  const PATH = [join(root, "usr/bin"), join(root, "bin")].join(delimiter);
+  const listing = spawnSync("apt-cache", ["pkgnames", "libclang1-"], {
+    cwd: root,
+    env: { ...env, PATH },
+    encoding: "utf8",
+  });
   if (listing.status !== 0) return [];
   return [...listing.stdout.matchAll(/^libclang1-(\d+)$/gm)]
     .map((match) => Number(match[1]))

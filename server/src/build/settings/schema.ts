@@ -80,7 +80,7 @@ export const SETTINGS = {
   trustWorkspace: {
     type: z.boolean(),
     expected: "true or false",
-    description: "Consent to run a compiler or load a libclang that lies inside the workspace.",
+    description: "Consent to run a compiler or tool, or load a libclang, that comes with the workspace.",
   },
 } as const;
 

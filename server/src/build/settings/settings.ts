@@ -1,12 +1,16 @@
 import { availableParallelism, homedir, totalmem } from "node:os";
 import path from "node:path";
-import { isControlledBy, readSmallFile } from "../../base/files/files.js";
+import { readSmallFile } from "../../base/files/files.js";
 import { parseLenientJson } from "../../base/json-list.js";
 import { messageOf, type Problem } from "../../base/problem.js";
+import { hostFor } from "../llvm/host.js";
+import { installedPathOf, locateLibclang } from "../llvm/locate.js";
+import { HOW_TO_TRUST, mayRun } from "../trust/policy.js";
 import { USER_ONLY, type WrittenSettings } from "./schema.js";
 import { validateSettings } from "./validate.js";
 
 export const PROJECT_FILE = ".clindex.json";
+const USER_SETTINGS = "clindex settings";
 
 /** `schema.ts` describes each setting. Paths on this machine are absolute here. */
 export interface Settings {
@@ -42,7 +46,7 @@ export interface LoadedSettings {
 export function loadSettings(root: string, userSettings: unknown): LoadedSettings {
   const problems: Problem[] = [];
   const file = path.join(root, PROJECT_FILE);
-  const user = validateSettings(userSettings, "clindex settings", problems);
+  const user = validateSettings(userSettings, USER_SETTINGS, problems);
   if (process.env.CLINDEX_LIBCLANG) user.libclang ??= path.resolve(process.env.CLINDEX_LIBCLANG);
   const { CLINDEX_CACHE_MB: cacheMB = "" } = process.env;
   const fromEnvironment = { cacheMB: /^\d+$/.test(cacheMB) ? Number(cacheMB) : cacheMB };
@@ -54,16 +58,47 @@ export function loadSettings(root: string, userSettings: unknown): LoadedSetting
     if (project[name]) problems.push({ severity: "warning", message });
     delete project[name];
   }
-  const needsTrust = project.libclang && isControlledBy(root, resolvePath(root, project.libclang));
-  if (needsTrust && !user.trustWorkspace && !user.libclang) {
-    const message =
-      `${file}: "libclang" names ${project.libclang}, which is inside the workspace, so it is not loaded. ` +
-      `To allow it, set "trustWorkspace" in your own settings.`;
-    problems.push({ severity: "warning", message });
-    delete project.libclang;
+  if (!user.trustWorkspace) {
+    user.libclang =
+      libclangWithoutTrust(root, user.libclang, USER_SETTINGS, problems) ??
+      libclangWithoutTrust(root, project.libclang, file, problems);
   }
   const settings = withDefaults(root, { ...project, ...user });
   return { settings, problems, file, isIndexUsers: user.index !== undefined };
+}
+
+/** The path that an untrusted workspace may load for a `libclang` setting, or undefined with a warning. */
+function libclangWithoutTrust(
+  root: string,
+  written: string | undefined,
+  origin: string,
+  problems: Problem[],
+): string | undefined {
+  if (!written) return undefined;
+  const trust = { root, trustWorkspace: false };
+  const named = resolvePath(root, written);
+  const library = libraryAt(named);
+  const isInside = !mayRun(trust, named) || !mayRun(trust, library ?? named);
+  const isUsers = origin === USER_SETTINGS;
+  // Nothing would be loaded, and `locateLibclang` says why.
+  if (!library && (isUsers || !isInside)) return named;
+  // Editors also take user settings from a repository's files, where a relative path can reach what came with it.
+  if (isUsers && !isInside && (path.isAbsolute(written) || /^~[\\/]/.test(written))) return named;
+  // Not `named`: if that is a link, its folder would supply the built-in headers and the clang program.
+  const installed = library && installedPathOf(library, hostFor(trust));
+  if (installed) return installed;
+  const reason = isInside ? "is inside the workspace" : "is not an installed LLVM";
+  const message = `${origin}: "libclang" names ${written}, which ${reason}, so it is not loaded. ${HOW_TO_TRUST}`;
+  problems.push({ severity: "warning", message });
+  return undefined;
+}
+
+function libraryAt(place: string): string | undefined {
+  try {
+    return locateLibclang(place).path;
+  } catch {
+    return undefined;
+  }
 }
 
 function withDefaults(root: string, written: WrittenSettings): Settings {

@@ -1,7 +1,8 @@
 import { execFile } from "node:child_process";
 import { devNull } from "node:os";
-import path from "node:path";
 import { realPath } from "../../base/files/paths.js";
+import { toolProcess } from "../trust/gate.js";
+import type { Trust } from "../trust/policy.js";
 
 /** What a compiler tells about itself. */
 export interface CompilerAnswer {
@@ -15,18 +16,15 @@ export interface CompilerAnswer {
 
 const TIMEOUT_MS = 10_000;
 const FRAMEWORK = " (framework directory)";
-/** With these set, even preprocessing writes a file or takes further options. */
-const UNWANTED_VARIABLES = /^(?:DEPENDENCIES_OUTPUT|SUNPRO_DEPENDENCIES|CC_PRINT_\w+|CCC_OVERRIDE_OPTIONS)$/;
 
 /** Preprocesses an empty file. Gives the cause of a failure as a string. */
 export function askCompiler(
   program: string,
   flags: readonly string[],
-  searchPath: readonly string[],
+  trust: Trust,
 ): Promise<CompilerAnswer | string> {
-  const inherited = Object.entries(process.env).filter(([name]) => !UNWANTED_VARIABLES.test(name));
-  const env = { ...Object.fromEntries(inherited), LC_ALL: "C", PATH: searchPath.join(path.delimiter) };
-  const options = { env, cwd: path.parse(program).root, timeout: TIMEOUT_MS, killSignal: "SIGKILL" as const };
+  const { cwd, env } = toolProcess(trust);
+  const options = { cwd, env: { ...env, LC_ALL: "C" }, timeout: TIMEOUT_MS, killSignal: "SIGKILL" as const };
   return new Promise((resolve) => {
     const args = [...flags, "-E", "-dM", "-v", process.platform === "win32" ? "-" : devNull];
     const child = execFile(program, args, { ...options, windowsHide: true }, (error, stdout, stderr) => {

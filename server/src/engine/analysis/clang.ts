@@ -1,15 +1,17 @@
 import { spawnSync } from "node:child_process";
 import { dirname, join, resolve } from "node:path";
-import { isFile } from "../../base/files/files.js";
-import { groupArguments } from "../../build/flags/options.js";
-import { findRefusedArguments, withoutArguments } from "../../build/flags/rejected.js";
-import type { Libclang } from "../../build/llvm/locate.js";
-import { foldersInVariable, hasProgram, thisHost, type Host } from "../../build/llvm/host.js";
-import { OLDEST_MAJOR } from "../../build/llvm/installation.js";
-import { findPackageManager } from "../../build/llvm/packages.js";
 import { memoize } from "../../base/collections.js";
 import type { Command, Language } from "../../base/command.js";
+import { isFile } from "../../base/files/files.js";
 import { UserError } from "../../base/problem.js";
+import { groupArguments } from "../../build/flags/options.js";
+import { findRefusedArguments, withoutArguments } from "../../build/flags/rejected.js";
+import { hasProgram, placesOnPath, thisHost, type Host } from "../../build/llvm/host.js";
+import { OLDEST_MAJOR } from "../../build/llvm/installation.js";
+import type { Libclang } from "../../build/llvm/locate.js";
+import { findPackageManager } from "../../build/llvm/packages.js";
+import { driverArguments, toolProcess } from "../../build/trust/gate.js";
+import { mayRun, type Trust } from "../../build/trust/policy.js";
 
 const PROBE_TIMEOUT_MS = 30_000;
 /** The analyser tells the standards apart up to this one. */
@@ -33,13 +35,14 @@ export class Clang {
   private constructor(
     readonly path: string,
     readonly version: string,
+    /** From `toolProcess`. */
+    readonly process: ReturnType<typeof toolProcess>,
   ) {}
 
   /** The one that `given` names, else the one that goes with libclang. Throws a `UserError` that says how to get one. */
-  static locate(given: string | undefined, libclang: Libclang, host: Host = thisHost): Clang {
+  static locate(given: string | undefined, libclang: Libclang, trust: Trust, host: Host = thisHost): Clang {
     const suffix = host.platform === "win32" ? ".exe" : "";
-    const onPath = (name: string): string[] =>
-      foldersInVariable(host, "PATH").map((folder) => join(folder, name + suffix));
+    const onPath = (name: string): string[] => placesOnPath(host, name);
     const homes = [
       join(dirname(libclang.path), "../bin"),
       libclang.resourceDir && join(libclang.resourceDir, "../../../bin"),
@@ -51,17 +54,27 @@ export class Clang {
           ...onPath(`clang-${libclang.major}`),
           ...onPath("clang"),
         ];
-    const path = candidates.find(isFile);
+    const found = candidates.filter(isFile);
+    const path = found.find((program) => mayRun(trust, program));
+    if (!path && found[0])
+      throw new UserError(
+        `${found[0]} is inside the project, so it is not run. To allow it, pass --trust-workspace.`,
+      );
     const cure = `Install it with \`${installClang(libclang, host)}\`, or name one with --clang.`;
     if (!path)
       throw new UserError(
         `The analysis needs the clang program, and ${given ? `${given} does not exist` : "none was found"}. ${cure}`,
       );
-    const { stdout } = spawnSync(path, ["--version"], { encoding: "utf8", timeout: PROBE_TIMEOUT_MS });
+    const process = toolProcess(trust);
+    const { stdout } = spawnSync(path, ["--version"], {
+      ...process,
+      encoding: "utf8",
+      timeout: PROBE_TIMEOUT_MS,
+    });
     const version = /clang version (\d[\d.]*)/.exec(stdout ?? "")?.[1];
     if (!version || parseInt(version) < OLDEST_MAJOR)
       throw new UserError(`${path} is not clang ${OLDEST_MAJOR} or newer. ${cure}`);
-    return new Clang(path, version);
+    return new Clang(path, version, process);
   }
 
   get major(): number {
@@ -81,8 +94,15 @@ export class Clang {
     const attempt = (args: readonly string[]): string | undefined => {
       const { status, stdout, stderr } = spawnSync(
         this.path,
-        ["-x", language, ...args, "-v", "-dM", "-E", "-"],
+        [
+          ...driverArguments({ language, directory: this.process.cwd, arguments: args }, this.major).args,
+          "-v",
+          "-dM",
+          "-E",
+          "-",
+        ],
         {
+          ...this.process,
           input: "",
           encoding: "utf8",
           timeout: PROBE_TIMEOUT_MS,

@@ -1,7 +1,8 @@
 import { mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { isCxx } from "../../build/flags/language.js";
 import type { Command } from "../../base/command.js";
+import { isCxx } from "../../build/flags/language.js";
+import { driverArguments } from "../../build/trust/gate.js";
 import type { Definition } from "./definitions.js";
 
 /** The names that the analyser looks for in its `ctu-dir`. */
@@ -33,7 +34,7 @@ export function writeMapFiles(
   const invocations = [...new Set(usable.map(({ unit }) => unit.command))]
     .map((command) => {
       const driver = isCxx(command.language) ? "clang++" : "clang";
-      return `${JSON.stringify(command.file)}: ${JSON.stringify([driver, ...compilation(command, argumentsOf(command))])}\n`;
+      return `${JSON.stringify(command.file)}: ${JSON.stringify([driver, ...compilation(command, argumentsOf(command), major)])}\n`;
     })
     .sort();
   mkdirSync(folder, { recursive: true });
@@ -42,6 +43,7 @@ export function writeMapFiles(
 }
 
 /** Warnings are off, those too that clang takes for errors and the build's own compiler may not. */
-export function compilation({ language, file }: Command, args: readonly string[]): string[] {
-  return ["-x", language, ...args, "-Qunused-arguments", "-Wno-everything", file];
+export function compilation(command: Command, args: readonly string[], major: number | undefined): string[] {
+  const gated = driverArguments({ ...command, arguments: args }, major).args;
+  return [...gated, "-Qunused-arguments", "-Wno-everything", command.file];
 }

@@ -1,9 +1,9 @@
 import { execFile } from "node:child_process";
 import { readFileSync } from "node:fs";
-import { join } from "node:path";
+import { resolve } from "node:path";
+import type { Command } from "../../base/command.js";
 import { isFile } from "../../base/files/files.js";
 import { isCxx } from "../../build/flags/language.js";
-import type { Command } from "../../base/command.js";
 import type { Clang } from "./clang.js";
 import { findingsOf, type Finding, type Report } from "./findings.js";
 import { compilation, INVOCATIONS_FILE } from "./map-files.js";
@@ -37,13 +37,15 @@ export async function runAnalyser(
     `ctu-import-cpp-threshold=${MAX_IMPORTS.cpp}`,
     "display-ctu-progress=true",
   ];
+  const file = resolve(folder, REPORT_FILE);
   const args = [
-    ...["--analyze", "--analyzer-output", "plist-multi-file", "-o", REPORT_FILE],
+    ...["--analyze", "--analyzer-output", "plist-multi-file", "-o", file],
     ...["-fno-crash-diagnostics", "-fno-caret-diagnostics"],
     ...["-Xclang", "-analyzer-config", "-Xclang", configuration.join(",")],
-    ...compilation(command, clang.argumentsOf(command)),
+    ...compilation(command, clang.argumentsOf(command), clang.major),
   ];
   const options = {
+    env: clang.process.env,
     cwd: folder,
     timeout: timeoutSeconds * 1000,
     killSignal: "SIGKILL",
@@ -59,11 +61,10 @@ export async function runAnalyser(
       else resolve({ log, failure: `clang stopped with ${firstError(log) ?? `status ${error.code}`}` });
     }),
   );
-  const file = join(folder, REPORT_FILE);
   const report = isFile(file) ? (parsePlist(readFileSync(file, "utf8")) as Report | undefined) : undefined;
   if (!report) return { findings: [], failure: failure ?? "clang wrote no report" };
   return {
-    findings: findingsOf(report, folder),
+    findings: findingsOf(report, command.directory),
     failure,
     shortfall: failure ? undefined : shortfallIn(log, command),
   };

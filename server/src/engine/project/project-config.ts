@@ -1,5 +1,6 @@
 import { UserError, type Problem } from "../../base/problem.js";
 import { loadBuild, type Build } from "../../build/build.js";
+import { hostFor } from "../../build/llvm/host.js";
 import { locateLibclang, type Libclang } from "../../build/llvm/locate.js";
 import { findRoot, hasBuild } from "../../build/roots.js";
 import type { Settings } from "../../build/settings/settings.js";
@@ -41,7 +42,9 @@ export async function loadProjectConfig(
   const { root, settings, isIndexRequired } = options;
   const problems: Problem[] = [];
   const warn = (message: string): unknown => problems.push({ severity: "warning", message });
-  const libclang = previous?.libclang ?? (await orUserError(() => locateLibclang(settings.libclang)));
+  const libclang =
+    previous?.libclang ??
+    (await orUserError(() => locateLibclang(settings.libclang, hostFor({ ...settings, root }))));
   const { index } = settings;
   let prebuilt = previous?.prebuilt?.isCurrent ? previous.prebuilt : undefined;
   if (index !== undefined && !prebuilt) {

@@ -1,8 +1,9 @@
-import { spawnSync } from "node:child_process";
+import { spawnSync, type SpawnOptions } from "node:child_process";
 import { createRequire } from "node:module";
-import type { Libclang } from "../../build/llvm/locate.js";
 import { UserError } from "../../base/problem.js";
+import type { Libclang } from "../../build/llvm/locate.js";
 import type { Settings } from "../../build/settings/settings.js";
+import { toolProcess } from "../../build/trust/gate.js";
 import { OUT_OF_MEMORY } from "../../frontend/jobs/protocol.js";
 import {
   PROBABLY_DAMAGED,
@@ -13,11 +14,13 @@ import {
 
 export interface ToolSetup extends Pick<Settings, "memoryMB" | "parseTimeoutSeconds"> {
   libclang: Libclang;
+  /** The workspace, for a job that parses its sources. Such a job takes only absolute paths. */
+  root?: string;
 }
 
 /** Runs libclang in a process that may die. That, like any bad input, is a `UserError` that names the file. */
 export function runTool<Name extends keyof Tools>(
-  { libclang, memoryMB, parseTimeoutSeconds }: ToolSetup,
+  { libclang, memoryMB, parseTimeoutSeconds, root }: ToolSetup,
   name: Name,
   job: Parameters<Tools[Name]>[0],
   units = 1,
@@ -25,13 +28,15 @@ export function runTool<Name extends keyof Tools>(
   const request: ToolRequest = { libclang, memoryMB, name, job };
   const seconds = parseTimeoutSeconds * units;
   const program = createRequire(import.meta.url).resolve("#tool");
+  const { cwd, env = process.env }: SpawnOptions = root ? toolProcess({ root, trustWorkspace: false }) : {};
   const { stdout, stderr, status, signal, error } = spawnSync(process.execPath, [program], {
     input: JSON.stringify(request),
     encoding: "utf8",
     maxBuffer: Infinity,
     timeout: Math.ceil(seconds * 1000),
     killSignal: "SIGKILL",
-    env: { ...process.env, NODE_EXTRA_CA_CERTS: undefined, ELECTRON_RUN_AS_NODE: "1" },
+    cwd,
+    env: { ...env, NODE_EXTRA_CA_CERTS: undefined, ELECTRON_RUN_AS_NODE: "1" },
   });
   const lines = (stdout ?? "").split("\n").slice(0, -1);
   const last = JSON.parse(lines.findLast((line) => line.startsWith('{"')) ?? "null") as ToolMessage | null;

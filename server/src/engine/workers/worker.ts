@@ -2,6 +2,7 @@ import { fork, type ChildProcess } from "node:child_process";
 import { createRequire } from "node:module";
 import { tryTemporaryFolder } from "../../base/cache/temporary.js";
 import { messageOf, UserError } from "../../base/problem.js";
+import { toolProcess } from "../../build/trust/gate.js";
 import { OUT_OF_MEMORY, type Jobs, type Reply, type Request } from "../../frontend/jobs/protocol.js";
 import type { WorkerSetup } from "../../frontend/parser/parser.js";
 
@@ -109,7 +110,9 @@ export class Worker {
 
   private start(): Running {
     const scratch = tryTemporaryFolder("worker");
+    const { cwd, env } = toolProcess({ root: this.setup.root, trustWorkspace: false });
     const child = fork(createRequire(import.meta.url).resolve("#worker"), [JSON.stringify(this.setup)], {
+      cwd,
       serialization: "advanced",
       // A survey makes many objects that die with their unit, and a large nursery spares copying them.
       execArgv: [`--max-semi-space-size=${this.isForBulk ? 48 : 8}`, "--single-threaded-gc"],
@@ -117,7 +120,7 @@ export class Worker {
       env: {
         // A parse touches much fresh memory. With huge pages, and no heap given back between units, it faults less.
         GLIBC_TUNABLES: this.isForBulk ? MALLOC_TUNING : undefined,
-        ...process.env,
+        ...env,
         ...(scratch && { CLINDEX_SCRATCH: scratch.path, TMPDIR: scratch.path, TMP: scratch.path }),
         // Reading certificates doubles the time that Node takes to start, and a worker makes no connections.
         NODE_EXTRA_CA_CERTS: undefined,

@@ -6,7 +6,7 @@ import { isFolder, statOf } from "../../base/files/files.js";
 import { messageOf, UserError } from "../../base/problem.js";
 import { beginsLikeAst, describeAst, sealFor, type AstDescription, type Seal } from "./ast-format.js";
 import { inLibclangEnvironment } from "./environment.js";
-import { libclangVersion, TranslationUnit } from "./translation-unit.js";
+import { libclangMajor, libclangVersion, TranslationUnit } from "./translation-unit.js";
 
 const MAX_AST_MB = 2047;
 const REGENERATE_ADVICE = "Make it again with `clindex ast`";
@@ -77,8 +77,7 @@ export function saveAstFile(unit: TranslationUnit, path: string, sources: Seal["
 
 function checkVersion({ major, seal }: AstDescription): void {
   const ours = libclangVersion();
-  if (seal ? seal.version === ours : major === parseInt(/version (\d+)/.exec(ours)?.[1] ?? `${major}`))
-    return;
+  if (seal ? seal.version === ours : major === (libclangMajor() ?? major)) return;
   throw new UserError(
     `it was written by ${seal?.version ?? `clang version ${major}`}, and the libclang in use is ${ours}. ` +
       `${REGENERATE_ADVICE}, or choose the libclang that wrote it`,

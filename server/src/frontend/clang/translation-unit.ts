@@ -1,7 +1,11 @@
+import type { Command } from "../../base/command.js";
+import { driverArguments } from "../../build/trust/gate.js";
 import { clang, lateFunction, pointerAt, takeString, type Pointer, type UnsavedFile } from "./native.js";
 import { Parse } from "./parse.js";
 
 export interface ParseOptions {
+  /** Flags that clindex itself adds. They follow the command's and are not checked. */
+  ownFlags?: readonly string[];
   /** Text that stands in for files on disk, by path. */
   unsaved?: ReadonlyMap<string, string>;
   /** Precompile the leading includes, which makes the first parse slower and a reparse fast. */
@@ -25,6 +29,9 @@ const Flag = {
   OnlyInPreamble: 0x800,
 };
 
+/** In an older libclang, the driver's -working-directory changes the folder of the whole process. */
+const FIRST_WITHOUT_CHDIR = 17;
+
 const createUnit = lateFunction<[Pointer, string, Uint32Array], number>(
   "int createTranslationUnit2(Ptr, const char *, void *)",
 );
@@ -33,19 +40,21 @@ export function libclangVersion(): string {
   return takeString(clang.getClangVersion());
 }
 
+export function libclangMajor(): number | undefined {
+  return Number(/version (\d+)/.exec(libclangVersion())?.[1]) || undefined;
+}
+
 export class TranslationUnit {
   private constructor(
     private readonly index: Pointer,
     private readonly handle: Pointer,
     private latest: Parse | undefined,
+    /** The command's options that `driverArguments` left out. */
+    readonly dropped: string[],
   ) {}
 
   /** Undefined if libclang refuses the arguments; it gives no reason. Errors in the code still give a unit. */
-  static parse(
-    file: string,
-    args: readonly string[],
-    options: ParseOptions = {},
-  ): TranslationUnit | undefined {
+  static parse(command: Command, options: ParseOptions = {}): TranslationUnit | undefined {
     const flags =
       Flag.PreprocessingRecord |
       Flag.KeepGoing |
@@ -54,10 +63,16 @@ export class TranslationUnit {
       (options.preamble ? Flag.Preamble | Flag.PreambleOnFirstParse : 0);
     const unsaved = unsavedFiles(options.unsaved);
     const index = clang.createIndex(options.precompiled ? 1 : 0, 0);
-    if (options.precompiled) args = ["-include-pch", options.precompiled, ...args];
+    const major = libclangMajor();
+    const { args, dropped } = driverArguments(command, major);
+    // Relative paths inside an overlay start at the folder of libclang's file system, which only this flag sets.
+    if (args.includes("-ivfsoverlay") && (major ?? 0) >= FIRST_WITHOUT_CHDIR)
+      args.push(`-working-directory=${command.directory}`);
+    if (options.precompiled) args.unshift("-include-pch", options.precompiled);
+    args.push(...(options.ownFlags ?? []));
     const out = new Uint32Array(2);
-    const status = clang.parse(index, file, args, args.length, unsaved, unsaved.length, flags, out);
-    return TranslationUnit.adopt(index, status, out);
+    const status = clang.parse(index, command.file, args, args.length, unsaved, unsaved.length, flags, out);
+    return TranslationUnit.adopt(index, status, out, dropped);
   }
 
   /** Undefined if libclang refuses the AST file; it gives no reason, and may crash on a damaged one. */
@@ -67,13 +82,18 @@ export class TranslationUnit {
     return TranslationUnit.adopt(index, createUnit(index, path, out), out);
   }
 
-  private static adopt(index: Pointer, status: number, out: Uint32Array): TranslationUnit | undefined {
+  private static adopt(
+    index: Pointer,
+    status: number,
+    out: Uint32Array,
+    dropped: string[] = [],
+  ): TranslationUnit | undefined {
     if (status !== 0) {
       clang.disposeIndex(index);
       return undefined;
     }
     const handle = pointerAt(out, 0);
-    return new TranslationUnit(index, handle, new Parse(handle, index));
+    return new TranslationUnit(index, handle, new Parse(handle, index), dropped);
   }
 
   get current(): Parse {

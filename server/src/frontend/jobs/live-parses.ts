@@ -94,9 +94,7 @@ export class LiveParses {
 
   unitOf(path: string): QueriedUnit | undefined {
     const parse = this.parses.get(path);
-    if (!parse) return undefined;
-    process.chdir(parse.command.directory);
-    return { ...parse, path };
+    return parse && { ...parse, path };
   }
 
   close(path: string): void {
@@ -144,7 +142,6 @@ export class LiveParses {
     path: string,
     unsaved: Map<string, string>,
   ): [UnitScan, UnitFile] | undefined {
-    process.chdir(parse.command.directory);
     if (!parse.unit.reparse(new Map([...parse.transcoded, ...unsaved]))) return undefined;
     const scan = this.parser.scan(parse, parse.settled);
     const file = scan.files.find(path);

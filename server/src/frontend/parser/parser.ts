@@ -71,7 +71,6 @@ export class Parser {
     };
     if (!options.unsaved?.has(file)) checkSource(file);
     transcode(file);
-    process.chdir(directory);
     const origin = {
       root: this.setup.root,
       directory,
@@ -111,19 +110,16 @@ export class Parser {
   ): { unit: TranslationUnit; dropped: string[] } {
     const { file, language } = command;
     const { resourceDir } = this.setup.libclang;
-    const before = [
-      "-x",
-      isHeader(file) ? `${language}-header` : language,
-      ...(resourceDir ? ["-resource-dir", resourceDir] : []),
-    ];
+    const before = resourceDir ? ["-resource-dir", resourceDir] : [];
     // Templates that a preamble needs would otherwise be instantiated again at every edit.
-    const after = [
+    const ownFlags = [
+      ...(isHeader(file) ? ["-x", `${language}-header`] : []),
       ...ALWAYS,
       ...(options.warnings ? ["-fspell-checking"] : ["-w", "-fno-spell-checking"]),
       ...(options.preamble && !options.lean ? ["-fpch-instantiate-templates"] : []),
     ];
     const attempt = (args: readonly string[], how: ParserOptions): TranslationUnit | undefined =>
-      TranslationUnit.parse(file, [...before, ...args, ...after], how);
+      TranslationUnit.parse({ ...command, arguments: [...before, ...args] }, { ...how, ownFlags });
     const accepts = (args: readonly string[]): boolean => {
       const unit = attempt(args, { unsaved: new Map([[file, ""]]) });
       unit?.dispose();
@@ -147,7 +143,7 @@ export class Parser {
     const refused = (args === command.arguments ? [] : this.refused.get(language)!).filter(([flag]) =>
       command.arguments.includes(flag!),
     );
-    return { unit, dropped: [...refused.map((group) => group.join(" ")), ...unknown] };
+    return { unit, dropped: [...unit.dropped, ...refused.map((group) => group.join(" ")), ...unknown] };
   }
 }
 

@@ -29,7 +29,11 @@ export interface Source {
 
 /** Work on whole units, each done by a process of its own. */
 export interface Tools {
-  save(job: { source: Source; output: string }): { errors: number; firstError?: string; dropped: string[] };
+  save(job: { source: Source; output: Omit<Source, "command"> }): {
+    errors: number;
+    firstError?: string;
+    dropped: string[];
+  };
   comments(job: { sources: Source[] }): ListedComment[];
   pointAt(job: { files: string[]; point: Point; listings: Listing[] }): PointAnswer;
   /** Reads all of an AST file, to see whether libclang survives it. */

@@ -7,7 +7,7 @@ import { risking } from "./risk.js";
 
 export const save: Tools["save"] = ({ source, output }) => {
   const open = parse(source);
-  risking(`${output} cannot be written`, () => saveUnit(open, output));
+  risking(`${output.name} cannot be written`, () => saveUnit(open, output.path));
   const { count, first } = summarizeErrors(open.tree.parse, open.tree.files);
   return { errors: count, firstError: first, dropped: open.dropped };
 };

@@ -1,14 +1,14 @@
-import { dirname, isAbsolute, sep } from "node:path";
-import { languageOf } from "../../build/flags/language.js";
-import { groupArguments } from "../../build/flags/options.js";
-import { loadAstFile, saveAstFile, type CheckedAst } from "../clang/ast-file.js";
-import { inLibclangEnvironment, loadAsGuest, withCrashRecovery } from "../clang/environment.js";
-import type { Libclang } from "../../build/llvm/locate.js";
-import type { TranslationUnit } from "../clang/translation-unit.js";
-import { readSource } from "../../base/files/disk.js";
+import { dirname } from "node:path";
 import type { Command } from "../../base/command.js";
+import { readSource } from "../../base/files/disk.js";
 import { realPath } from "../../base/files/paths.js";
 import { UserError } from "../../base/problem.js";
+import { languageOf } from "../../build/flags/language.js";
+import type { Libclang } from "../../build/llvm/locate.js";
+import { safeSearchPath } from "../../build/trust/gate.js";
+import { loadAstFile, saveAstFile, type CheckedAst } from "../clang/ast-file.js";
+import { inLibclangEnvironment, loadAsGuest, withCrashRecovery } from "../clang/environment.js";
+import type { TranslationUnit } from "../clang/translation-unit.js";
 import { Parser } from "../parser/parser.js";
 import { Tree } from "./tree.js";
 
@@ -20,8 +20,6 @@ export interface OpenUnit {
   /** The files whose text did not come from disk. */
   unsaved: ReadonlySet<string>;
 }
-
-const RELATIVE_FOLDER = /^(-I|-isystem|-iquote|-idirafter)([^-=$].*)$/s;
 
 let inUse: Libclang | undefined;
 
@@ -40,38 +38,24 @@ export function useLibclang(libclang: Libclang): void {
 
 // Every `UserError` from here on is worded to follow "because". `useLibclang` comes first.
 
-/** Parses as the server does, but leaves the process in its folder. */
-export function parseUnit(command: Command, unsaved: ReadonlyMap<string, string> = new Map()): OpenUnit {
+/** Parses as a worker does, in this process. No program is looked for in the checkout of `root`. */
+export function parseUnit(
+  command: Command,
+  unsaved: ReadonlyMap<string, string> = new Map(),
+  root = command.directory,
+): OpenUnit {
   const { file, directory } = command;
   // A compiler passes over a stray NUL in a source, so the name counts too.
   if (!unsaved.has(file) && !languageOf(file) && readSource(file)?.includes("\0"))
     throw new UserError("it is not a text file");
-  const here = process.cwd();
   const libclang = inUse!;
   const parser = new Parser({ root: directory, libclang, salt: "", memoryMB: Infinity, libraryUses: false });
-  const inPlace = {
-    ...command,
-    directory: here,
-    arguments: ["-working-directory", directory, ...withAbsoluteFolders(command)],
-  };
-  try {
-    const { unit, origin, dropped } = inLibclangEnvironment(() =>
-      withCrashRecovery(() => parser.parse(inPlace, { unsaved, warnings: true })),
-    );
-    const tree = new Tree(unit.current, { ...origin, directory });
-    return { unit, tree, dropped, unsaved: new Set(unsaved.keys()) };
-  } finally {
-    // An old libclang takes the process to its working directory.
-    if (realPath(".") !== realPath(here)) process.chdir(here);
-  }
-}
-
-/** libclang knows an unsaved or transcoded header by its absolute name only. */
-function withAbsoluteFolders({ arguments: args, directory }: Command): string[] {
-  return groupArguments(args).flatMap((group) => {
-    const [, flag, folder] = RELATIVE_FOLDER.exec(group.join("")) ?? [];
-    return folder === undefined || isAbsolute(folder) ? group : [flag!, realPath(directory + sep + folder)];
-  });
+  const PATH = safeSearchPath({ root, trustWorkspace: false }, process.env.PATH ?? "");
+  const { unit, origin, dropped } = inLibclangEnvironment(
+    () => withCrashRecovery(() => parser.parse(command, { unsaved, warnings: true })),
+    { PATH },
+  );
+  return { unit, tree: new Tree(unit.current, origin), dropped, unsaved: new Set(unsaved.keys()) };
 }
 
 export function loadUnit(checked: CheckedAst, { asCopy = false } = {}): OpenUnit {

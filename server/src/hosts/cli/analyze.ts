@@ -6,6 +6,7 @@ import { listOf } from "../../base/listing.js";
 import type { Location } from "../../base/position.js";
 import { messageOf, UserError } from "../../base/problem.js";
 import { isHeader, isSource } from "../../build/flags/language.js";
+import { hostFor } from "../../build/llvm/host.js";
 import { locateLibclang } from "../../build/llvm/locate.js";
 import { loadSettings } from "../../build/settings/settings.js";
 import { analyze, type Analysis } from "../../engine/analysis/analyze.js";
@@ -52,8 +53,14 @@ export function analyzeFiles(written: string[], options: AnalyzeOptions): Promis
   if (output !== undefined) assertFitForReport(output, options.index ? [options.index] : []);
   return withProject(options, {}, async (project) => {
     const { root } = project;
-    const libclang = locateLibclang(options.libclang ?? loadSettings(root, {}).settings.libclang);
-    const clang = Clang.locate(options.clang, libclang);
+    const { trustWorkspace = false } = options;
+    const { settings } = loadSettings(root, {
+      libclang: options.libclang && resolve(options.libclang),
+      trustWorkspace,
+    });
+    const trust = { root, trustWorkspace };
+    const libclang = locateLibclang(settings.libclang, hostFor(trust));
+    const clang = Clang.locate(options.clang, libclang, trust);
     if (libclang.major !== undefined && clang.major !== libclang.major)
       console.error(
         `warning: ${clang.path} is version ${clang.major} and libclang is ${libclang.major}, so some definitions may not be found.`,

@@ -42,7 +42,7 @@ export function addProjectOptions(command: Command): Command {
       "an index built elsewhere, to start from; without sources, to answer from",
       fileName,
     )
-    .option("--trust-workspace", "allow running a compiler that lies inside the project");
+    .option("--trust-workspace", "allow a compiler, tool or libclang that comes with the project");
 }
 
 /** Makes the project that the options name, runs `action`, and leaves no process behind. */

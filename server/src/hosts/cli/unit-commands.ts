@@ -1,9 +1,10 @@
-import { parse, relative } from "node:path";
+import { parse, relative, resolve } from "node:path";
 import { uniqueBy } from "../../base/collections.js";
 import { realPath } from "../../base/files/paths.js";
 import { formatPoint, formatSummary, type NodeSummary, type Point } from "../../base/node-summary.js";
 import { UserError, type Problem } from "../../base/problem.js";
 import { isHeader, isSource } from "../../build/flags/language.js";
+import { hostFor } from "../../build/llvm/host.js";
 import { locateLibclang } from "../../build/llvm/locate.js";
 import { findRoot } from "../../build/roots.js";
 import { loadSettings } from "../../build/settings/settings.js";
@@ -26,7 +27,10 @@ export async function ast(file: string, options: CommonOptions & { output?: stri
   if (isSource(output) || isHeader(output))
     throw new UserError(`${output} is named like a source file, so no AST is written there.`);
   const { setup, sources } = await prepare([file], options, ({ command, host }) => command ?? host);
-  const { errors, firstError, dropped } = runTool(setup, "save", { source: sources[0]!, output });
+  const { errors, firstError, dropped } = runTool(setup, "save", {
+    source: sources[0]!,
+    output: { name: output, path: resolve(output) },
+  });
   if (options.json)
     printJson({ source: near(sources[0]!.path), output, errors, firstError: firstError ?? null, dropped });
   for (const flag of dropped) console.error(`info: libclang does not take ${flag}, so it is left out.`);
@@ -54,9 +58,10 @@ export function indexTest(files: string[], options: IndexTestOptions): Promise<n
   const wanted = { definitions: printDefs, declarations: printDecls, references: printRefs };
   const listings = (Object.keys(wanted) as Listing[]).filter((listing) => wanted[listing]);
   const given = { libclang: options.libclang && realPath(options.libclang) };
-  const { settings, problems } = loadSettings(findRoot(realPath(".")), given);
+  const root = findRoot(realPath("."));
+  const { settings, problems } = loadSettings(root, given);
   problems.forEach(sayIfSerious);
-  const setup = { ...settings, libclang: locateLibclang(settings.libclang) };
+  const setup = { ...settings, libclang: locateLibclang(settings.libclang, hostFor({ ...settings, root })) };
   const answer = runTool(setup, "pointAt", { files, point, listings }, files.length);
 
   const isListing = listings.length > 0;
@@ -93,7 +98,7 @@ function prepare(
       ...file,
       command: choose(engine.guarded(() => engine.contexts.planFor(file.path)))!,
     }));
-    return { setup: { ...engine.options.settings, libclang: engine.libclang }, sources };
+    return { setup: { ...engine.options.settings, libclang: engine.libclang, root: project.root }, sources };
   });
 }
 

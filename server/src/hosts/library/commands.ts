@@ -8,10 +8,6 @@ import { groupArguments } from "../../build/flags/options.js";
 import { expectPath, expectText } from "./expect.js";
 import type { ParseOptions, UnsavedFiles } from "./unit.js";
 
-/** Flags that would make a parse write files. */
-const OUTPUT =
-  /^(?:-(?:c|o|M(?:M?D?|[GPV]|[FJQT].*)|Wp,-MM?D,.*)|--?(?:save-temps.*|serialize-diagnostics))$/;
-
 /** Builds a `Command` from a file and compiler arguments, choosing the language as the driver would. */
 export function commandFor(file: string, { arguments: args = [], directory = "." }: ParseOptions): Command {
   if (!Array.isArray(args)) throw new TypeError("The arguments must be a list of strings.");
@@ -31,9 +27,7 @@ export function commandFor(file: string, { arguments: args = [], directory = "."
     file: path,
     directory: realPath(directory),
     language: chosen ?? (isCxxStandard && !isCxx(byName) ? "c++" : byName),
-    arguments: groups
-      .filter((group) => !isLanguage(group) && !isSource(group) && !OUTPUT.test(group[0]!))
-      .flat(),
+    arguments: groups.filter((group) => !isLanguage(group) && !isSource(group)).flat(),
     origin: "inferred",
     targets: [],
   };

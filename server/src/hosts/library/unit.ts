@@ -84,7 +84,7 @@ export class TranslationUnit {
 
   /** @internal */
   static ofCommand(command: Command, folder: string, unsaved: UnsavedFiles | undefined): TranslationUnit {
-    return new TranslationUnit(parse(command, unsavedTexts(folder, unsaved)), folder, command);
+    return new TranslationUnit(parse(command, folder, unsaved), folder, command);
   }
 
   /** @internal */
@@ -133,7 +133,7 @@ export class TranslationUnit {
 
   /** Parses again, from `unsaved` and else from disk. Earlier cursors and types expire, unless this throws. */
   reparse(unsaved?: UnsavedFiles): void {
-    const open = parse(this.#commandTo("reparsed"), unsavedTexts(this.#folder, unsaved));
+    const open = parse(this.#commandTo("reparsed"), this.#folder, unsaved);
     this.dispose();
     this.#adopt(open);
   }
@@ -181,8 +181,9 @@ export class TranslationUnit {
 
 showAsText("TranslationUnit", TranslationUnit);
 
-function parse(command: Command, unsaved: Map<string, string>): OpenUnit {
-  return withErrorContext(`${command.file} cannot be parsed`, () => parseUnit(command, unsaved));
+function parse(command: Command, folder: string, unsaved: UnsavedFiles | undefined): OpenUnit {
+  const texts = unsavedTexts(folder, unsaved);
+  return withErrorContext(`${command.file} cannot be parsed`, () => parseUnit(command, texts, folder));
 }
 
 function chooseLibclang(named: string | undefined): void {

@@ -1,5 +1,5 @@
-import { isControlledBy } from "../../base/files/files.js";
 import { UserError } from "../../base/problem.js";
+import type { Trust } from "../../build/trust/policy.js";
 import { findFormatter, format, type FormatRequest } from "../../engine/formatter.js";
 import { OpenFile } from "./open-file.js";
 import * as lsp from "./protocol.js";
@@ -9,10 +9,11 @@ const MAX_INDENT = 64;
 
 /** Tells whether there is a formatter. */
 export function serveFormatting(connection: lsp.Connection, session: Session): boolean {
-  const formatter = (isTrusted: boolean): string | undefined =>
-    findFormatter(
-      (program) => isTrusted || !session.workspace.projects.some(({ root }) => isControlledBy(root, program)),
-    );
+  const trustOf = async (project: Session["workspace"]["projects"][number]): Promise<Trust> => {
+    // Formatting works without libclang.
+    const engine = await project.engine().catch(() => undefined);
+    return { root: project.root, trustWorkspace: engine?.options.settings.trustWorkspace === true };
+  };
 
   async function edits(
     file: OpenFile | undefined,
@@ -24,12 +25,15 @@ export function serveFormatting(connection: lsp.Connection, session: Session): b
     const isSound = Number.isInteger(width) && width > 0 && width <= MAX_INDENT;
     const indent = isSound ? { width, useTabs: options?.insertSpaces === false } : undefined;
     const replacements = await file?.ask(token, async (project, { signal }) => {
-      // Formatting works without libclang.
-      const engine = await project.engine().catch(() => undefined);
-      const program = formatter(engine?.options.settings.trustWorkspace === true);
+      // Trust in one folder says nothing about a program in another.
+      const program = findFormatter(await Promise.all(session.workspace.projects.map(trustOf)));
       try {
         if (!program) throw new UserError("There is no clang-format on the PATH outside the workspace.");
-        return await format(program, { path: file.path, text: file.text, lines, indent, signal });
+        return await format(
+          program,
+          { path: file.path, text: file.text, lines, indent, signal },
+          await trustOf(project),
+        );
       } catch (error) {
         throw error instanceof UserError
           ? new lsp.ResponseError(lsp.LSPErrorCodes.RequestFailed, error.message)
@@ -55,5 +59,8 @@ export function serveFormatting(connection: lsp.Connection, session: Session): b
   // Other settings come only after the capabilities have been announced.
   type Initial = { trustWorkspace?: unknown; clindex?: Initial } | null | undefined;
   const initial = session.params.initializationOptions as Initial;
-  return formatter((initial?.clindex ?? initial)?.trustWorkspace === true) !== undefined;
+  const trustWorkspace = (initial?.clindex ?? initial)?.trustWorkspace === true;
+  return (
+    findFormatter(session.workspace.projects.map(({ root }) => ({ root, trustWorkspace }))) !== undefined
+  );
 }

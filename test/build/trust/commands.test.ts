@@ -1,8 +1,8 @@
 import { existsSync, readFileSync } from "node:fs";
 import fc from "fast-check";
 import { expect, onTestFinished, test, vi } from "vitest";
-import { optionReader } from "../../server/src/build/flags/read-options.js";
-import { diagnosticsOf, entry, messagesOf, Project } from "./project.js";
+import { optionReader } from "../../../server/src/build/flags/read-options.js";
+import { diagnosticsOf, entry, messagesOf, Project } from "../project.js";
 
 const RECORDING_COMPILER = '#!/bin/sh\necho "$@" >> "$0.log"\nexec /usr/bin/gcc "$@"\n';
 const UNSAFE = [
