@@ -9,6 +9,7 @@ import {
   type LanguageClientOptions,
   type StaticFeature,
 } from "vscode-languageclient/node";
+import { INDEXING_TOKEN } from "../../server/src/hosts/lsp/status-protocol.js";
 import { resolveCompletionItem } from "./completion.js";
 import { SELECTOR } from "./documents.js";
 import { ID } from "./ids.js";
@@ -101,6 +102,10 @@ export class Server {
       middleware: {
         provideWorkspaceSymbols,
         resolveCompletionItem,
+        // The status item shows indexing, and once is enough.
+        handleWorkDoneProgress: (token, report, next) => {
+          if (!String(token).startsWith(INDEXING_TOKEN)) next(token, report);
+        },
         workspace: {
           configuration: ({ items }) =>
             items.map(({ section, scopeUri }) => (section === SECTION ? userSettings(scopeUri) : null)),
@@ -112,8 +117,6 @@ export class Server {
 
 const ADJUSTMENTS: StaticFeature = {
   fillClientCapabilities(capabilities) {
-    // The status item already shows indexing progress.
-    capabilities.window = { ...capabilities.window, workDoneProgress: false };
     Object.assign((capabilities.textDocument ??= {}), {
       inactiveRegionsCapabilities: { inactiveRegions: true },
     });

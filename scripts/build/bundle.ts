@@ -10,13 +10,10 @@ export interface Output {
 }
 
 export interface Bundle {
-  /** Chunks come before the files that import them. */
   outputs: Output[];
   /** The source files that went in, relative to the checkout. */
   inputs: string[];
 }
-
-const CHUNK_PREFIX = "chunk-";
 
 /** Native add-ons cannot be bundled. */
 const NATIVE = ["koffi", "libsql"];
@@ -64,9 +61,8 @@ export async function bundleServer(): Promise<Bundle> {
 
 export function bundleLibrary(): Promise<Bundle> {
   return bundle({
-    entryPoints: { library: "server/src/hosts/library/index.ts", tool: "server/src/frontend/tools/child.ts" },
-    splitting: true,
-    chunkNames: `${CHUNK_PREFIX}[hash]`,
+    entryPoints: { library: "server/src/hosts/library/index.ts" },
+
     format: "esm",
     external: NATIVE,
     // Bundled CommonJS packages call `require` for Node's own modules.
@@ -98,9 +94,8 @@ async function bundle(options: BuildOptions): Promise<Bundle> {
   }).catch((error: Error) => {
     throw "errors" in error ? new UserError("The build failed; the reasons are above.") : error;
   });
-  const isChunk = ({ name }: Output): number => Number(name.startsWith(CHUNK_PREFIX));
   const outputs = outputFiles.map(({ path, text }) => ({ name: basename(path), text }));
-  return { outputs: outputs.sort((a, b) => isChunk(b) - isChunk(a)), inputs: Object.keys(metafile.inputs) };
+  return { outputs, inputs: Object.keys(metafile.inputs) };
 }
 
 /** esbuild escapes strings and names, but not regular expressions and comments. */

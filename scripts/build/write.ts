@@ -2,7 +2,7 @@ import { mkdirSync, readdirSync, renameSync, rmSync, statSync, writeFileSync } f
 import { join } from "node:path";
 import type { Output } from "./bundle.js";
 
-/** A running program loads chunks lazily, so those of earlier builds are kept for a while. */
+/** Another build may still be writing its files, so those that this one does not know stay for a while. */
 const KEEP_OLD_FILES_MS = 24 * 60 * 60 * 1000;
 
 /** Safe while programs run from `folder` or another build writes to it, unless `clean` removes old files at once. */

@@ -47,7 +47,7 @@ describe("files that need their includer", () => {
     const fixture = new Fixture(markup);
     const { project } = await openProject(fixture);
     const { path } = fixture.cursor;
-    project.openDocument(path, fixture.texts.get(path), undefined, true);
+    project.openDocument(path, fixture.texts.get(path));
     const [, before] = await once(project, "diagnostics");
     project.changeDocument(path, edit(fixture.texts.get(path)));
     const [, after] = await once(project, "diagnostics");

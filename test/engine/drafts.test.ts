@@ -9,12 +9,7 @@ async function typed(markup: string, { isLean = false } = {}) {
   const { live } = await project.engine();
   const { cursor } = fixture;
   const text = `${fixture.texts.get(cursor.path)}// unsaved\n`;
-  project.openDocument(
-    cursor.path,
-    text.split("\n").with(cursor.position.line, "").join("\n"),
-    undefined,
-    true,
-  );
+  project.openDocument(cursor.path, text.split("\n").with(cursor.position.line, "").join("\n"));
   await live.update(cursor.path);
   if (isLean) expect(await live.addLeanUnit(cursor.path)).toBe(true);
   project.changeDocument(cursor.path, text);

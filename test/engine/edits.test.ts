@@ -8,7 +8,7 @@ async function checkUnsaved(markup: string, saved: (text: string) => string) {
   const [[path, text]] = fixture.texts;
   fixture.write(path.slice(fixture.root.length), saved(text));
   const { project, workspace } = await openProject(fixture);
-  project.openDocument(path, text, undefined, true);
+  project.openDocument(path, text);
   for (const { path, range } of fixture.marks.filter(({ isStart }) => isStart)) {
     expectMarked(
       fixture,
@@ -74,7 +74,7 @@ test("an open file outlives a change on disk, whatever its encoding was", async 
   const { path } = fixture.cursor;
   fixture.write("main.c", `\uFEFF${fixture.texts.get(path)}`);
   const { project, workspace } = await openProject(fixture);
-  project.openDocument(path, fixture.texts.get(path), "c", true);
+  project.openDocument(path, fixture.texts.get(path));
   await (await project.engine()).live.update(path);
   fixture.write("main.c", "int other;\n");
   expectMarked(fixture, (await workspace.references(fixture.cursor, { includeDeclaration: true })).value);
@@ -92,7 +92,7 @@ test("a file outside the build counts elsewhere only once it is written in", asy
   const count = async () =>
     (await workspace.references(fixture.cursor, { includeDeclaration: false })).value.length;
   const path = fixture.path("other/uart.c");
-  project.openDocument(path, fixture.texts.get(path), "c", true);
+  project.openDocument(path, fixture.texts.get(path));
   expect(await count()).toBe(0);
   project.changeDocument(path, `${fixture.texts.get(path)}\n`);
   expect(await count()).toBe(1);

@@ -32,7 +32,7 @@ test.each(Object.entries(WAYS_TO_SAVE))(
     const { project, workspace, problems } = await openProject(fixture);
     const { path } = fixture.cursor;
     for (const text of [undefined, fixture.texts.get(path), `${fixture.texts.get(path)}int more;\n`]) {
-      if (text) project.openDocument(path, text, "c", true);
+      if (text) project.openDocument(path, text);
       expectMarked(fixture, (await workspace.references(fixture.cursor, { includeDeclaration: true })).value);
       expect((await workspace.hover(fixture.cursor, "plaintext")).value.text).toContain("Die Größe.");
     }

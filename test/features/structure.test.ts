@@ -1,11 +1,11 @@
 import { expect, test } from "vitest";
+import { qualifiedName } from "../../server/src/base/entity.js";
+import type { Answer } from "../../server/src/engine/query.js";
+import type { Workspace } from "../../server/src/engine/workspace.js";
 import type { Call } from "../../server/src/features/calls.js";
 import type { OutlineItem } from "../../server/src/features/outline.js";
 import type { CodeSymbol } from "../../server/src/features/symbols.js";
 import { Trait } from "../../server/src/features/traits.js";
-import { qualifiedName } from "../../server/src/base/entity.js";
-import type { Answer } from "../../server/src/engine/query.js";
-import { Structure } from "../../server/src/engine/structure.js";
 import { inEveryState } from "../support/checks.js";
 import type { Fixture } from "../support/fixture.js";
 import { find, PROJECT } from "./structure-project.js";
@@ -18,7 +18,7 @@ const [HEADER, SOURCE, MAIN, TABLES] = [
 ];
 
 type Check = (
-  structure: Structure,
+  structure: Workspace,
   fixture: Fixture,
   at: (name: string, text: string) => ReturnType<typeof find>,
 ) => Promise<void>;
@@ -219,5 +219,5 @@ const colours: Check = async (structure, fixture) => {
 test("every feature gives the same from the stored index and from edited files", () =>
   inEveryState(PROJECT, async (workspace, fixture) => {
     for (const check of [outlines, searches, highlighting, types, calls, files, colours])
-      await check(new Structure(workspace), fixture, (file, text) => find(fixture, file, text));
+      await check(workspace, fixture, (file, text) => find(fixture, file, text));
   }));

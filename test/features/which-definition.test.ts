@@ -88,7 +88,7 @@ test("an unbuilt board changes no references, and still navigates itself", async
     (await workspace.references(fixture.cursor, { includeDeclaration: true })).value;
   const before = await references();
   const path = fixture.path("a/board.c");
-  project.openDocument(path, fixture.texts.get(path), "c", true);
+  project.openDocument(path, fixture.texts.get(path));
   const { value } = await workspace.definition({ path, position: { line: 1, character: 6 } });
   expect(value.map((place) => fixture.show(place))).toEqual(["board.h:1:6-16"]);
   expect(await references()).toEqual(before);

@@ -32,7 +32,7 @@ export async function inEveryState(
   const fixture = new Fixture(markup);
   const { project, workspace, problems } = await openProject(fixture, { settings });
   await check(workspace, fixture, "closed");
-  for (const [path, text] of fixture.texts) project.openDocument(path, `${text}// edited\n`, undefined, true);
+  for (const [path, text] of fixture.texts) project.openDocument(path, `${text}// edited\n`);
   await check(workspace, fixture, "edited");
   if (fixture.cursor ?? fixture.marks[0]) {
     const { path } = fixture.cursor ?? fixture.marks[0];

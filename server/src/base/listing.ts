@@ -5,3 +5,7 @@ export function listOf(items: string[]): string {
   const rest = items.length - MAX_LISTED;
   return items.slice(0, MAX_LISTED).join(", ") + (rest > 0 ? ` and ${rest} more` : "");
 }
+
+export function plural(count: number, noun: string): string {
+  return `${count} ${noun}${count === 1 ? "" : "s"}`;
+}

@@ -50,16 +50,19 @@ function width(character: string, unit: ColumnUnit): number {
 }
 
 /** A column inside a character moves to that character's start; one past the line's end stays past it. */
-export function convertColumn(line: string, column: number, from: ColumnUnit, to: ColumnUnit): number {
-  if (from === to) return column;
-  let remaining = column;
+export function columnConverter(line: string, from: ColumnUnit, to: ColumnUnit): (column: number) => number {
+  if (from === to || Buffer.byteLength(line) === line.length) return (column) => column;
+  const table: number[] = [];
   let converted = 0;
   for (const character of line) {
-    remaining -= width(character, from);
-    if (remaining < 0) return converted;
+    for (let part = width(character, from); part > 0; part--) table.push(converted);
     converted += width(character, to);
   }
-  return converted + remaining;
+  return (column) => table[column] ?? converted + column - table.length;
+}
+
+export function convertColumn(line: string, column: number, from: ColumnUnit, to: ColumnUnit): number {
+  return columnConverter(line, from, to)(column);
 }
 
 export function splitLines(text: string): string[] {

@@ -38,7 +38,7 @@ export class ArgumentCleaner {
   private readonly namesIn = memoize((folder) => new Set(listFolder(folder).map(({ name }) => name)));
 
   constructor(private readonly context: Context) {
-    this.rootPlaces = new Places(context.root);
+    this.rootPlaces = new Places(context.root, context.inputs.realPath);
     this.isRemoved = optionMatcher(context.settings.removeFlags);
     this.added = this.read(context.settings.addFlags);
     const unused = this.added.filter((option) => !isUsed(option));

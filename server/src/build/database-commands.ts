@@ -42,13 +42,13 @@ export class DatabaseCommands {
   private readonly cmake: CMakeTargets;
   private readonly missing = new Set<string>();
   private readonly refused = new Map<string, string>();
-  private readonly resolveLinks = memoize(realPath);
+
   private readonly isFolder = memoize(isFolder);
   private readonly posixPlaces = memoize(
-    (folder) => new Places(folder, this.mappings, false, this.resolveLinks),
+    (folder) => new Places(folder, this.context.inputs.realPath, this.mappings),
   );
   private readonly windowsPlaces = memoize(
-    (folder) => new Places(folder, this.mappings, true, this.resolveLinks),
+    (folder) => new Places(folder, this.context.inputs.realPath, this.mappings, true),
   );
 
   constructor(
@@ -89,7 +89,7 @@ export class DatabaseCommands {
     const places = this.placesOf(entry, invocation.directory);
     const spelt = this.findSource(entry, places);
     const kind = linkStatOf(spelt);
-    const file = kind?.isSymbolicLink() ? realPath(spelt) : spelt;
+    const file = kind?.isSymbolicLink() ? this.context.inputs.realPath(spelt) : spelt;
     if (this.context.isExcluded(file) || this.context.isExcluded(spelt)) {
       return this.skip(file, 'it matches the "exclude" setting');
     }

@@ -1,9 +1,7 @@
-import { readlinkSync } from "node:fs";
 import path from "node:path";
-import { realPath } from "../base/files/paths.js";
+import { memoize } from "../base/collections.js";
 import { statOf } from "../base/files/files.js";
-
-const MAX_LINKS = 8;
+import { linksOnTheWay, realPath } from "../base/files/paths.js";
 
 /** What a build was made from: tells what to watch, and which changes call for loading it again. */
 export class Inputs {
@@ -19,14 +17,20 @@ export class Inputs {
     return [...new Set([...this.read, ...missing])];
   }
 
+  /** `realPath` for a path whose target ends up in commands, so that the links on the way to it matter. */
+  readonly realPath = memoize((place: string): string => {
+    for (const link of linksOnTheWay(place)) this.addFile(link);
+    return realPath(place);
+  });
+
   /** Any change to `file` matters. It need not exist. */
   addContent(file: string): void {
-    let step: string | undefined = file;
-    for (let links = 0; step && !this.read.has(step) && links < MAX_LINKS; links++) {
-      this.read.add(step);
-      if (this.addPresence(step)) this.watchedFiles.add(step);
-      step = linkTarget(step);
-    }
+    for (const step of [file, ...linksOnTheWay(file), realPath(file)]) this.addFile(step);
+  }
+
+  private addFile(file: string): void {
+    this.read.add(file);
+    if (this.addPresence(file)) this.watchedFiles.add(file);
   }
 
   /** It matters only whether the file or folder exists, which is returned. */
@@ -57,15 +61,5 @@ export class Inputs {
     const existed = this.existed.get(changed);
     if (existed !== undefined && existed !== (statOf(changed) !== undefined)) return true;
     return this.rules.some((matters) => matters(changed));
-  }
-}
-
-function linkTarget(file: string): string | undefined {
-  try {
-    const target = readlinkSync(file);
-    const absolute = path.resolve(realPath(path.dirname(file)), target);
-    return path.join(realPath(path.dirname(absolute)), path.basename(absolute));
-  } catch {
-    return undefined;
   }
 }

@@ -16,9 +16,9 @@ export class Places {
   /** `directory` is absolute, as the database names it. */
   constructor(
     private readonly directory: string,
+    private readonly resolveLinks: (folder: string) => string = realPath,
     private readonly mappings: readonly Mapping[] = [],
     readonly isFromWindows = false,
-    private readonly resolveLinks: (folder: string) => string = realPath,
   ) {}
 
   /** Links are left in: they tell who controls the program, and a compiler may go by the name it is run under. */

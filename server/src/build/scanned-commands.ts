@@ -1,18 +1,18 @@
 import path from "node:path";
+import { forEachInTurns } from "../base/bulk.js";
 import { append, memoize } from "../base/collections.js";
 import type { Command, Language } from "../base/command.js";
+import { ancestorsOf, checkoutOf, readSmallFile } from "../base/files/files.js";
 import { isInside } from "../base/files/paths.js";
 import { messageOf, UserError } from "../base/problem.js";
 import type { Context } from "./context.js";
 import type { Tools } from "./database-commands.js";
 import { languageFlag } from "./entry.js";
-import { ancestorsOf, checkoutOf, readSmallFile } from "../base/files/files.js";
 import { parseFlagsFile } from "./flags/flags-file.js";
-import { IncludeInference, type IncludeLines } from "./include-inference.js";
 import { defaultStandard, isStandard, languageOf, namedLanguage } from "./flags/language.js";
-import { forEachInTurns } from "../base/bulk.js";
-import { Places } from "./places.js";
 import type { Option } from "./flags/read-options.js";
+import { IncludeInference, type IncludeLines } from "./include-inference.js";
+import { Places } from "./places.js";
 import { ResponseFiles } from "./response-files.js";
 import { FLAGS_FILE, type Scan } from "./scan.js";
 
@@ -23,7 +23,7 @@ export class ScannedCommands {
   readonly usedFlagFiles = new Set<string>();
   private readonly flagFiles: Set<string>;
   private readonly sourcesByFolder = new Map<string, string[]>();
-  private readonly placesIn = memoize((folder) => new Places(folder));
+  private readonly placesIn = memoize((folder) => new Places(folder, this.context.inputs.realPath));
   private readonly optionsIn = memoize((flagFile) => this.readFlagFile(flagFile));
 
   constructor(

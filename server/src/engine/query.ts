@@ -1,22 +1,22 @@
 import { anyOf, until } from "../base/signals.js";
 import { confirmedTargets, type Subject } from "../features/targets.js";
 import type { Snapshot } from "../index/snapshot.js";
-import type { Engine } from "./project/engine.js";
+import type { Need } from "./indexing/needs.js";
 import type { Project } from "./project/project.js";
-import { Waiter, type Need } from "./waiter.js";
+import { Waiter } from "./waiter.js";
 
-export interface Question<Value> {
-  subject: Subject;
-  answer: (snapshot: Snapshot, engine: Engine) => Value;
-  /** What the answer needs of files that are still to be indexed. */
-  need: Need;
-  /** Says that an answer is good whatever else is to come. */
-  isEnough?: (value: Value) => boolean;
-  /** A draft of the subject's file will do in place of its parse. */
-  takesDraft?: boolean;
+export interface Query<Value> {
+  /** A position, a file or a name. Without one, the query is about the whole project. */
+  scope?: Subject | { path: string };
+  needs: Need;
+  /** Says that no pending unit can change this answer, so that none is awaited. */
+  isFinal?: (value: Value) => boolean;
+  /** The project to ask, if not the one that `scope` is in. */
+  project?: Project;
 }
 
 export interface WaitOptions {
+  /** Set for a person who is waiting. Without it, a query waits until its answer is complete. */
   maxWaitMs?: number;
   signal?: AbortSignal;
   /** Called once, if the answer has to wait for the index. */
@@ -29,85 +29,73 @@ export interface Answer<Value> {
   incomplete?: string;
 }
 
-/** For a question that needs only the name at its position, and what declares that. It can often be answered sooner. */
-export function askAboutName<Value>(
-  project: Project,
-  question: Omit<Question<Value>, "answer"> & { answer: (snapshot: Snapshot) => Value },
-  wait?: WaitOptions,
-): Promise<Answer<Value>> {
-  const { subject, answer } = question;
-  const early = "path" in subject ? project.warmStart?.ask(subject, answer) : undefined;
-  return early ? Promise.resolve(early) : ask(project, { ...question, takesDraft: true }, wait);
-}
+/** Answers that are asked for in passing wait only briefly for other files, and then say what they may lack. */
+const BRIEF_WAIT_MS: Partial<Record<Need, number>> = { documentation: 1000, symbols: 3000 };
 
-/** Answers as soon as what is still being parsed can no longer matter, or when patience runs out. */
-export async function ask<Value>(
+/** The body of `Workspace.query`: answers once no pending work can change the answer, or when the wait is over. */
+export async function runQuery<Value>(
   project: Project,
-  question: Question<Value>,
-  wait: WaitOptions = {},
+  query: Query<Value>,
+  answer: (snapshot: Snapshot) => Value,
+  wait: WaitOptions,
 ): Promise<Answer<Value>> {
-  const { subject } = question;
-  const path = "path" in subject ? subject.path : undefined;
-  const timeout = wait.maxWaitMs === undefined ? [] : [AbortSignal.timeout(wait.maxWaitMs)];
-  const stop = anyOf([...timeout, ...(wait.signal ? [wait.signal] : [])]);
+  const { scope, needs, isFinal } = query;
+  const path = scope && "path" in scope ? scope.path : undefined;
+  const subject = scope && ("name" in scope || "position" in scope) ? scope : undefined;
+  const isAboutOneName = needs === "declaration" || needs === "documentation" || needs === "definitions";
+  const at = isAboutOneName && subject && "position" in subject ? subject : undefined;
+  const early = at && project.warmStart?.answer(at, answer);
+  if (early) return early;
+
+  const limit = (ms: number | undefined): AbortSignal[] =>
+    ms === undefined || wait.maxWaitMs === undefined ? [] : [AbortSignal.timeout(ms)];
+  const stop = anyOf([...limit(wait.maxWaitMs), ...(wait.signal ? [wait.signal] : [])]);
+  const stopForOthers = anyOf([stop, ...limit(BRIEF_WAIT_MS[needs])]);
   const start = Date.now();
   let { onWait } = wait;
   let waiter: Waiter | undefined;
-  let mayDraft = question.takesDraft;
-  if (path !== undefined) project.recheck(path);
+  let mayDraft = at !== undefined;
+  await project.refresh(path, needs !== "file" && needs !== "nothing");
   for (;;) {
     const engine = await project.engine();
     wait.signal?.throwIfAborted();
     if (waiter?.engine !== engine) waiter = new Waiter(engine, path, start, stop);
     const current = waiter;
     const { store } = engine.cache;
-    let blocker = engine.guarded(() => current.forOwnFile(question.need));
+    let blocker = needs === "nothing" ? undefined : engine.guarded(() => current.forOwnFile(needs));
+    let deadline = stop;
     const attempt = (snapshot: Snapshot): Answer<Value> | undefined => {
-      const early = question.isEnough && { value: question.answer(snapshot, engine) };
-      if (!blocker && early && question.isEnough?.(early.value)) return early;
-      blocker ??= current.forOtherFiles(snapshot, subject, question.need);
-      if (blocker && !stop.aborted) return undefined;
+      const first = isFinal && { value: answer(snapshot) };
+      if (!blocker && first && isFinal(first.value)) return first;
+      if (!blocker) [blocker, deadline] = [current.forOtherFiles(snapshot, subject, needs), stopForOthers];
+      if (blocker && !deadline.aborted) return undefined;
       return {
-        ...(early ?? { value: question.answer(snapshot, engine) }),
-        incomplete: blocker && shortfall(engine),
+        ...(first ?? { value: answer(snapshot) }),
+        incomplete: blocker?.reason() ?? current.shortfall(needs),
       };
     };
-    const drafting = blocker && mayDraft && "path" in subject ? engine.live.draft(subject) : undefined;
+    const drafting = blocker && mayDraft && at ? engine.live.draft(at) : undefined;
     mayDraft = false;
     if (drafting) {
       const draft = await until(stop, () => drafting);
       blocker = undefined;
       const isUsable = draft && draft.own.contentHash === project.documents.hashOf(path!);
-      const answer =
+      const found =
         isUsable &&
-        engine.read(path, (snapshot) => confirmedTargets(snapshot, subject) && attempt(snapshot), draft);
-      if (answer && engine.cache.store === store) return answer;
+        engine.read(path, (snapshot) => confirmedTargets(snapshot, at!) && attempt(snapshot), draft);
+      if (found && engine.cache.store === store) return found;
       continue;
     }
     if (!blocker || stop.aborted) {
-      const answer = engine.read(path, attempt);
+      const found = engine.read(path, attempt);
       // A store that was replaced meanwhile has yet to be filled.
-      if (answer && (engine.cache.store === store || stop.aborted)) return answer;
+      if (found && (engine.cache.store === store || stop.aborted)) return found;
     }
     if (!blocker) continue;
     if (blocker.isIndexing) {
       onWait?.();
       onWait = undefined;
     }
-    await until(stop, blocker.wait);
+    await until(deadline, blocker.wait);
   }
-}
-
-export function joined<Item>(answers: Answer<Item[]>[]): Answer<Item[]> {
-  return {
-    value: answers.flatMap(({ value }) => value),
-    incomplete: answers.find(({ incomplete }) => incomplete)?.incomplete,
-  };
-}
-
-function shortfall({ indexer }: Engine): string {
-  const { done, total } = indexer.progress;
-  return indexer.isIdle
-    ? "an open file is still being parsed"
-    : `${done} of ${total} files have been indexed so far`;
 }

@@ -1,18 +1,13 @@
 import { once } from "node:events";
-import { basename } from "node:path";
 import { setTimeout as delay } from "node:timers/promises";
-import { memoize } from "../base/collections.js";
-import { isFunction } from "../base/entity.js";
 import { Role } from "../base/facts.js";
-import { readSource } from "../base/files/disk.js";
-import { literalPattern } from "../base/patterns.js";
 import { touches, type FilePosition } from "../base/position.js";
 import { anyOf } from "../base/signals.js";
 import { isSource } from "../build/flags/language.js";
-import { declarationSitesOf } from "../features/definition.js";
 import { targetsOf, type Subject, type Target } from "../features/targets.js";
 import type { Snapshot } from "../index/snapshot.js";
-import type { Unit } from "../index/units.js";
+import type { Need } from "./indexing/needs.js";
+import { Relevance } from "./indexing/relevance.js";
 import type { Engine } from "./project/engine.js";
 
 /** How long a header waits for a unit that includes it before it is parsed on a guess. */
@@ -20,35 +15,20 @@ const INCLUDER_WAIT_MS = 10_000;
 /** Files that were asked about without being open keep their parse, but only the last few. */
 const MAX_BORROWED = 2;
 const STUCK_CHECK_MS = 500;
-/** A search waits for indexing only if that is about to end, as after a save. */
-const NEARLY_DONE = { units: 20, waitMs: 3000 };
-
-export type Need =
-  | "own file"
-  | "recent changes"
-  | "a declaration"
-  | "likely definitions"
-  | "definitions"
-  | "all uses"
-  | "whole index";
-
 const gaveUpOnIncluder = new WeakMap<Engine, Set<string>>();
 
+/** Pending work that can change an answer. */
 export interface Blocker {
   isIndexing: boolean;
+  /** What to tell the user if the answer is given without it. */
+  reason: () => string;
+  /** Resolves when it is worth looking again. */
   wait: (signal: AbortSignal) => Promise<unknown>;
 }
 
-/** Knows, for one question, what is worth waiting for. */
+/** Finds the blockers of one query. */
 export class Waiter {
-  private readonly unitsMatching = memoize((pattern: string): Unit[] => {
-    const expression = new RegExp(pattern, "m");
-    const units = this.engine.indexer.pending.filter(({ command }) =>
-      expression.test(readSource(command.file) ?? ""),
-    );
-    this.engine.indexer.prioritize(units);
-    return units;
-  });
+  private readonly relevance: Relevance;
   /** The user may go on typing, and the question is about the text as it was asked. */
   private readonly parsed = new Set<string>();
 
@@ -57,7 +37,9 @@ export class Waiter {
     private readonly path: string | undefined,
     private readonly start: number,
     private readonly stop: AbortSignal,
-  ) {}
+  ) {
+    this.relevance = new Relevance(engine.indexer);
+  }
 
   forOwnFile(need?: Need): Blocker | undefined {
     const { engine, path } = this;
@@ -70,7 +52,7 @@ export class Waiter {
     const { indexer, contexts, options } = engine;
     const [unit] = contexts.configurationsOf(path);
     // A header that no unit has included yet is parsed on a guess, which is good enough to outline and colour it.
-    if (!unit && !indexer.isIdle && need !== "own file") {
+    if (!unit && !indexer.isIdle && need !== "file" && !options.documents.traitsOf(path).copyOf) {
       const blocker = this.forIncluder(path);
       if (blocker) return blocker;
     }
@@ -81,24 +63,24 @@ export class Waiter {
     const parse = this.parseOf([path]);
     return parse && isComing
       ? {
-          isIndexing: false,
+          ...parse,
           wait: (signal) => Promise.race([parse.wait(signal), this.nextUnit().wait(signal)]),
         }
       : parse;
   }
 
-  forOtherFiles(snapshot: Snapshot, subject: Subject, need: Need): Blocker | undefined {
-    if (need === "own file") return undefined;
+  forOtherFiles(snapshot: Snapshot, subject: Subject | undefined, needs: Need): Blocker | undefined {
+    if (needs === "nothing" || needs === "file") return undefined;
     const { engine } = this;
     const { indexer, options } = engine;
+    const needsAll = needs === "uses" || needs === "project";
     const open = engine
       .liveFiles(this.path)
-      .filter((file) => file !== this.path && (need === "all uses" || options.documents.isEdited(file)));
-    const parse = this.parseOf(open.filter((file) => need === "all uses" || !engine.live.isStuck(file)));
+      .filter((file) => file !== this.path && (needsAll || options.documents.isEdited(file)));
+    const parse = this.parseOf(open.filter((file) => needsAll || !engine.live.isStuck(file)));
     if (!parse && indexer.isIdle) return undefined;
-    if (need === "whole index") return parse ? unlessStuck(parse) : this.nextUnit();
-    if (need === "recent changes") return parse ? unlessStuck(parse) : this.forLastUnits();
-
+    if (!subject || needs === "project" || needs === "symbols")
+      return parse ? unlessStuck(parse) : this.nextUnit();
     const all = targetsOf(snapshot, subject);
     const targets = all.filter((target) => !this.isConfined(snapshot, target));
     // A member of a template's parameter gets its meaning from the files that instantiate the template.
@@ -107,12 +89,21 @@ export class Waiter {
       "path" in subject &&
       !isSource(subject.path) &&
       isUnresolvedMember(snapshot, subject);
-    if (isDependent) return parse ?? (need === "likely definitions" ? undefined : this.nextUnit());
+    if (isDependent) return parse ?? this.nextUnit();
     if (targets.length === 0 && (all.length > 0 || "path" in subject)) return undefined;
     if (parse) return unlessStuck(parse);
-    if (need === "all uses" || "name" in subject) return this.nextUnit();
-    return targets.some((target) => this.mayBeDefinedElsewhere(snapshot, target, need))
-      ? this.nextUnit()
+    const isPending =
+      "name" in subject || targets.some((target) => this.relevance.isPending(snapshot, target, needs));
+    return isPending ? this.nextUnit() : undefined;
+  }
+
+  /** What an answer lacks although nothing blocks it. */
+  shortfall(needs: Need): string | undefined {
+    const isCut =
+      (needs === "uses" || needs === "project") &&
+      this.engine.dependents(Infinity).length > this.engine.dependents().length;
+    return isCut
+      ? "an unsaved change to a macro affects more files than are parsed before it is saved"
       : undefined;
   }
 
@@ -126,34 +117,12 @@ export class Waiter {
     return isPrivate && units.length === 1;
   }
 
-  private mayBeDefinedElsewhere(snapshot: Snapshot, target: Target, need: Need): boolean {
-    const { indexer } = this.engine;
-    const declaration = snapshot.describe(target.id);
-    const { definitions, declarations } = declarationSitesOf(snapshot, target);
-    const isGuess = !declaration || ((target.at?.roles ?? 0) & Role.Inactive) !== 0;
-    if (need === "a declaration") return definitions.length + declarations.length === 0;
-    const isLinked = (isFunction(target.kind) || target.kind === "variable") && !declaration?.internal;
-    if (declaration?.predefined || (definitions.length > 0 && !isLinked)) return false;
-    if (declaration?.row.declarationsOnly && definitions.length > 0) return false;
-    const name = declaration && literalPattern(declaration.name);
-    // A definition starts its line, or has a body after its parameters.
-    const likely = name
-      ? this.unitsMatching(
-          `^(?:[^\\s#/].*)?(?<!\\w)${name}(?!\\w)|^[^\\n(=]*(?<!\\w)${name}\\s*\\([^;{}]{0,2000}\\{`,
-        )
-      : [];
-    if (likely.some(({ key }) => indexer.isPending(key))) return true;
-    return (
-      need === "definitions" && definitions.length === 0 && (isGuess || !declaration.row.declarationsOnly)
-    );
-  }
-
   private forIncluder(path: string): Blocker | undefined {
     const gaveUp = gaveUpOnIncluder.get(this.engine) ?? new Set();
     gaveUpOnIncluder.set(this.engine, gaveUp);
     const remaining = this.start + INCLUDER_WAIT_MS - Date.now();
     if (gaveUp.has(path) || this.stop.aborted) return undefined;
-    const includers = this.unitsMatching(`^\\s*#\\s*include.*\\b${literalPattern(basename(path))}`);
+    const includers = this.relevance.likelyIncluders(path);
     if (
       remaining <= 0 ||
       (isSource(path) && !includers.some(({ key }) => this.engine.indexer.isPending(key)))
@@ -164,15 +133,9 @@ export class Waiter {
     return this.nextUnitWithin(remaining);
   }
 
-  private forLastUnits(): Blocker | undefined {
-    const remaining = this.start + NEARLY_DONE.waitMs - Date.now();
-    const isNearlyDone = this.engine.indexer.pending.length <= NEARLY_DONE.units;
-    return isNearlyDone && remaining > 0 ? this.nextUnitWithin(remaining) : undefined;
-  }
-
   private nextUnitWithin(ms: number): Blocker {
     return {
-      isIndexing: true,
+      ...this.nextUnit(),
       wait: (signal) => this.nextUnit().wait(anyOf([signal, AbortSignal.timeout(ms)])),
     };
   }
@@ -183,13 +146,21 @@ export class Waiter {
       (path) => !live.isCurrent(path) && !(this.parsed.has(path) && live.factsOf(path)),
     );
     const update = (path: string): Promise<unknown> => live.update(path).then(() => this.parsed.add(path));
-    return due.length > 0 ? { isIndexing: false, wait: () => Promise.all(due.map(update)) } : undefined;
+    return due.length > 0
+      ? {
+          isIndexing: false,
+          reason: () => "an open file is still being parsed",
+          wait: () => Promise.all(due.map(update)),
+        }
+      : undefined;
   }
 
   private nextUnit(): Blocker {
+    const { indexer } = this.engine;
     return {
       isIndexing: true,
-      wait: (signal) => once(this.engine.indexer, "progress", { signal }).catch(() => {}),
+      reason: () => `${indexer.progress.done} of ${indexer.progress.total} files have been indexed so far`,
+      wait: (signal) => once(indexer, "progress", { signal }).catch(() => {}),
     };
   }
 }

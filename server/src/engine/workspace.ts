@@ -1,34 +1,41 @@
 import { sortedBy, uniqueBy } from "../base/collections.js";
-import { isRecord, qualifiedName } from "../base/entity.js";
-import { Role } from "../base/facts.js";
+import { Role, type Include } from "../base/facts.js";
 import { isInside } from "../base/files/paths.js";
-import { locationKey, type Location } from "../base/position.js";
+import { locationKey, type FilePosition, type Location, type Range } from "../base/position.js";
+import { UserError } from "../base/problem.js";
+import { isSource } from "../build/flags/language.js";
+import { callablesAt, Calls, type Call } from "../features/calls.js";
+import { counterpart, isPair, siblingsOf } from "../features/counterpart.js";
 import { declaration, definition } from "../features/definition.js";
+import { highlights, type Highlight } from "../features/highlights.js";
 import { hover, type Hover } from "../features/hover/hover.js";
 import type { HoverFormat } from "../features/hover/render.js";
-import { references } from "../features/references.js";
+import { implementations } from "../features/implementations.js";
+import { inactiveRegions } from "../features/inactive.js";
+import { links } from "../features/links.js";
+import { outline, type OutlineItem } from "../features/outline.js";
+import { referenceList, type Reference, type ReferenceRequest } from "../features/reference-list.js";
+import type { RenamePlan } from "../features/rename/rename.js";
+import { semanticTokens, type SemanticToken, type TokenRequest } from "../features/semantic-tokens.js";
+import { MAX_RESULTS, searchSymbols } from "../features/symbol-search.js";
+import { symbolKey, type CodeSymbol } from "../features/symbols.js";
 import type { Subject } from "../features/targets.js";
+import { typeDefinition } from "../features/type-definition.js";
+import { classesAt, subtypes, supertypes } from "../features/type-hierarchy.js";
+import type { UnitQueries } from "../frontend/jobs/unit-queries.js";
 import type { Snapshot } from "../index/snapshot.js";
 import type { Project } from "./project/project.js";
-import { ask, askAboutName, joined, type Answer, type WaitOptions } from "./query.js";
+import { runQuery, type Answer, type Query, type WaitOptions } from "./query.js";
+import type { RenameStart } from "./rename.js";
+import { WorkerLost } from "./workers/loss.js";
+import { MemoryBudget } from "./workers/memory-budget.js";
 
-export interface Reference extends Location {
-  /** `Role` bits. */
-  roles: number;
-  /** The qualified name of the enclosing function, if it was asked for. */
-  container?: string;
-}
+type Question<Name extends keyof UnitQueries> = Parameters<UnitQueries[Name]>[1];
 
-export interface ReferenceRequest {
-  includeDeclaration: boolean;
-  withContainers?: boolean;
-}
-
-/** Nobody holds the mouse still for longer. */
-const MAX_HOVER_WAIT_MS = 20_000;
-
-/** The questions that clindex answers, over the projects that are open together. */
+/** The projects that are open together, and the only way for a host to ask about their code. */
 export class Workspace {
+  readonly budget = new MemoryBudget();
+
   constructor(readonly projects: Project[] = []) {}
 
   /** The innermost project that holds the file, or else one that reads it. */
@@ -37,35 +44,58 @@ export class Workspace {
       this.projects.filter(({ root }) => isInside(root, path)),
       ({ root }) => [-root.length],
     );
-    return holders[0] ?? this.projects.find(({ disk }) => disk.knows(path)) ?? this.projects[0];
+    return holders[0] ?? this.projects.find((project) => project.covers(path)) ?? this.projects[0];
+  }
+
+  /** Waits for what `query` needs, then runs `answer` on one state of the index. */
+  query<Value>(
+    query: Query<Value>,
+    answer: (snapshot: Snapshot) => Value,
+    wait: WaitOptions = {},
+  ): Promise<Answer<Value>> {
+    return runQuery(query.project ?? this.projectFor(query.scope), query, answer, wait);
+  }
+
+  /**
+   * Asks the AST of an open file. `question` is given the other files' unsaved texts. Undefined if the file
+   * is not open or cannot be parsed.
+   */
+  async queryAst<Name extends keyof UnitQueries>(
+    path: string,
+    name: Name,
+    question: (unsaved: Map<string, string>) => Question<Name>,
+    options?: { anyParse: boolean },
+  ): Promise<ReturnType<UnitQueries[Name]> | undefined> {
+    const project = this.projectFor({ path });
+    const { live } = await project.engine();
+    if (!project.documents.has(path)) return undefined;
+    const { unsaved } = project.documents;
+    unsaved.delete(path);
+    try {
+      return await live.query(path, name, question(unsaved), options);
+    } catch (error) {
+      if (!(error instanceof WorkerLost)) throw error;
+      // Half-typed code can crash libclang. The next question gets a new worker.
+      if (!error.wasKilled) project.emit("log", `No answer in ${path}, because ${error.message}.`);
+      return undefined;
+    }
   }
 
   async definition(subject: Subject, wait?: WaitOptions): Promise<Answer<Location[]>> {
-    const askIn = (project: Project, about: Subject): Promise<Answer<Location[]>> =>
-      askAboutName(
-        project,
-        { subject: about, answer: (snapshot) => definition(snapshot, about), need: "definitions" },
-        wait,
-      );
-    const own = await askIn(this.projectFor(subject), subject);
-    // What one folder only declares, another may define.
-    const isOnlyDeclared = (declared: Location): boolean =>
-      own.value.some((place) => locationKey(place) === locationKey(declared));
-    const bridge = await this.bridge(subject, wait, isOnlyDeclared);
-    if (!bridge) return own;
-    const others = await Promise.all(bridge.projects.map((project) => askIn(project, bridge.subject)));
-    return (
-      others.find(({ value }) => value.some((place) => locationKey(place) !== locationKey(bridge.place))) ??
-      own
+    const askIn = (scope: Subject, project?: Project): Promise<Answer<Location[]>> =>
+      this.query({ project, scope, needs: "definitions" }, (snapshot) => definition(snapshot, scope), wait);
+    const own = await askIn(subject);
+    // What one project only declares, another may define.
+    const shared = await this.sharedDeclaration(subject, wait, (declared) =>
+      own.value.some((place) => locationKey(place) === locationKey(declared)),
     );
+    if (!shared) return own;
+    const others = await Promise.all(shared.projects.map((project) => askIn(shared.at, project)));
+    return others.find(({ value }) => value.some((place) => locationKey(place) !== shared.key)) ?? own;
   }
 
-  declaration(subject: Subject, wait?: WaitOptions): Promise<Answer<Location[]>> {
-    return askAboutName(
-      this.projectFor(subject),
-      { subject, answer: (snapshot) => declaration(snapshot, subject), need: "a declaration" },
-      wait,
-    );
+  declaration(scope: Subject, wait?: WaitOptions): Promise<Answer<Location[]>> {
+    return this.query({ scope, needs: "declaration" }, (snapshot) => declaration(snapshot, scope), wait);
   }
 
   async references(
@@ -73,88 +103,218 @@ export class Workspace {
     request: ReferenceRequest,
     wait?: WaitOptions,
   ): Promise<Answer<Reference[]>> {
-    const { value, incomplete } = await this.gather(subject, wait, (project, about) =>
-      referencesIn(project, about, request, wait),
+    const found = await this.everywhere(
+      subject,
+      wait,
+      (snapshot, at) => referenceList(snapshot, at, request),
+      locationKey,
     );
-    if (this.projects.length < 2) return { value, incomplete };
-    const places = uniqueBy(value, locationKey);
-    return { value: sortedBy(places, ({ roles }) => [(roles & Role.Inactive) !== 0]), incomplete };
+    if (this.projects.length > 1)
+      found.value = sortedBy(found.value, ({ roles }) => [(roles & Role.Inactive) !== 0]);
+    return found;
   }
 
-  /** Joins the answers of the subject's project and of the others that know the subject. */
-  async gather<Item>(
+  hover(scope: Subject, format: HoverFormat, wait?: WaitOptions): Promise<Answer<Hover | undefined>> {
+    return this.query(
+      { scope, needs: "documentation", isFinal: (found) => found?.isDocumented === true },
+      (snapshot) => hover(snapshot, scope, format),
+      wait,
+    );
+  }
+
+  outline(path: string, wait?: WaitOptions): Promise<Answer<OutlineItem[]>> {
+    return this.inFile(path, wait, (snapshot) =>
+      outline(snapshot, path, snapshot.project.settings.inactiveCode),
+    );
+  }
+
+  links(path: string, wait?: WaitOptions): Promise<Answer<Include[]>> {
+    return this.inFile(path, wait, (snapshot) => links(snapshot, path));
+  }
+
+  tokens(path: string, request: TokenRequest, wait?: WaitOptions): Promise<Answer<SemanticToken[]>> {
+    return this.inFile(path, wait, (snapshot) => semanticTokens(snapshot, path, request));
+  }
+
+  inactiveRegions(path: string, wait?: WaitOptions): Promise<Answer<Range[]>> {
+    return this.inFile(path, wait, (snapshot) => inactiveRegions(snapshot, path));
+  }
+
+  highlights(at: FilePosition, wait?: WaitOptions): Promise<Answer<Highlight[]>> {
+    return this.inFile(at.path, wait, (snapshot) =>
+      highlights(snapshot, at, snapshot.project.settings.inactiveCode),
+    );
+  }
+
+  async search(name: string, wait?: WaitOptions): Promise<Answer<CodeSymbol[]>> {
+    const search = (snapshot: Snapshot): ReturnType<typeof searchSymbols> =>
+      searchSymbols(snapshot, snapshot.project.symbols, snapshot.project.root, name);
+    const answers = await Promise.all(
+      this.projects.map((project) =>
+        this.query({ project, scope: { name }, needs: "symbols" }, search, wait).catch((error) => {
+          // One project that cannot work takes nothing from the others.
+          if (error instanceof UserError) return { value: [] };
+          throw error;
+        }),
+      ),
+    );
+    const { value, incomplete } = joined(answers, placedKey);
+    return { value: sortedBy(value, ({ score }) => [-score]).slice(0, MAX_RESULTS), incomplete };
+  }
+
+  async counterpart(path: string, wait?: WaitOptions): Promise<Answer<string | undefined>> {
+    const siblings = siblingsOf(path);
+    if (siblings.length === 1) return { value: siblings[0] };
+    const { contexts, indexer } = await this.projectFor({ path }).engine();
+    const namesakes = contexts.units.all.filter(({ command }) => isPair(path, command.file));
+    indexer.prioritize(namesakes);
+    const sources = namesakes.map(({ command }) => command.file);
+    const { value, incomplete } = await this.query<ReturnType<typeof counterpart>>(
+      // A source has seen its header.
+      {
+        scope: { path },
+        needs: isSource(path) ? "file" : "project",
+        isFinal: (found) => found?.isCertain === true,
+      },
+      (snapshot) => counterpart(snapshot, path, sources),
+      wait,
+    );
+    return { value: value?.path, incomplete };
+  }
+
+  typeDefinition(scope: Subject, wait?: WaitOptions): Promise<Answer<CodeSymbol[]>> {
+    return this.query(
+      { scope, needs: "project", isFinal: (types) => types.every(isSettled) },
+      (snapshot) => typeDefinition(snapshot, scope),
+      wait,
+    );
+  }
+
+  implementations(subject: Subject, wait?: WaitOptions): Promise<Answer<CodeSymbol[]>> {
+    return this.everywhere(subject, wait, implementations, placedKey);
+  }
+
+  classesAt(scope: Subject, wait?: WaitOptions): Promise<Answer<CodeSymbol[]>> {
+    return this.query({ scope, needs: "declaration" }, (snapshot) => classesAt(snapshot, scope), wait);
+  }
+
+  supertypes(scope: Subject, wait?: WaitOptions): Promise<Answer<CodeSymbol[]>> {
+    return this.query({ scope, needs: "definitions" }, (snapshot) => supertypes(snapshot, scope), wait);
+  }
+
+  subtypes(subject: Subject, wait?: WaitOptions): Promise<Answer<CodeSymbol[]>> {
+    return this.everywhere(subject, wait, subtypes, placedKey);
+  }
+
+  callablesAt(scope: Subject, wait?: WaitOptions): Promise<Answer<CodeSymbol[]>> {
+    return this.query({ scope, needs: "definitions" }, (snapshot) => callablesAt(snapshot, scope), wait);
+  }
+
+  callers(subject: Subject, wait?: WaitOptions): Promise<Answer<Call[]>> {
+    const callers = (snapshot: Snapshot, at: Subject): Call[] =>
+      callablesAt(snapshot, at).flatMap((callee) =>
+        new Calls(snapshot, snapshot.project.settings).callersOf(callee),
+      );
+    return this.everywhere(subject, wait, callers, ({ symbol }) => symbolKey(symbol));
+  }
+
+  callees(scope: Subject, wait?: WaitOptions): Promise<Answer<Call[]>> {
+    let isDefined = false;
+    return this.query(
+      {
+        scope,
+        needs: "project",
+        isFinal: (calls) => isDefined && calls.every(({ symbol }) => isSettled(symbol)),
+      },
+      (snapshot): Call[] => {
+        const callers = callablesAt(snapshot, scope);
+        isDefined = callers.every(isSettled);
+        return callers.flatMap((caller) => new Calls(snapshot, snapshot.project.settings).calleesOf(caller));
+      },
+      wait,
+    );
+  }
+
+  /** Throws a `Refusal`. Rename is a large part of the program, so it is loaded on first use. */
+  async prepareRename(at: FilePosition, wait?: WaitOptions): Promise<RenameStart> {
+    return (await import("./rename.js")).prepareRenameIn(this, at, wait);
+  }
+
+  /** Throws a `Refusal`. */
+  async rename(at: FilePosition, newName: string, wait?: WaitOptions): Promise<RenamePlan> {
+    return (await import("./rename.js")).renameIn(this, at, newName, wait);
+  }
+
+  /** A warning about what a rename leaves out because the build does not compile it. */
+  async renameNote(plan: RenamePlan): Promise<string | undefined> {
+    return (await import("./rename.js")).buildNoteIn(this, plan);
+  }
+
+  private projectFor(scope: Query<unknown>["scope"]): Project {
+    return (scope && "path" in scope ? this.projectOf(scope.path) : this.projects[0])!;
+  }
+
+  private inFile<Value>(
+    path: string,
+    wait: WaitOptions | undefined,
+    answer: (snapshot: Snapshot) => Value,
+  ): Promise<Answer<Value>> {
+    return this.query({ scope: { path }, needs: "file" }, answer, wait);
+  }
+
+  /** Joins the answers of all projects that know the subject. */
+  private async everywhere<Item>(
     subject: Subject,
     wait: WaitOptions | undefined,
-    askIn: (project: Project, about: Subject) => Promise<Answer<Item[]>>,
+    answer: (snapshot: Snapshot, subject: Subject) => Item[],
+    keyOf: (item: Item) => string,
   ): Promise<Answer<Item[]>> {
-    const own = await askIn(this.projectFor(subject), subject);
-    const bridge = await this.bridge(subject, wait);
-    if (!bridge) return own;
-    const others = await Promise.all(bridge.projects.map((project) => askIn(project, bridge.subject)));
-    return joined([own, ...others]);
-  }
-
-  hover(subject: Subject, format: HoverFormat, wait: WaitOptions = {}): Promise<Answer<Hover | undefined>> {
-    const question = {
-      subject,
-      answer: (snapshot: Snapshot) => hover(snapshot, subject, format),
-      need: "likely definitions",
-      isEnough: (value: Hover | undefined) => value?.isDocumented === true,
-    } as const;
-    return askAboutName(this.projectFor(subject), question, {
-      ...wait,
-      maxWaitMs: wait.maxWaitMs && MAX_HOVER_WAIT_MS,
-    });
-  }
-
-  projectFor(subject: Subject): Project {
-    return ("path" in subject ? this.projectOf(subject.path) : this.projects[0])!;
+    const askIn = (scope: Subject, project?: Project): Promise<Answer<Item[]>> =>
+      this.query({ project, scope, needs: "uses" }, (snapshot) => answer(snapshot, scope), wait);
+    const own = await askIn(subject);
+    const shared = await this.sharedDeclaration(subject, wait);
+    const others = await Promise.all(shared?.projects.map((project) => askIn(shared.at, project)) ?? []);
+    return joined([own, ...others], keyOf);
   }
 
   /** Projects share an entity through a header that declares it and that they both read. */
-  private async bridge(
+  private async sharedDeclaration(
     subject: Subject,
     wait: WaitOptions | undefined,
     isWanted: (declared: Location) => boolean = () => true,
-  ): Promise<{ place: Location; subject: Subject; projects: Project[] } | undefined> {
+  ): Promise<{ key: string; at: FilePosition; projects: Project[] } | undefined> {
     if (this.projects.length < 2) return undefined;
     const [place] = (await this.declaration(subject, wait)).value;
     if (!place || !isWanted(place)) return undefined;
     const { path, range } = place;
-    const readers = await Promise.all(
-      this.projects
-        .filter((project) => project !== this.projectFor(subject))
-        .map(async (project) => {
-          const question = {
-            subject: { name: "" },
-            answer: (snapshot: Snapshot) => snapshot.holds(path),
-            need: "all uses",
-            isEnough: (holds: boolean) => holds,
-          } as const;
-          return (await ask(project, question, wait)).value ? [project] : [];
-        }),
+    const others = this.projects.filter((project) => project !== this.projectFor(subject));
+    const reads = await Promise.all(
+      others.map((project) =>
+        this.query({ project, needs: "project", isFinal: Boolean }, (snapshot) => snapshot.holds(path), wait),
+      ),
     );
-    return { place, subject: { path, position: range.start }, projects: readers.flat() };
+    // One that ran out of time is asked all the same, and so says that it is incomplete.
+    const projects = others.filter((_, at) => reads[at]!.value || reads[at]!.incomplete);
+    return { key: locationKey(place), at: { path, position: range.start }, projects };
   }
 }
 
-async function referencesIn(
-  project: Project,
-  subject: Subject,
-  request: ReferenceRequest,
-  wait?: WaitOptions,
-): Promise<Answer<Reference[]>> {
-  const { inactiveCode } = (await project.engine()).options.settings;
-  const answer = (snapshot: Snapshot): Reference[] =>
-    references(snapshot, subject, { ...request, inactiveCode }).map(({ path, range, roles, container }) => {
-      const holder =
-        request.withContainers && container !== undefined ? snapshot.describe(container) : undefined;
-      return {
-        path,
-        range,
-        roles,
-        container: holder && !isRecord(holder.kind) ? qualifiedName(holder) : undefined,
-      };
-    });
-  return ask(project, { subject, answer, need: "all uses" }, wait);
+function joined<Item>(answers: Answer<Item[]>[], keyOf: (item: Item) => string): Answer<Item[]> {
+  return {
+    value: uniqueBy(
+      answers.flatMap(({ value }) => value),
+      keyOf,
+    ),
+    incomplete: answers.find(({ incomplete }) => incomplete)?.incomplete,
+  };
+}
+
+/** No pending unit would give it a better location. */
+function isSettled({ isDefinition, isLibrary }: CodeSymbol): boolean {
+  return isDefinition || isLibrary;
+}
+
+/** Holds across projects, in which file-local entities have different ids. */
+function placedKey(symbol: CodeSymbol): string {
+  return `${symbol.scope} ${symbol.name} ${locationKey(symbol)}`;
 }

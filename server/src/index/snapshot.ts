@@ -3,8 +3,10 @@ import type { Language } from "../base/command.js";
 import type { Declaration, Entity, EntityId } from "../base/entity.js";
 import { Role, type Include, type Occurrence, type Variant } from "../base/facts.js";
 import { comparePositions, type Position, type Range } from "../base/position.js";
+import type { Settings } from "../build/settings/settings.js";
 import { SourceText } from "../syntax/source-text.js";
 import { differencesOf } from "./differences.js";
+import { ProjectView } from "./project-view.js";
 import type { FactsRow, Store } from "./store.js";
 import type { Unit, Units } from "./units.js";
 import { Viewpoint } from "./viewpoint.js";
@@ -26,6 +28,7 @@ export interface SnapshotSources {
   overlay: Store | undefined;
   live: Map<string, LiveFacts>;
   units: Units;
+  settings: Settings;
   diskHashOf(path: string): string;
   /** Of the text in the editor, if there is one. */
   hashOf(path: string): string;
@@ -37,6 +40,7 @@ export interface SnapshotSources {
 /** The stored index with open files laid over it, as it stands for one question. */
 export class Snapshot {
   readonly viewpoint: Viewpoint;
+  readonly project: ProjectView;
   readonly textOf: (path: string) => string | undefined;
   private readonly live: Map<string, LiveFacts>;
   private readonly rowsByEntity = new Map<string, FactsRow[]>();
@@ -68,6 +72,9 @@ export class Snapshot {
       edited.flatMap(({ own }) => [...differencesOf(sources.stored, sources.overlay!, own).successors]),
     );
     this.viewpoint = new Viewpoint({ ...sources, live: this.live }, path, unit);
+    this.project = new ProjectView({ ...sources, live: this.live }, (file) =>
+      this.rowsOfFile(file).filter((row) => row.store === sources.stored && row.variant.path === file),
+    );
     this.textOf = memoize((file: string) => sources.textOf(file));
   }
 

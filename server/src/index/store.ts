@@ -117,6 +117,10 @@ export class Store {
       }));
   }
 
+  unitKeys(): string[] {
+    return this.database.json("SELECT json_group_array(key) FROM units");
+  }
+
   failureOf(key: string): string | undefined {
     return (
       this.database.rows<[string | null]>("SELECT failure FROM units WHERE key = ?", key)[0]?.[0] ?? undefined

@@ -1,16 +1,17 @@
 import { dirname, resolve } from "node:path";
-import { statOf } from "../base/files/files.js";
-import { searchFolders } from "../build/flags/search-folders.js";
-import type { Libclang } from "../build/llvm/locate.js";
 import { groupBy } from "../base/collections.js";
 import type { Command } from "../base/command.js";
-import { digest } from "../base/hash.js";
+import type { Input } from "../base/facts.js";
+import { readSource, type Disk } from "../base/files/disk.js";
+import { statOf } from "../base/files/files.js";
 import { portablePath, realPath } from "../base/files/paths.js";
+import { digest } from "../base/hash.js";
 import { withoutRoot } from "../base/root-mark.js";
-import { readSource } from "../base/files/disk.js";
+import { searchFolders } from "../build/flags/search-folders.js";
+import type { Libclang } from "../build/llvm/locate.js";
 
 /** Raise it when the same code gives other facts. Stored units are then parsed again, and serve until they are. */
-const ANALYSIS_VERSION = 5;
+const ANALYSIS_VERSION = 6;
 const MAX_SCANNED_FILES = 2000;
 
 /** A command with the key under which its parse is stored. */
@@ -77,4 +78,9 @@ export function guessInputs(command: Command): string[] {
     }
   }
   return [...paths];
+}
+
+/** The paths that are not as some stored unit read them. */
+export function changedInputs(inputs: Input[], disk: Disk): string[] {
+  return inputs.filter(({ path, contentHash }) => disk.hashOf(path) !== contentHash).map(({ path }) => path);
 }

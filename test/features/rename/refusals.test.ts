@@ -272,7 +272,7 @@ test("unsaved text is renamed as it stands, unless another configuration has to 
   const [[path, saved]] = cases.fixture.texts;
   const text = `int added;\n${saved}int g() { return count; }\n`;
   cases.fixture.texts.set(path, text);
-  cases.workspace.projects[0].openDocument(path, text, "cpp", true);
+  cases.workspace.projects[0].openDocument(path, text);
   const { edits } = await renameIn(cases.workspace, cases.find("int ^count"), "total");
   expect(applyEdits(text, edits)).toBe(text.replaceAll("count", "total"));
   await check(cases, [

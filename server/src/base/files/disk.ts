@@ -1,7 +1,9 @@
-import { readFileSync, statSync } from "node:fs";
+import { EventEmitter } from "node:events";
+import { existsSync, lstatSync, readFileSync, readlinkSync, statSync } from "node:fs";
+import { dirname, join, sep } from "node:path";
 import { decodeText } from "../encoding.js";
 import { ABSENT } from "../facts.js";
-import { digest, DIGEST_LENGTH } from "../hash.js";
+import { digest } from "../hash.js";
 import { MAX_SOURCE_BYTES } from "../limits.js";
 
 /** A file that changed this recently could change again without its times showing it. */
@@ -13,15 +15,21 @@ export interface Stamped {
   hash: string;
 }
 
-/** What is on disk, as content hashes. A path is looked at once, and again when somebody says that it changed. */
-export class Disk {
+interface Events {
+  /** A path is looked at for the first time. */
+  path: [path: string];
+  /** The one source of "these files have changed", whoever noticed it. */
+  changed: [paths: string[]];
+}
+
+/** What is on disk, as content hashes. A path is read once, and again by `recheck`. */
+export class Disk extends EventEmitter<Events> {
+  /** Every folder above a known path. */
+  private readonly folders = new Set<string>();
   private readonly current = new Map<string, string>();
   private stamps = new Map<string, Stamped>();
   private readonly unsaved = new Map<string, Stamped>();
   private assumed = new Map<string, string>();
-  /** Told of each path when it is first looked at. */
-  onNewPath: (path: string) => void = () => {};
-
   /** Stamps from an earlier run spare us reading the files that have not changed. */
   remember(stamps: Map<string, Stamped>): void {
     this.stamps = stamps;
@@ -41,26 +49,33 @@ export class Disk {
     return this.current.has(path);
   }
 
-  /** Whether the path was a readable file when it was last looked at. */
-  isFile(path: string): boolean {
-    return this.current.get(path)?.length === DIGEST_LENGTH;
+  /** The known paths that are among these, or inside one of them. */
+  pathsUnder(paths: string[]): string[] {
+    const prefixes = paths.filter((path) => this.folders.has(path)).map((folder) => join(folder, sep));
+    const inside =
+      prefixes.length > 0 ? this.paths.filter((path) => prefixes.some((one) => path.startsWith(one))) : [];
+    return [...new Set([...paths.filter((path) => this.knows(path)), ...inside])];
   }
 
   hashOf(path: string): string {
     let hash = this.current.get(path);
     if (hash === undefined) {
       this.current.set(path, (hash = this.read(path)));
-      this.onNewPath(path);
+      for (let folder = dirname(path); !this.folders.has(folder); folder = dirname(folder))
+        this.folders.add(folder);
+      this.emit("path", path);
     }
     return hash;
   }
 
-  /** Looks again, and returns whether the content differs from what was known. */
-  recheck(path: string): boolean {
-    const known = this.current.get(path);
-    if (known === undefined) return false;
-    this.current.set(path, this.read(path));
-    return this.current.get(path) !== known;
+  /** Reads known paths again, and announces and returns those that have changed. */
+  recheck(paths: string[]): string[] {
+    const changed = paths.filter((path) => {
+      const known = this.current.get(path);
+      return known !== undefined && this.current.set(path, this.read(path)).get(path) !== known;
+    });
+    if (changed.length > 0) this.emit("changed", changed);
+    return changed;
   }
 
   /** Stamps taken since the last call, to be kept for the next start. */
@@ -74,8 +89,10 @@ export class Disk {
     const assumed = this.assumed.get(path);
     if (assumed !== undefined) return assumed;
     try {
-      const stats = statSync(path, { throwIfNoEntry: false });
+      const stats = lstatSync(path, { throwIfNoEntry: false });
       if (!stats) return ABSENT;
+      // Files are known by their real paths, so of a link only its target matters.
+      if (stats.isSymbolicLink()) return `${existsSync(path) ? "link" : "dangling"} ${readlinkSync(path)}`;
       // Reading a pipe or a device might never end.
       if (!stats.isFile()) return stats.isDirectory() ? "folder" : "special";
       const stamp = [stats.size, stats.mtimeMs, stats.ctimeMs, stats.ino].join();

@@ -33,9 +33,15 @@ export function isFolder(folder: string): boolean {
   return statOf(folder)?.isDirectory() ?? false;
 }
 
+/** As `statOf`, but a link to a folder counts as itself, so that it changes only when it is replaced. */
+export function ownStatOf(file: string): Stats | undefined {
+  const stats = statOf(file);
+  return stats?.isDirectory() ? linkStatOf(file) : stats;
+}
+
 /** Differs after any change to the file. */
 export function stampOf(file: string): string {
-  const stats = statOf(file);
+  const stats = ownStatOf(file);
   return stats ? `${stats.ino} ${stats.size} ${stats.mtimeMs} ${stats.ctimeMs}` : "";
 }
 

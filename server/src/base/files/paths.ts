@@ -1,5 +1,5 @@
-import { realpathSync } from "node:fs";
-import { basename, dirname, join, resolve, sep } from "node:path";
+import { readlinkSync, realpathSync } from "node:fs";
+import { basename, dirname, isAbsolute, join, resolve, sep } from "node:path";
 
 /** Both paths are absolute and normalised. A folder is inside itself. */
 export function isInside(folder: string, path: string): boolean {
@@ -36,4 +36,19 @@ export function pathDistance(from: string, to: string): number {
 /** The same order on every machine, unlike `localeCompare`. */
 export function compareText(a: string, b: string): number {
   return a < b ? -1 : a > b ? 1 : 0;
+}
+
+/** The symbolic links that are followed on the way to an absolute path, each in its real folder. */
+export function linksOnTheWay(path: string, found = new Set<string>()): Set<string> {
+  const parent = dirname(path);
+  if (parent === path || realPath(path) === path) return found;
+  linksOnTheWay(parent, found);
+  const step = join(realPath(parent), basename(path));
+  try {
+    const target = readlinkSync(step);
+    if (found.has(step)) return found;
+    return linksOnTheWay(isAbsolute(target) ? target : dirname(step) + sep + target, found.add(step));
+  } catch {
+    return found;
+  }
 }

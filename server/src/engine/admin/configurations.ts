@@ -2,8 +2,22 @@ import { groupBy } from "../../base/collections.js";
 import { displayPath } from "../../base/files/files.js";
 import { groupArguments } from "../../build/flags/options.js";
 import type { Unit } from "../../index/units.js";
+import type { Project } from "../project/project.js";
 
 const MAX_LABEL = 120;
+
+/** The labels of a file's configurations, the one in use first, and the way to choose another. */
+export async function configurationsOf(
+  project: Project,
+  path: string,
+): Promise<{ labels: string[]; choose: (at: number) => Promise<void> }> {
+  const engine = await project.engine();
+  const units = engine.guarded(() => engine.contexts.configurationsOf(path));
+  return {
+    labels: labelConfigurations(project.root, path, units),
+    choose: (at) => project.chooseConfiguration(path, units[at]!),
+  };
+}
 
 /** Names for the configurations of a file: the unit's source if it is another file, and the flags that not all have. */
 export function labelConfigurations(root: string, path: string, units: Unit[]): string[] {

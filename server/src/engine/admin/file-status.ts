@@ -3,6 +3,7 @@ import { isInside } from "../../base/files/paths.js";
 import { isSource } from "../../build/flags/language.js";
 import type { Plan } from "../open-files/contexts.js";
 import type { Engine } from "../project/engine.js";
+import type { Project } from "../project/project.js";
 import { labelActiveConfiguration } from "./configurations.js";
 
 export interface FileStatus {
@@ -15,6 +16,17 @@ export interface FileStatus {
   configuration?: string;
   /** How many there are to choose from. */
   configurations: number;
+}
+
+/** Throws if the project cannot work. */
+export async function statusOf(
+  project: Project,
+  path: string | undefined,
+): Promise<{ description: string; databases: string[]; file?: FileStatus }> {
+  const engine = await project.engine();
+  if (engine.fatal) throw engine.fatal;
+  const { description, databases } = engine.build;
+  return { description, databases, file: path === undefined ? undefined : statusOfFile(engine, path) };
 }
 
 export function statusOfFile(engine: Engine, path: string): FileStatus {

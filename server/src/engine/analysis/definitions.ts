@@ -4,7 +4,6 @@ import { Role, type Occurrence } from "../../base/facts.js";
 import { literalPattern } from "../../base/patterns.js";
 import { isSource } from "../../build/flags/language.js";
 import type { Found, Snapshot } from "../../index/snapshot.js";
-import type { Store } from "../../index/store.js";
 import type { Unit } from "../../index/units.js";
 
 export interface Definition {
@@ -26,11 +25,11 @@ const UNSEEN = Role.Inactive | Role.Unconfirmed | Role.Link;
 const TEMPLATE = /@FT@|@S[TP]>/;
 
 /** The functions and constants with external linkage that the sources of each unit define. */
-export function readLinkage(snapshot: Snapshot, store: Store, units: Unit[]): Linkage {
+export function readLinkage(snapshot: Snapshot): Linkage {
   const definitions = new Map<string, Definition[]>();
   const needs = new Map<string, Set<string>>();
-  for (const unit of units) {
-    const uses = linkedNamesIn(snapshot, store, unit);
+  for (const unit of snapshot.project.units.all) {
+    const uses = linkedNamesIn(snapshot, unit);
     const defined = uniqueBy(
       uses.filter(({ roles }) => roles & Role.Definition),
       ({ entity }) => entity,
@@ -61,8 +60,8 @@ export function readLinkage(snapshot: Snapshot, store: Store, units: Unit[]): Li
 }
 
 /** The sources that a unity build includes count too. What a header defines, its includers have anyway. */
-function linkedNamesIn(snapshot: Snapshot, store: Store, { key, command }: Unit): Found<Occurrence>[] {
-  return store
+function linkedNamesIn(snapshot: Snapshot, { key, command }: Unit): Found<Occurrence>[] {
+  return snapshot.project
     .variantsOfUnit(key)
     .filter(({ path }) => path === command.file || isSource(path))
     .flatMap(({ path, fingerprint }) =>

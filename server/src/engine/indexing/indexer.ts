@@ -4,9 +4,10 @@ import { append } from "../../base/collections.js";
 import type { Disk } from "../../base/files/disk.js";
 import { isStoreFault, type IndexCache } from "../../index/cache.js";
 import { DamagedIndexError } from "../../index/database.js";
-import { guessInputs, type Unit, type Units } from "../../index/units.js";
+import { changedInputs, guessInputs, type Unit, type Units } from "../../index/units.js";
 import { dropOrphans, putUnit, removeUnits, saveStamps } from "../../index/writer.js";
-import { reasonFor, WorkerLost, type Worker } from "../workers/worker.js";
+import { reasonFor, WorkerLost } from "../workers/loss.js";
+import type { Worker } from "../workers/worker.js";
 import type { SharedPchs } from "./shared-pch.js";
 
 /** For a file that changes during every parse. Its next change starts the count again. */
@@ -24,8 +25,6 @@ interface Events {
   progress: [Progress];
   failure: [path: string, reason: string];
   dropped: [flags: string[]];
-  /** Found while checking a result, before any watcher told. */
-  changed: [paths: string[]];
   fault: [Error];
 }
 
@@ -94,8 +93,7 @@ export class Indexer extends EventEmitter<Events> {
       else if (failure && allowed !== limits) this.mustRetry.add(key);
       else due.delete(key);
     }
-    const outdated = store.inputs().filter(({ path, contentHash }) => disk.hashOf(path) !== contentHash);
-    for (const key of this.readersOf(outdated.map(({ path }) => path))) due.add(key);
+    for (const key of this.readersOf(changedInputs(store.inputs(), disk))) due.add(key);
     for (const [path, keys] of this.obsolete)
       if (!units.of(path).some(({ key }) => due.has(key))) gone.push(...keys);
     removeUnits(store, gone);
@@ -265,10 +263,8 @@ export class Indexer extends EventEmitter<Events> {
     if (cache.store.database.isDetached) throw new DamagedIndexError("it was deleted");
     cache.store.database.assertWhole();
     const inputs = cache.store.variantsOfUnit(key);
-    const differs = inputs.filter(({ path, contentHash }) => disk.hashOf(path) !== contentHash);
-    const changed = differs.map(({ path }) => path).filter((path) => disk.recheck(path));
-    if (changed.length > 0) this.emit("changed", changed);
-    return inputs.length > 0 && differs.every(({ path, contentHash }) => disk.hashOf(path) === contentHash);
+    disk.recheck(changedInputs(inputs, disk));
+    return inputs.length > 0 && changedInputs(inputs, disk).length === 0;
   }
 
   private guarded(action: () => void): void {

@@ -7,6 +7,7 @@ import { asLanguage } from "../../build/flags/language.js";
 import type { IndexCache } from "../../index/cache.js";
 import type { Store } from "../../index/store.js";
 import type { Unit, Units } from "../../index/units.js";
+import type { DocumentTraits } from "./documents.js";
 
 /** How to parse one file. */
 export interface Plan {
@@ -58,7 +59,11 @@ export class Contexts {
   }
 
   /** `openIncluder` is used for a file that nothing in the build includes. */
-  planFor(path: string, languageId?: string, openIncluder?: Command): Plan {
+  planFor(path: string, { languageId, copyOf }: DocumentTraits = {}, openIncluder?: Command): Plan {
+    if (copyOf !== undefined) {
+      const { command, host } = this.planFor(copyOf, { languageId });
+      return { unit: undefined, host: undefined, command: { ...(command ?? host)!, file: path } };
+    }
     const [unit] = this.configurationsOf(path);
     if (unit?.command.file === path) return { unit, command: unit.command, host: undefined };
     const host = unit?.command ?? openIncluder;

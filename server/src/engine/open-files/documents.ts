@@ -6,10 +6,15 @@ import { splitLines } from "../../base/position.js";
 
 const MAX_DIFF_MS = 200;
 
-interface Document {
-  text: string;
+export interface DocumentTraits {
   /** The editor's name for its language. */
-  languageId: string | undefined;
+  languageId?: string;
+  /** For another version of a file, such as an old revision: that file. A copy changes no answer about other files. */
+  copyOf?: string;
+}
+
+interface Document extends DocumentTraits {
+  text: string;
   wasChanged: boolean;
   saved?: { hash: string; text: string | undefined };
   state?: { diskHash: string; hash: string; movedLines?: Map<number, number> };
@@ -24,6 +29,14 @@ export class Documents {
 
   constructor(private readonly disk: Disk) {}
 
+  /** What a snapshot needs to know of the files' texts. */
+  readonly texts = {
+    diskHashOf: (path: string) => this.disk.hashOf(path),
+    hashOf: (path: string) => this.hashOf(path),
+    textOf: (path: string) => this.textOf(path),
+    movedLines: (path: string) => this.movedLines(path),
+  };
+
   get paths(): string[] {
     return [...this.open.keys()];
   }
@@ -32,12 +45,13 @@ export class Documents {
     return this.open.has(path);
   }
 
-  set(path: string, text: string, languageId?: string): void {
+  set(path: string, text: string, traits?: DocumentTraits): void {
     const earlier = this.open.get(path);
-    // Some editors pass on the byte-order mark, which the compiler counts as no column.
+    const { languageId, copyOf } = traits ?? earlier ?? {};
     this.open.set(path, {
-      text: text.replace(/^\uFEFF/, ""),
-      languageId: languageId ?? earlier?.languageId,
+      text,
+      languageId,
+      copyOf,
       saved: earlier?.saved,
       wasChanged: earlier !== undefined,
     });
@@ -47,8 +61,8 @@ export class Documents {
     this.open.delete(path);
   }
 
-  languageIdOf(path: string): string | undefined {
-    return this.open.get(path)?.languageId;
+  traitsOf(path: string): DocumentTraits {
+    return this.open.get(path) ?? {};
   }
 
   textOf(path: string): string | undefined {

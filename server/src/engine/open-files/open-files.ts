@@ -12,7 +12,8 @@ import type { LiveFacts } from "../../index/snapshot.js";
 import { Store } from "../../index/store.js";
 import { guessInputs } from "../../index/units.js";
 import { putUnit, removeUnits } from "../../index/writer.js";
-import { reasonFor, WorkerLost, type Worker } from "../workers/worker.js";
+import { reasonFor, WorkerLost } from "../workers/loss.js";
+import type { Worker } from "../workers/worker.js";
 import type { Contexts, Plan } from "./contexts.js";
 import type { Documents } from "./documents.js";
 import { DraftGain } from "./draft-gain.js";
@@ -294,11 +295,7 @@ export class OpenFiles extends EventEmitter<Events> {
       ([file, { facts }]) => file !== path && facts?.others.some((other) => other.path === path),
     )?.[1].plan;
     const host = includer?.host ?? includer?.command;
-    return this.contexts.planFor(
-      path,
-      this.documents.languageIdOf(path),
-      host?.file === path ? undefined : host,
-    );
+    return this.contexts.planFor(path, this.documents.traitsOf(path), host?.file === path ? undefined : host);
   }
 
   private async parse(path: string, unit: LiveUnit, mayRetry = true): Promise<void> {

@@ -18,6 +18,7 @@ import { SharedPchs } from "../indexing/shared-pch.js";
 import { Contexts } from "../open-files/contexts.js";
 import type { Documents } from "../open-files/documents.js";
 import { OpenFiles } from "../open-files/open-files.js";
+import type { MemoryBudget } from "../workers/memory-budget.js";
 import { Worker } from "../workers/worker.js";
 import { loadProjectConfig, type ProjectConfig, type ProjectConfigOptions } from "./project-config.js";
 
@@ -33,6 +34,7 @@ export interface EngineOptions extends ProjectConfigOptions {
   shard?: Shard;
   disk: Disk;
   documents: Documents;
+  budget: MemoryBudget;
   report: (problem: Problem) => void;
 }
 
@@ -61,8 +63,8 @@ export class Engine {
     const { build } = config;
     const units = this.ownUnits();
     this.cache = this.openCache(units);
-    const workers = (length: number, isForBulk = false): Worker[] =>
-      Array.from({ length }, () => this.newWorker(isForBulk));
+    const workers = (length: number, isBackground = false): Worker[] =>
+      Array.from({ length }, () => this.newWorker(isBackground));
     const indexers = workers(Math.max(1, Math.min(jobs, Math.floor(memoryMB / MB_PER_JOB))), true);
     this.sharedPchs = settings.shareHeaders ? new SharedPchs(this.cache) : undefined;
     this.contexts = new Contexts(this.cache, build, units);
@@ -112,14 +114,19 @@ export class Engine {
     return this.config.isStandalone;
   }
 
-  newWorker(isForBulk = false): Worker {
-    const { root, settings } = this.options;
+  newWorker(isBackground = false): Worker {
+    const { root, settings, budget } = this.options;
     const { libclang, salt } = this.config;
-    const setup = { root, salt, memoryMB: settings.memoryMB, libraryUses: settings.systemReferences };
-    if (!(libclang instanceof UserError))
-      return new Worker({ ...setup, libclang }, settings.parseTimeoutSeconds, isForBulk);
-    const worker = new Worker({ ...setup, libclang: NO_LIBCLANG }, 0);
-    worker.run = () => Promise.reject(libclang);
+    const { memoryMB, systemReferences: libraryUses, parseTimeoutSeconds: timeoutSeconds } = settings;
+    const setup = {
+      root,
+      salt,
+      memoryMB,
+      libraryUses,
+      libclang: libclang instanceof UserError ? NO_LIBCLANG : libclang,
+    };
+    const worker = new Worker({ setup, timeoutSeconds, isBackground, budget });
+    if (libclang instanceof UserError) worker.run = () => Promise.reject(libclang);
     return worker;
   }
 
@@ -195,7 +202,7 @@ export class Engine {
     question: (snapshot: Snapshot) => Result,
     draft?: LiveFacts,
   ): Result {
-    const { disk, documents } = this.options;
+    const { documents } = this.options;
     if (this.isStandalone && path !== undefined) this.assertIndexed(path);
     return this.guarded(() =>
       this.cache.store.database.read(() => {
@@ -209,10 +216,8 @@ export class Engine {
           overlay: this.live.overlay,
           live,
           units: this.contexts.units,
-          diskHashOf: (file: string) => disk.hashOf(file),
-          hashOf: (file: string) => documents.hashOf(file),
-          textOf: (file: string) => documents.textOf(file),
-          movedLines: (file: string) => documents.movedLines(file),
+          settings: this.options.settings,
+          ...documents.texts,
         };
         return question(
           new Snapshot(
@@ -291,7 +296,7 @@ export class Engine {
     // `disk` tells what the index saw, and a file that is really there may be another.
     const actual = new Disk();
     const hash = actual.hashOf(path);
-    if (actual.isFile(path) && (hash !== disk.hashOf(path) || !this.guarded(() => this.storedUnitOf(path))))
+    if (isFile(path) && (hash !== disk.hashOf(path) || !this.guarded(() => this.storedUnitOf(path))))
       throw new UserError(
         `The index does not have ${displayPath(root, path)} as it is here. ${this.build.description}`,
       );
@@ -309,13 +314,15 @@ export class Engine {
 
   /** Merely opening a system header or a file outside the build changes no answer about other files. */
   private countsElsewhere(path: string): boolean {
-    if (this.options.documents.wasWrittenHere(path)) return true;
+    const { documents } = this.options;
+    if (documents.traitsOf(path).copyOf !== undefined) return false;
+    if (documents.wasWrittenHere(path)) return true;
     const [unit] = this.contexts.configurationsOf(path);
     return unit !== undefined && !this.cache.store.rowInUnit(unit.key, path)?.declarationsOnly;
   }
 
   /** Closed files that expand a macro which an unsaved edit has changed, as many as can be parsed on demand. */
-  dependents(): string[] {
+  dependents(limit = MAX_DEPENDENTS): string[] {
     const { documents } = this.options;
     const { store } = this.cache;
     const macros = [...documents.unsaved.keys()].flatMap((path) => {
@@ -326,7 +333,7 @@ export class Engine {
     return [...new Set(users)]
       .filter((path) => !documents.has(path))
       .sort()
-      .slice(0, MAX_DEPENDENTS);
+      .slice(0, limit);
   }
 
   private recover(fault: Error | undefined): void {

@@ -1,23 +1,23 @@
 import { EventEmitter } from "node:events";
-import { join } from "node:path";
 import { isDeepStrictEqual } from "node:util";
 import { scheduleCacheSweeps } from "../../base/cache/sweep.js";
 import type { Diagnostic } from "../../base/diagnostic.js";
 import { ABSENT } from "../../base/facts.js";
 import { Disk } from "../../base/files/disk.js";
-import { ancestorsOf, displayPath } from "../../base/files/files.js";
-import { realPath } from "../../base/files/paths.js";
+import { displayPath } from "../../base/files/files.js";
+import { isInside, realPath } from "../../base/files/paths.js";
 import { changedSince } from "../../base/files/stamps.js";
 import { messageOf, UserError, type Problem } from "../../base/problem.js";
-import { loadSettings, PROJECT_FILE } from "../../build/settings/settings.js";
+import { loadSettings } from "../../build/settings/settings.js";
 import type { Shard } from "../../index/portable/shards.js";
 import type { Unit } from "../../index/units.js";
 import type { Progress } from "../indexing/indexer.js";
-import { Documents } from "../open-files/documents.js";
+import { Documents, type DocumentTraits } from "../open-files/documents.js";
+import { MemoryBudget } from "../workers/memory-budget.js";
 import { CachedUnits } from "./cached-units.js";
+import { ChangeDetector, type SetUp } from "./change-detector.js";
 import { Engine } from "./engine.js";
 import { WarmStart } from "./warm-start.js";
-import { Watcher } from "./watcher.js";
 
 export interface ProjectOptions {
   /** The user's settings, as the editor or the command line gives them. */
@@ -28,6 +28,8 @@ export interface ProjectOptions {
   index?: boolean;
   /** Index only this part of the build, in a temporary place. */
   shard?: Shard;
+  /** For projects that are open together, whose parsers then share one `memoryMB`. */
+  budget?: MemoryBudget;
 }
 
 interface Events {
@@ -46,7 +48,9 @@ export class Project extends EventEmitter<Events> {
   readonly documents = new Documents(this.disk);
   /** Only while an editor's first load is under way. */
   warmStart: WarmStart | undefined;
-  private readonly watcher: Watcher | undefined;
+  /** What the last load found wrong. */
+  setUpProblems: Problem[] = [];
+  private readonly changes: ChangeDetector;
   private readonly reported = new Set<string>();
   /** The open files that this project parses. It knows the texts of the others too. */
   private readonly owned = new Set<string>();
@@ -56,11 +60,8 @@ export class Project extends EventEmitter<Events> {
   private isLoadDue = false;
   private hasLoaded = false;
   private isStopped = false;
-  private hasSetUpChanged = (): boolean => false;
+
   private description = "";
-  /** The `index` setting, and where it leads. */
-  private indexPaths: string[] = [];
-  private setUpProblems: string[] = [];
 
   /** `root` is a real path. Listen to the events, then call `load`. */
   constructor(
@@ -68,29 +69,23 @@ export class Project extends EventEmitter<Events> {
     private readonly options: ProjectOptions = {},
   ) {
     super();
-    if (!options.watch) return;
-    const watcher = new Watcher(root, {
-      changed: (paths) => this.touched(paths),
-      recheckAll: () => this.recheckAll(),
-      failed: (reason) => {
-        const cure =
-          process.platform === "linux" ? " Raising fs.inotify.max_user_watches would mend it." : "";
-        this.report({
-          severity: "warning",
-          message: `Cannot watch files (${reason}), so they are checked every second instead.${cure}`,
-        });
-      },
-    });
-    this.watcher = watcher;
-    this.disk.onNewPath = (path) => watcher.cover(path);
+    this.disk.on("changed", (paths) => this.contentChanged(paths));
+    this.changes = new ChangeDetector(root, this.disk, options.watch === true)
+      .on("setUpChanged", () => this.hasLoaded && this.load())
+      .on("problem", (problem) => this.report(problem));
   }
 
-  /** Rejects with a `UserError` if the project cannot work, as without libclang. */
+  /** Not for hosts. Rejects with a `UserError` if the project cannot work, as without libclang. */
   async engine(): Promise<Engine> {
-    this.watcher?.flush();
+    this.changes.flush();
     for (let awaited; awaited !== this.loading;) await (awaited = this.loading);
     if (!this.running) throw this.failure;
     return this.running;
+  }
+
+  /** Whether the file is in its folder, or is read by its build. */
+  covers(path: string): boolean {
+    return isInside(this.root, path) || this.disk.knows(path);
   }
 
   /** Reads the settings and the build, and starts on what is out of date. Calls that pile up are served by one. */
@@ -107,10 +102,10 @@ export class Project extends EventEmitter<Events> {
   }
 
   /** `isOwned` says that this is the project to parse the file. */
-  openDocument(path: string, text: string, languageId: string | undefined, isOwned: boolean): void {
-    this.recheck(path);
+  openDocument(path: string, text: string, traits: DocumentTraits = {}, isOwned = true): void {
+    this.disk.recheck([path]);
     const before = this.documents.hashOf(path);
-    this.documents.set(path, text, languageId);
+    this.documents.set(path, text, traits);
     if (isOwned) this.owned.add(path);
     if (this.documents.hashOf(path) !== before) this.running?.live.changed(path);
     if (isOwned && this.running) this.startParsing(this.running, path);
@@ -138,48 +133,43 @@ export class Project extends EventEmitter<Events> {
 
   /** These files, or anything in these folders, may have changed. */
   touched(paths: string[]): void {
-    const named = new Set(paths);
-    const isInNamed = (path: string): boolean =>
-      named.has(path) || [...ancestorsOf(path)].some((folder) => named.has(folder));
-    const mayBeFolders = paths.some((path) => !this.disk.isFile(path));
-    const known = mayBeFolders ? this.disk.paths.filter(isInNamed) : paths;
-    if (mayBeFolders) for (const path of known) this.watcher?.cover(path);
-    this.contentChanged(known.filter((path) => this.disk.recheck(path)));
-    const build = this.running?.build;
-    const setUpFiles = [join(this.root, PROJECT_FILE), ...this.indexPaths];
-    const isSetUpMoved = mayBeFolders && [...(build?.watchedFiles ?? []), ...this.indexPaths].some(isInNamed);
-    if (isSetUpMoved || paths.some((path) => setUpFiles.includes(path) || build?.isAffectedBy(path)))
-      this.load();
+    this.changes.touched(paths);
   }
 
-  /** Looks at one file again, for a question about it that has overtaken its watch. */
-  recheck(path: string): void {
-    if (this.disk.recheck(path)) this.contentChanged([path]);
+  /** Before a query, which may have overtaken the events for a change. */
+  async refresh(path: string | undefined, needsOthers: boolean): Promise<void> {
+    if (path !== undefined) this.disk.recheck([path]);
+    if (needsOthers) await this.changes.catchUp();
+  }
+
+  /** Compares every file with the disk now. */
+  recheckAll(): void {
+    this.disk.recheck(this.disk.paths);
+  }
+
+  /** For a project that was made with `index: false`: from the next load on, it keeps its index up to date. */
+  enableIndexing(): void {
+    this.options.index = true;
   }
 
   async stop(): Promise<void> {
     this.isStopped = true;
-    await Promise.all([this.watcher?.close(), this.loading]);
+    this.changes.close();
+    await this.loading;
     const { running } = this;
     this.running = undefined;
     await running?.stop();
   }
 
-  private recheckAll(): void {
-    this.contentChanged(this.disk.paths.filter((path) => this.disk.recheck(path)));
-    if (this.hasSetUpChanged()) this.load();
-  }
-
   private contentChanged(paths: string[]): void {
     const engine = this.running;
-    if (!engine || engine.fatal || paths.length === 0) return;
+    if (!engine || engine.fatal) return;
     if (this.options.index !== false && !engine.isStandalone)
       engine.guarded(() => engine.indexer.filesChanged(paths));
     for (const path of paths) {
       if (!this.documents.has(path)) engine.live.changed(path);
       else engine.live.diskChanged(path);
     }
-    if (paths.some((path) => engine.build.isAffectedBy(path))) this.load();
   }
 
   private async loadNow(): Promise<void> {
@@ -188,31 +178,34 @@ export class Project extends EventEmitter<Events> {
     const start = Date.now();
     const unitsBefore = this.running?.contexts.units;
     const { settings, problems, file, isIndexUsers } = loadSettings(this.root, this.options.settings);
-    for (const problem of problems) this.report(problem);
+    const before = this.setUpProblems;
+    this.setUpProblems = [];
+    problems.forEach(this.reportSetUp);
     scheduleCacheSweeps(settings.cacheMB);
-    this.indexPaths = settings.index === undefined ? [] : [settings.index, realPath(settings.index)];
-    let watched = [file];
-    const kept = this.watcher && new CachedUnits(this.root, settings);
+    const files = [file, ...(settings.index === undefined ? [] : [settings.index, realPath(settings.index)])];
+    let setUp: SetUp = { files, folders: [], isAffectedBy: () => false, readAt: start };
+    const cached = this.options.watch ? new CachedUnits(this.root, settings) : undefined;
     try {
-      const last = this.hasLoaded ? undefined : kept?.read();
+      const last = this.hasLoaded ? undefined : cached?.read();
       this.hasLoaded = true;
-      this.warmStart = last && new WarmStart(this.root, last, this.disk, this.documents);
+      const { root, disk, documents } = this;
+      this.warmStart = last && new WarmStart({ root, settings, disk, documents }, last);
       await this.warmStart?.paused;
-      this.watcher?.add(this.root);
       const { running } = this;
       const isReusable = running && !running.fatal && isDeepStrictEqual(settings, running.options.settings);
       // An editor must go on working whatever is wrong with the index that it was to start from.
       if (!isReusable || !(await running.reloadBuild()))
-        await this.restart(settings, isIndexUsers && !this.watcher);
+        await this.restart(settings, isIndexUsers && !this.options.watch);
       const engine = this.running!;
       const { build } = engine;
-      watched = [file, ...this.indexPaths, ...build.watchedFiles, ...build.watchedFolders];
+      setUp = {
+        files: [...files, ...build.watchedFiles],
+        folders: build.watchedFolders,
+        isAffectedBy: (path) => build.isAffectedBy(path),
+        readAt: start,
+      };
       if (build.description !== this.description) this.emit("log", (this.description = build.description));
-      for (const problem of build.problems) this.report(problem);
-      // One that was mended is news when it comes back.
-      const current = [...problems, ...build.problems].map(({ message }) => message);
-      for (const message of this.setUpProblems) if (!current.includes(message)) this.reported.delete(message);
-      this.setUpProblems = current;
+      build.problems.forEach(this.reportSetUp);
       if (build.untrustedCompilers.length > 0) this.emit("untrusted", build.untrustedCompilers);
       // Even if units are only taken away, the editor should learn that answers have changed.
       if (unitsBefore?.all.some(({ key }) => !engine.contexts.units.get(key)))
@@ -220,23 +213,24 @@ export class Project extends EventEmitter<Events> {
       if (this.options.index !== false) engine.refresh();
       for (const path of this.owned) if (!engine.live.paths.includes(path)) this.startParsing(engine, path);
       engine.live.replan();
-      for (const path of [...this.indexPaths, ...build.watchedFiles]) this.watcher?.cover(path);
-      for (const folder of build.watchedFolders) this.watcher?.add(folder);
       // Commands that were inferred rest on every source file.
       const isListed = !engine.isStandalone && build.commands.every(({ origin }) => origin === "database");
-      if (kept && isListed && !changedSince(start, build.madeFrom)())
-        kept.write({ indexFile: engine.cache.file, units: engine.contexts.units }, build.madeFrom);
+      if (cached && isListed && !changedSince(start, build.madeFrom)())
+        cached.write({ indexFile: engine.cache.file, units: engine.contexts.units }, build.madeFrom);
     } catch (error) {
       this.failure = error as Error;
-      this.report({
+      this.reportSetUp({
         severity: "error",
         message: error instanceof UserError ? error.message : (this.failure.stack ?? messageOf(error)),
       });
       this.emit("progress", undefined);
     }
+    // A problem that was mended is news when it comes back.
+    for (const { message } of before)
+      if (!this.setUpProblems.some((problem) => problem.message === message)) this.reported.delete(message);
     this.warmStart?.close();
     this.warmStart = undefined;
-    if (this.watcher) this.hasSetUpChanged = changedSince(start, watched);
+    this.changes.follow(setUp);
   }
 
   private async restart(settings: Engine["options"]["settings"], isIndexRequired: boolean): Promise<void> {
@@ -244,14 +238,17 @@ export class Project extends EventEmitter<Events> {
     this.running = undefined;
     await running?.stop();
     this.emit("progress", { done: 0, total: 0 });
+    const budget = this.options.budget ?? new MemoryBudget();
+    budget.limitMB = settings.memoryMB;
     const engine = await Engine.create({
+      budget,
       root,
       settings,
       disk,
       documents,
       isIndexRequired,
       shard: this.options.shard,
-      report: (problem) => this.report(problem),
+      report: this.reportSetUp,
     });
     const { indexer, live } = engine;
     indexer.on("progress", (progress) => {
@@ -260,7 +257,7 @@ export class Project extends EventEmitter<Events> {
       if (!engine.fatal) engine.guarded(() => live.replan({ isIndexing: !indexer.isIdle }));
       this.emit("progress", indexer.isIdle ? undefined : progress);
     });
-    indexer.on("changed", (paths) => queueMicrotask(() => this.contentChanged(paths)));
+
     for (const part of [indexer, live] as EventEmitter[]) {
       part.on("failure", (path: string, reason: string) => {
         // The build reports a source that is gone.
@@ -288,7 +285,7 @@ export class Project extends EventEmitter<Events> {
     for (const { path, contentHash } of inputs) {
       const wasKnown = this.disk.knows(path);
       if (contentHash === undefined || this.documents.hashOf(path) === contentHash) this.disk.hashOf(path);
-      else if (wasKnown) this.recheck(path);
+      else if (wasKnown) this.disk.recheck([path]);
       else engine.live.changed(path);
     }
   }
@@ -297,6 +294,11 @@ export class Project extends EventEmitter<Events> {
     engine.indexer.prioritize(engine.contexts.units.of(path));
     engine.live.open(path, engine.guarded(() => engine.storedUnitOf(path)) !== undefined);
   }
+
+  private readonly reportSetUp = (problem: Problem): void => {
+    this.setUpProblems.push(problem);
+    this.report(problem);
+  };
 
   private report(problem: Problem): void {
     if (this.reported.has(problem.message)) return;

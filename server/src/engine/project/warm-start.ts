@@ -1,38 +1,33 @@
-import type { Disk } from "../../base/files/disk.js";
+import { isFunction } from "../../base/entity.js";
 import type { FilePosition } from "../../base/position.js";
 import { declarationSitesOf } from "../../features/definition.js";
-import { confirmedTargets } from "../../features/targets.js";
+import { confirmedTargets, type Target } from "../../features/targets.js";
 import { leaseIndexFile } from "../../index/cache-folder.js";
 import { isStoreFault } from "../../index/cache.js";
 import { Snapshot } from "../../index/snapshot.js";
 import { Store } from "../../index/store.js";
+import { changedInputs } from "../../index/units.js";
 import { includersOf } from "../open-files/contexts.js";
-import type { Documents } from "../open-files/documents.js";
 import type { LastBuild } from "./cached-units.js";
+import type { EngineOptions } from "./engine.js";
 
-/** How long the load holds back for a question, and for how many. */
+/** How long the load holds back for a query, and for how many. */
 const PAUSE_MS = 20;
 const MAX_PAUSES = 8;
-/** Up to this many units, comparing every file with the index takes next to no time. */
-const SMALL_BUILD = 30;
 
-/**
- * Answers from the stored index while a server that has just started reads its build and compares all files with
- * the index, which takes time in proportion to the project. It checks only the files that an answer rests on.
- */
+/** Answers from the stored index before the build is loaded, if nothing that can change the answer has changed on disk. */
 export class WarmStart {
-  /** Resolves when the questions that came with the start have had their turn. */
+  /** Resolves when the queries that came with the start have had their turn. */
   readonly paused: Promise<void>;
   private resume: () => void = () => {};
   private timer: NodeJS.Timeout | undefined;
   private pauses = 0;
   private store: Store | undefined;
+  private isAllFresh: boolean | undefined;
 
   constructor(
-    private readonly root: string,
+    private readonly options: Pick<EngineOptions, "root" | "settings" | "disk" | "documents">,
     private readonly last: LastBuild,
-    private readonly disk: Disk,
-    private readonly documents: Documents,
   ) {
     this.paused = new Promise((resolve) => {
       this.resume = resolve;
@@ -40,17 +35,18 @@ export class WarmStart {
     });
   }
 
-  /** Undefined if the question has to wait for the load. */
-  ask<Value>(at: FilePosition, answer: (snapshot: Snapshot) => Value): { value: Value } | undefined {
+  /** Undefined if the query has to wait for the load. */
+  answer<Value>(at: FilePosition, answer: (snapshot: Snapshot) => Value): { value: Value } | undefined {
     let found: { value: Value } | undefined;
     try {
-      const store = this.documents.unsaved.size === 0 ? this.openStore() : undefined;
+      const store = this.options.documents.unsaved.size === 0 ? this.openStore() : undefined;
       found = store?.database.read(() => {
-        const snapshot = this.indexFor(store, at.path);
-        return snapshot && isSettled(snapshot, at) ? { value: answer(snapshot) } : undefined;
+        const snapshot = this.snapshotFor(store, at.path);
+        const isFresh = snapshot && (isDecidedByOwnUnit(snapshot, at) || this.checkAll(store));
+        return isFresh ? { value: answer(snapshot) } : undefined;
       });
     } catch (error) {
-      // The load will meet it too, and mend it.
+      // The load will meet the same fault, and repair the index.
       if (!isStoreFault(error)) throw error;
     }
     if (found && ++this.pauses < MAX_PAUSES) this.timer?.refresh();
@@ -65,43 +61,51 @@ export class WarmStart {
 
   private openStore(): Store | undefined {
     const { indexFile } = this.last;
-    if (!this.store && leaseIndexFile(indexFile)) this.store = new Store(this.root, indexFile);
+    if (!this.store && leaseIndexFile(indexFile)) this.store = new Store(this.options.root, indexFile);
     this.store?.database.assertWhole();
     return this.store;
   }
 
-  private indexFor(store: Store, path: string): Snapshot | undefined {
-    const { disk, documents } = this;
+  /** Undefined unless the file's unit is stored and fresh. */
+  private snapshotFor(store: Store, path: string): Snapshot | undefined {
+    const { disk, documents, settings } = this.options;
     const { units } = this.last;
     const unit = units.of(path)[0] ?? includersOf(store, units, path)[0];
     if (!unit || store.rowInUnit(unit.key, path)?.declarationsOnly !== false) return undefined;
-    const isSmall = units.size <= SMALL_BUILD;
-    if (isSmall && store.units().length !== units.size) return undefined;
-    disk.remember(store.stamps(isSmall ? undefined : unit.key));
-    const inputs = isSmall ? store.inputs() : store.variantsOfUnit(unit.key);
-    if (inputs.some((input) => disk.hashOf(input.path) !== input.contentHash)) return undefined;
+    disk.remember(store.stamps(unit.key));
+    if (changedInputs(store.variantsOfUnit(unit.key), disk).length > 0) return undefined;
     const sources = {
       stored: store,
       overlay: undefined,
       live: new Map(),
       units,
-      diskHashOf: (file: string) => disk.hashOf(file),
-      hashOf: (file: string) => documents.hashOf(file),
-      textOf: (file: string) => documents.textOf(file),
-      movedLines: () => undefined,
+      settings,
+      ...documents.texts,
     };
     return new Snapshot(sources, path, unit);
   }
+
+  /** Whether the index has every unit of the build and no other, all fresh. */
+  private checkAll(store: Store): boolean {
+    if (this.isAllFresh !== undefined) return this.isAllFresh;
+    const { disk } = this.options;
+    const { units } = this.last;
+    const keys = store.unitKeys();
+    if (keys.length !== units.size || !keys.every((key) => units.get(key))) return (this.isAllFresh = false);
+    disk.remember(store.stamps());
+    return (this.isAllFresh = changedInputs(store.inputs(), disk).length === 0);
+  }
 }
 
-/** The name is known, and so is a definition of it, which a file that has yet to be indexed could otherwise hold. */
-function isSettled(snapshot: Snapshot, at: FilePosition): boolean {
-  const targets = confirmedTargets(snapshot, at);
-  return (
-    targets?.every(
-      (target) =>
-        snapshot.describe(target.id)?.row.declarationsOnly ||
-        declarationSitesOf(snapshot, target).definitions.length > 0,
-    ) ?? false
-  );
+/** Whether the name means something that no other unit can define or document. */
+function isDecidedByOwnUnit(snapshot: Snapshot, at: FilePosition): boolean {
+  const isOwn = (target: Target): boolean => {
+    const { local, internal } = snapshot.describe(target.id) ?? {};
+    if (isFunction(target.kind) || target.kind === "variable") return Boolean(local ?? internal);
+    // A macro with parameters also leads to the functions that it wraps.
+    if (target.kind === "macro" && snapshot.describe(target.id)?.macro?.body.includes("(")) return false;
+    const { definitions } = declarationSitesOf(snapshot, target);
+    return definitions.length > 0 && definitions.every(({ row }) => snapshot.viewpoint.owns(row));
+  };
+  return confirmedTargets(snapshot, at)?.every(isOwn) ?? false;
 }

@@ -1,53 +1,54 @@
-import { fork, type ChildProcess } from "node:child_process";
+import { fork, spawnSync, type ChildProcess } from "node:child_process";
 import { createRequire } from "node:module";
 import { tryTemporaryFolder } from "../../base/cache/temporary.js";
-import { messageOf, UserError } from "../../base/problem.js";
+import { UserError } from "../../base/problem.js";
 import { toolProcess } from "../../build/trust/gate.js";
-import { OUT_OF_MEMORY, type Jobs, type Reply, type Request } from "../../frontend/jobs/protocol.js";
+import { MEMORY_REPORT, type Jobs, type Reply, type Request } from "../../frontend/jobs/protocol.js";
 import type { WorkerSetup } from "../../frontend/parser/parser.js";
+import { explainLoss, WorkerLost } from "./loss.js";
+import type { Consumer, MemoryBudget } from "./memory-budget.js";
 
 const MALLOC_TUNING = ["hugetlb=1", "top_pad=16777216", "trim_threshold=268435456", "mmap_threshold=33554432"]
   .map((setting) => `glibc.malloc.${setting}`)
   .join(":");
 
-/** The process ended during a job. `message` is the reason, to follow "because". */
-export class WorkerLost extends Error {
-  constructor(
-    message: string,
-    /** It was ended from outside, so the job may well be innocent. */
-    readonly wasKilled: boolean,
-  ) {
-    super(message);
-  }
-}
-
-/** Why a job failed, worded to follow "because". */
-export function reasonFor(error: unknown): string {
-  const isExplained = error instanceof WorkerLost || error instanceof UserError;
-  return isExplained ? error.message : `of a bug in clindex: ${(error as Error).stack ?? messageOf(error)}`;
+export interface WorkerOptions {
+  setup: WorkerSetup;
+  timeoutSeconds: number;
+  /** It parses unit after unit and is then let go, so it may trade memory for speed, and gives way to the others. */
+  isBackground?: boolean;
+  budget?: MemoryBudget;
+  /** It never runs Clang's driver, so it can stay in our folder and take relative paths. */
+  readsOnlyAstFiles?: boolean;
 }
 
 interface Running {
   child: ChildProcess;
   /** Rejects with `WorkerLost`. */
   lost: Promise<never>;
-  verdict?: string;
+  rssMB: number;
+  /** Why we ended it. */
+  ending?: "timeout" | "memory" | "eviction";
 }
 
 /** A child process that runs libclang, one job at a time. It starts when needed, and again after it is lost. */
-export class Worker {
-  rssMB = 0;
+export class Worker implements Consumer {
   private isClosed = false;
   private jobStart: number | undefined;
   private running: Running | undefined;
   private queue: Promise<unknown> = Promise.resolve();
 
-  constructor(
-    private readonly setup: WorkerSetup,
-    private readonly timeoutSeconds: number,
-    /** It parses unit after unit and is then let go, so it may trade memory for speed. */
-    private readonly isForBulk = false,
-  ) {}
+  constructor(private readonly options: WorkerOptions) {
+    options.budget?.add(this);
+  }
+
+  get isBackground(): boolean {
+    return this.options.isBackground === true;
+  }
+
+  get isBusy(): boolean {
+    return this.jobStart !== undefined;
+  }
 
   /** How long the present job has taken so far. */
   get busyMs(): number {
@@ -58,112 +59,160 @@ export class Worker {
     return this.running !== undefined;
   }
 
+  get rssMB(): number {
+    return this.running?.rssMB ?? 0;
+  }
+
   run<Name extends keyof Jobs>(name: Name, job: Parameters<Jobs[Name]>[0]): Promise<ReturnType<Jobs[Name]>> {
-    const result = this.queue.then(() => this.send({ name, job }));
+    const result = this.queue.then(() => this.sendUntilDone({ name, job }));
     this.queue = result.catch(() => {});
     return result as Promise<ReturnType<Jobs[Name]>>;
   }
 
+  /** Ends the process to make room for others. Its job starts again when there is room. */
+  evict(): void {
+    this.kill("eviction");
+  }
+
   /** Resolves when the process is gone. A job in progress is lost. */
   async stop(): Promise<void> {
-    const { running } = this;
-    this.running = undefined;
-    running?.child.kill("SIGKILL");
-    await running?.lost.catch(() => {});
+    await this.kill()?.lost.catch(() => {});
   }
 
   /** Like `stop`, but for good: jobs that are waiting fail too. */
   close(): Promise<void> {
     this.isClosed = true;
+    this.options.budget?.delete(this);
     return this.stop();
   }
 
-  private send(request: Request): Promise<unknown> {
-    if (this.isClosed) throw new WorkerLost("clindex is stopping", true);
-    const running = (this.running ??= this.start());
-    const { child } = running;
-    this.jobStart = Date.now();
-    const timer = setTimeout(() => {
-      running.verdict = `parsing took more than ${this.timeoutSeconds} s (the "parseTimeoutSeconds" setting)`;
-      child.kill("SIGKILL");
-    }, this.timeoutSeconds * 1000);
-    return new Promise<Reply>((resolve, reject) => {
-      const onClose = (): void => void running.lost.catch(reject);
-      child.once("close", onClose).once("error", onClose);
-      child.once("message", (reply: Reply) => {
-        child.off("close", onClose).off("error", onClose);
-        resolve(reply);
-      });
-      // A failure to send means that the process has ended, which is reported above.
-      child.send(request, () => {});
-    })
-      .finally(() => {
+  private kill(ending?: Running["ending"]): Running | undefined {
+    const { running } = this;
+    this.running = undefined;
+    if (running) running.ending ??= ending;
+    running?.child.kill("SIGKILL");
+    return running;
+  }
+
+  private async sendUntilDone(request: Request): Promise<unknown> {
+    const { budget, timeoutSeconds } = this.options;
+    for (let wasEvicted = false; ; wasEvicted = true) {
+      while (!this.isClosed && budget && !budget.admits(this, wasEvicted)) await budget.changed();
+      if (this.isClosed) throw new WorkerLost("clindex is stopping", true);
+      const running = (this.running ??= this.start());
+      this.jobStart = Date.now();
+      const timer = setTimeout(() => this.kill("timeout"), timeoutSeconds * 1000);
+      try {
+        return resultOf(await send(running, request));
+      } catch (error) {
+        if (running.ending !== "eviction") throw error;
+      } finally {
         clearTimeout(timer);
         this.jobStart = undefined;
-      })
-      .then((reply) => {
-        this.rssMB = reply.rssMB;
-        if ("result" in reply) return reply.result;
-        throw Object.assign(reply.error.name === "UserError" ? new UserError() : new Error(), reply.error);
-      });
+        budget?.update();
+      }
+    }
   }
 
   private start(): Running {
+    const { setup, budget } = this.options;
     const scratch = tryTemporaryFolder("worker");
-    const { cwd, env } = toolProcess({ root: this.setup.root, trustWorkspace: false });
-    const child = fork(createRequire(import.meta.url).resolve("#worker"), [JSON.stringify(this.setup)], {
+    const { cwd, env } = processFor(this.options);
+    const child = fork(workerProgram(), [JSON.stringify(setup)], {
       cwd,
       serialization: "advanced",
-      // A survey makes many objects that die with their unit, and a large nursery spares copying them.
-      execArgv: [`--max-semi-space-size=${this.isForBulk ? 48 : 8}`, "--single-threaded-gc"],
+      // A scan makes many objects that die with their unit, and a large nursery spares copying them.
+      execArgv: [`--max-semi-space-size=${this.isBackground ? 48 : 8}`, "--single-threaded-gc"],
       stdio: ["ignore", "ignore", "pipe", "ipc"],
       env: {
         // A parse touches much fresh memory. With huge pages, and no heap given back between units, it faults less.
-        GLIBC_TUNABLES: this.isForBulk ? MALLOC_TUNING : undefined,
+        GLIBC_TUNABLES: this.isBackground ? MALLOC_TUNING : undefined,
         ...env,
         ...(scratch && { CLINDEX_SCRATCH: scratch.path, TMPDIR: scratch.path, TMP: scratch.path }),
-        // Reading certificates doubles the time that Node takes to start, and a worker makes no connections.
-        NODE_EXTRA_CA_CERTS: undefined,
-        ELECTRON_RUN_AS_NODE: "1",
-        LIBCLANG_NOTHREADS: "1",
-        LIBCLANG_DISABLE_CRASH_RECOVERY: "1",
       },
     });
-    let lastWords = "";
-    child.stderr?.on("data", (text: Buffer) => (lastWords = (lastWords + text.toString()).slice(-2000)));
+    let stderr = "";
+    child.stderr?.on("data", (text: Buffer) => {
+      stderr = (stderr + text.toString()).slice(-2000);
+      running.rssMB = reportedMemory(stderr);
+      if (running.rssMB > setup.memoryMB) running.ending ??= "memory";
+      budget?.update();
+    });
     const lost = new Promise<never>((_, reject) => {
       const onEnd = (code: number | Error | null, signal?: string | null): void => {
         if (this.running === running) this.running = undefined;
         scratch?.remove();
-        reject(this.explain(running.verdict, code, signal, lastWords));
+        reject(explainLoss(this.options, running.ending, code, signal, stderr));
       };
       child.once("close", onEnd).on("error", onEnd);
     });
     lost.catch(() => {});
-    const running: Running = { child, lost };
+    const running: Running = { child, lost, rssMB: 0 };
     return running;
   }
+}
 
-  private explain(
-    verdict: string | undefined,
-    code: number | Error | null,
-    signal: string | null | undefined,
-    lastWords: string,
-  ): WorkerLost {
-    if (verdict) return new WorkerLost(verdict, false);
-    if (code instanceof Error) return new WorkerLost(`no parser could be started (${code.message})`, true);
-    if (lastWords.includes(OUT_OF_MEMORY)) {
-      return new WorkerLost(
-        `parsing needs more than ${this.setup.memoryMB} MB (the "memoryMB" setting)`,
-        false,
-      );
-    }
-    if (signal === "SIGKILL" || signal === "SIGTERM")
-      return new WorkerLost(`its parser was ended by ${signal}`, true);
-    const detail = /^.*(?:Error|ERROR).*$/m.exec(lastWords)?.[0];
-    return new WorkerLost(
-      `libclang crashed on it (${[signal ?? `exit code ${code}`, detail].filter(Boolean).join(", ")})`,
-      false,
-    );
-  }
+/** Runs one job in a worker of its own, for a caller that cannot await it. Throws as `Worker.run` rejects. */
+export function runJobSync<Name extends keyof Jobs>(
+  options: WorkerOptions,
+  name: Name,
+  job: Parameters<Jobs[Name]>[0],
+): ReturnType<Jobs[Name]> {
+  const { setup, timeoutSeconds } = options;
+  const args = [workerProgram(), JSON.stringify(setup), JSON.stringify({ name, job })];
+  const { stdout, stderr, status, signal, error } = spawnSync(process.execPath, args, {
+    encoding: "utf8",
+    timeout: Math.ceil(timeoutSeconds * 1000),
+    killSignal: "SIGKILL",
+    ...processFor(options),
+  });
+  if (status === 0) return resultOf(JSON.parse(stdout) as Reply) as ReturnType<Jobs[Name]>;
+  const isLate = (error as NodeJS.ErrnoException | undefined)?.code === "ETIMEDOUT";
+  const ending = isLate ? "timeout" : reportedMemory(stderr ?? "") > setup.memoryMB ? "memory" : undefined;
+  throw explainLoss(options, ending, error ?? status, signal, stderr ?? "");
+}
+
+function send({ child, lost }: Running, request: Request): Promise<Reply> {
+  return new Promise((resolve, reject) => {
+    const onClose = (): void => void lost.catch(reject);
+    child.once("close", onClose).once("error", onClose);
+    child.once("message", (reply: Reply) => {
+      child.off("close", onClose).off("error", onClose);
+      resolve(reply);
+    });
+    // A failure to send means that the process has ended, which is reported above.
+    child.send(request, () => {});
+  });
+}
+
+function resultOf({ result, error }: Reply): unknown {
+  if (error) throw Object.assign(error.name === "UserError" ? new UserError() : new Error(), error);
+  return result;
+}
+
+function workerProgram(): string {
+  return createRequire(import.meta.url).resolve("#worker");
+}
+
+function processFor({ setup: { root }, readsOnlyAstFiles }: WorkerOptions): {
+  cwd?: string;
+  env: NodeJS.ProcessEnv;
+} {
+  const { cwd, env } = toolProcess({ root, trustWorkspace: false });
+  return {
+    cwd: readsOnlyAstFiles ? undefined : cwd,
+    env: {
+      ...env,
+      // Reading certificates doubles the time that Node takes to start, and a worker makes no connections.
+      NODE_EXTRA_CA_CERTS: undefined,
+      ELECTRON_RUN_AS_NODE: "1",
+      LIBCLANG_NOTHREADS: "1",
+      LIBCLANG_DISABLE_CRASH_RECOVERY: "1",
+    },
+  };
+}
+
+function reportedMemory(stderr: string): number {
+  const at = stderr.lastIndexOf(MEMORY_REPORT);
+  return at < 0 ? 0 : parseInt(stderr.slice(at + MEMORY_REPORT.length)) || 0;
 }

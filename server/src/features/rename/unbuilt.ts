@@ -1,31 +1,62 @@
+import { dirname, join } from "node:path";
 import { forEachInTurns } from "../../base/bulk.js";
+import { sortedBy } from "../../base/collections.js";
+import { readSource } from "../../base/files/disk.js";
+import { displayPath, isFile } from "../../base/files/files.js";
+import { isInside, pathDistance, realPath } from "../../base/files/paths.js";
+import { listOf } from "../../base/listing.js";
 import type { Build } from "../../build/build.js";
 import { Inputs } from "../../build/inputs.js";
 import { scanWorkspace } from "../../build/scan.js";
-import { readSource } from "../../base/files/disk.js";
-import { pathDistance } from "../../base/files/paths.js";
-import { sortedBy } from "../../base/collections.js";
 import type { Settings } from "../../build/settings/settings.js";
 import { TokenKind, Tokens } from "../../syntax/lexer.js";
+import type { RenamePlan } from "./rename.js";
 
 /** In characters. A kernel's tree holds many times this, nearly all for other machines. */
 const MAX_SEARCHED = 100_000_000;
 
-export interface UnbuiltSearch {
+export interface BuildContext {
   root: string;
   settings: Settings;
   build: Build;
-  name: string;
-  /** Files near this one are read first. */
-  home: string;
-  isIndexed: (path: string) => boolean;
+  /** The files that some unit reads. */
+  indexed: string[];
 }
 
-/** The files of the workspace that spell a name but that no command compiles, such as another platform's. */
-export async function unbuiltFilesNaming(
-  search: UnbuiltSearch,
+/** A warning about files that spell the old name but are not compiled, and about edits in generated files. */
+export async function buildNote(context: BuildContext, plan: RenamePlan): Promise<string | undefined> {
+  const { root, build } = context;
+  const { paths, isCut } = await unbuiltFilesNaming(context, plan);
+  const outputs = build.databases.map((file) => dirname(realPath(file))).filter(isBuildFolder);
+  const generated = [...new Set(plan.edits.map(({ path }) => path))].filter((path) =>
+    outputs.some((folder) => isInside(folder, path)),
+  );
+  const shown = (files: string[]): string => listOf(files.map((path) => displayPath(root, path)));
+  const sentences = [
+    paths.length > 0 &&
+      `"${plan.oldName}" was left as it is in files that the build does not compile: ${shown(paths)}.`,
+    generated.length > 0 && `The build may undo the edits in its own folder: ${shown(generated)}.`,
+    isCut && "There are too many files outside the build to search them all for the old name.",
+  ];
+  return sentences.filter(Boolean).join(" ") || undefined;
+}
+
+/** An out-of-source build folder has the build system's state but not its input files. */
+function isBuildFolder(folder: string): boolean {
+  const has = (name: string): boolean => isFile(join(folder, name));
+  return (
+    ["CMakeCache.txt", "config.status", "build.ninja"].some(has) &&
+    !["CMakeLists.txt", "configure", "meson.build"].some(has)
+  );
+}
+
+/** Those near the declaration are read first. */
+async function unbuiltFilesNaming(
+  { root, settings, build, indexed }: BuildContext,
+  { oldName: name, homes, edits }: RenamePlan,
 ): Promise<{ paths: string[]; isCut: boolean }> {
-  const { root, settings, build, name, home, isIndexed } = search;
+  const home = homes[0]!.path;
+  const covered = new Set([...indexed, ...edits.map(({ path }) => path)]);
   const isExcluded = (): boolean => false;
   const context = { root, settings, inputs: new Inputs(), problems: [], skipped: new Map(), isExcluded };
   const scan = await scanWorkspace(context, []);
@@ -34,7 +65,7 @@ export async function unbuiltFilesNaming(
   let searched = 0;
   await forEachInTurns(
     sortedBy(
-      [...files].filter((path) => !isIndexed(path)),
+      [...files].filter((path) => !covered.has(path)),
       (path) => [pathDistance(home, path), path],
     ),
     (path) => {

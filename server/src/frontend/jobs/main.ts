@@ -1,13 +1,14 @@
 import { messageOf } from "../../base/problem.js";
 import { Store } from "../../index/store.js";
-import { loadLibclang } from "../clang/native.js";
 import { Parser, type WorkerSetup } from "../parser/parser.js";
 import type { QueriedUnit } from "../parser/queried-unit.js";
+import { useLibclang } from "../tree/open.js";
 import { share } from "./build-pch.js";
 import { indexUnit } from "./index-unit.js";
 import { inspect } from "./inspect.js";
 import { LiveParses } from "./live-parses.js";
 import type { Jobs, Reply, Request } from "./protocol.js";
+import { comments, pointAt, probeAst, saveAst } from "./tree-jobs.js";
 import { UNIT_QUERIES } from "./unit-queries.js";
 import { leave, startWatchdog } from "./watchdog.js";
 
@@ -43,23 +44,30 @@ const jobs: Jobs = {
   },
   close: (path) => live.close(path),
   inspect: (job) => inspect(parser, job),
+  saveAst,
+  comments,
+  pointAt,
+  probeAst,
 };
 
 function answer({ name, job }: Request): Reply {
-  const rssMB = (): number => process.memoryUsage.rss() / 2 ** 20;
   try {
-    loadLibclang(setup.libclang.path);
-    return { result: (jobs[name] as (job: unknown) => unknown)(job), rssMB: rssMB() };
+    useLibclang(setup.libclang);
+    return { result: (jobs[name] as (job: unknown) => unknown)(job) };
   } catch (error) {
     const { name = "Error", stack } = error as Partial<Error>;
-    return { error: { name, message: messageOf(error), stack }, rssMB: rssMB() };
+    return { error: { name, message: messageOf(error), stack } };
   }
 }
 
 startWatchdog(setup.memoryMB);
-process.on("message", (request: Request) =>
-  process.send!(answer(request), (error: Error | null) => error && leave()),
-);
-process.on("disconnect", leave);
+// A caller that cannot wait for a message gives its one request as an argument.
+if (process.argv[3]) process.stdout.write(JSON.stringify(answer(JSON.parse(process.argv[3]) as Request)));
+else {
+  process.on("message", (request: Request) =>
+    process.send!(answer(request), (error: Error | null) => error && leave()),
+  );
+  process.on("disconnect", leave);
+}
 // A terminal's Ctrl+C reaches the whole group, and the parent is the one to act on it.
 process.on("SIGINT", () => {});

@@ -1,8 +1,11 @@
 import type { Command } from "../../base/command.js";
 import type { Diagnostic } from "../../base/diagnostic.js";
+import type { EntityKind } from "../../base/entity.js";
 import type { Input, Variant } from "../../base/facts.js";
+import type { NodeSummary, Point, PointRange } from "../../base/node-summary.js";
 import type { Position, Range } from "../../base/position.js";
 import type { PackedFacts } from "../../index/packing.js";
+import type { EntityRef } from "../tree/occurrences.js";
 
 export interface IndexJob {
   indexFile: string;
@@ -82,6 +85,23 @@ export interface Inspection {
   diagnostics: Diagnostic[];
 }
 
+export type Listing = "definitions" | "declarations" | "references";
+
+export interface PointAnswer {
+  location: NodeSummary | null;
+  /** The doc comment of what the location declares or names. */
+  comment: string | null;
+  /** What the location declares or names. */
+  subjects: EntityRef[];
+  found: NodeSummary[];
+}
+
+export interface ListedComment extends PointRange {
+  kind: "doc" | "plain";
+  text: string;
+  declaration: (Point & { name: string; kind: EntityKind }) | null;
+}
+
 export interface Jobs {
   index(job: IndexJob): IndexResult;
   /** Undefined if there is nothing to share, or it does not compile. */
@@ -96,6 +116,22 @@ export interface Jobs {
   query(job: { path: string; name: string; question: unknown }): { answer: unknown } | undefined;
   close(path: string): void;
   inspect(job: { path: string; command: Command } | undefined): Inspection;
+  saveAst(job: { name: string; command: Command; output: { name: string; path: string } }): {
+    errors: number;
+    firstError?: string;
+    dropped: string[];
+  };
+  comments(job: { name: string; path: string; command: Command }): ListedComment[];
+  /** Lists the occurrences in one AST file of what is at `point`, or of `subjects` from another. */
+  pointAt(job: {
+    file: string;
+    point?: Point;
+    subjects: EntityRef[];
+    listings: Listing[];
+    wantsComment: boolean;
+  }): PointAnswer;
+  /** Reads all of an AST file, to see whether libclang survives it. */
+  probeAst(file: string): void;
 }
 
 export interface Request<Name extends keyof Jobs = keyof Jobs> {
@@ -103,9 +139,8 @@ export interface Request<Name extends keyof Jobs = keyof Jobs> {
   job: Parameters<Jobs[Name]>[0];
 }
 
-export type Reply = { rssMB: number } & (
-  { result: unknown } | { error: { name: string; message: string; stack?: string } }
-);
+export type Reply = { result?: unknown; error?: { name: string; message: string; stack?: string } };
 
-/** On the worker's standard error, as its last words. */
-export const OUT_OF_MEMORY = "clindex: out of memory";
+/** Starts the lines on a worker's standard error that give its resident memory in MB. */
+export const MEMORY_REPORT = "clindex-memory ";
+export const PROBABLY_DAMAGED = "it is probably damaged: libclang failed while reading it";

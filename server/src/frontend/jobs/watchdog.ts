@@ -1,12 +1,12 @@
 import { rmSync } from "node:fs";
 import { Worker } from "node:worker_threads";
-import { OUT_OF_MEMORY } from "./protocol.js";
+import { MEMORY_REPORT } from "./protocol.js";
 
 /** The folder for this worker's preambles, which the parent removes unless it is gone itself. */
 const SCRATCH = process.env.CLINDEX_SCRATCH;
 
 const WATCH = `
-  const { workerData: { parent, limit, scratch, lastWords } } = require("node:worker_threads");
+  const { workerData: { parent, limit, scratch, report } } = require("node:worker_threads");
   const fs = require("node:fs");
   const isOrphan = () => {
     try {
@@ -15,21 +15,25 @@ const WATCH = `
       return true;
     }
   };
-  setInterval(() => {
-    if (isOrphan()) scratch && fs.rmSync(scratch, { recursive: true, force: true });
-    else if (process.memoryUsage.rss() > limit) fs.writeSync(2, lastWords);
-    else return;
-    process.kill(process.pid, "SIGKILL");
-  }, 200);
+  let reported = 0;
+setInterval(() => {
+  if (isOrphan()) scratch && fs.rmSync(scratch, { recursive: true, force: true });
+  else {
+    const used = Math.ceil(process.memoryUsage.rss() / 2 ** 20);
+    if (used > limit || Math.abs(used - reported) >= 4) fs.writeSync(2, report + (reported = used) + "\\n");
+    if (used <= limit) return;
+  }
+  process.kill(process.pid, "SIGKILL");
+  }, 100);
 `;
 
-/** While libclang runs, the main thread notices nothing, so another ends us if the parent goes or memory runs out. */
+/** libclang blocks the main thread, so another reports the memory in use, and ends the process if the parent goes. */
 export function startWatchdog(memoryMB: number): void {
   const workerData = {
     parent: process.ppid,
-    limit: memoryMB * 2 ** 20,
+    limit: memoryMB,
     scratch: SCRATCH,
-    lastWords: OUT_OF_MEMORY,
+    report: MEMORY_REPORT,
   };
   new Worker(WATCH, { eval: true, workerData, execArgv: [] }).unref();
 }

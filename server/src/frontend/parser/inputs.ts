@@ -1,12 +1,15 @@
 import { existsSync } from "node:fs";
 import { dirname, isAbsolute, join, resolve } from "node:path";
+import { LRUCache } from "lru-cache";
 import { memoize } from "../../base/collections.js";
 import type { Command } from "../../base/command.js";
 import { ABSENT, type Input } from "../../base/facts.js";
 import { Disk } from "../../base/files/disk.js";
-import { isInside, realPath } from "../../base/files/paths.js";
+import { linkStatOf } from "../../base/files/files.js";
+import { isInside, linksOnTheWay } from "../../base/files/paths.js";
 import { groupArguments } from "../../build/flags/options.js";
 import { searchFolders } from "../../build/flags/search-folders.js";
+import { headerNamesIn, probedHeaderNames, type HeaderName } from "../../syntax/header-probes.js";
 import type { UnitFile } from "../ast/unit-files.js";
 import type { UnitScan } from "../ast/unit-scan.js";
 
@@ -30,6 +33,14 @@ export function otherInputs(scan: UnitScan, command: Command, files = scan.files
       : (isQuoted ? [dirname(file.path), ...folders] : folders).map((folder) => join(folder, name));
   const searched = new Set<string>();
   const asked = new Set<string>();
+  const probe = (file: UnitFile, name: string, isQuoted: boolean): void => {
+    for (const candidate of placesFor(file, name, isQuoted)) {
+      // A system header's answer changes with the system, which also changes the headers that were read.
+      if (file.isSystem && !isInside(root, candidate)) continue;
+      if (exists(candidate)) asked.add(candidate);
+      else expectNothingAt(candidate);
+    }
+  };
   for (const file of files) {
     for (const { name, target, offset } of scan.of(file).includes) {
       const isQuoted = !file.isSystem && /^[^<\n]*"/.test(file.textAt(offset, 32));
@@ -41,27 +52,32 @@ export function otherInputs(scan: UnitScan, command: Command, files = scan.files
         if (!target || isInside(root, candidate)) expectNothingAt(candidate);
       }
     }
-    if (file.isSystem || !file.contains("__has_include")) continue;
-    for (const [, quote, name] of file.source.bytes.matchAll(/__has_include\w*\s*\(\s*(["<])([^">\n]+)/g)) {
-      for (const candidate of placesFor(file, name!, quote === '"')) {
-        if (exists(candidate)) asked.add(candidate);
-        else expectNothingAt(candidate);
-      }
-    }
+    for (const { name, isQuoted } of probedHeaders(file)) probe(file, name, isQuoted);
   }
+  for (const { name, isQuoted } of headerNamesIn(
+    command.arguments.filter((flag) => flag.startsWith("-D")).join("\n"),
+  ))
+    probe(scan.files.main, name, isQuoted);
   for (const [flag, name] of groupArguments(command.arguments)) {
     if (flag === "-include" && name) expectNothingAt(resolve(command.directory, name));
   }
-  const links = [...scan.files.spellings].flatMap(([spelling, { path, contentHash }]) => {
-    const link = resolve(spelling);
-    return link !== path && isInside(root, link) && realPath(link) === path
-      ? { path: link, contentHash }
-      : [];
-  });
+  const linksTo = memoize((folder: string) => [...linksOnTheWay(folder)]);
+  for (const [spelling, { path }] of scan.files.spellings) {
+    if (spelling === path) continue;
+    const isLink = linkStatOf(spelling)?.isSymbolicLink();
+    for (const link of linksTo(isLink ? spelling : dirname(spelling))) asked.add(link);
+  }
   const disk = new Disk();
   return [
-    ...links,
     ...[...asked].map((path) => ({ path, contentHash: disk.hashOf(path) })),
     ...[...absent].map((path) => ({ path, contentHash: ABSENT })),
   ];
+}
+
+const probes = new LRUCache<string, HeaderName[]>({ max: 20_000 });
+
+function probedHeaders(file: UnitFile): HeaderName[] {
+  let names = probes.get(file.contentHash);
+  if (!names) probes.set(file.contentHash, (names = probedHeaderNames(file.textAt(0, file.size))));
+  return names;
 }

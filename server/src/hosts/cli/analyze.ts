@@ -1,28 +1,31 @@
 import { writeFileSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { isFolder } from "../../base/files/files.js";
-import { isInside, realPath } from "../../base/files/paths.js";
-import { listOf } from "../../base/listing.js";
+import { realPath } from "../../base/files/paths.js";
+import { listOf, plural } from "../../base/listing.js";
 import type { Location } from "../../base/position.js";
 import { messageOf, UserError } from "../../base/problem.js";
 import { isHeader, isSource } from "../../build/flags/language.js";
 import { hostFor } from "../../build/llvm/host.js";
 import { locateLibclang } from "../../build/llvm/locate.js";
 import { loadSettings } from "../../build/settings/settings.js";
-import { analyze, type Analysis } from "../../engine/analysis/analyze.js";
-import { chooseDefinitions } from "../../engine/analysis/choice.js";
-import { Clang } from "../../engine/analysis/clang.js";
-import { readLinkage, type Linkage } from "../../engine/analysis/definitions.js";
-import { INVOCATIONS_FILE, MAP_FILE, writeMapFiles } from "../../engine/analysis/map-files.js";
-import { toSarif } from "../../engine/analysis/sarif.js";
-import type { Engine } from "../../engine/project/engine.js";
-import type { Project } from "../../engine/project/project.js";
-import type { Unit } from "../../index/units.js";
+import {
+  analysisInput,
+  analyze,
+  chooseDefinitions,
+  Clang,
+  INVOCATIONS_FILE,
+  MAP_FILE,
+  toolsOf,
+  toSarif,
+  writeMapFiles,
+  type Analysis,
+  type Unit,
+} from "../../engine/api.js";
 import { placeShower, printable, sourcePath } from "../shared/places.js";
 import {
   bringUpToDate,
   Exit,
-  plural,
   printJson,
   progressBar,
   sayProblem,
@@ -65,22 +68,21 @@ export function analyzeFiles(written: string[], options: AnalyzeOptions): Promis
       console.error(
         `warning: ${clang.path} is version ${clang.major} and libclang is ${libclang.major}, so some definitions may not be found.`,
       );
-    const engine = await engineWithSources(project);
-    if (output !== undefined) assertFitForReport(output, engine.build.databases);
-    const all = engine.contexts.units.all;
-    const units =
-      paths.length > 0
-        ? [...new Set(paths.flatMap((path, at) => unitsFor(engine, path, written[at]!)))]
-        : all;
+    const workspace = await bringUpToDate(project);
+    const { databases, units, linkage } = await analysisInput(
+      workspace,
+      paths.map((path, at) => [path, written[at]!]),
+    );
+    if (output !== undefined) assertFitForReport(output, databases);
     if (units.length === 0) throw new UserError(`There is nothing to analyse in ${root}.`);
 
-    const { jobs, memoryMB } = engine.options.settings;
+    const { jobs, memoryMB } = (await toolsOf(project)).settings;
     const bar = progressBar("Analysing {bar} {value}/{total}");
     bar.start(units.length, 0);
     const analysis = await analyze({
       root,
       clang,
-      linkage: linkageOf(engine),
+      linkage,
       units,
       jobs: Math.max(1, Math.min(jobs, Math.floor(memoryMB / MB_PER_JOB))),
       timeoutSeconds: options.timeout,
@@ -105,16 +107,17 @@ export function analyzeFiles(written: string[], options: AnalyzeOptions): Promis
 export function writeMap(written: string | undefined, options: MapOptions): Promise<number> {
   const path = written === undefined ? undefined : sourcePath(written);
   return withProject(options, {}, async (project) => {
-    const engine = await engineWithSources(project);
-    const [unit] = path === undefined ? [] : unitsFor(engine, path, written!);
+    const named: [string, string][] = path === undefined ? [] : [[path, written!]];
+    const { units, linkage } = await analysisInput(await bringUpToDate(project), named);
+    const unit = path === undefined ? undefined : units[0];
     const caller = unit && {
       unit,
       accepts: ({ command }: Unit) => command.language === unit.command.language,
     };
-    const { chosen, ambiguous } = chooseDefinitions(linkageOf(engine).definitions, caller);
+    const { chosen, ambiguous } = chooseDefinitions(linkage.definitions, caller);
     const { output } = options;
     const format = {
-      major: engine.libclang.major,
+      major: (await toolsOf(project)).libclang.major,
       argumentsOf: (command: Unit["command"]) => command.arguments,
     };
     writing(output, () => writeMapFiles(output, chosen, format));
@@ -145,12 +148,6 @@ export function writeMap(written: string | undefined, options: MapOptions): Prom
   });
 }
 
-async function engineWithSources(project: Project): Promise<Engine> {
-  const { engine } = await bringUpToDate(project);
-  if (engine.isStandalone) throw new UserError(`The analyser needs the sources. ${engine.build.description}`);
-  return engine;
-}
-
 function assertFitForReport(output: string, inputs: string[]): void {
   const refuse = (reason: string): never => {
     throw new UserError(`${output} cannot be written: ${reason}.`);
@@ -160,24 +157,6 @@ function assertFitForReport(output: string, inputs: string[]): void {
   if (!isFolder(dirname(path))) refuse("its folder does not exist");
   if (isSource(path) || isHeader(path)) refuse("it is named like a source file");
   if (inputs.map((input) => realPath(input)).includes(path)) refuse("it is also an input");
-}
-
-/** A source's configurations, the units that include a header, or those of all sources in a folder. */
-function unitsFor(engine: Engine, path: string, written: string): Unit[] {
-  const { contexts, build } = engine;
-  const units = isFolder(path)
-    ? contexts.units.all.filter(({ command }) => isInside(path, command.file))
-    : engine.guarded(() => contexts.configurationsOf(path));
-  if (units.length > 0) return units;
-  const reason =
-    build.skipped.get(path) ?? `the build compiles ${isFolder(path) ? "nothing in it" : "no such file"}`;
-  throw new UserError(`${written} cannot be analysed: ${reason}.`);
-}
-
-function linkageOf(engine: Engine): Linkage {
-  return engine.read(undefined, (snapshot) =>
-    readLinkage(snapshot, engine.cache.store, engine.contexts.units.all),
-  );
 }
 
 function writing(path: string, action: () => void): void {

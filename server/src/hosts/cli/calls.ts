@@ -1,8 +1,7 @@
 import { sortedBy } from "../../base/collections.js";
 import { isFunction, qualifiedName } from "../../base/entity.js";
-import type { Engine } from "../../engine/project/engine.js";
-import { callsIn, Structure } from "../../engine/structure.js";
-import { Workspace } from "../../engine/workspace.js";
+import { plural } from "../../base/listing.js";
+import { Workspace } from "../../engine/api.js";
 import {
   callPaths,
   callTree,
@@ -11,11 +10,11 @@ import {
   type Cut,
   type Neighbours,
 } from "../../features/call-graph.js";
-import type { Call } from "../../features/calls.js";
+import { Calls, type Call } from "../../features/calls.js";
 import type { CodeSymbol } from "../../features/symbols.js";
 import { parseSubject, placeShower, printable } from "../shared/places.js";
 import { toDot, toSvg, type Arrow } from "./graph.js";
-import { Exit, plural, printJson, type CommonOptions } from "./open.js";
+import { Exit, printJson, type CommonOptions } from "./open.js";
 import { withIndex } from "./queries.js";
 
 export const DEFAULT_BOUNDS = { tree: { depth: 10, limit: 500 }, paths: { depth: 30, limit: 20 } };
@@ -56,7 +55,7 @@ interface Result {
 }
 
 /** Runs `walk` with the calls as the program of `root` has them. */
-type Walker = <Value>(root: CodeSymbol, walk: (neighbours: Neighbours) => Value) => Value;
+type Walker = <Value>(root: CodeSymbol, walk: (neighbours: Neighbours) => Value) => Promise<Value>;
 type Show = (symbol: CodeSymbol, call?: Call) => ShownFunction;
 
 export function calls(written: string, options: CallsOptions): Promise<number> {
@@ -64,15 +63,14 @@ export function calls(written: string, options: CallsOptions): Promise<number> {
   const [subject, goal] = [parseSubject(written), to === undefined ? undefined : parseSubject(to)];
   const defaults = DEFAULT_BOUNDS[goal ? "paths" : "tree"];
   const bounds = { depth: options.depth ?? defaults.depth, limit: options.limit ?? defaults.limit };
-  return withIndex(options, async (project) => {
-    const structure = new Structure(new Workspace([project]));
-    const roots = (await structure.callablesAt(subject)).value;
-    const goals = goal && (await structure.callablesAt(goal)).value;
-    const walker = walkerFor(await project.engine(), options);
-    const show = showerFor(project.root);
+  return withIndex(options, async (workspace, folder) => {
+    const roots = (await workspace.callablesAt(subject)).value;
+    const goals = goal && (await workspace.callablesAt(goal)).value;
+    const walker = walkerFor(workspace, options);
+    const show = showerFor(folder);
     const result = goals
-      ? pathsOf(roots, goals, walker, show, bounds)
-      : treesOf(roots, walker, show, bounds, callers);
+      ? await pathsOf(roots, goals, walker, show, bounds)
+      : await treesOf(roots, walker, show, bounds, callers);
     const notes = [...result.cuts].map((cut) => noteOn(cut, bounds, goals ? "path" : "call"));
     const isFound = result.lines.length > 0;
 
@@ -90,7 +88,13 @@ export function calls(written: string, options: CallsOptions): Promise<number> {
   });
 }
 
-function treesOf(roots: CodeSymbol[], walker: Walker, show: Show, bounds: Bounds, callers = false): Result {
+async function treesOf(
+  roots: CodeSymbol[],
+  walker: Walker,
+  show: Show,
+  bounds: Bounds,
+  callers = false,
+): Promise<Result> {
   const result = { lines: [] as string[], arrows: [] as Arrow[], cuts: new Set<Cut>() };
   const visit = ({ symbol, call, children, end }: CallNode, lead: string, indent: string): ShownNode => {
     const shown = show(symbol, call);
@@ -109,26 +113,27 @@ function treesOf(roots: CodeSymbol[], walker: Walker, show: Show, bounds: Bounds
     return { ...shown, children: below };
   };
   // Overloads and namesakes share the limit.
-  const trees = roots.map((root) => {
+  const trees: ShownNode[] = [];
+  for (const root of roots) {
     const limit = bounds.limit - result.arrows.length;
-    return visit(
-      walker(root, (neighbours) => callTree(root, neighbours, { ...bounds, limit })),
-      "",
-      "",
+    trees.push(
+      visit(await walker(root, (neighbours) => callTree(root, neighbours, { ...bounds, limit })), "", ""),
     );
-  });
+  }
   return { ...result, roots: trees, json: { roots: trees } };
 }
 
-function pathsOf(
+async function pathsOf(
   roots: CodeSymbol[],
   goals: CodeSymbol[],
   walker: Walker,
   show: Show,
   bounds: Bounds,
-): Result {
-  const found = (goals.length > 0 ? roots : []).map((root) =>
-    walker(root, (neighbours) => callPaths(root, goals, neighbours, bounds)),
+): Promise<Result> {
+  const found = await Promise.all(
+    (goals.length > 0 ? roots : []).map((root) =>
+      walker(root, (neighbours) => callPaths(root, goals, neighbours, bounds)),
+    ),
   );
   const all = sortedBy(
     found.flatMap(({ paths }) => paths),
@@ -154,15 +159,17 @@ function pathsOf(
   };
 }
 
-function walkerFor(engine: Engine, { callers, callbacks, library }: CallsOptions): Walker {
-  return (root, walk) =>
-    engine.read(root.path, (snapshot) => {
-      const graph = callsIn(snapshot, engine, { overrides: true, callbacks });
+function walkerFor(workspace: Workspace, { callers, callbacks, library }: CallsOptions): Walker {
+  return async (root, walk) => {
+    const { value } = await workspace.query({ scope: { path: root.path }, needs: "project" }, (snapshot) => {
+      const graph = new Calls(snapshot, { ...snapshot.project.settings, overrides: true, callbacks });
       return walk((symbol) => {
         const all = callers ? graph.callersOf(symbol) : graph.calleesOf(symbol);
         return all.filter((call) => library || !call.symbol.isLibrary);
       });
     });
+    return value;
+  };
 }
 
 function showerFor(root: string): Show {

@@ -1,15 +1,22 @@
 import { InvalidArgumentError } from "commander";
 import { displayPath } from "../../base/files/files.js";
-import { UserError } from "../../base/problem.js";
-import { assertWritable } from "../../index/portable/file.js";
-import { mergeShards } from "../../index/portable/merge.js";
-import { MAX_SHARDS, parseShard, shardName, type Shard } from "../../index/portable/shards.js";
+import { plural } from "../../base/listing.js";
+import { UserError, type Problem } from "../../base/problem.js";
+import {
+  assertWritable,
+  indexReport,
+  MAX_SHARDS,
+  mergeShards,
+  parseShard,
+  shardName,
+  writeIndexFile,
+  type Shard,
+} from "../../engine/api.js";
 import { problemsOfUnits, type UnitProblems } from "../shared/unit-problems.js";
 import { exitWith, type Commands } from "./commands.js";
 import {
   bringUpToDate,
   Exit,
-  plural,
   printJson,
   sayProblem,
   untilSignalled,
@@ -56,33 +63,32 @@ function index(options: IndexOptions): Promise<number> {
   if (shard && output === undefined) throw new UserError("--shard needs -o FILE, to write the shard to.");
   if (output !== undefined) assertWritable(output, options.index === undefined ? [] : [options.index]);
   return withProject(options, { shard }, async (project) => {
-    const { engine, problems } = await bringUpToDate(project, sayProblem);
-    const { build, cache, indexer } = engine;
-    if (engine.isStandalone) throw new UserError(`Nothing can be indexed. ${build.description}`);
-    const hasUnits = engine.allUnits.all.length > 0;
+    const problems: Problem[] = [];
+    project.on("problem", (problem) => problems.push(problem));
+    await bringUpToDate(project, sayProblem);
+    const report = await indexReport(project);
+    const { description, hasUnits, parsed } = report;
+    if (report.isStandalone) throw new UserError(`Nothing can be indexed. ${description}`);
     if (output !== undefined) {
-      if (!hasUnits) throw new UserError(`There is nothing to write to ${output}. ${build.description}`);
-      await engine.export(output);
+      if (!hasUnits) throw new UserError(`There is nothing to write to ${output}. ${description}`);
+      await writeIndexFile(project, output);
     }
     const shown = (path: string): string => displayPath(project.root, path);
-    const units = engine
-      .guarded(() => cache.store.units())
-      .map((unit) => ({ ...unit, path: shown(unit.path) }));
+    const listed = (reasons: ReadonlyMap<string, string>): { path: string; reason: string }[] =>
+      [...reasons].map(([path, reason]) => ({ path: shown(path), reason }));
+    const units = report.units.map((unit) => ({ ...unit, path: shown(unit.path) }));
     const summary = {
-      build: build.description,
-      index: shard ? output : cache.file,
+      build: description,
+      index: shard ? output : report.file,
       output,
       shard: shard && shardName(shard),
       units: units.length,
-      parsed: indexer.parsed.size,
-      shared: engine.sharedPchs?.used ?? 0,
-      unshared: [...(engine.sharedPchs?.refusals ?? [])].map(([path, reason]) => ({
-        path: shown(path),
-        reason,
-      })),
-      upToDate: units.filter(({ key }) => !indexer.parsed.has(key)).length,
+      parsed: parsed.size,
+      shared: report.shared,
+      unshared: listed(report.unshared),
+      upToDate: units.filter(({ key }) => !parsed.has(key)).length,
       ...problemsOfUnits(units),
-      skipped: [...build.skipped].map(([path, reason]) => ({ path: shown(path), reason })),
+      skipped: listed(report.skipped),
       problems,
       seconds: secondsSince(start),
     };
@@ -93,7 +99,7 @@ function index(options: IndexOptions): Promise<number> {
         failed.length > 0 && `${failed.length} failed`,
         skipped.length > 0 && `${skipped.length} skipped`,
       ];
-      console.log(build.description);
+      console.log(description);
       console.log(
         `${plural(units.length, "unit")} in ${summary.seconds.toFixed(1)} s: ${[`${summary.parsed} parsed`, `${summary.upToDate} up to date`, ...rest].filter(Boolean).join(", ")}.`,
       );

@@ -1,4 +1,3 @@
-import { once } from "node:events";
 import { constants } from "node:os";
 import { resolve } from "node:path";
 import { SingleBar } from "cli-progress";
@@ -7,10 +6,7 @@ import { isFolder } from "../../base/files/files.js";
 import { realPath } from "../../base/files/paths.js";
 import { UserError, type Problem } from "../../base/problem.js";
 import { findRoot } from "../../build/roots.js";
-import { assertUsableBuild } from "../../build/usable.js";
-import type { Engine } from "../../engine/project/engine.js";
-import { Project, type ProjectOptions } from "../../engine/project/project.js";
-import { PrebuiltIndex } from "../../index/portable/prebuilt.js";
+import { assertUsable, PrebuiltIndex, Project, Workspace, type ProjectOptions } from "../../engine/api.js";
 import { printable } from "../shared/places.js";
 import { fileName, fileNames, upTo } from "./values.js";
 
@@ -109,7 +105,8 @@ async function rootAround(folder: string, index: string | undefined): Promise<st
 export async function bringUpToDate(
   project: Project,
   say: (problem: Problem) => void = sayIfSerious,
-): Promise<{ engine: Engine; problems: Problem[] }> {
+): Promise<Workspace> {
+  const workspace = new Workspace([project]);
   const problems: Problem[] = [];
   const bar = progressBar("Indexing {bar} {value}/{total}, {eta_formatted} left");
   let isShown = false;
@@ -122,14 +119,11 @@ export async function bringUpToDate(
     bar.update(progress.done);
   });
   project.load();
-  let engine = await project.engine();
-  for (; !engine.indexer.isIdle; engine = await project.engine()) await once(engine.indexer, "progress");
-  bar.stop();
-  if (engine.fatal) throw engine.fatal;
-  assertUsableBuild(engine.build);
+  await assertUsable(project);
+  await workspace.query({ needs: "project" }, () => {}).finally(() => bar.stop());
   problems.forEach(say);
   project.on("problem", say);
-  return { engine, problems };
+  return workspace;
 }
 
 export function progressBar(format: string): SingleBar {
@@ -152,8 +146,4 @@ export function sayIfSerious(problem: Problem): void {
 
 export function printJson(value: unknown): void {
   console.log(JSON.stringify(value, undefined, 2));
-}
-
-export function plural(count: number, noun: string): string {
-  return `${count} ${noun}${count === 1 ? "" : "s"}`;
 }

@@ -1,5 +1,4 @@
-import type { Project } from "../../engine/project/project.js";
-import { Workspace } from "../../engine/workspace.js";
+import { Workspace } from "../../engine/api.js";
 import type { Subject } from "../../features/targets.js";
 import { formatPlace, parseSubject, placeShower, type ShownPlace } from "../shared/places.js";
 import { bringUpToDate, Exit, printJson, withProject, type CommonOptions } from "./open.js";
@@ -48,18 +47,15 @@ function query(
   answer: (workspace: Workspace, subject: Subject, root: string) => Promise<number>,
 ): Promise<number> {
   const subject = parseSubject(written);
-  return withIndex(options, (project) => answer(new Workspace([project]), subject, project.root));
+  return withIndex(options, (workspace, root) => answer(workspace, subject, root));
 }
 
 /** Runs `answer` once the project's index is up to date. */
 export function withIndex(
   options: CommonOptions,
-  answer: (project: Project) => Promise<number>,
+  answer: (workspace: Workspace, root: string) => Promise<number>,
 ): Promise<number> {
-  return withProject(options, {}, async (project) => {
-    await bringUpToDate(project);
-    return answer(project);
-  });
+  return withProject(options, {}, async (project) => answer(await bringUpToDate(project), project.root));
 }
 
 function printPlaces(places: ShownPlace[], ifNone: string, { json }: CommonOptions): number {

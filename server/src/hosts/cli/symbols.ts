@@ -3,7 +3,6 @@ import picomatch from "picomatch";
 import { qualifiedName, type EntityKind } from "../../base/entity.js";
 import { isInside, realPath } from "../../base/files/paths.js";
 import { UserError } from "../../base/problem.js";
-import { symbolTableOf } from "../../engine/structure.js";
 import { listSymbols } from "../../features/symbol-list.js";
 import { MAX_QUERY } from "../../features/symbol-query.js";
 import { placeShower, printable } from "../shared/places.js";
@@ -41,10 +40,9 @@ interface SymbolOptions extends CommonOptions {
 export function symbols(name: string | undefined, options: SymbolOptions): Promise<number> {
   if (name !== undefined && name.length > MAX_QUERY)
     throw new UserError(`The name is longer than the limit of ${MAX_QUERY} characters.`);
-  return withIndex(options, async (project) => {
-    const engine = await project.engine();
-    const all = engine.read(undefined, (snapshot) => {
-      const table = symbolTableOf(engine);
+  return withIndex(options, async (workspace, root) => {
+    const { value: all } = await workspace.query({ needs: "project" }, (snapshot) => {
+      const table = snapshot.project.symbols;
       const paths = options.file?.flatMap((written) => {
         const files = table.paths.filter(matcherFor(written)).filter((path) => snapshot.holds(path));
         if (files.length === 0) throw new UserError(`No file in the index matches ${written}.`);
@@ -52,7 +50,7 @@ export function symbols(name: string | undefined, options: SymbolOptions): Promi
       });
       return listSymbols(snapshot, table, { name, kinds: options.kind, paths, library: options.library });
     });
-    const show = placeShower(project.root);
+    const show = placeShower(root);
     const shown = all.slice(0, options.limit).map((symbol) => {
       const { path, line, column, endLine, endColumn } = show({ path: symbol.path, range: symbol.range });
       const { kind, signature, isDefinition } = symbol;

@@ -1,6 +1,8 @@
 import { parse, relative, resolve } from "node:path";
 import { uniqueBy } from "../../base/collections.js";
+import type { Command } from "../../base/command.js";
 import { realPath } from "../../base/files/paths.js";
+import { plural } from "../../base/listing.js";
 import { formatPoint, formatSummary, type NodeSummary, type Point } from "../../base/node-summary.js";
 import { UserError, type Problem } from "../../base/problem.js";
 import { isHeader, isSource } from "../../build/flags/language.js";
@@ -8,12 +10,17 @@ import { hostFor } from "../../build/llvm/host.js";
 import { locateLibclang } from "../../build/llvm/locate.js";
 import { findRoot } from "../../build/roots.js";
 import { loadSettings } from "../../build/settings/settings.js";
-import { assertUsableBuild } from "../../build/usable.js";
-import type { Plan } from "../../engine/open-files/contexts.js";
-import { runTool, type ToolSetup } from "../../engine/workers/run-tool.js";
-import type { ListedComment, Listing, Source } from "../../frontend/tools/protocol.js";
+import {
+  assertUsable,
+  planOf,
+  toolsOf,
+  withTreeWorker,
+  type Plan,
+  type TreeSetup,
+} from "../../engine/api.js";
+import type { ListedComment, Listing, PointAnswer } from "../../frontend/jobs/protocol.js";
 import { printable, sourcePath } from "../shared/places.js";
-import { Exit, plural, printJson, sayIfSerious, withProject, type CommonOptions } from "./open.js";
+import { Exit, printJson, sayIfSerious, withProject, type CommonOptions } from "./open.js";
 
 interface IndexTestOptions extends Pick<CommonOptions, "json" | "libclang"> {
   pointAt: Point;
@@ -27,10 +34,12 @@ export async function ast(file: string, options: CommonOptions & { output?: stri
   if (isSource(output) || isHeader(output))
     throw new UserError(`${output} is named like a source file, so no AST is written there.`);
   const { setup, sources } = await prepare([file], options, ({ command, host }) => command ?? host);
-  const { errors, firstError, dropped } = runTool(setup, "save", {
-    source: sources[0]!,
-    output: { name: output, path: resolve(output) },
-  });
+  const { errors, firstError, dropped } = await withTreeWorker(setup, (run) =>
+    run(`${file} cannot be parsed`, "saveAst", {
+      ...sources[0]!,
+      output: { name: output, path: resolve(output) },
+    }),
+  );
   if (options.json)
     printJson({ source: near(sources[0]!.path), output, errors, firstError: firstError ?? null, dropped });
   for (const flag of dropped) console.error(`info: libclang does not take ${flag}, so it is left out.`);
@@ -43,7 +52,10 @@ export async function ast(file: string, options: CommonOptions & { output?: stri
 
 export async function comments(files: string[], options: CommonOptions): Promise<number> {
   const { setup, sources } = await prepare(files, options, ({ command, host }) => host ?? command);
-  const listed = runTool(setup, "comments", { sources }, sources.length).map((comment) => ({
+  const found = await withTreeWorker(setup, (run) =>
+    Promise.all(sources.map((source) => run(`${source.name} cannot be parsed`, "comments", source))),
+  );
+  const listed = found.flat().map((comment) => ({
     ...nearby(comment),
     declaration: comment.declaration && nearby(comment.declaration),
   }));
@@ -53,7 +65,7 @@ export async function comments(files: string[], options: CommonOptions): Promise
   return listed.length > 0 ? Exit.Found : Exit.NothingFound;
 }
 
-export function indexTest(files: string[], options: IndexTestOptions): Promise<number> {
+export async function indexTest(files: string[], options: IndexTestOptions): Promise<number> {
   const { pointAt: point, printDefs, printDecls, printRefs, json } = options;
   const wanted = { definitions: printDefs, declarations: printDecls, references: printRefs };
   const listings = (Object.keys(wanted) as Listing[]).filter((listing) => wanted[listing]);
@@ -62,9 +74,27 @@ export function indexTest(files: string[], options: IndexTestOptions): Promise<n
   const { settings, problems } = loadSettings(root, given);
   problems.forEach(sayIfSerious);
   const setup = { ...settings, libclang: locateLibclang(settings.libclang, hostFor({ ...settings, root })) };
-  const answer = runTool(setup, "pointAt", { files, point, listings }, files.length);
-
   const isListing = listings.length > 0;
+  const answer = await withTreeWorker(setup, async (run) => {
+    let all: PointAnswer | undefined;
+    for (const file of files) {
+      const wantsComment = !isListing && !all?.comment;
+      const job = {
+        file,
+        point: all ? undefined : point,
+        subjects: all?.subjects ?? [],
+        listings,
+        wantsComment,
+      };
+      const one = await run(`${file} cannot be loaded`, "pointAt", job);
+      all = all ? { ...all, comment: all.comment ?? one.comment, found: [...all.found, ...one.found] } : one;
+    }
+    // One header can be read as C and as C++, which have different names for a struct.
+    return {
+      ...all!,
+      found: uniqueBy(all!.found, (summary) => formatSummary(summary).replace("CXXRecord", "Record")),
+    };
+  });
   const shown = (isListing ? answer.found : answer.location ? [answer.location] : []).map(
     (summary): NodeSummary => ({ ...summary, start: nearby(summary.start), last: nearby(summary.last) }),
   );
@@ -72,9 +102,10 @@ export function indexTest(files: string[], options: IndexTestOptions): Promise<n
   if (json) printJson(isListing ? shown : shown[0] ? { ...shown[0], comment: answer.comment } : null);
   else if (shown.length > 0) console.log([...shown.map(formatSummary), ...comment].join("\n"));
   else if (!answer.location) console.error(`There is no declaration or statement at ${formatPoint(point)}.`);
-  else if (!answer.hasSubject) console.error(`Nothing is declared or named at ${formatPoint(point)}.`);
+  else if (answer.subjects.length === 0)
+    console.error(`Nothing is declared or named at ${formatPoint(point)}.`);
   else console.error(`No ${listings.join(" or ")} found for ${formatPoint(point)}.`);
-  return Promise.resolve(shown.length > 0 ? Exit.Found : Exit.NothingFound);
+  return shown.length > 0 ? Exit.Found : Exit.NothingFound;
 }
 
 /** Finds the files' commands. Nothing is indexed. */
@@ -82,7 +113,7 @@ function prepare(
   files: string[],
   options: CommonOptions,
   choose: (plan: Plan) => Plan["command"],
-): Promise<{ setup: ToolSetup; sources: Source[] }> {
+): Promise<{ setup: TreeSetup; sources: { name: string; path: string; command: Command }[] }> {
   const named = uniqueBy(
     files.map((name) => ({ name, path: sourcePath(name) })),
     ({ path }) => path,
@@ -91,14 +122,13 @@ function prepare(
     const problems: Problem[] = [];
     project.on("problem", (problem) => problems.push(problem));
     project.load();
-    const engine = await project.engine();
-    assertUsableBuild(engine.build);
+    await assertUsable(project);
     problems.forEach(sayIfSerious);
-    const sources = named.map((file) => ({
-      ...file,
-      command: choose(engine.guarded(() => engine.contexts.planFor(file.path)))!,
-    }));
-    return { setup: { ...engine.options.settings, libclang: engine.libclang, root: project.root }, sources };
+    const sources = await Promise.all(
+      named.map(async (file) => ({ ...file, command: choose(await planOf(project, file.path))! })),
+    );
+    const { settings, libclang } = await toolsOf(project);
+    return { setup: { ...settings, libclang, root: project.root }, sources };
   });
 }
 

@@ -1,4 +1,3 @@
-import { once } from "node:events";
 import { resolve } from "node:path";
 import { isFolder, statOf } from "../../base/files/files.js";
 import { realPath } from "../../base/files/paths.js";
@@ -6,11 +5,15 @@ import type { Location } from "../../base/position.js";
 import { UserError } from "../../base/problem.js";
 import { loadSettings } from "../../build/settings/settings.js";
 import { validateSettings } from "../../build/settings/validate.js";
-import { assertUsableBuild } from "../../build/usable.js";
-import type { Engine } from "../../engine/project/engine.js";
-import { Project as Served, type ProjectOptions } from "../../engine/project/project.js";
-import { ask } from "../../engine/query.js";
-import { Workspace } from "../../engine/workspace.js";
+import {
+  assertUsable,
+  indexReport,
+  planOf,
+  Project as Served,
+  toolsOf,
+  Workspace,
+  type Progress,
+} from "../../engine/api.js";
 import { definitionsOf } from "../../features/definitions-only.js";
 import type { Subject as Target } from "../../features/targets.js";
 import { useLibclang } from "../../frontend/tree/open.js";
@@ -29,15 +32,19 @@ export type Subject = string | Position | Entity;
 /** A folder with its build and its index, which the editor and the command line share. Relative paths start there. */
 export class Project {
   readonly #served: Served;
-  readonly #options: ProjectOptions;
+  readonly #workspace: Workspace;
   readonly #problems: Problem[] = [];
+  #isIndexing = false;
   #isClosed = false;
   readonly root: string;
 
   private constructor(root: string, settings: Settings) {
     this.root = root;
-    this.#options = { settings, index: false };
-    this.#served = new Served(root, this.#options).on("problem", (problem) => this.#problems.push(problem));
+
+    this.#served = new Served(root, { settings, index: false }).on("problem", (problem) =>
+      this.#problems.push(problem),
+    );
+    this.#workspace = new Workspace([this.#served]);
   }
 
   /** Reads the settings and the build. Nothing is parsed yet. */
@@ -54,7 +61,7 @@ export class Project {
     const project = new Project(root, structuredClone(valid));
     project.#served.load();
     try {
-      await project.#engine();
+      await project.#whileOpen(() => assertUsable(project.#served));
     } catch (error) {
       await project.close();
       throw error;
@@ -64,18 +71,21 @@ export class Project {
 
   /** Brings the index up to date with the disk. The first question does that too; later ones do not. */
   async index(onProgress?: (progress: { done: number; total: number }) => void): Promise<IndexSummary> {
-    await this.#engine();
-    this.#options.index = true;
-    for (const path of this.#served.disk.paths) this.#served.disk.recheck(path);
-    this.#served.load();
-    let engine = await this.#engine();
-    for (; !engine.indexer.isIdle; engine = await this.#engine()) {
-      const next = once(engine.indexer, "progress");
-      onProgress?.(engine.indexer.progress);
-      await next;
-    }
-    onProgress?.(engine.indexer.progress);
-    const units = engine.guarded(() => engine.cache.store.units());
+    const served = this.#served;
+    await this.#whileOpen(() => assertUsable(served));
+    this.#isIndexing = true;
+    served.enableIndexing();
+    served.recheckAll();
+    served.load();
+    let total = 0;
+    const tell = (progress: Progress | undefined): void => {
+      total = progress?.total ?? total;
+      if (progress && total > 0) onProgress?.(progress);
+    };
+    served.on("progress", tell);
+    await this.#indexed().finally(() => served.off("progress", tell));
+    onProgress?.({ done: total, total });
+    const { units } = await this.#whileOpen(() => indexReport(served));
     return {
       units: units.length,
       ...problemsOfUnits(units),
@@ -85,12 +95,8 @@ export class Project {
 
   /** The best first. Empty for what the project only declares. */
   async definitions(subject: Subject): Promise<Place[]> {
-    const found = await this.#ask(subject, (_, target) =>
-      ask(this.#served, {
-        subject: target,
-        answer: (snapshot) => definitionsOf(snapshot, target),
-        need: "definitions",
-      }),
+    const found = await this.#ask(subject, (workspace, scope) =>
+      workspace.query({ scope, needs: "definitions" }, (snapshot) => definitionsOf(snapshot, scope)),
     );
     return this.#places(found);
   }
@@ -130,9 +136,8 @@ export class Project {
     expectOptions(options, ["unsaved"]);
     const path = realPath(resolve(this.root, expectPath(file, "The file")));
     if (!unsavedTexts(this.root, options.unsaved).has(path)) sourcePath(path);
-    const engine = await this.#engine();
-    const { command, host } = engine.guarded(() => engine.contexts.planFor(path));
-    useLibclang(engine.libclang);
+    const { command, host } = await this.#whileOpen(() => planOf(this.#served, path));
+    useLibclang((await toolsOf(this.#served)).libclang);
     return TranslationUnit.ofCommand((command ?? host)!, this.root, options.unsaved);
   }
 
@@ -142,12 +147,16 @@ export class Project {
     await this.#served.stop();
   }
 
-  async #engine(): Promise<Engine> {
-    const engine = this.#isClosed ? undefined : await this.#served.engine();
-    if (!engine || this.#isClosed) throw new UserError("The project is closed.");
-    if (engine.fatal) throw engine.fatal;
-    assertUsableBuild(engine.build);
-    return engine;
+  /** A result that closing has cut short is no result. */
+  async #whileOpen<Value>(action: () => Promise<Value>): Promise<Value> {
+    const value = this.#isClosed ? undefined : await action();
+    if (this.#isClosed) throw new UserError("The project is closed.");
+    return value!;
+  }
+
+  async #indexed(): Promise<void> {
+    await this.#whileOpen(() => assertUsable(this.#served));
+    await this.#whileOpen(() => this.#workspace.query({ needs: "project" }, () => {}));
   }
 
   async #ask<Value>(
@@ -155,10 +164,8 @@ export class Project {
     question: (workspace: Workspace, target: Target) => Promise<{ value: Value }>,
   ): Promise<Value> {
     const target = this.#targetOf(subject);
-    if (!this.#options.index) await this.index();
-    // A question can be answered before all is indexed, and then rank its answers otherwise.
-    for (let engine; !(engine = await this.#engine()).indexer.isIdle;) await once(engine.indexer, "progress");
-    return (await question(new Workspace([this.#served]), target)).value;
+    await (this.#isIndexing ? this.#indexed() : this.index());
+    return (await this.#whileOpen(() => question(this.#workspace, target))).value;
   }
 
   #targetOf(subject: Subject): Target {

@@ -4,7 +4,7 @@ import { withErrorContext } from "../../base/error-context.js";
 import { UserError } from "../../base/problem.js";
 import { locateLibclang } from "../../build/llvm/locate.js";
 import { loadSettings } from "../../build/settings/settings.js";
-import { runTool } from "../../engine/workers/run-tool.js";
+import { probeAstFile } from "../../engine/api.js";
 import type { UnitFile } from "../../frontend/ast/unit-files.js";
 import { checkAstFile } from "../../frontend/clang/ast-file.js";
 import { commentsIn } from "../../frontend/tree/comments.js";
@@ -74,7 +74,7 @@ export class TranslationUnit {
     // An unsealed file could crash libclang, so load it in a child process first.
     if (!checked.isSealed) {
       const { settings } = loadSettings(process.cwd(), {});
-      runTool({ ...settings, libclang: libclangInUse()! }, "rehearse", { file: path });
+      probeAstFile({ ...settings, libclang: libclangInUse()! }, path);
     }
     return new TranslationUnit(
       withErrorContext(failure, () => loadUnit(checked, { asCopy: true })),

@@ -1,7 +1,6 @@
 import { digest } from "../../base/hash.js";
 import type { Range } from "../../base/position.js";
-import type { Project } from "../../engine/project/project.js";
-import type { Structure } from "../../engine/structure.js";
+import type { Project } from "../../engine/api.js";
 import * as lsp from "./protocol.js";
 import { pathIn, respond } from "./requests.js";
 import type { Session } from "./session.js";
@@ -18,12 +17,8 @@ interface Given {
   digest: string;
 }
 
-export function serveColouring(
-  connection: lsp.Connection,
-  session: Session,
-  structure: Structure,
-): lsp.ServerCapabilities {
-  const colouring = new Colouring(session, structure);
+export function serveColouring(connection: lsp.Connection, session: Session): lsp.ServerCapabilities {
+  const colouring = new Colouring(session);
   const { semanticTokens } = connection.languages;
   semanticTokens.on((params, token) => colouring.answer(pathIn(session, params), undefined, token));
   semanticTokens.onRange((params, token) => {
@@ -42,14 +37,11 @@ class Colouring {
   private readonly followed = new WeakSet<Project>();
   private readonly takesRegions: boolean;
 
-  constructor(
-    private readonly session: Session,
-    private readonly structure: Structure,
-  ) {
+  constructor(private readonly session: Session) {
     const { documents, params } = session;
     const capabilities = params.capabilities.textDocument as InactiveRegionsCapabilities | undefined;
     this.takesRegions = capabilities?.inactiveRegionsCapabilities?.inactiveRegions === true;
-    documents.on("open", (path) =>
+    documents.on("open", ({ path }) =>
       // By then the document has its project.
       queueMicrotask(() => {
         this.followProjects();
@@ -94,9 +86,9 @@ class Colouring {
     range: Range | undefined,
     token = lsp.CancellationToken.None,
   ): Promise<number[]> {
-    const { session, structure } = this;
+    const { session } = this;
     const tokens = await respond(session, { path, token }, (wait) =>
-      structure.tokens(path, { range, withInactive: !this.takesRegions }, wait),
+      session.workspace.tokens(path, { range, withInactive: !this.takesRegions }, wait),
     );
     const known = session.params.capabilities.textDocument?.semanticTokens?.tokenTypes;
     return encodeTokens(tokens ?? [], session.documents.rangesToEditor(path), known);
@@ -116,11 +108,11 @@ class Colouring {
   }
 
   private async sendRegions(path: string): Promise<void> {
-    const { session, structure } = this;
+    const { session } = this;
     const { connection, documents } = session;
     if (!this.takesRegions || documents.versionOf(path) === undefined) return;
     const found = await respond(session, { path, token: lsp.CancellationToken.None }, (wait) =>
-      structure.inactiveRegions(path, wait),
+      session.workspace.inactiveRegions(path, wait),
     );
     const version = documents.versionOf(path);
     if (!found || version === undefined) return;

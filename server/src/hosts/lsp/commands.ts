@@ -1,9 +1,7 @@
 import { isFile } from "../../base/files/files.js";
 import { UserError } from "../../base/problem.js";
-import { labelConfigurations } from "../../engine/admin/configurations.js";
-import { rebuildIndex } from "../../engine/admin/rebuild.js";
-import type { Project } from "../../engine/project/project.js";
-import type { Unit } from "../../index/units.js";
+import { configurationsOf, diagnose, rebuildIndex, type Project } from "../../engine/api.js";
+import { formatReport } from "../shared/doctor-report.js";
 import { ErrorCodes, LSPErrorCodes, ResponseError, type Connection } from "./protocol.js";
 import type { Session } from "./session.js";
 import { COMMAND, type Configuration } from "./status-protocol.js";
@@ -27,7 +25,7 @@ export function serveCommands(connection: Connection, session: Session): void {
     try {
       switch (command) {
         case COMMAND.listConfigurations:
-          return marking(0, (await configurationsOf(required())).labels);
+          return marking(0, (await configurationsAt(required())).labels);
         case COMMAND.pickConfiguration:
           return await pickConfiguration(connection, required(), wanted);
         case COMMAND.rebuildIndex:
@@ -52,10 +50,8 @@ function targetOf({ documents, workspace }: Session, command: string, uri: unkno
   return { project, path: path! };
 }
 
-async function configurationsOf({ project, path }: Target): Promise<{ units: Unit[]; labels: string[] }> {
-  const engine = await project.engine();
-  const units = engine.guarded(() => engine.contexts.configurationsOf(path));
-  return { units, labels: labelConfigurations(project.root, path, units) };
+function configurationsAt({ project, path }: Target): ReturnType<typeof configurationsOf> {
+  return configurationsOf(project, path);
 }
 
 async function pickConfiguration(
@@ -63,7 +59,7 @@ async function pickConfiguration(
   target: Target,
   wanted: unknown,
 ): Promise<Configuration[]> {
-  const { units, labels } = await configurationsOf(target);
+  const { labels, choose } = await configurationsAt(target);
   const offered = labels.slice(0, MAX_OFFERED).map((title) => ({ title }));
   const choice =
     wanted ??
@@ -76,7 +72,7 @@ async function pickConfiguration(
     throw invalid(
       `No such configuration: ${JSON.stringify(choice)}. There are: ${labels.join("; ") || "none"}.`,
     );
-  await target.project.chooseConfiguration(target.path, units[active]!);
+  await choose(active);
   return marking(active, labels);
 }
 
@@ -86,11 +82,10 @@ async function rebuild(session: Session, target: Target | undefined): Promise<nu
 }
 
 async function doctor(session: Session, target: Target | undefined): Promise<string> {
-  const { describeProject } = await import("../cli/doctor.js");
   const projects = target ? [target.project] : session.workspace.projects;
   const path = target && isFile(target.path) ? target.path : undefined;
   const reports = await Promise.all(
-    projects.map((project) => describeProject(project, session.settingsGivenTo(project), path)),
+    projects.map(async (project) => formatReport(await diagnose(project, path))),
   );
   return reports.join("\n\n\n") || "No folder or file is open.";
 }

@@ -1,11 +1,9 @@
 import type { Completions, Site, SymbolHint } from "../../base/completion.js";
 import { rank } from "../../base/ranking.js";
-import { askUnit } from "../../engine/ast-query.js";
-import { ask } from "../../engine/query.js";
+import type { Snapshot } from "../../engine/api.js";
 import { directiveCompletions } from "../../features/completion/directives.js";
 import { labelCompletions } from "../../features/completion/labels.js";
 import { offeredHover } from "../../features/hover/offered-symbols.js";
-import type { Snapshot } from "../../index/snapshot.js";
 import { isTriggeredBy, wordAtEnd } from "../../syntax/completion-site.js";
 import { itemConverter, type ItemData } from "./completion-items.js";
 import { formatAmong, OpenFile, toDocumentation } from "./open-file.js";
@@ -56,8 +54,8 @@ export function serveCompletion(
     if (last?.path === path && typed.startsWith(last.typed) && last.before === before && last.after === after)
       return { items: rank(last.completions.items, typed), isIncomplete: false };
     const cut = { before, after: typed + after };
-    const completions = await file.ask(token, (project) =>
-      askUnit(project, path, "complete", (unsaved) => ({ cut, site, typed, unsaved }), { anyParse: true }),
+    const completions = await file.ask(token, (workspace) =>
+      workspace.queryAst(path, "complete", (unsaved) => ({ cut, site, typed, unsaved }), { anyParse: true }),
     );
     last = completions?.isIncomplete === false ? { path, before, typed, after, completions } : undefined;
     return completions;
@@ -88,14 +86,14 @@ export function serveCompletion(
     if (!file) return item;
     const { path } = file;
     const formats = client?.completionItem?.documentationFormat;
-    const text = await file.ask(token, async (project, wait) => {
+    const text = await file.ask(token, async (workspace, wait) => {
       const answer = (snapshot: Snapshot): string | undefined =>
         offeredHover(snapshot, path, symbol, formatAmong(formats));
       // What a header declares is mostly known without waiting for the parse of the word so far.
-      const early = symbol.writtenAt ? undefined : (await project.engine()).read(path, answer);
-      const subject = { path, position: { line: 0, character: 0 } };
-      const question = { subject, answer, need: "a declaration", isEnough: () => true } as const;
-      return early ?? (await ask(project, question, wait)).value;
+      const known = symbol.writtenAt
+        ? undefined
+        : await workspace.query({ scope: { path }, needs: "nothing" }, answer);
+      return known?.value ?? (await workspace.query({ scope: { path }, needs: "file" }, answer, wait)).value;
     });
     return { ...item, documentation: toDocumentation(text, formats) };
   });
@@ -105,10 +103,10 @@ export function serveCompletion(
     if (!client) return;
     clearTimeout(idle);
     const prepare = (): void => {
-      const project = session.workspace.projectOf(path);
       // A failure shows when completion is asked for.
-      if (project)
-        askUnit(project, path, "prepareCompletion", (unsaved) => unsaved, { anyParse: true }).catch(() => {});
+      session.workspace
+        .queryAst(path, "prepareCompletion", (unsaved) => unsaved, { anyParse: true })
+        .catch(() => {});
     };
     idle = setTimeout(prepare, IDLE_MS).unref();
   }

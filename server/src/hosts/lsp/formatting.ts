@@ -1,6 +1,6 @@
 import { UserError } from "../../base/problem.js";
 import type { Trust } from "../../build/trust/policy.js";
-import { findFormatter, format, type FormatRequest } from "../../engine/formatter.js";
+import { findFormatter, format, type FormatRequest } from "../../engine/api.js";
 import { OpenFile } from "./open-file.js";
 import * as lsp from "./protocol.js";
 import type { Session } from "./session.js";
@@ -24,9 +24,9 @@ export function serveFormatting(connection: lsp.Connection, session: Session): b
     const width = options?.tabSize ?? 0;
     const isSound = Number.isInteger(width) && width > 0 && width <= MAX_INDENT;
     const indent = isSound ? { width, useTabs: options?.insertSpaces === false } : undefined;
-    const replacements = await file?.ask(token, async (project, { signal }) => {
+    const replacements = await file?.ask(token, async (workspace, { signal }) => {
       // Trust in one folder says nothing about a program in another.
-      const program = findFormatter(await Promise.all(session.workspace.projects.map(trustOf)));
+      const program = findFormatter(await Promise.all(workspace.projects.map(trustOf)));
       try {
         if (!program) throw new UserError("There is no clang-format on the PATH outside the workspace.");
         return await format(

@@ -1,11 +1,10 @@
 import { qualifiedName } from "../../base/entity.js";
-import type { Answer, WaitOptions } from "../../engine/query.js";
-import type { Structure } from "../../engine/structure.js";
+import type { Answer, WaitOptions } from "../../engine/api.js";
 import type { Call } from "../../features/calls.js";
 import type { CodeSymbol } from "../../features/symbols.js";
 import type { Subject } from "../../features/targets.js";
 import * as lsp from "./protocol.js";
-import { respondAt } from "./responses.js";
+import { respondAt } from "./requests.js";
 import type { Session } from "./session.js";
 import { symbolKindOf, tagsOf } from "./symbols.js";
 
@@ -17,11 +16,7 @@ type Handler<Params, Result> = (
   progress: lsp.WorkDoneProgressReporter,
 ) => Promise<Result>;
 
-export function serveHierarchies(
-  connection: lsp.Connection,
-  session: Session,
-  structure: Structure,
-): lsp.ServerCapabilities {
+export function serveHierarchies(connection: lsp.Connection, session: Session): lsp.ServerCapabilities {
   const { documents } = session;
   const { callHierarchy, typeHierarchy } = connection.languages;
   const { symbolKind, tagSupport } = session.params.capabilities.textDocument?.documentSymbol ?? {};
@@ -81,10 +76,10 @@ export function serveHierarchies(
       return convert(values ?? []);
     };
 
-  callHierarchy.onPrepare(prepare((at, wait) => structure.callablesAt(at, wait)));
+  callHierarchy.onPrepare(prepare((at, wait) => session.workspace.callablesAt(at, wait)));
   callHierarchy.onIncomingCalls(
     expand(
-      (at, wait) => structure.callers(at, wait),
+      (at, wait) => session.workspace.callers(at, wait),
       (calls) =>
         toCalls(calls, ({ symbol }) => symbol.path).map(({ item, fromRanges }) => ({
           from: item,
@@ -94,7 +89,7 @@ export function serveHierarchies(
   );
   callHierarchy.onOutgoingCalls(
     expand(
-      (at, wait) => structure.callees(at, wait),
+      (at, wait) => session.workspace.callees(at, wait),
       (calls) =>
         toCalls(calls, ({ sites }) => sites[0]?.path).map(({ item, fromRanges }) => ({
           to: item,
@@ -102,9 +97,9 @@ export function serveHierarchies(
         })),
     ),
   );
-  typeHierarchy.onPrepare(prepare((at, wait) => structure.classesAt(at, wait)));
-  typeHierarchy.onSupertypes(expand((at, wait) => structure.supertypes(at, wait), toItems));
-  typeHierarchy.onSubtypes(expand((at, wait) => structure.subtypes(at, wait), toItems));
+  typeHierarchy.onPrepare(prepare((at, wait) => session.workspace.classesAt(at, wait)));
+  typeHierarchy.onSupertypes(expand((at, wait) => session.workspace.supertypes(at, wait), toItems));
+  typeHierarchy.onSubtypes(expand((at, wait) => session.workspace.subtypes(at, wait), toItems));
 
   return { callHierarchyProvider: true, typeHierarchyProvider: true };
 }

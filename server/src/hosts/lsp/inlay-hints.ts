@@ -1,5 +1,4 @@
 import type { InlayHint } from "../../base/inlay-hint.js";
-import { askUnit } from "../../engine/ast-query.js";
 import { OpenFile } from "./open-file.js";
 import * as lsp from "./protocol.js";
 import type { Session } from "./session.js";
@@ -15,7 +14,9 @@ export function serveInlayHints(connection: lsp.Connection, session: Session): v
     const file = OpenFile.of(session, params);
     if (!file) return [];
     const range = file.rangeIn(params);
-    const hints = await file.ask(token, (project) => askUnit(project, file.path, "inlayHints", () => range));
+    const hints = await file.ask(token, (workspace) =>
+      workspace.queryAst(file.path, "inlayHints", () => range),
+    );
     file.assertCurrent();
     return (hints ?? []).map(({ position, kind, text }) => ({
       position: file.toEditor({ start: position, end: position }).start,

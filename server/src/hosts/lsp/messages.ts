@@ -28,6 +28,16 @@ export class Messages {
       this.show("warning", "There are more problems. The log and `clindex doctor` list them.");
   }
 
+  /** Of the answers with one `topic`, only the first in a while brings a message. */
+  incomplete(reason: string, topic?: string): void {
+    if (topic !== undefined) {
+      if (this.shown.has(topic)) return;
+      this.shown.add(topic);
+      setTimeout(() => this.shown.delete(topic), QUIET_MS).unref();
+    }
+    this.show("warning", `This answer may be incomplete: ${reason}.`);
+  }
+
   show(severity: Problem["severity"], message: string): void {
     this.connection
       .sendNotification(ShowMessageNotification.type, { type: TYPES[severity], message })

@@ -1,47 +1,63 @@
 import type * as lsp from "vscode-languageserver";
 import type { FilePosition, Location } from "../../base/position.js";
-import type { Answer, WaitOptions } from "../../engine/query.js";
-import { respond, subjectOf } from "./requests.js";
+import type { Answer, WaitOptions } from "../../engine/api.js";
+import { formatAmong } from "./open-file.js";
+import { pathIn, respondAt } from "./requests.js";
 import type { Session } from "./session.js";
 
-type Ask<Value> = (at: FilePosition, wait: WaitOptions) => Promise<Answer<Value>>;
+/** Nobody holds the mouse still for longer. */
+const MAX_HOVER_WAIT_MS = 20_000;
 
-export function serveNavigation(connection: lsp.Connection, session: Session): void {
+export function serveNavigation(connection: lsp.Connection, session: Session): lsp.ServerCapabilities {
   const { workspace, documents } = session;
 
-  async function answer<Value>(
-    params: lsp.TextDocumentPositionParams,
-    token: lsp.CancellationToken,
-    progress: lsp.WorkDoneProgressReporter | undefined,
-    ask: Ask<Value>,
-  ): Promise<Value | undefined> {
-    const at = subjectOf(session, params);
-    return at && respond(session, { path: at.path, token, progress }, (wait) => ask(at, wait));
-  }
+  const locations =
+    <Params extends lsp.TextDocumentPositionParams>(
+      ask: (at: FilePosition, wait: WaitOptions, params: Params) => Promise<Answer<Location[]>>,
+    ) =>
+    async (
+      params: Params,
+      token: lsp.CancellationToken,
+      progress: lsp.WorkDoneProgressReporter,
+    ): Promise<lsp.Location[]> => {
+      const found = await respondAt(session, params, { token, progress }, (at, wait) =>
+        ask(at, wait, params),
+      );
+      return found?.map(documents.toEditor()) ?? [];
+    };
 
-  const locations = async (...request: Parameters<typeof answer<Location[]>>): Promise<lsp.Location[]> =>
-    (await answer(...request))?.map(documents.toEditor()) ?? [];
-
-  connection.onDefinition((params, token, progress) =>
-    locations(params, token, progress, (at, wait) => workspace.definition(at, wait)),
-  );
-  connection.onDeclaration((params, token, progress) =>
-    locations(params, token, progress, (at, wait) => workspace.declaration(at, wait)),
-  );
-  connection.onReferences((params, token, progress) =>
-    locations(params, token, progress, (at, wait) =>
-      workspace.references(at, { includeDeclaration: params.context?.includeDeclaration ?? true }, wait),
+  connection.onDefinition(locations((at, wait) => workspace.definition(at, wait)));
+  connection.onDeclaration(locations((at, wait) => workspace.declaration(at, wait)));
+  connection.onTypeDefinition(locations((at, wait) => workspace.typeDefinition(at, wait)));
+  connection.onImplementation(locations((at, wait) => workspace.implementations(at, wait)));
+  connection.onReferences(
+    locations((at, wait, { context }: lsp.ReferenceParams) =>
+      workspace.references(at, { includeDeclaration: context?.includeDeclaration ?? true }, wait),
     ),
   );
-  connection.onHover(async (params, token) => {
-    const formats = session.params.capabilities.textDocument?.hover?.contentFormat ?? [];
-    const kind = formats.find((format) => format === "markdown" || format === "plaintext") ?? "plaintext";
-    const hover = await answer(params, token, undefined, (at, wait) => workspace.hover(at, kind, wait));
-    if (!hover) return null;
-    const path = documents.pathOf(params.textDocument.uri)!;
+  connection.onHover(async (params, token, progress) => {
+    const kind = formatAmong(session.params.capabilities.textDocument?.hover?.contentFormat);
+    // A message for each move of the mouse would be too much, so the hover itself says it.
+    let note: string | undefined;
+    const onIncomplete = (reason: string): void => void (note = `This may be incomplete: ${reason}.`);
+    const hover = await respondAt(session, params, { token, progress, onIncomplete }, (at, wait) =>
+      workspace.hover(at, kind, { ...wait, maxWaitMs: MAX_HOVER_WAIT_MS }),
+    );
+    if (!hover && !note) return null;
     return {
-      contents: { kind, value: hover.text },
-      range: hover.range && documents.toEditor()({ path, range: hover.range }).range,
+      contents: {
+        kind,
+        value: [hover?.text, note && (kind === "markdown" ? `_${note}_` : note)].filter(Boolean).join("\n\n"),
+      },
+      range: hover?.range && documents.rangesToEditor(pathIn(session, params)!)(hover.range),
     };
   });
+  return {
+    definitionProvider: true,
+    declarationProvider: true,
+    typeDefinitionProvider: true,
+    implementationProvider: true,
+    referencesProvider: true,
+    hoverProvider: true,
+  };
 }

@@ -1,27 +1,51 @@
 import { randomUUID } from "node:crypto";
-import {
-  WorkDoneProgress,
-  WorkDoneProgressCreateRequest,
-  type Connection,
-  type WorkDoneProgressBegin,
-  type WorkDoneProgressEnd,
-  type WorkDoneProgressReport,
-} from "vscode-languageserver";
-import type { Progress } from "../../engine/indexing/indexer.js";
+import type { Progress } from "../../engine/api.js";
+import * as lsp from "./protocol.js";
+import type { Session } from "./session.js";
+import { INDEXING_TOKEN } from "./status-protocol.js";
 
 const REPORT_EVERY_MS = 100;
+const WAITING = "Waiting for the index";
+
+type Report = lsp.WorkDoneProgressBegin | lsp.WorkDoneProgressReport | lsp.WorkDoneProgressEnd;
+
+/** Creates a progress token of the server's own, and returns the way to report under it. */
+function createProgress(connection: lsp.Connection, prefix: string): (report: Report) => void {
+  const token = prefix + randomUUID();
+  const created = connection.sendRequest(lsp.WorkDoneProgressCreateRequest.type, { token });
+  return (report) =>
+    void created
+      .then(() => connection.sendProgress(lsp.WorkDoneProgress.type, token, report))
+      .catch(() => {});
+}
+
+/** Shows that a request waits, under the client's token or, since most send none, under ours. Returns what ends that. */
+export function showWaiting(
+  { connection, params }: Pick<Session, "connection" | "params">,
+  reporter: lsp.WorkDoneProgressReporter,
+): () => void {
+  // The library hides the token, and passes a reporter that does nothing if there is none.
+  if ("_token" in reporter) {
+    reporter.begin(WAITING);
+    return () => reporter.done();
+  }
+  if (!params.capabilities.window?.workDoneProgress) return () => {};
+  const send = createProgress(connection, "clindex/waiting/");
+  send({ kind: "begin", title: WAITING });
+  return () => send({ kind: "end" });
+}
 
 /** Shows one project's indexing as `$/progress`, from begin to end, as often as it starts anew. */
 export class IndexingProgress {
-  private token: Promise<string | undefined> | undefined;
+  private send: ((report: Report) => void) | undefined;
   private lastReport = 0;
 
-  constructor(private readonly connection: Connection) {}
+  constructor(private readonly connection: lsp.Connection) {}
 
   update(progress: Progress | undefined): void {
     if (!progress) {
-      if (this.token) this.send({ kind: "end" });
-      this.token = undefined;
+      this.send?.({ kind: "end" });
+      this.send = undefined;
       return;
     }
     const { done, total } = progress;
@@ -29,24 +53,12 @@ export class IndexingProgress {
       percentage: total > 0 ? Math.floor((100 * done) / total) : 0,
       message: total > 0 ? `${done}/${total}` : undefined,
     };
-    if (!this.token) {
-      const token = `clindex/${randomUUID()}`;
-      this.token = this.connection.sendRequest(WorkDoneProgressCreateRequest.type, { token }).then(
-        () => token,
-        () => undefined,
-      );
+    if (!this.send) {
+      this.send = createProgress(this.connection, INDEXING_TOKEN);
       this.send({ kind: "begin", title: "Indexing", ...state });
     } else if (Date.now() - this.lastReport >= REPORT_EVERY_MS) {
       this.lastReport = Date.now();
       this.send({ kind: "report", ...state });
     }
-  }
-
-  private send(value: WorkDoneProgressBegin | WorkDoneProgressReport | WorkDoneProgressEnd): void {
-    this.token
-      ?.then((token) =>
-        token === undefined ? undefined : this.connection.sendProgress(WorkDoneProgress.type, token, value),
-      )
-      .catch(() => {});
   }
 }

@@ -1,6 +1,5 @@
 import { uniqueBy } from "../../base/collections.js";
 import { comparePositions, type Range } from "../../base/position.js";
-import { askUnit } from "../../engine/ast-query.js";
 import { toDiagnostic } from "./diagnostics.js";
 import { OpenFile } from "./open-file.js";
 import * as lsp from "./protocol.js";
@@ -23,8 +22,8 @@ export function serveQuickFixes(
     const range = file.rangeIn(params);
     if (params.context?.only?.some((kind) => kind === QuickFix || kind === "") === false) return [];
     // They are taken from the parse of the text as it is now, so that none can be stale.
-    const diagnostics = await file.ask(token, (project) =>
-      askUnit(project, path, "diagnostics", () => undefined),
+    const diagnostics = await file.ask(token, (workspace) =>
+      workspace.queryAst(path, "diagnostics", () => undefined),
     );
     file.assertCurrent();
     const named = (params.context?.diagnostics ?? []).map((diagnostic) => file.rangeIn(diagnostic));

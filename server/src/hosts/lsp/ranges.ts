@@ -1,6 +1,6 @@
+import { MAX_SOURCE_BYTES } from "../../base/limits.js";
 import { folds } from "../../features/folding.js";
 import { selections } from "../../features/selection.js";
-import { MAX_SOURCE_BYTES } from "../../base/limits.js";
 import * as lsp from "./protocol.js";
 import { pathIn } from "./requests.js";
 import type { Session } from "./session.js";
@@ -40,8 +40,9 @@ export function serveRanges(connection: lsp.Connection, session: Session): lsp.S
     if (path === undefined) return null;
     const text = textOf(path);
     const convert = documents.rangesToEditor(path);
+    const fromEditor = documents.fromEditor(path);
     return params.positions.map((position) =>
-      selections(text, documents.fromEditor(path, position)).reduceRight<lsp.SelectionRange | undefined>(
+      selections(text, fromEditor(position)).reduceRight<lsp.SelectionRange | undefined>(
         (parent, range) => ({ range: convert(range), parent }),
         undefined,
       )!,

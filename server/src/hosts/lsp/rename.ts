@@ -1,8 +1,10 @@
+import { basename } from "node:path";
+import { URI } from "vscode-uri";
 import { groupBy, sortedBy } from "../../base/collections.js";
 import { listOf } from "../../base/listing.js";
-import type { FilePosition, Location, Position } from "../../base/position.js";
+import type { FilePosition } from "../../base/position.js";
 import { UserError } from "../../base/problem.js";
-import type { WaitOptions } from "../../engine/query.js";
+import type { WaitOptions } from "../../engine/api.js";
 import type { Doubt } from "../../features/rename/occurrence-classes.js";
 import { placeIn, Refusal } from "../../features/rename/refusal.js";
 import type { RenameEdit } from "../../features/rename/rename.js";
@@ -30,25 +32,21 @@ export function serveRename(connection: lsp.Connection, session: Session): lsp.S
     textDocument?.rename?.honorsChangeAnnotations === true;
 
   connection.onPrepareRename(async (params, token) => {
-    const at = positionIn(session, params);
+    const at = renameSubjectOf(session, params);
     const found =
-      at &&
-      (await refusing(session, { path: at.path, token }, async (wait) =>
-        (await import("../../engine/rename.js")).prepareRenameIn(workspace, at, wait),
-      ));
-    return found ? { range: toEditor(session)(found).range, placeholder: found.name } : null;
+      at && (await refusing(session, { path: at.path, token }, (wait) => workspace.prepareRename(at, wait)));
+    return found ? { range: documents.toEditor()(found).range, placeholder: found.name } : null;
   });
 
   connection.onRenameRequest(async (params, token, progress) => {
-    const at = positionIn(session, params);
+    const at = renameSubjectOf(session, params);
     if (typeof params.newName !== "string")
       throw new lsp.ResponseError(lsp.ErrorCodes.InvalidParams, "The request needs a newName.");
     if (!at) return null;
-    const versions = new Map(documents.all.map(([path, { version }]) => [path, version]));
+    const versions = new Map(documents.all.map(({ path, content }) => [path, content.version]));
     return refusing(session, { path: at.path, token, progress }, async (wait) => {
-      const { renameIn, buildNote } = await import("../../engine/rename.js");
-      const plan = await renameIn(workspace, at, params.newName, wait);
-      const aboutBuild = await buildNote(workspace, plan);
+      const plan = await workspace.rename(at, params.newName, wait);
+      const aboutBuild = await workspace.renameNote(plan);
       const paths = [at.path, ...plan.edits.map(({ path }) => path)];
       if (paths.some((path) => versions.has(path) && documents.versionOf(path) !== versions.get(path)))
         throw new lsp.ResponseError(
@@ -93,7 +91,7 @@ async function refusing<Value>(
 
 function toWorkspaceEdit(session: Session, edits: RenameEdit[], hasVersions: boolean): lsp.WorkspaceEdit {
   const { documents } = session;
-  const convert = toEditor(session);
+  const convert = documents.toEditor();
   const ordered = sortedBy(edits, ({ path, range: { start } }) => [path, start.line, start.character]);
   const files = [...groupBy(ordered, ({ path }) => path)].map(([path, inFile]) => ({
     textDocument: { uri: documents.uriOf(path), version: documents.versionOf(path) ?? null },
@@ -113,28 +111,14 @@ function toWorkspaceEdit(session: Session, edits: RenameEdit[], hasVersions: boo
   };
 }
 
-/** The open files whose editor sends the byte-order mark as text, and so counts it as a column of the first line. */
-function filesWithMark({ documents }: Session): Set<string> {
-  return new Set(
-    documents.all.flatMap(([path, document]) => (document.getText().startsWith("\uFEFF") ? path : [])),
-  );
-}
-
-function shifted({ line, character }: Position, by: number): Position {
-  return { line, character: line === 0 ? Math.max(0, character + by) : character };
-}
-
-function positionIn(session: Session, params: lsp.TextDocumentPositionParams): FilePosition | undefined {
+/** Refuses a document that is only another version of a file, whose edits would miss that file. */
+function renameSubjectOf(session: Session, params: lsp.TextDocumentPositionParams): FilePosition | undefined {
+  const { documents } = session;
   const at = subjectOf(session, params);
-  return at && filesWithMark(session).has(at.path) ? { ...at, position: shifted(at.position, -1) } : at;
-}
-
-function toEditor(session: Session): (location: Location) => lsp.Location {
-  const convert = session.documents.toEditor();
-  const marked = filesWithMark(session);
-  return ({ path, range }) =>
-    convert({
-      path,
-      range: marked.has(path) ? { start: shifted(range.start, 1), end: shifted(range.end, 1) } : range,
-    });
+  const original = at && documents.at(at.path)?.copyOf;
+  if (original === undefined) return at;
+  throw new lsp.ResponseError(
+    lsp.LSPErrorCodes.RequestFailed,
+    `This is another version of ${basename(original)} than the one in use. Rename in ${URI.parse(documents.uriOf(original)).fsPath}.`,
+  );
 }

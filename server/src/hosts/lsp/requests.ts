@@ -1,6 +1,7 @@
 import type { FilePosition } from "../../base/position.js";
 import { UserError } from "../../base/problem.js";
-import type { Answer, WaitOptions } from "../../engine/query.js";
+import type { Answer, WaitOptions } from "../../engine/api.js";
+import { showWaiting } from "./progress.js";
 import * as lsp from "./protocol.js";
 import type { Session } from "./session.js";
 
@@ -11,30 +12,29 @@ export interface Request {
   /** The file that the request is about, if it is about one. */
   path?: string;
   token: lsp.CancellationToken;
-  /** Given for requests that the user waits for, who is then told of waiting and of an incomplete answer. */
+  /** Set for requests that the user waits for, who is then told of waiting and of an incomplete answer. */
   progress?: lsp.WorkDoneProgressReporter;
+  /** Tells of an incomplete answer in another way than by a message. */
+  onIncomplete?: (reason: string) => void;
 }
 
 /** Asks once the projects are set up, with cancellation and progress. Undefined if the project cannot work. */
 export async function respond<Value>(
   session: Session,
-  { path, token, progress }: Request,
+  { path, token, progress, onIncomplete }: Request,
   ask: (wait: WaitOptions) => Promise<Answer<Value>>,
 ): Promise<Value | undefined> {
   const cancellation = new AbortController();
   if (token.isCancellationRequested) cancellation.abort();
   const subscription = token.onCancellationRequested(() => cancellation.abort());
-  let isWaiting = false;
-  const onWait = (): void => {
-    if (!isWaiting) progress?.begin("Waiting for the index");
-    isWaiting = true;
-  };
+  let endProgress: (() => void) | undefined;
+  const onWait = (): void => void (endProgress ??= progress && showWaiting(session, progress));
   try {
     if (path !== undefined) session.ensureProjectFor(path);
     await session.configured;
     const { value, incomplete } = await ask({ maxWaitMs: MAX_WAIT_MS, signal: cancellation.signal, onWait });
-    if (incomplete && progress)
-      session.messages.show("warning", `This answer may be incomplete: ${incomplete}.`);
+    if (incomplete && onIncomplete) onIncomplete(incomplete);
+    else if (incomplete && progress) session.messages.incomplete(incomplete);
     return value;
   } catch (error) {
     if (cancellation.signal.aborted)
@@ -46,8 +46,30 @@ export async function respond<Value>(
     throw error;
   } finally {
     subscription.dispose();
-    if (isWaiting) progress?.done();
+    endProgress?.();
   }
+}
+
+/** `respond` for a request about a position. */
+export async function respondAt<Value>(
+  session: Session,
+  params: lsp.TextDocumentPositionParams,
+  request: Request,
+  ask: (at: FilePosition, wait: WaitOptions) => Promise<Answer<Value>>,
+): Promise<Value | undefined> {
+  const at = subjectOf(session, params);
+  return at && respond(session, { ...request, path: at.path }, (wait) => ask(at, wait));
+}
+
+/** `respond` for a request about a whole document. */
+export async function respondIn<Value>(
+  session: Session,
+  params: { textDocument: lsp.TextDocumentIdentifier },
+  request: Request,
+  ask: (path: string, wait: WaitOptions) => Promise<Answer<Value>>,
+): Promise<Value | undefined> {
+  const path = pathIn(session, params);
+  return path === undefined ? undefined : respond(session, { ...request, path }, (wait) => ask(path, wait));
 }
 
 /** Undefined for a document that is no file and is not open. */
@@ -70,6 +92,7 @@ export function subjectOf(
       "The request needs a textDocument with a uri, and a position with a line and a character of 0 or more.",
     );
   }
+  documents.focus(params.textDocument.uri);
   const path = documents.pathOf(params.textDocument.uri);
-  return path === undefined ? undefined : { path, position: documents.fromEditor(path, params.position) };
+  return path === undefined ? undefined : { path, position: documents.fromEditor(path)(params.position) };
 }

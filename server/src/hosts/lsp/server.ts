@@ -1,7 +1,11 @@
+import { basename, dirname, join } from "node:path";
+import { URI } from "vscode-uri";
+import { realPath } from "../../base/files/paths.js";
 import { version } from "../../base/version.js";
 import { COMMANDS, serveCommands } from "./commands.js";
 import { serveEditing } from "./editing.js";
 import { wellFramed } from "./framing.js";
+import { lifecycleGuard, REFUSE, type LifecycleState } from "./lifecycle.js";
 import { serveNavigation } from "./navigation.js";
 import * as lsp from "./protocol.js";
 import { serveRename } from "./rename.js";
@@ -9,12 +13,24 @@ import { Session } from "./session.js";
 import { serveStatus } from "./status.js";
 import { serveStructure } from "./structure.js";
 
+const WATCHED = [
+  "**/*.{c,cc,cpp,cxx,m,mm,h,hh,hpp,hxx,inc,inl,ipp,tcc,def}",
+  "**/{compile_commands.json,compile_flags.txt,.clindex.json}",
+];
+
 /** Speaks LSP on standard input and output until the editor goes. */
 export function serve(): void {
   const input = process.stdin.pipe(
     wellFramed((reason) => connection.console.warn(`A message was dropped: ${reason}.`)),
   );
-  const connection: lsp.Connection = lsp.createConnection(input, process.stdout);
+  let state: LifecycleState = "new";
+  const connection: lsp.Connection = lsp.createConnection(input, process.stdout, {
+    messageStrategy: lifecycleGuard(() => state),
+  });
+  connection.onRequest(
+    REFUSE,
+    ({ code, message }: lsp.ResponseError) => new lsp.ResponseError(code, message),
+  );
   // A bug costs the request or event that met it.
   process.on("uncaughtException", (error) => process.stderr.write(`${error.stack}\n`));
   process.stdout.on("error", () => process.exit(1));
@@ -27,26 +43,32 @@ export function serve(): void {
       general?.positionEncodings?.find(
         (unit) => unit === "utf-8" || unit === "utf-16" || unit === "utf-32",
       ) ?? "utf-16";
-    serveNavigation(connection, session);
+
     serveCommands(connection, session);
     serveChanges(connection, session);
     connection.onInitialized(() => {
       if (workspace?.workspaceFolders)
         connection.workspace.onDidChangeWorkspaceFolders((event) => void session.changeFolders(event));
+      // The editor may see changes that our watches miss, as on a remote or mounted folder.
+      if (workspace?.didChangeWatchedFiles?.dynamicRegistration)
+        connection.client
+          .register(lsp.DidChangeWatchedFilesNotification.type, {
+            watchers: WATCHED.map((globPattern) => ({ globPattern })),
+          })
+          .catch(() => {});
       session.configure();
     });
-    connection.onShutdown(
-      async () => void (await Promise.all(session.workspace.projects.map((project) => project.stop()))),
-    );
+    connection.onShutdown(async () => {
+      state = "shutDown";
+      await Promise.all(session.workspace.projects.map((project) => project.stop()));
+    });
+    state = "running";
     return {
       serverInfo: { name: "clindex", version },
       capabilities: {
         positionEncoding: session.documents.unit,
         textDocumentSync: { openClose: true, change: lsp.TextDocumentSyncKind.Incremental, save: true },
-        definitionProvider: true,
-        declarationProvider: true,
-        referencesProvider: true,
-        hoverProvider: true,
+        ...serveNavigation(connection, session),
         ...serveEditing(connection, session),
         ...serveStructure(connection, session),
         ...serveRename(connection, session),
@@ -60,13 +82,23 @@ export function serve(): void {
 }
 
 function serveChanges(connection: lsp.Connection, session: Session): void {
+  const { documents, workspace } = session;
   const touched = (uris: string[]): void => {
-    const paths = uris.flatMap((uri) => session.documents.pathOf(uri) ?? []);
-    for (const project of session.workspace.projects) project.touched(paths);
+    const files = uris
+      .map((uri) => URI.parse(uri))
+      .flatMap(({ scheme, fsPath }) => (scheme === "file" ? fsPath : []));
+    // A link may be what has changed.
+    const paths = files.flatMap((file) => [join(realPath(dirname(file)), basename(file)), realPath(file)]);
+    for (const project of workspace.projects) project.touched([...new Set(paths)]);
   };
-  connection.onDidOpenTextDocument(({ textDocument }) => session.open(textDocument));
-  connection.onDidChangeTextDocument((params) => session.change(params));
-  connection.onDidCloseTextDocument(({ textDocument }) => session.close(textDocument.uri));
+  connection.onDidOpenTextDocument(({ textDocument }) =>
+    documents.open(
+      textDocument,
+      workspace.projects.map(({ root }) => root),
+    ),
+  );
+  connection.onDidChangeTextDocument((params) => documents.change(params));
+  connection.onDidCloseTextDocument(({ textDocument }) => documents.close(textDocument.uri));
   connection.onDidSaveTextDocument(({ textDocument }) => touched([textDocument.uri]));
   connection.onDidChangeWatchedFiles(({ changes }) => touched(changes.map(({ uri }) => uri)));
   connection.onDidChangeConfiguration((params) => session.settingsChanged(params?.settings));

@@ -1,6 +1,5 @@
 import type * as lsp from "vscode-languageserver";
 import type { Signature } from "../../base/completion.js";
-import { askUnit } from "../../engine/ast-query.js";
 import { callDocumentation, type CallDocumentation } from "../../features/hover/offered-symbols.js";
 import { callAtEnd, templateAtEnd } from "../../syntax/call-site.js";
 import { Tokens } from "../../syntax/lexer.js";
@@ -42,9 +41,8 @@ export function serveSignatureHelp(connection: lsp.Connection, session: Session)
     const call = isUnasked ? undefined : callAtEnd(tokens);
     if (!call && !template) return null;
     const { path, text } = file;
-    const found = await file.ask(token, async (project) => {
-      const signatures = await askUnit(
-        project,
+    const found = await file.ask(token, async (workspace) => {
+      const signatures = await workspace.queryAst(
         path,
         "signatures",
         (unsaved) => ({ text, call, template, unsaved }),
@@ -53,17 +51,16 @@ export function serveSignatureHelp(connection: lsp.Connection, session: Session)
         },
       );
       if (!signatures?.length) return undefined;
-      const engine = await project.engine();
-      const read = (): (CallDocumentation | undefined)[] =>
-        engine.read(path, (snapshot) =>
+      const documentation = async (needs: "nothing" | "file"): Promise<(CallDocumentation | undefined)[]> => {
+        const { value } = await workspace.query({ scope: { path }, needs }, (snapshot) =>
           signatures.map(({ symbol }) => callDocumentation(snapshot, symbol, formatAmong(formats))),
         );
-      const early = read();
+        return value;
+      };
+      const known = await documentation("nothing");
       // Only the file's own parse knows a function that has not been saved and indexed.
-      if (early.some(Boolean) || !/^\w+$/.test(signatures[0]!.symbol.name))
-        return { signatures, documentation: early };
-      await engine.live.update(path);
-      return { signatures, documentation: read() };
+      const isEnough = known.some(Boolean) || !/^\w+$/.test(signatures[0]!.symbol.name);
+      return { signatures, documentation: isEnough ? known : await documentation("file") };
     });
     if (!found) return null;
     const { signatures, documentation } = found;

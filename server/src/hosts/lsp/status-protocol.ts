@@ -1,10 +1,13 @@
 // What the server and the VS Code extension say to each other beyond LSP. It imports types alone.
-import type { FileStatus } from "../../engine/admin/file-status.js";
+import type { FileStatus } from "../../engine/api.js";
 
 /** A request with `StatusParams`, answered with a `Status`. */
 export const STATUS = "clindex/status";
 /** A notification that an answer to `STATUS` may be out of date. It goes to clients that have asked. */
 export const STATUS_CHANGED = "clindex/statusChanged";
+
+/** The start of the progress tokens of indexing, which the extension shows in its status item instead. */
+export const INDEXING_TOKEN = "clindex/indexing/";
 
 export const COMMAND = {
   listConfigurations: "clindex.listConfigurations",

@@ -2,9 +2,7 @@ import type * as lsp from "vscode-languageserver";
 import { messageOf } from "../../base/problem.js";
 import { installCommand, locateLibclang } from "../../build/llvm/locate.js";
 import { libclangProblems } from "../../build/llvm/problems.js";
-import { statusOfFile } from "../../engine/admin/file-status.js";
-import type { Progress } from "../../engine/indexing/indexer.js";
-import type { Project } from "../../engine/project/project.js";
+import { statusOf, toolsOf, type Progress, type Project } from "../../engine/api.js";
 import { pathIn } from "./requests.js";
 import type { Session } from "./session.js";
 import { STATUS, STATUS_CHANGED, type Status, type StatusParams } from "./status-protocol.js";
@@ -43,19 +41,17 @@ export function serveStatus(connection: lsp.Connection, session: Session): lsp.S
 
 /** Without its built-in headers, nearly every file has errors, none of which names the cause. */
 async function reportBrokenLibclang({ messages }: Session, project: Project): Promise<void> {
-  const engine = await project.engine().catch(() => undefined);
-  for (const problem of engine ? libclangProblems(engine.libclang) : [])
+  const tools = await toolsOf(project).catch(() => undefined);
+  for (const problem of tools ? libclangProblems(tools.libclang) : [])
     if (problem.severity === "error") messages.report(problem);
 }
 
 async function statusOfProject(session: Session, project: Project, path?: string): Promise<Status> {
   try {
-    const engine = await project.engine();
-    if (engine.fatal) throw engine.fatal;
-    const { description, databases } = engine.build;
+    const { description, databases, file } = await statusOf(project, path);
     return {
-      build: { description, databases: databases.map((file) => session.documents.uriOf(file)) },
-      file: path === undefined ? undefined : statusOfFile(engine, path),
+      build: { description, databases: databases.map((one) => session.documents.uriOf(one)) },
+      file,
     };
   } catch (error) {
     return {

@@ -1,9 +1,7 @@
-import type { Structure } from "../../engine/structure.js";
 import type { OutlineItem } from "../../features/outline.js";
 import type { CodeSymbol } from "../../features/symbols.js";
 import * as lsp from "./protocol.js";
-import { pathIn, respond } from "./requests.js";
-import { respondIn } from "./responses.js";
+import { pathIn, respond, respondIn } from "./requests.js";
 import type { Session } from "./session.js";
 
 const { SymbolKind } = lsp;
@@ -48,16 +46,14 @@ export function tagsOf(
   return symbol?.isDeprecated && support?.valueSet?.includes(Deprecated) ? [Deprecated] : undefined;
 }
 
-export function serveSymbols(
-  connection: lsp.Connection,
-  session: Session,
-  structure: Structure,
-): lsp.ServerCapabilities {
+export function serveSymbols(connection: lsp.Connection, session: Session): lsp.ServerCapabilities {
   const { documents } = session;
   const { textDocument, workspace } = session.params.capabilities;
 
   connection.onDocumentSymbol(async (params, token) => {
-    const items = await respondIn(session, params, { token }, (path, wait) => structure.outline(path, wait));
+    const items = await respondIn(session, params, { token }, (path, wait) =>
+      session.workspace.outline(path, wait),
+    );
     if (!items) return [];
     const { symbolKind, tagSupport, hierarchicalDocumentSymbolSupport } = textDocument?.documentSymbol ?? {};
     const convert = documents.rangesToEditor(pathIn(session, params)!);
@@ -82,10 +78,14 @@ export function serveSymbols(
     return hierarchicalDocumentSymbolSupport ? symbols : flattened(symbols, params.textDocument.uri);
   });
 
-  connection.onWorkspaceSymbol(async (params, token) => {
+  connection.onWorkspaceSymbol(async (params, token, progress) => {
     if (typeof params?.query !== "string")
       throw new lsp.ResponseError(lsp.ErrorCodes.InvalidParams, "The request needs a query.");
-    const found = await respond(session, { token }, (wait) => structure.search(params.query, wait));
+    // A search comes with each key, so the user is told only now and then.
+    const onIncomplete = (reason: string): void => session.messages.incomplete(reason, "search");
+    const found = await respond(session, { token, progress, onIncomplete }, (wait) =>
+      session.workspace.search(params.query, wait),
+    );
     const convert = documents.toEditor();
     return (found ?? []).map((symbol) => ({
       name: symbol.name,

@@ -5,9 +5,9 @@ import { readSource } from "../../base/files/disk.js";
 import { statOf } from "../../base/files/files.js";
 import { isInside, realPath } from "../../base/files/paths.js";
 import { MAX_SOURCE_BYTES, TOO_LARGE } from "../../base/limits.js";
-import { convertColumn, splitLines, type Position } from "../../base/position.js";
+import { columnConverter, convertColumn, splitLines, type Position } from "../../base/position.js";
 import { UserError } from "../../base/problem.js";
-import type { Reference } from "../../engine/workspace.js";
+import type { Reference } from "../../features/reference-list.js";
 import type { Subject } from "../../features/targets.js";
 import { Spellings } from "./spellings.js";
 
@@ -81,16 +81,21 @@ export function placeShower(
 ): (place: Omit<Reference, "roles"> & { roles?: number }) => ShownPlace {
   const spellings = new Spellings();
   spellings.addRoot(root);
-  const linesOf = memoize((path: string) => splitLines(readSource(path) ?? ""));
+  const linesOf = memoize((path: string) => {
+    const lines = splitLines(readSource(path) ?? "");
+    return memoize((line: number) => ({
+      text: (lines[line] ?? "").trim().slice(0, MAX_TEXT),
+      convert: columnConverter(lines[line] ?? "", "utf-16", "utf-32"),
+    }));
+  });
   const pathOf = memoize((path: string) => {
     const spelled = spellings.of(path);
     const near = relative(realPath(process.cwd()), spelled);
     return isInside(root, spelled) && !isAbsolute(near) ? near : spelled;
   });
   return ({ path, range: { start, end }, roles, container }) => {
-    const columnOf = ({ line, character }: Position): number =>
-      convertColumn(linesOf(path)[line] ?? "", character, "utf-16", "utf-32") + 1;
-    const text = (linesOf(path)[start.line] ?? "").trim().slice(0, MAX_TEXT);
+    const columnOf = ({ line, character }: Position): number => linesOf(path)(line).convert(character) + 1;
+    const { text } = linesOf(path)(start.line);
     const shown = {
       path: pathOf(path),
       line: start.line + 1,

@@ -1,4 +1,4 @@
-import type { UnitStatus } from "../../index/store.js";
+import type { UnitStatus } from "../../engine/api.js";
 
 export interface UnitProblems {
   failed: { path: string; reason: string }[];
