@@ -82,3 +82,27 @@ test.each([/^units\/./, /\.(?:db|sqlite)(?:-wal)?$/])(
     expect(await askAfterRestart(damage, PROJECT)).toEqual({ found: ["run.c:1:5-8"], isEarly: false });
   },
 );
+
+const HOOKS = `
+  //- main.c
+  void hook(void);
+  int main(void) { $0hook(); }
+  //- weak.c
+  __attribute__((weak)) void hook(void) {}
+  //- config.h
+  #define FAST 1
+  //- modes.c
+  #include "config.h"
+  #if FAST
+  #else
+  void hook(void) {}
+  #endif
+  ${filler}`;
+
+test.each([
+  ["a strong definition beside a weak one", "other3.c", "void hook(void) {}\n", "other3.c:1:6-10"],
+  ["a header that another unit reads", "config.h", "#define FAST 0\n", "modes.c:4:6-10"],
+])("%s is seen in a large project", async (_, file, text, place) => {
+  const { found } = await askAfterRestart((fixture) => fixture.write(file, text), HOOKS);
+  expect(found).toEqual([place, "weak.c:1:28-32"]);
+});

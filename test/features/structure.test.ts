@@ -28,7 +28,7 @@ const names = async (answer: Promise<Answer<CodeSymbol[]>>) => (await answer).va
 const outlines: Check = async (structure, fixture) => {
   const shown = (items: OutlineItem[], indent = "") =>
     items.flatMap(({ name, kind, detail, extent, children }) => [
-      `${indent}${kind} ${name} ${extent.start.line + 1}-${extent.end.line + 1} ${detail ?? ""}`.trimEnd(),
+      `${indent}${kind} ${name} ${fixture.lineOf(extent.start)}-${fixture.lineOf(extent.end)} ${detail ?? ""}`.trimEnd(),
       ...shown(children, `${indent}  `),
     ]);
   const outline = async (name: string) => shown((await structure.outline(fixture.path(name))).value);
@@ -93,7 +93,7 @@ const searches: Check = async (structure) => {
 const highlighting: Check = async (structure, _, at) => {
   const shown = async (name: string, text: string) =>
     (await structure.highlights(at(name, text))).value.map(
-      ({ range, access }) => `${range.start.line + 1} ${access ?? "name"}`,
+      ({ range, access }) => `${fixture.lineOf(range.start)} ${access ?? "name"}`,
     );
   expect.soft(await shown(MAIN, "sum.|x")).toEqual(["7 write", "7 read", "7 write"]);
   expect.soft(await shown(MAIN, "disk(2)")).toEqual(["5 name", "8 read", "11 read"]);
@@ -132,7 +132,8 @@ const types: Check = async (structure, _, at) => {
 const calls: Check = async (structure, fixture, at) => {
   const shown = async (answer: Promise<Answer<Call[]>>) =>
     (await answer).value.map(
-      ({ symbol, sites }) => `${qualifiedName(symbol)} ${sites.map(({ range }) => range.start.line + 1)}`,
+      ({ symbol, sites }) =>
+        `${qualifiedName(symbol)} ${sites.map(({ range }) => fixture.lineOf(range.start))}`,
     );
   expect
     .soft(await shown(structure.callees(at(MAIN, "main"))))

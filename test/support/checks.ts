@@ -23,7 +23,7 @@ export async function indexed(project: Project) {
   return engine;
 }
 
-/** Runs `check` on the stored index, then with every file open and edited, then edited once more. */
+/** Runs `check` on the stored index, then with every file open and its lines shifted, then edited once more. */
 export async function inEveryState(
   markup: string,
   check: (workspace: Workspace, fixture: Fixture, state: string) => Promise<void>,
@@ -32,7 +32,8 @@ export async function inEveryState(
   const fixture = new Fixture(markup);
   const { project, workspace, problems } = await openProject(fixture, { settings });
   await check(workspace, fixture, "closed");
-  for (const [path, text] of fixture.texts) project.openDocument(path, `${text}// edited\n`);
+  fixture.insertLine();
+  for (const [path, text] of fixture.texts) project.openDocument(path, text);
   await check(workspace, fixture, "edited");
   if (fixture.cursor ?? fixture.marks[0]) {
     const { path } = fixture.cursor ?? fixture.marks[0];

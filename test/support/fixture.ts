@@ -14,7 +14,7 @@ import { open } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { dirname, join, relative, resolve } from "node:path";
 import { onTestFinished } from "vitest";
-import type { FilePosition, Location } from "../../server/src/base/position.js";
+import type { FilePosition, Location, Position } from "../../server/src/base/position.js";
 
 export interface Mark extends Location {
   /** False for `‹›`: an answer holds it, but a question there is about something else. */
@@ -41,6 +41,7 @@ export class Fixture {
   readonly texts = new Map<string, string>();
   readonly marks: Mark[] = [];
   cursor: FilePosition;
+  private insertedLines = 0;
 
   constructor(markup: string, { folder = "project", database = true } = {}) {
     const base = temporaryFolder();
@@ -97,9 +98,22 @@ export class Fixture {
     };
   }
 
+  /** Puts a line before every text, as an edit would, and moves the cursor and the marks along. The disk stays as it is. */
+  insertLine() {
+    for (const [path, text] of this.texts) this.texts.set(path, `// edited\n${text}`);
+    const positions = [this.cursor?.position, ...this.marks.flatMap(({ range }) => [range.start, range.end])];
+    for (const position of new Set(positions)) if (position) position.line++;
+    this.insertedLines++;
+  }
+
+  /** The number that a line has in the markup, counting from 1. The start of a file stays where it is. */
+  lineOf({ line }: Position) {
+    return Math.max(0, line - this.insertedLines) + 1;
+  }
+
   /** As `file:line:column-column`, counting from 1. */
   show({ path, range: { start, end } }: Location) {
-    return `${relative(this.root, path)}:${start.line + 1}:${start.character + 1}-${end.character + 1}`;
+    return `${relative(this.root, path)}:${this.lineOf(start)}:${start.character + 1}-${end.character + 1}`;
   }
 
   private unmark(path: string, marked: string) {

@@ -1,8 +1,8 @@
 import { spawnSync } from "node:child_process";
-import { renameSync, rmSync, utimesSync } from "node:fs";
-import { expect, test } from "vitest";
+import { cpSync, linkSync, renameSync, rmSync, symlinkSync, utimesSync } from "node:fs";
+import { expect, onTestFinished, test } from "vitest";
 import { Fixture } from "../../support/fixture.js";
-import { CLINDEX_COMMAND, type ClientOptions } from "../../support/lsp-client.js";
+import { CLINDEX_COMMAND, LspClient, type ClientOptions } from "../../support/lsp-client.js";
 import { cliJson, shown, startServer } from "../../support/server.js";
 
 const PROJECT = `
@@ -164,4 +164,99 @@ test("a restart parses only what changed, and a touched file is no change", asyn
   expect(await parsed()).toBe(0);
   fixture.write("include/config.h", "#define MODE 2\n");
   expect(await parsed()).toBe(1);
+});
+
+test.each([
+  ["a macro around __has_include", '#define HAS(x) __has_include(x)\n#if HAS("local.h")'],
+  ["the same with angle brackets", "#define HAS(x) __has_include(x)\n#if HAS(<local.h>)"],
+  ["a macro that quotes", "#define HAS(x) __has_include(#x)\n#if HAS(local.h)"],
+  ["a macro as the name", '#define LOCAL "local.h"\n#if __has_include(LOCAL)'],
+  ["a name from the command line", "\n#if __has_include(GIVEN)"],
+])("a header that appears is noticed behind %s", async (_, condition) => {
+  const flag = condition.includes("GIVEN") ? "-DGIVEN=<local.h>" : "";
+  const fixture = new Fixture(`//- a.c -I. ${flag}\n${condition}\nint found;\n#endif`);
+  const isActive = async () => (await cliJson(fixture, "references", "found"))[0].marks.length === 0;
+  expect(await isActive()).toBe(false);
+  fixture.write("local.h", "");
+  expect(await isActive()).toBe(true);
+});
+
+const BOARDS = `
+  //- boards/x/pins.h
+  #define LED 1
+  //- boards/y/pins.h
+  #define LED 1
+  //- main.c -Iboard -I../sdk/include
+  #include <pins.h>
+  #include "board/pins.h"
+  #include <sdk.h>
+  int a = $0LED, b = SDK;
+`;
+
+async function withBoards() {
+  const fixture = new Fixture(BOARDS);
+  symlinkSync("boards/x", fixture.path("board"));
+  fixture.write("../sdk/include/sdk.h", "#define SDK 1\n");
+  const client = await startServer(fixture);
+  await client.indexed();
+  const definitionAt = async (character: number) =>
+    shown(fixture, await client.definition("main.c", { line: 3, character }));
+  return { fixture, client, definitionAt };
+}
+
+test("a link to a folder that is pointed elsewhere is followed, even to the same text", async () => {
+  const { fixture, client, definitionAt } = await withBoards();
+  expect(await definitionAt(8)).toEqual(["boards/x/pins.h:1:9-12"]);
+  const from = client.progress.all.length;
+  spawnSync("ln", ["-sfn", "boards/y", fixture.path("board")]);
+  await client.indexed(from);
+  expect(await definitionAt(8)).toEqual(["boards/y/pins.h:1:9-12"]);
+});
+
+test("a link in an #include is followed after a restart", async () => {
+  const fixture = new Fixture(BOARDS.replace(/ -I.*|#include <.*|, b = SDK/g, ""));
+  for (const board of ["x", "y"]) {
+    spawnSync("ln", ["-sfn", `boards/${board}`, fixture.path("board")]);
+    expect(await cliJson(fixture, "definition", "LED")).toMatchObject([{ path: `boards/${board}/pins.h` }]);
+  }
+});
+
+test("an SDK outside the workspace that is swapped is noticed at once", async () => {
+  const { fixture, definitionAt } = await withBoards();
+  fixture.write("../next/include/sdk.h", "\n#define SDK 2\n");
+  renameSync(fixture.path("../sdk"), fixture.path("../old"));
+  renameSync(fixture.path("../next"), fixture.path("../sdk"));
+  expect(await definitionAt(17)).toEqual(["../sdk/include/sdk.h:2:9-12"]);
+});
+
+test("a workspace that is deleted and put back is followed, and watched again", async () => {
+  const { fixture, client, usesAfter } = await watched();
+  cpSync(fixture.root, fixture.path("../copy"), { recursive: true });
+  const from = client.progress.all.length;
+  rmSync(fixture.root, { recursive: true });
+  await client.indexed(from);
+  fixture.write("../copy/lib/a.c", `\n${fixture.texts.get(fixture.path("lib/a.c"))}`);
+  expect(await usesAfter(() => renameSync(fixture.path("../copy"), fixture.root))).toEqual(["lib/a.c:7"]);
+  expect(await usesAfter(() => fixture.write("include/config.h", "#define MODE 2\n"))).toEqual([]);
+});
+
+test("a change that brings no event is found by a sweep", async () => {
+  const { fixture, usesAfter } = await watched(PROJECT, { env: { CHOKIDAR_USEPOLLING: "1" } });
+  // Writing through a hard link in another folder tells no watch of the header's own.
+  linkSync(fixture.path("include/config.h"), fixture.path("../elsewhere.h"));
+  expect(await usesAfter(() => fixture.write("../elsewhere.h", "#define MODE 2\n"))).toEqual([]);
+});
+
+test("an editor that can watch files is asked to", async () => {
+  const fixture = new Fixture(PROJECT);
+  const capabilities = { workspace: { didChangeWatchedFiles: { dynamicRegistration: true } } };
+  const client = new LspClient({
+    cwd: fixture.root,
+    env: { CLINDEX_CACHE_DIR: fixture.cache },
+    capabilities,
+  });
+  onTestFinished(async () => void (await client.stop()));
+  const asked = new Promise((resolve) => client.connection.onRequest("client/registerCapability", resolve));
+  await client.initialize();
+  expect(await asked).toMatchObject({ registrations: [{ method: "workspace/didChangeWatchedFiles" }] });
 });
