@@ -20,6 +20,16 @@ export default typescript.config(
           property: "view",
           message: "Electron allows no buffer over native memory. Copy it.",
         },
+      ], }, },
+  {
+    files: ["server/src/hosts/**/*.ts"],
+    rules: {
+      "no-restricted-syntax": [
+        "error",
+        {
+          selector: "MemberExpression[property.name=/^(engine|disk|warmStart|sources)$/]",
+          message: "The engine is private to the workspace. Use Workspace.query or engine/api.ts.",
+        },
       ],
     },
   },

@@ -90,7 +90,7 @@ const searches: Check = async (structure) => {
     expect.soft(await search(query)).toEqual([]);
 };
 
-const highlighting: Check = async (structure, _, at) => {
+const highlighting: Check = async (structure, fixture, at) => {
   const shown = async (name: string, text: string) =>
     (await structure.highlights(at(name, text))).value.map(
       ({ range, access }) => `${fixture.lineOf(range.start)} ${access ?? "name"}`,
@@ -101,7 +101,7 @@ const highlighting: Check = async (structure, _, at) => {
   expect.soft(await shown(MAIN, "return")).toEqual([]);
 };
 
-const types: Check = async (structure, _, at) => {
+const types: Check = async (structure, fixture, at) => {
   const typeOf = (text: string, name = MAIN) => names(structure.typeDefinition(at(name, text)));
   expect.soft(await typeOf("s.area")).toEqual(["geo::Shape"]);
   expect.soft(await typeOf("auto sum")).toEqual(["geo::Point"]);

@@ -98,9 +98,9 @@ export class Fixture {
     };
   }
 
-  /** Puts a line before every text, as an edit would, and moves the cursor and the marks along. The disk stays as it is. */
+  /** Puts an empty line before every text, as an edit would, and moves the cursor and the marks along. The disk stays as it is. */
   insertLine() {
-    for (const [path, text] of this.texts) this.texts.set(path, `// edited\n${text}`);
+    for (const [path, text] of this.texts) this.texts.set(path, `\n${text}`);
     const positions = [this.cursor?.position, ...this.marks.flatMap(({ range }) => [range.start, range.end])];
     for (const position of new Set(positions)) if (position) position.line++;
     this.insertedLines++;

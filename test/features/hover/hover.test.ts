@@ -20,7 +20,7 @@ test("the declaration comes first, then the documentation, then the facts", () =
       expect(value.text).toMatch(
         /^```cpp\n\/\/ In geo\nint area\(int side = 1\)\n```\s+The area of a square\.[^]*its length[^]*the area[^]*"geo\/area\.h"/,
       );
-      expect(value.range).toEqual({ start: { line: 1, character: 13 }, end: { line: 1, character: 17 } });
+      expect(value.range).toEqual({ start: cursor.position, end: { ...cursor.position, character: 17 } });
       expect((await workspace.hover(cursor, "plaintext")).value.text).not.toMatch(/[`*]/);
     },
   ));

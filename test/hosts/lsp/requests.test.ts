@@ -40,7 +40,8 @@ test("a request straight after initialized waits for the index, in a folder with
     contents: { kind: "markdown", value: expect.stringContaining("The area of a square.") },
   });
   await client.indexed();
-  expect(client.progress.all.map(({ kind }) => kind).join()).toMatch(/^begin,(report,)*end$/);
+  const indexing = client.progress.all.filter(({ token }) => token === client.progress.all[0].token);
+  expect(indexing.map(({ kind }) => kind).join()).toMatch(/^begin,(report,)*end$/);
   expect(client.messages.all).toEqual([]);
 });
 

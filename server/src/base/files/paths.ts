@@ -1,4 +1,4 @@
-import { readlinkSync, realpathSync } from "node:fs";
+import { existsSync, readlinkSync, realpathSync } from "node:fs";
 import { basename, dirname, isAbsolute, join, resolve, sep } from "node:path";
 
 /** Both paths are absolute and normalised. A folder is inside itself. */
@@ -38,17 +38,20 @@ export function compareText(a: string, b: string): number {
   return a < b ? -1 : a > b ? 1 : 0;
 }
 
-/** The symbolic links that are followed on the way to an absolute path, each in its real folder. */
+/** The symbolic links that are followed on the way to an absolute path, and the missing target of a dangling one. */
 export function linksOnTheWay(path: string, found = new Set<string>()): Set<string> {
   const parent = dirname(path);
-  if (parent === path || realPath(path) === path) return found;
+  if (parent === path || (realPath(path) === path && existsSync(path))) return found;
   linksOnTheWay(parent, found);
   const step = join(realPath(parent), basename(path));
+  let target: string;
   try {
-    const target = readlinkSync(step);
-    if (found.has(step)) return found;
-    return linksOnTheWay(isAbsolute(target) ? target : dirname(step) + sep + target, found.add(step));
+    target = readlinkSync(step);
   } catch {
     return found;
   }
+  if (found.has(step)) return found;
+  const next = isAbsolute(target) ? target : dirname(step) + sep + target;
+  linksOnTheWay(next, found.add(step));
+  return existsSync(next) ? found : found.add(realPath(next));
 }

@@ -7,7 +7,7 @@ import { literalPattern } from "../../base/patterns.js";
 import { declarationSitesOf } from "../../features/definition.js";
 import type { Target } from "../../features/targets.js";
 import type { Snapshot } from "../../index/snapshot.js";
-import type { Unit } from "../../index/units.js";
+import { guessInputs, type Unit } from "../../index/units.js";
 import type { Indexer } from "./indexer.js";
 import type { Need } from "./needs.js";
 
@@ -30,8 +30,16 @@ export class Relevance {
     if (!declaration || ((target.at?.roles ?? 0) & Role.Inactive) !== 0) return true;
     if (declaration.predefined || declaration.row.declarationsOnly) return false;
     const isLinked = (isFunction(target.kind) || target.kind === "variable") && !declaration.internal;
-    return isLinked || definitions.length === 0;
+    if (definitions.length === 0) return true;
+    return (
+      isLinked &&
+      this.indexer.pending.some(({ command }) => guessInputs(command).some(this.mayName(declaration.name)))
+    );
   }
+
+  private readonly mayName = memoize((name: string) =>
+    memoize((path: string) => [name, "##"].some((word) => readSource(path)?.includes(word))),
+  );
 
   private readonly prioritized = memoize((pattern: string): Unit[] => {
     const expression = new RegExp(pattern, "m");

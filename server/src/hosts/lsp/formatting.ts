@@ -1,6 +1,6 @@
 import { UserError } from "../../base/problem.js";
 import type { Trust } from "../../build/trust/policy.js";
-import { findFormatter, format, type FormatRequest } from "../../engine/api.js";
+import { findFormatter, format, toolsOf, type FormatRequest, type Project } from "../../engine/api.js";
 import { OpenFile } from "./open-file.js";
 import * as lsp from "./protocol.js";
 import type { Session } from "./session.js";
@@ -9,10 +9,10 @@ const MAX_INDENT = 64;
 
 /** Tells whether there is a formatter. */
 export function serveFormatting(connection: lsp.Connection, session: Session): boolean {
-  const trustOf = async (project: Session["workspace"]["projects"][number]): Promise<Trust> => {
+  const trustOf = async (project: Project): Promise<Trust> => {
     // Formatting works without libclang.
-    const engine = await project.engine().catch(() => undefined);
-    return { root: project.root, trustWorkspace: engine?.options.settings.trustWorkspace === true };
+    const tools = await toolsOf(project).catch(() => undefined);
+    return { root: project.root, trustWorkspace: tools?.settings.trustWorkspace === true };
   };
 
   async function edits(
@@ -32,7 +32,7 @@ export function serveFormatting(connection: lsp.Connection, session: Session): b
         return await format(
           program,
           { path: file.path, text: file.text, lines, indent, signal },
-          await trustOf(project),
+          await trustOf(workspace.projectOf(file.path)!),
         );
       } catch (error) {
         throw error instanceof UserError

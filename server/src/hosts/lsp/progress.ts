@@ -1,7 +1,6 @@
 import { randomUUID } from "node:crypto";
 import type { Progress } from "../../engine/api.js";
 import * as lsp from "./protocol.js";
-import type { Session } from "./session.js";
 import { INDEXING_TOKEN } from "./status-protocol.js";
 
 const REPORT_EVERY_MS = 100;
@@ -19,20 +18,29 @@ function createProgress(connection: lsp.Connection, prefix: string): (report: Re
       .catch(() => {});
 }
 
-/** Shows that a request waits, under the client's token or, since most send none, under ours. Returns what ends that. */
-export function showWaiting(
-  { connection, params }: Pick<Session, "connection" | "params">,
-  reporter: lsp.WorkDoneProgressReporter,
-): () => void {
-  // The library hides the token, and passes a reporter that does nothing if there is none.
-  if ("_token" in reporter) {
-    reporter.begin(WAITING);
-    return () => reporter.done();
+/** Shows that requests wait: under the client's token, or since most send none, under one of ours for all of them. */
+export class WaitingProgress {
+  private send: ((report: Report) => void) | undefined;
+  private waiting = 0;
+
+  constructor(
+    private readonly connection: lsp.Connection,
+    private readonly canCreateTokens: boolean,
+  ) {}
+
+  /** Returns what ends it. */
+  begin(reporter: lsp.WorkDoneProgressReporter): () => void {
+    // The library hides the token, and passes a reporter that does nothing if there is none.
+    if ("_token" in reporter) {
+      reporter.begin(WAITING);
+      return () => reporter.done();
+    }
+    if (this.waiting++ === 0 && this.canCreateTokens) {
+      this.send = createProgress(this.connection, "clindex/waiting/");
+      this.send({ kind: "begin", title: WAITING });
+    }
+    return () => void (--this.waiting === 0 && this.send?.({ kind: "end" }));
   }
-  if (!params.capabilities.window?.workDoneProgress) return () => {};
-  const send = createProgress(connection, "clindex/waiting/");
-  send({ kind: "begin", title: WAITING });
-  return () => send({ kind: "end" });
 }
 
 /** Shows one project's indexing as `$/progress`, from begin to end, as often as it starts anew. */

@@ -1,7 +1,6 @@
 import type { FilePosition } from "../../base/position.js";
 import { UserError } from "../../base/problem.js";
 import type { Answer, WaitOptions } from "../../engine/api.js";
-import { showWaiting } from "./progress.js";
 import * as lsp from "./protocol.js";
 import type { Session } from "./session.js";
 
@@ -28,7 +27,7 @@ export async function respond<Value>(
   if (token.isCancellationRequested) cancellation.abort();
   const subscription = token.onCancellationRequested(() => cancellation.abort());
   let endProgress: (() => void) | undefined;
-  const onWait = (): void => void (endProgress ??= progress && showWaiting(session, progress));
+  const onWait = (): void => void (endProgress ??= progress && session.waiting.begin(progress));
   try {
     if (path !== undefined) session.ensureProjectFor(path);
     await session.configured;

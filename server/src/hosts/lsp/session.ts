@@ -8,12 +8,13 @@ import { toPublished } from "./diagnostics.js";
 import { EditorDocuments, type OpenDocument } from "./documents.js";
 import { EditorSettings } from "./editor-settings.js";
 import { Messages } from "./messages.js";
-import { IndexingProgress } from "./progress.js";
+import { IndexingProgress, WaitingProgress } from "./progress.js";
 
 /** One editor's folders, documents and settings. */
 export class Session {
   readonly workspace = new Workspace();
   readonly messages: Messages;
+  readonly waiting: WaitingProgress;
   private readonly spellings = new Spellings();
   readonly documents = new EditorDocuments(this.spellings);
   private readonly settings: EditorSettings;
@@ -28,6 +29,7 @@ export class Session {
     readonly params: lsp.InitializeParams,
   ) {
     this.messages = new Messages(connection);
+    this.waiting = new WaitingProgress(connection, params.capabilities.window?.workDoneProgress === true);
     this.settings = new EditorSettings(connection, params, (project) => this.configure([project]));
     const { projects } = this.workspace;
     this.documents
