@@ -1,44 +1,25 @@
-import { once } from "node:events";
-import { setTimeout as delay } from "node:timers/promises";
-import { Role } from "../base/facts.js";
-import { touches, type FilePosition } from "../base/position.js";
-import { anyOf } from "../base/signals.js";
-import { isSource } from "../build/flags/language.js";
-import { targetsOf, type Subject, type Target } from "../features/targets.js";
+import type { Subject } from "../features/targets.js";
 import type { Snapshot } from "../index/snapshot.js";
 import type { Need } from "./indexing/needs.js";
-import { Relevance } from "./indexing/relevance.js";
+import { OtherFiles, type Blocker } from "./other-files.js";
 import type { Engine } from "./project/engine.js";
 
-/** How long a header waits for a unit that includes it before it is parsed on a guess. */
-const INCLUDER_WAIT_MS = 10_000;
 /** Files that were asked about without being open keep their parse, but only the last few. */
 const MAX_BORROWED = 2;
-const STUCK_CHECK_MS = 500;
-const gaveUpOnIncluder = new WeakMap<Engine, Set<string>>();
-
-/** Pending work that can change an answer. */
-export interface Blocker {
-  isIndexing: boolean;
-  /** What to tell the user if the answer is given without it. */
-  reason: () => string;
-  /** Resolves when it is worth looking again. */
-  wait: (signal: AbortSignal) => Promise<unknown>;
-}
 
 /** Finds the blockers of one query. */
 export class Waiter {
-  private readonly relevance: Relevance;
+  private readonly others: OtherFiles;
   /** The user may go on typing, and the question is about the text as it was asked. */
   private readonly parsed = new Set<string>();
 
   constructor(
     readonly engine: Engine,
     private readonly path: string | undefined,
-    private readonly start: number,
-    private readonly stop: AbortSignal,
+    start: number,
+    stop: AbortSignal,
   ) {
-    this.relevance = new Relevance(engine.indexer);
+    this.others = new OtherFiles(engine, path, start, stop, (paths) => this.parseOf(paths));
   }
 
   forOwnFile(need?: Need): Blocker | undefined {
@@ -53,48 +34,24 @@ export class Waiter {
     const [unit] = contexts.configurationsOf(path);
     // A header that no unit has included yet is parsed on a guess, which is good enough to outline and colour it.
     if (!unit && !indexer.isIdle && need !== "file" && !options.documents.traitsOf(path).copyOf) {
-      const blocker = this.forIncluder(path);
+      const blocker = this.others.forIncluder(path);
       if (blocker) return blocker;
     }
     const isComing = unit !== undefined && indexer.isPending(unit.key) && !options.documents.isEdited(path);
     if (isComing) indexer.prioritize([unit]);
-    if (isComing && !options.documents.has(path)) return this.nextUnit();
+    if (isComing && !options.documents.has(path)) return this.others.nextUnit();
 
     const parse = this.parseOf([path]);
     return parse && isComing
       ? {
           ...parse,
-          wait: (signal) => Promise.race([parse.wait(signal), this.nextUnit().wait(signal)]),
+          wait: (signal) => Promise.race([parse.wait(signal), this.others.nextUnit().wait(signal)]),
         }
       : parse;
   }
 
   forOtherFiles(snapshot: Snapshot, subject: Subject | undefined, needs: Need): Blocker | undefined {
-    if (needs === "nothing" || needs === "file") return undefined;
-    const { engine } = this;
-    const { indexer, options } = engine;
-    const needsAll = needs === "uses" || needs === "project";
-    const open = engine
-      .liveFiles(this.path)
-      .filter((file) => file !== this.path && (needsAll || options.documents.isEdited(file)));
-    const parse = this.parseOf(open.filter((file) => needsAll || !engine.live.isStuck(file)));
-    if (!parse && indexer.isIdle) return undefined;
-    if (!subject || needs === "project" || needs === "symbols")
-      return parse ? unlessStuck(parse) : this.nextUnit();
-    const all = targetsOf(snapshot, subject);
-    const targets = all.filter((target) => !this.isConfined(snapshot, target));
-    // A member of a template's parameter gets its meaning from the files that instantiate the template.
-    const isDependent =
-      all.length === 0 &&
-      "path" in subject &&
-      !isSource(subject.path) &&
-      isUnresolvedMember(snapshot, subject);
-    if (isDependent) return parse ?? this.nextUnit();
-    if (targets.length === 0 && (all.length > 0 || "path" in subject)) return undefined;
-    if (parse) return unlessStuck(parse);
-    const isPending =
-      "name" in subject || targets.some((target) => this.relevance.isPending(snapshot, target, needs));
-    return isPending ? this.nextUnit() : undefined;
+    return this.others.forAnswer(snapshot, subject, needs);
   }
 
   /** What an answer lacks although nothing blocks it. */
@@ -105,39 +62,6 @@ export class Waiter {
     return isCut
       ? "an unsaved change to a macro affects more files than are parsed before it is saved"
       : undefined;
-  }
-
-  /** No other unit can add to what is known of it. */
-  private isConfined(snapshot: Snapshot, { id, kind }: Target): boolean {
-    const declaration = snapshot.describe(id);
-    if (!declaration || declaration.path !== this.path) return false;
-    if (declaration.local) return true;
-    const units = this.engine.contexts.units.of(declaration.path);
-    const isPrivate = isSource(declaration.path) && (declaration.internal === true || kind === "macro");
-    return isPrivate && units.length === 1;
-  }
-
-  private forIncluder(path: string): Blocker | undefined {
-    const gaveUp = gaveUpOnIncluder.get(this.engine) ?? new Set();
-    gaveUpOnIncluder.set(this.engine, gaveUp);
-    const remaining = this.start + INCLUDER_WAIT_MS - Date.now();
-    if (gaveUp.has(path) || this.stop.aborted) return undefined;
-    const includers = this.relevance.likelyIncluders(path);
-    if (
-      remaining <= 0 ||
-      (isSource(path) && !includers.some(({ key }) => this.engine.indexer.isPending(key)))
-    ) {
-      gaveUp.add(path);
-      return undefined;
-    }
-    return this.nextUnitWithin(remaining);
-  }
-
-  private nextUnitWithin(ms: number): Blocker {
-    return {
-      ...this.nextUnit(),
-      wait: (signal) => this.nextUnit().wait(anyOf([signal, AbortSignal.timeout(ms)])),
-    };
   }
 
   private parseOf(paths: string[]): Blocker | undefined {
@@ -154,28 +78,4 @@ export class Waiter {
         }
       : undefined;
   }
-
-  private nextUnit(): Blocker {
-    const { indexer } = this.engine;
-    return {
-      isIndexing: true,
-      reason: () => `${indexer.progress.done} of ${indexer.progress.total} files have been indexed so far`,
-      wait: (signal) => once(indexer, "progress", { signal }).catch(() => {}),
-    };
-  }
-}
-
-/** Ends now and then, so that a parse which has got stuck meanwhile can be passed over. */
-function unlessStuck(parse: Blocker): Blocker {
-  return {
-    ...parse,
-    wait: (signal) =>
-      Promise.race([parse.wait(signal), delay(STUCK_CHECK_MS, undefined, { signal }).catch(() => {})]),
-  };
-}
-
-function isUnresolvedMember(snapshot: Snapshot, { path, position }: FilePosition): boolean {
-  return snapshot
-    .occurrencesOnLine(path, position.line)
-    .some(({ roles, range }) => roles & (Role.Member | Role.Qualified) && touches(range, position));
 }
