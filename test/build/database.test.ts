@@ -84,7 +84,10 @@ test("a database is not read again until it changes", async () => {
   const broken = await readDatabase(project.path(DATABASE));
   expect(await readDatabase(project.path(DATABASE), broken)).toBe(broken);
   project.write({ [DATABASE]: [entry("a.c")] });
-  expect(await readDatabase(project.path(DATABASE), broken)).toMatchObject({ problems: [], isWhole: true });
+  expect(await readDatabase(project.path(DATABASE), broken)).toMatchObject({
+    problems: [],
+    isComplete: true,
+  });
 });
 
 test("with no last good version, what can be read is used, or else the workspace is scanned", async () => {

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { Inputs } from "../../server/src/build/inputs.js";
+import { BuildInputs } from "../../server/src/build/inputs.js";
 import { scanWorkspace } from "../../server/src/build/scan.js";
 import { loadSettings } from "../../server/src/build/settings/settings.js";
 import { diagnosticsOf, Project } from "./project.js";
@@ -104,11 +104,11 @@ test("a scan that reaches its limit keeps the shallow files and says that it was
   const context = {
     root,
     settings,
-    inputs: new Inputs(),
+    inputs: new BuildInputs(),
     problems: [],
     skipped: new Map(),
     isExcluded: () => false,
   };
   const scan = await scanWorkspace(context, [], { folders: 2, files: 10 });
-  expect(scan).toMatchObject({ sources: [`${root}/z.c`, `${root}/a/y.c`], isCut: true });
+  expect(scan).toMatchObject({ sources: [`${root}/z.c`, `${root}/a/y.c`], isTruncated: true });
 });

@@ -1,9 +1,9 @@
 const MAX_LISTED = 8;
 
 /** For a message: the first few, and how many more there are. */
-export function listOf(items: string[]): string {
-  const rest = items.length - MAX_LISTED;
-  return items.slice(0, MAX_LISTED).join(", ") + (rest > 0 ? ` and ${rest} more` : "");
+export function listOf(items: string[], limit = MAX_LISTED): string {
+  const rest = items.length - limit;
+  return items.slice(0, limit).join(", ") + (rest > 0 ? ` and ${rest} more` : "");
 }
 
 export function plural(count: number, noun: string): string {

@@ -5,7 +5,7 @@ const CMAKE = "CMake: cmake -B build -DCMAKE_EXPORT_COMPILE_COMMANDS=ON";
 const MESON = "Meson: meson setup build";
 const MAKE = "Make: make clean && bear -- make";
 
-/** Files that mark a build system, with the way to get a database from it. The first match wins. */
+/** Marker files of each build system, and the command that generates its database. The first match wins. */
 const RECIPES: [markers: string[], recipe: string][] = [
   [["CMakeLists.txt"], CMAKE],
   [["meson.build"], MESON],
@@ -17,10 +17,10 @@ const RECIPES: [markers: string[], recipe: string][] = [
   [["configure.ac"], "Autotools: autoreconf -i && ./configure && bear -- make"],
 ];
 
-/** How to get a real database for the project in `root`, in a few lines. */
+/** A few lines of advice on generating a compilation database for the project in `root`. */
 export function databaseAdvice(root: string): string {
-  const suited = RECIPES.find(([markers]) => markers.some((marker) => isFile(path.join(root, marker))));
-  const recipes = suited ? [suited[1]] : [CMAKE, MESON, MAKE];
+  const matching = RECIPES.find(([markers]) => markers.some((marker) => isFile(path.join(root, marker))));
+  const recipes = matching ? [matching[1]] : [CMAKE, MESON, MAKE];
   return [
     "For exact answers, let the build write a compile_commands.json. In the project's folder, run:",
     ...recipes.map((recipe) => `  ${recipe}`),

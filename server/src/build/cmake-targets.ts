@@ -2,9 +2,9 @@ import path from "node:path";
 import * as z from "zod/mini";
 import { append, memoize } from "../base/collections.js";
 import { isFile, listFolder, readOptionalFile } from "../base/files/files.js";
-import type { Inputs } from "./inputs.js";
-import type { Places } from "./places.js";
 import { splitPosix } from "./flags/split.js";
+import type { BuildInputs } from "./inputs.js";
+import type { PathResolver } from "./path-resolver.js";
 import { targetOfOutput } from "./targets.js";
 
 const Index = z.object({ objects: z.array(z.object({ kind: z.string(), jsonFile: z.string() })) });
@@ -25,28 +25,28 @@ export class CMakeTargets {
   private readonly compiledBy = new Map<string, string[]>();
   private readonly linkedBy = new Map<string, string[]>();
 
-  /** A target, then all that link it, directly or not. */
-  private readonly withLinkers = memoize((name): readonly string[] => {
+  /** A target, followed by all targets that link it, directly or transitively. */
+  private readonly withDependents = memoize((name): readonly string[] => {
     const found = new Set([name]);
-    for (const each of found) for (const linker of this.linkedBy.get(each) ?? []) found.add(linker);
+    for (const each of found) for (const dependent of this.linkedBy.get(each) ?? []) found.add(dependent);
     return [...found];
   });
 
-  constructor(buildFolder: string, places: Places, inputs: Inputs) {
-    if (!this.readFileApi(buildFolder, places, inputs)) this.readLinkScripts(buildFolder, places, inputs);
+  constructor(buildFolder: string, paths: PathResolver, inputs: BuildInputs) {
+    if (!this.readFileApi(buildFolder, paths, inputs)) this.readLinkScripts(buildFolder, paths, inputs);
   }
 
-  /** `named` is the target that the output's path names. */
+  /** `named` is the target according to the object file's path, if that gives one. */
   targetsOf(file: string, named: string | undefined): readonly string[] {
-    if (named) return this.withLinkers(named);
-    return [...new Set(this.compiledBy.get(file)?.flatMap(this.withLinkers))];
+    if (named) return this.withDependents(named);
+    return [...new Set(this.compiledBy.get(file)?.flatMap(this.withDependents))];
   }
 
-  private readFileApi(buildFolder: string, places: Places, inputs: Inputs): boolean {
+  private readFileApi(buildFolder: string, paths: PathResolver, inputs: BuildInputs): boolean {
     const folder = path.join(buildFolder, ".cmake", "api", "v1", "reply");
-    if (!inputs.addPresence(folder)) return false;
+    if (!inputs.trackExistence(folder)) return false;
     const isIndex = (name: string): boolean => /^index-.*\.json$/.test(name);
-    inputs.addFolder(folder);
+    inputs.trackFolder(folder);
     inputs.addRule((changed) => path.dirname(changed) === folder && isIndex(path.basename(changed)));
     const read = <Shape>(schema: z.ZodMiniType<Shape>, name: string | undefined): Shape | undefined =>
       name === undefined ? undefined : schema.safeParse(readJson(path.join(folder, name))).data;
@@ -57,7 +57,7 @@ export class CMakeTargets {
     const targets = (model.configurations[0]?.targets ?? []).flatMap(
       ({ jsonFile }) => read(Target, jsonFile) ?? [],
     );
-    // A dependency on a program or a custom step only orders the build.
+    // Only libraries are linked. A dependency on a program or a custom step just orders the build.
     const libraries = new Map(
       targets.filter(({ type }) => type.endsWith("_LIBRARY")).map(({ id, name }) => [id, name]),
     );
@@ -70,27 +70,27 @@ export class CMakeTargets {
         const written = path.win32.isAbsolute(source.path)
           ? source.path
           : `${model.paths.source}/${source.path}`;
-        append(this.compiledBy, places.file(written), target.name);
+        append(this.compiledBy, paths.file(written), target.name);
       }
     }
     return true;
   }
 
-  /** CMake answers its file API only when asked, but its Makefiles always come with their link commands. */
-  private readLinkScripts(buildFolder: string, places: Places, inputs: Inputs): void {
+  /** The fallback: CMake writes a file API reply only on request, but its Makefile generator always writes link.txt. */
+  private readLinkScripts(buildFolder: string, paths: PathResolver, inputs: BuildInputs): void {
     const list = path.join(buildFolder, "CMakeFiles", "TargetDirectories.txt");
     const makefile = path.join(buildFolder, "CMakeFiles", "Makefile2");
     if (!isFile(makefile)) return;
-    // It is written anew whenever the link commands are.
-    inputs.addContent(makefile);
+    // CMake rewrites Makefile2 whenever it rewrites the link commands.
+    inputs.trackContent(makefile);
     const scripts = readOptionalFile(list)
       .split(/\r?\n/)
       .filter((line) => line.endsWith(".dir"))
-      .map((line) => readLinkScript(places.folder(line)));
-    const makers = new Map(scripts.map(({ name, output }) => [output, name]));
+      .map((line) => readLinkScript(paths.folder(line)));
+    const targetByOutput = new Map(scripts.map(({ name, output }) => [output, name]));
     for (const { name, linked } of scripts) {
       const owners = linked.map((file) =>
-        /\.o(?:bj)?$/.test(file) ? targetOfOutput(file, "") : makers.get(file),
+        /\.o(?:bj)?$/.test(file) ? targetOfOutput(file, "") : targetByOutput.get(file),
       );
       for (const owner of new Set(owners)) if (owner && owner !== name) append(this.linkedBy, owner, name);
     }

@@ -8,13 +8,13 @@ export class CommandList {
   private readonly byFile = new Map<string, Command[]>();
   private readonly argumentLists = new Map<string, readonly string[]>();
 
-  share(args: readonly string[]): readonly string[] {
+  intern(args: readonly string[]): readonly string[] {
     const key = digest(args.join("\0"));
     if (!this.argumentLists.has(key)) this.argumentLists.set(key, args);
     return this.argumentLists.get(key)!;
   }
 
-  /** Its arguments come from `share`. Their paths are absolute, so the working folder makes no difference. */
+  /** `command.arguments` must come from `intern`. Paths in them are absolute, so `directory` is not compared. */
   add(command: Command): void {
     const equal = this.byFile
       .get(command.file)

@@ -2,10 +2,10 @@ import path from "node:path";
 import { memoize } from "../base/collections.js";
 import { isFile, stampOf } from "../base/files/files.js";
 import { isInside, realPath } from "../base/files/paths.js";
-import type { Context } from "./context.js";
+import type { LoadContext } from "./context.js";
 import { parseCompilerName } from "./flags/invocation.js";
 import { placesOnPath, thisHost } from "./llvm/host.js";
-import { askCompiler, type CompilerAnswer } from "./toolchain/compiler-query.js";
+import { queryCompiler, type CompilerInfo } from "./toolchain/compiler-query.js";
 import {
   guessToolchain,
   NO_TOOLCHAIN,
@@ -16,16 +16,16 @@ import {
 import { isHostTriple } from "./toolchain/triple.js";
 import { HOW_TO_TRUST, mayRun, type Trust } from "./trust/policy.js";
 
-/** What compilers have answered, by program, its stamp and the question. */
-export type CompilerAnswers = Map<string, Promise<CompilerAnswer | string>>;
+/** Results of compiler queries, keyed by the program, its file stamp and the flags. */
+export type CompilerQueries = Map<string, Promise<CompilerInfo | string>>;
 
 const CONCURRENT_QUERIES = 6;
 const SYSTEM_FLAG = /^(?:--target=|-stdlib=|-nostdinc\+\+|--sysroot=|--gcc-(?:toolchain|install-dir)=)/;
-/** Never `native`: for a GPU target, clang would start a program to detect it. */
+/** Excludes `native`: for a GPU target, clang would start a program to detect the GPU. */
 const MACHINE_FLAG = /^-(?:m(?!\w+=native$)|E[BL]$|f(?:no-)?(?:short-(?:enums|wchar)|(?:un)?signed-char)$)/;
-const PLACE_FLAG = /^(?:--sysroot=|--gcc-[a-z-]+=|-isysroot)/;
+const FOLDER_FLAG = /^(?:--sysroot=|--gcc-[a-z-]+=|-isysroot)/;
 
-/** The flags of a cleaned command that its compiler may be shown. */
+/** Picks from cleaned arguments the flags that a compiler query may use. */
 export function toolchainRequest(
   args: readonly string[],
   isCxx: boolean,
@@ -51,35 +51,35 @@ export function toolchainRequest(
   return request;
 }
 
-/** Decides which compilers may be run, and asks each question once. */
+/** Decides which compilers may be run, and runs each distinct query once. */
 export class Compilers {
   readonly untrusted = new Set<string>();
-  readonly answers: CompilerAnswers = new Map();
+  readonly queries: CompilerQueries = new Map();
   private readonly toolchains = new Map<string, Promise<Toolchain>>();
-  private readonly lanes: Promise<CompilerAnswer | string>[] = [];
+  private readonly queues: Promise<CompilerInfo | string>[] = [];
   private readonly relative = new Set<string>();
-  private queries = 0;
-  private readonly warnedOf = new Set<string>();
+  private queryCount = 0;
+  private readonly warned = new Set<string>();
   private readonly trust: Trust;
   private readonly locate = memoize((compiler) => this.findRunnable(compiler));
-  private readonly isOffLimits = memoize((place) => !mayRun(this.trust, place));
+  private readonly needsTrust = memoize((location) => !mayRun(this.trust, location));
 
   constructor(
-    private readonly context: Context,
-    private readonly earlierAnswers?: CompilerAnswers,
+    private readonly context: LoadContext,
+    private readonly previousQueries?: CompilerQueries,
   ) {
     this.trust = { root: context.root, trustWorkspace: context.settings.trustWorkspace };
   }
 
   /**
-   * Records a compiler that a database names by its position from the workspace, as in `../gcc`. It may have come
-   * in the same archive, so it needs trust even outside the checkout.
+   * Records a compiler whose path depends on where the workspace is, such as `../gcc`. It may have come in the
+   * same archive, so it needs trust even outside the checkout.
    */
   addRelative(compiler: string): void {
     this.relative.add(compiler);
   }
 
-  /** `compiler` is a bare name or an absolute path. Equal questions get the same promise. */
+  /** `compiler` is a bare name or an absolute path. Equal requests get the same promise. */
   toolchainOf(compiler: string, request: ToolchainRequest): Promise<Toolchain> {
     const key = compiler + JSON.stringify(request);
     if (!this.toolchains.has(key)) this.toolchains.set(key, this.findToolchain(compiler, request));
@@ -89,7 +89,8 @@ export class Compilers {
   private async findToolchain(compiler: string, request: ToolchainRequest): Promise<Toolchain> {
     const name = parseCompilerName(compiler);
     if (name?.family === "msvc") return NO_TOOLCHAIN;
-    // A database can name any program. Only a compiler is run, or with consent the workspace's own wrapper.
+    // A database can name any program. Run it only if it is named like a compiler, or is a wrapper in a trusted
+    // workspace.
     const mayBeCompiler = name || (path.isAbsolute(compiler) && isInside(this.context.root, compiler));
     if (!mayBeCompiler) {
       const message = `"${compiler}" is not a compiler that clindex knows, so its system headers and macros may be missing.`;
@@ -99,31 +100,31 @@ export class Compilers {
     if (!program) return guessToolchain(name?.prefix, request);
     if (name?.family === "clang" && !name.prefix && isLikeLibclang(program, request)) return NO_TOOLCHAIN;
 
-    // A compiler can take its configuration from these places, so it is not shown the workspace's own.
-    const isShown = (flag: string): boolean =>
-      !PLACE_FLAG.test(flag) || !this.isOffLimits(flag.replace(PLACE_FLAG, ""));
-    const flags = ["-x", request.isCxx ? "c++" : "c", ...request.systemFlags.filter(isShown)];
-    let answer = await this.ask(program, flags);
-    if (typeof answer === "string") {
+    // A compiler can read configuration from a sysroot or toolchain folder, so one in the workspace needs trust.
+    const mayPass = (flag: string): boolean =>
+      !FOLDER_FLAG.test(flag) || !this.needsTrust(flag.replace(FOLDER_FLAG, ""));
+    const flags = ["-x", request.isCxx ? "c++" : "c", ...request.systemFlags.filter(mayPass)];
+    let info = await this.query(program, flags);
+    if (typeof info === "string") {
       this.warnOnce(
         program,
-        `The compiler ${program} could not be asked for its headers and target: ${answer}.`,
+        `The compiler ${program} could not be asked for its headers and target: ${info}.`,
       );
       return guessToolchain(name?.prefix, request);
     }
-    // Only for another target do these flags choose headers or macros that libclang cannot work out.
-    if (!isHostTriple(answer.target) && request.machineFlags.length > 0) {
-      const exact = await this.ask(program, [...flags, ...request.machineFlags]);
-      if (typeof exact !== "string") answer = exact;
+    // Machine flags matter only for a cross target, where they select headers and macros that libclang cannot derive.
+    if (!isHostTriple(info.target) && request.machineFlags.length > 0) {
+      const withMachineFlags = await this.query(program, [...flags, ...request.machineFlags]);
+      if (typeof withMachineFlags !== "string") info = withMachineFlags;
     }
-    const hidden = request.systemFlags.find((flag) => !isShown(flag));
-    if (hidden && request.isCxx) {
+    const withheld = request.systemFlags.find((flag) => !mayPass(flag));
+    if (withheld && request.isCxx) {
       const message =
-        `${hidden} points into the workspace, so ${program} is not asked about it, and C++ headers may be ` +
+        `${withheld} points into the workspace, so it is not passed to ${program}, and C++ headers may be ` +
         `missing. ${HOW_TO_TRUST}`;
-      this.warnOnce(hidden, message);
+      this.warnOnce(withheld, message);
     }
-    return toolchainFrom(answer, request, request.usesSystemHeaders && !hidden);
+    return toolchainFrom(info, request, request.usesSystemHeaders && !withheld);
   }
 
   private findRunnable(compiler: string): string | undefined {
@@ -134,11 +135,11 @@ export class Compilers {
     if (!program) {
       const message = `The compiler ${compiler} is not installed, so its system headers and macros may be missing.`;
       this.warnOnce(compiler, message);
-    } else if (this.isOffLimits(program) || (this.relative.has(program) && !this.trust.trustWorkspace)) {
+    } else if (this.needsTrust(program) || (this.relative.has(program) && !this.trust.trustWorkspace)) {
       this.untrusted.add(program);
-      const place = this.isOffLimits(program) ? "inside" : "named relative to";
+      const location = this.needsTrust(program) ? "inside" : "named relative to";
       const message =
-        `The compiler ${program} is ${place} the workspace, so it is not run, and its system headers and macros ` +
+        `The compiler ${program} is ${location} the workspace, so it is not run, and its system headers and macros ` +
         `may be missing. ${HOW_TO_TRUST}`;
       this.warnOnce(program, message);
       return undefined;
@@ -146,26 +147,29 @@ export class Compilers {
     return program;
   }
 
-  private ask(program: string, flags: string[]): Promise<CompilerAnswer | string> {
+  private query(program: string, flags: string[]): Promise<CompilerInfo | string> {
     const key = [program, stampOf(program), ...flags].join("\0");
-    const answer = this.answers.get(key) ?? this.earlierAnswers?.get(key) ?? this.enqueue(program, flags);
-    this.answers.set(key, answer);
-    return answer;
+    const info = this.queries.get(key) ?? this.previousQueries?.get(key) ?? this.enqueue(program, flags);
+    this.queries.set(key, info);
+    return info;
   }
 
-  private enqueue(program: string, flags: string[]): Promise<CompilerAnswer | string> {
-    const run = (): Promise<CompilerAnswer | string> => askCompiler(program, flags, this.trust).catch(String);
-    const lane = this.queries++ % CONCURRENT_QUERIES;
-    return (this.lanes[lane] = this.lanes[lane]?.then(run) ?? run());
+  private enqueue(program: string, flags: string[]): Promise<CompilerInfo | string> {
+    const run = (): Promise<CompilerInfo | string> => queryCompiler(program, flags, this.trust).catch(String);
+    const queue = this.queryCount++ % CONCURRENT_QUERIES;
+    return (this.queues[queue] = this.queues[queue]?.then(run) ?? run());
   }
 
   private warnOnce(subject: string, message: string): void {
-    if (!this.warnedOf.has(subject)) this.context.problems.push({ severity: "warning", message });
-    this.warnedOf.add(subject);
+    if (!this.warned.has(subject)) this.context.problems.push({ severity: "warning", message });
+    this.warned.add(subject);
   }
 }
 
-/** A Linux distribution's clang finds the same headers as its libclang. Their default C++ standards can differ. */
+/**
+ * A Linux distribution's clang finds the same headers as its libclang, so only C++ needs a query, for the default
+ * standard.
+ */
 function isLikeLibclang(program: string, request: ToolchainRequest): boolean {
   const isPackaged = process.platform === "linux" && /^\/usr\/(?:bin|lib(?:64)?)\//.test(realPath(program));
   return isPackaged && !request.isCxx;

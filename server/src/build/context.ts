@@ -1,13 +1,13 @@
 import type { Problem } from "../base/problem.js";
+import type { BuildInputs } from "./inputs.js";
 import type { Settings } from "./settings/settings.js";
-import type { Inputs } from "./inputs.js";
 
-/** What the steps of one load share. */
-export interface Context {
+/** State that the steps of one `loadBuild` call share. */
+export interface LoadContext {
   /** A real path. */
   root: string;
   settings: Settings;
-  inputs: Inputs;
+  inputs: BuildInputs;
   problems: Problem[];
   /** Files that get no command, each with the reason. */
   skipped: Map<string, string>;

@@ -9,26 +9,26 @@ import type { ArgumentCleaner } from "./arguments.js";
 import { CMakeTargets } from "./cmake-targets.js";
 import type { CommandList } from "./command-list.js";
 import { toolchainRequest, type Compilers } from "./compilers.js";
-import type { Context } from "./context.js";
+import type { LoadContext } from "./context.js";
 import type { Entry } from "./database.js";
 import { isCompileStep, readCompilation } from "./entry.js";
 import { findInvocation, type Invocation } from "./flags/invocation.js";
 import { isCxx, isSource, isStandard } from "./flags/language.js";
 import { groupArguments } from "./flags/options.js";
 import { absoluteAsWritten, type Mapping } from "./mapping.js";
-import { Places } from "./places.js";
+import { PathResolver } from "./path-resolver.js";
 import { ResponseFiles } from "./response-files.js";
 import { targetOfOutput } from "./targets.js";
 import type { Toolchain } from "./toolchain/toolchain.js";
 
-export interface Tools {
+export interface CommandTools {
   cleaner: ArgumentCleaner;
   compilers: Compilers;
   list: CommandList;
 }
 
-/** A command that still lacks what its compiler has to tell. */
-interface Draft {
+/** A command that is waiting for its compiler query. */
+interface PendingCommand {
   command: Command;
   toolchain: Promise<Toolchain>;
 }
@@ -42,61 +42,60 @@ export class DatabaseCommands {
   private readonly cmake: CMakeTargets;
   private readonly missing = new Set<string>();
   private readonly refused = new Map<string, string>();
-
   private readonly isFolder = memoize(isFolder);
-  private readonly posixPlaces = memoize(
-    (folder) => new Places(folder, this.context.inputs.realPath, this.mappings),
+  private readonly posixResolver = memoize(
+    (folder) => new PathResolver(folder, this.context.inputs.realPath, this.mappings),
   );
-  private readonly windowsPlaces = memoize(
-    (folder) => new Places(folder, this.context.inputs.realPath, this.mappings, true),
+  private readonly windowsResolver = memoize(
+    (folder) => new PathResolver(folder, this.context.inputs.realPath, this.mappings, true),
   );
 
   constructor(
-    private readonly context: Context,
-    private readonly tools: Tools,
+    private readonly context: LoadContext,
+    private readonly tools: CommandTools,
     private readonly database: string,
     private readonly mappings: readonly Mapping[],
   ) {
     this.folder = path.dirname(realPath(database));
     this.responseFiles = new ResponseFiles(context);
-    this.cmake = new CMakeTargets(this.folder, this.posixPlaces(this.folder), context.inputs);
+    this.cmake = new CMakeTargets(this.folder, this.posixResolver(this.folder), context.inputs);
   }
 
   async add(entries: readonly Entry[]): Promise<void> {
-    const drafts: Draft[] = [];
+    const pending: PendingCommand[] = [];
     await forEachInTurns(entries, (entry) => {
-      const draft = this.draft(entry);
-      if (draft) drafts.push(draft);
+      const fromEntry = this.fromEntry(entry);
+      if (fromEntry) pending.push(fromEntry);
     });
-    const completers = new Map<Promise<Toolchain>, (args: readonly string[]) => readonly string[]>();
-    for (const { toolchain } of drafts) {
-      if (!completers.has(toolchain)) completers.set(toolchain, this.completer(await toolchain));
+    const appliers = new Map<Promise<Toolchain>, (args: readonly string[]) => readonly string[]>();
+    for (const { toolchain } of pending) {
+      if (!appliers.has(toolchain)) appliers.set(toolchain, this.toolchainApplier(await toolchain));
     }
-    await forEachInTurns(drafts, ({ command, toolchain }) => {
-      this.tools.list.add({ ...command, arguments: completers.get(toolchain)!(command.arguments) });
+    await forEachInTurns(pending, ({ command, toolchain }) => {
+      this.tools.list.add({ ...command, arguments: appliers.get(toolchain)!(command.arguments) });
     });
     this.report();
   }
 
-  private draft(entry: Entry): Draft | undefined {
+  private fromEntry(entry: Entry): PendingCommand | undefined {
     const { cleaner, compilers, list } = this.tools;
     const invocation = findInvocation(entry.words);
     if (!invocation) {
-      const file = realPath(this.placesOf(entry).file(entry.file));
+      const file = realPath(this.resolverOf(entry).file(entry.file));
       return isSource(file) ? this.refuse(file, "its command is empty") : undefined;
     }
     if (!isCompileStep(invocation, entry.file)) return undefined;
-    const places = this.placesOf(entry, invocation.directory);
-    const spelt = this.findSource(entry, places);
-    const kind = linkStatOf(spelt);
-    const file = kind?.isSymbolicLink() ? this.context.inputs.realPath(spelt) : spelt;
-    if (this.context.isExcluded(file) || this.context.isExcluded(spelt)) {
+    const paths = this.resolverOf(entry, invocation.directory);
+    const asWritten = this.findSource(entry, paths);
+    const stats = linkStatOf(asWritten);
+    const file = stats?.isSymbolicLink() ? this.context.inputs.realPath(asWritten) : asWritten;
+    if (this.context.isExcluded(file) || this.context.isExcluded(asWritten)) {
       return this.skip(file, 'it matches the "exclude" setting');
     }
 
     let expanded: readonly string[];
     try {
-      expanded = this.responseFiles.expand(invocation.args, places);
+      expanded = this.responseFiles.expand(invocation.args, paths);
     } catch (error) {
       if (!(error instanceof UserError)) throw error;
       return this.refuse(file, error.message);
@@ -104,22 +103,25 @@ export class DatabaseCommands {
     const { language, options, output } = readCompilation(invocation, expanded, entry.file, cleaner);
     if (!language)
       return this.skip(file, ASSEMBLY.test(file) ? "it is assembly" : "it is not C, C++ or Objective-C");
-    const exists = file === spelt ? kind?.isFile() : isFile(file);
-    for (const spelling of [file, spelt]) this.context.inputs.addPresence(spelling, exists || undefined);
+    const exists = file === asWritten ? stats?.isFile() : isFile(file);
+    for (const spelling of [file, asWritten])
+      this.context.inputs.trackExistence(spelling, exists || undefined);
     if (!exists) {
       this.missing.add(file);
       return this.skip(file, "it does not exist");
     }
 
-    // The compiler looked for quoted includes beside the link, and libclang is given the real file.
-    const beside = path.dirname(file) === path.dirname(spelt) ? [] : ["-iquote", path.dirname(spelt)];
-    const args = list.share([...beside, ...cleaner.clean(options, places, language)]);
+    // For a symlinked source the compiler searched the link's folder for quoted includes, but libclang gets the real
+    // path.
+    const linkFolder =
+      path.dirname(file) === path.dirname(asWritten) ? [] : ["-iquote", path.dirname(asWritten)];
+    const args = list.intern([...linkFolder, ...cleaner.clean(options, paths, language)]);
     const usesNano = options.some(({ name, value }) => name === "-specs" && value?.endsWith("nano.specs"));
     const compiler = /[\\/]/.test(invocation.compiler)
-      ? this.compilerPath(entry, invocation, places)
+      ? this.compilerPath(entry, invocation, paths)
       : invocation.compiler;
     const written = output ?? entry.output;
-    const directory = places.folder(".");
+    const directory = paths.folder(".");
     return {
       command: {
         file,
@@ -127,49 +129,49 @@ export class DatabaseCommands {
         language,
         arguments: args,
         origin: "database",
-        targets: this.cmake.targetsOf(spelt, written && targetOfOutput(written, spelt)),
+        targets: this.cmake.targetsOf(asWritten, written && targetOfOutput(written, asWritten)),
       },
       toolchain: compilers.toolchainOf(compiler, toolchainRequest(args, isCxx(language), usesNano)),
     };
   }
 
-  private compilerPath(entry: Entry, { compiler, directory = "." }: Invocation, places: Places): string {
-    const found = places.program(compiler);
-    const spelt = [directory, compiler].reduce(
+  private compilerPath(entry: Entry, { compiler, directory = "." }: Invocation, paths: PathResolver): string {
+    const found = paths.program(compiler);
+    const asWritten = [directory, compiler].reduce(
       (from, to) => absoluteAsWritten(from, to, entry.isFromWindows),
       entry.directory,
     );
-    // They differ if the entry's directory is relative, or a mapping applies.
-    if (found !== path.normalize(spelt)) this.tools.compilers.addRelative(found);
+    // The two differ if `entry.directory` is relative or a path mapping applies.
+    if (found !== path.normalize(asWritten)) this.tools.compilers.addRelative(found);
     return found;
   }
 
-  private placesOf({ directory, isFromWindows }: Entry, changedTo?: string): Places {
+  private resolverOf({ directory, isFromWindows }: Entry, changedTo?: string): PathResolver {
     const written = absoluteAsWritten(this.folder, directory, isFromWindows);
     const folder = changedTo === undefined ? written : absoluteAsWritten(written, changedTo, isFromWindows);
-    return isFromWindows ? this.windowsPlaces(folder) : this.posixPlaces(folder);
+    return isFromWindows ? this.windowsResolver(folder) : this.posixResolver(folder);
   }
 
-  /** The entry's file is relative to its directory, but after a `cd` some tools go by the new folder. */
-  private findSource(entry: Entry, commandPlaces: Places): string {
-    const places = this.placesOf(entry);
-    const file = places.file(entry.file);
-    return places === commandPlaces || isFile(file) ? file : commandPlaces.file(entry.file);
+  /** `entry.file` is relative to `entry.directory`, but some generators make it relative to a `cd` in the command. */
+  private findSource(entry: Entry, commandPaths: PathResolver): string {
+    const paths = this.resolverOf(entry);
+    const file = paths.file(entry.file);
+    return paths === commandPaths || isFile(file) ? file : commandPaths.file(entry.file);
   }
 
-  private completer(toolchain: Toolchain): (args: readonly string[]) => readonly string[] {
+  private toolchainApplier(toolchain: Toolchain): (args: readonly string[]) => readonly string[] {
     const { cleaner, list } = this.tools;
     const isKept = (group: string[]): boolean => !cleaner.read(group).some(cleaner.isRemoved);
-    // The build's warning flags are those of another compiler or version.
+    // The build's warning flags may be for another compiler or version.
     const first = ["-Wno-unknown-warning-option", ...groupArguments(toolchain.args).filter(isKept).flat()];
-    const completed = new Map<readonly string[], readonly string[]>();
+    const applied = new Map<readonly string[], readonly string[]>();
     return (args) => {
-      if (!completed.has(args)) {
+      if (!applied.has(args)) {
         const standard = toolchain.standard && !args.some(isStandard) ? [toolchain.standard] : [];
         const own = toolchain.dropsMachineFlags ? args.filter((word) => !word.startsWith("-m")) : args;
-        completed.set(args, list.share(first.concat(standard, own)));
+        applied.set(args, list.intern(first.concat(standard, own)));
       }
-      return completed.get(args)!;
+      return applied.get(args)!;
     };
   }
 
@@ -183,13 +185,13 @@ export class DatabaseCommands {
     return this.skip(file, reason);
   }
 
-  /** One message for each kind of trouble, however many entries have it. */
+  /** Emits one warning for each kind of problem, however many entries have it. */
   private report(): void {
     const { root, problems } = this.context;
     const warn = (files: Iterable<string>, describe: (first: string) => string): void => {
       const [first, ...others] = files;
       if (first === undefined) return;
-      const more = others.length > 0 ? ` The same goes for ${others.length} more.` : "";
+      const more = others.length > 0 ? ` The same applies to ${others.length} more.` : "";
       problems.push({ severity: "warning", message: `${this.database}: ${describe(first)}.${more}` });
     };
     warn(

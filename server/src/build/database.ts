@@ -1,9 +1,9 @@
 import { createReadStream } from "node:fs";
-import { messageOf, UserError, type Problem } from "../base/problem.js";
+import { stringPool } from "../base/bulk.js";
 import { utf16Encoding } from "../base/encoding.js";
 import { stampOf, statOf } from "../base/files/files.js";
 import { JsonListReader } from "../base/json-list.js";
-import { stringPool } from "../base/bulk.js";
+import { messageOf, UserError, type Problem } from "../base/problem.js";
 import { splitPosix, splitWindows } from "./flags/split.js";
 
 export const DATABASE_NAME = "compile_commands.json";
@@ -24,47 +24,47 @@ export interface Entry {
 export interface Database {
   stamp: string;
   entries: Entry[];
-  /** Whether the entries come from a version of the file that had no fault. */
-  isWhole: boolean;
+  /** Whether `entries` come from a version of the file that parsed without errors. */
+  isComplete: boolean;
   problems: Problem[];
 }
 
-/** Never throws for bad input. `previous` is what the same file gave before. */
+/** Never throws for bad input. `previous` is the last result for the same file. */
 export async function readDatabase(file: string, previous?: Database): Promise<Database> {
   const stamp = stampOf(file);
   if (previous?.stamp === stamp) return previous;
   const entries: Entry[] = [];
-  const share = stringPool();
+  const intern = stringPool();
   let badEntries = 0;
   let firstBad = "";
   const reader = new JsonListReader((item, line) => {
-    const entry = toEntry(item, share);
+    const entry = toEntry(item, intern);
     if (typeof entry !== "string") entries.push(entry);
     else if (badEntries++ === 0) firstBad = `${file}:${line}: this entry ${entry}, so it is left out`;
   });
 
-  const failure = await feed(reader, file).then(
+  const failure = await streamInto(reader, file).then(
     () =>
       reader.fault &&
       `${file}:${reader.fault.line}: not a valid compilation database (${reader.fault.cause}).`,
     (error: unknown) => `${file} cannot be read: ${messageOf(error)}.`,
   );
   if (failure) {
-    const lastGood = previous?.isWhole ? previous.entries : undefined;
+    const lastGood = previous?.isComplete ? previous.entries : undefined;
     const partial = entries.length > 0 ? " The entries that could be read are in use." : "";
     const message = failure + (lastGood ? " The last good version stays in use." : partial);
     return {
       stamp,
       entries: lastGood ?? entries,
-      isWhole: !!lastGood,
+      isComplete: !!lastGood,
       problems: [{ severity: "error", message }],
     };
   }
   const message = `${firstBad}${badEntries > 1 ? `, as are ${badEntries - 1} more` : ""}.`;
-  return { stamp, entries, isWhole: true, problems: badEntries ? [{ severity: "warning", message }] : [] };
+  return { stamp, entries, isComplete: true, problems: badEntries ? [{ severity: "warning", message }] : [] };
 }
 
-async function feed(reader: JsonListReader, file: string): Promise<void> {
+async function streamInto(reader: JsonListReader, file: string): Promise<void> {
   const stats = statOf(file);
   if (!stats?.isFile()) throw new UserError("it is not a regular file");
   if (stats.size > MAX_DATABASE_MB * 2 ** 20)
@@ -79,7 +79,10 @@ async function feed(reader: JsonListReader, file: string): Promise<void> {
   reader.end();
 }
 
-/** Turns chunks into UTF-8, one character to a byte. JSON starts with ASCII, so a zero byte means UTF-16. */
+/**
+ * Returns a decoder from chunks to UTF-8 bytes held in a Latin-1 string. JSON starts with ASCII, so a zero byte
+ * means UTF-16.
+ */
 function decoderFor(start: Buffer): (chunk: Buffer) => string {
   const unmarked = start[0] === 0 ? "utf-16be" : start[1] === 0 ? "utf-16le" : undefined;
   const encoding = utf16Encoding(start) ?? unmarked;
@@ -91,8 +94,8 @@ function decoderFor(start: Buffer): (chunk: Buffer) => string {
   return (chunk) => Buffer.from(decoder.decode(chunk, { stream: true })).toString("latin1");
 }
 
-/** The entry, or what is wrong with it. */
-function toEntry(item: unknown, share: (text: string) => string): Entry | string {
+/** The entry, or a phrase that says why it is invalid. */
+function toEntry(item: unknown, intern: (text: string) => string): Entry | string {
   if (typeof item !== "object" || item === null || Array.isArray(item)) return "is not an object";
   const { directory = ".", file, command, arguments: args, output } = item as Record<string, unknown>;
   if ([directory, file, command].some((text) => typeof text === "string" && !isText(text))) {
@@ -107,10 +110,10 @@ function toEntry(item: unknown, share: (text: string) => string): Entry | string
   const isFromWindows = isWindowsPath(directory) || isWindowsPath(file) || WINDOWS_PROGRAM.test(start);
   const words = hasList ? (args as string[]) : (isFromWindows ? splitWindows : splitPosix)(start);
   return {
-    directory: share(directory),
-    file: share(file),
-    words: words.map(share),
-    output: isText(output) ? share(output) : undefined,
+    directory: intern(directory),
+    file: intern(file),
+    words: words.map(intern),
+    output: isText(output) ? intern(output) : undefined,
     isFromWindows,
   };
 }

@@ -6,15 +6,15 @@ import { isCxx, isHeader, languageOf, namedLanguage } from "./flags/language.js"
 import { translateMsvc } from "./flags/msvc.js";
 import type { Option } from "./flags/read-options.js";
 
-/** What a compiler was told to do with one file. */
+/** The language, options and output of one database entry. */
 export interface Compilation {
-  /** Undefined for assembly and other languages that are not ours. */
+  /** Undefined for assembly and other unsupported languages. */
   language: Language | undefined;
   options: Option[];
   output: string | undefined;
 }
 
-/** ninja also lists the steps that link or generate code, and bear lists clang's calls to itself. */
+/** Filters out link and code generation steps, which ninja lists, and clang's -cc1 calls, which bear lists. */
 export function isCompileStep({ compiler, args }: Invocation, source: string): boolean {
   if (args[0] === "-cc1" || /\.(?:o|obj|a|lib|so|dylib)$/.test(source)) return false;
   return !isHeader(source) || args.includes("-c") || parseCompilerName(compiler) !== undefined;
@@ -42,7 +42,7 @@ export function readCompilation(
   return { language, options, output: options.findLast((option) => option.name === "-o")?.value };
 }
 
-/** The value of the `-x` that is in force at the source file. */
+/** The value of the last `-x` before the source file. */
 export function languageFlag(options: readonly Option[], source: string): string | undefined {
   const sourceName = path.win32.basename(source);
   let named: string | undefined;

@@ -1,7 +1,7 @@
 import path from "node:path";
 import { append, memoize } from "../base/collections.js";
-import { compareText, isInside, pathDistance } from "../base/files/paths.js";
 import { ancestorsOf, readOptionalFile, stampOf } from "../base/files/files.js";
+import { compareText, isInside, pathDistance } from "../base/files/paths.js";
 import { wordSet } from "./flags/options.js";
 
 /** The includes of each file that was read, as `"name` or `<name`, with the file's stamp. */
@@ -9,7 +9,7 @@ export type IncludeLines = Map<string, { stamp: string; includes: string[] }>;
 
 const INCLUDE = /^[ \t]*#[ \t]*(?:include|import)[ \t]*(["<][^">\r\n\0]+)[">]/gm;
 
-/** A project's file of such a name is a stand-in for another platform, or has nothing to do with it. */
+/** Never resolved in the project: a file with such a name is a shim for another platform, or unrelated. */
 const SYSTEM_HEADERS = wordSet(`
   alloca assert complex ctype dirent dlfcn elf endian err errno error fcntl features fenv float fnmatch getopt glob
   grp iconv inttypes io libgen limits link locale malloc math memory netdb poll process pthread pwd regex sched
@@ -17,7 +17,7 @@ const SYSTEM_HEADERS = wordSet(`
   syslog termios tgmath threads time uchar unistd utime wchar wctype windows
 `);
 
-const PORT_NAMES: Record<string, string> = {
+const PLATFORM_ALIASES: Record<string, string> = {
   linux: "unix posix",
   darwin: "macos mac apple unix posix",
   win32: "windows win",
@@ -25,7 +25,7 @@ const PORT_NAMES: Record<string, string> = {
   arm64: "aarch64",
 };
 const HOST_NAMES = wordSet(
-  [process.platform, process.arch].map((name) => `${name} ${PORT_NAMES[name] ?? ""}`).join(" "),
+  [process.platform, process.arch].map((name) => `${name} ${PLATFORM_ALIASES[name] ?? ""}`).join(" "),
 );
 
 /** Works out include folders from `#include` lines, for a workspace that has no database. */
@@ -35,30 +35,30 @@ export class IncludeInference {
   private readonly byName = new Map<string, string[]>();
   private readonly includeFolders = new Set<string>();
 
-  /** Each folder under which an include's name leads to a file. */
+  /** Every folder in which an include name resolves to a project file. */
   private readonly foldersFor = memoize((name) => {
-    const steps = path.normalize(name).split(path.sep);
-    const ending = path.sep + steps.join(path.sep);
-    const files = this.byName.get(steps.at(-1)!) ?? [];
+    const segments = path.normalize(name).split(path.sep);
+    const ending = path.sep + segments.join(path.sep);
+    const files = this.byName.get(segments.at(-1)!) ?? [];
     return files.filter((file) => file.endsWith(ending)).map((file) => file.slice(0, -ending.length));
   });
 
-  /** A file's includes: the files that lie beside it, and the names that have to be searched for. */
-  private readonly linksOf = memoize((file) => {
-    const links = { beside: [] as string[], searched: [] as string[] };
+  /** Splits a file's includes into those found relative to it and those that need a search path. */
+  private readonly classifyIncludes = memoize((file) => {
+    const includes = { beside: [] as string[], searched: [] as string[] };
     for (const include of this.includesOf(file)) {
       const beside = include.startsWith('"') && path.join(path.dirname(file), include.slice(1));
-      if (beside && this.files.has(beside)) links.beside.push(beside);
+      if (beside && this.files.has(beside)) includes.beside.push(beside);
       else if (!isSystemHeader(include) && this.foldersFor(include.slice(1)).length > 0)
-        links.searched.push(include);
+        includes.searched.push(include);
     }
-    return links;
+    return includes;
   });
 
   constructor(
     private readonly root: string,
     files: readonly string[],
-    private readonly earlier?: IncludeLines,
+    private readonly previous?: IncludeLines,
   ) {
     this.files = new Set(files);
     for (const file of files) {
@@ -68,34 +68,34 @@ export class IncludeInference {
     }
   }
 
-  /** The search path for `sources`, which lie in one folder. Of headers with one name, the nearest is taken. */
+  /** The include flags for `sources`, which are all in one folder. Of headers with the same name, the nearest wins. */
   flagsFor(sources: readonly string[]): string[] {
-    // Of equally near ports of one header, this machine's is likeliest to parse.
+    // Among equally near platform variants of a header, prefer the host's, which is the most likely to parse.
     const distance = memoize(
       (folder) => pathDistance(path.dirname(sources[0]!), folder) - (this.isForHost(folder) ? 0.5 : 0),
     );
-    const byNearness = (a: string, b: string): number => distance(a) - distance(b) || compareText(a, b);
-    // A folder that only quoted includes need must not hide system headers.
+    const byDistance = (a: string, b: string): number => distance(a) - distance(b) || compareText(a, b);
+    // Use -iquote for a folder that only quoted includes need, so that it cannot hide system headers.
     const flagOf = new Map<string, "-I" | "-iquote">();
     const resolved = new Set<string>();
     const reached = new Set(sources);
     for (const file of reached) {
-      const { beside, searched } = this.linksOf(file);
+      const { beside, searched } = this.classifyIncludes(file);
       for (const header of beside) reached.add(header);
       for (const include of searched) {
         if (resolved.has(include)) continue;
         resolved.add(include);
-        const folder = this.foldersFor(include.slice(1)).reduce((a, b) => (byNearness(a, b) <= 0 ? a : b));
+        const folder = this.foldersFor(include.slice(1)).reduce((a, b) => (byDistance(a, b) <= 0 ? a : b));
         if (flagOf.get(folder) !== "-I") flagOf.set(folder, include.startsWith("<") ? "-I" : "-iquote");
         reached.add(path.join(folder, include.slice(1)));
       }
     }
-    // These serve includes that are typed and not yet saved.
+    // Add enclosing `include` folders too, for #include lines that are typed but not yet saved.
     for (const ancestor of ancestorsOf(sources[0]!)) {
       const folder = path.join(ancestor, "include");
       if (isInside(this.root, folder) && this.includeFolders.has(folder)) flagOf.set(folder, "-I");
     }
-    const folders = [...flagOf.keys()].sort(byNearness);
+    const folders = [...flagOf.keys()].sort(byDistance);
     // Quoted includes search every -iquote before any -I, so a nearer -I folder has to be named both ways.
     const lastQuoted = folders.findLastIndex((folder) => flagOf.get(folder) === "-iquote");
     return [
@@ -104,18 +104,18 @@ export class IncludeInference {
     ];
   }
 
-  /** Whether the file on disk has other includes than when it was read. */
+  /** Whether the file's #include lines have changed since it was read. */
   hasChanged(file: string): boolean {
     const known = this.lines.get(file);
     return known !== undefined && known.includes.join("\n") !== readIncludes(file).join("\n");
   }
 
   private isForHost(folder: string): boolean {
-    const steps = folder.slice(this.root.length).toLowerCase().split(path.sep);
-    return steps.some((step) => HOST_NAMES.has(step));
+    const segments = folder.slice(this.root.length).toLowerCase().split(path.sep);
+    return segments.some((step) => HOST_NAMES.has(step));
   }
 
-  /** The last part of every name that one of `files` includes. */
+  /** The base name of every header that one of `files` includes. */
   includedNames(files: readonly string[]): Set<string> {
     return new Set(
       files.flatMap((file) => this.includesOf(file).map((include) => path.basename(include.slice(1)))),
@@ -124,8 +124,8 @@ export class IncludeInference {
 
   private includesOf(file: string): string[] {
     const stamp = stampOf(file);
-    const earlier = this.earlier?.get(file);
-    const entry = earlier?.stamp === stamp ? earlier : { stamp, includes: readIncludes(file) };
+    const previous = this.previous?.get(file);
+    const entry = previous?.stamp === stamp ? previous : { stamp, includes: readIncludes(file) };
     this.lines.set(file, entry);
     return entry.includes;
   }

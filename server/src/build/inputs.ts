@@ -3,63 +3,63 @@ import { memoize } from "../base/collections.js";
 import { statOf } from "../base/files/files.js";
 import { linksOnTheWay, realPath } from "../base/files/paths.js";
 
-/** What a build was made from: tells what to watch, and which changes call for loading it again. */
-export class Inputs {
+/** The files and folders that a build depends on: what to watch, and which changes need a reload. */
+export class BuildInputs {
   readonly watchedFiles = new Set<string>();
   readonly watchedFolders = new Set<string>();
   private readonly read = new Set<string>();
   private readonly existed = new Map<string, boolean>();
   private readonly rules: ((changed: string) => boolean)[] = [];
 
-  /** The files that were read, and the paths that were looked for in vain. */
+  /** The files that were read, and the paths that were looked for and are missing. */
   get sources(): string[] {
-    const missing = [...this.existed].flatMap(([place, exists]) => (exists ? [] : place));
+    const missing = [...this.existed].flatMap(([target, exists]) => (exists ? [] : target));
     return [...new Set([...this.read, ...missing])];
   }
 
-  /** `realPath` for a path whose target ends up in commands, so that the links on the way to it matter. */
-  readonly realPath = memoize((place: string): string => {
-    for (const link of linksOnTheWay(place)) this.addFile(link);
-    return realPath(place);
+  /** Resolves a path that ends up in commands, and depends on the symlinks that lead to it. */
+  readonly realPath = memoize((target: string): string => {
+    for (const link of linksOnTheWay(target)) this.trackFile(link);
+    return realPath(target);
   });
 
-  /** Any change to `file` matters. It need not exist. */
-  addContent(file: string): void {
-    for (const step of [file, ...linksOnTheWay(file), realPath(file)]) this.addFile(step);
+  /** Depends on the content of `file`, which need not exist, and on the symlinks that lead to it. */
+  trackContent(file: string): void {
+    for (const step of [file, ...linksOnTheWay(file), realPath(file)]) this.trackFile(step);
   }
 
-  private addFile(file: string): void {
+  private trackFile(file: string): void {
     this.read.add(file);
-    if (this.addPresence(file)) this.watchedFiles.add(file);
+    if (this.trackExistence(file)) this.watchedFiles.add(file);
   }
 
-  /** It matters only whether the file or folder exists, which is returned. */
-  addPresence(place: string, exists?: boolean): boolean {
-    const known = this.existed.get(place);
+  /** Depends only on whether the file or folder exists, and returns that. */
+  trackExistence(target: string, exists?: boolean): boolean {
+    const known = this.existed.get(target);
     if (known !== undefined) return known;
-    exists ??= statOf(place) !== undefined;
-    this.existed.set(place, exists);
-    const parent = path.dirname(place);
+    exists ??= statOf(target) !== undefined;
+    this.existed.set(target, exists);
+    const parent = path.dirname(target);
     if (parent === path.dirname(parent)) return exists;
-    // Only what exists can be watched, so a missing path is awaited one step at a time.
-    if (this.addPresence(parent, exists || undefined) && !exists) this.watchedFolders.add(parent);
+    // A missing path cannot be watched, so watch its nearest existing ancestor.
+    if (this.trackExistence(parent, exists || undefined) && !exists) this.watchedFolders.add(parent);
     return exists;
   }
 
-  /** Watches the children of an existing folder. A rule says which of them matter. */
-  addFolder(folder: string): void {
-    this.addPresence(folder, true);
+  /** Watches the direct children of an existing folder. `addRule` decides which changes matter. */
+  trackFolder(folder: string): void {
+    this.trackExistence(folder, true);
     this.watchedFolders.add(folder);
   }
 
-  addRule(matters: (changed: string) => boolean): void {
-    this.rules.push(matters);
+  addRule(isRelevant: (changed: string) => boolean): void {
+    this.rules.push(isRelevant);
   }
 
   isAffectedBy(changed: string): boolean {
     if (this.read.has(changed)) return true;
     const existed = this.existed.get(changed);
     if (existed !== undefined && existed !== (statOf(changed) !== undefined)) return true;
-    return this.rules.some((matters) => matters(changed));
+    return this.rules.some((isRelevant) => isRelevant(changed));
   }
 }

@@ -1,15 +1,15 @@
 import path from "node:path";
+import { ancestorsOf, isFile, isFolder, statOf } from "../base/files/files.js";
 import { isInside, realPath } from "../base/files/paths.js";
 import type { Entry } from "./database.js";
-import { ancestorsOf, isFile, isFolder, statOf } from "../base/files/files.js";
 
-/** A folder as the database names it, with forward slashes, and its place on this machine. */
+/** A folder as the database spells it, with forward slashes, and its path on this machine. */
 export type Mapping = [from: string, to: string];
 
 const SAMPLE_SIZE = 100;
 const DRIVE = /^[a-z]:\//i;
 
-/** `written` made absolute on the machine that wrote it, with forward slashes. `..` is left in. */
+/** Makes `written` absolute as on the machine that wrote the database, with forward slashes. Keeps `..`. */
 export function absoluteAsWritten(folder: string, written: string, isFromWindows: boolean): string {
   const slashed = isFromWindows || path.sep === "\\" ? written.replaceAll("\\", "/") : written;
   return slashed.startsWith("/") || DRIVE.test(slashed)
@@ -17,7 +17,7 @@ export function absoluteAsWritten(folder: string, written: string, isFromWindows
     : `${folder.replaceAll(path.sep, "/")}/${slashed}`;
 }
 
-/** The longest folder that matches decides. Undefined if none does. */
+/** Applies the mapping with the longest matching prefix. Undefined if none matches. */
 export function applyMappings(mappings: readonly Mapping[], written: string): string | undefined {
   if (mappings.length === 0) return undefined;
   const normal = normalize(written);
@@ -34,7 +34,7 @@ export function settingMappings(setting: Record<string, string>): Mapping[] {
   return Object.entries(setting).map(([from, to]) => [normalize(from.replaceAll("\\", "/")), to]);
 }
 
-/** Where the folders of a database from another machine or checkout are here. Empty for a local database. */
+/** Infers path mappings for a database from another machine or checkout. Empty for a local database. */
 export function inferMappings(root: string, databaseFolder: string, entries: readonly Entry[]): Mapping[] {
   const step = Math.ceil(entries.length / SAMPLE_SIZE);
   const sample = entries
@@ -43,36 +43,36 @@ export function inferMappings(root: string, databaseFolder: string, entries: rea
       const folder = absoluteAsWritten(databaseFolder, directory, isFromWindows);
       return { folder: normalize(folder), file: normalize(absoluteAsWritten(folder, file, isFromWindows)) };
     });
-  const isHere = (place: string): boolean => statOf(place) !== undefined && isInside(root, realPath(place));
+  const isHere = (file: string): boolean => statOf(file) !== undefined && isInside(root, realPath(file));
   const isLocal = ({ folder, file }: (typeof sample)[number]): boolean =>
     isHere(file) || (isFile(file) && (isHere(folder) || realPath(folder) === databaseFolder));
   if (sample.some(isLocal)) return [];
 
   const bases = [databaseFolder, ...ancestorsOf(databaseFolder)].filter((folder) => isInside(root, folder));
   const files = sample.map(({ file }) => file);
-  const sources = elect(files, [...new Set([root, ...bases])], isFile);
-  // A folder that exists here may be another project that merely shares some file names.
+  const sources = bestMapping(files, [...new Set([root, ...bases])], isFile);
+  // If the source folder exists here, it may be another project with some equal file names, so require a majority.
   if (!sources || (isFolder(sources.mapping[0]) && sources.votes * 2 < sample.length)) return [];
-  const mappings = [sources.mapping, ...widen(sources.mapping)];
+  const mappings = [sources.mapping, ...parentMappings(sources.mapping)];
 
   // A container often has its build folder beside the sources, as in /src and /build.
   const folders = sample.map(({ folder }) => folder);
-  const homeless = folders.filter((folder) => !isFolder(applyMappings(mappings, folder) ?? folder));
-  const build = elect(homeless, [databaseFolder], isFolder)?.mapping;
+  const unmapped = folders.filter((folder) => !isFolder(applyMappings(mappings, folder) ?? folder));
+  const build = bestMapping(unmapped, [databaseFolder], isFolder)?.mapping;
   return build && build[0] !== sources.mapping[0] && databaseFolder !== root
     ? [...mappings, build]
     : mappings;
 }
 
-/** The mapping onto one of `bases` under which most of `places` exist; of equals, the widest. */
-function elect(
-  places: string[],
+/** The mapping onto one of `bases` under which most of `paths` exist. The shortest prefix wins a tie. */
+function bestMapping(
+  paths: string[],
   bases: string[],
-  exists: (place: string) => boolean,
+  exists: (path: string) => boolean,
 ): { mapping: Mapping; votes: number } | undefined {
   const tally = new Map<string, { mapping: Mapping; votes: number }>();
-  for (const place of places) {
-    const steps = place.split("/");
+  for (const written of paths) {
+    const steps = written.split("/");
     for (let kept = steps.length; kept >= 1; kept--) {
       const from = steps.slice(0, kept).join("/");
       for (const to of from ? bases : []) {
@@ -88,14 +88,14 @@ function elect(
   )[0];
 }
 
-/** If /src/app is ~/code/app, then /src/lib is likely ~/code/lib. */
-function widen([from, to]: Mapping): Mapping[] {
+/** Extends a mapping to parent folders: if /src/app is ~/code/app, then /src/lib is likely ~/code/lib. */
+function parentMappings([from, to]: Mapping): Mapping[] {
   const parent: Mapping = [path.posix.dirname(from), path.dirname(to)];
-  const goesOn = path.posix.basename(from) === path.basename(to) && !isFolder(parent[0]);
-  return goesOn ? [parent, ...widen(parent)] : [];
+  const hasSameName = path.posix.basename(from) === path.basename(to) && !isFolder(parent[0]);
+  return hasSameName ? [parent, ...parentMappings(parent)] : [];
 }
 
 function normalize(written: string): string {
-  const share = written.startsWith("//") ? "/" : "";
-  return share + path.posix.normalize(written).replace(/\/$/, "");
+  const uncPrefix = written.startsWith("//") ? "/" : "";
+  return uncPrefix + path.posix.normalize(written).replace(/\/$/, "");
 }

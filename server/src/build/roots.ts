@@ -6,7 +6,7 @@ import { PROJECT_FILE } from "./settings/settings.js";
 const MARKERS = [PROJECT_FILE, "compile_commands.json", "build/compile_commands.json", "compile_flags.txt"];
 const BUILD_FOLDER_MARKERS = ["CMakeCache.txt", "meson-private"];
 
-/** The project that a folder is part of, where nobody has said: the nearest with a build, within one repository. */
+/** The default project root for `folder`: its nearest ancestor with a build, within the same repository. */
 export function findRoot(folder: string): string {
   for (const place of [folder, ...ancestorsOf(folder)]) {
     const isBuildFolder = has(place, BUILD_FOLDER_MARKERS) && !has(place, ["CMakeLists.txt"]);

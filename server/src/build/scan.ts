@@ -1,14 +1,14 @@
 import path from "node:path";
 import ignore, { type Ignore } from "ignore";
-import { isInside, realPath } from "../base/files/paths.js";
-import type { Context } from "./context.js";
-import { listFolder, readOptionalFile, statOf } from "../base/files/files.js";
-import { isHeader, isSource } from "./flags/language.js";
 import { forEachInTurns } from "../base/bulk.js";
+import { listFolder, readOptionalFile, statOf } from "../base/files/files.js";
+import { isInside, realPath } from "../base/files/paths.js";
+import type { LoadContext } from "./context.js";
+import { isHeader, isSource } from "./flags/language.js";
 
 export const FLAGS_FILE = "compile_flags.txt";
 
-export interface ScanLimits {
+interface ScanLimits {
   folders: number;
   files: number;
 }
@@ -18,8 +18,8 @@ export interface Scan {
   sources: string[];
   headers: string[];
   flagFiles: string[];
-  /** Whether a limit ended the scan early. */
-  isCut: boolean;
+  /** Whether a limit stopped the scan early. */
+  isTruncated: boolean;
 }
 
 /** The rules of one `.gitignore`, and of those above it. */
@@ -32,10 +32,10 @@ interface IgnoreRules {
 const LIMITS: ScanLimits = { folders: 10_000, files: 100_000 };
 const NEVER_SCANNED = /^(?:\..*|node_modules|CMakeFiles|meson-private|__pycache__)$/;
 
-/** Finds the C and C++ files of the workspace, breadth first, so that a cut loses only the deepest. */
+/** Finds the workspace's C and C++ files breadth first, so that reaching a limit loses only the deepest. */
 export async function scanWorkspace(
-  context: Context,
-  leftOut: readonly string[],
+  context: LoadContext,
+  skippedFolders: readonly string[],
   limits = LIMITS,
 ): Promise<Scan> {
   const { root, inputs } = context;
@@ -44,33 +44,37 @@ export async function scanWorkspace(
   const folders = new Map([
     [root, readRules(context, root, path.join(root, ".git", "info", "exclude"), undefined)],
   ]);
-  let isCut = false;
+  let isTruncated = false;
 
-  const isWanted = (place: string, isFolder: boolean): boolean => {
-    const name = path.basename(place);
-    if (isFolder ? NEVER_SCANNED.test(name) || leftOut.includes(place) : !isCode(name)) return false;
-    return !context.isExcluded(place) && !isIgnored(folders.get(path.dirname(place)), place, isFolder);
+  const isWanted = (childPath: string, isFolder: boolean): boolean => {
+    const name = path.basename(childPath);
+    if (isFolder ? NEVER_SCANNED.test(name) || skippedFolders.includes(childPath) : !isCode(name))
+      return false;
+    return (
+      !context.isExcluded(childPath) && !isIgnored(folders.get(path.dirname(childPath)), childPath, isFolder)
+    );
   };
 
   await forEachInTurns(folders.keys(), (folder) => {
-    inputs.addFolder(folder);
+    inputs.trackFolder(folder);
     const children = listFolder(folder);
     if (children.some(({ name }) => name === ".gitignore")) {
       folders.set(folder, readRules(context, folder, path.join(folder, ".gitignore"), folders.get(folder)));
     }
     for (const child of children) {
-      const place = path.join(folder, child.name);
-      const kind = child.isSymbolicLink() ? statOf(place) : child;
-      if (child.name === FLAGS_FILE) flagFiles.push(place);
-      if (!kind || !(kind.isFile() || kind.isDirectory()) || !isWanted(place, kind.isDirectory())) continue;
-      const real = child.isSymbolicLink() ? realPath(place) : place;
-      inputs.addPresence(place, true);
+      const childPath = path.join(folder, child.name);
+      const kind = child.isSymbolicLink() ? statOf(childPath) : child;
+      if (child.name === FLAGS_FILE) flagFiles.push(childPath);
+      if (!kind || !(kind.isFile() || kind.isDirectory()) || !isWanted(childPath, kind.isDirectory()))
+        continue;
+      const real = child.isSymbolicLink() ? realPath(childPath) : childPath;
+      inputs.trackExistence(childPath, true);
       if (kind.isFile()) {
-        if (files.size >= limits.files) isCut = true;
+        if (files.size >= limits.files) isTruncated = true;
         else if (isCode(path.basename(real))) files.add(real);
-      } else if (real === place || !(isInside(root, real) || isInside(real, root))) {
-        if (folders.size >= limits.folders) isCut = true;
-        else if (!folders.has(real)) folders.set(real, real === place ? folders.get(folder) : undefined);
+      } else if (real === childPath || !(isInside(root, real) || isInside(real, root))) {
+        if (folders.size >= limits.folders) isTruncated = true;
+        else if (!folders.has(real)) folders.set(real, real === childPath ? folders.get(folder) : undefined);
       }
     }
   });
@@ -79,9 +83,14 @@ export async function scanWorkspace(
     if (!folders.has(path.dirname(changed)) || files.has(changed) || folders.has(changed)) return false;
     if ([".gitignore", FLAGS_FILE].includes(path.basename(changed))) return true;
     const stats = statOf(changed);
-    return !isCut && stats !== undefined && isWanted(changed, stats.isDirectory());
+    return !isTruncated && stats !== undefined && isWanted(changed, stats.isDirectory());
   });
-  return { sources: [...files].filter(isSource), headers: [...files].filter(isHeader), flagFiles, isCut };
+  return {
+    sources: [...files].filter(isSource),
+    headers: [...files].filter(isHeader),
+    flagFiles,
+    isTruncated,
+  };
 }
 
 function isCode(name: string): boolean {
@@ -89,13 +98,13 @@ function isCode(name: string): boolean {
 }
 
 function readRules(
-  { inputs }: Context,
+  { inputs }: LoadContext,
   folder: string,
   file: string,
   outer: IgnoreRules | undefined,
 ): IgnoreRules | undefined {
   if (!statOf(file)) return outer;
-  inputs.addContent(file);
+  inputs.trackContent(file);
   return {
     folder,
     patterns: ignore({ ignorecase: false, allowRelativePaths: true }).add(readOptionalFile(file)),
@@ -103,10 +112,10 @@ function readRules(
   };
 }
 
-/** The innermost file that has a say decides. */
-function isIgnored(innermost: IgnoreRules | undefined, place: string, isFolder: boolean): boolean {
+/** The innermost `.gitignore` with a matching rule decides. */
+function isIgnored(innermost: IgnoreRules | undefined, childPath: string, isFolder: boolean): boolean {
   for (let rules = innermost; rules; rules = rules.outer) {
-    const relative = path.relative(rules.folder, place).replaceAll(path.sep, "/");
+    const relative = path.relative(rules.folder, childPath).replaceAll(path.sep, "/");
     const { ignored, unignored } = rules.patterns.test(isFolder ? `${relative}/` : relative);
     if (ignored || unignored) return ignored;
   }

@@ -2,7 +2,7 @@ import path from "node:path";
 
 const OBJECT = /\.(?:o|obj|lo|os|gch|pch|pcm|bc|[isd])$/i;
 
-/** The program or library that an object file is for, where its path tells. */
+/** The program or library that an object file belongs to, if its path shows that. */
 export function targetOfOutput(output: string, source: string): string | undefined {
   const slashed = output.replaceAll("\\", "/");
   const folder =

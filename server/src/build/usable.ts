@@ -1,7 +1,7 @@
-import type { Build } from "./build.js";
 import { UserError } from "../base/problem.js";
+import type { Build } from "./build.js";
 
-/** Without its database, a project would be parsed on a guess that the user has not asked for. */
+/** Throws if the database is broken and gave no commands, rather than parse with guessed flags. */
 export function assertUsableBuild({ commands, problems }: Build): void {
   const errors = problems.filter(({ severity }) => severity === "error").map(({ message }) => message);
   if (errors.length > 0 && !commands.some(({ origin }) => origin === "database"))

@@ -1,11 +1,11 @@
-// Which flags without a separate value reach libclang. A flag is kept only if it belongs to a family that can
-// affect meaning, so one that nobody thought of, such as a new way to load a plugin, is dropped.
+// Classifies flags that take no separate value. Only families that can affect a parse are allowed, so an unknown flag,
+// such as a new way to load a plugin, is dropped.
 
 function anyOf(alternatives: string): string {
   return `(?:${alternatives.trim().split(/\s+/).join("|")})`;
 }
 
-const MEANINGFUL = new RegExp(
+const ALLOWED_FAMILIES = new RegExp(
   `^${anyOf(String.raw`
     -[fm][A-Za-z0-9][\w+.,:=-]* -W[\w+#=-]* -O(?:\d|[sgz]|fast)? -w -std=[\w+:]+ -stdlib=[\w+]+ --target=[\w.+-]+
     -ansi -pedantic(?:-errors)? -pthread -nostdinc -nostdinc\+\+ -nostdlibinc -nobuiltininc -undef -trigraphs
@@ -23,8 +23,8 @@ const UNSAFE = new RegExp(
   `)}|^-m(?:llvm|mlir|odule|igrate|ulti|cpu=help|tune=help)`,
 );
 
-/** These shape only the object code or the compiler's messages. */
-const WITHOUT_MEANING = new RegExp(
+/** These affect only the object code or the compiler's messages. */
+const NO_EFFECT_ON_PARSE = new RegExp(
   `^-f(?:no-)?${anyOf(`
     diagnostics- color-diagnostics ansi-escape caret- show- message-length max-errors error-limit debug- dwarf
     standalone-debug limit-debug eliminate-unused var-tracking split- (?:file|macro|canon)-prefix-map profile-
@@ -37,7 +37,7 @@ const WITHOUT_MEANING = new RegExp(
   `)}`,
 );
 
-/** GCC's own, which clang rejects or warns of. The first group are passes of its optimiser. */
+/** GCC flags that clang rejects or warns about. Most of the -f flags control optimiser passes. */
 const GCC_ONLY = new RegExp(
   `^-f(?:no-)?${anyOf(`
     tree- ipa- sched sel-sched selective-sched loop- graphite gcse ira- lra- isolate- devirtualize reorder- rename-
@@ -74,7 +74,7 @@ const RESPELLINGS: [RegExp, string][] = [
   // libclang 14 knows only the draft names of these standards.
   [/^-std=(c|gnu)\+\+23$/, "-std=$1++2b"],
   [/^-std=(?<dialect>c|gnu)23$/, "-std=$<dialect>2x"],
-  // Warnings stay warnings: libclang's differ from those that the build was made clean of.
+  // Drop -Werror: libclang's warnings differ from those of the build's compiler.
   [/^-Werror[=-](.+)$/, "-W$1"],
   [/^--?pedantic(?:-errors)?$/, "-pedantic"],
 ];
@@ -85,12 +85,12 @@ const OUTPUT =
 
 /** Whether a flag without a separate value may be given to Clang. */
 export function isAllowedFlag(flag: string): boolean {
-  return MEANINGFUL.test(flag) && !UNSAFE.test(flag) && !WITHOUT_MEANING.test(flag);
+  return ALLOWED_FAMILIES.test(flag) && !UNSAFE.test(flag) && !NO_EFFECT_ON_PARSE.test(flag);
 }
 
 /** Whether a parse is the same without the flag. */
 export function isIrrelevantFlag(flag: string): boolean {
-  return OUTPUT.test(flag) || WITHOUT_MEANING.test(flag);
+  return OUTPUT.test(flag) || NO_EFFECT_ON_PARSE.test(flag);
 }
 
 /** The flag as libclang should get it, or undefined to drop it. */
@@ -100,7 +100,7 @@ export function cleanFlag(written: string): string | undefined {
   return isAllowedFlag(flag) && !GCC_ONLY.test(flag) ? flag : undefined;
 }
 
-/** The few flags that may follow `-Xclang`. Behind it, even harmless-looking ones can write files. */
+/** The few flags that may follow `-Xclang`. In the front end, even harmless-looking flags can write files. */
 export function isSafeFrontendFlag(flag: string): boolean {
   return /^-f(?:no-)?(?:(?:cxx-)?exceptions|native-half-[a-z-]+|allow-half-[a-z-]+|(?:signed-)?wchar|wchar-type=\w+|declspec|blocks|char8_t|ms-extensions|default-calling-conv=\w+)$/.test(
     flag,

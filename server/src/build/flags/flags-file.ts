@@ -1,7 +1,7 @@
 import { takesValue } from "./options.js";
 import { splitPosix } from "./split.js";
 
-/** The arguments in a `compile_flags.txt`. It has one to a line, but people also write lines as for a shell. */
+/** Parses a `compile_flags.txt`. The format is one argument a line, but shell-style lines are accepted too. */
 export function parseFlagsFile(text: string): string[] {
   return text.split(/\r\n?|\n/).flatMap((written) => {
     const line = written.trim();

@@ -14,11 +14,11 @@ export interface Invocation {
 }
 
 export interface CompilerName {
-  /** `gcc` stands for any compiler that is run like it, such as `cc`. */
+  /** `gcc` covers any compiler with GCC's command line, such as `cc`. */
   family: "gcc" | "clang" | "msvc";
   /** Whether it compiles `.c` files as C++. */
   isCxx: boolean;
-  /** What stands before the compiler's own name, such as `arm-none-eabi`. */
+  /** The part before the compiler's own name, such as `arm-none-eabi`. */
   prefix: string | undefined;
 }
 
@@ -38,7 +38,7 @@ export const parseCompilerName = memoize((program): CompilerName | undefined => 
   return { family, isCxx: /\+\+|cxx|icpx/.test(name), prefix };
 });
 
-/** Looks past variables, launchers such as ccache, and other commands on the same line. */
+/** Finds the compiler in a command line, skipping variables, launchers such as ccache, and other commands. */
 export function findInvocation(words: readonly string[]): Invocation | undefined {
   if (words[1] === "-c" && words[2] && /^(?:ba|da|z)?sh$/.test(programName(words[0]!))) {
     return findInvocation(splitPosix(words[2]));

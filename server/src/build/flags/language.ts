@@ -29,13 +29,13 @@ export function isHeader(file: string): boolean {
   return HEADERS_OF_ANY_LANGUAGE.has(extension) || CXX_HEADERS.has(extension);
 }
 
-/** Undefined where the name does not tell, as for `.h`. */
+/** Undefined if the extension does not imply a language, as for `.h`. */
 export function languageOf(file: string): Language | undefined {
   const extension = path.extname(file);
   return SOURCES.get(extension) ?? CXX_HEADERS.get(extension);
 }
 
-/** The language that `-x` names. Undefined for one that is not ours, such as assembly. */
+/** The language that `-x` names. Undefined for an unsupported one, such as assembly. */
 export function namedLanguage(name: string): Language | undefined {
   return /^((?:objective-)?c(?:\+\+)?)(?:-header|-module)?$/.exec(name)?.[1] as Language | undefined;
 }
@@ -45,8 +45,8 @@ export function isCxx(language: Language): boolean {
 }
 
 /**
- * `command` for another file. A source has the language of its name, and a header that of the command
- * unless its name says C++.
+ * Adapts `command` to another file. A source gets the language of its extension. A header gets the command's
+ * language, unless its extension implies C++.
  */
 export function asLanguage(command: Command, file: string, language = languageFor(command, file)): Command {
   const sameFamily = isCxx(language) === isCxx(command.language);
@@ -70,7 +70,7 @@ export function isStandard(argument: string): boolean {
   return argument.startsWith("-std=") || argument === "-ansi";
 }
 
-/** libclang gives no unit at all for a standard of the other language. */
+/** Whether a flag is valid for `language`. libclang fails outright on a standard of the other language. */
 export function suitsLanguage(argument: string, language: Language): boolean {
   if (argument.startsWith("-std=")) return argument.includes("++") === isCxx(language);
   if (argument === "-nostdinc++" || argument.startsWith("-stdlib=")) return isCxx(language);

@@ -47,7 +47,7 @@ const PLAIN = new Map<string, string[]>(
 const SHARED_WITH_GCC =
   /^(?:--target=|-m(?:32|64|arch=|sse|avx|no-)|-f(?:no-)?(?:ms-|delayed-|sanitize=)|-W[a-z][a-z-]|-std=)/;
 
-/** The arguments of `cl.exe` or `clang-cl` in GCC syntax. Those with no bearing on meaning are left out. */
+/** Translates `cl.exe` or `clang-cl` arguments to GCC syntax, dropping those that do not affect a parse. */
 export function translateMsvc(args: readonly string[], source: string): string[] {
   const translated: string[] = [];
   for (let at = 0; at < args.length; at++) {
@@ -71,9 +71,9 @@ export function translateMsvc(args: readonly string[], source: string): string[]
     }
   }
   const hasWindowsHeaders = process.platform === "win32" || args.some((word) => /^[-/]imsvc/.test(word));
-  // Without Microsoft's headers, the host's target at least finds a standard library.
+  // Without Microsoft's headers, keep the host target, which at least finds a standard library.
   const target = hasWindowsHeaders && process.platform !== "win32" ? ["--target=x86_64-pc-windows-msvc"] : [];
-  // The default standard, which cleaning drops from a C file and a later /std overrides.
+  // C++14 is MSVC's default. A later /std overrides it, and `ArgumentCleaner` drops it for a C file.
   return [...target, "-fms-extensions", "-std=c++14", ...translated];
 }
 

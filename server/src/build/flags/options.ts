@@ -25,7 +25,7 @@ export function takesValue(flag: string): boolean {
   return TAKES_VALUE.has(flag) || flag.startsWith("-Xarch_") || flag.startsWith("-plugin-arg-");
 }
 
-/** Each option with its separate value. `-Xclang -include -Xclang a.h` is one group. */
+/** Groups each option with its separate value. `-Xclang -include -Xclang a.h` is one group. */
 export function groupArguments(args: readonly string[]): string[][] {
   const groups: string[][] = [];
   for (let at = 0; at < args.length;) {

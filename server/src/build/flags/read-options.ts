@@ -2,12 +2,12 @@ import { memoize } from "../../base/collections.js";
 import { cleanFlag, isSafeFrontendFlag } from "./flag-rules.js";
 import { takesValue, wordSet } from "./options.js";
 
-/** One option, however it was spelt. */
+/** One option, normalised from any of its spellings. */
 export interface Option {
   /** Empty for an input file. */
   name: string;
   value?: string;
-  /** What libclang gets for it, where no path has to be found first. Empty to drop it. */
+  /** Its arguments for libclang. Empty if it is dropped, or if its value is a path that must be resolved first. */
   words: readonly string[];
 }
 
@@ -36,14 +36,25 @@ const ALIASES = new Map(
 const JOINED =
   /^(?:(--[a-z-]+|-specs|-isystem|-fprebuilt-module-path|-fmodule-file|-working-directory)=|(-(?:isystem|iquote|idirafter|isysroot|imacros|include|iframework|[DUIFxo])))(.+)$/s;
 
+/** Whether a folder option's value is relative to the sysroot. */
+export function isUnderSysroot(folder: string): boolean {
+  return /^(?:=|\$SYSROOT)/.test(folder);
+}
+
+/** `-fmodule-file=[NAME=]FILE`, with the file resolved. */
+export function spellModuleFile(value: string, resolve: (file: string) => string): string {
+  const [, name = "", file] = /^([\w.:]+=)?(.*)$/s.exec(value)!;
+  return `-fmodule-file=${name}${resolve(file!)}`;
+}
+
 /** The words for an option whose value is a path. */
 export function spellPathOption(name: string, path: string): string[] {
   return /^--|^-fprebuilt/.test(name) ? [`${name}=${path}`] : [name, path];
 }
 
-/** Returns a reader that remembers words, since the commands of one build share nearly all of theirs. */
+/** Returns a parser of arguments that caches each word, since the commands of one build share nearly all of them. */
 export function optionReader(): (args: readonly string[]) => Option[] {
-  // Undefined for a word that cannot be read without those around it.
+  // Undefined for a word that takes a separate value or holds several options.
   const readAlone = memoize((word) =>
     takesValue(word) || word.startsWith("-Wp,") ? undefined : readWord(word),
   );
@@ -83,20 +94,20 @@ function toOption(written: string, value: string): Option {
   });
   if (name === "-D" || name === "-U")
     return /^[A-Za-z_$\x80-\uffff]/.test(value) ? option(name + value) : option();
-  // A value must not pass for an option, in case the flag before it swallows its name.
+  // Refuse a value that looks like an option or a response file: it becomes one if the flag before consumes `name`.
   if (VERBATIM_OPTIONS.has(name)) return /^[^-@]/.test(value) ? option(name, value) : option();
   return /^--?(?:std|stdlib|target|(?:no-)?system-header-prefix)$/.test(name)
     ? option(cleanFlag(`${name}=${value}`))
     : option();
 }
 
-/** What was meant for clang's front end or the preprocessor, as an option of the driver. */
+/** Converts an option that followed -Xclang or -Xpreprocessor to a driver option, or drops it. */
 function fromFrontend(option: Option): Option[] {
   if (isSafeFrontendFlag(option.name)) return [{ name: option.name, words: ["-Xclang", option.name] }];
   return /^-(?:[DUI]$|W|i|std=)/.test(option.name) ? [option] : [];
 }
 
-/** Whether one of `patterns`, in which `*` and `?` are wildcards, names an option. */
+/** Returns a test for whether an option matches one of `patterns`, in which `*` and `?` are wildcards. */
 export function optionMatcher(patterns: readonly string[]): (option: Option) => boolean {
   if (patterns.length === 0) return () => false;
   const sources = patterns.map((pattern) =>
@@ -108,7 +119,7 @@ export function optionMatcher(patterns: readonly string[]): (option: Option) => 
   const pattern = new RegExp(`^(?:${sources.join("|")})$`, "s");
   const matches = ({ name, value, words }: Option): boolean => {
     const joined = value === undefined ? [] : ["", " ", "="].map((between) => name + between + value);
-    // `-DNAME` also names `-DNAME=1`, and `-march` names `-march=native`.
+    // `-DNAME` also matches `-DNAME=1`, and `-march` matches `-march=native`.
     const spellings = [name, ...joined, ...words].flatMap((spelling) => [
       spelling,
       spelling.split("=", 1)[0]!,

@@ -1,13 +1,11 @@
 import { groupArguments } from "./options.js";
 
-export { groupArguments };
-
-/** These are hardly ever refused and other flags depend on them, so they are tried first. */
-const FOUNDATION = /^(?:--?target|-arch$|-m(?:16|32|64)$|-[DUI]|-i|-W|--sysroot)/;
+/** Flags that are rarely refused and that other flags depend on. The bisection adds them first. */
+const BASE_FLAGS = /^(?:--?target|-arch$|-m(?:16|32|64)$|-[DUI]|-i|-W|--sysroot)/;
 
 /**
- * The option groups without which `accepts` holds. Of two flags that clash, the later is blamed.
- * Each culprit costs about log2(groups) calls. Empty if the arguments are not what is wrong.
+ * Bisects `args` for the option groups that `accepts` refuses. Of two conflicting flags, it returns the later.
+ * Each result costs about log2(groups) calls. Empty if `accepts` also fails with no arguments.
  */
 export function findRefusedArguments(
   args: readonly string[],
@@ -19,7 +17,7 @@ export function findRefusedArguments(
     const included = new Set(chosen);
     return accepts(groups.filter((group) => included.has(group)).flat());
   };
-  const rank = ([flag]: string[]): number => (FOUNDATION.test(flag!) ? 0 : 1);
+  const rank = ([flag]: string[]): number => (BASE_FLAGS.test(flag!) ? 0 : 1);
   const candidates = groups.toSorted((a, b) => rank(a) - rank(b));
   const refused: string[][] = [];
   // Invariant: the first `good` candidates are accepted, and the first `bad` are not.

@@ -25,7 +25,7 @@ export function systemFolders(host: Host): string[] {
   return host.platform === "darwin" ? macFolders(host) : linuxFolders(host);
 }
 
-/** Where a libclang may be in the folder that a setting names, be it LLVM's, Xcode's or the library's own. */
+/** The subfolders that may hold libclang, if `folder` is an LLVM prefix, an Xcode bundle or a library folder. */
 export function foldersOfInstallation(folder: string): string[] {
   const inner = ["", "lib", "lib64", "bin", "usr/lib", `Contents/Developer/${XCODE_LIBRARIES}`];
   return inner.map((path) => join(folder, path));
@@ -48,7 +48,7 @@ function linuxFolders({ root, arch }: Host): string[] {
 }
 
 function macFolders({ root, arch }: Host): string[] {
-  // A process cannot load the other processor's Homebrew.
+  // Only the Homebrew for this process's architecture has libraries that it can load.
   const homebrew = arch === "arm64" ? "opt/homebrew" : "usr/local";
   return expand(root, [
     `${homebrew}/opt/llvm*/lib`,
@@ -71,7 +71,7 @@ function windowsFolders({ env, arch }: Host): string[] {
   ];
 }
 
-/** For conda, Nix and unpacked releases, which only PATH leads to. */
+/** Library folders near a PATH entry. This finds conda, Nix and unpacked LLVM releases. */
 function foldersBesidePrograms(bin: string): string[] {
   const folders = [join(bin, "../lib")];
   const clang = join(bin, "clang");

@@ -2,25 +2,25 @@ import { existsSync, readdirSync } from "node:fs";
 import { delimiter, isAbsolute, join } from "node:path";
 import { mayRun, type Trust } from "../trust/policy.js";
 
-/** The machine that is searched. Tests describe one that lives in a folder. */
+/** The machine to search for LLVM. Tests pass a fake one, rooted in a temporary folder. */
 export interface Host {
   platform: NodeJS.Platform;
   arch: string;
   env: NodeJS.ProcessEnv;
   /** Where `/usr` and `/opt` are. */
   root: string;
-  /** Whether a program or library may be used, or a folder searched for one. Absent, all may. */
+  /** Whether a program or library may be used. If absent, all may. */
   mayRun?: (path: string) => boolean;
 }
 
 export const thisHost: Host = { platform: process.platform, arch: process.arch, env: process.env, root: "/" };
 
-/** This machine, without what needs more trust than the workspace has. */
+/** This machine, excluding programs and libraries that need trust that the workspace lacks. */
 export function hostFor(trust: Trust): Host {
   return { ...thisHost, mayRun: (path) => mayRun(trust, path) };
 }
 
-/** Relative entries are left out: they would load code from the project that happens to be open. */
+/** The folders in a variable such as PATH. Relative entries are dropped, since they could resolve into the project. */
 export function foldersInVariable(host: Host, name: string): string[] {
   return (host.env[name] ?? "").split(delimiter).filter((folder) => isAbsolute(folder));
 }

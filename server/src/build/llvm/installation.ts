@@ -4,7 +4,7 @@ import { namesIn } from "./host.js";
 
 export interface Libclang {
   path: string;
-  /** LLVM's major version, as far as the names of files tell it. */
+  /** LLVM's major version, inferred from file names. */
   major: number | undefined;
   /** The folder whose `include` holds the built-in headers, such as `stddef.h`. */
   resourceDir: string | undefined;
@@ -12,7 +12,7 @@ export interface Libclang {
 
 export const OLDEST_MAJOR = 14;
 
-/** Apple numbers its clang after Xcode. Newest first: its first version built on each LLVM release. */
+/** Apple's clang versions follow Xcode's. For each LLVM release, newest first, the first Apple version based on it. */
 const APPLE_TO_LLVM: [apple: string, llvm: number][] = [
   ["17", 19],
   ["16", 17],
@@ -22,7 +22,7 @@ const APPLE_TO_LLVM: [apple: string, llvm: number][] = [
 ];
 const APPLE_TOOLCHAIN = /XcodeDefault\.xctoolchain|CommandLineTools/;
 
-/** What the files around `library` tell about it. Nothing is loaded or run. */
+/** Describes an installation from its file names alone. Nothing is loaded or run. */
 export function describeInstallation(library: string): Libclang {
   const path = realpathSync(library);
   const named = majorInPath(path) ?? majorInPath(library);
@@ -34,7 +34,7 @@ export function describeInstallation(library: string): Libclang {
 }
 
 function majorInPath(path: string): number | undefined {
-  // Many later releases keep `libclang.so.13` as their name, to say that the ABI is unchanged.
+  // Many later releases keep the soname `libclang.so.13`, since the ABI is unchanged, so 13 is not a version.
   const inName = /^libclang(?:-|\.so\.(?!13$)|\.(?!13\.dylib))(\d+)/.exec(basename(path));
   const digits = (inName ?? /[\\/]llvm[-@/]?(\d+)[\\/](?:lib|lib64|bin)$/.exec(dirname(path)))?.[1];
   return digits === undefined ? undefined : Number(digits);

@@ -32,7 +32,7 @@ export function installedLibclangs(host: Host = thisHost): Libclang[] {
   return describeAll(installedFiles(host));
 }
 
-/** The path by which the search for libclang reaches `library`, a real path. Undefined if it does not. */
+/** The path at which the default search finds `library`, a real path. Undefined if it is not found. */
 export function installedPathOf(library: string, host: Host): string | undefined {
   return installedFiles(host).find((file) => realPath(file) === library);
 }
@@ -46,20 +46,21 @@ function installedFiles(host: Host): string[] {
 }
 
 function fromSetting(setting: string): Libclang {
-  const wrong = (why: string): UserError => new UserError(`The "libclang" setting names ${setting}, ${why}.`);
+  const invalid = (why: string): UserError =>
+    new UserError(`The "libclang" setting names ${setting}, ${why}.`);
   const path = resolve(setting);
-  if (!existsSync(path)) throw wrong("which does not exist");
+  if (!existsSync(path)) throw invalid("which does not exist");
   const isFolder = statSync(path).isDirectory();
   if (!isFolder && basename(path).startsWith("libclang-cpp")) {
-    throw wrong("which is clang's C++ library. clindex needs the C library, libclang");
+    throw invalid("which is clang's C++ library. clindex needs the C library, libclang");
   }
   const found = isFolder
     ? describeAll(libraryFilesIn(foldersOfInstallation(path)))
     : [describeInstallation(path)];
   const usable = found.find(isNewEnough);
   if (usable) return usable;
-  if (!found[0]) throw wrong("a folder that holds no libclang");
-  throw wrong(`which is version ${found[0].major}. clindex needs ${OLDEST_MAJOR} or newer`);
+  if (!found[0]) throw invalid("a folder that holds no libclang");
+  throw invalid(`which is version ${found[0].major}. clindex needs ${OLDEST_MAJOR} or newer`);
 }
 
 function libraryFilesIn(folders: string[]): string[] {

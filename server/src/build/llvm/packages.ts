@@ -8,7 +8,7 @@ export interface PackageManager {
   /** The arguments that go before the packages' names. */
   install: string[];
   needsRoot: boolean;
-  /** The library and its built-in headers. */
+  /** The packages with libclang and its built-in headers. */
   libclang: string[];
 }
 
@@ -27,10 +27,26 @@ const PACKAGE_MANAGERS: PackageManager[] = [
 
 /** The command that installs libclang on this system. */
 export function installCommand(host: Host = thisHost): string {
+  return commandToInstall(host, "libclang clang", (manager) => libclangPackages(manager, host));
+}
+
+/** The command that installs the clang program, in version `major` if the system has versioned packages. */
+export function installClangCommand(major: number | undefined, host: Host): string {
+  return commandToInstall(host, "clang", ({ program, needsRoot, libclang }) =>
+    // Homebrew and winget have one package for all of LLVM.
+    needsRoot ? [program === "apt-get" && major ? `clang-${major}` : "clang"] : libclang,
+  );
+}
+
+function commandToInstall(
+  host: Host,
+  condaPackages: string,
+  packagesFor: (manager: PackageManager) => string[],
+): string {
   const manager = findPackageManager(host);
-  if (!manager) return "conda install -c conda-forge libclang clang";
+  if (!manager) return `conda install -c conda-forge ${condaPackages}`;
   const sudo = manager.needsRoot && hasProgram("sudo", host) ? ["sudo"] : [];
-  return [...sudo, manager.program, ...manager.install, ...libclangPackages(manager, host)].join(" ");
+  return [...sudo, manager.program, ...manager.install, ...packagesFor(manager)].join(" ");
 }
 
 export function findPackageManager(host: Host = thisHost): PackageManager | undefined {

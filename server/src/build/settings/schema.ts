@@ -3,7 +3,7 @@ import * as z from "zod/mini";
 const text = z.string().check(z.minLength(1));
 const texts = z.union([text, z.array(text)]);
 
-/** Every setting as it may be written, with the words for it in error messages and in the JSON schema. */
+/** Each setting's type, with its text for error messages and for the JSON schema. */
 export const SETTINGS = {
   compileCommands: {
     type: texts,

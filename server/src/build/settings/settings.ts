@@ -12,7 +12,7 @@ import { validateSettings } from "./validate.js";
 export const PROJECT_FILE = ".clindex.json";
 const USER_SETTINGS = "clindex settings";
 
-/** `schema.ts` describes each setting. Paths on this machine are absolute here. */
+/** `schema.ts` describes each setting. Here, local paths are absolute. */
 export interface Settings {
   /** Files or folders; empty means search. */
   compileCommands: string[];
@@ -38,11 +38,11 @@ export interface LoadedSettings {
   problems: Problem[];
   /** The project file, whether it exists or not. */
   file: string;
-  /** The `index` setting is the user's, and not the project's. */
+  /** Whether the `index` setting comes from the user rather than the project file. */
   isIndexUsers: boolean;
 }
 
-/** The project file's settings with the user's laid over them, key by key. Never throws for bad input. */
+/** The project file's settings, overridden key by key by the user's. Never throws for bad input. */
 export function loadSettings(root: string, userSettings: unknown): LoadedSettings {
   const problems: Problem[] = [];
   const file = path.join(root, PROJECT_FILE);
@@ -67,7 +67,7 @@ export function loadSettings(root: string, userSettings: unknown): LoadedSetting
   return { settings, problems, file, isIndexUsers: user.index !== undefined };
 }
 
-/** The path that an untrusted workspace may load for a `libclang` setting, or undefined with a warning. */
+/** Checks a `libclang` setting in an untrusted workspace. Returns the path to load, or warns and returns undefined. */
 function libclangWithoutTrust(
   root: string,
   written: string | undefined,
@@ -80,9 +80,9 @@ function libclangWithoutTrust(
   const library = libraryAt(named);
   const isInside = !mayRun(trust, named) || !mayRun(trust, library ?? named);
   const isUsers = origin === USER_SETTINGS;
-  // Nothing would be loaded, and `locateLibclang` says why.
+  // There is no library to load, and `locateLibclang` will report that.
   if (!library && (isUsers || !isInside)) return named;
-  // Editors also take user settings from a repository's files, where a relative path can reach what came with it.
+  // A user's relative path is checked like the project's, since editors can take user settings from repository files.
   if (isUsers && !isInside && (path.isAbsolute(written) || /^~[\\/]/.test(written))) return named;
   // Not `named`: if that is a link, its folder would supply the built-in headers and the clang program.
   const installed = library && installedPathOf(library, hostFor(trust));

@@ -1,7 +1,7 @@
 import type { Problem } from "../../base/problem.js";
 import { SETTINGS, type SettingName, type WrittenSettings } from "./schema.js";
 
-/** Keeps the valid settings in `input`. `origin` begins each message about the others. */
+/** Returns the valid settings in `input`, and adds a warning, prefixed by `origin`, for each other one. */
 export function validateSettings(input: unknown, origin: string, problems: Problem[]): WrittenSettings {
   const warn = (message: string): void => {
     problems.push({ severity: "warning", message: `${origin}: ${message}` });

@@ -4,8 +4,8 @@ import { realPath } from "../../base/files/paths.js";
 import { toolProcess } from "../trust/gate.js";
 import type { Trust } from "../trust/policy.js";
 
-/** What a compiler tells about itself. */
-export interface CompilerAnswer {
+/** The target, search path and predefined macros that a compiler reports. */
+export interface CompilerInfo {
   target: string;
   /** For `#include <…>`, in order, as real paths. */
   includeFolders: string[];
@@ -17,26 +17,26 @@ export interface CompilerAnswer {
 const TIMEOUT_MS = 10_000;
 const FRAMEWORK = " (framework directory)";
 
-/** Preprocesses an empty file. Gives the cause of a failure as a string. */
-export function askCompiler(
+/** Runs the compiler's preprocessor on an empty file. On failure, resolves to the reason as a string. */
+export function queryCompiler(
   program: string,
   flags: readonly string[],
   trust: Trust,
-): Promise<CompilerAnswer | string> {
+): Promise<CompilerInfo | string> {
   const { cwd, env } = toolProcess(trust);
   const options = { cwd, env: { ...env, LC_ALL: "C" }, timeout: TIMEOUT_MS, killSignal: "SIGKILL" as const };
   return new Promise((resolve) => {
     const args = [...flags, "-E", "-dM", "-v", process.platform === "win32" ? "-" : devNull];
     const child = execFile(program, args, { ...options, windowsHide: true }, (error, stdout, stderr) => {
-      if (!error) return resolve(parseAnswer(stdout, stderr) ?? "it does not answer as GCC and clang do");
-      if (error.killed) return resolve(`it gave no answer in ${TIMEOUT_MS / 1000} seconds`);
-      resolve(/error: (.*)/.exec(stderr)?.[1] ?? `it ended with ${error.code ?? error.signal}`);
+      if (!error) return resolve(parseOutput(stdout, stderr) ?? "its output is not like GCC's or clang's");
+      if (error.killed) return resolve(`it did not finish in ${TIMEOUT_MS / 1000} seconds`);
+      resolve(/error: (.*)/.exec(stderr)?.[1] ?? `it exited with ${error.code ?? error.signal}`);
     });
     child.stdin?.end();
   });
 }
 
-function parseAnswer(stdout: string, stderr: string): CompilerAnswer | undefined {
+function parseOutput(stdout: string, stderr: string): CompilerInfo | undefined {
   const target = /^Target: ([\w.+-]+)/m.exec(stderr)?.[1];
   if (!target) return undefined;
   const list = /^#include <\.\.\.> search starts here:$([^]*?)^End of search list/m.exec(stderr)?.[1] ?? "";

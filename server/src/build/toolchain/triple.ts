@@ -33,24 +33,24 @@ export function isHostTriple(triple: string): boolean {
 
 export interface TargetChoice {
   args: string[];
-  /** Whether another architecture stands in, so that the command's `-m` flags do not apply. */
-  isStandIn: boolean;
+  /** Whether another architecture is substituted, so that the command's `-m` flags do not apply. */
+  isSubstitute: boolean;
 }
 
-/** For an architecture that clang lacks, one with the same pointer size and byte order stands in. */
+/** For an architecture that clang lacks, substitutes one with the same pointer size and byte order. */
 export function chooseTarget(triple: string, pointerBytes: number, isBigEndian: boolean): TargetChoice {
-  // One RISC-V compiler serves both widths, whatever its name says.
+  // A RISC-V compiler targets both 32 and 64 bits, whatever its name.
   const named = triple.replace(/^riscv(?:32|64)?(?=-)/, `riscv${pointerBytes * 8}`);
-  if (KNOWN_TO_CLANG.test(architectureOf(named))) return { args: [`--target=${named}`], isStandIn: false };
-  const [architecture, ...ownMacros] = standInFor(pointerBytes, isBigEndian);
+  if (KNOWN_TO_CLANG.test(architectureOf(named))) return { args: [`--target=${named}`], isSubstitute: false };
+  const [architecture, ...ownMacros] = substituteFor(pointerBytes, isBigEndian);
   const system = triple.includes("-linux") ? "unknown-linux-gnu" : "unknown-elf";
   return {
     args: [`--target=${architecture}-${system}`, ...ownMacros.map((name) => `-U${name}`)],
-    isStandIn: true,
+    isSubstitute: true,
   };
 }
 
-function standInFor(pointerBytes: number, isBigEndian: boolean): string[] {
+function substituteFor(pointerBytes: number, isBigEndian: boolean): string[] {
   if (pointerBytes <= 2) return ["msp430", "__MSP430__", "MSP430"];
   if (!isBigEndian) return [`riscv${pointerBytes * 8}`, "__riscv"];
   const macros = [

@@ -10,7 +10,14 @@ import { cacheHome } from "../../base/files/cache-home.js";
 import { realPath } from "../../base/files/paths.js";
 import { isAllowedFlag, isIrrelevantFlag } from "../flags/flag-rules.js";
 import { groupArguments, takesValue } from "../flags/options.js";
-import { FOLDER_OPTIONS, optionReader, spellPathOption, type Option } from "../flags/read-options.js";
+import {
+  FOLDER_OPTIONS,
+  isUnderSysroot,
+  optionReader,
+  spellModuleFile,
+  spellPathOption,
+  type Option,
+} from "../flags/read-options.js";
 import { mayRun, type Trust } from "./policy.js";
 
 export interface DriverArguments {
@@ -96,14 +103,11 @@ function wordsFor({ name, value, words }: Option, directory: string): readonly s
   const absolute = (written: string): string =>
     path.isAbsolute(written) ? written : realPath(directory + path.sep + written);
   if (PATH_OPTIONS.has(name)) {
-    const isUnderSysroot = FOLDER_OPTIONS.has(name) && /^(?:=|\$SYSROOT)/.test(value);
-    return spellPathOption(name, isUnderSysroot ? value : absolute(value));
+    return spellPathOption(name, FOLDER_OPTIONS.has(name) && isUnderSysroot(value) ? value : absolute(value));
   }
   if (name === "-include" || name === "-imacros") {
     // The driver would replace the header by a .gch or .pch file beside it. It does not look behind -Xclang.
     return ["-Xclang", name, "-Xclang", /^[-@]/.test(value) ? absolute(value) : value];
   }
-  if (name !== "-fmodule-file") return [];
-  const [, module = "", file] = /^([\w.:]+=)?(.*)$/s.exec(value)!;
-  return [`${name}=${module}${absolute(file!)}`];
+  return name === "-fmodule-file" ? [spellModuleFile(value, absolute)] : [];
 }

@@ -1,12 +1,12 @@
 import { rmSync } from "node:fs";
 import { join } from "node:path";
-import { displayPath } from "../../base/files/files.js";
-import type { Unit } from "../../index/units.js";
 import { groupBy, memoize, sortedBy, uniqueBy } from "../../base/collections.js";
+import { displayPath } from "../../base/files/files.js";
 import { listOf } from "../../base/listing.js";
 import type { Problem } from "../../base/problem.js";
 import { withScratch } from "../../index/portable/scratch.js";
-import { chooseDefinitions, type Choice } from "./choice.js";
+import type { Unit } from "../../index/units.js";
+import { chooseDefinitions, type DefinitionChoice } from "./choice.js";
 import type { Clang } from "./clang.js";
 import type { Definition, Linkage } from "./definitions.js";
 import { mergeFindings, type Finding, type IdentifiedFinding } from "./findings.js";
@@ -25,11 +25,11 @@ export interface AnalysisOptions {
 
 export interface Analysis {
   findings: IdentifiedFinding[];
-  /** An error is a unit that was not analysed; a warning, calls that were not followed. */
+  /** An error for each unit that was not analysed, and warnings about calls that were not followed. */
   problems: Problem[];
 }
 
-/** Runs clang's static analyser on each unit, with the definitions that its program has in the others. */
+/** Runs clang's static analyser on each unit, importing definitions from the other units of its program. */
 export async function analyze(options: AnalysisOptions): Promise<Analysis> {
   const stop = new AbortController();
   const abort = (): void => stop.abort();
@@ -71,29 +71,29 @@ async function analyzeUnit(
 ): Promise<{ findings: Finding[]; problems: Problem[] }> {
   const { command } = unit;
   const file = displayPath(root, command.file);
-  const { chosen, mismatches, ambiguous } = choiceFor(root, clang, linkage, unit);
+  const { chosen, mismatches, ambiguous } = importsFor(root, clang, linkage, unit);
   writeMapFiles(folder, chosen, { major: clang.major, argumentsOf: (one) => clang.argumentsOf(one) });
-  const { findings, failure, shortfall } = await runAnalyser(clang, command, folder, {
+  const { findings, failure, limitation } = await runAnalyser(clang, command, folder, {
     timeoutSeconds,
     signal,
   });
   const warnings = [
     ...mismatches,
-    ...ambiguous.map((rivals) => `${file} uses ${ambiguity(root, rivals)}`),
-    ...(shortfall ? [`Some calls from ${file} were not followed: ${shortfall}.`] : []),
+    ...ambiguous.map((candidates) => `${file} uses ${describeAmbiguity(root, candidates)}`),
+    ...(limitation ? [`Some calls from ${file} were not followed: ${limitation}.`] : []),
   ];
   const problems = warnings.map((message): Problem => ({ severity: "warning", message }));
   if (failure) problems.push({ severity: "error", message: `${file} was not analysed, because ${failure}.` });
   return { findings, problems };
 }
 
-/** What the analyser can import for the unit, and what the unit itself uses of the rest. */
-function choiceFor(
+/** The definitions that the analyser can import into `unit`, and the ones that it uses but cannot import. */
+function importsFor(
   root: string,
   clang: Clang,
   linkage: Linkage,
   unit: Unit,
-): Choice & { mismatches: string[] } {
+): DefinitionChoice & { mismatches: string[] } {
   const own = clang.dialectOf(unit.command);
   const mismatchWith = memoize(({ command }: Unit): string | undefined => {
     const other = clang.dialectOf(command);
@@ -102,7 +102,7 @@ function choiceFor(
   });
   const accepts = (other: Unit): boolean => mismatchWith(other) === undefined;
   const { chosen, ambiguous } = chooseDefinitions(linkage.definitions, { unit, accepts });
-  const isNeeded = ({ usr }: Definition): boolean => linkage.needs.get(unit.key)?.has(usr) === true;
+  const isNeeded = ({ usr }: Definition): boolean => linkage.undefinedUses.get(unit.key)?.has(usr) === true;
   const refused = groupBy(
     chosen.filter((one) => isNeeded(one) && !accepts(one.unit)),
     (one) => one.unit,
@@ -110,7 +110,7 @@ function choiceFor(
   const shown = ({ command }: Unit): string => displayPath(root, command.file);
   return {
     chosen: chosen.filter((one) => accepts(one.unit)),
-    ambiguous: ambiguous.filter((rivals) => rivals.some(isNeeded)),
+    ambiguous: ambiguous.filter((candidates) => candidates.some(isNeeded)),
     mismatches: [...refused].map(
       ([other, names]) =>
         `The analysis of ${shown(unit)} does not follow ${listOf(names.map(({ name }) => name))} into ${shown(other)}, because of ${mismatchWith(other)}.`,
@@ -118,10 +118,10 @@ function choiceFor(
   };
 }
 
-function ambiguity(root: string, rivals: Definition[]): string {
+function describeAmbiguity(root: string, candidates: Definition[]): string {
   const files = sortedBy(
-    rivals.map(({ unit }) => displayPath(root, unit.command.file)),
+    candidates.map(({ unit }) => displayPath(root, unit.command.file)),
     (path) => [path],
   );
-  return `${rivals[0]!.name}, which is left out: it has several definitions (${listOf(files)}), and the build does not tell which is linked.`;
+  return `${candidates[0]!.name}, which is left out: it has several definitions (${listOf(files)}), and the build does not show which is linked.`;
 }

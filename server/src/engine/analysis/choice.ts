@@ -1,37 +1,41 @@
-import type { Unit } from "../../index/units.js";
 import { groupBy, preferring, sortedBy } from "../../base/collections.js";
 import { compareText, pathDistance } from "../../base/files/paths.js";
+import type { Unit } from "../../index/units.js";
 import type { Definition } from "./definitions.js";
 
-export interface Choice {
-  /** One for each USR, and all of one file from the same unit, since the analyser knows a file by one command. */
+export interface DefinitionChoice {
+  /**
+   * One for each USR. Those of one file come from the same unit, since the analyser takes one command for each
+   * file.
+   */
   chosen: Definition[];
-  /** Names that are left out, each with the definitions that nothing decides between. */
+  /** For each name that is left out as ambiguous, its candidate definitions. */
   ambiguous: Definition[][];
 }
 
 export interface Caller {
   unit: Unit;
-  /** Whether the analyser can bring code of that unit into the caller's. */
+  /** Whether the analyser can import code from `other` into the caller's unit. */
   accepts: (other: Unit) => boolean;
 }
 
 const MAIN = /^c:@F@main(?:#|$)/;
 
-/** Decides which definition each name has: for a caller, the one that its program would link. */
-export function chooseDefinitions(definitions: Map<string, Definition[]>, caller?: Caller): Choice {
+/** Chooses one definition for each USR. With a caller, prefers the one that the caller's program would link. */
+export function chooseDefinitions(definitions: Map<string, Definition[]>, caller?: Caller): DefinitionChoice {
   const all = [...definitions.values()].flat();
   const programs = new Set(all.flatMap(({ usr, unit }) => (MAIN.test(usr) ? unit.command.targets : [])));
   const isOnlyInPrograms = ({ command: { targets } }: Unit): boolean =>
     targets.length > 0 && targets.every((target) => programs.has(target));
   const configurations = configurationsFor(new Set(all.map(({ unit }) => unit)), caller);
-  const choice: Choice = { chosen: [], ambiguous: [] };
+  const choice: DefinitionChoice = { chosen: [], ambiguous: [] };
   for (const usr of [...definitions.keys()].sort(compareText)) {
     let candidates = definitions.get(usr)!.filter(({ unit }) => configurations.has(unit));
     if (caller) candidates = linkedWith(caller.unit, candidates, isOnlyInPrograms);
     candidates = preferring(candidates, ({ isWeak }) => !isWeak);
     if (caller) {
-      // A program's own object file hides a library's, but a library may also be linked into other programs.
+      // A program's own definition overrides a library's. A library prefers library code, since any program may link
+      // it.
       const isInProgram = isOnlyInPrograms(caller.unit);
       candidates = preferring(candidates, ({ unit }) => isOnlyInPrograms(unit) === isInProgram);
       candidates = preferring(candidates, ({ unit }) => caller.accepts(unit));
@@ -47,7 +51,7 @@ function shareTarget(a: Unit, b: Unit): boolean {
   return a === b || a.command.targets.some((target) => b.command.targets.includes(target));
 }
 
-/** Of each file, the unit that is built most like the caller, or else the first. */
+/** One unit for each file: the one configured most like the caller, or else the first. */
 function configurationsFor(units: Set<Unit>, caller: Caller | undefined): Set<Unit> {
   const flags = new Set(caller?.unit.command.arguments);
   const differences = ({ command }: Unit): number =>
@@ -63,7 +67,7 @@ function configurationsFor(units: Set<Unit>, caller: Caller | undefined): Set<Un
   return new Set([...groupBy(units, ({ command }) => command.file).values()].map(best));
 }
 
-/** A library may be linked into any program, but one program is never part of another. */
+/** The candidates that may be linked with the caller: any library, but never another program. */
 function linkedWith(
   caller: Unit,
   candidates: Definition[],

@@ -6,20 +6,20 @@ import { isFile } from "../../base/files/files.js";
 import { UserError } from "../../base/problem.js";
 import { groupArguments } from "../../build/flags/options.js";
 import { findRefusedArguments, withoutArguments } from "../../build/flags/rejected.js";
-import { hasProgram, placesOnPath, thisHost, type Host } from "../../build/llvm/host.js";
+import { placesOnPath, thisHost, type Host } from "../../build/llvm/host.js";
 import { OLDEST_MAJOR } from "../../build/llvm/installation.js";
 import type { Libclang } from "../../build/llvm/locate.js";
-import { findPackageManager } from "../../build/llvm/packages.js";
+import { installClangCommand } from "../../build/llvm/packages.js";
 import { driverArguments, toolProcess } from "../../build/trust/gate.js";
 import { mayRun, type Trust } from "../../build/trust/policy.js";
 
 const PROBE_TIMEOUT_MS = 30_000;
-/** The analyser tells the standards apart up to this one. */
+/** The analyser's check for a matching dialect distinguishes C++ standards only up to this one. */
 const LAST_DIALECT = 20;
-/** Flags that differ from file to file, and that no clang refuses. */
-const HARMLESS = /^-(?:[DUIW]|i(?:system|quote|dirafter|nclude|macros)|Xclang)/;
+/** Left out of probes: these vary between files, and no clang refuses them. */
+const NEVER_REFUSED = /^-(?:[DUIW]|i(?:system|quote|dirafter|nclude|macros)|Xclang)/;
 
-/** What must be the same for the analyser to bring one unit's code into another. */
+/** Two units must agree on these for the analyser to import code between them. */
 export interface Dialect {
   /** As in `C` or `C++17`. */
   language: string;
@@ -29,28 +29,28 @@ export interface Dialect {
 /** The clang program that does the analysis. */
 export class Clang {
   private readonly probe = memoize((key: string) =>
-    this.probeNow(JSON.parse(key) as [Language, ...string[]]),
+    this.runProbe(JSON.parse(key) as [Language, ...string[]]),
   );
 
   private constructor(
     readonly path: string,
     readonly version: string,
-    /** From `toolProcess`. */
+    /** The folder and environment to run it in. */
     readonly process: ReturnType<typeof toolProcess>,
   ) {}
 
-  /** The one that `given` names, else the one that goes with libclang. Throws a `UserError` that says how to get one. */
+  /** The clang that `given` names, else the one installed with libclang. Throws a `UserError` with install advice. */
   static locate(given: string | undefined, libclang: Libclang, trust: Trust, host: Host = thisHost): Clang {
     const suffix = host.platform === "win32" ? ".exe" : "";
     const onPath = (name: string): string[] => placesOnPath(host, name);
-    const homes = [
+    const binFolders = [
       join(dirname(libclang.path), "../bin"),
       libclang.resourceDir && join(libclang.resourceDir, "../../../bin"),
     ];
     const candidates = given
       ? [...(/[\\/]/.test(given) ? [] : onPath(given)), resolve(given)]
       : [
-          ...homes.flatMap((home) => (home ? join(home, `clang${suffix}`) : [])),
+          ...binFolders.flatMap((folder) => (folder ? join(folder, `clang${suffix}`) : [])),
           ...onPath(`clang-${libclang.major}`),
           ...onPath("clang"),
         ];
@@ -60,10 +60,10 @@ export class Clang {
       throw new UserError(
         `${found[0]} is inside the project, so it is not run. To allow it, pass --trust-workspace.`,
       );
-    const cure = `Install it with \`${installClang(libclang, host)}\`, or name one with --clang.`;
+    const advice = `Install it with \`${installClangCommand(libclang.major, host)}\`, or name one with --clang.`;
     if (!path)
       throw new UserError(
-        `The analysis needs the clang program, and ${given ? `${given} does not exist` : "none was found"}. ${cure}`,
+        `The analysis needs the clang program, and ${given ? `${given} does not exist` : "none was found"}. ${advice}`,
       );
     const process = toolProcess(trust);
     const { stdout } = spawnSync(path, ["--version"], {
@@ -73,7 +73,7 @@ export class Clang {
     });
     const version = /clang version (\d[\d.]*)/.exec(stdout ?? "")?.[1];
     if (!version || parseInt(version) < OLDEST_MAJOR)
-      throw new UserError(`${path} is not clang ${OLDEST_MAJOR} or newer. ${cure}`);
+      throw new UserError(`${path} is not clang ${OLDEST_MAJOR} or newer. ${advice}`);
     return new Clang(path, version, process);
   }
 
@@ -81,16 +81,16 @@ export class Clang {
     return parseInt(this.version);
   }
 
-  /** Without the flags of other compilers that this one would stop at. */
+  /** The command's arguments, without those that this clang refuses. */
   argumentsOf(command: Command): readonly string[] {
-    return withoutArguments(command.arguments, this.probe(keyOf(command)).refused);
+    return withoutArguments(command.arguments, this.probe(probeKey(command)).refused);
   }
 
   dialectOf(command: Command): Dialect {
-    return this.probe(keyOf(command)).dialect;
+    return this.probe(probeKey(command)).dialect;
   }
 
-  private probeNow([language, ...flags]: [Language, ...string[]]): { refused: string[][]; dialect: Dialect } {
+  private runProbe([language, ...flags]: [Language, ...string[]]): { refused: string[][]; dialect: Dialect } {
     const attempt = (args: readonly string[]): string | undefined => {
       const { status, stdout, stderr } = spawnSync(
         this.path,
@@ -116,31 +116,17 @@ export class Clang {
     output ??= attempt(withoutArguments(flags, refused)) ?? "";
     const year = /^#define __cplusplus \d\d(\d\d)/m.exec(output)?.[1];
     const standard = year === "97" ? 98 : Math.min(Number(year), LAST_DIALECT);
-    // A vendor that one of two triples leaves unknown makes no difference to the analyser.
+    // The analyser treats an unknown vendor as matching any, so remove the generic vendors.
     const target = (/^Target: (.*)$/m.exec(output)?.[1] ?? "").trim().replace(/-(?:pc|unknown)(?=-)/, "");
     return { refused, dialect: { language: year ? `C++${standard}` : "C", target } };
   }
 }
 
-function keyOf({ language, arguments: args }: Command): string {
+function probeKey({ language, arguments: args }: Command): string {
   return JSON.stringify([
     language,
     ...groupArguments(args)
-      .filter(([flag]) => !HARMLESS.test(flag!))
+      .filter(([flag]) => !NEVER_REFUSED.test(flag!))
       .flat(),
   ]);
-}
-
-function installClang({ major }: Libclang, host: Host): string {
-  const manager = findPackageManager(host);
-  if (!manager) return "conda install -c conda-forge clang";
-  const sudo = manager.needsRoot && hasProgram("sudo", host) ? ["sudo"] : [];
-  const name = manager.program === "apt-get" && major ? `clang-${major}` : "clang";
-  // Homebrew and winget have one package for all of LLVM.
-  return [
-    ...sudo,
-    manager.program,
-    ...manager.install,
-    ...(manager.needsRoot ? [name] : manager.libclang),
-  ].join(" ");
 }

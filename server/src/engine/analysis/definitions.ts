@@ -13,23 +13,23 @@ export interface Definition {
   isWeak: boolean;
 }
 
-/** What the units of a build can take from each other. */
+/** The external symbols that the units of a build define and use. */
 export interface Linkage {
   /** By USR. */
   definitions: Map<string, Definition[]>;
   /** By unit key, the USRs that its sources use and do not define. */
-  needs: Map<string, Set<string>>;
+  undefinedUses: Map<string, Set<string>>;
 }
 
-const UNSEEN = Role.Inactive | Role.Unconfirmed | Role.Link;
+const NOT_COMPILED = Role.Inactive | Role.Unconfirmed | Role.Link;
 const TEMPLATE = /@FT@|@S[TP]>/;
 
 /** The functions and constants with external linkage that the sources of each unit define. */
 export function readLinkage(snapshot: Snapshot): Linkage {
   const definitions = new Map<string, Definition[]>();
-  const needs = new Map<string, Set<string>>();
+  const undefinedUses = new Map<string, Set<string>>();
   for (const unit of snapshot.project.units.all) {
-    const uses = linkedNamesIn(snapshot, unit);
+    const uses = linkableOccurrences(snapshot, unit);
     const defined = uniqueBy(
       uses.filter(({ roles }) => roles & Role.Definition),
       ({ entity }) => entity,
@@ -40,7 +40,7 @@ export function readLinkage(snapshot: Snapshot): Linkage {
         (one) => one.isDefinition && one.row.variant.fingerprint === row.variant.fingerprint,
       );
       if (!own?.usr || !isImportable(own)) continue;
-      // One that is defaulted inside its class gets a body only where it is used.
+      // A member that is defaulted inside its class gets a body only where it is used.
       if (own.signature.endsWith("= default") && declarations.every(({ isDefinition }) => isDefinition))
         continue;
       append(definitions, own.usr, {
@@ -54,26 +54,29 @@ export function readLinkage(snapshot: Snapshot): Linkage {
       uses.flatMap(({ roles, entity }) => (roles & Role.Declaration ? [] : entity)),
     );
     for (const { entity } of defined) wanted.delete(entity);
-    needs.set(unit.key, new Set([...wanted].flatMap((entity) => snapshot.describe(entity)?.usr ?? [])));
+    undefinedUses.set(
+      unit.key,
+      new Set([...wanted].flatMap((entity) => snapshot.describe(entity)?.usr ?? [])),
+    );
   }
-  return { definitions, needs };
+  return { definitions, undefinedUses };
 }
 
-/** The sources that a unity build includes count too. What a header defines, its includers have anyway. */
-function linkedNamesIn(snapshot: Snapshot, { key, command }: Unit): Found<Occurrence>[] {
+/** Functions and variables in a unit's sources, including those of a unity build. Those in headers need no import. */
+function linkableOccurrences(snapshot: Snapshot, { key, command }: Unit): Found<Occurrence>[] {
   return snapshot.project
     .variantsOfUnit(key)
     .filter(({ path }) => path === command.file || isSource(path))
     .flatMap(({ path, fingerprint }) =>
       snapshot.occurrencesIn(path, ({ variant }) => variant.fingerprint === fingerprint),
     )
-    .filter(({ kind, roles }) => (isFunction(kind) || kind === "variable") && !(roles & UNSEEN));
+    .filter(({ kind, roles }) => (isFunction(kind) || kind === "variable") && !(roles & NOT_COMPILED));
 }
 
 function isImportable({ usr = "", kind, name, signature, underlyingType, local }: Declaration): boolean {
   if (local || TEMPLATE.test(usr)) return false;
   if (kind !== "variable") return !/= delete$/.test(signature);
-  // The analyser trusts the first value of a variable only if that cannot change.
+  // The analyser imports a variable's initialiser only if the variable is constant.
   const type = underlyingType ?? signature.split(new RegExp(`(?<!\\w)${literalPattern(name)}(?!\\w)`))[0]!;
   return /\bconstexpr\b/.test(signature) || /\bconst\b[^*&]*$/.test(type.replace(/<.*>|\).*/s, ""));
 }

@@ -1,16 +1,16 @@
 import { readFileSync } from "node:fs";
 import { resolve } from "node:path";
-import { isFile } from "../../base/files/files.js";
-import { readSource } from "../../base/files/disk.js";
 import { memoize, sortedBy, uniqueBy } from "../../base/collections.js";
-import { digest } from "../../base/hash.js";
+import { readSource } from "../../base/files/disk.js";
+import { isFile } from "../../base/files/files.js";
 import { portablePath, realPath } from "../../base/files/paths.js";
+import { digest } from "../../base/hash.js";
 import { splitLines, type Location } from "../../base/position.js";
 import { LineMap } from "../../syntax/line-map.js";
 
 export interface Step extends Location {
   message: string;
-  /** How many calls deep it is. */
+  /** Its depth in the call stack. */
   depth: number;
 }
 
@@ -21,50 +21,50 @@ export interface Finding extends Location {
   /** The kind of bug in words. */
   title: string;
   function: string | undefined;
-  /** The way that leads to it. */
+  /** The execution path that leads to it. */
   steps: Step[];
 }
 
 export interface IdentifiedFinding extends Finding {
-  /** Stays the same when lines move, or the project does. */
+  /** Stable when lines shift or the project moves. */
   fingerprint: string;
 }
 
-interface ReportedPlace {
+interface PlistLocation {
   file: number;
   line: number;
   /** In bytes, from 1. */
   col: number;
 }
 
-interface ReportedStep {
+interface PlistStep {
   kind?: string;
-  location: ReportedPlace;
+  location: PlistLocation;
   message: string;
   depth?: number;
 }
 
-/** The parts that we use of the analyser's property list. */
-export interface Report {
+/** The fields that we read from the analyser's plist report. */
+export interface PlistReport {
   files: string[];
   diagnostics: {
     description: string;
     check_name: string;
     type: string;
     issue_context?: string;
-    location: ReportedPlace;
-    path: ReportedStep[];
-    notes?: ReportedStep[];
+    location: PlistLocation;
+    path: PlistStep[];
+    notes?: PlistStep[];
   }[];
 }
 
 /** Relative paths in the report start from `folder`. */
-export function findingsOf({ files, diagnostics }: Report, folder: string): Finding[] {
+export function findingsOf({ files, diagnostics }: PlistReport, folder: string): Finding[] {
   const sourceOf = memoize((file: number) => {
     const path = realPath(resolve(folder, files[file] ?? ""));
     return { path, lines: new LineMap(isFile(path) ? readFileSync(path, "latin1") : "") };
   });
-  const locate = ({ file, line, col }: ReportedPlace): Location => {
+  const locate = ({ file, line, col }: PlistLocation): Location => {
     const { path, lines } = sourceOf(file);
     // On the first line clang counts the bytes of a byte-order mark.
     const lineStart = line === 1 ? 0 : lines.offset({ line: line - 1, character: 0 });
@@ -83,9 +83,9 @@ export function findingsOf({ files, diagnostics }: Report, folder: string): Find
   }));
 }
 
-/** In the order of the sources and each once, by the shortest way that any unit has found to it. */
+/** Sorts findings by location and removes duplicates, keeping the one with the shortest path. */
 export function mergeFindings(root: string, all: Finding[]): IdentifiedFinding[] {
-  const placeOf = ({ path, range: { start }, checker, message }: Finding): (string | number)[] => [
+  const sortKey = ({ path, range: { start }, checker, message }: Finding): (string | number)[] => [
     path,
     start.line,
     start.character,
@@ -93,13 +93,13 @@ export function mergeFindings(root: string, all: Finding[]): IdentifiedFinding[]
     message,
   ];
   const ordered = sortedBy(all, (finding) => [
-    ...placeOf(finding),
+    ...sortKey(finding),
     finding.steps.length,
     JSON.stringify(finding.steps),
   ]);
   const linesOf = memoize((path: string) => splitLines(readSource(path) ?? ""));
   const counts = new Map<string, number>();
-  return uniqueBy(ordered, (finding) => placeOf(finding).join("\0")).map((finding) => {
+  return uniqueBy(ordered, (finding) => sortKey(finding).join("\0")).map((finding) => {
     const { path, range, checker, title } = finding;
     const code = (linesOf(path)[range.start.line] ?? "").replace(/\s+/g, "");
     const key = [portablePath(root, path), checker, title, finding.function, code].join("\0");

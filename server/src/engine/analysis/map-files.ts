@@ -5,11 +5,11 @@ import { isCxx } from "../../build/flags/language.js";
 import { driverArguments } from "../../build/trust/gate.js";
 import type { Definition } from "./definitions.js";
 
-/** The names that the analyser looks for in its `ctu-dir`. */
+/** The file names that the analyser looks for in its `ctu-dir`. */
 export const MAP_FILE = "externalDefMap.txt";
 export const INVOCATIONS_FILE = "invocations.yaml";
 
-/** Before this version a line of the map had no length, so a USR could hold no space. */
+/** Before this version, map lines had no length prefix, so a USR could not contain a space. */
 const FIRST_WITH_LENGTHS = 15;
 
 export interface MapFormat {
@@ -17,7 +17,7 @@ export interface MapFormat {
   argumentsOf: (command: Command) => readonly string[];
 }
 
-/** Writes the two files with which the analyser parses other units on demand. */
+/** Writes the definition map and the invocation list for on-demand cross-unit analysis. */
 export function writeMapFiles(
   folder: string,
   definitions: Definition[],
@@ -30,11 +30,11 @@ export function writeMapFiles(
   const lines = usable.map(
     ({ usr, unit }) => `${hasLengths ? `${Buffer.byteLength(usr)}:` : ""}${usr} ${unit.command.file}\n`,
   );
-  // JSON's strings and lists are YAML's too.
+  // JSON strings and arrays are valid YAML.
   const invocations = [...new Set(usable.map(({ unit }) => unit.command))]
     .map((command) => {
       const driver = isCxx(command.language) ? "clang++" : "clang";
-      return `${JSON.stringify(command.file)}: ${JSON.stringify([driver, ...compilation(command, argumentsOf(command), major)])}\n`;
+      return `${JSON.stringify(command.file)}: ${JSON.stringify([driver, ...compileArguments(command, argumentsOf(command), major)])}\n`;
     })
     .sort();
   mkdirSync(folder, { recursive: true });
@@ -42,8 +42,12 @@ export function writeMapFiles(
   writeFileSync(join(folder, INVOCATIONS_FILE), invocations.join("") || "{}\n");
 }
 
-/** Warnings are off, those too that clang takes for errors and the build's own compiler may not. */
-export function compilation(command: Command, args: readonly string[], major: number | undefined): string[] {
+/** The arguments to compile a unit for analysis. -Wno-everything also disables warnings that are errors by default. */
+export function compileArguments(
+  command: Command,
+  args: readonly string[],
+  major: number | undefined,
+): string[] {
   const gated = driverArguments({ ...command, arguments: args }, major).args;
   return [...gated, "-Qunused-arguments", "-Wno-everything", command.file];
 }

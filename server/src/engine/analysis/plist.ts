@@ -3,7 +3,7 @@ export type PlistValue = string | number | boolean | PlistValue[] | { [key: stri
 const ELEMENT = /<(key|string|integer)>([^<]*)<\/\1>|<(\/?)(dict|array|true|false|string)\s*(\/?)>/g;
 const ENTITIES: Record<string, string> = { amp: "&", lt: "<", gt: ">", apos: "'", quot: '"' };
 
-/** Reads the XML property lists that the analyser writes. Undefined for one that is cut short. */
+/** Parses the XML property lists that the analyser writes. Undefined if the text is truncated. */
 export function parsePlist(text: string): PlistValue | undefined {
   const open: PlistValue[][] = [[]];
   for (const [, leaf, content = "", closes, name, isEmpty] of text.matchAll(ELEMENT)) {

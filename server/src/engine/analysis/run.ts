@@ -5,30 +5,30 @@ import type { Command } from "../../base/command.js";
 import { isFile } from "../../base/files/files.js";
 import { isCxx } from "../../build/flags/language.js";
 import type { Clang } from "./clang.js";
-import { findingsOf, type Finding, type Report } from "./findings.js";
-import { compilation, INVOCATIONS_FILE } from "./map-files.js";
+import { findingsOf, type Finding, type PlistReport } from "./findings.js";
+import { compileArguments, INVOCATIONS_FILE } from "./map-files.js";
 import { parsePlist } from "./plist.js";
 
-/** How many other units the analyser holds in memory for one; these are its own defaults. */
+/** How many other units the analyser may load for one unit. These are its own defaults. */
 const MAX_IMPORTS = { c: 24, cpp: 8 };
 const REPORT_FILE = "report.plist";
 
-export interface Run {
+export interface AnalyserResult {
   findings: Finding[];
   /** Why the unit was not analysed, worded to follow "because". */
   failure?: string;
   /** Why the analysis may have missed something. */
-  shortfall?: string;
+  limitation?: string;
 }
 
-/** Analyses one unit inside `folder`, which holds its map files and takes all that clang writes. */
+/** Analyses one unit. clang runs in `folder`, which holds the map files and receives the report. */
 export async function runAnalyser(
   clang: Clang,
   command: Command,
   folder: string,
   { timeoutSeconds, signal }: { timeoutSeconds: number; signal: AbortSignal },
-): Promise<Run> {
-  // The list is split at commas, so it can hold no path that we did not choose.
+): Promise<AnalyserResult> {
+  // -analyzer-config is split at commas, so use relative paths, which cannot contain one.
   const configuration = [
     "experimental-enable-naive-ctu-analysis=true",
     "ctu-dir=.",
@@ -42,7 +42,7 @@ export async function runAnalyser(
     ...["--analyze", "--analyzer-output", "plist-multi-file", "-o", file],
     ...["-fno-crash-diagnostics", "-fno-caret-diagnostics"],
     ...["-Xclang", "-analyzer-config", "-Xclang", configuration.join(",")],
-    ...compilation(command, clang.argumentsOf(command), clang.major),
+    ...compileArguments(command, clang.argumentsOf(command), clang.major),
   ];
   const options = {
     env: clang.process.env,
@@ -61,12 +61,14 @@ export async function runAnalyser(
       else resolve({ log, failure: `clang stopped with ${firstError(log) ?? `status ${error.code}`}` });
     }),
   );
-  const report = isFile(file) ? (parsePlist(readFileSync(file, "utf8")) as Report | undefined) : undefined;
+  const report = isFile(file)
+    ? (parsePlist(readFileSync(file, "utf8")) as PlistReport | undefined)
+    : undefined;
   if (!report) return { findings: [], failure: failure ?? "clang wrote no report" };
   return {
     findings: findingsOf(report, command.directory),
     failure,
-    shortfall: failure ? undefined : shortfallIn(log, command),
+    limitation: failure ? undefined : limitationIn(log, command),
   };
 }
 
@@ -74,7 +76,7 @@ function firstError(log: string): string | undefined {
   return /^.*\berror: .*$/m.exec(log)?.[0].trim();
 }
 
-function shortfallIn(log: string, { language }: Command): string | undefined {
+function limitationIn(log: string, { language }: Command): string | undefined {
   const error = firstError(log);
   if (error) return `a file that it calls into does not compile: ${error}`;
   const limit = isCxx(language) ? MAX_IMPORTS.cpp : MAX_IMPORTS.c;

@@ -10,7 +10,7 @@ const SCHEMA = "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schem
 const CHECKERS = "https://clang.llvm.org/docs/analyzer/checkers.html";
 const ROOT = "SRCROOT";
 
-/** A SARIF 2.1.0 log. Paths in the project are relative, so that it reads the same from any checkout. */
+/** A SARIF 2.1.0 log. Paths in the project are relative, so the log is the same for any checkout. */
 export function toSarif(root: string, clangVersion: string, { findings, problems }: Analysis): object {
   const rules = sortedBy(
     uniqueBy(findings, ({ checker }) => checker),
@@ -72,7 +72,7 @@ export function toSarif(root: string, clangVersion: string, { findings, problems
   return { $schema: SCHEMA, version: "2.1.0", runs: [run] };
 }
 
-/** In a message, braces would make a placeholder, and `[text](target)` a link. */
+/** Escapes a message: SARIF reads braces as a placeholder, and `[text](target)` as a link. */
 function toMessage(text: string): { text: string } {
   return { text: text.replace(/[{}]/g, "$&$&").replace(/\[([^[\]]*)\](?=\()/g, "\\[$1\\]") };
 }

@@ -6,7 +6,7 @@ import { displayPath, isFile } from "../../base/files/files.js";
 import { isInside, pathDistance, realPath } from "../../base/files/paths.js";
 import { listOf } from "../../base/listing.js";
 import type { Build } from "../../build/build.js";
-import { Inputs } from "../../build/inputs.js";
+import { BuildInputs } from "../../build/inputs.js";
 import { scanWorkspace } from "../../build/scan.js";
 import type { Settings } from "../../build/settings/settings.js";
 import { TokenKind, Tokens } from "../../syntax/lexer.js";
@@ -58,7 +58,7 @@ async function unbuiltFilesNaming(
   const home = homes[0]!.path;
   const covered = new Set([...indexed, ...edits.map(({ path }) => path)]);
   const isExcluded = (): boolean => false;
-  const context = { root, settings, inputs: new Inputs(), problems: [], skipped: new Map(), isExcluded };
+  const context = { root, settings, inputs: new BuildInputs(), problems: [], skipped: new Map(), isExcluded };
   const scan = await scanWorkspace(context, []);
   const files = new Set([...build.skipped.keys(), ...scan.sources, ...scan.headers]);
   const paths: string[] = [];
@@ -74,7 +74,7 @@ async function unbuiltFilesNaming(
       if (spells(text, name)) paths.push(path);
     },
   );
-  return { paths, isCut: scan.isCut || searched >= MAX_SEARCHED };
+  return { paths, isCut: scan.isTruncated || searched >= MAX_SEARCHED };
 }
 
 /** Outside comments and strings. */

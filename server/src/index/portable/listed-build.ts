@@ -8,8 +8,8 @@ import { ArgumentCleaner } from "../../build/arguments.js";
 import { nearestCommand } from "../../build/borrow.js";
 import type { Build } from "../../build/build.js";
 import { asLanguage, languageOf, namedLanguage } from "../../build/flags/language.js";
-import { Inputs } from "../../build/inputs.js";
-import { Places } from "../../build/places.js";
+import { BuildInputs } from "../../build/inputs.js";
+import { PathResolver } from "../../build/path-resolver.js";
 import type { Settings } from "../../build/settings/settings.js";
 import { unitsOf, type Unit } from "../units.js";
 import { conditionsMismatch, type Conditions } from "./description.js";
@@ -84,12 +84,12 @@ function listedUnits({ store, description }: IndexFile, settings: Settings): Uni
   const cleaner = new ArgumentCleaner({
     root,
     settings,
-    inputs: new Inputs(),
+    inputs: new BuildInputs(),
     problems: [],
     skipped: new Map(),
     isExcluded: () => false,
   });
-  const placesIn = memoize((directory: string) => new Places(directory));
+  const resolverFor = memoize((directory: string) => new PathResolver(directory));
   const folderOr = memoize((directory: string) => (isFolder(directory) ? directory : root));
   let written: string[][] | undefined;
   return description.units.map((unit, at) => {
@@ -99,7 +99,7 @@ function listedUnits({ store, description }: IndexFile, settings: Settings): Uni
     // An index file is as untrusted as a database, so its flags are cleaned too.
     const clean = (): string[] => {
       const words = (written ??= argumentsIn(store))[at]!.map((word) => withRoot(root, word));
-      return cleaner.clean(cleaner.read(words), placesIn(directory), language);
+      return cleaner.clean(cleaner.read(words), resolverFor(directory), language);
     };
     const command: Command = {
       file: resolve(root, unit.file),

@@ -3,12 +3,12 @@ import { memoize } from "../base/collections.js";
 import { realPath } from "../base/files/paths.js";
 import { absoluteAsWritten, applyMappings, type Mapping } from "./mapping.js";
 
-/** Finds on this machine the paths that commands name, as seen from the folder that they ran in. */
-export class Places {
+/** Resolves the paths in a command, relative to its working folder, to paths on this machine. */
+export class PathResolver {
   /** The real path of a folder. It need not exist. */
   readonly folder = memoize((written) => {
     const absolute = absoluteAsWritten(this.directory, written, this.isFromWindows);
-    // Left to the system, `..` behind a link leads where it led the compiler.
+    // Not normalised first: `..` after a symlink must resolve as it did for the compiler.
     const mapped = applyMappings(this.mappings, absolute) ?? absolute;
     return path.isAbsolute(mapped) ? this.resolveLinks(mapped) : mapped;
   });
@@ -21,13 +21,13 @@ export class Places {
     readonly isFromWindows = false,
   ) {}
 
-  /** Links are left in: they tell who controls the program, and a compiler may go by the name it is run under. */
+  /** Symlinks are not resolved: the trust check needs them, and a compiler's mode can depend on its name. */
   program(written: string): string {
     const absolute = absoluteAsWritten(this.directory, written, this.isFromWindows);
     return applyMappings(this.mappings, absolute) ?? path.normalize(absolute);
   }
 
-  /** The file in its real folder. It may be a link itself. */
+  /** Resolves symlinks in the file's folder, but not the file itself. */
   file(written: string): string {
     const slashed = this.isFromWindows || path.sep === "\\" ? written.replaceAll("\\", "/") : written;
     const nameStart = slashed.lastIndexOf("/") + 1;
