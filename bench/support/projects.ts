@@ -4,6 +4,7 @@ import { cpSync, existsSync, mkdirSync, readdirSync, realpathSync, renameSync, r
 import { availableParallelism } from "node:os";
 import { basename, join, resolve } from "node:path";
 import envPaths from "env-paths";
+import { unpackDebianSource } from "../../scripts/setup/debian-source.js";
 import { debianPackage, program } from "../../scripts/setup/needs.js";
 import { provide } from "../../scripts/setup/provide.js";
 import { UserError } from "../../server/src/base/problem.js";
@@ -24,11 +25,16 @@ export const PROJECTS_DIR = resolve(
 /** npm runs scripts in the package's folder, wherever it was called. */
 const CALLERS_DIR = process.env.INIT_CWD ?? process.cwd();
 
+const GOOGLETEST = "/usr/src/googletest";
+
 /** Each makes the database last, so one that was interrupted is started again. */
 const RECIPES = new Map([
   ["googletest", configureGoogletest],
   ["linux", buildLinux],
   ["binutils", buildBinutils],
+  ["fmt", configureFmt],
+  ["libgit2", configureLibgit2],
+  ["inetutils", buildInetutils],
 ]);
 
 /** Those that are compared unless others are named. */
@@ -58,11 +64,46 @@ function databaseIn(root: string) {
 }
 
 function configureGoogletest(root: string) {
-  const sources = "/usr/src/googletest";
-  provide([debianPackage("googletest", sources), ...["g++", "make", "cmake"].map(program)]);
-  cpSync(sources, root, { recursive: true });
-  const options = ["CMAKE_EXPORT_COMPILE_COMMANDS", "gtest_build_tests", "gmock_build_tests"];
-  run(root, "cmake", "-S", ".", "-B", "build", ...options.map((option) => `-D${option}=ON`));
+  provide([debianPackage("googletest", GOOGLETEST), ...["g++", "make", "cmake"].map(program)]);
+  cpSync(GOOGLETEST, root, { recursive: true });
+  runCmake(root, "gtest_build_tests=ON", "gmock_build_tests=ON");
+}
+
+/** With its tests, which are heavy with templates. Debian builds them against the system's googletest. */
+function configureFmt(root: string) {
+  provide([debianPackage("googletest", GOOGLETEST), ...["g++", "make", "cmake"].map(program)]);
+  unpackDebianSource("fmtlib", root);
+  runCmake(root, "FMT_TEST=ON", "FMT_DOC=OFF", "CMAKE_CXX_STANDARD=17");
+}
+
+/** The library and its command line. CMake writes the generated headers as it configures. */
+function configureLibgit2(root: string) {
+  provide([
+    debianPackage("zlib1g-dev", "/usr/include/zlib.h"),
+    debianPackage("libpcre2-dev", "/usr/include/pcre2.h"),
+    debianPackage("libhttp-parser-dev", "/usr/include/http_parser.h"),
+    ...["gcc", "make", "cmake", "pkg-config"].map(program),
+  ]);
+  unpackDebianSource("libgit2", root);
+  // Debian removes the bundled libraries.
+  const libraries = ["REGEX_BACKEND=pcre2", "USE_HTTP_PARSER=system", "USE_HTTPS=OFF", "USE_NTLMCLIENT=OFF"];
+  runCmake(root, "BUILD_TESTS=OFF", ...libraries);
+}
+
+/** Autotools and gnulib: every source begins with `#include <config.h>`, which defines `_GNU_SOURCE`. */
+function buildInetutils(root: string) {
+  provide([
+    debianPackage("libncurses-dev", "/usr/include/curses.h"),
+    debianPackage("libreadline-dev", "/usr/include/readline"),
+    ...["gcc", "make", "autoconf", "automake", "bison", "bear"].map(program),
+  ]);
+  unpackDebianSource("inetutils", root);
+  // Debian's patches change configure.ac.
+  run(root, "autoreconf", "--force", "--install");
+  const build = join(root, "build");
+  mkdirSync(build);
+  run(build, "../configure", "--disable-dependency-tracking", "CFLAGS=-O0");
+  recordMake(build);
 }
 
 function buildLinux(root: string) {
@@ -96,7 +137,16 @@ function buildBinutils(root: string) {
   // Outside bear, which would record configure's test programs too.
   const parts = ["libiberty", "zlib", "libsframe", "intl", "bfd"];
   run(build, "make", ...make, ...parts.map((part) => `configure-${part}`));
-  run(build, "bear", "--output", "recorded.json", "--", "make", ...make, "all-bfd");
+  recordMake(build, "MAKEINFO=true", "all-bfd");
+}
+
+function runCmake(root: string, ...settings: string[]) {
+  const definitions = ["CMAKE_EXPORT_COMPILE_COMMANDS=ON", ...settings].map((setting) => `-D${setting}`);
+  run(root, "cmake", "-S", ".", "-B", "build", ...definitions);
+}
+
+function recordMake(build: string, ...args: string[]) {
+  run(build, "bear", "--output", "recorded.json", "--", "make", `-j${availableParallelism()}`, ...args);
   renameSync(join(build, "recorded.json"), join(build, "compile_commands.json"));
 }
 
