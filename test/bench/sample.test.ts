@@ -1,18 +1,12 @@
-import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { afterAll, expect, test } from "vitest";
+import { expect, test } from "vitest";
 import { placeOf } from "../../bench/support/places.js";
 import { sampleIdentifiers } from "../../bench/support/sample.js";
-
-const root = mkdtempSync(join(tmpdir(), "clindex-sample-"));
-afterAll(() => rmSync(root, { recursive: true }));
+import { Fixture } from "../support/fixture.js";
 
 function sample(texts: Record<string, string>, seed = "1") {
-  const files = Object.entries(texts).map(([name, text]) => {
-    writeFileSync(join(root, name), text);
-    return { path: join(root, name), language: "c" as const };
-  });
+  const { root } = new Fixture(texts);
+  const files = Object.keys(texts).map((name) => ({ path: join(root, name), language: "c" as const }));
   return [...sampleIdentifiers(root, files, seed)];
 }
 

@@ -1,27 +1,18 @@
-import {
-  existsSync,
-  mkdirSync,
-  mkdtempSync,
-  realpathSync,
-  rmSync,
-  symlinkSync,
-  writeFileSync,
-} from "node:fs";
-import { tmpdir } from "node:os";
-import { dirname, join, relative } from "node:path";
-import { describe, expect, onTestFinished, test } from "vitest";
-import { installCommand, locateLibclang } from "../../server/src/build/llvm/locate.js";
+import { existsSync, writeFileSync } from "node:fs";
+import { join, relative } from "node:path";
+import { describe, expect, test } from "vitest";
 import { UserError } from "../../server/src/base/problem.js";
+import { installCommand, locateLibclang } from "../../server/src/build/llvm/locate.js";
+import { Fixture } from "../support/fixture.js";
 
 /** A machine in a folder. `a -> b` is a link, a trailing `/` a resource folder, and `~` in `env` the root. */
 function machine(entries, { platform = "linux", arch = "x64", env = {} } = {}) {
-  const root = realpathSync(mkdtempSync(join(tmpdir(), "clindex-locate-")));
-  onTestFinished(() => rmSync(root, { recursive: true }));
+  const fixture = new Fixture();
+  const { root } = fixture;
   for (const entry of entries) {
     const [name, target] = entry.replace(/\/$/, "/include/stddef.h").split(" -> ");
-    mkdirSync(dirname(join(root, name)), { recursive: true });
-    if (target) symlinkSync(join(root, target), join(root, name));
-    else writeFileSync(join(root, name), "");
+    if (target) fixture.link(name, fixture.path(target));
+    else fixture.write(name, "");
   }
   const variables = Object.entries(env).map(([name, value]) => [name, value.replaceAll("~", root)]);
   return { platform, arch, root, env: Object.fromEntries(variables) };

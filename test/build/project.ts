@@ -1,62 +1,13 @@
 import { execFileSync } from "node:child_process";
-import {
-  mkdirSync,
-  mkdtempSync,
-  readdirSync,
-  realpathSync,
-  rmSync,
-  symlinkSync,
-  writeFileSync,
-} from "node:fs";
-import { tmpdir } from "node:os";
 import path from "node:path";
 import { fileURLToPath } from "node:url";
-import { onTestFinished } from "vitest";
-import { loadBuild, type Build } from "../../server/src/build/build.js";
 import type { Command } from "../../server/src/base/command.js";
+import { loadBuild, type Build } from "../../server/src/build/build.js";
 import { loadSettings } from "../../server/src/build/settings/settings.js";
+import { Fixture } from "../support/fixture.js";
 
-type Files = Record<string, string | Buffer | object>;
-
-/** A temporary folder that lasts for one test. In the text of its files, `$ROOT` stands for its path. */
-export class Project {
-  readonly root = realpathSync(mkdtempSync(path.join(tmpdir(), "clindex-build-")));
-
-  constructor(files: Files = {}) {
-    onTestFinished(() => rmSync(this.root, { recursive: true, force: true }));
-    this.write(files);
-  }
-
-  path(name: string): string {
-    return path.join(this.root, name);
-  }
-
-  /** Objects are written as JSON, and scripts can be run. */
-  write(files: Files): void {
-    for (const [name, content] of Object.entries(files)) {
-      const text = typeof content === "string" ? content : JSON.stringify(content, undefined, 2);
-      const data = Buffer.isBuffer(content) ? content : text.replaceAll("$ROOT", this.root);
-      mkdirSync(path.dirname(this.path(name)), { recursive: true });
-      writeFileSync(this.path(name), data, { mode: text.startsWith("#!") ? 0o755 : 0o644 });
-    }
-  }
-
-  link(name: string, target: string): void {
-    symlinkSync(target, this.path(name));
-  }
-
-  remove(name: string): void {
-    rmSync(this.path(name), { recursive: true });
-  }
-
-  run(program: string, ...args: string[]): void {
-    execFileSync(program, args, { cwd: this.root, stdio: "pipe" });
-  }
-
-  listing(): string[] {
-    return readdirSync(this.root, { recursive: true, encoding: "utf8" }).sort();
-  }
-
+/** A fixture with ways to load and inspect its build. */
+export class Project extends Fixture {
   load(userSettings: object = {}, previous?: Build): Promise<Build> {
     return loadBuild(this.root, loadSettings(this.root, userSettings).settings, previous);
   }

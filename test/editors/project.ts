@@ -1,7 +1,8 @@
-import { execFileSync } from "node:child_process";
-import { cpSync, mkdirSync, mkdtempSync, realpathSync, writeFileSync } from "node:fs";
-import { dirname, join } from "node:path";
+import { cpSync } from "node:fs";
+import { join } from "node:path";
+import { afterAll } from "vitest";
 import { ROOT } from "../../scripts/root.js";
+import { Fixture } from "../support/fixture.js";
 
 interface Setup {
   vscode: string;
@@ -15,17 +16,18 @@ interface Setup {
 if (!process.env.CLINDEX_EDITOR_TESTS) throw new Error("Run these tests with `npm run test:editors`.");
 export const SETUP: Setup = JSON.parse(process.env.CLINDEX_EDITOR_TESTS);
 
-const SOURCES = ["src/geometry.cpp", "src/route.cpp", "src/main.cpp"];
+export const EXAMPLE_COMMANDS = ["geometry", "route", "main"].map(
+  (name) => `c++ -std=c++17 -Iinclude -c src/${name}.cpp`,
+);
 
-/** A copy of the example project, in a home folder of its own. */
-export class Project {
-  readonly home = realpathSync(mkdtempSync(join(SETUP.folder, "home-")));
-  readonly root = join(this.home, "walks");
-
+/** A copy of the example project, in a home folder of its own. Make it outside of any test or hook. */
+export class Project extends Fixture {
   constructor() {
+    super({}, { folder: "walks", lasting: true });
+    afterAll(() => this.dispose());
     cpSync(join(ROOT, "example"), this.root, { recursive: true });
-    execFileSync("git", ["init", "--quiet"], { cwd: this.root });
-    this.writeDatabase("build", []);
+    this.run("git", "init", "--quiet");
+    this.writeDatabase(EXAMPLE_COMMANDS, "build");
   }
 
   /** For an editor, which then sees nothing of the user's own set-up. */
@@ -33,25 +35,7 @@ export class Project {
     const inherited = Object.entries(process.env).filter(
       ([name]) => !/^(?:XDG_|VSCODE_|VITEST|NODE_ENV)/.test(name),
     );
-    const own = { HOME: this.home, TMPDIR: SETUP.folder, CLINDEX_CACHE_DIR: join(this.home, "cache") };
+    const own = { HOME: this.home, TMPDIR: SETUP.folder, CLINDEX_CACHE_DIR: this.cache };
     return { ...Object.fromEntries(inherited), ...own };
-  }
-
-  write(name: string, text: string, mode?: number) {
-    const path = join(this.root, name);
-    mkdirSync(dirname(path), { recursive: true });
-    writeFileSync(path, text, { mode });
-    return path;
-  }
-
-  /** The example's sources, and `more` commands that each end in their file. */
-  writeDatabase(folder: string, more: string[]) {
-    const commands = [...SOURCES.map((file) => `c++ -std=c++17 -Iinclude -c ${file}`), ...more];
-    const entries = commands.map((command) => ({
-      directory: this.root,
-      command,
-      file: command.split(" ").at(-1),
-    }));
-    this.write(`${folder}/compile_commands.json`, JSON.stringify(entries));
   }
 }

@@ -37,9 +37,9 @@ const EDITORS = [
 
 describe.each(EDITORS)("$name, set up as the manual says,", ({ configuration, rebuild, file, command }) => {
   let seen: { definition: string; references: string[]; hover: string };
+  const { home, root, env } = new Project();
 
   beforeAll(async () => {
-    const { home, root, env } = new Project();
     const [init, bin, SEEN] = [file, "bin", "seen.json"].map((name) => join(home, name));
     writeFileSync(init, configuration);
     mkdirSync(bin);

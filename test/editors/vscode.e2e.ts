@@ -3,7 +3,7 @@ import { existsSync, readdirSync, readFileSync, statSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterAll, afterEach, beforeAll, expect, test } from "vitest";
-import { Project, SETUP } from "./project.js";
+import { EXAMPLE_COMMANDS, Project, SETUP } from "./project.js";
 import { startVscode } from "./vscode-server.js";
 import { STATUS_ITEM, Workbench } from "./workbench.js";
 
@@ -31,12 +31,12 @@ const text = () => expect.poll(async () => (await code.lines()).join("\n"));
 beforeAll(async () => {
   project.write("src/units.cpp", UNITS);
   project.write("tools/convert.c", "int convert(void) { return 0; }\n");
-  project.write("tools/gcc", `#!/bin/sh\necho >> '${compilerRan}'\nexec gcc "$@"\n`, 0o755);
+  project.write("tools/gcc", `#!/bin/sh\necho >> '${compilerRan}'\nexec gcc "$@"\n`);
   project.write("tools/probe.c", "int probe;\n");
   project.write(".clindex.json", "{\n  // Shared by everyone.\n  \n}\n");
-  const units = ["c++ -c src/units.cpp", "c++ -DIMPERIAL -c src/units.cpp"];
-  project.writeDatabase("build", [...units, "tools/gcc -c tools/probe.c"]);
-  project.writeDatabase("out/with-tools", [...units, "cc -c tools/convert.c"]);
+  const units = [...EXAMPLE_COMMANDS, "c++ -c src/units.cpp", "c++ -DIMPERIAL -c src/units.cpp"];
+  project.writeDatabase([...units, "tools/gcc -c tools/probe.c"], "build");
+  project.writeDatabase([...units, "cc -c tools/convert.c"], "out/with-tools");
   await Promise.all([
     startVscode(project).then((started) => (server = started)),
     Workbench.launch().then((launched) => (code = launched)),

@@ -1,5 +1,5 @@
 import { execFileSync, spawnSync } from "node:child_process";
-import { readdirSync, readFileSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import fc from "fast-check";
 import { expect, test } from "vitest";
@@ -38,7 +38,7 @@ test("findings cross files, come once, follow the caller's program, and keep the
   `,
     { folder: "a, b é" },
   );
-  const before = readdirSync(fixture.root, { recursive: true });
+  const before = fixture.listing();
   const { code, stdout, stderr } = await cli(fixture, "analyze");
   expect(stdout.match(/.*warning.*/g)).toEqual([
     "a/main.c:2:57: warning: Division by zero [core.DivideZero]",
@@ -52,7 +52,7 @@ test("findings cross files, come once, follow the caller's program, and keep the
     /does not follow narrow into narrow.c, because of a mismatch of target \(.* and riscv32/,
   );
   expect(code).toBe(0);
-  expect(readdirSync(fixture.root, { recursive: true })).toEqual(before);
+  expect(fixture.listing()).toEqual(before);
 
   const json = JSON.parse((await cli(fixture, "analyze", "a/main.c", "--json")).stdout);
   const moved = fixture.texts.get(fixture.path("a/main.c")).replace("int main", "\n/* é */\r\n\tint main");

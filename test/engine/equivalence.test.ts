@@ -40,12 +40,8 @@ function apply(fixture: Fixture, what): string[] {
   if (what.write) return write(what.write, `#pragma once\n${what.lines.join("\n")}\n`);
   if (what.flags) return write("flags.rsp", what.flags);
   if (what.listed) {
-    const entries = what.listed.map((file: string) => ({
-      directory: fixture.root,
-      file,
-      command: `cc -I. -Iinc @flags.rsp ${file}`,
-    }));
-    return write("compile_commands.json", JSON.stringify(entries));
+    fixture.writeDatabase(what.listed.map((file: string) => `cc -I. -Iinc @flags.rsp ${file}`));
+    return ["compile_commands.json"];
   }
   const name = what.remove ?? what.rename ?? what.touch;
   if (!existsSync(fixture.path(name))) return [];

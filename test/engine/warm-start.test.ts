@@ -56,15 +56,7 @@ test.each<[string, (fixture: Fixture) => void, string]>([
     (f) => (f.write("run.c", ""), f.write("other3.c", "int run(void) { return 3; }\n")),
     "other3.c:1:5-8",
   ],
-  [
-    "the database",
-    (f) =>
-      f.write(
-        "compile_commands.json",
-        JSON.stringify([{ directory: f.root, file: "main.c", command: "cc -DOLD -c main.c" }]),
-      ),
-    "api.h:2:12-15",
-  ],
+  ["the database", (f) => f.writeDatabase(["cc -DOLD -c main.c"]), "api.h:2:12-15"],
 ])("a change to %s while the server was down is seen", async (_, change, place) => {
   expect(await askAfterRestart(change)).toEqual({ found: [place], isEarly: false });
 });

@@ -118,10 +118,5 @@ export const PROJECT = `
 
 /** Where `text` first stands in a file, or the `|` in it does. */
 export function find(fixture: Fixture, name: string, text: string) {
-  const path = fixture.path(name);
-  const whole = fixture.texts.get(path);
-  const start = whole.indexOf(text.replace("|", ""));
-  if (start < 0) throw new Error(`${name} lacks ${text}`);
-  const lines = whole.slice(0, start + Math.max(0, text.indexOf("|"))).split("\n");
-  return { path, position: { line: lines.length - 1, character: lines.at(-1).length } };
+  return fixture.find(text.replace("|", "^"), name);
 }

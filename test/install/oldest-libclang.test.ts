@@ -1,25 +1,18 @@
-import { mkdtempSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { basename, join } from "node:path";
-import { expect, onTestFinished, test } from "vitest";
+import { basename } from "node:path";
+import { expect, test } from "vitest";
 import { ROOT } from "../../scripts/root.js";
-import { installedLibclangs } from "../../server/src/build/llvm/locate.js";
 import { OLDEST_MAJOR } from "../../server/src/build/llvm/installation.js";
-import { LspClient } from "../support/lsp-client.js";
+import { installedLibclangs } from "../../server/src/build/llvm/locate.js";
+import { Fixture } from "../support/fixture.js";
+import { startServer } from "../support/server.js";
 
 /** `npm test` installs it where the package manager has it. */
 const oldest = installedLibclangs().find(({ major }) => major === OLDEST_MAJOR);
 
 test.runIf(oldest)("the example works with the oldest libclang that is supported", async () => {
-  const cache = mkdtempSync(join(tmpdir(), "clindex-oldest-"));
-  const client = await LspClient.start({
+  const client = await startServer(new Fixture(), {
     cwd: ROOT,
-    env: { CLINDEX_CACHE_DIR: cache },
     initializationOptions: { compileCommands: "compile_commands.example.json", libclang: oldest.path },
-  });
-  onTestFinished(async () => {
-    await client.stop();
-    rmSync(cache, { recursive: true });
   });
   const [file, call] = ["example/src/main.cpp", { line: 12, character: 34 }];
   const namesOf = (places: { uri: string }[]) => places.map(({ uri }) => basename(uri)).sort();

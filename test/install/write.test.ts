@@ -1,12 +1,11 @@
-import { closeSync, mkdtempSync, openSync, readdirSync, readFileSync, rmSync, utimesSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { closeSync, openSync, readdirSync, readFileSync, utimesSync } from "node:fs";
 import { join } from "node:path";
-import { afterEach, beforeEach, expect, test } from "vitest";
+import { beforeEach, expect, test } from "vitest";
 import { writeOutputs } from "../../scripts/build/write.js";
+import { temporaryFolder } from "../support/fixture.js";
 
 let dist: string;
-beforeEach(() => void (dist = mkdtempSync(join(tmpdir(), "clindex-dist-"))));
-afterEach(() => rmSync(dist, { recursive: true }));
+beforeEach(() => void (dist = temporaryFolder()));
 
 function build(version: string, clean = false) {
   const outputs = [`chunk-${version}.js`, "main.js"].map((name) => ({ name, text: version }));

@@ -8,6 +8,7 @@ import {
   realpathSync,
   renameSync,
   rmSync,
+  symlinkSync,
   writeFileSync,
 } from "node:fs";
 import { open } from "node:fs/promises";
@@ -23,44 +24,49 @@ export interface Mark extends Location {
   order?: number;
 }
 
-/** A folder that is removed after the test. */
+/** An object is written as JSON. `$ROOT` stands for the project's path, and text that starts with `#!` can be run. */
+type Content = string | Buffer | object;
+export type Files = Record<string, Content>;
+
+interface Options {
+  /** The project's path below its temporary folder. */
+  folder?: string;
+  /** Whether markup gets a compilation database. */
+  database?: boolean;
+  /** It outlives the present test, until `dispose`. */
+  lasting?: boolean;
+}
+
+/** An empty folder that is removed after the test. */
 export function temporaryFolder() {
-  const folder = realpathSync(mkdtempSync(join(tmpdir(), "clindex-test-")));
-  onTestFinished(() => rmSync(folder, { recursive: true, force: true, maxRetries: 5 }));
-  return folder;
+  return new Fixture().root;
 }
 
 /**
- * A project on disk, from marked-up text. `//- name flags` starts a file; flags after `|` give it
- * another configuration, and `unbuilt` keeps a source out of the database. `$0` is the cursor, and
- * `«»` and `‹›` are the ranges of the answer.
+ * A project on disk, from files by name or from marked-up text. There, `//- name flags` starts a file; flags after
+ * `|` give it another configuration, and `unbuilt` keeps a source out of the database. `$0` is the cursor, and `«»`
+ * and `‹›` are the ranges of the answer.
  */
 export class Fixture {
+  /** The temporary folder that holds the project and its cache. */
+  readonly home = realpathSync(mkdtempSync(join(tmpdir(), "clindex-test-")));
   readonly root: string;
-  readonly cache: string;
+  readonly cache = join(this.home, "cache");
   readonly texts = new Map<string, string>();
   readonly marks: Mark[] = [];
   cursor: FilePosition;
   private insertedLines = 0;
 
-  constructor(markup: string, { folder = "project", database = true } = {}) {
-    const base = temporaryFolder();
-    this.root = join(base, folder);
-    this.cache = join(base, "cache");
-    const entries = [];
-    const indent = /^( *)\/\/- /m.exec(markup)[1];
-    const parts = markup.replaceAll(`\n${indent}`, "\n").split(/^\/\/- (.*)\n/m);
-    for (let at = 1; at < parts.length; at += 2) {
-      const [name, ...words] = parts[at].split(" ");
-      this.texts.set(this.path(name), this.unmark(this.path(name), parts[at + 1].trimEnd() + "\n"));
-      this.write(name, this.texts.get(this.path(name)));
-      if (!/\.(c|cpp|m)$/.test(name) || words[0] === "unbuilt") continue;
-      const compiler = name.endsWith(".cpp") ? "c++ -std=c++20" : "cc";
-      for (const flags of words.join(" ").split("|")) {
-        entries.push({ directory: this.root, file: name, command: `${compiler} ${flags} -c ${name}` });
-      }
-    }
-    if (database) this.write("compile_commands.json", JSON.stringify(entries));
+  constructor(source: string | Files = {}, { folder = "project", database = true, lasting }: Options = {}) {
+    if (!lasting) onTestFinished(() => this.dispose());
+    this.root = join(this.home, folder);
+    mkdirSync(this.root, { recursive: true });
+    if (typeof source !== "string") this.write(source);
+    else this.writeMarkup(source, database);
+  }
+
+  dispose() {
+    rmSync(this.home, { recursive: true, force: true, maxRetries: 5 });
   }
 
   /** The indexes in the cache. */
@@ -73,15 +79,67 @@ export class Fixture {
     return join(this.root, name);
   }
 
-  write(name: string, content: string | Buffer) {
+  write(files: Files): void;
+  write(name: string, content: Content): void;
+  write(files: Files | string, one?: Content) {
+    for (const [name, content] of Object.entries(typeof files === "string" ? { [files]: one } : files)) {
+      const text =
+        typeof content === "string" || Buffer.isBuffer(content)
+          ? content
+          : JSON.stringify(content, undefined, 2);
+      const data = typeof text === "string" ? text.replaceAll("$ROOT", this.root) : text;
+      mkdirSync(dirname(this.path(name)), { recursive: true });
+      writeFileSync(this.path(name), data);
+      if (data.slice(0, 2) === "#!") chmodSync(this.path(name), 0o755);
+    }
+  }
+
+  /** Each command ends in its source file. */
+  writeDatabase(commands: string[], folder = ".") {
+    const entries = commands.map((command) => ({
+      directory: this.root,
+      file: command.split(" ").at(-1),
+      command,
+    }));
+    this.write(`${folder}/compile_commands.json`, entries);
+  }
+
+  link(name: string, target: string) {
     mkdirSync(dirname(this.path(name)), { recursive: true });
-    writeFileSync(this.path(name), content);
+    symlinkSync(target, this.path(name));
+  }
+
+  /** All files and folders of the project. */
+  listing() {
+    return readdirSync(this.root, { recursive: true, encoding: "utf8" }).sort();
+  }
+
+  /** Runs a program in the project's folder, and returns its output. Throws if it fails. */
+  run(program: string, ...args: string[]) {
+    const env = { ...process.env, CLINDEX_CACHE_DIR: this.cache };
+    return execFileSync(program, args, {
+      cwd: this.root,
+      env,
+      stdio: "pipe",
+      encoding: "utf8",
+      timeout: 60_000,
+    });
+  }
+
+  /** Where `text` first occurs, or the `^` in it does, in the file `name` or in any. */
+  find(text: string, name?: string): FilePosition {
+    const sought = text.replace("^", "");
+    for (const [path, whole] of this.texts) {
+      if (!whole.includes(sought) || (name && path !== this.path(name))) continue;
+      const lines = whole.slice(0, whole.indexOf(sought) + Math.max(0, text.indexOf("^"))).split("\n");
+      return { path, position: { line: lines.length - 1, character: lines.at(-1).length } };
+    }
+    throw new Error(`${name ?? "The project"} lacks ${text}`);
   }
 
   /** Writes a shell script that can be run. */
   writeScript(name: string, body: string) {
     this.write(name, `#!/bin/sh\n${body}\n`);
-    chmodSync(this.path(name), 0o755);
   }
 
   remove(name: string) {
@@ -116,6 +174,25 @@ export class Fixture {
     return `${relative(this.root, path)}:${this.lineOf(start)}:${start.character + 1}-${end.character + 1}`;
   }
 
+  private writeMarkup(markup: string, hasDatabase: boolean) {
+    const commands = [];
+    const indent = /^( *)\/\/- /m.exec(markup)[1];
+    const parts = markup.replaceAll(`\n${indent}`, "\n").split(/^\/\/- (.*)\n/m);
+    for (let at = 1; at < parts.length; at += 2) {
+      const [name, ...words] = parts[at].split(" ");
+      this.texts.set(this.path(name), this.unmark(this.path(name), parts[at + 1].trimEnd() + "\n"));
+      this.write(name, this.texts.get(this.path(name)));
+      if (words[0] !== "unbuilt")
+        commands.push(
+          ...words
+            .join(" ")
+            .split("|")
+            .flatMap((flags) => commandFor(name, flags)),
+        );
+    }
+    if (hasDatabase) this.writeDatabase(commands);
+  }
+
   private unmark(path: string, marked: string) {
     const lines = marked.split("\n").map((written, line) => {
       let text = "";
@@ -134,4 +211,10 @@ export class Fixture {
     });
     return lines.join("\n");
   }
+}
+
+/** Empty unless the file is a source. */
+export function commandFor(name: string, flags: string) {
+  const compiler = name.endsWith(".cpp") ? "c++ -std=c++20" : "cc";
+  return /\.(c|cpp|m)$/.test(name) ? [`${compiler} ${flags} -c ${name}`] : [];
 }

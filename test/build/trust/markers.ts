@@ -50,9 +50,6 @@ export class MarkedProject extends Fixture {
   }
 
   listCommand(command: string, { file = "a.c", directory = this.root } = {}) {
-    this.write(
-      "compile_commands.json",
-      JSON.stringify([{ directory, file, command: `${command} -c ${file}` }]),
-    );
+    this.write("compile_commands.json", [{ directory, file, command: `${command} -c ${file}` }]);
   }
 }

@@ -1,12 +1,11 @@
-import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { expect } from "vitest";
-import type { RenamePlan } from "../../../server/src/features/rename/rename.js";
 import { groupBy } from "../../../server/src/base/collections.js";
 import type { FilePosition } from "../../../server/src/base/position.js";
-import { Refusal } from "../../../server/src/features/rename/refusal.js";
 import { renameIn } from "../../../server/src/engine/rename.js";
 import type { Workspace } from "../../../server/src/engine/workspace.js";
+import { Refusal } from "../../../server/src/features/rename/refusal.js";
+import type { RenamePlan } from "../../../server/src/features/rename/rename.js";
 import { openProject } from "../../support/checks.js";
 import { Fixture, type Mark } from "../../support/fixture.js";
 import { applyEdits } from "./edits.js";
@@ -52,20 +51,14 @@ export class Cases {
       const [compiler, ...args] = command.split(/ +/);
       const strict =
         compiler === "cc" ? ["-Werror=implicit-function-declaration", "-Werror=implicit-int"] : [];
-      execFileSync(compiler, [...args, ...strict, "-fsyntax-only"], { cwd: fixture.root, stdio: "pipe" });
+      fixture.run(compiler, ...args, ...strict, "-fsyntax-only");
     }
   }
 
   /** The reason for refusing, or "allowed". `where` is text of the project with a `^` at the cursor. */
   async verdict(where: string, newName = "fresh") {
-    const found = await this.attempt(this.find(where), newName);
+    const found = await this.attempt(this.fixture.find(where), newName);
     return typeof found === "string" ? found : "allowed";
-  }
-
-  find(where: string): FilePosition {
-    const [path, text] = [...this.fixture.texts].find(([, text]) => text.includes(where.replace("^", "")));
-    const lines = text.slice(0, text.indexOf(where.replace("^", "")) + where.indexOf("^")).split("\n");
-    return { path, position: { line: lines.length - 1, character: lines.at(-1).length } };
   }
 
   private attempt(at: FilePosition, newName: string) {

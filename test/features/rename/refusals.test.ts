@@ -172,7 +172,8 @@ test("a macro whose name is pasted through other macros is refused, and one that
     ["^PIN_A", "x2", "pasted together by the macro PORT at a.c:3"],
     ["^LED_ON", "x2", "pasted together by the macro CAT at a.c:3"],
   ]);
-  const notes = async (where: string) => (await renameIn(cases.workspace, cases.find(where), "fresh")).notes;
+  const notes = async (where: string) =>
+    (await renameIn(cases.workspace, cases.fixture.find(where), "fresh")).notes;
   expect(await notes("^SUM_1")).toEqual([expect.stringContaining("A macro at m.h:4 can paste")]);
   expect(await notes("^PIN_B")).toEqual([expect.stringContaining("A macro at a.c:5 can paste")]);
   expect(await notes("^PIN_C")).toEqual([expect.stringContaining("A macro at m.h:7 can paste")]);
@@ -252,7 +253,7 @@ test("a rename in C++ is refused where lookup would find something else", async 
     ["void ^take", "give", "clashes with the function give"],
   ]);
 
-  const { edits } = await renameIn(cases.workspace, cases.find("void ^emit(int"), "send");
+  const { edits } = await renameIn(cases.workspace, cases.fixture.find("void ^emit(int"), "send");
   expect(applyEdits(cases.fixture.texts.get(edits[0].path), edits)).toContain(
     "void send(int); void emit(char); }\nusing lib::emit; using lib::send;",
   );
@@ -273,7 +274,7 @@ test("unsaved text is renamed as it stands, unless another configuration has to 
   const text = `int added;\n${saved}int g() { return count; }\n`;
   cases.fixture.texts.set(path, text);
   cases.workspace.projects[0].openDocument(path, text);
-  const { edits } = await renameIn(cases.workspace, cases.find("int ^count"), "total");
+  const { edits } = await renameIn(cases.workspace, cases.fixture.find("int ^count"), "total");
   expect(applyEdits(text, edits)).toBe(text.replaceAll("count", "total"));
   await check(cases, [
     ["int ^count", "added", "clashes"],

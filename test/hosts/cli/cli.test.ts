@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { ROOT } from "../../../scripts/root.js";
@@ -29,7 +29,7 @@ const PROJECT = `
 
 test("queries take a place or a name, print lines or JSON, and write nothing into the project", async () => {
   const fixture = new Fixture(PROJECT);
-  const files = readdirSync(fixture.root, { recursive: true });
+  const files = fixture.listing();
   expect(await cli(fixture, "definition", "main.cpp:6:15")).toEqual({
     code: 0,
     stdout: "lib/count.cpp:2:10: int app::count;\n",
@@ -57,7 +57,7 @@ test("queries take a place or a name, print lines or JSON, and write nothing int
   });
   const fromInside = await startCli(fixture, ["definition", "next"], { cwd: fixture.path("lib") }).result;
   expect(fromInside.stdout).toMatch(/^count\.cpp:3:19: /);
-  expect(readdirSync(fixture.root, { recursive: true })).toEqual(files);
+  expect(fixture.listing()).toEqual(files);
 });
 
 test("the exit status tells nothing found from an error", async () => {

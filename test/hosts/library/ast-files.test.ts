@@ -7,7 +7,7 @@ import { topLevelBlocks } from "../../../server/src/frontend/clang/bitstream.js"
 import { TranslationUnit } from "../../../server/src/hosts/library/index.js";
 import { Fixture } from "../../support/fixture.js";
 import { cli, cliJson } from "../../support/server.js";
-import { CLANG, run } from "./support.js";
+import { CLANG } from "./support.js";
 
 const PROJECT = `
   //- include/total.h
@@ -39,7 +39,7 @@ async function saved() {
       fixture.path(`${name}.ast`),
     );
   save("a");
-  if (CLANG) await run(fixture, CLANG, "-emit-ast", "-Iinclude", "b.c");
+  if (CLANG) fixture.run(CLANG, "-emit-ast", "-Iinclude", "b.c");
   else save("b");
   return fixture;
 }

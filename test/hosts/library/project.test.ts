@@ -65,5 +65,5 @@ test("a script that never closes its project ends by itself", async () => {
   const script = `
     const project = await clindex.Project.open();
     console.log((await project.references("area")).length);`;
-  expect(await runScript(new Fixture(PROJECT), script)).toBe("3");
+  expect(runScript(new Fixture(PROJECT), script)).toBe("3");
 });

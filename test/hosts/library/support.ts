@@ -1,8 +1,6 @@
-import { execFile } from "node:child_process";
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
-import { promisify } from "node:util";
 import { ROOT } from "../../../scripts/root.js";
 import { locateLibclang } from "../../../server/src/build/llvm/locate.js";
 import type { Fixture } from "../../support/fixture.js";
@@ -12,14 +10,9 @@ const compiler = `/usr/bin/clang-${locateLibclang(process.env.CLINDEX_LIBCLANG).
 /** The compiler of the libclang in use. `npm test` installs it on Debian. */
 export const CLANG = existsSync(compiler) ? compiler : undefined;
 
-export function run(fixture: Fixture, program: string, ...args: string[]) {
-  const env = { ...process.env, CLINDEX_CACHE_DIR: fixture.cache };
-  return promisify(execFile)(program, args, { cwd: fixture.root, env });
-}
-
 /** Runs a script that has the built library as `clindex`, until it ends by itself. */
-export async function runScript(fixture: Fixture, script: string) {
+export function runScript(fixture: Fixture, script: string) {
   const library = JSON.stringify(pathToFileURL(join(ROOT, "dist/library.js")));
   fixture.write("script.mjs", `import * as clindex from ${library};\n${script}`);
-  return (await run(fixture, process.execPath, "--expose-gc", "script.mjs")).stdout.trim();
+  return fixture.run(process.execPath, "--expose-gc", "script.mjs").trim();
 }

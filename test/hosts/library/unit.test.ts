@@ -275,6 +275,6 @@ describe("lifetimes", () => {
         gc();
       } while (loaded.deref() || isMapped());
       console.log(type, type.unit.tokens().length, state() === before);`;
-    expect(await runScript(fixture, script)).toBe("true\ntrue\nType(long) 3 true");
+    expect(runScript(fixture, script)).toBe("true\ntrue\nType(long) 3 true");
   });
 });

@@ -1,9 +1,8 @@
-import { chmodSync, existsSync, mkdirSync, symlinkSync } from "node:fs";
-import { join } from "node:path";
+import { existsSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import type * as lsp from "vscode-languageserver-protocol";
 import { findFormatter } from "../../../server/src/engine/formatter.js";
-import { Fixture, temporaryFolder } from "../../support/fixture.js";
+import { Fixture } from "../../support/fixture.js";
 import { startServer } from "../../support/server.js";
 import { Editor } from "./editor.js";
 
@@ -83,7 +82,6 @@ describe.skipIf(process.platform === "win32")("a clang-format inside the workspa
   function withOwnFormatter() {
     const fixture = new Fixture("//- a.c\nint  a;", { database: false });
     fixture.write("bin/clang-format", `#!/bin/sh\n: > "${fixture.path("ran")}"\n`);
-    chmodSync(fixture.path("bin/clang-format"), 0o755);
     return fixture;
   }
 
@@ -98,9 +96,8 @@ describe.skipIf(process.platform === "win32")("a clang-format inside the workspa
 
   test.skipIf(!installed)("gives way to one outside, whose name has a version", async () => {
     const fixture = withOwnFormatter();
-    const outside = join(temporaryFolder(), "bin");
-    mkdirSync(outside);
-    symlinkSync(installed, join(outside, "clang-format-19"));
+    const outside = fixture.path("../bin");
+    fixture.link("../bin/clang-format-19", installed);
     const client = await startServer(fixture, { env: { PATH: `${fixture.path("bin")}:${outside}` } });
     await client.open("a.c");
     const params = { textDocument: { uri: client.uri("a.c") }, options };

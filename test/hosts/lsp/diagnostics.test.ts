@@ -63,7 +63,7 @@ describe("diagnostics", () => {
       },
     ]);
     await after(0, () => editor.close("inner.h"));
-    editor.write("forced.h", "worse forced;\n");
+    editor.fixture.write("forced.h", "worse forced;\n");
     const flagged = await after(2, () =>
       editor.setFlags(["plain.c", "main.cpp"], "-DSTRICT -include forced.h"),
     );
@@ -71,7 +71,7 @@ describe("diagnostics", () => {
       "In included file: unknown type name 'worse'",
       "strict",
     ]);
-    await after(1, () => editor.write("forced.h", "\n"));
+    await after(1, () => editor.fixture.write("forced.h", "\n"));
     await after(0, () => editor.close("plain.c"));
   });
 });

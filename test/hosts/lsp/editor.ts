@@ -1,9 +1,7 @@
-import { mkdirSync, mkdtempSync, realpathSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { dirname, join } from "node:path";
 import { afterAll, beforeAll } from "vitest";
 import type * as lsp from "vscode-languageserver-protocol";
 import { TextDocument } from "vscode-languageserver-textdocument";
+import { commandFor, Fixture } from "../../support/fixture.js";
 import { DEFAULT_CAPABILITIES, LspClient } from "../../support/lsp-client.js";
 
 const FORMATS: lsp.MarkupKind[] = ["markdown"];
@@ -34,38 +32,26 @@ export const RICH_CLIENT: lsp.ClientCapabilities = {
 /** One server for all the tests of a file, which type into its sources. These start empty unless given. */
 export class Editor {
   client: LspClient;
-  root: string;
+  fixture: Fixture;
   private readonly texts = new Map<string, string>();
   private readonly versions = new Map<string, number>();
 
   constructor(files: Record<string, string>, capabilities = RICH_CLIENT) {
     beforeAll(async () => {
-      this.root = join(realpathSync(mkdtempSync(join(tmpdir(), "clindex-test-"))), "project");
-      for (const [name, text] of Object.entries(files)) this.write(name, text);
+      this.fixture = new Fixture(files, { lasting: true });
       this.setFlags(Object.keys(files), "");
-      const env = { CLINDEX_CACHE_DIR: join(this.root, "../cache") };
-      this.client = await LspClient.start({ cwd: this.root, env, capabilities });
+      const env = { CLINDEX_CACHE_DIR: this.fixture.cache };
+      this.client = await LspClient.start({ cwd: this.fixture.root, env, capabilities });
       if (capabilities.window?.workDoneProgress) await this.client.indexed();
     });
     afterAll(async () => {
       await this.client.stop();
-      rmSync(dirname(this.root), { recursive: true, force: true, maxRetries: 5 });
+      this.fixture.dispose();
     });
   }
 
-  write(name: string, text: string) {
-    mkdirSync(dirname(join(this.root, name)), { recursive: true });
-    writeFileSync(join(this.root, name), text);
-  }
-
   setFlags(files: string[], flags: string) {
-    const entries = files
-      .filter((file) => /\.c(pp)?$/.test(file))
-      .map((file) => {
-        const compiler = file.endsWith(".c") ? "cc" : "c++ -std=c++20";
-        return { directory: this.root, file, command: `${compiler} -Wall -Iinclude ${flags} -c ${file}` };
-      });
-    this.write("compile_commands.json", JSON.stringify(entries));
+    this.fixture.writeDatabase(files.flatMap((file) => commandFor(file, `-Wall -Iinclude ${flags}`)));
   }
 
   /** Makes this the file's text, and returns the place of its `$0`. */

@@ -58,12 +58,7 @@ test("answers follow sources, headers, response files, settings and the database
       fixture.write(".clindex.json", '{ "inactiveCode": false, "removeFlags": ["-DOFF"] }'),
     ),
   ).toEqual(["lib/a.c:7"]);
-  const entries = ["main.c", "b.c"].map((file) => ({
-    directory: fixture.root,
-    file,
-    arguments: ["cc", file],
-  }));
-  expect(await usesAfter(() => fixture.write("compile_commands.json", JSON.stringify(entries)))).toEqual([]);
+  expect(await usesAfter(() => fixture.writeDatabase(["cc main.c", "cc b.c"]))).toEqual([]);
   expect(
     await usesAfter(() => fixture.write("b.c", "int target(void);\nint b(void) { return target(); }\n")),
   ).toEqual(["b.c:2"]);
@@ -81,10 +76,7 @@ test("with no database, answers follow new, renamed and deleted files, until a d
   expect(await usesAfter(() => fixture.write("moved/deep/b.c", `\n${user}`))).toEqual(["moved/deep/b.c:3"]);
   expect(await usesAfter(() => rmSync(fixture.path("moved"), { recursive: true }))).toEqual([]);
   expect(await usesAfter(() => fixture.write("c.c", user))).toEqual(["c.c:2"]);
-  const entries = [{ directory: fixture.root, file: "main.c", arguments: ["cc", "main.c"] }];
-  expect(
-    await usesAfter(() => fixture.write("build/compile_commands.json", JSON.stringify(entries))),
-  ).toEqual([]);
+  expect(await usesAfter(() => fixture.writeDatabase(["cc main.c"], "build"))).toEqual([]);
 });
 
 const GENERATED = `

@@ -1,4 +1,4 @@
-import { existsSync, mkdirSync, symlinkSync, writeFileSync } from "node:fs";
+import { existsSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { CancellationTokenSource, LSPErrorCodes } from "vscode-languageserver-protocol";
@@ -264,16 +264,8 @@ describe("settings", () => {
   test("a compiler in the workspace is run only after the user agrees", async () => {
     const fixture = new Fixture(FLAGGED);
     const trace = join(fixture.root, "../ran");
-    mkdirSync(fixture.path("tools"));
-    writeFileSync(fixture.path("tools/arm-none-eabi-gcc"), `#!/bin/sh\necho >> '${trace}'\nexec gcc "$@"\n`, {
-      mode: 0o755,
-    });
-    fixture.write(
-      "compile_commands.json",
-      JSON.stringify([
-        { directory: fixture.root, file: "main.c", command: "tools/arm-none-eabi-gcc -c main.c" },
-      ]),
-    );
+    fixture.write("tools/arm-none-eabi-gcc", `#!/bin/sh\necho >> '${trace}'\nexec gcc "$@"\n`);
+    fixture.writeDatabase(["tools/arm-none-eabi-gcc -c main.c"]);
     let agree: (title: string) => void;
     const client = await startServer(fixture, { choose: () => new Promise((resolve) => (agree = resolve)) });
     await client.messages.waitFor(({ actions }) => actions !== undefined);

@@ -1,4 +1,4 @@
-import { existsSync, writeFileSync } from "node:fs";
+import { existsSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { expect, test } from "vitest";
 import {
@@ -132,9 +132,8 @@ test("without libclang, the status, the doctor and a message say how to install 
 test("a user whose editor does not trust the workspace is not asked about its compiler", async () => {
   const fixture = new Fixture("//- main.c\n");
   const trace = join(dirname(fixture.root), "ran");
-  writeFileSync(fixture.path("gcc"), `#!/bin/sh\necho >> '${trace}'\n`, { mode: 0o755 });
-  const database = [{ directory: fixture.root, file: "main.c", command: "./gcc -c main.c" }];
-  fixture.write("compile_commands.json", JSON.stringify(database));
+  fixture.write("gcc", `#!/bin/sh\necho >> '${trace}'\n`);
+  fixture.writeDatabase(["./gcc -c main.c"]);
   const client = await startServer(fixture, {
     initializationOptions: { trustWorkspace: false },
     choose: () => "Allow",
@@ -175,7 +174,7 @@ test("workers start from a program that, like Electron, is Node only when it is 
   const fixture = new Fixture(AREA);
   const [electron, trace] = ["electron", "ran"].map((name) => join(dirname(fixture.root), name));
   const script = `[ "$ELECTRON_RUN_AS_NODE" = 1 ] || exit 1\necho >> '${trace}'\nexec '${process.execPath}' "$@"`;
-  writeFileSync(electron, `#!/bin/sh\n${script}\n`, { mode: 0o755 });
+  fixture.write("../electron", `#!/bin/sh\n${script}\n`);
   const env = patchingFs(fixture, `process.execPath = ${JSON.stringify(electron)}`);
   const client = await startServer(fixture, { env });
   const { file } = await statusWhen(client, "main.c", ({ indexing }) => !indexing);

@@ -84,10 +84,7 @@ test("every shard that is missing, repeated, damaged or mismatched is named, and
   const otherHeader = await shard("other-header", 2, 2);
   fixture.write("a.c", "int a;\n");
   const otherSource = await shard("other-source", 2, 2);
-  fixture.write(
-    "compile_commands.json",
-    JSON.stringify([{ directory: fixture.root, file: "a.c", command: "cc a.c" }]),
-  );
+  fixture.writeDatabase(["cc a.c"]);
   const otherBuild = await shard("other-build", 2, 2);
   const cut = fixture.path("../cut");
   writeFileSync(cut, readFileSync(two).subarray(0, -5000));
