@@ -91,7 +91,7 @@ async function languageServer(client: LspClient, bundle: string) {
   };
   const lines = leaves("lsp capabilities", client.initializeResult.capabilities);
   const standard = new Set(Object.values(lsp).map((exported) => (exported as { method?: string }).method));
-  for (const [, method] of bundle.matchAll(/"((?:clindex|textDocument|workspace)\/[\w/]+)"/g)) {
+  for (const [, method] of bundle.matchAll(/"((?:clindex|textDocument|workspace)(?:\/\w+)+)"/g)) {
     if (standard.has(method)) continue;
     const code = await client.request(method, {}).then(
       () => 0,
