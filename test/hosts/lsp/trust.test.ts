@@ -1,4 +1,4 @@
-import { chmodSync, existsSync } from "node:fs";
+import { existsSync } from "node:fs";
 import { expect, test } from "vitest";
 import { Fixture } from "../../support/fixture.js";
 import type { ClientOptions } from "../../support/lsp-client.js";
@@ -8,9 +8,7 @@ import { startServer } from "../../support/server.js";
 function withOwnCompiler() {
   const fixture = new Fixture("//- a.c\nint $0a;");
   fixture.write("tools/arm-none-eabi-gcc", `#!/bin/sh\ntouch "${fixture.path("../ran")}"\n`);
-  chmodSync(fixture.path("tools/arm-none-eabi-gcc"), 0o755);
-  const entry = { directory: fixture.root, file: "a.c", command: "tools/arm-none-eabi-gcc -c a.c" };
-  fixture.write("compile_commands.json", JSON.stringify([entry]));
+  fixture.writeDatabase(["tools/arm-none-eabi-gcc -c a.c"]);
   const start = async (options: Partial<ClientOptions>) => {
     const client = await startServer(fixture, {
       configuration: () => ({ trustWorkspace: true }),
@@ -50,3 +48,19 @@ test("trust from the initialization options needs no confirmation", async () => 
   expect((await start({ initializationOptions: { trustWorkspace: true } })).questions()).toEqual([]);
   expect(hasRun()).toBe(true);
 });
+
+test.each([
+  [{}, 1, 4096],
+  [{ cacheMB: 500 }, 1, 500],
+  [{}, 9000, 9000],
+  [{ trustWorkspace: true }, 500, 500],
+])(
+  "with the options %j, cacheMB %i in the configuration gives %i MB",
+  async (initializationOptions, cacheMB, budget) => {
+    const options = { initializationOptions, configuration: () => ({ cacheMB }) };
+    const client = await startServer(new Fixture("//- a.c\nint a;"), options);
+    const report = await client.request("workspace/executeCommand", { command: "clindex.doctor" });
+    expect(report).toContain(` of ${budget} MB`);
+    expect(client.logs.all.some(({ message }) => message.includes('"cacheMB"'))).toBe(budget !== cacheMB);
+  },
+);

@@ -9,7 +9,7 @@ import { entryId, listLeases, takeLease } from "./leases.js";
 import { DAY_MS, HEARTBEAT_EXPIRY_MS, MINUTE_MS, mountOf, pathsOfRunningProcesses } from "./owner.js";
 import { sweepTemporaryFolders } from "./temporary.js";
 
-const DEFAULT_CACHE_MB = 4096;
+export const DEFAULT_CACHE_MB = 4096;
 const UNUSED_MS = 60 * DAY_MS;
 /** A project that cannot be found may only be unmounted. */
 const MISSING_PROJECT_MS = 7 * DAY_MS;

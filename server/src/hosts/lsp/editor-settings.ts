@@ -1,5 +1,6 @@
 import { join } from "node:path";
 import type * as lsp from "vscode-languageserver";
+import { DEFAULT_CACHE_MB } from "../../base/cache/sweep.js";
 import { CacheFile } from "../../base/files/cache-file.js";
 import { cacheHome } from "../../base/files/cache-home.js";
 import { digest } from "../../base/hash.js";
@@ -7,6 +8,7 @@ import type { Project } from "../../engine/api.js";
 
 const SECTION = "clindex";
 const ALLOW = "Allow";
+const SMALL_BUDGET = `"cacheMB" below ${DEFAULT_CACHE_MB} is ignored here, since the workspace may have set it. Use the initialization options or CLINDEX_CACHE_MB.`;
 /** A client that announces `workspace/configuration` and never answers must not keep us from working. */
 const SETTINGS_WAIT_MS = 3000;
 
@@ -42,6 +44,11 @@ export class EditorSettings {
     const late = new Promise((resolve) => setTimeout(resolve, SETTINGS_WAIT_MS).unref());
     const current = asObject((await Promise.race([pulled, late])) ?? this.pushed);
     const settings = { ...initial, ...current };
+    // A small budget from a file of the repository would evict the indexes of other projects.
+    if (Number(current.cacheMB ?? Infinity) < DEFAULT_CACHE_MB && initial.trustWorkspace !== true) {
+      settings.cacheMB = initial.cacheMB;
+      this.connection.console.warn(SMALL_BUDGET);
+    }
     if (settings.trustWorkspace === false) this.refused.add(project);
     else this.refused.delete(project);
     if (this.allowed.has(project)) return { ...settings, trustWorkspace: true };
