@@ -1,6 +1,5 @@
 import { cpSync } from "node:fs";
 import { join } from "node:path";
-import { afterAll } from "vitest";
 import { ROOT } from "../../scripts/root.js";
 import { Fixture } from "../support/fixture.js";
 
@@ -20,11 +19,10 @@ export const EXAMPLE_COMMANDS = ["geometry", "route", "main"].map(
   (name) => `c++ -std=c++17 -Iinclude -c src/${name}.cpp`,
 );
 
-/** A copy of the example project, in a home folder of its own. Make it outside of any test or hook. */
+/** A copy of the example project, in a home folder of its own. */
 export class Project extends Fixture {
   constructor() {
-    super({}, { folder: "walks", lasting: true });
-    afterAll(() => this.dispose());
+    super({}, { folder: "walks", keepIn: SETUP.folder });
     cpSync(join(ROOT, "example"), this.root, { recursive: true });
     this.run("git", "init", "--quiet");
     this.writeDatabase(EXAMPLE_COMMANDS, "build");

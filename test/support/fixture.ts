@@ -33,8 +33,8 @@ interface Options {
   folder?: string;
   /** Whether markup gets a compilation database. */
   database?: boolean;
-  /** It outlives the present test, until `dispose`. */
-  lasting?: boolean;
+  /** Where to make it if it must outlive the present test. The caller then removes it. */
+  keepIn?: string;
 }
 
 /** An empty folder that is removed after the test. */
@@ -49,16 +49,18 @@ export function temporaryFolder() {
  */
 export class Fixture {
   /** The temporary folder that holds the project and its cache. */
-  readonly home = realpathSync(mkdtempSync(join(tmpdir(), "clindex-test-")));
+  readonly home: string;
   readonly root: string;
-  readonly cache = join(this.home, "cache");
+  readonly cache: string;
   readonly texts = new Map<string, string>();
   readonly marks: Mark[] = [];
   cursor: FilePosition;
   private insertedLines = 0;
 
-  constructor(source: string | Files = {}, { folder = "project", database = true, lasting }: Options = {}) {
-    if (!lasting) onTestFinished(() => this.dispose());
+  constructor(source: string | Files = {}, { folder = "project", database = true, keepIn }: Options = {}) {
+    this.home = realpathSync(mkdtempSync(join(keepIn ?? tmpdir(), "clindex-test-")));
+    if (!keepIn) onTestFinished(() => this.dispose());
+    this.cache = join(this.home, "cache");
     this.root = join(this.home, folder);
     mkdirSync(this.root, { recursive: true });
     if (typeof source !== "string") this.write(source);

@@ -1,3 +1,4 @@
+import { tmpdir } from "node:os";
 import { afterAll, beforeAll } from "vitest";
 import type * as lsp from "vscode-languageserver-protocol";
 import { TextDocument } from "vscode-languageserver-textdocument";
@@ -38,7 +39,7 @@ export class Editor {
 
   constructor(files: Record<string, string>, capabilities = RICH_CLIENT) {
     beforeAll(async () => {
-      this.fixture = new Fixture(files, { lasting: true });
+      this.fixture = new Fixture(files, { keepIn: tmpdir() });
       this.setFlags(Object.keys(files), "");
       const env = { CLINDEX_CACHE_DIR: this.fixture.cache };
       this.client = await LspClient.start({ cwd: this.fixture.root, env, capabilities });
