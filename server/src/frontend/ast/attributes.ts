@@ -1,6 +1,5 @@
 import { isFunction } from "../../base/entity.js";
 import { nameId, Role } from "../../base/facts.js";
-import { literalPattern } from "../../base/patterns.js";
 import type { Cursor } from "../clang/cursor.js";
 import { SymbolRole } from "../clang/indexing.js";
 import { nameAt, type FactsBuilder, type Name } from "./facts-builder.js";
@@ -40,11 +39,7 @@ export function readAttributes(
     }
   }
   if (!(roles & SymbolRole.Definition) || entity.internal) return 0;
-  if (
-    name.file.contains("pragma weak") &&
-    new RegExp(`pragma weak +${literalPattern(entity.name)}\\b`).test(name.file.source.bytes)
-  )
-    return Role.Weak;
+  if (name.file.weakNames.has(entity.name)) return Role.Weak;
   const inherited = entity.cursor.address === cursor.address ? "" : print(entity.cursor);
   return /(?:\(\(|gnu::)(?:weak|selectany)[)\]]/.test(code + inherited) ? Role.Weak : 0;
 }

@@ -53,7 +53,9 @@ export function describe(
     comment: isLibrarysOwn ? undefined : commentOn(name, kind, entity.local, extent),
     parent: scan.entities.of(namedAncestor(parent))?.id,
   };
-  if (/\b(?:auto|decltype|typeof)\b/.test(source.bytes.slice(extent[0], source.tokens.start(name.first)))) {
+  // In `int a, b, …` each extent starts at the type, and holds all earlier declarators.
+  const head = source.bytes.slice(extent[0], source.tokens.start(name.first)).slice(0, LONGEST_SIGNATURE);
+  if (/\b(?:auto|decltype|typeof)\b/.test(head)) {
     const type = (isFunction(kind) ? cursor.resultType : kind === "variable" ? cursor.type : undefined)
       ?.spelling;
     if (type && !/\bauto\b|<dependent/.test(type))
@@ -183,7 +185,7 @@ function typeFacts(
   if (!isKnown) return facts;
   if (!isSameButForTag(resolved, type.spelling)) facts.underlyingType = resolved;
   if (kind === "field")
-    return { ...facts, size: canonical.size, offset: offsetOf(cursor), bitWidth: cursor.bitWidth };
+    return { ...facts, size: canonical.size, offset: offsetOf(scan, cursor), bitWidth: cursor.bitWidth };
   // A record is complete in some units and not in others, so hover asks the record itself.
   const isSized = canonical.kind !== TypeKind.Record && canonical.kind !== TypeKind.FunctionProto;
   if (kind === "typedef" && isSized) facts.size = canonical.size;
@@ -201,9 +203,10 @@ function isInTemplate(cursor: Cursor): boolean {
 }
 
 /** libclang counts from the innermost record; a user counts from the named one around it. */
-function offsetOf(field: Cursor): number | undefined {
+function offsetOf(scan: UnitScan, field: Cursor): number | undefined {
   const owner = field.parent;
-  return owner?.isAnonymousRecord ? namedAncestor(owner)?.type?.offsetOf(field.spelling) : field.fieldOffset;
+  if (owner?.isAnonymousRecord) return namedAncestor(owner)?.type?.offsetOf(field.spelling);
+  return owner && scan.fieldOffsets.of(field, owner);
 }
 
 function valueOf(variable: Cursor, type: Type): string | undefined {

@@ -1,7 +1,7 @@
-import { rangesOf, readDiagnostics, Severity, type ClangDiagnostic } from "../clang/diagnostics.js";
-import type { Parse } from "../clang/parse.js";
 import type { Diagnostic } from "../../base/diagnostic.js";
 import type { Location } from "../../base/position.js";
+import { rangesOf, readDiagnostics, Severity, type ClangDiagnostic } from "../clang/diagnostics.js";
+import type { Parse } from "../clang/parse.js";
 import { fixesFor } from "./fixes.js";
 import type { Place, Span, UnitFile, UnitFiles } from "./unit-files.js";
 
@@ -83,8 +83,7 @@ function aboutCode(parse: Parse): ClangDiagnostic[] {
 function includeLeadingTo(files: UnitFiles, included: UnitFile, includer: UnitFile): Place | undefined {
   const passed = new Set([included]);
   for (const file of passed) {
-    const from = files.inclusions.find((inclusion) => inclusion.file === file)?.from;
-    const place = from === undefined ? undefined : files.placeOf(from);
+    const place = files.includeOf(file);
     if (!place || place.file === includer) return place;
     passed.add(place.file);
   }

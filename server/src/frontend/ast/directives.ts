@@ -1,4 +1,3 @@
-import { memoize } from "../../base/collections.js";
 import type { Declaration, EntityId } from "../../base/entity.js";
 import { nameId, Role } from "../../base/facts.js";
 import type { Range } from "../../base/position.js";
@@ -7,7 +6,7 @@ import { SourceText } from "../../syntax/source-text.js";
 import { commentOn } from "./describe.js";
 import { nameAt, type FactsBuilder } from "./facts-builder.js";
 import { macroId } from "./macros.js";
-import { pastedNames, pastesIn } from "./pasting.js";
+import { pastedNames } from "./pasting.js";
 import type { UnitScan } from "./unit-scan.js";
 
 export function recordIncludes(scan: UnitScan, builder: FactsBuilder): void {
@@ -25,12 +24,11 @@ export function recordIncludes(scan: UnitScan, builder: FactsBuilder): void {
 
 export function recordMacroUses(scan: UnitScan, builder: FactsBuilder): void {
   const { file } = builder;
-  const pastesOf = memoize(pastesIn);
   for (const [offset, { id, name, place, predefinition }] of scan.of(file).macros) {
     const token = file.source.tokens.indexFrom(offset);
     builder.add(nameAt(file, token), { entity: id, kind: "macro", roles: 0 });
     // The record does not have a macro whose name was pasted together.
-    for (const pasted of place ? pastedNames(nameAt(file, token), pastesOf(place)) : []) {
+    for (const pasted of place ? pastedNames(nameAt(file, token), place) : []) {
       builder.add(nameAt(file, pasted.token), {
         entity: nameId(pasted.name),
         roles: Role.Pasted | Role.Expanded,

@@ -24,6 +24,8 @@ const DOUBTS =
   Role.Candidate |
   Role.Primary;
 
+const MAX_SEARCHED = 16;
+
 interface Collected {
   facts: FileFacts;
   byToken: (Occurrence[] | undefined)[];
@@ -33,6 +35,8 @@ interface Collected {
 export class FactsBuilder {
   private readonly byFile = new Map<UnitFile, Collected>();
   private readonly ownTokens: Collected["byToken"];
+  /** For the tokens with many occurrences, such as the call of an X-macro. */
+  private readonly crowded = new Map<Occurrence[], Map<EntityId, Occurrence>>();
   private readonly declared = new Map<EntityId, Declaration>();
 
   constructor(readonly file: UnitFile) {
@@ -48,7 +52,8 @@ export class FactsBuilder {
   add({ file, first, last }: Name, use: Omit<Occurrence, "range">, range?: Range): void {
     const byToken = file === this.file ? this.ownTokens : this.collected(file).byToken;
     const here = byToken[first];
-    const same = here?.find(({ entity }) => entity === use.entity);
+    const byEntity = here && here.length > MAX_SEARCHED ? this.crowded.get(here) : undefined;
+    const same = byEntity ? byEntity.get(use.entity) : here?.find(({ entity }) => entity === use.entity);
     if (same) {
       same.roles =
         ((same.roles | use.roles) & ~DOUBTS) | (same.roles & use.roles & DOUBTS) | strictest(same, use);
@@ -63,8 +68,10 @@ export class FactsBuilder {
       container,
       receiver,
     };
-    if (here) here.push(occurrence);
-    else byToken[first] = [occurrence];
+    byEntity?.set(entity, occurrence);
+    if (!here) byToken[first] = [occurrence];
+    else if (here.push(occurrence) > MAX_SEARCHED && !byEntity)
+      this.crowded.set(here, new Map(here.map((one) => [one.entity, one])));
   }
 
   declare(file: UnitFile, declaration: Declaration): void {
@@ -91,7 +98,7 @@ export class FactsBuilder {
     const all = [...this.byFile.values()];
     for (const { facts, byToken } of all) {
       // Unlike the others, `forEach` is quick on an array that is mostly holes.
-      byToken.forEach((here) => facts.occurrences.push(...here!));
+      byToken.forEach((here) => here!.forEach((one) => facts.occurrences.push(one)));
       facts.declarations.sort((a, b) => comparePositions(a.range.start, b.range.start) || a.id - b.id);
     }
     return all.map(({ facts }) => facts);

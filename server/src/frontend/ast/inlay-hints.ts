@@ -1,10 +1,11 @@
-import { cursorAfterMacro } from "../clang/annotation.js";
-import { Visit, type Cursor } from "../clang/cursor.js";
-import { CursorKind } from "../clang/kinds.js";
-import { sortedBy, uniqueBy } from "../../base/collections.js";
+import { lowerBound, sortedBy, uniqueBy } from "../../base/collections.js";
 import type { InlayHint } from "../../base/inlay-hint.js";
 import { positionKey, touches, type Range } from "../../base/position.js";
 import { TokenKind } from "../../syntax/lexer.js";
+import { cursorAfterMacro } from "../clang/annotation.js";
+import { Visit, type Cursor } from "../clang/cursor.js";
+import { CursorKind } from "../clang/kinds.js";
+import { NodeFinder } from "./node-finder.js";
 import { parameterHints } from "./parameter-hints.js";
 import { typeHints } from "./type-hints.js";
 import type { Span, UnitFile, UnitFiles } from "./unit-files.js";
@@ -39,6 +40,7 @@ function* declarationsIn(files: UnitFiles, file: UnitFile, [start, end]: Span): 
   const { source } = file;
   const { tokens } = source;
   const inactive = files.inactiveSpans(file);
+  const finder = new NodeFinder(files, file);
   const seen = new Set<number>();
   let macro: { use: Cursor; offset: number } | undefined;
   for (let token = tokens.indexFrom(start); token < tokens.count && tokens.start(token) <= end; token++) {
@@ -46,7 +48,9 @@ function* declarationsIn(files: UnitFiles, file: UnitFile, [start, end]: Span): 
     if (tokens.kind(token) === TokenKind.DirectiveStart) token = source.directiveEnd(token);
     const kind = tokens.kind(token);
     if (kind === TokenKind.Comment || kind === TokenKind.DirectiveEnd) continue;
-    if (inactive.some(([from, to]) => from <= offset && offset < to)) continue;
+    const skipped = inactive[lowerBound(inactive.length, (at) => inactive[at]![1] <= offset)];
+    if (skipped && skipped[0] <= offset) continue;
+    if (!finder.affords(token)) return yield* finder.roots.filter(({ address }) => !seen.has(address));
     const node = file.cursorAt(token);
     if (node?.kind === CursorKind.MacroExpansion && node.spelling === source.word(token))
       macro = { use: node, offset };

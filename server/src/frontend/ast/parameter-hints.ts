@@ -1,15 +1,16 @@
+import type { InlayHint } from "../../base/inlay-hint.js";
+import { TokenKind } from "../../syntax/lexer.js";
+import type { SourceText } from "../../syntax/source-text.js";
 import { argumentsOf } from "../clang/calls.js";
 import type { Cursor } from "../clang/cursor.js";
 import { CursorKind } from "../clang/kinds.js";
 import { isInMacro, type SourceLocation } from "../clang/parse.js";
-import type { InlayHint } from "../../base/inlay-hint.js";
-import { TokenKind } from "../../syntax/lexer.js";
-import type { SourceText } from "../../syntax/source-text.js";
 import { patternOf } from "./templates.js";
 import type { UnitFile, UnitFiles } from "./unit-files.js";
 
 const FUNCTIONS: number[] = [CursorKind.Function, CursorKind.Method, CursorKind.Constructor];
 const MAX_ALIASES = 4;
+const MAX_PATH_TOKENS = 64;
 
 /** The names of the parameters before the arguments of a call, where they tell the reader something. */
 export function parameterHints(files: UnitFiles, file: UnitFile, call: Cursor): InlayHint[] {
@@ -109,6 +110,7 @@ function isSpelledOut(source: SourceText, first: number, last: number, parameter
   const name = plain(parameter);
   if (source.tokens.kind(first - 1) === TokenKind.Comment && plain(source.word(first - 1)) === name)
     return true;
+  if (last - first > MAX_PATH_TOKENS) return false;
   const path = /^[&*]?(?:\w+(?:\(\))?(?:\.|->|::))*(\w+)(?:\(\))?$/.exec(source.code(first, last));
   return path !== null && plain(path[1]!.replace(/^m_/, "")) === name;
 }

@@ -1,23 +1,35 @@
-import { sortedBy } from "../../base/collections.js";
+import { groupBy, lowerBound } from "../../base/collections.js";
 import { TokenKind } from "../../syntax/lexer.js";
 import { readMacro } from "../../syntax/macro-directives.js";
 import { nameAt, type Name } from "./facts-builder.js";
-import type { Place } from "./unit-files.js";
+import type { Place, UnitFile } from "./unit-files.js";
 import type { UnitScan } from "./unit-scan.js";
 
 const MAX_LISTS = 32;
 
-/** Of the macro call at `site`, the argument that was pasted into `name`. */
-export function argumentBehind({ file, first }: Name, name: string): Name | undefined {
-  const tokens = between(first, file.source.callEnd(first) ?? first);
-  return bestPiece(
-    tokens.map((token) => nameAt(file, token)),
-    name,
-  );
+/** One macro call can make thousands of names, so what is read from a call or a definition is kept with its file. */
+function perToken<Value, Rest extends unknown[] = []>(
+  read: (name: Name, ...rest: Rest) => Value,
+): (name: Name, ...rest: Rest) => Value {
+  const known = new WeakMap<UnitFile, Map<number, Value>>();
+  return (name, ...rest) => {
+    const values = known.get(name.file) ?? new Map<number, Value>();
+    if (!values.has(name.first)) known.set(name.file, values.set(name.first, read(name, ...rest)));
+    return values.get(name.first)!;
+  };
 }
 
-/** The first and last token of each argument of the macro call at `site`. */
-function argumentsOf({ file: { source }, first }: Name): [number, number][] {
+/** Of the macro call at `site`, the argument that was pasted into `name`. */
+export function argumentBehind(site: Name, name: string): Name | undefined {
+  return longestPiece([piecesOfCall(site)], name);
+}
+
+const piecesOfCall = perToken(({ file, first }) =>
+  piecesOf(file, between(first, file.source.callEnd(first) ?? first)),
+);
+
+/** The first and last token of each argument of a macro call. Only parentheses protect a comma. */
+const argumentsOf = perToken(({ file: { source }, first }) => {
   const opening = source.tokens.next(first);
   const closing = source.callEnd(first) ?? opening;
   const spans: [number, number][] = [];
@@ -29,11 +41,11 @@ function argumentsOf({ file: { source }, first }: Name): [number, number][] {
     }
   }
   return spans;
-}
+});
 
 /** For a macro's definition, each run of words that `##` joins; a parameter is given by its position. */
-export function pastesIn({ file: { source }, offset }: Place): (string | number)[][] {
-  const { parameters = [], bodyStart, end } = readMacro(source, source.tokens.indexFrom(offset));
+const pastesIn = perToken(({ file: { source }, first }) => {
+  const { parameters = [], bodyStart, end } = readMacro(source, first);
   const runs: (string | number)[][] = [];
   for (let token = bodyStart; token < end; token++) {
     if (source.wordAfter(token) !== "##" || source.wordBefore(token) === "##") continue;
@@ -43,10 +55,11 @@ export function pastesIn({ file: { source }, offset }: Place): (string | number)
     runs.push(words.map((word) => (parameters.includes(word) ? parameters.indexOf(word) : word)));
   }
   return runs.filter((run) => run.some((piece) => typeof piece === "number"));
-}
+});
 
-/** The names that those runs make in the call at `site`, each with the last argument that is part of it. */
-export function pastedNames(site: Name, runs: (string | number)[][]): { name: string; token: number }[] {
+/** The names that `macro` pastes together in the call at `site`, each with the last argument that is part of it. */
+export function pastedNames(site: Name, macro: Place): { name: string; token: number }[] {
+  const runs = pastesIn(macroAt(macro));
   const { source } = site.file;
   const spans = runs.length > 0 ? argumentsOf(site) : [];
   const tokenOf = (position: number): number | undefined =>
@@ -62,80 +75,107 @@ export function pastedNames(site: Name, runs: (string | number)[][]): { name: st
 }
 
 /** Whether the macro that is called at `site` does nothing with the argument at `token` but paste or quote it. */
-export function isOnlyPasted(scan: UnitScan, { file, first }: Name, token: number): boolean {
-  const place = scan.of(file).macros.get(file.source.tokens.start(first))?.place;
+export function isOnlyPasted(scan: UnitScan, site: Name, token: number): boolean {
+  const place = scan.of(site.file).macros.get(site.file.source.tokens.start(site.first))?.place;
   if (!place) return false;
-  const position = argumentsOf({ file, first, last: first }).findIndex(
-    ([start, end]) => token >= start && token <= end,
-  );
-  const { source } = place.file;
-  const { parameters = [], bodyStart, end } = readMacro(source, source.tokens.indexFrom(place.offset));
-  const uses = between(bodyStart - 1, end).filter((at) => source.word(at) === parameters[position]);
-  return (
-    uses.length > 0 &&
-    uses.every((at) => source.wordBefore(at).startsWith("#") || source.wordAfter(at) === "##")
-  );
+  const spans = argumentsOf(site);
+  const position = lowerBound(spans.length, (at) => spans[at]![1] < token);
+  return position < spans.length && pastedParametersOf(macroAt(place))[position] === true;
 }
+
+const pastedParametersOf = perToken(({ file: { source }, first }) => {
+  const { parameters = [], bodyStart, end } = readMacro(source, first);
+  const uses = groupBy(between(bodyStart - 1, end), (token) => source.word(token));
+  return parameters.map((parameter) =>
+    uses
+      .get(parameter)
+      ?.every((at) => source.wordBefore(at).startsWith("#") || source.wordAfter(at) === "##"),
+  );
+});
 
 /** If the macro at `site` expands a list such as `X(red) X(green)`, the entry that was pasted into `name`. */
 export function listEntryBehind(scan: UnitScan, site: Name, name: string): Name | undefined {
   if (argumentBehind(site, name)) return undefined;
-  const { file } = site;
-  const first = outermostName(site);
-  const { macros } = scan.of(file);
-  const last = file.source.callEnd(first) ?? first;
-  const lists = between(first - 1, last + 1).flatMap((token) => {
-    const place = macros.get(file.source.tokens.start(token))?.place;
-    if (place) return nameAt(place.file, place.file.source.tokens.indexFrom(place.offset));
-    return definedBeside(nameAt(file, token));
-  });
-  const entries: Name[] = [];
-  for (let at = 0; at < Math.min(lists.length, MAX_LISTS); at++) {
-    const { calls, own } = readList(lists[at]!);
-    entries.push(...own);
-    const nested = calls.flatMap(definedBeside);
-    lists.push(
-      ...nested.filter(
-        (macro) => !lists.some((list) => list.file === macro.file && list.first === macro.first),
-      ),
-    );
-  }
-  return bestPiece(entries, name);
+  return longestPiece(listsOfCall(nameAt(site.file, outermostName(site)), scan), name);
 }
 
-/** In `COLORS(AS_ENUM)`, what `AS_ENUM` makes stands at that argument, while the list is `COLORS`. */
+const listsOfCall = perToken(({ file, first }, scan: UnitScan) => {
+  const lists = new Set<MacroList>();
+  const add = (macro: Name): unknown => lists.size < MAX_LISTS && lists.add(listIn(macro));
+  for (const token of between(first - 1, (file.source.callEnd(first) ?? first) + 1)) {
+    const place = scan.of(file).macros.get(file.source.tokens.start(token))?.place;
+    (place ? [macroAt(place)] : definedBeside(file, [token])).forEach(add);
+  }
+  for (const { nested } of lists) nested.forEach(add);
+  return Array.from(lists, ({ entries }) => entries);
+});
+
+/** In `COLORS(AS_ENUM)`, what `AS_ENUM` makes is located at that argument, while the list is `COLORS`. */
 function outermostName({ file: { source }, first }: Name): number {
   if (!/^[(,]$/.test(source.wordBefore(first)) || !/^[),]$/.test(source.wordAfter(first))) return first;
   const opening = source.brackets.enclosing(first) ?? -1;
   return source.word(opening) === "(" ? source.tokens.previous(opening) : first;
 }
 
-function definedBeside({ file, first }: Name): Name[] {
-  return file.source.definesOf(file.source.word(first)).map((token) => nameAt(file, token));
+interface MacroList {
+  /** The arguments of the calls in the body that repeat, or whose callee is a parameter. */
+  entries: Pieces;
+  /** The macros of the same file that the body names. */
+  nested: Name[];
 }
 
-/** A macro's body as a list: the arguments of the calls that repeat or that it is given, and all its names. */
-function readList({ file, first }: Name): { own: Name[]; calls: Name[] } {
+const listIn = perToken(({ file, first }): MacroList => {
   const { source } = file;
   const { parameters = [], bodyStart, end } = readMacro(source, first);
   const names = between(bodyStart - 1, end).filter((token) => source.isIdentifier(token));
   const callees = names.filter((token) => source.wordAfter(token) === "(");
-  const counts = new Map<string, number>();
-  for (const token of callees) counts.set(source.word(token), (counts.get(source.word(token)) ?? 0) + 1);
-  const own = callees
-    .filter((token) => parameters.includes(source.word(token)) || counts.get(source.word(token))! > 1)
+  const calls = groupBy(callees, (token) => source.word(token));
+  const entries = callees
+    .filter((token) => parameters.includes(source.word(token)) || calls.get(source.word(token))!.length > 1)
     .flatMap((token) => between(token + 1, source.callEnd(token) ?? token))
     .filter((token) => !parameters.includes(source.word(token)) && /^[(,]$/.test(source.wordBefore(token)));
-  return { own: own.map((token) => nameAt(file, token)), calls: names.map((token) => nameAt(file, token)) };
+  return { entries: piecesOf(file, entries), nested: definedBeside(file, names) };
+});
+
+function definedBeside(file: UnitFile, tokens: number[]): Name[] {
+  const { source } = file;
+  const words = [...new Set(tokens.map((token) => source.word(token)))];
+  const defines = words.flatMap((word) => source.definesOf(word).slice(0, MAX_LISTS));
+  return defines.slice(0, MAX_LISTS).map((token) => nameAt(file, token));
 }
 
-/** The longest token that is part of `name`, so that `COLOR_dark_red` is not taken for `red`. */
-function bestPiece(tokens: Name[], name: string): Name | undefined {
-  const pieces = tokens.filter(({ file: { source }, first }) => {
-    const kind = source.tokens.kind(first);
-    return (kind === TokenKind.Identifier || kind === TokenKind.Literal) && name.includes(source.word(first));
-  });
-  return sortedBy(pieces, ({ file, first }) => [-file.source.word(first).length])[0];
+function macroAt({ file, offset }: Place): Name {
+  return nameAt(file, file.source.tokens.indexFrom(offset));
+}
+
+/** Tokens that `##` could take, by their spelling. */
+interface Pieces {
+  file: UnitFile;
+  firstTokens: Map<string, number>;
+  lengths: Set<number>;
+}
+
+function piecesOf(file: UnitFile, tokens: number[]): Pieces {
+  const { source } = file;
+  const words = tokens.filter(
+    (at) => source.isIdentifier(at) || source.tokens.kind(at) === TokenKind.Literal,
+  );
+  const firstTokens = new Map(words.reverse().map((token) => [source.word(token), token]));
+  return { file, firstTokens, lengths: new Set(Array.from(firstTokens.keys(), ({ length }) => length)) };
+}
+
+/** The longest, so that `COLOR_dark_red` is not taken for `red`, and of those the first. */
+function longestPiece(all: Pieces[], name: string): Name | undefined {
+  for (let length = name.length; length > 0; length--) {
+    for (const { file, firstTokens, lengths } of all) {
+      if (!lengths.has(length)) continue;
+      let first = Infinity;
+      for (let start = 0; start + length <= name.length; start++)
+        first = Math.min(first, firstTokens.get(name.slice(start, start + length)) ?? Infinity);
+      if (first < Infinity) return nameAt(file, first);
+    }
+  }
+  return undefined;
 }
 
 function between(before: number, after: number): number[] {

@@ -5,8 +5,9 @@ import { CursorKind } from "../clang/kinds.js";
 import { isInMacro } from "../clang/parse.js";
 import type { AstEntity } from "./entities.js";
 import { nameAt, type FactsBuilder, type Name } from "./facts-builder.js";
+import { NodeFinder } from "./node-finder.js";
 import { isAssigned } from "./spelling.js";
-import { isCompilerMade, patternOf } from "./templates.js";
+import { isCompilerMade, membersOf, patternOf } from "./templates.js";
 import type { UnitScan } from "./unit-scan.js";
 import { UseRecorder } from "./uses.js";
 
@@ -23,42 +24,105 @@ const REWRITTEN: Partial<Record<string, string>> = {
 /** For a template, the innermost node at each offset. */
 const writtenNodes = new WeakMap<AstEntity, Map<number, Cursor>>();
 
-/** Asks the syntax tree about a name that libclang's indexer passed over. Returns whether it knew. */
-export function probeName(
-  scan: UnitScan,
-  builder: FactsBuilder,
-  token: number,
-  container: EntityId | undefined,
-): boolean {
-  const { file } = builder;
-  const { source } = file;
-  const word = source.word(token);
-  const found = file.cursorAt(token);
-  if (!found || found.kind === CursorKind.MacroExpansion) return false;
-  const node = asWritten(scan, nameAt(file, token), found);
+/** Asks the AST about the tokens of a file that libclang's indexer does not report. */
+export class Probe {
+  private readonly nodes: NodeFinder;
 
-  const declares = node.isDeclaration || node.kind === CursorKind.LabelStmt;
-  const own = declares ? scan.entities.of(node) : undefined;
-  const place = own?.name === word ? scan.files.placeOf(node.location) : undefined;
-  if (own && place?.file === file && place.offset === source.tokens.start(token)) {
-    new UseRecorder(scan, builder).declare(own, node);
-    return true;
+  constructor(
+    private readonly scan: UnitScan,
+    private readonly builder: FactsBuilder,
+  ) {
+    this.nodes = new NodeFinder(scan.files, builder.file);
   }
-  const targets = targetsOf(scan, node).filter(
-    (target) => target.name === word && !mayDepend(scan, nameAt(file, token), node, target),
-  );
-  for (const target of declares ? [] : targets) {
-    const { id, kind, cursor } = target;
-    // A macro may write the head of a template, where no token leads to its parameters.
-    const isUndeclared = kind === "template-parameter" && !builder.declarationOf(id);
-    if (isUndeclared && isInMacro(cursor.location) && scan.files.placeOf(cursor.location)?.file === file)
-      new UseRecorder(scan, builder).declare(target, cursor);
-    let roles = targets.length > 1 ? Role.Candidate : 0;
-    if (isFunction(kind) && source.wordAfter(token) === "(") roles |= Role.Call;
-    else if (isValue(kind)) roles |= isAssigned(source, token) ? Role.Write : Role.Read;
-    builder.add(nameAt(file, token), { entity: id, kind, roles, container });
+
+  /** Returns whether the name was resolved. */
+  name(token: number, container: EntityId | undefined): boolean {
+    const { scan, builder } = this;
+    const { file } = builder;
+    const { source } = file;
+    const word = source.word(token);
+    const found = this.nodes.at(token);
+    if (!found || found.kind === CursorKind.MacroExpansion) return false;
+    const node = asWritten(scan, nameAt(file, token), found);
+
+    const declares = node.isDeclaration || node.kind === CursorKind.LabelStmt;
+    const own = declares ? scan.entities.of(node) : undefined;
+    const place = own?.name === word ? scan.files.placeOf(node.location) : undefined;
+    if (own && place?.file === file && place.offset === source.tokens.start(token)) {
+      new UseRecorder(scan, builder).declare(own, node);
+      return true;
+    }
+    const targets = targetsOf(scan, node).filter(
+      (target) => target.name === word && !mayDepend(scan, nameAt(file, token), node, target),
+    );
+    for (const target of declares ? [] : targets) {
+      const { id, kind, cursor } = target;
+      // A macro may write the head of a template, where no token leads to its parameters.
+      const isUndeclared = kind === "template-parameter" && !builder.declarationOf(id);
+      if (isUndeclared && isInMacro(cursor.location) && scan.files.placeOf(cursor.location)?.file === file)
+        new UseRecorder(scan, builder).declare(target, cursor);
+      let roles = targets.length > 1 ? Role.Candidate : 0;
+      if (isFunction(kind) && source.wordAfter(token) === "(") roles |= Role.Call;
+      else if (isValue(kind)) roles |= isAssigned(source, token) ? Role.Write : Role.Read;
+      builder.add(nameAt(file, token), { entity: id, kind, roles, container });
+    }
+    return !declares && targets.length > 0;
   }
-  return !declares && targets.length > 0;
+
+  /** Records where `auto`, `override`, `final` and `delete` lead. `declared` is what the statement has declared. */
+  keyword(token: number, declared: EntityId | undefined): void {
+    const { scan, builder } = this;
+    const { file } = builder;
+    const { source } = file;
+    const name = nameAt(file, token);
+    const word = source.word(token);
+    if (word === "auto") {
+      let next = source.tokens.next(token);
+      while (/^(?:\*|&|&&|const|\))$/.test(source.word(next))) next = source.tokens.next(next);
+      const variable = builder.at(next).find(({ roles }) => roles & Role.Declaration);
+      if (variable)
+        builder.add(name, { entity: variable.entity, kind: variable.kind, roles: Role.Link | Role.TypeOf });
+    } else if (word === "override" || word === "final") {
+      const method = declared === undefined ? undefined : builder.declarationOf(declared);
+      for (const entity of method?.bases ?? [])
+        builder.add(name, { entity, kind: method!.kind, roles: Role.Link });
+    } else if (word === "delete" && source.wordBefore(token) !== "=") {
+      const destructor = scan.entities.of(destructorRunBy(this.nodes.at(token)));
+      if (!destructor) return;
+      builder.add(name, {
+        entity: destructor.id,
+        kind: destructor.kind,
+        roles: Role.Call | Role.Implicit,
+        container: declared,
+      });
+    }
+  }
+
+  /** C++20 turns `a != b` into a call of `operator==`, and `a < b` into one of `operator<=>`. */
+  comparison(token: number, container: EntityId | undefined): void {
+    const { scan, builder } = this;
+    const { file } = builder;
+    const { source } = file;
+    const name = REWRITTEN[source.word(token)];
+    // The brackets of template arguments have no space on both sides.
+    const isSpaced =
+      source.tokens.end(token - 1) < source.tokens.start(token) ===
+      source.tokens.end(token) < source.tokens.start(token + 1);
+    if (!name || !isSpaced || builder.at(token).length > 0) return;
+    const located = this.nodes.affords(token) ? undefined : this.nodes.locatedAt(token);
+    const node = located ? located[0] : file.cursorAt(token);
+    if (!node || node.isDeclaration || scan.holderOf(node.parent).instantiated) return;
+    const isHere = (call: Cursor): boolean =>
+      scan.files.placeOf(call.location)?.offset === source.tokens.start(token);
+    // The tree may answer with the 0 that the result is compared with, and a node does not know its parent.
+    const around = node.kind === CursorKind.DeclRefExpr || !isHere(node) ? node : (node.parent ?? node);
+    const calls = located ?? [node, ...around.descendants(CursorKind.DeclRefExpr)].filter(isHere);
+    const entity = calls
+      .map((call) => scan.entities.of(call.referenced))
+      .find((found) => found?.name === name);
+    if (entity)
+      builder.add(nameAt(file, token), { entity: entity.id, kind: entity.kind, roles: Role.Call, container });
+  }
 }
 
 /** Which instantiations a unit has must not decide what is recorded in their template. */
@@ -110,68 +174,8 @@ function throughUsing(declaration: Cursor): Cursor[] {
   return name?.kind === CursorKind.OverloadedDeclRef ? (name.referenced?.overloads ?? []) : [declaration];
 }
 
-/** Records where `auto`, `override`, `final` and `delete` lead. `declared` is what the statement has declared. */
-export function probeKeyword(
-  scan: UnitScan,
-  builder: FactsBuilder,
-  token: number,
-  declared: EntityId | undefined,
-): void {
-  const { file } = builder;
-  const { source } = file;
-  const name = nameAt(file, token);
-  const word = source.word(token);
-  if (word === "auto") {
-    let next = source.tokens.next(token);
-    while (/^(?:\*|&|&&|const|\))$/.test(source.word(next))) next = source.tokens.next(next);
-    const variable = builder.at(next).find(({ roles }) => roles & Role.Declaration);
-    if (variable)
-      builder.add(name, { entity: variable.entity, kind: variable.kind, roles: Role.Link | Role.TypeOf });
-  } else if (word === "override" || word === "final") {
-    const method = declared === undefined ? undefined : builder.declarationOf(declared);
-    for (const entity of method?.bases ?? [])
-      builder.add(name, { entity, kind: method!.kind, roles: Role.Link });
-  } else if (word === "delete" && source.wordBefore(token) !== "=") {
-    const destructor = scan.entities.of(destructorRunBy(file.cursorAt(token)));
-    if (!destructor) return;
-    builder.add(name, {
-      entity: destructor.id,
-      kind: destructor.kind,
-      roles: Role.Call | Role.Implicit,
-      container: declared,
-    });
-  }
-}
-
-/** C++20 turns `a != b` into a call of `operator==`, and `a < b` into one of `operator<=>`. */
-export function probeComparison(
-  scan: UnitScan,
-  builder: FactsBuilder,
-  token: number,
-  container: EntityId | undefined,
-): void {
-  const { file } = builder;
-  const { source } = file;
-  const name = REWRITTEN[source.word(token)];
-  // The brackets of template arguments have no space on both sides.
-  const isSpaced =
-    source.tokens.end(token - 1) < source.tokens.start(token) ===
-    source.tokens.end(token) < source.tokens.start(token + 1);
-  if (!name || !isSpaced || builder.at(token).length > 0) return;
-  const node = file.cursorAt(token);
-  if (!node || node.isDeclaration || scan.holderOf(node.parent).instantiated) return;
-  const isHere = (call: Cursor): boolean =>
-    scan.files.placeOf(call.location)?.offset === source.tokens.start(token);
-  // The tree may answer with the 0 that the result is compared with, and a node does not know its parent.
-  const around = node.kind === CursorKind.DeclRefExpr || !isHere(node) ? node : (node.parent ?? node);
-  const calls = [node, ...around.descendants(CursorKind.DeclRefExpr)].filter(isHere);
-  const entity = calls.map((call) => scan.entities.of(call.referenced)).find((found) => found?.name === name);
-  if (entity)
-    builder.add(nameAt(file, token), { entity: entity.id, kind: entity.kind, roles: Role.Call, container });
-}
-
 function destructorRunBy(node: Cursor | undefined): Cursor | undefined {
   if (node?.kind !== CursorKind.DeleteExpr) return undefined;
   const record = node.children[0]?.type?.canonical.element?.declaration;
-  return record && patternOf(record).definition?.children.find(({ kind }) => kind === CursorKind.Destructor);
+  return record && membersOf(patternOf(record)).destructor;
 }

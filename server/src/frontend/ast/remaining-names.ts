@@ -12,7 +12,7 @@ import { nameAt, type FactsBuilder } from "./facts-builder.js";
 import { guessName } from "./guess.js";
 import { Labels } from "./labels.js";
 import { isOnlyPasted } from "./pasting.js";
-import { probeComparison, probeKeyword, probeName } from "./probe.js";
+import { Probe } from "./probe.js";
 import type { Span } from "./unit-files.js";
 import type { UnitScan } from "./unit-scan.js";
 
@@ -29,6 +29,7 @@ export class RemainingNames {
   private readonly source: SourceText;
   private readonly scopes: Scopes;
   private readonly labels: Labels;
+  private readonly probe: Probe;
   /** Reversed, so that those behind us can be dropped. */
   private readonly inactive: Span[];
   private lastFunction: EntityId | undefined;
@@ -40,6 +41,7 @@ export class RemainingNames {
     this.source = builder.file.source;
     this.scopes = new Scopes(this.source, scan.origin.isCpp);
     this.labels = new Labels(builder);
+    this.probe = new Probe(scan, builder);
     this.inactive = scan.files.inactiveSpans(builder.file).toReversed();
   }
 
@@ -54,7 +56,7 @@ export class RemainingNames {
       else if (kind === TokenKind.Punctuation) {
         this.scopes.punctuation(token);
         if (this.scan.origin.isCpp20 && !this.isInactive(token))
-          probeComparison(this.scan, this.builder, token, this.scopes.container);
+          this.probe.comparison(token, this.scopes.container);
         if (!this.scopes.inCode) this.labels.endFunction();
       }
     }
@@ -148,7 +150,7 @@ export class RemainingNames {
     if (isKeyword(word, scan.origin.isCpp) || this.isSpecifier(word, token)) {
       scopes.keyword(word, token);
       if (!isInactive && scan.origin.isCpp)
-        probeKeyword(scan, builder, token, word === "delete" ? scopes.container : this.lastFunction);
+        this.probe.keyword(token, word === "delete" ? scopes.container : this.lastFunction);
       return;
     }
     if (this.isAttributeName(scopes, token) || source.wordBefore(token) === "@") return;
@@ -166,12 +168,13 @@ export class RemainingNames {
         roles: 0,
         container: scopes.container,
       });
-    } else if (probeName(scan, builder, token, scopes.container)) this.noteDeclarations(token, word);
+    } else if (this.probe.name(token, scopes.container)) this.noteDeclarations(token, word);
     else if (source.wordBefore(token) === "goto" || source.word(scopes.callee ?? -1) === "goto")
       this.labels.jump(token, 0);
     else {
       const { callee } = scopes;
-      const isInMacroCall = callee !== undefined && builder.at(callee).some(({ kind }) => kind === "macro");
+      const isInMacroCall =
+        callee !== undefined && scan.of(builder.file).macros.has(source.tokens.start(callee));
       const doubt = isInMacroCall ? this.mayBeText(scopes, token) : 0;
       guessName(
         builder,

@@ -1,5 +1,8 @@
+import { groupBy } from "../../base/collections.js";
+import { PairMap } from "../../base/pair-map.js";
 import { Visit, type Cursor } from "../clang/cursor.js";
 import { CursorKind } from "../clang/kinds.js";
+import type { Parse, SourceLocation } from "../clang/parse.js";
 import type { AstEntity } from "./entities.js";
 import type { Name } from "./facts-builder.js";
 
@@ -24,11 +27,33 @@ export function patternOf(declaration: Cursor): Cursor {
   const parent = isPlainMember ? declaration.parent : undefined;
   const parentPattern = parent && patternOf(parent);
   if (!parentPattern || parentPattern === parent) return declaration;
-  const { location } = declaration;
-  const members = (parentPattern.definition ?? parentPattern).children.flatMap((member) =>
-    member.kind === CursorKind.TypeAliasTemplate && kind === CursorKind.TypeAlias ? member.children : member,
-  );
-  return members.find((member) => member.kind === kind && member.location === location) ?? declaration;
+  const members = membersOf(parentPattern).byLocation.get(declaration.location);
+  return members?.find((member) => member.kind === kind) ?? declaration;
+}
+
+interface Members {
+  byLocation: Map<SourceLocation, Cursor[]>;
+  destructor: Cursor | undefined;
+}
+
+const knownMembers = new WeakMap<Parse, PairMap<Members>>();
+
+/** The children of a class or enum, which are visited once for all its members. */
+export function membersOf(record: Cursor): Members {
+  let table = knownMembers.get(record.parse);
+  if (!table) knownMembers.set(record.parse, (table = new PairMap()));
+  let members = record.lookUp(table);
+  if (!members) {
+    const all = (record.definition ?? record).children.flatMap((member) =>
+      member.kind === CursorKind.TypeAliasTemplate ? member.children : member,
+    );
+    members = {
+      byLocation: groupBy(all, ({ location }) => location),
+      destructor: all.find(({ kind }) => kind === CursorKind.Destructor),
+    };
+    record.enter(table, members);
+  }
+  return members;
 }
 
 /**

@@ -1,12 +1,14 @@
+import type { InlayHint } from "../../base/inlay-hint.js";
+import type { SourceText } from "../../syntax/source-text.js";
 import type { Cursor } from "../clang/cursor.js";
 import { CursorKind } from "../clang/kinds.js";
 import { isInMacro } from "../clang/parse.js";
 import type { Type } from "../clang/type.js";
-import type { InlayHint } from "../../base/inlay-hint.js";
-import type { SourceText } from "../../syntax/source-text.js";
 import type { UnitFile, UnitFiles } from "./unit-files.js";
 
 const LONGEST_TYPE = 40;
+/** In `int a, b, …` each extent starts at the type, and holds all earlier declarators. */
+const MAX_SPECIFIER_TOKENS = 200;
 const AUTO = /^(?:auto|__auto_type)$/;
 
 /** What `auto` stands for in a declaration, unless the code says so or it would crowd the line. */
@@ -41,7 +43,8 @@ export function typeHints(files: UnitFiles, file: UnitFile, declaration: Cursor)
 }
 
 function hasAuto(source: SourceText, first: number, name: number): boolean {
-  for (let token = first; token < name; token++) if (AUTO.test(source.word(token))) return true;
+  const end = Math.min(name, first + MAX_SPECIFIER_TOKENS);
+  for (let token = first; token < end; token++) if (AUTO.test(source.word(token))) return true;
   return false;
 }
 

@@ -1,7 +1,11 @@
 import { lstatSync } from "node:fs";
 import { basename, dirname, isAbsolute, join, sep } from "node:path";
 import { LRUCache } from "lru-cache";
+import { append, groupBy, memoize } from "../../base/collections.js";
+import { isInside, portablePath, realPath } from "../../base/files/paths.js";
+import { digest, hash53 } from "../../base/hash.js";
 import { isSource } from "../../build/flags/language.js";
+import { SourceText } from "../../syntax/source-text.js";
 import type { Cursor } from "../clang/cursor.js";
 import {
   isInMacro,
@@ -11,10 +15,6 @@ import {
   type Parse,
   type SourceLocation,
 } from "../clang/parse.js";
-import { append, groupBy, memoize } from "../../base/collections.js";
-import { digest, hash53 } from "../../base/hash.js";
-import { isInside, portablePath, realPath } from "../../base/files/paths.js";
-import { SourceText } from "../../syntax/source-text.js";
 
 export interface UnitOrigin {
   /** The project's folder. */
@@ -69,6 +69,7 @@ export class UnitFile {
   readonly unblanked: SourceText | undefined;
   private readonly contents: Buffer;
   private text: SourceText | undefined;
+  private weak: Set<string> | undefined;
 
   constructor(
     private readonly parse: Parse,
@@ -107,12 +108,19 @@ export class UnitFile {
     return (this.text ??= SourceText.of(this.reading.hash, this.contents));
   }
 
+  /** Those in a `#pragma weak`. */
+  get weakNames(): Set<string> {
+    return (this.weak ??= new Set(
+      Array.from(this.source.bytes.matchAll(/pragma weak +([\w$]+)/g), ([, name]) => name!),
+    ));
+  }
+
   /** Of the file's first inclusion. */
   get skippedRanges(): [SourceLocation, SourceLocation][] {
     return this.parse.skippedRanges(this.handle);
   }
 
-  /** The innermost node at a token. */
+  /** The innermost node at a token. It takes time in proportion to the body or class around the token. */
   cursorAt(token: number): Cursor | undefined {
     return this.parse.cursorAt(this.parse.locationAt(this.handle, this.source.tokens.start(token)));
   }
@@ -147,12 +155,13 @@ export class UnitFiles {
   private readonly realFolder = memoize(realPath);
   private recent: { file: UnitFile; start: SourceLocation } | undefined;
   private entries: { file: UnitFile; from: SourceLocation | undefined }[] | undefined;
+  private firstEntries: Map<UnitFile, SourceLocation | undefined> | undefined;
   private mainFile: UnitFile | undefined;
   private mainSkipped: Span[] | undefined;
   private skipped: Map<UnitFile, Span[]> | undefined;
 
   constructor(
-    private readonly parse: Parse,
+    readonly parse: Parse,
     private readonly origin: UnitOrigin,
   ) {}
 
@@ -163,6 +172,13 @@ export class UnitFiles {
 
   get all(): UnitFile[] {
     return [...new Set(this.inclusions.map(({ file }) => file))];
+  }
+
+  /** The `#include` that first entered a file. */
+  includeOf(file: UnitFile): Place | undefined {
+    if (file === this.main) return undefined;
+    this.firstEntries ??= new Map(this.inclusions.toReversed().map((entry) => [entry.file, entry.from]));
+    return this.placeOf(this.firstEntries.get(file) ?? 0);
   }
 
   get main(): UnitFile {

@@ -8,7 +8,9 @@ import { CursorKind } from "../clang/kinds.js";
 import { isInMacro, type Parse } from "../clang/parse.js";
 import { Counter } from "./counter.js";
 import { AstEntities, kindOf, type AstEntity } from "./entities.js";
+import { FieldOffsets } from "./field-offsets.js";
 import { Macros, type AstMacro } from "./macros.js";
+import { NodeFinder } from "./node-finder.js";
 import { instantiatedFrom } from "./templates.js";
 import { UnitFiles, type Place, type UnitFile, type UnitOrigin } from "./unit-files.js";
 
@@ -53,6 +55,7 @@ export class UnitScan {
   readonly files: UnitFiles;
   readonly entities: AstEntities;
   readonly counter: Counter;
+  readonly fieldOffsets = new FieldOffsets();
   private readonly macros: Macros;
   private readonly byFile = new Map<UnitFile, FileUses>();
   private readonly holders = new PairMap<Holder>();
@@ -96,7 +99,7 @@ export class UnitScan {
     return this;
   }
 
-  /** Adds those of one file by asking at its tokens, which leaves the record of a preamble unread. */
+  /** Adds those of one file by asking at its tokens, which leaves the record of a preamble unread unless that is cheaper. */
   probePreprocessing(file: UnitFile, predefined?: ReadonlyMap<string, AstMacro>): this {
     const { source } = file;
     const { tokens } = source;
@@ -105,6 +108,8 @@ export class UnitScan {
         (use) => use.file === file && file.spells(use.offset, use.entity.name) && !use.cursors && use.offset,
       ),
     );
+    const finder = new NodeFinder(this.files, file);
+    const probes: number[] = [];
     for (let token = 0; token < tokens.count; token++) {
       const kind = tokens.kind(token);
       const directive = kind === TokenKind.DirectiveStart ? source.wordAfter(token) : "";
@@ -113,8 +118,14 @@ export class UnitScan {
         kind === TokenKind.Identifier &&
         !named.has(tokens.start(token)) &&
         !isKeyword(source.word(token), this.origin.isCpp);
-      const node = mayBeMacro || /^i(?:nclude|mport)/.test(directive) ? file.cursorAt(token) : undefined;
-      if (node && mayBeMacro === (node.kind === CursorKind.MacroExpansion)) this.recordPreprocessing(node);
+      if (!mayBeMacro && !/^i(?:nclude|mport)/.test(directive)) continue;
+      if (!finder.affords(token)) return this.readPreprocessingRecord();
+      probes.push(token);
+    }
+    for (const token of probes) {
+      const node = file.cursorAt(token);
+      if (node && source.isIdentifier(token) === (node.kind === CursorKind.MacroExpansion))
+        this.recordPreprocessing(node);
       // In `int a = M, b;` libclang stops at the variable. Other macros are found later by name, but these have no `#define`.
       const hidden = node?.isDeclaration ? predefined?.get(source.word(token)) : undefined;
       if (hidden) this.of(file).macros.set(tokens.start(token), hidden);

@@ -66,6 +66,8 @@ export const TypeKind = {
   LastArithmetic: 23,
   Dependent: 26,
   Pointer: 101,
+  LValueReference: 103,
+  RValueReference: 104,
   Record: 105,
   Enum: 106,
   FunctionNoProto: 110,

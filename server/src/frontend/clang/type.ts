@@ -1,7 +1,9 @@
 import { Cursor } from "./cursor.js";
 import { TypeKind } from "./kinds.js";
-import { clang, takeString, type Words } from "./native.js";
+import { clang, lateFunction, takeString, type Words } from "./native.js";
 import type { Parse } from "./parse.js";
+
+const getAlignOf = lateFunction<[Words], number | bigint>("int64_t Type_getAlignOf(Type)");
 
 export class Type {
   private constructor(
@@ -57,6 +59,12 @@ export class Type {
   get size(): number | undefined {
     const size = Number(clang.getSizeOf(this.native));
     return size < 0 ? undefined : size;
+  }
+
+  /** In bytes, like `size`. */
+  get alignment(): number | undefined {
+    const alignment = Number(getAlignOf(this.native));
+    return alignment < 0 ? undefined : alignment;
   }
 
   /** In bits. */
