@@ -6,15 +6,21 @@ import { Workspace } from "../../server/src/engine/workspace.js";
 import { Fixture } from "./fixture.js";
 
 /** A project in this process, with real workers and a real index. It is stopped after the test. */
-export async function openProject(fixture: Pick<Fixture, "root" | "cache">, options: ProjectOptions = {}) {
+export function startProject(fixture: Pick<Fixture, "root" | "cache">, options: ProjectOptions = {}) {
   process.env.CLINDEX_CACHE_DIR = fixture.cache;
   const project = new Project(fixture.root, options);
   const problems: string[] = [];
   project.on("problem", ({ message }) => problems.push(message));
   onTestFinished(() => project.stop());
   project.load();
-  await indexed(project);
   return { project, workspace: new Workspace([project]), problems };
+}
+
+/** The same, once it is indexed. */
+export async function openProject(...args: Parameters<typeof startProject>) {
+  const started = startProject(...args);
+  await indexed(started.project);
+  return started;
 }
 
 export async function indexed(project: Project) {

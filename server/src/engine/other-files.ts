@@ -13,7 +13,6 @@ import type { Engine } from "./project/engine.js";
 /** How long a header waits for a unit that includes it before it is parsed on a guess. */
 const INCLUDER_WAIT_MS = 10_000;
 const STUCK_CHECK_MS = 500;
-const gaveUpOnIncluder = new WeakMap<Engine, Set<string>>();
 
 /** Pending work that can change an answer. */
 export interface Blocker {
@@ -67,26 +66,13 @@ export class OtherFiles {
     return isPending ? this.nextUnit() : undefined;
   }
 
+  /** Blocks while the scan looks for a unit that includes the file. */
   forIncluder(path: string): Blocker | undefined {
-    const gaveUp = gaveUpOnIncluder.get(this.engine) ?? new Set();
-    gaveUpOnIncluder.set(this.engine, gaveUp);
     const remaining = this.start + INCLUDER_WAIT_MS - Date.now();
-    if (gaveUp.has(path) || this.stop.aborted) return undefined;
-    const includers = this.relevance.likelyIncluders(path);
-    if (
-      remaining <= 0 ||
-      (isSource(path) && !includers.some(({ key }) => this.engine.indexer.isPending(key)))
-    ) {
-      gaveUp.add(path);
-      return undefined;
-    }
-    return this.nextUnitWithin(remaining);
-  }
-
-  private nextUnitWithin(ms: number): Blocker {
+    if (remaining <= 0 || this.stop.aborted || this.engine.indexer.includerOf(path).isOver) return undefined;
     return {
       ...this.nextUnit(),
-      wait: (signal) => this.nextUnit().wait(anyOf([signal, AbortSignal.timeout(ms)])),
+      wait: (signal) => this.nextUnit().wait(anyOf([signal, AbortSignal.timeout(remaining)])),
     };
   }
 

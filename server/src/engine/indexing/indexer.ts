@@ -8,6 +8,8 @@ import { changedInputs, guessInputs, type Unit, type Units } from "../../index/u
 import { dropOrphans, putUnit, removeUnits, saveStamps } from "../../index/writer.js";
 import { reasonFor, WorkerLost } from "../workers/loss.js";
 import type { Worker } from "../workers/worker.js";
+import { BuildScan, type ScanOptions } from "./build-scan.js";
+import { byLikelihood, findIncluder } from "./includers.js";
 import type { SharedPchs } from "./shared-pch.js";
 
 /** For a file that changes during every parse. Its next change starts the count again. */
@@ -18,6 +20,11 @@ const RECYCLE_MB = 1500;
 export interface Progress {
   done: number;
   total: number;
+}
+
+export interface IncluderSearch {
+  isOver: boolean;
+  unit?: Unit;
 }
 
 interface Events {
@@ -33,6 +40,8 @@ export interface IndexerOptions {
   cache: IndexCache;
   disk: Disk;
   workers: Worker[];
+  /** For the scan. */
+  newWorker: () => Worker;
   /** A unit that failed under other limits is tried again. */
   limits: string;
   sharedPchs: SharedPchs | undefined;
@@ -51,6 +60,9 @@ export class Indexer extends EventEmitter<Events> {
   private readonly obsolete = new Map<string, string[]>();
   private readonly mustRetry = new Set<string>();
   private readonly idle: Worker[];
+  private readonly builtIns: ScanOptions["builtIns"] = new Map();
+  private readonly includers = new Map<string, IncluderSearch>();
+  private openScan: BuildScan | undefined;
   private leaving: Worker | undefined;
   private done = 0;
   private isStopped = false;
@@ -75,6 +87,25 @@ export class Indexer extends EventEmitter<Events> {
 
   isPending(key: string): boolean {
     return this.waiting.has(key) || this.running.has(key);
+  }
+
+  /** What the pending units read. It is dropped when none is left. */
+  get scan(): BuildScan {
+    return (this.openScan ??= new BuildScan({ newWorker: this.options.newWorker, builtIns: this.builtIns }));
+  }
+
+  /** Starts the search for a pending unit that includes the file. A `progress` event follows when it ends. */
+  includerOf(path: string): IncluderSearch {
+    const known = this.includers.get(path);
+    if (known && (!known.unit || this.isPending(known.unit.key))) return known;
+    if (this.isIdle) return { isOver: true };
+    const search: IncluderSearch = { isOver: false };
+    this.includers.set(path, search);
+    void findIncluder(this.scan, byLikelihood(this.pending, this.options.units, path), path).then((unit) => {
+      Object.assign(search, { unit, isOver: true });
+      if (!this.isIdle) this.emit("progress", this.progress);
+    });
+    return search;
   }
 
   /** Compares the whole index with `units` and the disk, and starts on what differs. */
@@ -121,6 +152,7 @@ export class Indexer extends EventEmitter<Events> {
     this.isStopped = true;
     this.waiting.clear();
     this.running.clear();
+    this.dropScan();
     this.emit("progress", this.progress);
     await Promise.all(this.options.workers.map((worker) => worker.close()));
     this.guarded(() => this.options.sharedPchs?.clear());
@@ -137,6 +169,7 @@ export class Indexer extends EventEmitter<Events> {
   private enqueue(units: Unit[]): void {
     if (this.isStopped) return;
     if (this.isIdle) this.done = 0;
+    this.includers.clear();
     for (const unit of this.options.sharedPchs?.plan(units) ?? units) {
       this.attempts.delete(unit.key);
       // One that is running is checked against the disk when it ends.
@@ -156,12 +189,19 @@ export class Indexer extends EventEmitter<Events> {
       void this.work(this.idle.pop()!, unit, isUrgent);
     }
     if (this.isIdle) {
+      this.dropScan();
       this.guarded(() => this.options.sharedPchs?.clear());
       if (this.done > 0) this.guarded(() => dropOrphans(this.options.cache.store));
       this.guarded(() => saveStamps(this.options.cache.store, this.options.disk.takeNewStamps()));
       void this.dismissWorkers();
     }
     this.emit("progress", this.progress);
+  }
+
+  private dropScan(): void {
+    this.openScan?.close();
+    this.openScan = undefined;
+    this.includers.clear();
   }
 
   /** The last one empties the log, which would keep questions waiting if it were done here. */

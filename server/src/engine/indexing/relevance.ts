@@ -1,4 +1,3 @@
-import { basename } from "node:path";
 import { memoize } from "../../base/collections.js";
 import { isFunction } from "../../base/entity.js";
 import { Role } from "../../base/facts.js";
@@ -14,11 +13,6 @@ import type { Need } from "./needs.js";
 /** The pending units that can change an answer. Those that are likeliest to are moved to the front of the queue. */
 export class Relevance {
   constructor(private readonly indexer: Indexer) {}
-
-  /** Units whose source has an `#include` of a file of this name. */
-  likelyIncluders(path: string): Unit[] {
-    return this.prioritized(`^\\s*#\\s*include.*\\b${literalPattern(basename(path))}`);
-  }
 
   /** Whether a pending unit can add to what is known of the target. */
   isPending(snapshot: Snapshot, target: Target, needs: Need): boolean {

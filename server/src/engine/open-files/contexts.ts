@@ -1,12 +1,12 @@
-import { basename, extname } from "node:path";
+import { extname } from "node:path";
 import { sortedBy } from "../../base/collections.js";
 import type { Command, Language } from "../../base/command.js";
-import { pathDistance } from "../../base/files/paths.js";
 import type { Build } from "../../build/build.js";
 import { asLanguage } from "../../build/flags/language.js";
 import type { IndexCache } from "../../index/cache.js";
 import type { Store } from "../../index/store.js";
 import type { Unit, Units } from "../../index/units.js";
+import { byLikelihood } from "../indexing/includers.js";
 import type { DocumentTraits } from "./documents.js";
 
 /** How to parse one file. */
@@ -34,12 +34,15 @@ export class Contexts {
     private readonly cache: IndexCache,
     public build: Build,
     public units: Units,
+    /** A unit that is yet to be indexed and includes the file. */
+    private readonly pendingIncluderOf: (path: string) => Unit | undefined,
   ) {}
 
   /** The file's own units, or else those that include it. The one in use comes first. */
   configurationsOf(path: string): Unit[] {
     const own = this.units.of(path);
-    const units = own.length > 0 ? own : includersOf(this.cache.store, this.units, path);
+    const stored = own.length > 0 ? own : includersOf(this.cache.store, this.units, path);
+    const units = stored.length > 0 ? stored : [this.pendingIncluderOf(path) ?? []].flat();
     const chosen = this.chosen.get(path);
     if (!chosen) return units;
     // A change of flags makes a new unit, so the likeliest successor is looked for.
@@ -83,11 +86,6 @@ export class Contexts {
 
 /** The units that have parsed a file, the likeliest to be meant first. */
 export function includersOf(store: Store, units: Units, path: string): Unit[] {
-  const stem = (file: string): string => basename(file, extname(file));
   const includers = store.unitsIncluding(path).flatMap((key) => units.get(key) ?? []);
-  const order = (unit: Unit): number => units.of(unit.command.file).indexOf(unit);
-  return sortedBy(includers, (unit) => {
-    const { file } = unit.command;
-    return [stem(file) !== stem(path), pathDistance(path, file), file, order(unit)];
-  });
+  return byLikelihood(includers, units, path);
 }

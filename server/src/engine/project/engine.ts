@@ -67,12 +67,13 @@ export class Engine {
       Array.from({ length }, () => this.newWorker(isBackground));
     const indexers = workers(Math.max(1, Math.min(jobs, Math.floor(memoryMB / MB_PER_JOB))), true);
     this.sharedPchs = settings.shareHeaders ? new SharedPchs(this.cache) : undefined;
-    this.contexts = new Contexts(this.cache, build, units);
+    this.contexts = new Contexts(this.cache, build, units, (path) => this.indexer.includerOf(path).unit);
     this.indexer = new Indexer({
       units,
       cache: this.cache,
       disk,
       workers: indexers,
+      newWorker: () => this.newWorker(),
       sharedPchs: this.sharedPchs,
       limits: `${parseTimeoutSeconds} s, ${memoryMB} MB`,
       supply: settings.index === undefined ? undefined : (key, replaces) => this.supply(key, replaces),

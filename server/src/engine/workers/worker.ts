@@ -33,6 +33,7 @@ interface Running {
 
 /** A child process that runs libclang, one job at a time. It starts when needed, and again after it is lost. */
 export class Worker implements Consumer {
+  onStderr: ((chunk: Buffer) => void) | undefined;
   private isClosed = false;
   private jobStart: number | undefined;
   private running: Running | undefined;
@@ -133,6 +134,7 @@ export class Worker implements Consumer {
     });
     let stderr = "";
     child.stderr?.on("data", (text: Buffer) => {
+      this.onStderr?.(text);
       stderr = (stderr + text.toString()).slice(-2000);
       running.rssMB = reportedMemory(stderr);
       if (running.rssMB > setup.memoryMB) running.ending ??= "memory";

@@ -43,7 +43,7 @@ export class Macros {
   }
 }
 
-function predefinitionOf(definition: Cursor): string {
+export function predefinitionOf(definition: Cursor): string {
   const [name = definition.spelling, ...rest] = definition.tokens;
   const text = rest.join(" ").replace(/ (?=[,)])|(?<=[(-]) /g, "");
   return definition.isFunctionLikeMacro ? name + text : `${name} ${text}`;

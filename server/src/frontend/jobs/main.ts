@@ -4,6 +4,7 @@ import { Parser, type WorkerSetup } from "../parser/parser.js";
 import type { QueriedUnit } from "../parser/queried-unit.js";
 import { useLibclang } from "../tree/open.js";
 import { share } from "./build-pch.js";
+import { builtIns } from "./built-ins.js";
 import { indexUnit } from "./index-unit.js";
 import { inspect } from "./inspect.js";
 import { LiveParses } from "./live-parses.js";
@@ -33,6 +34,7 @@ function storeToFill(file: string): Store {
 const jobs: Jobs = {
   index: (job) => indexUnit(parser, storeToFill(job.indexFile), job),
   share: (job) => share(parser, storeToFill(job.indexFile), job),
+  builtIns: (command) => builtIns(parser, command),
   emptyLog: (indexFile) => storeIn(indexFile).database.emptyLog(),
   live: (job) => live.update(job, storeIn(job.indexFile)),
   draft: (job) => live.draft(job),

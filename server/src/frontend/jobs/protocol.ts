@@ -106,6 +106,8 @@ export interface Jobs {
   index(job: IndexJob): IndexResult;
   /** Undefined if there is nothing to share, or it does not compile. */
   share(job: ShareJob): { hasProjectHeaders: boolean } | undefined;
+  /** The predefined macros. The search folders go to standard error, before a `SEARCH_LIST_END`. */
+  builtIns(command: Command): string | undefined;
   emptyLog(indexFile: string): void;
   live(job: LiveJob): LiveResult;
   /** The facts of an edited file that bear on one position. Undefined if only a whole parse can tell them. */
@@ -143,4 +145,5 @@ export type Reply = { result?: unknown; error?: { name: string; message: string;
 
 /** Starts the lines on a worker's standard error that give its resident memory in MB. */
 export const MEMORY_REPORT = "clindex-memory ";
+export const SEARCH_LIST_END = "clindex-searched\n";
 export const PROBABLY_DAMAGED = "it is probably damaged: libclang failed while reading it";

@@ -115,6 +115,7 @@ export class Parser {
     const ownFlags = [
       ...(isHeader(file) ? ["-x", `${language}-header`] : []),
       ...ALWAYS,
+      ...(options.ownFlags ?? []),
       ...(options.warnings ? ["-fspell-checking"] : ["-w", "-fno-spell-checking"]),
       ...(options.preamble && !options.lean ? ["-fpch-instantiate-templates"] : []),
     ];
