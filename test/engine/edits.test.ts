@@ -75,7 +75,7 @@ test("an open file outlives a change on disk, whatever its encoding was", async 
   fixture.write("main.c", `\uFEFF${fixture.texts.get(path)}`);
   const { project, workspace } = await openProject(fixture);
   project.openDocument(path, fixture.texts.get(path));
-  await (await project.engine()).live.update(path);
+  await (await project.engine()).live.file(path).fetch("headers");
   fixture.write("main.c", "int other;\n");
   expectMarked(fixture, (await workspace.references(fixture.cursor, { includeDeclaration: true })).value);
 });

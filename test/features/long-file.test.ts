@@ -17,7 +17,7 @@ test("what the first headers of a long open file hold is not taken for the file'
   const { path } = fixture.cursor;
   const filler = Array.from({ length: 5000 }, (_, at) => `extern int filler_${at};\n`).join("");
   project.openDocument(path, fixture.texts.get(path) + filler);
-  await engine.live.update(path);
+  await engine.live.file(path).fetch("headers");
   const includes = engine.read(path, (snapshot) => snapshot.includesIn(path));
   expect(includes.map(({ range }) => range.start.line)).toEqual([0]);
 });

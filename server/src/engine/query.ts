@@ -1,7 +1,7 @@
 import { anyOf, until } from "../base/signals.js";
-import { confirmedTargets, type Subject } from "../features/targets.js";
+import type { Subject } from "../features/targets.js";
 import type { Snapshot } from "../index/snapshot.js";
-import type { Need } from "./indexing/needs.js";
+import { isAboutOneName, type Need } from "./indexing/needs.js";
 import type { Project } from "./project/project.js";
 import { Waiter } from "./waiter.js";
 
@@ -42,8 +42,7 @@ export async function runQuery<Value>(
   const { scope, needs, isFinal } = query;
   const path = scope && "path" in scope ? scope.path : undefined;
   const subject = scope && ("name" in scope || "position" in scope) ? scope : undefined;
-  const isAboutOneName = needs === "declaration" || needs === "documentation" || needs === "definitions";
-  const at = isAboutOneName && subject && "position" in subject ? subject : undefined;
+  const at = isAboutOneName(needs) && subject && "position" in subject ? subject : undefined;
   const early = at && project.warmStart?.answer(at, answer);
   if (early) return early;
 
@@ -54,40 +53,30 @@ export async function runQuery<Value>(
   const start = Date.now();
   let { onWait } = wait;
   let waiter: Waiter | undefined;
-  let mayDraft = at !== undefined;
+
   await project.refresh(path, needs !== "file" && needs !== "nothing");
   for (;;) {
     const engine = await project.engine();
     wait.signal?.throwIfAborted();
-    if (waiter?.engine !== engine) waiter = new Waiter(engine, path, start, stop);
+    if (waiter?.engine !== engine) waiter = new Waiter(engine, path, subject, needs, start, stop);
     const current = waiter;
     const { store } = engine.cache;
-    let blocker = needs === "nothing" ? undefined : engine.guarded(() => current.forOwnFile(needs));
+    let blocker = engine.guarded(() => current.forOwnFile());
     let deadline = stop;
     const attempt = (snapshot: Snapshot): Answer<Value> | undefined => {
+      blocker ??= current.forMoreOfOwnFile(snapshot);
+      if (blocker && !stop.aborted) return undefined;
       const first = isFinal && { value: answer(snapshot) };
       if (!blocker && first && isFinal(first.value)) return first;
-      if (!blocker) [blocker, deadline] = [current.forOtherFiles(snapshot, subject, needs), stopForOthers];
+      if (!blocker) [blocker, deadline] = [current.forOtherFiles(snapshot), stopForOthers];
       if (blocker && !deadline.aborted) return undefined;
       return {
         ...(first ?? { value: answer(snapshot) }),
-        incomplete: blocker?.reason() ?? current.shortfall(needs),
+        incomplete: blocker?.reason() ?? current.shortfall(),
       };
     };
-    const drafting = blocker && mayDraft && at ? engine.live.draft(at) : undefined;
-    mayDraft = false;
-    if (drafting) {
-      const draft = await until(stop, () => drafting);
-      blocker = undefined;
-      const isUsable = draft && draft.own.contentHash === project.documents.hashOf(path!);
-      const found =
-        isUsable &&
-        engine.read(path, (snapshot) => confirmedTargets(snapshot, at!) && attempt(snapshot), draft);
-      if (found && engine.cache.store === store) return found;
-      continue;
-    }
     if (!blocker || stop.aborted) {
-      const found = engine.read(path, attempt);
+      const found = engine.read(path, attempt, { line: current.line, mayBeOld: needs === "nothing" });
       // A store that was replaced meanwhile has yet to be filled.
       if (found && (engine.cache.store === store || stop.aborted)) return found;
     }

@@ -1,6 +1,8 @@
 import type { Subject } from "../features/targets.js";
 import type { Snapshot } from "../index/snapshot.js";
-import type { Need } from "./indexing/needs.js";
+import { dependsOnBodies, depthFor } from "./depth.js";
+import { isAboutOneName, type Need } from "./indexing/needs.js";
+import type { Depth } from "./open-files/live-file.js";
 import { OtherFiles, type Blocker } from "./other-files.js";
 import type { Engine } from "./project/engine.js";
 
@@ -10,38 +12,53 @@ const MAX_BORROWED = 2;
 /** Finds the blockers of one query. */
 export class Waiter {
   private readonly others: OtherFiles;
-  /** The user may go on typing, and the question is about the text as it was asked. */
-  private readonly parsed = new Set<string>();
+  /** How much of the query's own file is needed, as far as that is known. */
+  private depth: Depth;
+  /** Of the query's position. */
+  readonly line: number | undefined;
 
   constructor(
     readonly engine: Engine,
     private readonly path: string | undefined,
+    private readonly subject: Subject | undefined,
+    private readonly needs: Need,
     start: number,
     stop: AbortSignal,
   ) {
-    this.others = new OtherFiles(engine, path, start, stop, (paths) => this.parseOf(paths));
+    this.line = subject && "position" in subject ? subject.position.line : undefined;
+    this.depth =
+      needs === "file" ? "file" : isAboutOneName(needs) && this.line !== undefined ? "line" : "headers";
+    this.others = new OtherFiles(engine, path, start, stop, (paths) =>
+      this.factsOf(
+        paths,
+        needs === "uses" || needs === "project" || needs === "symbols" ? "headers" : "file",
+      ),
+    );
   }
 
-  forOwnFile(need?: Need): Blocker | undefined {
-    const { engine, path } = this;
+  forOwnFile(): Blocker | undefined {
+    const { engine, path, needs } = this;
+    if (needs === "nothing") return undefined;
     const borrowed = engine.live.paths.filter(
       (file) => file !== path && !engine.options.documents.has(file) && !engine.dependents().includes(file),
     );
     for (const file of borrowed.slice(0, -MAX_BORROWED))
-      if (!engine.live.isParsing(file)) engine.live.close(file);
+      if (engine.live.file(file).has("file")) engine.live.close(file);
     if (path === undefined || engine.storedUnitOf(path)) return undefined;
     const { indexer, contexts, options } = engine;
     const [unit] = contexts.configurationsOf(path);
     // A header that no unit has included yet is parsed on a guess, which is good enough to outline and colour it.
-    if (!unit && !indexer.isIdle && need !== "file" && !options.documents.traitsOf(path).copyOf) {
+    if (!unit && !indexer.isIdle && needs !== "file" && !options.documents.traitsOf(path).copyOf) {
       const blocker = this.others.forIncluder(path);
       if (blocker) return blocker;
     }
     const isComing = unit !== undefined && indexer.isPending(unit.key) && !options.documents.isEdited(path);
     if (isComing) indexer.prioritize([unit]);
-    if (isComing && !options.documents.has(path)) return this.others.nextUnit();
+    // The indexer's parse is the full one, unless the file reads unsaved headers.
+    const needsIndexer = this.depth === "headers" || this.depth === "bodies" || !options.documents.has(path);
+    if (isComing && needsIndexer) return this.others.nextUnit();
 
-    const parse = this.parseOf([path]);
+    const parse = this.factsOf([path], this.depth);
     return parse && isComing
       ? {
           ...parse,
@@ -50,12 +67,37 @@ export class Waiter {
       : parse;
   }
 
-  forOtherFiles(snapshot: Snapshot, subject: Subject | undefined, needs: Need): Blocker | undefined {
-    return this.others.forAnswer(snapshot, subject, needs);
+  /** What the own file's facts show that they lack. Call it when `forOwnFile` has nothing. */
+  forMoreOfOwnFile(snapshot: Snapshot): Blocker | undefined {
+    const { path, subject } = this;
+    const file =
+      path === undefined || this.engine.storedUnitOf(path) ? undefined : this.engine.live.find(path);
+    const depth =
+      file && subject && this.depth !== "bodies" ? depthFor(snapshot, file, subject, this.needs) : undefined;
+    if (!depth || depth === this.depth) return undefined;
+    this.depth = depth;
+
+    return this.forOwnFile();
+  }
+
+  forOtherFiles(snapshot: Snapshot): Blocker | undefined {
+    const { engine, subject, needs } = this;
+    const blocker = this.others.forAnswer(snapshot, subject, needs);
+    const open =
+      blocker || !subject || needs === "nothing"
+        ? []
+        : engine.liveFiles(this.path).filter((file) => file !== this.path);
+    return (
+      blocker ??
+      (open.length > 0 && dependsOnBodies(snapshot, subject!, needs)
+        ? this.factsOf(open, "bodies")
+        : undefined)
+    );
   }
 
   /** What an answer lacks although nothing blocks it. */
-  shortfall(needs: Need): string | undefined {
+  shortfall(): string | undefined {
+    const { needs } = this;
     const isCut =
       (needs === "uses" || needs === "project") &&
       this.engine.dependents(Infinity).length > this.engine.dependents().length;
@@ -64,18 +106,14 @@ export class Waiter {
       : undefined;
   }
 
-  private parseOf(paths: string[]): Blocker | undefined {
-    const { live } = this.engine;
-    const due = paths.filter(
-      (path) => !live.isCurrent(path) && !(this.parsed.has(path) && live.factsOf(path)),
-    );
-    const update = (path: string): Promise<unknown> => live.update(path).then(() => this.parsed.add(path));
-    return due.length > 0
-      ? {
-          isIndexing: false,
-          reason: () => "an open file is still being parsed",
-          wait: () => Promise.all(due.map(update)),
-        }
-      : undefined;
+  private factsOf(paths: string[], depth: Depth): Blocker | undefined {
+    const { line } = this;
+    const due = paths.map((path) => this.engine.live.file(path)).filter((file) => !file.has(depth, line));
+    if (due.length === 0) return undefined;
+    return {
+      isIndexing: depth === "bodies",
+      reason: () => "an open file is still being parsed",
+      wait: () => Promise.all(due.map((file) => file.fetch(depth, line, this.needs !== "file"))),
+    };
   }
 }

@@ -1,6 +1,8 @@
 import { sortedBy, uniqueBy } from "../base/collections.js";
+import type { Diagnostic } from "../base/diagnostic.js";
 import { Role, type Include } from "../base/facts.js";
 import { isInside } from "../base/files/paths.js";
+import type { InlayHint } from "../base/inlay-hint.js";
 import { locationKey, type FilePosition, type Location, type Range } from "../base/position.js";
 import { UserError } from "../base/problem.js";
 import { isSource } from "../build/flags/language.js";
@@ -22,15 +24,14 @@ import { symbolKey, type CodeSymbol } from "../features/symbols.js";
 import type { Subject } from "../features/targets.js";
 import { typeDefinition } from "../features/type-definition.js";
 import { classesAt, subtypes, supertypes } from "../features/type-hierarchy.js";
-import type { UnitQueries } from "../frontend/jobs/unit-queries.js";
+import type { Jobs } from "../frontend/jobs/protocol.js";
 import type { Snapshot } from "../index/snapshot.js";
+import type { OpenFiles } from "./open-files/open-files.js";
 import type { Project } from "./project/project.js";
 import { runQuery, type Answer, type Query, type WaitOptions } from "./query.js";
 import type { RenameStart } from "./rename.js";
 import { WorkerLost } from "./workers/loss.js";
 import { MemoryBudget } from "./workers/memory-budget.js";
-
-type Question<Name extends keyof UnitQueries> = Parameters<UnitQueries[Name]>[1];
 
 /** The projects that are open together, and the only way for a host to ask about their code. */
 export class Workspace {
@@ -56,29 +57,27 @@ export class Workspace {
     return runQuery(query.project ?? this.projectFor(query.scope), query, answer, wait);
   }
 
-  /**
-   * Asks the AST of an open file. `question` is given the other files' unsaved texts. Undefined if the file
-   * is not open or cannot be parsed.
-   */
-  async queryAst<Name extends keyof UnitQueries>(
+  /** Asks the compiler what can be written in an open file. It waits for no reparse. */
+  complete<Name extends "complete" | "signatures" | "prepareCompletion">(
     path: string,
     name: Name,
-    question: (unsaved: Map<string, string>) => Question<Name>,
-    options?: { anyParse: boolean },
-  ): Promise<ReturnType<UnitQueries[Name]> | undefined> {
-    const project = this.projectFor({ path });
-    const { live } = await project.engine();
-    if (!project.documents.has(path)) return undefined;
-    const { unsaved } = project.documents;
-    unsaved.delete(path);
-    try {
-      return await live.query(path, name, question(unsaved), options);
-    } catch (error) {
-      if (!(error instanceof WorkerLost)) throw error;
-      // Half-typed code can crash libclang. The next question gets a new worker.
-      if (!error.wasKilled) project.emit("log", `No answer in ${path}, because ${error.message}.`);
-      return undefined;
-    }
+    question: Parameters<Jobs[Name]>[0]["question"],
+  ): Promise<ReturnType<Jobs[Name]> | undefined> {
+    return this.queryAst(path, (live) => live.complete(path, name, question));
+  }
+
+  inlayHints(path: string, range: Range): Promise<InlayHint[] | undefined> {
+    return this.queryAst(path, (live) =>
+      live.find(path)?.ast?.ask(false, (worker) => worker.run("inlayHints", { path, range })),
+    );
+  }
+
+  /** Those of an open file's present text. */
+  diagnostics(path: string): Promise<Diagnostic[] | undefined> {
+    return this.queryAst(path, async (live) => {
+      await live.find(path)?.ast?.update(false);
+      return live.find(path)?.diagnostics;
+    });
   }
 
   async definition(subject: Subject, wait?: WaitOptions): Promise<Answer<Location[]>> {
@@ -248,6 +247,22 @@ export class Workspace {
   /** A warning about what a rename leaves out because the build does not compile it. */
   async renameNote(plan: RenamePlan): Promise<string | undefined> {
     return (await import("./rename.js")).buildNoteIn(this, plan);
+  }
+
+  /** Undefined if the file is not open or cannot be parsed. */
+  private async queryAst<Value>(
+    path: string,
+    ask: (live: OpenFiles) => Promise<Value | undefined> | undefined,
+  ): Promise<Value | undefined> {
+    const project = this.projectFor({ path });
+    try {
+      return await ask((await project.engine()).live);
+    } catch (error) {
+      if (!(error instanceof WorkerLost)) throw error;
+      // Half-typed code can crash libclang. The next question gets a new worker.
+      if (!error.wasKilled) project.emit("log", `No answer in ${path}, because ${error.message}.`);
+      return undefined;
+    }
   }
 
   private projectFor(scope: Query<unknown>["scope"]): Project {

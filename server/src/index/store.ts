@@ -121,6 +121,10 @@ export class Store {
     return this.database.json("SELECT json_group_array(key) FROM units");
   }
 
+  errorsOf(key: string): number | undefined {
+    return this.database.value("SELECT errors FROM units WHERE key = ?", key);
+  }
+
   failureOf(key: string): string | undefined {
     return (
       this.database.rows<[string | null]>("SELECT failure FROM units WHERE key = ?", key)[0]?.[0] ?? undefined

@@ -1,6 +1,7 @@
 import { LRUCache } from "lru-cache";
 import { append, groupBy, lowerBound } from "../base/collections.js";
 import { decodeBytes } from "../base/encoding.js";
+import { digest } from "../base/hash.js";
 import type { Position, Range } from "../base/position.js";
 import { BracketTree } from "./brackets.js";
 import { TokenKind, Tokens } from "./lexer.js";
@@ -39,7 +40,10 @@ export class SourceText {
   /** `text` is as an editor shows it. */
   static fromText(text: string): SourceText {
     let source = byText.get(text);
-    if (!source) byText.set(text, (source = new SourceText(Buffer.from(text).toString("latin1"))));
+    if (!source) {
+      const contents = Buffer.from(text);
+      byText.set(text, (source = SourceText.of(digest(contents), contents)));
+    }
     return source;
   }
 

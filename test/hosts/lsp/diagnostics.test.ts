@@ -14,7 +14,7 @@ const editor = new Editor({
 async function diagnose(text: string, file = "main.cpp") {
   const published = editor.published(file);
   await editor.type(file, text);
-  // A question spares the wait for a pause in typing.
+
   const params = { ...editor.whole(file), context: { diagnostics: [] } };
   const actions = await editor.client.request<lsp.CodeAction[]>("textDocument/codeAction", params);
   return { diagnostics: await published, actions };
@@ -29,10 +29,20 @@ describe("diagnostics", () => {
     ["void f(int a) { a == 1; }", "a == 1", undefined],
     ["#define BAD (1 + missing)\nint x = BAD;", "BAD", undefined],
     ['#include "absent.h"', '"absent.h"', undefined],
-    ['#include "box.h"\nint x = size(1);', "size", undefined],
   ])("in %j it is on %j", async (code, underlined, tags) => {
     const [{ range, tags: found }] = (await diagnose(code)).diagnostics;
     expect([editor.textIn("main.cpp", range), found]).toEqual([underlined, tags]);
+  });
+
+  test("an error in a header's template follows after a pause, and stays with its line until that is edited", async () => {
+    const text = '#include "box.h"\nint x = size(1);';
+    const late = editor.published("main.cpp", (diagnostics) => diagnostics.length > 0);
+    await editor.type("main.cpp", text);
+    expect(editor.textIn("main.cpp", (await late)[0].range)).toBe("size");
+    expect((await diagnose(text.replace("\n", "\n\n"))).diagnostics).toMatchObject([
+      { range: { start: { line: 2 } } },
+    ]);
+    expect((await diagnose('#include "box.h"\nint x = 1;')).diagnostics).toEqual([]);
   });
 
   test("notes are related information", async () => {

@@ -1,10 +1,11 @@
 import { EventEmitter } from "node:events";
-import { existsSync, lstatSync, readFileSync, readlinkSync, statSync } from "node:fs";
+import { existsSync, lstatSync, readFileSync, readlinkSync, statSync, type Stats } from "node:fs";
 import { dirname, join, sep } from "node:path";
 import { decodeText } from "../encoding.js";
 import { ABSENT } from "../facts.js";
 import { digest } from "../hash.js";
 import { MAX_SOURCE_BYTES } from "../limits.js";
+import { statOf } from "./files.js";
 
 /** A file that changed this recently could change again without its times showing it. */
 const SETTLING_MS = 2500;
@@ -27,12 +28,12 @@ export class Disk extends EventEmitter<Events> {
   /** Every folder above a known path. */
   private readonly folders = new Set<string>();
   private readonly current = new Map<string, string>();
-  private stamps = new Map<string, Stamped>();
+  private readonly stamps = new Map<string, Stamped>();
   private readonly unsaved = new Map<string, Stamped>();
   private assumed = new Map<string, string>();
   /** Stamps from an earlier run spare us reading the files that have not changed. */
   remember(stamps: Map<string, Stamped>): void {
-    this.stamps = stamps;
+    for (const [path, stamped] of stamps) this.stamps.set(path, stamped);
   }
 
   /** Takes these paths to have these hashes, whatever is there, until the next call. */
@@ -95,7 +96,7 @@ export class Disk extends EventEmitter<Events> {
       if (stats.isSymbolicLink()) return `${existsSync(path) ? "link" : "dangling"} ${readlinkSync(path)}`;
       // Reading a pipe or a device might never end.
       if (!stats.isFile()) return stats.isDirectory() ? "folder" : "special";
-      const stamp = [stats.size, stats.mtimeMs, stats.ctimeMs, stats.ino].join();
+      const stamp = stampIn(stats);
       if (stats.size > MAX_SOURCE_BYTES) return `large ${stamp}`;
       const known = this.stamps.get(path);
       if (known?.stamp === stamp) return known.hash;
@@ -109,6 +110,16 @@ export class Disk extends EventEmitter<Events> {
       return (error as NodeJS.ErrnoException).code === "EACCES" ? "unreadable" : ABSENT;
     }
   }
+}
+
+/** The stamp for a hash of a file that was read after `readAt`. Undefined if the file may have changed since. */
+export function settledStampOf(path: string, readAt: number): string | undefined {
+  const stats = statOf(path);
+  return stats && readAt - stats.ctimeMs > SETTLING_MS ? stampIn(stats) : undefined;
+}
+
+function stampIn({ size, mtimeMs, ctimeMs, ino }: Stats): string {
+  return [size, mtimeMs, ctimeMs, ino].join();
 }
 
 /** A source file's text as an editor shows it; undefined if it is missing, too large or no regular file. */

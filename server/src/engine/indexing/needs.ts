@@ -16,3 +16,8 @@ export type Need =
   | "symbols"
   /** Every unit. */
   | "project";
+
+/** Such a query needs only the name at its position, and what declares that. */
+export function isAboutOneName(needs: Need): boolean {
+  return needs === "declaration" || needs === "documentation" || needs === "definitions";
+}

@@ -3,6 +3,8 @@ import { readSource, type Disk } from "../../base/files/disk.js";
 import { statOf } from "../../base/files/files.js";
 import { digest } from "../../base/hash.js";
 import { splitLines } from "../../base/position.js";
+import { includeContext } from "../../syntax/preamble.js";
+import { SourceText } from "../../syntax/source-text.js";
 
 const MAX_DIFF_MS = 200;
 
@@ -16,7 +18,7 @@ export interface DocumentTraits {
 interface Document extends DocumentTraits {
   text: string;
   wasChanged: boolean;
-  saved?: { hash: string; text: string | undefined };
+  saved?: { hash: string; text: string | undefined; context?: string };
   state?: { diskHash: string; hash: string; movedLines?: Map<number, number> };
 }
 
@@ -102,6 +104,17 @@ export class Documents {
     return new Map([...this.open].flatMap(([path, { text }]) => (this.isEdited(path) ? [[path, text]] : [])));
   }
 
+  /** Whether an edit has left alone the directives that decide what the file includes. */
+  includesAsSaved(path: string): boolean {
+    if (!this.isEdited(path)) return true;
+    const { text, saved } = this.open.get(path)!;
+    return (
+      saved?.text !== undefined &&
+      includeContext(SourceText.fromText(text)) ===
+        (saved.context ??= includeContext(SourceText.fromText(saved.text)))
+    );
+  }
+
   /** For an edited file, where each unchanged line of the saved text now stands. */
   movedLines(path: string): Map<number, number> | undefined {
     if (!this.isEdited(path)) return undefined;
@@ -114,7 +127,8 @@ function withPlainLineEnds(text: string): string {
   return text.includes("\r") ? text.replace(/\r\n?/g, "\n") : text;
 }
 
-function matchLines(before: string, after: string): Map<number, number> {
+/** Where each unchanged line of `before` stands in `after`. */
+export function matchLines(before: string, after: string): Map<number, number> {
   const moved = new Map<number, number>();
   let [from, to] = [0, 0];
   for (const { added, removed, count } of diffArrays(splitLines(before), splitLines(after), {

@@ -78,12 +78,15 @@ export class Engine {
       limits: `${parseTimeoutSeconds} s, ${memoryMB} MB`,
       supply: settings.index === undefined ? undefined : (key, replaces) => this.supply(key, replaces),
     });
-    this.live = new OpenFiles(
+    this.live = new OpenFiles({
       documents,
-      this.contexts,
-      this.cache,
-      workers(Math.min(Math.max(2, jobs), MAX_EDITOR_WORKERS)),
-    );
+      contexts: this.contexts,
+      cache: this.cache,
+      isPending: ({ key }) => this.indexer.isPending(key),
+      astWorkers: workers(Math.min(Math.max(2, jobs), MAX_EDITOR_WORKERS)),
+      completionWorker: this.newWorker(),
+      fullParseWorker: this.newWorker(true),
+    });
     this.indexer.on("fault", (fault) => this.recover(fault));
     this.live.on("fault", (fault) => this.recover(fault));
     this.guarded(() => disk.remember(this.cache.store.stamps()));
@@ -197,11 +200,11 @@ export class Engine {
     });
   }
 
-  /** Runs `question` on one state of the index. `draft` stands in for the parse of `path`. */
+  /** Runs `question` on one state of the index. Of the facts of `path`, those of one `line` will do, or with `mayBeOld` those of an earlier text. */
   read<Result>(
     path: string | undefined,
     question: (snapshot: Snapshot) => Result,
-    draft?: LiveFacts,
+    { line, mayBeOld }: { line?: number; mayBeOld?: boolean } = {},
   ): Result {
     const { documents } = this.options;
     if (this.isStandalone && path !== undefined) this.assertIndexed(path);
@@ -209,16 +212,18 @@ export class Engine {
       this.cache.store.database.read(() => {
         const live = new Map<string, LiveFacts>();
         for (const file of this.liveFiles(path)) {
-          const facts = (file === path && draft) || this.live.factsOf(file);
+          const facts =
+            file === path ? this.live.find(file)?.facts(line, mayBeOld) : this.live.find(file)?.facts();
           if (facts) live.set(file, facts);
         }
         const sources = {
           stored: this.cache.store,
-          overlay: this.live.overlay,
+          overlay: this.live.overlay.store,
           live,
           units: this.contexts.units,
           settings: this.options.settings,
           ...documents.texts,
+          hashOf: (file: string) => live.get(file)?.own.contentHash ?? documents.hashOf(file),
         };
         return question(
           new Snapshot(
@@ -327,8 +332,8 @@ export class Engine {
     const { documents } = this.options;
     const { store } = this.cache;
     const macros = [...documents.unsaved.keys()].flatMap((path) => {
-      const facts = this.contexts.units.of(path).length > 0 ? undefined : this.live.factsOf(path);
-      return facts ? differencesOf(store, this.live.overlay, facts.own).changedMacros : [];
+      const facts = this.contexts.units.of(path).length > 0 ? undefined : this.live.find(path)?.facts();
+      return facts ? differencesOf(store, this.live.overlay.store, facts.own).changedMacros : [];
     });
     const users = macros.flatMap((macro) => store.rowsOfEntity(macro).map(({ path }) => path));
     return [...new Set(users)]

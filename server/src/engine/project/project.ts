@@ -1,9 +1,11 @@
 import { EventEmitter } from "node:events";
+import { setImmediate } from "node:timers/promises";
 import { isDeepStrictEqual } from "node:util";
+import { forEachInTurns } from "../../base/bulk.js";
 import { scheduleCacheSweeps } from "../../base/cache/sweep.js";
 import type { Diagnostic } from "../../base/diagnostic.js";
 import { ABSENT } from "../../base/facts.js";
-import { Disk } from "../../base/files/disk.js";
+import { Disk, type Stamped } from "../../base/files/disk.js";
 import { displayPath } from "../../base/files/files.js";
 import { isInside, realPath } from "../../base/files/paths.js";
 import { changedSince } from "../../base/files/stamps.js";
@@ -113,7 +115,7 @@ export class Project extends EventEmitter<Events> {
 
   changeDocument(path: string, text: string): void {
     this.documents.set(path, text);
-    this.running?.live.changed(path);
+    this.running?.live.edited(path);
   }
 
   closeDocument(path: string): void {
@@ -166,10 +168,7 @@ export class Project extends EventEmitter<Events> {
     if (!engine || engine.fatal) return;
     if (this.options.index !== false && !engine.isStandalone)
       engine.guarded(() => engine.indexer.filesChanged(paths));
-    for (const path of paths) {
-      if (!this.documents.has(path)) engine.live.changed(path);
-      else engine.live.diskChanged(path);
-    }
+    for (const path of paths) engine.live.changed(path);
   }
 
   private async loadNow(): Promise<void> {
@@ -211,7 +210,7 @@ export class Project extends EventEmitter<Events> {
       if (unitsBefore?.all.some(({ key }) => !engine.contexts.units.get(key)))
         this.emit("progress", { done: 0, total: 0 });
       if (this.options.index !== false) engine.refresh();
-      for (const path of this.owned) if (!engine.live.paths.includes(path)) this.startParsing(engine, path);
+      for (const path of this.owned) if (!engine.live.find(path)?.ast) this.startParsing(engine, path);
       engine.live.replan();
       // Commands that were inferred rest on every source file.
       const isListed = !engine.isStandalone && build.commands.every(({ origin }) => origin === "database");
@@ -276,23 +275,29 @@ export class Project extends EventEmitter<Events> {
       });
     }
     live.on("diagnostics", (path, diagnostics) => this.emit("diagnostics", path, diagnostics));
-    live.on("inputs", (inputs) => this.verify(engine, inputs));
+    live.on("inputs", (inputs, stamps) => void this.verify(engine, inputs, stamps));
     this.running = engine;
   }
 
   /** Makes the files that a parse has read watched, and notices those that changed before they were. */
-  private verify(engine: Engine, inputs: { path: string; contentHash?: string }[]): void {
-    for (const { path, contentHash } of inputs) {
-      const wasKnown = this.disk.knows(path);
-      if (contentHash === undefined || this.documents.hashOf(path) === contentHash) this.disk.hashOf(path);
-      else if (wasKnown) this.disk.recheck([path]);
-      else engine.live.changed(path);
-    }
+  private async verify(
+    engine: Engine,
+    inputs: { path: string; contentHash?: string }[],
+    stamps = new Map<string, Stamped>(),
+  ): Promise<void> {
+    // The diagnostics and a waiting query go first.
+    await setImmediate();
+    this.disk.remember(stamps);
+    await forEachInTurns(inputs, ({ path, contentHash }) => {
+      const hash = this.documents.hashOf(path);
+      if (contentHash === undefined || hash === contentHash || this.running !== engine) return;
+      if (this.disk.recheck([path]).length === 0) engine.live.changed(path);
+    });
   }
 
   private startParsing(engine: Engine, path: string): void {
     engine.indexer.prioritize(engine.contexts.units.of(path));
-    engine.live.open(path, engine.guarded(() => engine.storedUnitOf(path)) !== undefined);
+    engine.live.file(path).open();
   }
 
   private readonly reportSetUp = (problem: Problem): void => {

@@ -169,7 +169,7 @@ export function runJobSync<Name extends keyof Jobs>(
     ...processFor(options),
   });
   if (status === 0) return resultOf(JSON.parse(stdout) as Reply) as ReturnType<Jobs[Name]>;
-  const isLate = (error as NodeJS.ErrnoException | undefined)?.code === "ETIMEDOUT";
+  const isLate = error !== undefined && "code" in error && error.code === "ETIMEDOUT";
   const ending = isLate ? "timeout" : reportedMemory(stderr ?? "") > setup.memoryMB ? "memory" : undefined;
   throw explainLoss(options, ending, error ?? status, signal, stderr ?? "");
 }

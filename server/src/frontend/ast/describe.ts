@@ -79,9 +79,9 @@ export function commentOn(
   local: boolean,
   [start, end]: Span,
 ): string | undefined {
-  const { source, unblanked = source } = name.file;
+  const { source } = name.file;
   const site = { kind, local, start, name: source.tokens.start(name.first), end };
-  const comment = findComment(unblanked.tokens, site);
+  const comment = findComment(source.tokens, site);
   return comment && decodeBytes(comment);
 }
 

@@ -28,7 +28,12 @@ export function summarizeErrors(parse: Parse, files: UnitFiles): ErrorSummary {
 }
 
 /** What to show in `file`: its own diagnostics, and on each `#include` the first error behind it. */
-export function diagnosticsFor(parse: Parse, files: UnitFiles, file: UnitFile): Diagnostic[] {
+export function diagnosticsFor(
+  parse: Parse,
+  files: UnitFiles,
+  file: UnitFile,
+  isMain = file === files.main,
+): Diagnostic[] {
   const blamed = new Set<number | undefined>();
   // The compiler says how a file was included only when that differs from the last time.
   const includes = new Map<UnitFile, Place | undefined>();
@@ -67,7 +72,7 @@ export function diagnosticsFor(parse: Parse, files: UnitFiles, file: UnitFile): 
       return { ...shared, message: `In template: ${message}`, range: locationOf(files, cause).range, notes };
     const include = includes.get(place.file) ?? includeLeadingTo(files, place.file, file);
     // What no line of a main file includes, a flag does. A host's other errors are not a header's concern.
-    if ((!include && file !== files.main) || blamed.has(include?.offset)) return [];
+    if ((!include && !isMain) || blamed.has(include?.offset)) return [];
     blamed.add(include?.offset);
     const range = include ? locationOf(files, include).range : AT_TOP;
     return { ...shared, message: `In included file: ${message}`, range, notes };

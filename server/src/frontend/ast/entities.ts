@@ -1,10 +1,10 @@
+import { isFunction, isRecord, type EntityId, type EntityKind } from "../../base/entity.js";
+import { hash53 } from "../../base/hash.js";
+import { PairMap } from "../../base/pair-map.js";
 import type { Cursor } from "../clang/cursor.js";
 import type { IndexEvent } from "../clang/indexing.js";
 import { CursorKind } from "../clang/kinds.js";
-import { PairMap } from "../../base/pair-map.js";
 import type { SourceLocation } from "../clang/parse.js";
-import { isFunction, isRecord, type EntityId, type EntityKind } from "../../base/entity.js";
-import { hash53 } from "../../base/hash.js";
 import { constraintsOf, patternOf, typeWithoutNames } from "./templates.js";
 import type { Place, UnitFiles } from "./unit-files.js";
 
@@ -99,6 +99,11 @@ export class AstEntities {
     private readonly files: UnitFiles,
     private readonly isCpp: boolean,
   ) {}
+
+  /** Those met so far, in that order. One may come several times. */
+  get all(): readonly (AstEntity | null)[] {
+    return this.byAddress.values;
+  }
 
   ofEvent(event: IndexEvent): AstEntity | undefined {
     const known = event.lookUpEntity(this.byAddress);

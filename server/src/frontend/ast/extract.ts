@@ -16,7 +16,11 @@ export function extractFacts(
   file: UnitFile,
   declarationsOnly = file.isSystem && !scan.origin.libraryUses,
 ): FileFacts[] {
-  const builder = new FactsBuilder(file);
+  return recordFacts(scan, new FactsBuilder(file), declarationsOnly).finish();
+}
+
+export function recordFacts(scan: UnitScan, builder: FactsBuilder, declarationsOnly: boolean): FactsBuilder {
+  const { file } = builder;
   builder.own.declarationsOnly = declarationsOnly;
   builder.own.inactive = scan.files.inactiveSpans(file).map((span) => file.source.lines.range(...span));
   new UseRecorder(scan, builder).recordAll();
@@ -26,5 +30,5 @@ export function extractFacts(
     if (scan.origin.isCpp) recordForwardedCalls(scan, builder);
   }
   new RemainingNames(scan, builder).record();
-  return builder.finish();
+  return builder;
 }

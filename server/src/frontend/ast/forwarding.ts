@@ -1,3 +1,4 @@
+import { memoize } from "../../base/collections.js";
 import { Role } from "../../base/facts.js";
 import { Visit, type Cursor } from "../clang/cursor.js";
 import { SymbolRole } from "../clang/indexing.js";
@@ -6,10 +7,12 @@ import type { SourceLocation } from "../clang/parse.js";
 import type { AstEntity } from "./entities.js";
 import { nameAt, type FactsBuilder } from "./facts-builder.js";
 import { instantiatedFrom, isCompilerMade } from "./templates.js";
-import type { UnitScan } from "./unit-scan.js";
+import type { UnitScan, Use } from "./unit-scan.js";
 
 /** `make_shared` of libstdc++ needs 7. */
 const MAX_DEPTH = 12;
+/** In a USR, a class or enum as an argument that is not the standard library's. */
+const NON_STD_ARGUMENT = /\$(?!@N@(?:std|__gnu_cxx)@)/;
 const PASSES_ARGUMENTS = /\.\.\.|\bforward\s*</;
 
 /** Makes a call of `make_unique`, `emplace_back` or any such factory a reference to the constructor that it reaches. */
@@ -17,7 +20,13 @@ export function recordForwardedCalls(scan: UnitScan, builder: FactsBuilder): voi
   const follower = new Follower(scan);
   for (const { roles, cursors, file, offset, holder, entity } of scan.of(builder.file).uses) {
     const cursor = cursors?.[0];
-    if (!cursor || !(roles & SymbolRole.Call) || !entity.usr.includes(">")) continue;
+    if (
+      !cursor ||
+      !(roles & SymbolRole.Call) ||
+      !entity.usr.includes(">") ||
+      !builder.covers({ file, offset })
+    )
+      continue;
     const isExpanded = scan.of(file).macros.has(offset);
     for (const { id, kind } of follower.constructorsBehind(cursor.referenced, 0)) {
       builder.add(nameAt(file, file.source.tokens.indexFrom(offset)), {
@@ -28,6 +37,23 @@ export function recordForwardedCalls(scan: UnitScan, builder: FactsBuilder): voi
       });
     }
   }
+}
+
+/** The calls that may reach a constructor of the project's through a function whose body was skipped. */
+export function possibleFactoryCalls(scan: UnitScan, builder: FactsBuilder): Use[] {
+  const mayForward = memoize(({ cursor }: AstEntity): boolean => {
+    const place = scan.files.placeOf(cursor.location);
+    if (!place || place.file === builder.file) return false;
+    const code = cursor.print({ initializers: false, attributes: false });
+    // Of a library's functions, only those that take forwarding references pass them on.
+    return !place.file.isSystem || code.includes("&&");
+  });
+  return scan.of(builder.file).uses.filter((use) => {
+    const { roles, cursors, entity } = use;
+    if (!cursors || !(roles & SymbolRole.Call) || !entity.usr.includes(">") || !builder.covers(use))
+      return false;
+    return mayForward(entity) && NON_STD_ARGUMENT.test(cursors[0]!.referenced?.usr ?? "");
+  });
 }
 
 class Follower {

@@ -2,6 +2,7 @@ import type { EntityId } from "../../base/entity.js";
 import { hash53 } from "../../base/hash.js";
 import { PairMap } from "../../base/pair-map.js";
 import type { Cursor } from "../clang/cursor.js";
+import type { SourceLocation } from "../clang/parse.js";
 import type { Place, UnitFiles } from "./unit-files.js";
 
 export interface AstMacro {
@@ -11,6 +12,8 @@ export interface AstMacro {
   place: Place | undefined;
   /** Set exactly when `place` is not: the text after `#define`. */
   predefinition: string | undefined;
+  /** Of `place`, if the macro comes from this parse. */
+  location?: SourceLocation;
 }
 
 /**
@@ -19,6 +22,10 @@ export interface AstMacro {
  */
 export function macroId({ file, offset }: Place, name: string): EntityId {
   return hash53(name, file.keyHash, ~file.source.undefsBefore(name, offset));
+}
+
+export function predefinedMacroId(name: string): EntityId {
+  return hash53(`#${name}`);
 }
 
 export class Macros {
@@ -33,10 +40,11 @@ export class Macros {
     let macro = definition.lookUp(this.byAddress);
     if (!macro) {
       const name = definition.spelling;
-      const place = this.files.placeOf(definition.location);
+      const { location } = definition;
+      const place = this.files.placeOf(location);
       macro = place
-        ? { id: macroId(place, name), name, place, predefinition: undefined }
-        : { id: hash53(`#${name}`), name, place, predefinition: predefinitionOf(definition) };
+        ? { id: macroId(place, name), name, place, predefinition: undefined, location }
+        : { id: predefinedMacroId(name), name, place, predefinition: predefinitionOf(definition) };
       definition.enter(this.byAddress, macro);
     }
     return macro;

@@ -26,11 +26,11 @@ export interface UnitOrigin {
   /** Record the uses inside system headers, and not only their declarations. */
   libraryUses?: boolean;
   /** The files of a preamble or precompiled header that the unit starts from, which libclang is slow to look up. */
-  precompiled?: ReadonlyMap<string, Reading>;
+  precompiled?: Pick<ReadonlyMap<string, Reading>, "get">;
   /** For files that libclang was given in another encoding, the hashes of what is on disk. */
   diskHashes?: ReadonlyMap<string, string>;
-  /** The file that libclang was given with parts blanked, and its text in full. */
-  draft?: { path: string; source: SourceText };
+  /** For a main file whose first lines are precompiled: the file that stood in for them, and what it skipped. */
+  preamble?: { standIn: string; inactive: Span[] };
 }
 
 export interface Place {
@@ -65,19 +65,17 @@ export class UnitFile {
   readonly keyHash: number;
   readonly isSource: boolean;
   readonly reading: Reading;
-  /** In a draft, the text that has what `source` leaves blank. */
-  readonly unblanked: SourceText | undefined;
   private readonly contents: Buffer;
   private text: SourceText | undefined;
   private weak: Set<string> | undefined;
 
   constructor(
     private readonly parse: Parse,
-    private readonly handle: FileHandle,
+    /** 0 until libclang has named the file. */
+    public handle: FileHandle,
     readonly path: string,
-    { root, diskHashes, precompiled, draft }: UnitOrigin,
+    { root, diskHashes, precompiled }: UnitOrigin,
   ) {
-    this.unblanked = draft?.path === path ? draft.source : undefined;
     this.reading = precompiled?.get(path) ?? this.read(root);
     this.contents = this.reading.contents;
     this.size = this.contents.length;
@@ -122,6 +120,7 @@ export class UnitFile {
 
   /** The innermost node at a token. It takes time in proportion to the body or class around the token. */
   cursorAt(token: number): Cursor | undefined {
+    if (!this.handle) return undefined;
     return this.parse.cursorAt(this.parse.locationAt(this.handle, this.source.tokens.start(token)));
   }
 
@@ -156,6 +155,7 @@ export class UnitFiles {
   private recent: { file: UnitFile; start: SourceLocation } | undefined;
   private entries: { file: UnitFile; from: SourceLocation | undefined }[] | undefined;
   private firstEntries: Map<UnitFile, SourceLocation | undefined> | undefined;
+  private byName: Map<string, UnitFile[]> | undefined;
   private mainFile: UnitFile | undefined;
   private mainSkipped: Span[] | undefined;
   private skipped: Map<UnitFile, Span[]> | undefined;
@@ -185,8 +185,20 @@ export class UnitFiles {
     return (this.mainFile ??= this.toPlace(this.parse.fileOffset(this.parse.root.extent[0]))!.file);
   }
 
+  /** The files of `all` that have this base name. */
+  named(name: string): UnitFile[] {
+    return (this.byName ??= groupBy(this.all, ({ path }) => basename(path))).get(name) ?? [];
+  }
+
   find(path: string): UnitFile | undefined {
     return this.main.path === path ? this.main : this.all.find((file) => file.path === path);
+  }
+
+  /** A file of `origin.precompiled`, which libclang may not have loaded yet. */
+  precompiledAt(path: string): UnitFile {
+    let file = this.byPath.get(path);
+    if (!file) this.byPath.set(path, (file = new UnitFile(this.parse, 0, path, this.origin)));
+    return file;
   }
 
   of(handle: FileHandle): UnitFile {
@@ -196,9 +208,11 @@ export class UnitFiles {
     const name = this.parse.fileName(handle);
     // Not `resolve`: it would cancel `..` against a symbolic link.
     const spelling = isAbsolute(name) ? name : this.origin.directory + sep + name;
+    if (spelling === this.origin.preamble?.standIn) return this.main;
     const isPlain = process.platform === "linux" && lstatSync(spelling, { throwIfNoEntry: false })?.isFile();
     const path = isPlain ? join(this.realFolder(dirname(spelling)), basename(spelling)) : realPath(spelling);
     file = this.byPath.get(path) ?? new UnitFile(this.parse, handle, path, this.origin);
+    file.handle ||= handle;
     this.byHandle.set(handle, file);
     this.byPath.set(path, file);
     this.spellings.set(spelling, file);
@@ -227,7 +241,10 @@ export class UnitFiles {
   /** The parts of a file that the preprocessor skipped every time that it read the file. */
   inactiveSpans(file: UnitFile): Span[] {
     if (file === this.main)
-      return (this.mainSkipped ??= coveredBy(this.spansOf(file.skippedRanges).get(file) ?? [], 1));
+      return (this.mainSkipped ??= [
+        ...(this.origin.preamble?.inactive ?? []),
+        ...coveredBy(this.spansOf(file.skippedRanges).get(file) ?? [], 1),
+      ]);
     this.skipped ??= this.findInactiveSpans();
     return this.skipped.get(file) ?? [];
   }
@@ -249,7 +266,7 @@ export class UnitFiles {
     const spans = new Map<UnitFile, Span[]>();
     for (const [start, end] of ranges) {
       const place = this.placeOf(start);
-      // It may start in a preamble and end behind it, where locations are counted anew.
+
       if (place) append(spans, place.file, [place.offset, this.placeOf(end)?.offset ?? place.file.size]);
     }
     return spans;

@@ -1,7 +1,5 @@
 import { isFunction } from "../../base/entity.js";
 import { PairMap } from "../../base/pair-map.js";
-import { isKeyword } from "../../syntax/keywords.js";
-import { TokenKind } from "../../syntax/lexer.js";
 import { Visit, type Cursor } from "../clang/cursor.js";
 import { indexParse, SymbolRole, type IndexEvent } from "../clang/indexing.js";
 import { CursorKind } from "../clang/kinds.js";
@@ -10,9 +8,8 @@ import { Counter } from "./counter.js";
 import { AstEntities, kindOf, type AstEntity } from "./entities.js";
 import { FieldOffsets } from "./field-offsets.js";
 import { Macros, type AstMacro } from "./macros.js";
-import { NodeFinder } from "./node-finder.js";
 import { instantiatedFrom } from "./templates.js";
-import { UnitFiles, type Place, type UnitFile, type UnitOrigin } from "./unit-files.js";
+import { UnitFiles, type Place, type Span, type UnitFile, type UnitOrigin } from "./unit-files.js";
 
 /** A declaration or reference as the compiler saw it. */
 export interface Use extends Place {
@@ -56,15 +53,17 @@ export class UnitScan {
   readonly entities: AstEntities;
   readonly counter: Counter;
   readonly fieldOffsets = new FieldOffsets();
-  private readonly macros: Macros;
+  readonly macros: Macros;
   private readonly byFile = new Map<UnitFile, FileUses>();
   private readonly holders = new PairMap<Holder>();
   /** libclang repeats initialiser lists and lambdas, and every instantiation repeats its pattern. */
   private seen = new PairMap<Use>();
 
+  /** With a `focus`, the rest of the unit is scanned only for declarations outside functions. */
   constructor(
     readonly parse: Parse,
     readonly origin: UnitOrigin,
+    private readonly focus?: { path: string; span: Span },
   ) {
     this.files = new UnitFiles(parse, origin);
     this.entities = new AstEntities(this.files, origin.isCpp);
@@ -99,38 +98,9 @@ export class UnitScan {
     return this;
   }
 
-  /** Adds those of one file by asking at its tokens, which leaves the record of a preamble unread unless that is cheaper. */
-  probePreprocessing(file: UnitFile, predefined?: ReadonlyMap<string, AstMacro>): this {
-    const { source } = file;
-    const { tokens } = source;
-    const named = new Set(
-      this.of(file).uses.map(
-        (use) => use.file === file && file.spells(use.offset, use.entity.name) && !use.cursors && use.offset,
-      ),
-    );
-    const finder = new NodeFinder(this.files, file);
-    const probes: number[] = [];
-    for (let token = 0; token < tokens.count; token++) {
-      const kind = tokens.kind(token);
-      const directive = kind === TokenKind.DirectiveStart ? source.wordAfter(token) : "";
-      if (directive === "define") token = source.directiveEnd(token);
-      const mayBeMacro =
-        kind === TokenKind.Identifier &&
-        !named.has(tokens.start(token)) &&
-        !isKeyword(source.word(token), this.origin.isCpp);
-      if (!mayBeMacro && !/^i(?:nclude|mport)/.test(directive)) continue;
-      if (!finder.affords(token)) return this.readPreprocessingRecord();
-      probes.push(token);
-    }
-    for (const token of probes) {
-      const node = file.cursorAt(token);
-      if (node && source.isIdentifier(token) === (node.kind === CursorKind.MacroExpansion))
-        this.recordPreprocessing(node);
-      // In `int a = M, b;` libclang stops at the variable. Other macros are found later by name, but these have no `#define`.
-      const hidden = node?.isDeclaration ? predefined?.get(source.word(token)) : undefined;
-      if (hidden) this.of(file).macros.set(tokens.start(token), hidden);
-    }
-    return this;
+  private isInFocus({ file, offset }: Place): boolean {
+    const { focus } = this;
+    return !focus || (file.path === focus.path && focus.span[0] <= offset && offset < focus.span[1]);
   }
 
   private recordPreprocessing(node: Cursor): void {
@@ -146,7 +116,7 @@ export class UnitScan {
         name: node.spelling,
         target: target ? this.files.of(target) : undefined,
       });
-    } else {
+    } else if (this.isInFocus(place)) {
       const macro = this.macros.usedBy(node);
       if (macro && !isOwnGuard(place, macro)) macros.set(place.offset, macro);
     }
@@ -158,6 +128,8 @@ export class UnitScan {
     const place = this.files.placeOf(location);
     if (!place) return;
     const { file, offset } = place;
+    const isAside = !this.isInFocus(place);
+    if (isAside && !(roles & SymbolRole.Declaration && file.path === this.focus!.path)) return;
     if (file.isSystem && event.entityKind === CursorKind.Parameter) return;
     // `struct node *next` declares `node` if nothing has yet, which depends on the order of includes.
     const isTag =
@@ -167,6 +139,7 @@ export class UnitScan {
     if (isTag && file.spells(offset, event.name) && /^\w+\b\s*[\w*&),]/.test(file.textAt(offset, 200)))
       roles = 0;
     const holder = event.lookUpContainer(this.holders) ?? this.holderOf(event.container);
+    if (isAside && holder.function) return;
     const isDeclaration = (roles & SymbolRole.Declaration) !== 0;
     if (holder.instantiated ? isDeclaration || file.isSystem : file.isSystem && holder.function) return;
     const entity = this.entities.ofEvent(event);
@@ -225,7 +198,7 @@ function isLocalPrototype(declaration: Cursor | undefined): boolean {
 }
 
 /** A guard's test counts as a use only if the header includes itself by way of others, which depends on their order. */
-function isOwnGuard({ file, offset }: Place, { place }: AstMacro): boolean {
+export function isOwnGuard({ file, offset }: Place, { place }: AstMacro): boolean {
   if (place?.file !== file || place.offset < offset) return false;
   return /^\w+\W+define\s+$/.test(file.textAt(offset, Math.min(200, place.offset - offset)));
 }

@@ -47,7 +47,7 @@ export class UseRecorder {
   ) {}
 
   recordAll(): void {
-    const { uses } = this.scan.of(this.builder.file);
+    const uses = this.scan.of(this.builder.file).uses.filter((use) => this.builder.covers(use));
     for (const use of uses) {
       if (use.roles & SymbolRole.Declaration) this.declaration(use);
       else if (use.entity.name && !isCompilerMade(use.entity)) this.reference(use);
@@ -56,9 +56,9 @@ export class UseRecorder {
   }
 
   /** Records a declaration that libclang's indexer passed over. */
-  declare(entity: AstEntity, cursor: Cursor): void {
+  declare(entity: AstEntity, cursor: Cursor, hasBody = false): void {
     const place = this.scan.files.placeOf(cursor.location);
-    const isDefinition = entity.local || entity.kind === "namespace-alias" || cursor.isDefinition;
+    const isDefinition = hasBody || entity.local || entity.kind === "namespace-alias" || cursor.isDefinition;
     const roles = SymbolRole.Declaration | (isDefinition ? SymbolRole.Definition : 0);
     if (place)
       this.declaration({
@@ -71,7 +71,7 @@ export class UseRecorder {
       });
   }
 
-  private declaration(use: Use): void {
+  declaration(use: Use): void {
     const { scan, builder } = this;
     const { entity } = use;
     const cursor = use.cursors?.[0];

@@ -8,10 +8,8 @@ export interface ParseOptions {
   ownFlags?: readonly string[];
   /** Text that stands in for files on disk, by path. */
   unsaved?: ReadonlyMap<string, string>;
-  /** Precompile the leading includes, which makes the first parse slower and a reparse fast. */
-  preamble?: boolean;
-  /** Leave out the function bodies of the preamble, and the instantiations at the end of the unit. */
-  lean?: boolean;
+  /** Leave out the function bodies, and the instantiations at the end of the unit. */
+  skipsBodies?: boolean;
   /** The unit will be saved, to serve others as a precompiled header. */
   toSave?: boolean;
   /** A saved unit that stands before the file. Its declarations are left out of visits and indexing. */
@@ -21,12 +19,11 @@ export interface ParseOptions {
 const Flag = {
   PreprocessingRecord: 0x1,
   Incomplete: 0x2,
-  Preamble: 0x4,
+
   ForSerialization: 0x10,
   SkipBodies: 0x40,
-  PreambleOnFirstParse: 0x100,
+
   KeepGoing: 0x200,
-  OnlyInPreamble: 0x800,
 };
 
 /** In an older libclang, the driver's -working-directory changes the folder of the whole process. */
@@ -58,9 +55,8 @@ export class TranslationUnit {
     const flags =
       Flag.PreprocessingRecord |
       Flag.KeepGoing |
-      (options.lean ? Flag.Incomplete | Flag.SkipBodies | Flag.OnlyInPreamble : 0) |
-      (options.toSave ? Flag.ForSerialization : 0) |
-      (options.preamble ? Flag.Preamble | Flag.PreambleOnFirstParse : 0);
+      (options.skipsBodies ? Flag.Incomplete | Flag.SkipBodies : 0) |
+      (options.toSave ? Flag.ForSerialization : 0);
     const unsaved = unsavedFiles(options.unsaved);
     const index = clang.createIndex(options.precompiled ? 1 : 0, 0);
     const major = libclangMajor();

@@ -2,9 +2,8 @@ import type { Completion, Completions, Cut, Site } from "../../base/completion.j
 import { splitLines, type Position } from "../../base/position.js";
 import { matching } from "../../base/ranking.js";
 import type { Tokens } from "../../syntax/lexer.js";
-import type { QueriedUnit } from "../parser/queried-unit.js";
 import { isCallable, type Candidate } from "./candidates.js";
-import { Completer, type Unsaved } from "./completer.js";
+import { Completer } from "./completer.js";
 import { isLocal, toCompletion, toDefinitions } from "./items.js";
 
 export interface CompletionQuestion {
@@ -13,7 +12,6 @@ export interface CompletionQuestion {
   site: Site;
   /** The word up to the cursor. */
   typed: string;
-  unsaved: Unsaved;
 }
 
 const MAX_ITEMS = 100;
@@ -30,8 +28,8 @@ const DEFINED: Completion = {
 /** The same names come up word after word. */
 const decoded = new WeakMap<Candidate, Completion>();
 
-export function complete(unit: QueriedUnit, { cut, site, typed, unsaved }: CompletionQuestion): Completions {
-  const offer = Completer.of(unit).offerAt(cut, site, typed, unsaved);
+export function complete(completer: Completer, { cut, site, typed }: CompletionQuestion): Completions {
+  const offer = completer.offerAt(cut, site, typed);
   const { tokens, isDefining } = offer.parts;
   const ranked = offer.matches(typed);
   const items = ranked

@@ -1,26 +1,24 @@
 import { dirname, join } from "node:path";
+import { isDeepStrictEqual } from "node:util";
 import { LRUCache } from "lru-cache";
 import type { Cut, Site } from "../../base/completion.js";
-import { decodeBytes } from "../../base/encoding.js";
+import { readSource } from "../../base/files/disk.js";
 import { isInside } from "../../base/files/paths.js";
-import { letterTableOf, matcherOf } from "../../base/ranking.js";
+import { letterTableOf } from "../../base/ranking.js";
 import { searchFolders } from "../../build/flags/search-folders.js";
 import { namesIn } from "../../build/llvm/host.js";
+import { BracketTree } from "../../syntax/brackets.js";
 import { SOME_CLASS } from "../../syntax/completion-site.js";
 import { Tokens } from "../../syntax/lexer.js";
 import { openScopes, type OpenScopes } from "../../syntax/open-scopes.js";
-import { UnitFiles } from "../ast/unit-files.js";
 import { CompletionResults, Context, type CompletionOptions } from "../clang/completion.js";
-import type { QueriedUnit } from "../parser/queried-unit.js";
+import type { ParsedUnit, Parser } from "../parser/parser.js";
+import { parseByRecipe, textBehind, type Recipe } from "../preamble/recipe.js";
 import { withOpenBranchesTaken } from "./branches.js";
 import { candidatesIn, isCallable, type Candidate } from "./candidates.js";
 import { habitsAround, type Favour } from "./locality.js";
 import { Offer } from "./offer.js";
-import { firstCode, PreambleNames, preambleOf } from "./preamble.js";
-import { trimmed } from "./trim.js";
-
-/** The unsaved texts of the other files, by path. */
-export type Unsaved = ReadonlyMap<string, string>;
+import { PreambleNames } from "./preamble-names.js";
 
 /** Each holds some megabytes, and the user types in one file at a time. */
 const MAX_FILES = 3;
@@ -39,70 +37,73 @@ export class Completer {
     max: MAX_OFFERS,
     dispose: ({ parts }) => parts.results?.dispose(),
   });
-  private readonly mainPath: string;
-  /** Those in the middle of the file, which most of it shares. */
-  private readonly usualScopes: OpenScopes;
-  /** A unit that hosts the file has no preamble, so the compiler lists everything each time. */
+  private readonly parsed: ParsedUnit;
+  /** Without a preamble, the compiler lists everything each time. */
   private readonly names: PreambleNames | undefined;
+  /** The unsaved texts of the other files. */
+  private unsaved: ReadonlyMap<string, string> = new Map();
 
-  private constructor(private queried: QueriedUnit) {
-    const { unit, origin, isHosted, path } = queried;
-    const { main } = new UnitFiles(unit.current, origin);
-    const { bytes } = main.source;
-    this.mainPath = main.path;
-    this.usualScopes =
-      origin.isCpp && !isHosted
-        ? openScopes(new Tokens(decodeBytes(bytes.slice(0, bytes.length / 2))))
-        : NO_SCOPES;
-    this.names = isHosted ? undefined : new PreambleNames(unit, path, preambleOf(main.source.tokens));
+  /** Its unit is of an empty text, since the compiler parses the file anew for each completion, without the other functions' bodies. */
+  private constructor(
+    parser: Parser,
+    private readonly recipe: Recipe,
+  ) {
+    const { path, command, preamble } = recipe;
+    this.parsed = parseByRecipe(parser, recipe, {
+      unsaved: new Map([[command.file, ""]]),
+      skipsBodies: true,
+    });
+    this.names = preamble && new PreambleNames(this.parsed.unit, path);
   }
 
-  /** It lasts as long as the unit, which is replaced when anything changes that a preamble depends on. */
-  static of(queried: QueriedUnit): Completer {
-    let completer = completers.get(queried.path);
-    if (completer?.queried.unit !== queried.unit)
-      completers.set(queried.path, (completer = new Completer(queried)));
-    completer.queried = queried;
+  /** It lasts as long as the recipe stays the same. */
+  static of(
+    parser: Parser,
+    { recipe, unsaved }: { recipe: Recipe; unsaved: ReadonlyMap<string, string> },
+  ): Completer {
+    let completer = completers.get(recipe.path);
+    if (!completer || !isDeepStrictEqual(completer.recipe, recipe))
+      completers.set(recipe.path, (completer = new Completer(parser, recipe)));
+    completer.unsaved = unsaved;
     return completer;
   }
 
-  /** Does the slow part of the first completion. */
-  prepare(unsaved: Unsaved): void {
-    for (const lead of ["", this.queried.origin.isCpp ? "std::" : "struct "])
-      for (const list of this.preambleLists(lead, this.usualScopes, unsaved)) letterTableOf(list);
+  get isCpp(): boolean {
+    return this.parsed.origin.isCpp;
+  }
+
+  /** Does the slow part of the first completion, for the scopes in the middle of the text, which most of it shares. */
+  prepare(text: string): void {
+    const scopes = this.isCpp ? openScopes(new Tokens(text.slice(0, text.length / 2))) : NO_SCOPES;
+    for (const lead of ["", this.isCpp ? "std::" : "struct "])
+      for (const list of this.preambleLists(lead, scopes)) letterTableOf(list);
   }
 
   /** `cut` is at the start of the word. The offer is valid until the next but one. */
-  offerAt(cut: Cut, site: Site, typed: string, unsaved: Unsaved): Offer {
+  offerAt(cut: Cut, site: Site, typed: string): Offer {
     // The rest of the line is being typed. Later lines count, since a class sees its later members.
     const key = `${cut.before}\0${cut.after.replace(/^.*/, "")}`;
     let offer = this.offers.get(key);
     if (!offer || !typed.startsWith(offer.parts.typed))
-      this.offers.set(key, (offer = this.makeOffer(cut, site, typed, unsaved)));
+      this.offers.set(key, (offer = this.makeOffer(cut, site, typed)));
     return offer;
   }
 
-  /** `tokens` are those before the cut. The caller disposes of the results. */
-  resultsAt(
-    { before: written, after }: Cut,
-    unsaved: Unsaved,
-    { macros }: CompletionOptions = {},
-    tokens = new Tokens(written),
-  ): CompletionResults {
-    const { unit, path, isHosted } = this.queried;
-    const before = withOpenBranchesTaken(tokens, !isHosted);
-    const texts = this.bytesOf(unsaved).set(path, Buffer.from(before + after));
-    return CompletionResults.at(unit.current, path, Buffer.byteLength(before), texts, {
+  /** The caller disposes of the results. */
+  resultsAt({ before: written, after }: Cut, { macros }: CompletionOptions = {}): CompletionResults {
+    const { path } = this.recipe;
+    const before = withOpenBranchesTaken(new Tokens(textBehind(this.recipe, written)));
+    const texts = this.otherTexts.set(path, Buffer.from(before + after));
+    return CompletionResults.at(this.parsed.unit.current, path, Buffer.byteLength(before), texts, {
       macros,
       skipPreamble: true,
     });
   }
 
-  private makeOffer(cut: Cut, site: Site, typed: string, unsaved: Unsaved): Offer {
+  private makeOffer(cut: Cut, site: Site, typed: string): Offer {
     const tokens = new Tokens(cut.before);
-    const results =
-      this.trimmedResults(cut, site, typed, unsaved) ?? this.ownResults(cut, site, tokens, unsaved);
-    const scopes = site.kind === "name" && this.queried.origin.isCpp ? openScopes(tokens) : NO_SCOPES;
+    const results = this.ownResults(cut, site, tokens);
+    const scopes = site.kind === "name" && this.isCpp ? openScopes(tokens) : NO_SCOPES;
     const isDefining = site.kind === "name" && site.lead.endsWith("::") && !site.isBare && scopes.isDeclaring;
     const own = results ? candidatesIn(results, isDefining) : [];
     const favour =
@@ -114,58 +115,38 @@ export class Completer {
     if (site.kind === "include") return new Offer(parts);
     // The members of a class come with the compiler's own answer.
     const owner = own.some(({ name }) => name === "this") ? undefined : scopes.owner;
-    const lists = this.preambleLists(site.kind === "name" ? site.lead : "", { ...scopes, owner }, unsaved);
+    const lists = this.preambleLists(site.kind === "name" ? site.lead : "", { ...scopes, owner });
     const suits = fitting(site, tokens, own, results?.contexts ?? 0);
     const removed = new Set(Array.from(cut.before.matchAll(/#[ \t]*undef[ \t]+(\w+)/g), ([, name]) => name));
     const fits = (one: Candidate): boolean => suits(one) && !(one.kind === "macro" && removed.has(one.name));
     return new Offer({ ...parts, included: { lists, fits } });
   }
 
-  private trimmedResults(
-    cut: Cut,
-    site: Site,
-    typed: string,
-    unsaved: Unsaved,
-  ): CompletionResults | undefined {
-    const { draftBasis } = this.queried;
-    if (!draftBasis || (site.kind !== "name" && site.kind !== "member")) return undefined;
-    const isName = site.kind === "name";
-    const short = trimmed(cut, draftBasis, isName ? matcherOf(typed) : () => false);
-    const results = this.resultsAt(short, unsaved, { macros: isName });
-    // A header's macro may have named something that is blanked.
-    if (results.count > 0) return results;
-    results.dispose();
-    return undefined;
-  }
-
-  private ownResults(cut: Cut, site: Site, tokens: Tokens, unsaved: Unsaved): CompletionResults | undefined {
-    if (site.kind === "include") return this.filesAfter(site.opening, unsaved);
+  private ownResults(cut: Cut, site: Site, tokens: Tokens): CompletionResults | undefined {
+    if (site.kind === "include") return this.filesAfter(site.opening);
     const isInDirective = site.kind === "macro" || site.kind === "macro-body";
-    // To complete inside a preamble, libclang would throw it away.
-    if (isInDirective && this.names && firstCode(tokens).token >= tokens.count) return undefined;
-    if (site.kind !== "macro-body")
-      return this.resultsAt(cut, unsaved, { macros: site.kind !== "member" }, tokens);
+    // Among the leading directives, the preamble has all the names.
+    if (isInDirective && this.names && isAllDirectives(tokens)) return undefined;
+    if (site.kind !== "macro-body") return this.resultsAt(cut, { macros: site.kind !== "member" });
     // The compiler offers nothing in a `#define`, so it is asked about the place where that stands.
     const before = cut.before.slice(0, cut.before.search(/#[ \t]*define\b(?![^]*#[ \t]*define\b)/));
-    return this.resultsAt({ before, after: "\n" }, unsaved, { macros: true });
+    return this.resultsAt({ before, after: "\n" }, { macros: true });
   }
 
-  /** Asked in the first line of an empty file, where libclang neither reads headers nor drops the preamble. */
-  private filesAfter(opening: string, unsaved: Unsaved): CompletionResults {
-    const { unit, path } = this.queried;
+  /** Asked in the first line of an empty file, where libclang reads no headers. */
+  private filesAfter(opening: string): CompletionResults {
+    const { path, command } = this.recipe;
     const line = Buffer.from(`#include ${opening}\n`);
-    const texts = this.bytesOf(unsaved)
-      .set(this.mainPath, Buffer.from(`#include "${path}"\n`))
-      .set(path, line);
-    return CompletionResults.at(unit.current, path, line.length - 1, texts, {});
+    const texts = this.otherTexts.set(command.file, Buffer.from(`#include "${path}"\n`)).set(path, line);
+    return CompletionResults.at(this.parsed.unit.current, path, line.length - 1, texts, {});
   }
 
   /** Favours the project's own files and folders that can follow `opening`. */
   private projectFiles(opening: string): Favour {
-    const { path, command, origin } = this.queried;
+    const { path, command } = this.recipe;
     const folders = [
       dirname(path),
-      ...searchFolders(command).filter((folder) => isInside(origin.root, folder)),
+      ...searchFolders(command).filter((folder) => isInside(this.parsed.origin.root, folder)),
     ];
     const names = new Set(folders.flatMap((folder) => namesIn(join(folder, opening.slice(1)))));
     // The compiler ends each name with a slash, a quote or a bracket.
@@ -173,10 +154,10 @@ export class Completer {
   }
 
   /** Inner scopes first. */
-  private preambleLists(lead: string, scopes: OpenScopes, unsaved: Unsaved): Candidate[][] {
+  private preambleLists(lead: string, scopes: OpenScopes): Candidate[][] {
     const { names } = this;
     if (!names || lead === SOME_CLASS) return [];
-    const texts = this.bytesOf(unsaved);
+    const texts = this.otherTexts;
     const { code, owner, enclosing, named } = scopes;
     if (lead) return [names.after(code, lead, texts)];
     const relative = (scope: string): [string, string] => [code, scope];
@@ -191,13 +172,18 @@ export class Completer {
     ];
   }
 
-  private bytesOf(unsaved: Unsaved): Map<string, Buffer> {
-    return new Map([...this.queried.transcoded, ...unsaved].map(([path, text]) => [path, Buffer.from(text)]));
+  private get otherTexts(): Map<string, Buffer> {
+    const { path, command } = this.recipe;
+    // libclang would remember the host as the empty file that the unit was made from.
+    const host: [string, string][] =
+      command.file === path ? [] : [[command.file, readSource(command.file) ?? ""]];
+    return new Map([...host, ...this.unsaved].map(([file, text]) => [file, Buffer.from(text)]));
   }
 
   dispose(): void {
     this.offers.clear();
     this.names?.dispose();
+    this.parsed.unit.dispose();
   }
 }
 
@@ -216,4 +202,12 @@ function fitting(
   if (contexts & Context.AnyValue) return () => true;
   if (!(contexts & Context.AnyType)) return () => false;
   return ({ kind }) => !isCallable(kind) && kind !== "variable" && kind !== "enumerator";
+}
+
+function isAllDirectives(tokens: Tokens): boolean {
+  const next = BracketTree.of(tokens).directives.reduce(
+    (token, { first, last }) => (first === token ? tokens.next(last) : token),
+    tokens.next(-1),
+  );
+  return next >= tokens.count;
 }

@@ -3,9 +3,8 @@ import type { Cut, Signature, SymbolHint } from "../../base/completion.js";
 import type { CallSite, TemplateSite } from "../../syntax/call-site.js";
 import { wordAtEnd } from "../../syntax/completion-site.js";
 import { ChunkKind, ResultKind, type Chunk, type CompletionResults } from "../clang/completion.js";
-import type { QueriedUnit } from "../parser/queried-unit.js";
 import type { Candidate } from "./candidates.js";
-import { Completer, type Unsaved } from "./completer.js";
+import { Completer } from "./completer.js";
 import { formsOf, symbolOf, takesArguments } from "./items.js";
 
 export interface SignatureQuestion {
@@ -13,20 +12,15 @@ export interface SignatureQuestion {
   call: CallSite | undefined;
   /** It lies inside the call, if there are both. */
   template: TemplateSite | undefined;
-  unsaved: Unsaved;
 }
 
 const MAX_SIGNATURES = 50;
 
 /** The overloads that suit the arguments so far, best first. */
-export function signatures(
-  unit: QueriedUnit,
-  { text, call, template, unsaved }: SignatureQuestion,
-): Signature[] {
-  const completer = Completer.of(unit);
+export function signatures(completer: Completer, { text, call, template }: SignatureQuestion): Signature[] {
   const cutAt = (offset: number): Cut => ({ before: text.slice(0, offset), after: text.slice(offset) });
-  const overloadsAt = (offset: number): Chunk[][] => overloadsIn(completer.resultsAt(cutAt(offset), unsaved));
-  if (template && unit.origin.isCpp) {
+  const overloadsAt = (offset: number): Chunk[][] => overloadsIn(completer.resultsAt(cutAt(offset)));
+  if (template && completer.isCpp) {
     const found = overloadsAt(template.argumentStart).flatMap((chunks) =>
       templateSignature(chunks, template),
     );
@@ -39,7 +33,7 @@ export function signatures(
   const named =
     site &&
     completer
-      .offerAt(cut, site, callee.name, unsaved)
+      .offerAt(cut, site, callee.name)
       .matches(callee.name)
       .find(({ name }) => name === callee.name);
   const declared = named && !call.isBraced && takesArguments(named) ? declaredBy(named, argument) : [];

@@ -1,21 +1,23 @@
 import { messageOf } from "../../base/problem.js";
 import { Store } from "../../index/store.js";
+import { complete } from "../completion/complete.js";
+import { Completer } from "../completion/completer.js";
+import { signatures } from "../completion/signatures.js";
 import { Parser, type WorkerSetup } from "../parser/parser.js";
-import type { QueriedUnit } from "../parser/queried-unit.js";
 import { useLibclang } from "../tree/open.js";
 import { share } from "./build-pch.js";
 import { builtIns } from "./built-ins.js";
+import { parseFully } from "./full-parse.js";
 import { indexUnit } from "./index-unit.js";
 import { inspect } from "./inspect.js";
-import { LiveParses } from "./live-parses.js";
+import { OpenUnits } from "./open-units.js";
 import type { Jobs, Reply, Request } from "./protocol.js";
 import { comments, pointAt, probeAst, saveAst } from "./tree-jobs.js";
-import { UNIT_QUERIES } from "./unit-queries.js";
 import { leave, startWatchdog } from "./watchdog.js";
 
 const setup = JSON.parse(process.argv[2]!) as WorkerSetup;
 const parser = new Parser(setup);
-const live = new LiveParses(parser);
+const open = new OpenUnits(parser);
 let store: Store | undefined;
 
 function storeIn(file: string): Store {
@@ -36,15 +38,15 @@ const jobs: Jobs = {
   share: (job) => share(parser, storeToFill(job.indexFile), job),
   builtIns: (command) => builtIns(parser, command),
   emptyLog: (indexFile) => storeIn(indexFile).database.emptyLog(),
-  live: (job) => live.update(job, storeIn(job.indexFile)),
-  draft: (job) => live.draft(job),
-  lean: (job) => live.addLeanUnit(job),
-  query: ({ path, name, question }) => {
-    const unit = live.unitOf(path);
-    const queries = UNIT_QUERIES as Record<string, (unit: QueriedUnit, question: unknown) => unknown>;
-    return unit && { answer: queries[name]!(unit, question) };
-  },
-  close: (path) => live.close(path),
+  parseAst: (job) => open.parse(job),
+  facts: (job) => open.facts(job),
+  inlayHints: (job) => open.inlayHints(job),
+  close: (path) => open.close(path),
+  parseFully: (job) => parseFully(parser, storeIn(job.indexFile), job),
+  complete: (job) => complete(Completer.of(parser, job), job.question),
+  signatures: (job) => signatures(Completer.of(parser, job), job.question),
+  prepareCompletion: (job) => Completer.of(parser, job).prepare(job.question),
+  warmUp: () => {},
   inspect: (job) => inspect(parser, job),
   saveAst,
   comments,

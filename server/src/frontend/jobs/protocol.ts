@@ -1,10 +1,16 @@
 import type { Command } from "../../base/command.js";
+import type { Completions, Signature } from "../../base/completion.js";
 import type { Diagnostic } from "../../base/diagnostic.js";
 import type { EntityKind } from "../../base/entity.js";
 import type { Input, Variant } from "../../base/facts.js";
+import type { Stamped } from "../../base/files/disk.js";
+import type { InlayHint } from "../../base/inlay-hint.js";
 import type { NodeSummary, Point, PointRange } from "../../base/node-summary.js";
 import type { Position, Range } from "../../base/position.js";
 import type { PackedFacts } from "../../index/packing.js";
+import type { CompletionQuestion } from "../completion/complete.js";
+import type { SignatureQuestion } from "../completion/signatures.js";
+import type { Recipe } from "../preamble/recipe.js";
 import type { EntityRef } from "../tree/occurrences.js";
 
 export interface IndexJob {
@@ -39,31 +45,58 @@ export interface IndexResult {
   dropped: string[];
 }
 
-export interface LiveJob {
-  indexFile: string;
-  path: string;
-  /** For `path` by itself, unless it makes sense only inside `host`. */
-  command: Command | undefined;
-  /** A unit that includes `path`. */
+/** A file as it is now, and how to parse it. */
+export interface FileJob {
+  /** For the file as the main file. */
+  command: Command;
+  /** A unit that includes the file. */
   host: Command | undefined;
-  /** The branches that `host` skips in this very text, if known. */
-  inactiveInHost: Range[] | undefined;
   text: string;
+  contentHash: string;
+  /** Those of the other files. */
   unsaved: Map<string, string>;
-  /** Something besides `path` has changed since the last job for it. */
-  isStale: boolean;
+}
+
+export interface AstJob extends FileJob {
+  /** Something besides the file's own text has changed since its last job. */
+  isInvalid: boolean;
+  /** The text is what is on disk, so its preamble is worth keeping. */
+  isSaved: boolean;
+}
+
+export interface AstResult {
+  diagnostics: Diagnostic[];
+  /** Absent if the unit was only reparsed. */
+  built?: {
+    recipe: Recipe;
+    /** The files that were read, besides the open one. */
+    headers: Input[];
+    otherInputs: Input[];
+    stamps?: Map<string, Stamped>;
+    isPreambleNew: boolean;
+    dropped: string[];
+  };
+}
+
+export interface FactsJob {
+  path: string;
+  /** Only what an answer about this position needs is wanted. */
+  position?: Position;
+  /** The index lacks the file's headers, so what the file uses of them is described too. */
+  withHeaders: boolean;
+}
+
+export interface AstFacts extends VariantFacts {
+  /** The one line that they are good for, unless they are of the whole file. */
+  line?: number;
+  /** The starts of the calls that may construct something, which only a parse with all bodies tells. */
+  factoryCalls: Position[];
+}
+
+export interface FullParseJob extends FileJob {
+  indexFile: string;
   /** Fingerprints that need no facts, besides those in the index. */
   known: string[];
-}
-
-export interface LeanJob {
-  path: string;
-  unsaved: Map<string, string>;
-}
-
-export interface DraftJob extends LeanJob {
-  text: string;
-  position: Position;
 }
 
 export interface VariantFacts {
@@ -71,12 +104,20 @@ export interface VariantFacts {
   facts: PackedFacts[];
 }
 
-export interface LiveResult {
+export interface FullParseResult {
   own: VariantFacts;
-  /** The other files of the unit. Absent when they are as in the last result. */
-  others?: { variants: Variant[]; inputs: Input[]; extracted: VariantFacts[] };
+  /** The other files of the unit, and the facts of those that were not known. */
+  others: Variant[];
+  extracted: VariantFacts[];
+  otherInputs: Input[];
   diagnostics: Diagnostic[];
-  dropped: string[];
+}
+
+export interface CompletionJob<Question> {
+  recipe: Recipe;
+  /** Those of other files that the preamble does not hold. */
+  unsaved: Map<string, string>;
+  question: Question;
 }
 
 export interface Inspection {
@@ -109,13 +150,19 @@ export interface Jobs {
   /** The predefined macros. The search folders go to standard error, before a `SEARCH_LIST_END`. */
   builtIns(command: Command): string | undefined;
   emptyLog(indexFile: string): void;
-  live(job: LiveJob): LiveResult;
-  /** The facts of an edited file that bear on one position. Undefined if only a whole parse can tell them. */
-  draft(job: DraftJob): VariantFacts | undefined;
-  /** Makes the later drafts of a C++ file quicker, at the cost of one more parse of its headers. False if nothing was done. */
-  lean(job: LeanJob): boolean;
-  /** Runs one of `UNIT_QUERIES`. Undefined if the worker no longer holds the file's unit. */
-  query(job: { path: string; name: string; question: unknown }): { answer: unknown } | undefined;
+  /** Parses an open file behind its preamble, and keeps the unit. */
+  parseAst(job: AstJob): AstResult;
+  /** This and the next are undefined if the worker no longer holds the file's unit. */
+  facts(job: FactsJob): AstFacts | undefined;
+  inlayHints(job: { path: string; range: Range }): InlayHint[] | undefined;
+  /** Parses a file with the bodies of its headers, as the indexer does. */
+  parseFully(job: FullParseJob): FullParseResult;
+  complete(job: CompletionJob<CompletionQuestion>): Completions;
+  signatures(job: CompletionJob<SignatureQuestion>): Signature[];
+  /** Does the slow part of the first completion in a text. */
+  prepareCompletion(job: CompletionJob<string>): void;
+  /** Starts the process and loads libclang. */
+  warmUp(job: null): void;
   close(path: string): void;
   inspect(job: { path: string; command: Command } | undefined): Inspection;
   saveAst(job: { name: string; command: Command; output: { name: string; path: string } }): {

@@ -11,13 +11,17 @@ import { groupArguments } from "../../build/flags/options.js";
 import { searchFolders } from "../../build/flags/search-folders.js";
 import { headerNamesIn, probedHeaderNames, type HeaderName } from "../../syntax/header-probes.js";
 import type { UnitFile } from "../ast/unit-files.js";
-import type { UnitScan } from "../ast/unit-scan.js";
+import type { FileUses, UnitScan } from "../ast/unit-scan.js";
 
 /**
  * What a parse depends on besides the files that it read: the links through which it found them, and
  * the empty places where a new header would be found first.
  */
-export function otherInputs(scan: UnitScan, command: Command, files = scan.files.all): Input[] {
+export function otherInputs(
+  scan: Pick<UnitScan, "files" | "origin"> & { of(file: UnitFile): Pick<FileUses, "includes"> },
+  command: Command,
+  files = scan.files.all,
+): Input[] {
   const { root } = scan.origin;
   const folders = searchFolders(command);
   const exists = memoize(existsSync);

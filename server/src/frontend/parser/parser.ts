@@ -40,6 +40,8 @@ export interface WorkerSetup {
 export interface ParserOptions extends ParseOptions {
   /** Looking for warnings and for what a misspelt name may mean takes time. */
   warnings?: boolean;
+  /** Treat the main file as a header, whatever it is called. */
+  isHeader?: boolean;
 }
 
 export interface ParsedUnit {
@@ -91,7 +93,7 @@ export class Parser {
     }
   }
 
-  scan({ unit, origin }: ParsedUnit, precompiled?: UnitOrigin["precompiled"]): UnitScan {
+  scan({ unit, origin }: ParsedUnit, precompiled = origin.precompiled): UnitScan {
     return new UnitScan(unit.current, { ...origin, precompiled });
   }
 
@@ -111,13 +113,13 @@ export class Parser {
     const { file, language } = command;
     const { resourceDir } = this.setup.libclang;
     const before = resourceDir ? ["-resource-dir", resourceDir] : [];
-    // Templates that a preamble needs would otherwise be instantiated again at every edit.
+
     const ownFlags = [
-      ...(isHeader(file) ? ["-x", `${language}-header`] : []),
+      ...(isHeader(file) || options.isHeader ? ["-x", `${language}-header`] : []),
       ...ALWAYS,
       ...(options.ownFlags ?? []),
       ...(options.warnings ? ["-fspell-checking"] : ["-w", "-fno-spell-checking"]),
-      ...(options.preamble && !options.lean ? ["-fpch-instantiate-templates"] : []),
+      ...(options.ownFlags ?? []),
     ];
     const attempt = (args: readonly string[], how: ParserOptions): TranslationUnit | undefined =>
       TranslationUnit.parse({ ...command, arguments: [...before, ...args] }, { ...how, ownFlags });

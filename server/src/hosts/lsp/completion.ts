@@ -50,12 +50,12 @@ export function serveCompletion(
         items: rank(labelCompletions({ before, after: after.replace(/^\w+/, "") }), typed),
         isIncomplete: false,
       };
-    // The worker may be busy with a reparse by now.
+
     if (last?.path === path && typed.startsWith(last.typed) && last.before === before && last.after === after)
       return { items: rank(last.completions.items, typed), isIncomplete: false };
     const cut = { before, after: typed + after };
     const completions = await file.ask(token, (workspace) =>
-      workspace.queryAst(path, "complete", (unsaved) => ({ cut, site, typed, unsaved }), { anyParse: true }),
+      workspace.complete(path, "complete", { cut, site, typed }),
     );
     last = completions?.isIncomplete === false ? { path, before, typed, after, completions } : undefined;
     return completions;
@@ -93,7 +93,11 @@ export function serveCompletion(
       const known = symbol.writtenAt
         ? undefined
         : await workspace.query({ scope: { path }, needs: "nothing" }, answer);
-      return known?.value ?? (await workspace.query({ scope: { path }, needs: "file" }, answer, wait)).value;
+      return (
+        known?.value ??
+        (await workspace.query({ scope: { path }, needs: "declaration", isFinal: () => true }, answer, wait))
+          .value
+      );
     });
     return { ...item, documentation: toDocumentation(text, formats) };
   });
@@ -105,7 +109,7 @@ export function serveCompletion(
     const prepare = (): void => {
       // A failure shows when completion is asked for.
       session.workspace
-        .queryAst(path, "prepareCompletion", (unsaved) => unsaved, { anyParse: true })
+        .complete(path, "prepareCompletion", session.documents.textOf(path) ?? "")
         .catch(() => {});
     };
     idle = setTimeout(prepare, IDLE_MS).unref();

@@ -14,9 +14,7 @@ export function serveInlayHints(connection: lsp.Connection, session: Session): v
     const file = OpenFile.of(session, params);
     if (!file) return [];
     const range = file.rangeIn(params);
-    const hints = await file.ask(token, (workspace) =>
-      workspace.queryAst(file.path, "inlayHints", () => range),
-    );
+    const hints = await file.ask(token, (workspace) => workspace.inlayHints(file.path, range));
     file.assertCurrent();
     return (hints ?? []).map(({ position, kind, text }) => ({
       position: file.toEditor({ start: position, end: position }).start,

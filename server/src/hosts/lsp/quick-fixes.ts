@@ -22,9 +22,7 @@ export function serveQuickFixes(
     const range = file.rangeIn(params);
     if (params.context?.only?.some((kind) => kind === QuickFix || kind === "") === false) return [];
     // They are taken from the parse of the text as it is now, so that none can be stale.
-    const diagnostics = await file.ask(token, (workspace) =>
-      workspace.queryAst(path, "diagnostics", () => undefined),
-    );
+    const diagnostics = await file.ask(token, (workspace) => workspace.diagnostics(path));
     file.assertCurrent();
     const named = (params.context?.diagnostics ?? []).map((diagnostic) => file.rangeIn(diagnostic));
     const actions = (diagnostics ?? [])

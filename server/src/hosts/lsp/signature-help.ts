@@ -42,14 +42,7 @@ export function serveSignatureHelp(connection: lsp.Connection, session: Session)
     if (!call && !template) return null;
     const { path, text } = file;
     const found = await file.ask(token, async (workspace) => {
-      const signatures = await workspace.queryAst(
-        path,
-        "signatures",
-        (unsaved) => ({ text, call, template, unsaved }),
-        {
-          anyParse: true,
-        },
-      );
+      const signatures = await workspace.complete(path, "signatures", { text, call, template });
       if (!signatures?.length) return undefined;
       const documentation = async (needs: "nothing" | "file"): Promise<(CallDocumentation | undefined)[]> => {
         const { value } = await workspace.query({ scope: { path }, needs }, (snapshot) =>

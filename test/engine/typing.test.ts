@@ -2,29 +2,28 @@ import { expect, test } from "vitest";
 import { openProject } from "../support/checks.js";
 import { Fixture } from "../support/fixture.js";
 
-/** Parses the file without the line that holds the cursor, then types that line and asks before the next parse. */
-async function typed(markup: string, { isLean = false } = {}) {
+/** Parses the file without the line that holds the cursor, then types that line. The first answer must be that of a full parse. */
+async function typed(markup: string) {
   const fixture = new Fixture(markup);
   const { project, workspace } = await openProject(fixture);
   const { live } = await project.engine();
   const { cursor } = fixture;
   const text = `${fixture.texts.get(cursor.path)}// unsaved\n`;
   project.openDocument(cursor.path, text.split("\n").with(cursor.position.line, "").join("\n"));
-  await live.update(cursor.path);
-  if (isLean) expect(await live.addLeanUnit(cursor.path)).toBe(true);
+  await live.file(cursor.path).fetch("file");
   project.changeDocument(cursor.path, text);
   const ask = () => Promise.all([workspace.definition(cursor), workspace.hover(cursor, "markdown")]);
-  const [draft, early] = await Promise.all([live.draft(cursor), ask()]);
-  await live.update(cursor.path);
+  const early = await ask();
+  await live.file(cursor.path).fetch("bodies");
   expect(early).toEqual(await ask());
   expect(early[0].value.map((place) => fixture.show(place)).sort()).toEqual(
     fixture.marks.map((mark) => fixture.show(mark)).sort(),
   );
-  return { fixture, workspace, isDrafted: draft !== undefined };
+  return { fixture, workspace };
 }
 
-test("a name in a new line is resolved without the other bodies, and these still count afterwards", async () => {
-  const { fixture, workspace, isDrafted } = await typed(`
+test("a name in a new line is resolved by itself, and the other lines count afterwards", async () => {
+  const { fixture, workspace } = await typed(`
     //- a.c
     struct left { int size; }; struct right { int «size»; };
     int one(struct right *r) { return r->size; }
@@ -35,7 +34,6 @@ test("a name in a new line is resolved without the other bodies, and these still
     int three(struct right *r) { return r->size; }
     int four(struct right *r) { return r->size; }
   `);
-  expect(isDrafted).toBe(true);
   const { value } = await workspace.references(fixture.cursor, { includeDeclaration: false });
   expect(value.map(({ range }) => range.start.line)).toEqual([1, 3, 6, 7]);
 });
@@ -95,7 +93,6 @@ test.each([
     ${code}
   `;
   await typed(markup);
-  await typed(markup, { isLean: true });
 });
 
 const HEADER = `
@@ -129,21 +126,20 @@ test.each([
     `#define PACK _Pragma("pack(1)")\nPACK struct A { char c; }; struct B { char c; int «x»; };
     int use(struct B *b) {\nreturn b->$0x;\n}`,
   ],
-])("a draft without the declarations that are not named still has %s", async (_, code) => {
+])("the facts of one line have %s", async (_, code) => {
   for (const name of ["a.c", "a.cpp"]) {
     const markup = `${HEADER}\n//- ${name}\n#include "a.h"\nint unused;\n${code}`;
-    expect(await typed(markup, { isLean: name === "a.cpp" })).toMatchObject({ isDrafted: true });
+    await typed(markup);
   }
 });
 
-test("a draft has the function that a header's macro calls", async () => {
-  const { isDrafted } = await typed(`${HEADER.replace("START", "«START»")}\n//- a.c
+test("the facts of one line have the function that a header's macro calls", async () => {
+  await typed(`${HEADER.replace("START", "«START»")}\n//- a.c
     #include "a.h"
     static int «start»(void) { return 1; }
     void use(void) {
       $0START();
     }`);
-  expect(isDrafted).toBe(true);
 });
 
 test.each([
@@ -165,12 +161,12 @@ test.each([
     `template <class T> struct W { W(T); T t; }; struct B { B(int); int «x»; }; W(int) -> W<B>;
     int use() {\nreturn W(1).t.$0x;\n}`,
   ],
-])("a lean draft has %s", async (_, code) => {
+])("an AST without the headers' bodies has %s", async (_, code) => {
   const markup = `${HEADER_CPP}\n//- a.cpp\n#include "a.h"\nint unused;\n${code}`;
-  expect(await typed(markup, { isLean: true })).toMatchObject({ isDrafted: true });
+  await typed(markup);
 });
 
-test("a factory leads to its constructor, though a lean unit lacks its body", async () => {
+test("a factory leads to its constructor, though the AST lacks its body", async () => {
   const markup = `${HEADER_CPP.replace("make", "«make»")}\n//- a.cpp
     #include "a.h"
     int unused;
@@ -178,16 +174,15 @@ test("a factory leads to its constructor, though a lean unit lacks its body", as
     void use() {
       $0make<A>(1);
     }`;
-  expect(await typed(markup, { isLean: true })).toMatchObject({ isDrafted: true });
+  await typed(markup);
 });
 
-test("a draft leaves a K&R definition whole", async () => {
-  const { isDrafted } = await typed(`
+test("a K&R definition is read as one declaration", async () => {
+  await typed(`
     //- a.c
     int unused;
     int old(a, b) int a; int b; { return a + b; }
     int «x»; int use(void) {
       return $0x;
     }`);
-  expect(isDrafted).toBe(true);
 });

@@ -1,6 +1,4 @@
 import { LRUCache } from "lru-cache";
-import { BracketTree } from "../../syntax/brackets.js";
-import type { Tokens } from "../../syntax/lexer.js";
 import { CompletionResults } from "../clang/completion.js";
 import type { TranslationUnit } from "../clang/translation-unit.js";
 import { candidatesIn, type Candidate } from "./candidates.js";
@@ -18,11 +16,9 @@ export class PreambleNames {
     dispose: ({ results }) => results.dispose(),
   });
 
-  /** `preamble` is from `preambleOf`. */
   constructor(
     private readonly unit: TranslationUnit,
     private readonly path: string,
-    private readonly preamble: string,
   ) {}
 
   /** What can follow `lead` in a function after `scopes`. It is valid until many others have been asked for. */
@@ -30,7 +26,7 @@ export class PreambleNames {
     const code = `${scopes}void ${PROBE}(void) { ${lead}`;
     let list = this.lists.get(code);
     if (!list) {
-      const text = Buffer.concat([Buffer.from(this.preamble, "latin1"), Buffer.from(`${code}\n`)]);
+      const text = Buffer.from(`${code}\n`);
       const texts = new Map([...unsaved, [this.path, text]]);
       const results = CompletionResults.at(this.unit.current, this.path, text.length - 1, texts, {
         macros: lead === "",
@@ -46,22 +42,4 @@ export class PreambleNames {
   dispose(): void {
     this.lists.clear();
   }
-}
-
-/** The first token that is neither a comment nor in a directive, and how many conditionals are open there. */
-export function firstCode(tokens: Tokens): { token: number; depth: number } {
-  let [token, depth] = [tokens.next(-1), 0];
-  for (const { name, first, last } of BracketTree.of(tokens).directives) {
-    if (first !== token) break;
-    depth += name.startsWith("if") ? 1 : name === "endif" ? -1 : 0;
-    token = tokens.next(last);
-  }
-  return { token, depth: Math.max(depth, 0) };
-}
-
-/** A file's leading directives, byte for byte so that their precompiled form serves, and then closed. */
-export function preambleOf(tokens: Tokens): string {
-  const { token, depth } = firstCode(tokens);
-  const leading = token < tokens.count ? tokens.text.slice(0, tokens.start(token)) : `${tokens.text}\n`;
-  return `${leading};\n${"#endif\n".repeat(depth)}`;
 }

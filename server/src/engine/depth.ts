@@ -1,0 +1,78 @@
+import { isFunction } from "../base/entity.js";
+import { nameId, Role } from "../base/facts.js";
+import { touches } from "../base/position.js";
+import { isSource } from "../build/flags/language.js";
+import { declarationSitesOf } from "../features/definition.js";
+import { confirmedTargets, targetsOf, type Subject, type Target } from "../features/targets.js";
+import type { Snapshot } from "../index/snapshot.js";
+import type { Need } from "./indexing/needs.js";
+import type { Depth, LiveFile } from "./open-files/live-file.js";
+
+// An open file's AST lacks its headers' facts and function bodies. These tell when an answer needs them.
+
+/** Undefined if the facts in the snapshot will do. */
+export function depthFor(
+  snapshot: Snapshot,
+  file: LiveFile,
+  subject: Subject,
+  needs: Need,
+): Depth | undefined {
+  if (!("position" in subject) || needs === "file") return undefined;
+  const here = snapshot
+    .occurrencesOnLine(subject.path, subject.position.line)
+    .filter(({ range }) => touches(range, subject.position));
+  const asksForFactory =
+    needs === "definitions" && here.some(({ range }) => file.mayLackConstructor(range.start));
+  if (asksForFactory || (needs === "project" && file.mayLackConstructor())) return "bodies";
+  if (here.length === 0) return undefined;
+  const targets = confirmedTargets(snapshot, subject);
+  // A comment that copies another names it by text.
+  const isSelfContained = ({ id }: Target): boolean => {
+    const declarations = [...snapshot.declarationsOf(id)];
+    return declarations.length > 0 && !declarations.some(({ comment = "" }) => /[@\\]copy/.test(comment));
+  };
+  if (!file.has("headers") && !targets?.every(isSelfContained)) return "headers";
+  if (dependsOnBodies(snapshot, subject, needs)) return "bodies";
+  // A library's template may be defined apart from its declaration, which the AST does not tell without the bodies.
+  const isDefinedApart = (target: Target): boolean => {
+    const declaration = isFunction(target.kind) ? snapshot.describe(target.id) : undefined;
+    const isTemplate = declaration?.row.declarationsOnly && declaration.usr?.includes(">");
+    return isTemplate === true && declarationSitesOf(snapshot, target).definitions.length === 0;
+  };
+  if (needs === "definitions" && targets?.some(isDefinedApart) && !file.has("headers")) return "headers";
+  // From a pure virtual method, the way leads to its overrides.
+  return here.some(({ kind, roles }) => kind === "method" && roles & Role.Declaration) && !file.has("file")
+    ? "file"
+    : undefined;
+}
+
+/** Whether instantiating the templates of headers can add to what is known of the subject. */
+export function dependsOnBodies(snapshot: Snapshot, subject: Subject, needs: Need): boolean {
+  if (needs !== "uses" && needs !== "project") {
+    // A dependent name in a header gets its meaning from the files that instantiate the template.
+    if (!("position" in subject) || isSource(subject.path) || confirmedTargets(snapshot, subject))
+      return false;
+    return snapshot
+      .occurrencesOnLine(subject.path, subject.position.line)
+      .some(({ range, roles }) => touches(range, subject.position) && !(roles & NOT_DEPENDENT));
+  }
+  const targets = targetsOf(snapshot, subject);
+  return (
+    (targets.length === 0 && dependsOnBodies(snapshot, subject, "definitions")) ||
+    targets.some(({ id, kind }) => {
+      const { name = "", local } = snapshot.describe(id) ?? {};
+      if (local || kind === "macro") return false;
+      if (kind === "constructor" || kind === "destructor" || /^(?:operator\b|begin$|end$)/.test(name))
+        return true;
+      const dependent = [
+        ...snapshot.occurrencesOf(nameId(name)),
+        ...snapshot.occurrencesOf(id, Role.Candidate),
+      ];
+      return dependent.some(
+        ({ path, roles }) => !(roles & (Role.Inactive | Role.Directive)) && !isSource(path),
+      );
+    })
+  );
+}
+
+const NOT_DEPENDENT = Role.Inactive | Role.Directive | Role.Declaration;

@@ -1,0 +1,362 @@
+import { EventEmitter } from "node:events";
+import { isDeepStrictEqual } from "node:util";
+import { noteCacheGrowth } from "../../base/cache/sweep.js";
+import type { Diagnostic } from "../../base/diagnostic.js";
+import type { Input, Variant } from "../../base/facts.js";
+import type { Stamped } from "../../base/files/disk.js";
+import { MAX_SOURCE_BYTES, TOO_LARGE } from "../../base/limits.js";
+import { comparePositions, type Position } from "../../base/position.js";
+import { UserError } from "../../base/problem.js";
+import { isCxx } from "../../build/flags/language.js";
+import type { AstFacts, AstResult, FileJob } from "../../frontend/jobs/protocol.js";
+import { isStoreFault, type IndexCache } from "../../index/cache.js";
+import type { LiveFacts } from "../../index/snapshot.js";
+import { guessInputs, type Unit } from "../../index/units.js";
+import { includeContext } from "../../syntax/preamble.js";
+import { SourceText } from "../../syntax/source-text.js";
+import { reasonFor, WorkerLost } from "../workers/loss.js";
+import type { Worker } from "../workers/worker.js";
+import type { Plan } from "./contexts.js";
+import type { Documents } from "./documents.js";
+import { FileAst } from "./file-ast.js";
+import type { FullParser } from "./full-parser.js";
+import { LateDiagnostics } from "./late-diagnostics.js";
+import type { Overlay } from "./overlay.js";
+
+/** How much of a file's meaning a query needs. Each includes those before it. */
+export type Depth =
+  /** The names on one line, and their declarations. */
+  | "line"
+  | "file"
+  /** Also the facts of the files that it includes. */
+  | "headers"
+  /** Also what follows from the function bodies of those files. */
+  | "bodies";
+
+/** A full parse follows a pause of several times the preamble's own cost, within these bounds. */
+const LONG_PAUSE_MS = { least: 3000, most: 15_000, perPreambleMs: 6 };
+/** If the user is mending what only a full parse shows, it comes sooner. */
+const SHORT_PAUSE_MS = 1000;
+
+/** What the files of a project have in common. */
+export interface LiveContext {
+  documents: Documents;
+  cache: IndexCache;
+  overlay: Overlay;
+  fullParser: FullParser;
+  events: EventEmitter<LiveEvents>;
+  planFor(path: string): Plan;
+  isPending(unit: Unit): boolean;
+  chooseWorker(): Worker;
+  spareWorker(): Worker | undefined;
+}
+
+export interface LiveEvents {
+  diagnostics: [path: string, diagnostics: Diagnostic[]];
+  failure: [path: string, reason: string];
+  dropped: [flags: string[]];
+  /** What a unit depends on, with the content that it read where that is known. */
+  inputs: [inputs: { path: string; contentHash?: string }[], stamps?: Map<string, Stamped>];
+  fault: [Error];
+}
+
+interface OwnFacts extends Partial<Pick<AstFacts, "line" | "factoryCalls">> {
+  variant: Variant;
+  hasBodies: boolean;
+  /** They describe what the file uses of its headers. */
+  withHeaders: boolean;
+}
+
+/**
+ * A file whose facts come from a parse of its own and not from the index. An open file has an AST without its
+ * headers' function bodies, which is quick. The rest comes from a full parse in the background.
+ */
+export class LiveFile {
+  plan: Plan | undefined;
+  /** Undefined for a closed file, which gets only a full parse. */
+  ast: FileAst | undefined;
+  private own: OwnFacts | undefined;
+  /** The unit's other files, for as long as the file's `includeContext` is `context`. */
+  private others: { variants: Variant[]; context: string } | undefined;
+  private inputs = new Map<string, string | undefined>();
+  private readonly late = new LateDiagnostics();
+  /** The text of the last full parse, and of the last failure of any parse. */
+  private checkedHash: string | undefined;
+  private failedHash: string | undefined;
+  private awaitsIndexer = false;
+  private buildMs = 0;
+  private pause: NodeJS.Timeout | undefined;
+  /** Counts the changes to anything but the file's own text. */
+  private generation = 0;
+
+  constructor(
+    readonly path: string,
+    private readonly context: LiveContext,
+  ) {}
+
+  private get hash(): string {
+    return this.context.documents.hashOf(this.path);
+  }
+
+  private get text(): string {
+    return this.context.documents.textOf(this.path) ?? "";
+  }
+
+  /** The AST is the same as a full parse would give. */
+  private get astHasBodies(): boolean {
+    const recipe = this.ast?.last?.recipe;
+    return recipe !== undefined && (!recipe.preamble || !isCxx(recipe.command.language));
+  }
+
+  /** The files of its unit, as far as they are known. */
+  get headers(): Input[] {
+    return this.others?.variants ?? this.ast?.last?.headers ?? [];
+  }
+
+  get diagnostics(): Diagnostic[] {
+    const own = this.ast?.last?.diagnostics ?? [];
+    return this.astHasBodies && this.late.isEmpty ? own : this.late.joinedWith(this.text, own);
+  }
+
+  open(): void {
+    let start = 0;
+    this.ast ??= new FileAst(this.context.chooseWorker(), {
+      jobFor: (isInvalid) => {
+        start = Date.now();
+        if (isInvalid) this.plan = undefined;
+        return { ...this.job(), isInvalid, isSaved: this.context.documents.includesAsSaved(this.path) };
+      },
+      spareWorker: () => this.context.spareWorker(),
+      parsed: (result) => {
+        if (result.built) this.buildMs = Math.max(this.buildMs, Date.now() - start);
+        this.parsed(result);
+      },
+      failed: (error) => this.fail(error),
+    });
+    this.ast.invalidate(0);
+  }
+
+  edited(): void {
+    clearTimeout(this.pause);
+    this.context.fullParser.cancel(this.path);
+    this.ast?.edited();
+  }
+
+  /** The hash of what was read at a path. Undefined if nothing was, and "" if that is not known. */
+  hashRead(path: string): string | undefined {
+    if (this.inputs.has(path)) return this.inputs.get(path) ?? "";
+    // A first parse that is under way may be reading it.
+    if (this.ast?.isParsing && !this.ast.last) return "";
+    return this.others?.variants.find((variant) => variant.path === path)?.contentHash;
+  }
+
+  /** `changed` is a file that it reads. Without one, its command has changed. */
+  invalidate(changed?: string): void {
+    this.generation++;
+    this.others = this.checkedHash = this.failedHash = undefined;
+    clearTimeout(this.pause);
+    this.context.fullParser.cancel(this.path);
+    // The rest of a header's host is not in its AST.
+    const isInAst = changed === undefined || !this.ast?.last || this.inputs.has(changed);
+    if (isInAst || this.own?.hasBodies) this.own = undefined;
+    if (changed === undefined) this.plan = undefined;
+    if (isInAst) this.ast?.invalidate();
+  }
+
+  /** Those of the present text, or with `mayBeOld` of any. Without a `line`, they must be of the whole file. */
+  facts(line?: number, mayBeOld = false): LiveFacts | undefined {
+    const { own, plan } = this;
+    if (!own || !plan || (own.line !== undefined && own.line !== line)) return undefined;
+    if (!mayBeOld && own.variant.contentHash !== this.hash) return undefined;
+    const others = this.knownOthers() ?? this.headers.map((header) => ({ ...header, fingerprint: "" }));
+    return { own: own.variant, others, unit: plan.unit, language: (plan.command ?? plan.host)!.language };
+  }
+
+  /** True also if the file cannot be parsed, since waiting would bring nothing. */
+  has(depth: Depth, line?: number): boolean {
+    const { own, hash } = this;
+    if (this.failedHash === hash) return true;
+    if (
+      own?.variant.contentHash !== hash ||
+      (own.line !== undefined && (depth !== "line" || own.line !== line))
+    )
+      return false;
+    if (!this.knownOthers()) return own.withHeaders && (depth === "line" || depth === "file");
+    return depth !== "bodies" || own.hasBodies;
+  }
+
+  /** Whether the facts may lack a constructor behind a call that starts here, or anywhere. */
+  mayLackConstructor(start?: Position): boolean {
+    const calls = this.own?.factoryCalls ?? [];
+    return calls.some((call) => !start || comparePositions(call, start) === 0);
+  }
+
+  /** Takes a step towards `has`. The text may change meanwhile, so the caller checks again. */
+  async fetch(depth: Depth, line?: number, isUrgent = true): Promise<void> {
+    const { ast, path, generation } = this;
+    const needsOthers = (depth === "headers" || depth === "bodies") && !this.knownOthers();
+    if (!ast || needsOthers || (depth === "bodies" && !this.astHasBodies)) return this.parseFully(true);
+    const withHeaders = !this.knownOthers();
+    // The meaning of an edited header for closed files is found from all its facts.
+    const isPartial =
+      depth === "line" && (this.plan?.host === undefined || !this.context.documents.isEdited(path));
+    const job = { path, withHeaders, position: isPartial ? { line: line!, character: 0 } : undefined };
+    try {
+      const facts = await ast.ask(isUrgent, (worker) =>
+        this.has(depth, line) ? Promise.resolve(null) : worker.run("facts", job),
+      );
+      if (!facts || generation !== this.generation || this.has(depth, line)) return;
+      this.context.overlay.putOwn(facts);
+      this.own = {
+        variant: facts.variant,
+        line: facts.line,
+        factoryCalls: facts.factoryCalls,
+        hasBodies: this.astHasBodies,
+        withHeaders,
+      };
+    } catch (error) {
+      if (!(error instanceof WorkerLost && error.wasKilled)) this.fail(error);
+    }
+  }
+
+  indexChanged(): void {
+    if (this.awaitsIndexer) this.check();
+  }
+
+  /** Plans a full parse if that may show more than the AST has. */
+  check(): void {
+    const { ast, plan, path, hash } = this;
+    const { documents, cache } = this.context;
+    clearTimeout(this.pause);
+    this.awaitsIndexer = false;
+    if (
+      !ast?.last ||
+      ast.last.contentHash !== hash ||
+      !plan ||
+      this.checkedHash === hash ||
+      !ast.last.recipe.preamble
+    )
+      return;
+    const { unit } = plan;
+    const isAsIndexed =
+      unit !== undefined && ![path, ...this.inputs.keys()].some((file) => documents.isEdited(file));
+    const inDoubt = !this.astHasBodies && LateDiagnostics.anyInDoubt(ast.last.diagnostics);
+    if (isAsIndexed && !inDoubt) {
+      // The indexer's own parse tells whether there is an error to look for.
+      this.awaitsIndexer = this.context.isPending(unit);
+      if (this.awaitsIndexer) return;
+      if (cache.store.errorsOf(unit.key) === 0) return this.setLate(hash, []);
+    }
+    if (!isAsIndexed && this.astHasBodies && this.late.isEmpty && this.knownOthers()) return;
+    const { least, most, perPreambleMs } = LONG_PAUSE_MS;
+    const long = Math.min(Math.max(least, perPreambleMs * this.buildMs), most);
+    const delayMs = !documents.isEdited(path) ? 0 : this.late.isEmpty ? long : SHORT_PAUSE_MS;
+    this.pause = setTimeout(() => void this.parseFully(false), delayMs);
+  }
+
+  close(): void {
+    this.generation++;
+    clearTimeout(this.pause);
+    this.ast?.close();
+    this.context.fullParser.cancel(this.path);
+  }
+
+  private job(): FileJob {
+    const { path, text } = this;
+    const { documents, cache } = this.context;
+    const { command, host, unit } = (this.plan ??= this.context.planFor(path));
+    if (text.length > MAX_SOURCE_BYTES) throw new UserError(TOO_LARGE);
+    const failure = unit && cache.store.failureOf(unit.key);
+    const isAsItFailed = (): boolean =>
+      cache.store
+        .variantsOfUnit(unit!.key)
+        .every((input) => documents.hashOf(input.path) === input.contentHash);
+    if (failure && isAsItFailed()) throw new UserError(failure);
+    const { unsaved } = documents;
+    unsaved.delete(path);
+    return { command: command ?? { ...host!, file: path }, host, text, contentHash: this.hash, unsaved };
+  }
+
+  /** From the last full parse, or from the index if no edit can have changed what the file includes. */
+  private knownOthers(): Variant[] | undefined {
+    const { documents, cache } = this.context;
+    const context = includeContext(SourceText.fromText(this.text));
+    if (this.others?.context === context) return this.others.variants;
+    const unit = this.plan?.unit;
+    if (!unit || this.context.isPending(unit) || !documents.includesAsSaved(this.path)) return undefined;
+    const variants = cache.store.variantsOfUnit(unit.key).filter(({ path }) => path !== this.path);
+    if (!cache.store.rowInUnit(unit.key, this.path) || variants.some(({ path }) => documents.isEdited(path)))
+      return undefined;
+    return (this.others = { variants, context }).variants;
+  }
+
+  private parsed({ built }: AstResult): void {
+    const { events } = this.context;
+    this.failedHash = undefined;
+    if (this.ast!.last!.contentHash === this.hash) events.emit("diagnostics", this.path, this.diagnostics);
+    if (built) {
+      const inputs = [...built.headers, ...built.otherInputs];
+      this.inputs = new Map(inputs.map(({ path, contentHash }) => [path, contentHash]));
+      if (built.isPreambleNew) noteCacheGrowth();
+      if (built.dropped.length > 0) events.emit("dropped", built.dropped);
+      events.emit("inputs", inputs, built.stamps);
+    }
+    this.check();
+  }
+
+  private async parseFully(isAwaited: boolean): Promise<void> {
+    const { path, generation } = this;
+    const { fullParser, overlay, events, cache } = this.context;
+    clearTimeout(this.pause);
+    try {
+      const job = this.job();
+      const result = await fullParser.run(
+        { ...job, indexFile: cache.file, known: overlay.fingerprints },
+        isAwaited,
+      );
+      if (!result || generation !== this.generation || this.own?.variant === result.own.variant) return;
+      overlay.putOthers(path, result);
+      this.others = { variants: result.others, context: includeContext(SourceText.fromText(job.text)) };
+      if (job.contentHash === this.hash) {
+        overlay.putOwn(result.own);
+        this.own = { variant: result.own.variant, hasBodies: true, withHeaders: false };
+      }
+      const inputs = [...result.others, ...result.otherInputs];
+      if (!this.ast) this.inputs = new Map(inputs.map((input) => [input.path, input.contentHash]));
+      events.emit("inputs", inputs);
+      void this.ast
+        ?.update(false)
+        .then(() => generation === this.generation && this.setLate(job.contentHash, result.diagnostics));
+    } catch (error) {
+      if (generation !== this.generation) return;
+      if (isStoreFault(error)) events.emit("fault", error);
+      else if (isAwaited) this.fail(error);
+    }
+  }
+
+  private setLate(hash: string, full: Diagnostic[]): void {
+    const last = this.ast?.last;
+    if (last?.contentHash !== hash || hash !== this.hash) return;
+    const before = this.diagnostics;
+    this.checkedHash = hash;
+    this.late.set(this.text, last.diagnostics, last.recipe.preamble ? full : []);
+    if (!isDeepStrictEqual(before, this.diagnostics))
+      this.context.events.emit("diagnostics", this.path, this.diagnostics);
+  }
+
+  private fail(error: unknown): void {
+    const { path, plan } = this;
+    const { events, documents } = this.context;
+    if (isStoreFault(error)) return void events.emit("fault", error);
+    const command = plan?.host ?? plan?.command;
+    this.own = undefined;
+    this.failedHash = this.hash;
+    this.inputs = new Map((command ? guessInputs(command) : []).map((input) => [input, undefined]));
+    events.emit(
+      "inputs",
+      [path, ...this.inputs.keys()].map((input) => ({ path: input })),
+    );
+    events.emit("failure", path, reasonFor(error));
+    if (documents.has(path) && !this.ast?.last) events.emit("diagnostics", path, []);
+  }
+}

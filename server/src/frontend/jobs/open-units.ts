@@ -1,0 +1,236 @@
+import { LRUCache } from "lru-cache";
+import type { Diagnostic } from "../../base/diagnostic.js";
+import { digest } from "../../base/hash.js";
+import type { InlayHint } from "../../base/inlay-hint.js";
+import type { Range } from "../../base/position.js";
+import { UserError } from "../../base/problem.js";
+import { includeContext } from "../../syntax/preamble.js";
+import { SourceText } from "../../syntax/source-text.js";
+import { topLevelAround } from "../../syntax/top-level.js";
+import { diagnosticsFor } from "../ast/diagnostics.js";
+import { Externals } from "../ast/externals.js";
+import { recordFacts } from "../ast/extract.js";
+import { FactsBuilder } from "../ast/facts-builder.js";
+import { possibleFactoryCalls } from "../ast/forwarding.js";
+import { inlayHints } from "../ast/inlay-hints.js";
+import { UnitFiles, type Reading, type Span, type UnitFile, type UnitOrigin } from "../ast/unit-files.js";
+import { UnitScan } from "../ast/unit-scan.js";
+import { releaseFreeMemory } from "../clang/memory.js";
+import { otherInputs } from "../parser/inputs.js";
+import type { ParsedUnit, Parser } from "../parser/parser.js";
+import { findPreamble, isIntact, preambleKey, removePreamble } from "../preamble/cache.js";
+import { writtenIncludes } from "../preamble/include-chain.js";
+import { addLeadingLines, originBehind, preambleReader, type Preamble } from "../preamble/preamble.js";
+import { parseByRecipe, textBehind, type Recipe } from "../preamble/recipe.js";
+import { ownFacts } from "./full-parse.js";
+import type { AstFacts, AstJob, AstResult, FactsJob } from "./protocol.js";
+
+/** A unit holds its whole preamble in memory, and one that was dropped is soon back from the cache. */
+const MAX_UNITS = 4;
+
+interface OpenUnit {
+  parsed: ParsedUnit;
+  recipe: Recipe;
+  preamble: Preamble | undefined;
+  /** While these stay the same, a reparse will do. */
+  preambleKey: string;
+  includeContext: string;
+  readPreamble: (path: string) => Reading | undefined;
+  /** The preamble was made for leading lines that were being typed. */
+  isPassing: boolean;
+  /** Of the latest parse. */
+  origin: UnitOrigin;
+  source: SourceText;
+}
+
+/** The translation units of open files. */
+export class OpenUnits {
+  private readonly units = new LRUCache<string, OpenUnit>({
+    max: MAX_UNITS,
+    dispose: ({ parsed }) => parsed.unit.dispose(),
+  });
+  /** Completion may still be using the last one that was replaced. */
+  private obsolete: Preamble | undefined;
+
+  constructor(private readonly parser: Parser) {}
+
+  parse(job: AstJob): AstResult {
+    const { file: path } = job.command;
+    const source = SourceText.fromText(job.text);
+    const earlier = this.units.get(path);
+    const canReparse =
+      earlier &&
+      !job.isInvalid &&
+      earlier.preambleKey === preambleKey(this.parser, { ...job, source }) &&
+      earlier.includeContext === includeContext(source) &&
+      (!earlier.preamble || isIntact(earlier.preamble));
+    if (
+      canReparse &&
+      earlier.parsed.unit.reparse(new Map([...earlier.parsed.transcoded, ...textsFor(earlier, job)]))
+    )
+      return { diagnostics: this.accept(earlier, job).diagnostics };
+
+    this.units.delete(path);
+    const { key, preamble: found, stamps, isNew = false } = findPreamble(this.parser, { ...job, source });
+    if (isNew) releaseFreeMemory();
+    const preamble = found === "hosted" ? undefined : found;
+    if (earlier?.isPassing && earlier.preamble?.file !== preamble?.file) {
+      if (this.obsolete && this.obsolete.file !== preamble?.file) removePreamble(this.obsolete);
+      this.obsolete = earlier.preamble;
+    }
+    const command = found === "hosted" ? job.host! : job.command;
+    const recipe: Recipe = {
+      path,
+      command,
+      preamble: preamble && {
+        file: preamble.file,
+        stamp: preamble.stamp,
+        text: preamble.text,
+        blank: preamble.blank,
+      },
+    };
+    const parsed = parseByRecipe(this.parser, recipe, {
+      unsaved: textsFor({ recipe, preamble }, job),
+      warnings: true,
+    });
+    const unit: OpenUnit = {
+      parsed,
+      recipe,
+      preamble,
+      preambleKey: key,
+      includeContext: includeContext(source),
+      readPreamble: preamble ? preambleReader(preamble, job.unsaved) : () => undefined,
+      isPassing: isNew && !job.isSaved,
+      origin: parsed.origin,
+      source,
+    };
+    this.units.set(path, unit);
+    const { diagnostics, files, own } = this.accept(unit, job);
+    const read = files.all.filter((file) => file !== own);
+    const hasErrors = diagnostics.some(({ severity }) => severity === "error");
+    const written = {
+      files,
+      origin: unit.origin,
+      of: (file: UnitFile) => writtenIncludes(files, file, hasErrors),
+    };
+    const headers = [...(preamble?.files ?? []), ...read].map(({ path, contentHash }) => ({
+      path,
+      contentHash,
+    }));
+    const inputs = [...(preamble?.otherInputs ?? []), ...otherInputs(written, command, [own, ...read])];
+    return {
+      diagnostics,
+      built: { recipe, headers, otherInputs: inputs, stamps, isPreambleNew: isNew, dropped: parsed.dropped },
+    };
+  }
+
+  facts({ path, position, withHeaders }: FactsJob): AstFacts | undefined {
+    const unit = this.units.get(path);
+    if (!unit) return undefined;
+    const partial = position && factsOfLine(unit, position.line, withHeaders);
+    const { scan, builder } = partial ?? factsOfFile(unit, withHeaders);
+    const { file } = builder;
+    const calls = unit.preamble && scan.origin.isCpp ? possibleFactoryCalls(scan, builder) : [];
+    return {
+      ...ownFacts(scan, file, builder),
+      line: partial && position.line,
+      factoryCalls: calls.flatMap((use) => (use.file === file ? file.source.lines.position(use.offset) : [])),
+    };
+  }
+
+  inlayHints({ path, range }: { path: string; range: Range }): InlayHint[] | undefined {
+    const unit = this.units.get(path);
+    const files = unit && new UnitFiles(unit.parsed.unit.current, unit.origin);
+    return files && inlayHints(files, files.find(path)!, range);
+  }
+
+  close(path: string): void {
+    this.units.delete(path);
+  }
+
+  /** Takes note of a new parse of `job`'s text. */
+  private accept(
+    unit: OpenUnit,
+    job: AstJob,
+  ): { diagnostics: Diagnostic[]; files: UnitFiles; own: UnitFile } {
+    const { parsed, preamble, recipe } = unit;
+    const { path } = recipe;
+    const contents = Buffer.from(job.text);
+    const reading = { contents, hash: digest(contents), isSystem: false };
+    const origin = {
+      ...parsed.origin,
+      diskHashes: new Map(parsed.origin.diskHashes).set(path, job.contentHash),
+    };
+    unit.origin = preamble
+      ? originBehind(preamble, origin, (file) => (file === path ? reading : unit.readPreamble(file)))
+      : origin;
+    unit.source = SourceText.fromText(job.text);
+    const files = new UnitFiles(parsed.unit.current, unit.origin);
+    const own = files.find(path);
+    if (!own) {
+      this.close(path);
+      throw new UserError("libclang did not read it");
+    }
+    const leading = (preamble?.diagnostics ?? []).map((diagnostic) => ({
+      ...diagnostic,
+      notes: diagnostic.notes.map((note) =>
+        note.location.path === preamble!.standIn ? { ...note, location: { ...note.location, path } } : note,
+      ),
+    }));
+    // As the main file, a system header would get the warnings that it is otherwise spared.
+    const diagnostics = preamble?.isSystemHeader
+      ? []
+      : [...leading, ...diagnosticsFor(parsed.unit.current, files, own)];
+    return { diagnostics, files, own };
+  }
+}
+
+/** The preamble has its own copy of the unsaved files that it read. */
+function textsFor(
+  { recipe, preamble }: Pick<OpenUnit, "recipe" | "preamble">,
+  { text, unsaved }: AstJob,
+): Map<string, string> {
+  const texts = new Map(unsaved);
+  for (const { path, isDecoded } of preamble?.files ?? []) if (isDecoded) texts.delete(path);
+  return texts.set(recipe.path, textBehind(recipe, text));
+}
+
+interface Extraction {
+  scan: UnitScan;
+  builder: FactsBuilder;
+}
+
+function extract({ parsed, origin, preamble, recipe: { path } }: OpenUnit, span?: Span): Extraction {
+  const scan = new UnitScan(parsed.unit.current, origin, span && { path, span }).readPreprocessingRecord();
+  if (preamble) addLeadingLines(scan, preamble);
+  return { scan, builder: recordFacts(scan, new FactsBuilder(scan.files.find(path)!, span), false) };
+}
+
+function factsOfFile(unit: OpenUnit, withHeaders: boolean): Extraction {
+  const { scan, builder } = extract(unit);
+  if (withHeaders) new Externals(scan, builder, true).record(0, unit.source.tokens.count - 1);
+  return { scan, builder };
+}
+
+/** The facts of the declarations around a line, and what the line's names lead to. Undefined if only those of the whole file will do. */
+function factsOfLine(unit: OpenUnit, line: number, withHeaders: boolean): Extraction | undefined {
+  const { source } = unit;
+  const { tokens } = source;
+  const first = source.tokenAt({ line, character: 0 });
+  const last = Math.max(first, source.tokenAt({ line: line + 1, character: 0 }) - 1);
+  if (last >= tokens.count) return undefined;
+  const span: Span = [
+    tokens.start(topLevelAround(source, first)[0]),
+    tokens.end(topLevelAround(source, last)[1]),
+  ];
+  const { scan, builder } = extract(unit, span);
+  const names = [
+    ...new Externals(scan, builder, withHeaders).record(first, last, { withNestedMacros: true }),
+  ];
+  // An inactive branch may declare one of them too, which only the whole file's facts tell.
+  const isElsewhere = ([start, end]: Span): boolean => {
+    const words = new Set(source.bytes.slice(start, end).match(/\w+/g));
+    return (start < span[0] || end > span[1]) && names.some((name) => words.has(name));
+  };
+  return scan.files.inactiveSpans(builder.file).some(isElsewhere) ? undefined : { scan, builder };
+}
