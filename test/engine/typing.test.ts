@@ -1,4 +1,6 @@
 import { expect, test } from "vitest";
+import type { FilePosition } from "../../server/src/base/position.js";
+import { PROJECT } from "../features/structure-project.js";
 import { openProject } from "../support/checks.js";
 import { Fixture } from "../support/fixture.js";
 
@@ -126,14 +128,14 @@ test.each([
     `#define PACK _Pragma("pack(1)")\nPACK struct A { char c; }; struct B { char c; int «x»; };
     int use(struct B *b) {\nreturn b->$0x;\n}`,
   ],
-])("the facts of one line have %s", async (_, code) => {
+])("a name that is resolved by itself has %s", async (_, code) => {
   for (const name of ["a.c", "a.cpp"]) {
     const markup = `${HEADER}\n//- ${name}\n#include "a.h"\nint unused;\n${code}`;
     await typed(markup);
   }
 });
 
-test("the facts of one line have the function that a header's macro calls", async () => {
+test("a name that is resolved by itself has the function that a header's macro calls", async () => {
   await typed(`${HEADER.replace("START", "«START»")}\n//- a.c
     #include "a.h"
     static int «start»(void) { return 1; }
@@ -185,4 +187,34 @@ test("a K&R definition is read as one declaration", async () => {
     int «x»; int use(void) {
       return $0x;
     }`);
+});
+
+test("every name that is resolved by itself gets the answers that the index gives", async () => {
+  const fixture = new Fixture(PROJECT);
+  const { project, workspace } = await openProject(fixture);
+  const { live } = await project.engine();
+  const ask = (at: FilePosition) =>
+    Promise.all([workspace.hover(at, "markdown"), workspace.definition(at), workspace.declaration(at)]);
+  let alone = 0;
+  for (const name of ["src/main.cpp", "src/shapes.cpp", "tables/tables.c"]) {
+    const path = fixture.path(name);
+    const text = fixture.texts.get(path);
+    const places = text
+      .split("\n")
+      .flatMap((code, line) =>
+        Array.from(code.matchAll(/\w+/g), ({ index }) => ({ path, position: { line, character: index } })),
+      );
+    const stored = await Promise.all(places.map(ask));
+    project.openDocument(path, `${text}\n`);
+    for (const [at, place] of places.entries()) {
+      if (live.file(path).has("file")) project.changeDocument(path, `${text}// ${at}\n`);
+      expect(
+        await ask(place),
+        fixture.show({ path, range: { start: place.position, end: place.position } }),
+      ).toEqual(stored[at]);
+      alone += Number(!live.file(path).has("file"));
+    }
+    project.closeDocument(path);
+  }
+  expect(alone).toBeGreaterThan(100);
 });

@@ -4,6 +4,7 @@ import { touches } from "../base/position.js";
 import { isSource } from "../build/flags/language.js";
 import { declarationSitesOf } from "../features/definition.js";
 import { confirmedTargets, targetsOf, type Subject, type Target } from "../features/targets.js";
+import { mayWrapFunction } from "../features/wrappers.js";
 import type { Snapshot } from "../index/snapshot.js";
 import type { Need } from "./indexing/needs.js";
 import type { Depth, LiveFile } from "./open-files/live-file.js";
@@ -33,17 +34,19 @@ export function depthFor(
   };
   if (!file.has("headers") && !targets?.every(isSelfContained)) return "headers";
   if (dependsOnBodies(snapshot, subject, needs)) return "bodies";
-  // A library's template may be defined apart from its declaration, which the AST does not tell without the bodies.
+  // The AST leads neither to all blocks of a namespace, nor to a library's template that is defined apart from its declaration.
   const isDefinedApart = (target: Target): boolean => {
     const declaration = isFunction(target.kind) ? snapshot.describe(target.id) : undefined;
     const isTemplate = declaration?.row.declarationsOnly && declaration.usr?.includes(">");
     return isTemplate === true && declarationSitesOf(snapshot, target).definitions.length === 0;
   };
-  if (needs === "definitions" && targets?.some(isDefinedApart) && !file.has("headers")) return "headers";
-  // From a pure virtual method, the way leads to its overrides.
-  return here.some(({ kind, roles }) => kind === "method" && roles & Role.Declaration) && !file.has("file")
-    ? "file"
-    : undefined;
+  const isSpread = (target: Target): boolean => target.kind === "namespace" || isDefinedApart(target);
+  if (needs !== "documentation" && targets?.some(isSpread) && !file.has("headers")) return "headers";
+  // A pure virtual method leads to its overrides, and a macro to the function that its expansion calls.
+  const leadsOn = (target: Target): boolean =>
+    (target.kind === "method" && (target.at!.roles & Role.Declaration) !== 0) ||
+    mayWrapFunction(snapshot, target);
+  return needs === "definitions" && !file.has("file") && targets?.some(leadsOn) ? "file" : undefined;
 }
 
 /** Whether instantiating the templates of headers can add to what is known of the subject. */

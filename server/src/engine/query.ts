@@ -76,7 +76,7 @@ export async function runQuery<Value>(
       };
     };
     if (!blocker || stop.aborted) {
-      const found = engine.read(path, attempt, { line: current.line, mayBeOld: needs === "nothing" });
+      const found = engine.read(path, attempt, { position: current.position, mayBeOld: needs === "nothing" });
       // A store that was replaced meanwhile has yet to be filled.
       if (found && (engine.cache.store === store || stop.aborted)) return found;
     }

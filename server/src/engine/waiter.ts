@@ -1,3 +1,4 @@
+import type { Position } from "../base/position.js";
 import type { Subject } from "../features/targets.js";
 import type { Snapshot } from "../index/snapshot.js";
 import { dependsOnBodies, depthFor } from "./depth.js";
@@ -14,8 +15,7 @@ export class Waiter {
   private readonly others: OtherFiles;
   /** How much of the query's own file is needed, as far as that is known. */
   private depth: Depth;
-  /** Of the query's position. */
-  readonly line: number | undefined;
+  readonly position: Position | undefined;
 
   constructor(
     readonly engine: Engine,
@@ -25,9 +25,9 @@ export class Waiter {
     start: number,
     stop: AbortSignal,
   ) {
-    this.line = subject && "position" in subject ? subject.position.line : undefined;
+    this.position = subject && "position" in subject ? subject.position : undefined;
     this.depth =
-      needs === "file" ? "file" : isAboutOneName(needs) && this.line !== undefined ? "line" : "headers";
+      needs === "file" ? "file" : isAboutOneName(needs) && this.position !== undefined ? "name" : "headers";
     this.others = new OtherFiles(engine, path, start, stop, (paths) =>
       this.factsOf(
         paths,
@@ -107,13 +107,13 @@ export class Waiter {
   }
 
   private factsOf(paths: string[], depth: Depth): Blocker | undefined {
-    const { line } = this;
-    const due = paths.map((path) => this.engine.live.file(path)).filter((file) => !file.has(depth, line));
+    const { position } = this;
+    const due = paths.map((path) => this.engine.live.file(path)).filter((file) => !file.has(depth, position));
     if (due.length === 0) return undefined;
     return {
       isIndexing: depth === "bodies",
       reason: () => "an open file is still being parsed",
-      wait: () => Promise.all(due.map((file) => file.fetch(depth, line, this.needs !== "file"))),
+      wait: () => Promise.all(due.map((file) => file.fetch(depth, position, this.needs !== "file"))),
     };
   }
 }

@@ -39,6 +39,18 @@ export function wrappedFunctions(snapshot: Snapshot, { id, kind, at }: Target): 
   return [];
 }
 
+/** Whether the macro comes down to one call of something that is no macro. */
+export function mayWrapFunction(snapshot: Snapshot, { id, kind, at }: Target): boolean {
+  let macro = kind === "macro" ? macroDefinitions(snapshot, [id], at)[0]?.macro : undefined;
+  for (let depth = 0; at && macro && depth < MAX_NESTING; depth++) {
+    const callee = calleeOf(macro);
+    if (!callee || macro.parameters?.includes(callee)) break;
+    macro = macroNamed(snapshot, callee, at);
+    if (!macro) return true;
+  }
+  return false;
+}
+
 /** For when no expansion tells: in inactive code, or of a function that the compiler knows, such as `printf`. */
 function globalFunction(snapshot: Snapshot, name: string): Target[] {
   const functions = snapshot

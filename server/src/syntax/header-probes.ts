@@ -3,7 +3,8 @@ export interface HeaderName {
   isQuoted: boolean;
 }
 
-const DIRECTIVE = /^[ \t]*#[ \t]*(if|elif|define|embed)\b((?:.*\\\r?\n)*.*)/gm;
+const DIRECTIVE =
+  /^[ \t]*#[ \t]*(if|elif|define|embed)\b(?=.*?(?:"|<[\w./]|\.[hid]|\\$))((?:.*\\\r?\n)*.*)/gm;
 /** In quotes or angle brackets after `(`, it needs no extension, as in `(<optional>)`. */
 const ARGUMENT = /[(,]\s*(?:"([^"\n]+)"|<([\w./+-]+)>)/g;
 const FILE_NAME = /(<?)((?:[\w.+-]+\/)*[\w+-]+\.(?:h(?:h|pp|xx|\+\+)?|inc|inl|def))\b(?![(.\w])/g;

@@ -1,4 +1,5 @@
 import type { MacroDefinition } from "../base/entity.js";
+import { TokenKind } from "./lexer.js";
 import type { SourceText } from "./source-text.js";
 
 export interface WrittenMacro extends MacroDefinition {
@@ -11,7 +12,9 @@ export interface WrittenMacro extends MacroDefinition {
 /** Reads the `#define` whose macro is named at `nameToken`. */
 export function readMacro(source: SourceText, nameToken: number): WrittenMacro {
   const { tokens } = source;
-  const end = source.directiveEnd(nameToken);
+  // Not by the bracket tree, which would be built for a whole header to read one line of it.
+  let end = nameToken;
+  while (end < tokens.count && tokens.kind(end) !== TokenKind.DirectiveEnd) end++;
   const opening = nameToken + 1;
   const hasParameters = tokens.start(opening) === tokens.end(nameToken) && tokens.spelling(opening) === "(";
   if (!hasParameters)

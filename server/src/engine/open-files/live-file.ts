@@ -25,8 +25,8 @@ import type { Overlay } from "./overlay.js";
 
 /** How much of a file's meaning a query needs. Each includes those before it. */
 export type Depth =
-  /** The names on one line, and their declarations. */
-  | "line"
+  /** The name at one position, and its declarations. */
+  | "name"
   | "file"
   /** Also the facts of the files that it includes. */
   | "headers"
@@ -60,7 +60,7 @@ export interface LiveEvents {
   fault: [Error];
 }
 
-interface OwnFacts extends Partial<Pick<AstFacts, "line" | "factoryCalls">> {
+interface OwnFacts extends Partial<Pick<AstFacts, "position" | "factoryCalls">> {
   variant: Variant;
   hasBodies: boolean;
   /** They describe what the file uses of its headers. */
@@ -163,25 +163,22 @@ export class LiveFile {
     if (isInAst) this.ast?.invalidate();
   }
 
-  /** Those of the present text, or with `mayBeOld` of any. Without a `line`, they must be of the whole file. */
-  facts(line?: number, mayBeOld = false): LiveFacts | undefined {
+  /** Those of the present text, or with `mayBeOld` of any. Without a `position`, they must be of the whole file. */
+  facts(position?: Position, mayBeOld = false): LiveFacts | undefined {
     const { own, plan } = this;
-    if (!own || !plan || (own.line !== undefined && own.line !== line)) return undefined;
+    if (!own || !plan || !covers(own, position)) return undefined;
     if (!mayBeOld && own.variant.contentHash !== this.hash) return undefined;
     const others = this.knownOthers() ?? this.headers.map((header) => ({ ...header, fingerprint: "" }));
     return { own: own.variant, others, unit: plan.unit, language: (plan.command ?? plan.host)!.language };
   }
 
   /** True also if the file cannot be parsed, since waiting would bring nothing. */
-  has(depth: Depth, line?: number): boolean {
+  has(depth: Depth, position?: Position): boolean {
     const { own, hash } = this;
     if (this.failedHash === hash) return true;
-    if (
-      own?.variant.contentHash !== hash ||
-      (own.line !== undefined && (depth !== "line" || own.line !== line))
-    )
+    if (own?.variant.contentHash !== hash || !covers(own, depth === "name" ? position : undefined))
       return false;
-    if (!this.knownOthers()) return own.withHeaders && (depth === "line" || depth === "file");
+    if (!this.knownOthers()) return own.withHeaders && (depth === "name" || depth === "file");
     return depth !== "bodies" || own.hasBodies;
   }
 
@@ -192,24 +189,24 @@ export class LiveFile {
   }
 
   /** Takes a step towards `has`. The text may change meanwhile, so the caller checks again. */
-  async fetch(depth: Depth, line?: number, isUrgent = true): Promise<void> {
+  async fetch(depth: Depth, position?: Position, isUrgent = true): Promise<void> {
     const { ast, path, generation } = this;
     const needsOthers = (depth === "headers" || depth === "bodies") && !this.knownOthers();
     if (!ast || needsOthers || (depth === "bodies" && !this.astHasBodies)) return this.parseFully(true);
     const withHeaders = !this.knownOthers();
     // The meaning of an edited header for closed files is found from all its facts.
     const isPartial =
-      depth === "line" && (this.plan?.host === undefined || !this.context.documents.isEdited(path));
-    const job = { path, withHeaders, position: isPartial ? { line: line!, character: 0 } : undefined };
+      depth === "name" && (this.plan?.host === undefined || !this.context.documents.isEdited(path));
+    const job = { path, withHeaders, position: isPartial ? position : undefined };
     try {
       const facts = await ast.ask(isUrgent, (worker) =>
-        this.has(depth, line) ? Promise.resolve(null) : worker.run("facts", job),
+        this.has(depth, position) ? Promise.resolve(null) : worker.run("facts", job),
       );
-      if (!facts || generation !== this.generation || this.has(depth, line)) return;
+      if (!facts || generation !== this.generation || this.has(depth, position)) return;
       this.context.overlay.putOwn(facts);
       this.own = {
         variant: facts.variant,
-        line: facts.line,
+        position: facts.position,
         factoryCalls: facts.factoryCalls,
         hasBodies: this.astHasBodies,
         withHeaders,
@@ -359,4 +356,8 @@ export class LiveFile {
     events.emit("failure", path, reasonFor(error));
     if (documents.has(path) && !this.ast?.last) events.emit("diagnostics", path, []);
   }
+}
+
+function covers(facts: OwnFacts, position: Position | undefined): boolean {
+  return !facts.position || (position !== undefined && comparePositions(facts.position, position) === 0);
 }

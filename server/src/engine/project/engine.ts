@@ -3,6 +3,7 @@ import { dirname } from "node:path";
 import { Disk } from "../../base/files/disk.js";
 import { displayPath, isFile } from "../../base/files/files.js";
 import { isInside, portablePath } from "../../base/files/paths.js";
+import type { Position } from "../../base/position.js";
 import { messageOf, UserError, type Problem } from "../../base/problem.js";
 import type { Build } from "../../build/build.js";
 import type { Libclang } from "../../build/llvm/locate.js";
@@ -200,11 +201,11 @@ export class Engine {
     });
   }
 
-  /** Runs `question` on one state of the index. Of the facts of `path`, those of one `line` will do, or with `mayBeOld` those of an earlier text. */
+  /** Runs `question` on one state of the index. Of the facts of `path`, those of one `position` will do, or with `mayBeOld` those of an earlier text. */
   read<Result>(
     path: string | undefined,
     question: (snapshot: Snapshot) => Result,
-    { line, mayBeOld }: { line?: number; mayBeOld?: boolean } = {},
+    { position, mayBeOld }: { position?: Position; mayBeOld?: boolean } = {},
   ): Result {
     const { documents } = this.options;
     if (this.isStandalone && path !== undefined) this.assertIndexed(path);
@@ -213,7 +214,7 @@ export class Engine {
         const live = new Map<string, LiveFacts>();
         for (const file of this.liveFiles(path)) {
           const facts =
-            file === path ? this.live.find(file)?.facts(line, mayBeOld) : this.live.find(file)?.facts();
+            file === path ? this.live.find(file)?.facts(position, mayBeOld) : this.live.find(file)?.facts();
           if (facts) live.set(file, facts);
         }
         const sources = {

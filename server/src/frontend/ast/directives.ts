@@ -25,7 +25,6 @@ export function recordIncludes(scan: UnitScan, builder: FactsBuilder): void {
 export function recordMacroUses(scan: UnitScan, builder: FactsBuilder): void {
   const { file } = builder;
   for (const [offset, { id, name, place, predefinition }] of scan.of(file).macros) {
-    if (!builder.covers({ file, offset })) continue;
     const token = file.source.tokens.indexFrom(offset);
     builder.add(nameAt(file, token), { entity: id, kind: "macro", roles: 0 });
     // The record does not have a macro whose name was pasted together.

@@ -1,46 +1,38 @@
-import { groupBy, uniqueBy } from "../../base/collections.js";
+import { uniqueBy } from "../../base/collections.js";
 import { isFunction, type EntityId } from "../../base/entity.js";
+import { touches } from "../../base/position.js";
 import { readMacro } from "../../syntax/macro-directives.js";
-import type { Cursor } from "../clang/cursor.js";
-import { SymbolRole } from "../clang/indexing.js";
 import { CursorKind } from "../clang/kinds.js";
 import { recordDefinition } from "./directives.js";
 import type { AstEntity } from "./entities.js";
 import type { FactsBuilder } from "./facts-builder.js";
+import { bodyOf } from "./forwarding.js";
 import type { AstMacro } from "./macros.js";
 import { isCompilerMade } from "./templates.js";
-import type { Place } from "./unit-files.js";
-import type { UnitScan, Use } from "./unit-scan.js";
+import type { UnitFile } from "./unit-files.js";
+import type { UnitScan } from "./unit-scan.js";
 import { UseRecorder } from "./uses.js";
 
 /** Bounds the work for a macro that leads to a whole library of others. */
 const MAX_NESTED_MACROS = 200;
 
-/**
- * Adds the declarations that the builder's occurrences lead to and that lie outside its span, as the AST has
- * them. With these, a name can be explained before any header is indexed.
- */
+/** Adds the declarations that recorded names lead to, as the AST has them. With these, a name can be explained before any header is indexed. */
 export class Externals {
   private readonly entities = new Map<EntityId, AstEntity>();
   private entitiesRead = 0;
   private readonly recorder: UseRecorder;
-  private readonly ownDeclarations: Map<EntityId, Use[]>;
 
-  /** Without `withHeaders`, only declarations in the builder's own file are added. */
+  /** `isWanted` says which files' declarations are not known otherwise. */
   constructor(
     private readonly scan: UnitScan,
     private readonly builder: FactsBuilder,
-    private readonly withHeaders: boolean,
+    private readonly isWanted: (file: UnitFile) => boolean,
   ) {
     this.recorder = new UseRecorder(scan, builder);
-    const uses = scan
-      .of(builder.file)
-      .uses.filter((use) => use.roles & SymbolRole.Declaration && !builder.covers(use));
-    this.ownDeclarations = groupBy(uses, ({ entity }) => entity.id);
   }
 
-  /** For the tokens from `first` to `last`. Returns the names of all that they lead to. */
-  record(first: number, last: number, { withNestedMacros = false } = {}): Set<string> {
+  /** For the tokens from `first` to `last`.  */
+  record(first: number, last: number, { withNestedMacros = false } = {}): void {
     const { scan, builder } = this;
     const { file } = builder;
     const due = new Set<EntityId>();
@@ -50,54 +42,41 @@ export class Externals {
       const macro = scan.of(file).macros.get(file.source.tokens.start(token));
       if (macro) macros.add(macro);
     }
-    const names = new Set<string>();
+
     for (const id of due) {
       const entity = this.entityOf(id);
       if (entity) this.declare(entity);
-      const { name, parent, typeEntity, bases = [] } = builder.declarationOf(id) ?? {};
-      if (name) names.add(name);
+      const { parent, typeEntity, bases = [] } = builder.declarationOf(id) ?? {};
+
       for (const next of [parent ?? [], typeEntity ?? [], bases].flat()) due.add(next);
     }
     for (const macro of macros) {
-      names.add(macro.name);
       if (!macro.place) continue;
       const token = macro.place.file.source.tokens.indexFrom(macro.place.offset);
-      if (this.isWanted(macro.place)) recordDefinition(builder, token, 0, macro.place.file);
+      if (this.isWanted(macro.place.file)) recordDefinition(builder, token, 0, macro.place.file);
       if (withNestedMacros && macros.size < MAX_NESTED_MACROS)
         for (const nested of this.macrosIn(macro, token)) macros.add(nested);
     }
-    return names;
   }
 
   private declare(entity: AstEntity): void {
     const { scan, builder, recorder } = this;
-    const own = this.ownDeclarations.get(entity.id) ?? [];
-    // A namespace is opened again and again, and one place says all.
-    for (const use of entity.kind === "namespace" ? own.slice(0, 1) : own) recorder.declaration(use);
-    if (!this.withHeaders || isCompilerMade(entity)) return;
+    if (isCompilerMade(entity)) return;
+    const done = builder.declarationOf(entity.id)?.range;
     for (const cursor of uniqueBy(
       [entity.cursor, entity.cursor.definition ?? entity.cursor],
       ({ location }) => location,
     )) {
       const place = scan.files.placeOf(cursor.location);
-      if (place && place.file !== builder.file)
-        recorder.declare(entity, cursor, this.hasSkippedBody(entity, cursor));
+      if (!place || !this.isWanted(place.file)) continue;
+      if (
+        done &&
+        place.file === builder.file &&
+        touches(done, place.file.source.lines.position(place.offset))
+      )
+        continue;
+      recorder.declare(entity, cursor, isFunction(entity.kind) && bodyOf(scan, cursor) !== undefined);
     }
-  }
-
-  private isWanted(place: Place): boolean {
-    return place.file === this.builder.file ? !this.builder.covers(place) : this.withHeaders;
-  }
-
-  /** libclang takes a function whose body was skipped for a mere declaration. */
-  private hasSkippedBody({ kind }: AstEntity, cursor: Cursor): boolean {
-    const end = isFunction(kind) ? this.scan.files.placeOf(cursor.extent[1]) : undefined;
-    if (!end) return false;
-    const { source } = end.file;
-    let token = source.tokens.indexFrom(end.offset);
-    while (token < source.tokens.count && !/^(?:[{:;=,]|try)$/.test(source.word(token)))
-      token = (source.closing(token) ?? token) + 1;
-    return /^(?:[{:]|try)$/.test(source.word(token));
   }
 
   private *macrosIn({ place, location }: AstMacro, nameToken: number): Generator<AstMacro> {

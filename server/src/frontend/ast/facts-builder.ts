@@ -1,7 +1,7 @@
 import type { Declaration, EntityId } from "../../base/entity.js";
 import { Role, type FileFacts, type Occurrence } from "../../base/facts.js";
 import { comparePositions, type Range } from "../../base/position.js";
-import type { Place, Span, UnitFile } from "./unit-files.js";
+import type { UnitFile } from "./unit-files.js";
 
 /** Consecutive tokens of a file that make up a name. */
 export interface Name {
@@ -39,20 +39,10 @@ export class FactsBuilder {
   private readonly crowded = new Map<Occurrence[], Map<EntityId, Occurrence>>();
   private readonly declared = new Map<EntityId, Declaration>();
 
-  /** `span` is the part of the file that facts are wanted of. */
-  constructor(
-    readonly file: UnitFile,
-    readonly span: Span = [0, Infinity],
-  ) {
+  constructor(readonly file: UnitFile) {
     this.ownTokens = this.collected(file).byToken = new Array<Occurrence[] | undefined>(
       file.source.tokens.count + 1,
     );
-  }
-
-  /** Whether facts are wanted of a place. Those that the file adds to others are wanted only with all of its own. */
-  covers({ file, offset }: Place): boolean {
-    const [start, end] = this.span;
-    return end === Infinity || (file === this.file && start <= offset && offset < end);
   }
 
   get own(): FileFacts {

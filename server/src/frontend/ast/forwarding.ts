@@ -7,6 +7,7 @@ import type { SourceLocation } from "../clang/parse.js";
 import type { AstEntity } from "./entities.js";
 import { nameAt, type FactsBuilder } from "./facts-builder.js";
 import { instantiatedFrom, isCompilerMade } from "./templates.js";
+import type { Span, UnitFile } from "./unit-files.js";
 import type { UnitScan, Use } from "./unit-scan.js";
 
 /** `make_shared` of libstdc++ needs 7. */
@@ -20,15 +21,12 @@ export function recordForwardedCalls(scan: UnitScan, builder: FactsBuilder): voi
   const follower = new Follower(scan);
   for (const { roles, cursors, file, offset, holder, entity } of scan.of(builder.file).uses) {
     const cursor = cursors?.[0];
-    if (
-      !cursor ||
-      !(roles & SymbolRole.Call) ||
-      !entity.usr.includes(">") ||
-      !builder.covers({ file, offset })
-    )
-      continue;
+    if (!cursor || !(roles & SymbolRole.Call) || !entity.usr.includes(">")) continue;
     const isExpanded = scan.of(file).macros.has(offset);
-    for (const { id, kind } of follower.constructorsBehind(cursor.referenced, 0)) {
+    const constructors = follower.constructorsBehind(cursor.referenced, 0);
+    const asked = constructors.length > 0 ? (cursor.referenced?.usr.split(/[^\p{L}\p{N}_]+/u) ?? []) : [];
+    // A factory makes a type that its template arguments name. Any other constructor is a detail of its body.
+    for (const { id, kind } of constructors.filter(({ name }) => asked.includes(name))) {
       builder.add(nameAt(file, file.source.tokens.indexFrom(offset)), {
         entity: id,
         kind,
@@ -39,21 +37,44 @@ export function recordForwardedCalls(scan: UnitScan, builder: FactsBuilder): voi
   }
 }
 
-/** The calls that may reach a constructor of the project's through a function whose body was skipped. */
-export function possibleFactoryCalls(scan: UnitScan, builder: FactsBuilder): Use[] {
+/** The calls in a file that may reach a constructor of the project's through a function whose body was skipped. */
+export function possibleFactoryCalls(scan: UnitScan, file: UnitFile): Use[] {
   const mayForward = memoize(({ cursor }: AstEntity): boolean => {
-    const place = scan.files.placeOf(cursor.location);
-    if (!place || place.file === builder.file) return false;
-    const code = cursor.print({ initializers: false, attributes: false });
-    // Of a library's functions, only those that take forwarding references pass them on.
-    return !place.file.isSystem || code.includes("&&");
+    const pattern = cursor.definition ?? cursor;
+    const [start, body] = [scan.files.placeOf(pattern.extent[0]), bodyOf(scan, pattern)];
+    if (!start) return false;
+    // A function that is defined elsewhere is judged by its parameters.
+    if (!body) return pattern.print({ initializers: false, attributes: false }).includes("&&");
+    return forwardingTest(pattern, start.file).test(start.file.source.bytes.slice(start.offset, body[1]));
   });
-  return scan.of(builder.file).uses.filter((use) => {
-    const { roles, cursors, entity } = use;
-    if (!cursors || !(roles & SymbolRole.Call) || !entity.usr.includes(">") || !builder.covers(use))
-      return false;
+  return scan.of(file).uses.filter(({ roles, cursors, entity, file: holder }) => {
+    if (holder !== file || !cursors || !(roles & SymbolRole.Call) || !entity.usr.includes(">")) return false;
     return mayForward(entity) && NON_STD_ARGUMENT.test(cursors[0]!.referenced?.usr ?? "");
   });
+}
+
+/** Where a function's body is written. libclang takes a function whose body was skipped for a mere declaration. */
+export function bodyOf(scan: UnitScan, declaration: Cursor): Span | undefined {
+  const name = scan.files.placeOf(declaration.location);
+  if (!name) return undefined;
+  const { source } = name.file;
+  const { tokens } = source;
+  let token = tokens.indexFrom(name.offset);
+  if (source.word(token) === "operator") token += 2;
+  while (token < tokens.count && !/^[{;=]$/.test(source.word(token)))
+    token = (source.closing(token) ?? token) + 1;
+  const end = source.word(token) === "{" ? source.closing(token) : undefined;
+  return end === undefined ? undefined : [tokens.start(token), tokens.end(end)];
+}
+
+/** Matches a call that passes a template's arguments on, or in the project's own code makes one of its types. */
+function forwardingTest(pattern: Cursor, file: UnitFile): RegExp {
+  const types = file.isSystem
+    ? []
+    : pattern.children.filter(({ kind }) => kind === CursorKind.TemplateTypeParameter);
+  const names = types.map(({ spelling }) => spelling).filter((name) => /^\w+$/.test(name));
+  const makesType = names.map((name) => `|\\b${name}\\s*(?:[({;]|$)|<${name}>\\(`).join("");
+  return new RegExp(PASSES_ARGUMENTS.source + makesType);
 }
 
 class Follower {
@@ -93,17 +114,9 @@ class Follower {
     const { location } = definition;
     if (this.tests.has(location)) return this.tests.get(location);
     const pattern = instantiatedFrom(definition);
-    let test: RegExp | undefined;
-    if (pattern) {
-      const isOwn = !this.scan.files.placeOf(location)?.file.isSystem;
-      const types = isOwn
-        ? pattern.children.filter(({ kind }) => kind === CursorKind.TemplateTypeParameter)
-        : [];
-      const names = types.map(({ spelling }) => spelling).filter((name) => /^\w+$/.test(name));
-      const makesType = names.map((name) => `|\\b${name}\\s*(?:[({;]|$)|<${name}>\\(`).join("");
-      test = new RegExp(PASSES_ARGUMENTS.source + makesType);
-      if (!test.test(this.textOf(definition))) test = undefined;
-    }
+    const file = this.scan.files.placeOf(location)?.file;
+    let test = pattern && file && forwardingTest(pattern, file);
+    if (!test?.test(this.textOf(definition))) test = undefined;
     this.tests.set(location, test);
     return test;
   }

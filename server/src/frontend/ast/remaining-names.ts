@@ -48,12 +48,7 @@ export class RemainingNames {
   record(): void {
     const { tokens } = this.source;
     const { declarationsOnly } = this.builder.own;
-    const [start, end] = this.builder.span;
-    for (
-      let token = start && tokens.indexFrom(start);
-      token < tokens.count && tokens.start(token) < end;
-      token++
-    ) {
+    for (let token = 0; token < tokens.count; token++) {
       const kind = tokens.kind(token);
       if (kind === TokenKind.DirectiveStart) token = this.directive(token);
       else if (declarationsOnly) continue;

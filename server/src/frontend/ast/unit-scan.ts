@@ -9,7 +9,7 @@ import { AstEntities, kindOf, type AstEntity } from "./entities.js";
 import { FieldOffsets } from "./field-offsets.js";
 import { Macros, type AstMacro } from "./macros.js";
 import { instantiatedFrom } from "./templates.js";
-import { UnitFiles, type Place, type Span, type UnitFile, type UnitOrigin } from "./unit-files.js";
+import { UnitFiles, type Place, type UnitFile, type UnitOrigin } from "./unit-files.js";
 
 /** A declaration or reference as the compiler saw it. */
 export interface Use extends Place {
@@ -59,17 +59,20 @@ export class UnitScan {
   /** libclang repeats initialiser lists and lambdas, and every instantiation repeats its pattern. */
   private seen = new PairMap<Use>();
 
-  /** With a `focus`, the rest of the unit is scanned only for declarations outside functions. */
+  /** It is empty until `readAll`. */
   constructor(
     readonly parse: Parse,
     readonly origin: UnitOrigin,
-    private readonly focus?: { path: string; span: Span },
   ) {
     this.files = new UnitFiles(parse, origin);
     this.entities = new AstEntities(this.files, origin.isCpp);
     this.macros = new Macros(this.files);
     this.counter = new Counter(this.files, this.macros);
-    indexParse(parse, (event) => this.record(event));
+  }
+
+  /** Adds the names, macro uses and includes of all files. */
+  readAll(): this {
+    indexParse(this.parse, (event) => this.record(event));
     const { main } = this.files;
     for (const use of this.seen.values) {
       // What a macro declares for itself is of no interest, and often has a name that `__COUNTER__` made.
@@ -78,6 +81,7 @@ export class UnitScan {
       this.of(use.holder.instantiated ? main : use.file).uses.push(use);
     }
     this.seen = new PairMap();
+    return this.readPreprocessingRecord();
   }
 
   of(file: UnitFile): FileUses {
@@ -86,8 +90,7 @@ export class UnitScan {
     return found;
   }
 
-  /** Adds the macro uses and includes of all files. */
-  readPreprocessingRecord(): this {
+  private readPreprocessingRecord(): this {
     this.parse.root.visit((node) => {
       if (node.kind === CursorKind.MacroDefinition) return Visit.Next;
       // The record comes before the first declaration.
@@ -96,11 +99,6 @@ export class UnitScan {
       return Visit.Next;
     });
     return this;
-  }
-
-  private isInFocus({ file, offset }: Place): boolean {
-    const { focus } = this;
-    return !focus || (file.path === focus.path && focus.span[0] <= offset && offset < focus.span[1]);
   }
 
   private recordPreprocessing(node: Cursor): void {
@@ -116,7 +114,7 @@ export class UnitScan {
         name: node.spelling,
         target: target ? this.files.of(target) : undefined,
       });
-    } else if (this.isInFocus(place)) {
+    } else {
       const macro = this.macros.usedBy(node);
       if (macro && !isOwnGuard(place, macro)) macros.set(place.offset, macro);
     }
@@ -128,8 +126,6 @@ export class UnitScan {
     const place = this.files.placeOf(location);
     if (!place) return;
     const { file, offset } = place;
-    const isAside = !this.isInFocus(place);
-    if (isAside && !(roles & SymbolRole.Declaration && file.path === this.focus!.path)) return;
     if (file.isSystem && event.entityKind === CursorKind.Parameter) return;
     // `struct node *next` declares `node` if nothing has yet, which depends on the order of includes.
     const isTag =
@@ -139,7 +135,7 @@ export class UnitScan {
     if (isTag && file.spells(offset, event.name) && /^\w+\b\s*[\w*&),]/.test(file.textAt(offset, 200)))
       roles = 0;
     const holder = event.lookUpContainer(this.holders) ?? this.holderOf(event.container);
-    if (isAside && holder.function) return;
+
     const isDeclaration = (roles & SymbolRole.Declaration) !== 0;
     if (holder.instantiated ? isDeclaration || file.isSystem : file.isSystem && holder.function) return;
     const entity = this.entities.ofEvent(event);

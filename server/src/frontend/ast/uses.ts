@@ -47,7 +47,7 @@ export class UseRecorder {
   ) {}
 
   recordAll(): void {
-    const uses = this.scan.of(this.builder.file).uses.filter((use) => this.builder.covers(use));
+    const { uses } = this.scan.of(this.builder.file);
     for (const use of uses) {
       if (use.roles & SymbolRole.Declaration) this.declaration(use);
       else if (use.entity.name && !isCompilerMade(use.entity)) this.reference(use);
@@ -71,7 +71,7 @@ export class UseRecorder {
       });
   }
 
-  declaration(use: Use): void {
+  private declaration(use: Use): void {
     const { scan, builder } = this;
     const { entity } = use;
     const cursor = use.cursors?.[0];

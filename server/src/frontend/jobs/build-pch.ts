@@ -22,7 +22,7 @@ export function share(parser: Parser, store: Store, job: ShareJob): ReturnType<J
   );
   const parsed = parser.parse(command, { toSave: true });
   try {
-    const scan = parser.scan(parsed).readPreprocessingRecord();
+    const scan = parser.scan(parsed);
     const { files } = scan;
     const { main } = files;
     if (parsed.transcoded.size > 0 || summarizeErrors(scan.parse, files).count > 0) return undefined;

@@ -28,7 +28,7 @@ export function parseFully(parser: Parser, store: Store, job: FullParseJob): Ful
     const scan = new UnitScan(parsed.unit.current, {
       ...parsed.origin,
       diskHashes,
-    }).readPreprocessingRecord();
+    }).readAll();
     const own = scan.files.find(path);
     if (!own) return parseFully(parser, store, { ...job, host: undefined });
     const others = [...parser.variantsIn(scan, command)].filter(([file]) => file !== own);

@@ -30,7 +30,7 @@ export function indexUnit(parser: Parser, store: Store, job: IndexJob): IndexRes
 function indexPlainly(parser: Parser, store: Store, { key, command, replaces }: IndexJob): IndexResult {
   const parsed = parser.parse(command);
   try {
-    const scan = parser.scan(parsed).readPreprocessingRecord();
+    const scan = parser.scan(parsed);
     const { count, first } = summarizeErrors(scan.parse, scan.files);
     const unit = {
       key,
@@ -59,7 +59,7 @@ function indexBehindHeader(
   if (clash) throw new Doubt(`${clash} ${DEFINED_EARLY}`);
   const parsed = parser.parse(command, { precompiled: precompiledFile(shared) });
   try {
-    const scan = parser.scan(parsed, manifest.readings).readPreprocessingRecord();
+    const scan = parser.scan(parsed, manifest.readings);
     const { files } = scan;
     const { first } = summarizeErrors(scan.parse, files);
     if (first) throw new Doubt(first);

@@ -2,17 +2,18 @@ import { LRUCache } from "lru-cache";
 import type { Diagnostic } from "../../base/diagnostic.js";
 import { digest } from "../../base/hash.js";
 import type { InlayHint } from "../../base/inlay-hint.js";
-import type { Range } from "../../base/position.js";
+import { literalPattern } from "../../base/patterns.js";
+import type { Position, Range } from "../../base/position.js";
 import { UserError } from "../../base/problem.js";
 import { includeContext } from "../../syntax/preamble.js";
 import { SourceText } from "../../syntax/source-text.js";
-import { topLevelAround } from "../../syntax/top-level.js";
 import { diagnosticsFor } from "../ast/diagnostics.js";
 import { Externals } from "../ast/externals.js";
 import { recordFacts } from "../ast/extract.js";
 import { FactsBuilder } from "../ast/facts-builder.js";
 import { possibleFactoryCalls } from "../ast/forwarding.js";
 import { inlayHints } from "../ast/inlay-hints.js";
+import { resolveName } from "../ast/resolve-name.js";
 import { UnitFiles, type Reading, type Span, type UnitFile, type UnitOrigin } from "../ast/unit-files.js";
 import { UnitScan } from "../ast/unit-scan.js";
 import { releaseFreeMemory } from "../clang/memory.js";
@@ -40,7 +41,6 @@ interface OpenUnit {
   isPassing: boolean;
   /** Of the latest parse. */
   origin: UnitOrigin;
-  source: SourceText;
 }
 
 /** The translation units of open files. */
@@ -102,7 +102,6 @@ export class OpenUnits {
       readPreamble: preamble ? preambleReader(preamble, job.unsaved) : () => undefined,
       isPassing: isNew && !job.isSaved,
       origin: parsed.origin,
-      source,
     };
     this.units.set(path, unit);
     const { diagnostics, files, own } = this.accept(unit, job);
@@ -127,14 +126,14 @@ export class OpenUnits {
   facts({ path, position, withHeaders }: FactsJob): AstFacts | undefined {
     const unit = this.units.get(path);
     if (!unit) return undefined;
-    const partial = position && factsOfLine(unit, position.line, withHeaders);
+    const partial = position && factsAt(unit, position, withHeaders);
     const { scan, builder } = partial ?? factsOfFile(unit, withHeaders);
     const { file } = builder;
-    const calls = unit.preamble && scan.origin.isCpp ? possibleFactoryCalls(scan, builder) : [];
+    const calls = unit.preamble && scan.origin.isCpp ? possibleFactoryCalls(scan, file) : [];
     return {
       ...ownFacts(scan, file, builder),
-      line: partial && position.line,
-      factoryCalls: calls.flatMap((use) => (use.file === file ? file.source.lines.position(use.offset) : [])),
+      position: partial && position,
+      factoryCalls: calls.map(({ offset }) => file.source.lines.position(offset)),
     };
   }
 
@@ -164,7 +163,7 @@ export class OpenUnits {
     unit.origin = preamble
       ? originBehind(preamble, origin, (file) => (file === path ? reading : unit.readPreamble(file)))
       : origin;
-    unit.source = SourceText.fromText(job.text);
+
     const files = new UnitFiles(parsed.unit.current, unit.origin);
     const own = files.find(path);
     if (!own) {
@@ -200,37 +199,37 @@ interface Extraction {
   builder: FactsBuilder;
 }
 
-function extract({ parsed, origin, preamble, recipe: { path } }: OpenUnit, span?: Span): Extraction {
-  const scan = new UnitScan(parsed.unit.current, origin, span && { path, span }).readPreprocessingRecord();
+function factsOfFile({ parsed, origin, preamble, recipe }: OpenUnit, withHeaders: boolean): Extraction {
+  const scan = new UnitScan(parsed.unit.current, origin).readAll();
   if (preamble) addLeadingLines(scan, preamble);
-  return { scan, builder: recordFacts(scan, new FactsBuilder(scan.files.find(path)!, span), false) };
-}
-
-function factsOfFile(unit: OpenUnit, withHeaders: boolean): Extraction {
-  const { scan, builder } = extract(unit);
-  if (withHeaders) new Externals(scan, builder, true).record(0, unit.source.tokens.count - 1);
+  const file = scan.files.find(recipe.path)!;
+  const builder = recordFacts(scan, new FactsBuilder(file), false);
+  if (withHeaders)
+    new Externals(scan, builder, (other) => other !== file).record(0, file.source.tokens.count - 1);
   return { scan, builder };
 }
 
-/** The facts of the declarations around a line, and what the line's names lead to. Undefined if only those of the whole file will do. */
-function factsOfLine(unit: OpenUnit, line: number, withHeaders: boolean): Extraction | undefined {
-  const { source } = unit;
-  const { tokens } = source;
-  const first = source.tokenAt({ line, character: 0 });
-  const last = Math.max(first, source.tokenAt({ line: line + 1, character: 0 }) - 1);
-  if (last >= tokens.count) return undefined;
-  const span: Span = [
-    tokens.start(topLevelAround(source, first)[0]),
-    tokens.end(topLevelAround(source, last)[1]),
-  ];
-  const { scan, builder } = extract(unit, span);
-  const names = [
-    ...new Externals(scan, builder, withHeaders).record(first, last, { withNestedMacros: true }),
-  ];
-  // An inactive branch may declare one of them too, which only the whole file's facts tell.
-  const isElsewhere = ([start, end]: Span): boolean => {
-    const words = new Set(source.bytes.slice(start, end).match(/\w+/g));
-    return (start < span[0] || end > span[1]) && names.some((name) => words.has(name));
-  };
-  return scan.files.inactiveSpans(builder.file).some(isElsewhere) ? undefined : { scan, builder };
+/** The name at a position and what it leads to. Undefined if only the facts of the whole file will do. */
+function factsAt(
+  { parsed, origin, recipe }: OpenUnit,
+  position: Position,
+  withHeaders: boolean,
+): Extraction | undefined {
+  // A file inside a host may be read several times.
+  if (recipe.command.file !== recipe.path) return undefined;
+  const scan = new UnitScan(parsed.unit.current, origin);
+  const file = scan.files.main;
+  const builder = new FactsBuilder(file);
+  builder.own.declarationsOnly = false;
+  const token = resolveName(scan, builder, position);
+  if (token === undefined) return undefined;
+  if (token < 0) return { scan, builder };
+  new Externals(scan, builder, (other) => withHeaders || other === file).record(token, token, {
+    withNestedMacros: true,
+  });
+  // An inactive branch may declare the name too.
+  const isLocal = builder.at(token).every(({ entity }) => builder.declarationOf(entity)?.local);
+  const word = new RegExp(`(?<!\\w)${literalPattern(file.source.tokens.spelling(token))}(?!\\w)`);
+  const isNamedIn = (span: Span): boolean => word.test(file.source.bytes.slice(...span));
+  return !isLocal && scan.files.inactiveSpans(file).some(isNamedIn) ? undefined : { scan, builder };
 }

@@ -87,8 +87,8 @@ export interface FactsJob {
 }
 
 export interface AstFacts extends VariantFacts {
-  /** The one line that they are good for, unless they are of the whole file. */
-  line?: number;
+  /** The one position that they are good for, unless they are of the whole file. */
+  position?: Position;
   /** The starts of the calls that may construct something, which only a parse with all bodies tells. */
   factoryCalls: Position[];
 }

@@ -94,7 +94,7 @@ export class Parser {
   }
 
   scan({ unit, origin }: ParsedUnit, precompiled = origin.precompiled): UnitScan {
-    return new UnitScan(unit.current, { ...origin, precompiled });
+    return new UnitScan(unit.current, { ...origin, precompiled }).readAll();
   }
 
   /** Of every file that a plain parse has read. */
