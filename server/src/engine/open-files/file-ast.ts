@@ -83,6 +83,13 @@ export class FileAst {
     this.schedule(isTyping ? Math.min(Math.max(DEBOUNCE_MS.least, this.reparseMs), DEBOUNCE_MS.most) : 0);
   }
 
+  /** A change on disk changes no open text, but it may change the hash that stands for one. */
+  expectHash(hash: string): void {
+    if (this.state !== "current" || !this.last || this.last.contentHash === hash) return;
+    this.state = "edited";
+    this.schedule(0);
+  }
+
   invalidate(delayMs = HEADER_DELAY_MS): void {
     this.state = "invalid";
     this.schedule(delayMs);

@@ -290,6 +290,7 @@ export class LiveFile {
   private parsed({ built }: AstResult): void {
     const { events } = this.context;
     this.failedHash = undefined;
+    this.ast!.expectHash(this.hash);
     if (this.ast!.last!.contentHash === this.hash) events.emit("diagnostics", this.path, this.diagnostics);
     if (built) {
       const inputs = [...built.headers, ...built.otherInputs];

@@ -70,9 +70,8 @@ export class OpenFiles extends EventEmitter<LiveEvents> {
       const read = file.path === path ? undefined : file.hashRead(path);
       if (read !== undefined && read !== hash) file.invalidate(path);
     }
-    // A save changes no text, but it may change the hash that stands for the text.
     const ast = this.find(path)?.ast;
-    if (ast?.isCurrent && ast.last?.contentHash !== hash) ast.edited();
+    if (!ast?.isParsing) ast?.expectHash(hash);
     this.find(path)?.check();
   }
 

@@ -5,7 +5,7 @@ import { readMacro, type WrittenMacro } from "../../syntax/macro-directives.js";
 import { SourceText } from "../../syntax/source-text.js";
 import { commentOn } from "./describe.js";
 import { nameAt, type FactsBuilder } from "./facts-builder.js";
-import { macroId } from "./macros.js";
+import { macroId, type AstMacro } from "./macros.js";
 import { pastedNames } from "./pasting.js";
 import type { UnitScan } from "./unit-scan.js";
 
@@ -34,13 +34,20 @@ export function recordMacroUses(scan: UnitScan, builder: FactsBuilder): void {
         roles: Role.Pasted | Role.Expanded,
       });
     }
-    if (predefinition === undefined || builder.declarationOf(id)) continue;
-    const macro = readMacro(new SourceText(Buffer.from(predefinition).toString("latin1")), 0);
-    builder.declare(file, {
-      ...describeMacro(id, name, macro, file.source.rangeOf(token)),
-      predefined: true,
-    });
+    recordPredefinition(builder, token, { id, name, predefinition });
   }
+}
+
+/** A macro of the compiler or the command line has no place, so it is declared at a token that uses it. */
+export function recordPredefinition(
+  builder: FactsBuilder,
+  token: number,
+  { id, name, predefinition }: Omit<AstMacro, "place">,
+): void {
+  if (predefinition === undefined || builder.declarationOf(id)) return;
+  const { file } = builder;
+  const macro = readMacro(new SourceText(Buffer.from(predefinition).toString("latin1")), 0);
+  builder.declare(file, { ...describeMacro(id, name, macro, file.source.rangeOf(token)), predefined: true });
 }
 
 /** Records the `#define` whose macro is named at `token`. */

@@ -2,8 +2,10 @@ import { uniqueBy } from "../../base/collections.js";
 import { isFunction, type EntityId } from "../../base/entity.js";
 import { touches } from "../../base/position.js";
 import { readMacro } from "../../syntax/macro-directives.js";
+import type { Cursor } from "../clang/cursor.js";
 import { CursorKind } from "../clang/kinds.js";
-import { recordDefinition } from "./directives.js";
+import { isInMacro } from "../clang/parse.js";
+import { recordDefinition, recordPredefinition } from "./directives.js";
 import type { AstEntity } from "./entities.js";
 import type { FactsBuilder } from "./facts-builder.js";
 import { bodyOf } from "./forwarding.js";
@@ -43,6 +45,12 @@ export class Externals {
       if (macro) macros.add(macro);
     }
 
+    // An expansion also depends on the macros in the call's arguments.
+    const end = withNestedMacros && macros.size > 0 ? (file.source.callEnd(last) ?? last) : last;
+    for (let token = last + 1; token < end && macros.size < MAX_NESTED_MACROS; token++) {
+      const nested = file.source.isIdentifier(token) ? this.macroAt(file.cursorAt(token)) : undefined;
+      if (nested) macros.add(nested);
+    }
     for (const id of due) {
       const entity = this.entityOf(id);
       if (entity) this.declare(entity);
@@ -51,6 +59,7 @@ export class Externals {
       for (const next of [parent ?? [], typeEntity ?? [], bases].flat()) due.add(next);
     }
     for (const macro of macros) {
+      recordPredefinition(builder, first, macro);
       if (!macro.place) continue;
       const token = macro.place.file.source.tokens.indexFrom(macro.place.offset);
       if (this.isWanted(macro.place.file)) recordDefinition(builder, token, 0, macro.place.file);
@@ -69,6 +78,9 @@ export class Externals {
     )) {
       const place = scan.files.placeOf(cursor.location);
       if (!place || !this.isWanted(place.file)) continue;
+      // Where a macro has made the name, only a scan of that file tells which token stands for it.
+      if (entity.name && isInMacro(cursor.location) && !place.file.spells(place.offset, entity.name))
+        continue;
       if (
         done &&
         place.file === builder.file &&
@@ -85,10 +97,15 @@ export class Externals {
     const { bodyStart, end } = readMacro(source, nameToken);
     for (let token = bodyStart; token < end; token++) {
       if (!source.isIdentifier(token)) continue;
-      const node = this.scan.parse.cursorAt(location + source.tokens.start(token) - place!.offset);
-      const nested = node?.kind === CursorKind.MacroExpansion ? this.scan.macros.usedBy(node) : undefined;
+      const nested = this.macroAt(
+        this.scan.parse.cursorAt(location + source.tokens.start(token) - place!.offset),
+      );
       if (nested) yield nested;
     }
+  }
+
+  private macroAt(node: Cursor | undefined): AstMacro | undefined {
+    return node?.kind === CursorKind.MacroExpansion ? this.scan.macros.usedBy(node) : undefined;
   }
 
   /** Describing one entity makes others known. */
