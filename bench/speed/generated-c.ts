@@ -1,16 +1,17 @@
+import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { dirname, join } from "node:path";
 import { UserError } from "../../server/src/base/problem.js";
 import { placeOf } from "../support/places.js";
+import { prepareProject, PROJECTS_DIR } from "../support/projects.js";
 import { shuffle } from "../support/sample.js";
-import { lines, times, writeGenerated } from "./generate.js";
-import type { Popular } from "./subjects.js";
-import type { Call, Name } from "./survey.js";
+import type { Call, Name, UsedName } from "./survey.js";
 
 const UNITS_PER_FOLDER = 100;
 const FUNCTIONS_PER_UNIT = 10;
 const SYSTEM_HEADERS = ["assert", "ctype", "errno", "limits", "stdint", "stdio", "stdlib", "string"];
 
 /** A C project in which every unit is the same amount of work, with questions whose answers are known. */
-export function generateCProject(units: number, seed: string) {
+export function generateCProject(units: number) {
   if (units < 2) throw new UserError("A generated project needs 2 units or more.");
   const files = new Map([["common.h", lines("#pragma once", "int trace(int value);")]]);
   for (let unit = 0; unit < units; unit++) {
@@ -18,16 +19,15 @@ export function generateCProject(units: number, seed: string) {
     files.set(`${stem(unit)}.h`, header(unit));
     files.set(
       `${stem(unit)}.c`,
-      source(unit, next, shuffle(SYSTEM_HEADERS, `${seed} ${unit}`, String).slice(0, 3)),
+      source(unit, next, shuffle(SYSTEM_HEADERS, String(unit), String).slice(0, 3)),
     );
   }
-  const name = `generated-c-${units}${seed === "1" ? "" : `-${encodeURIComponent(seed)}`}`;
-  const project = writeGenerated(name, files, ["cc", "-I."]);
+  const project = writeProject(join(PROJECTS_DIR, `generated-c-${units}`), files);
 
   const middle = (units - 1) >> 1;
   const [file, nextFile] = [`${stem(middle)}.c`, `${stem(middle + 1)}.c`];
-  const find = (word: string, where: string) => occurrences(word, where, files.get(where));
-  const usesOf = (word: string): Popular => ({
+  const find = (word: string, where: string) => occurrences(word, where, files.get(where)!);
+  const usesOf = (word: string): UsedName => ({
     ...find(word, file)[0],
     uses: [...files.keys()].flatMap((each) => find(word, each)).map(placeOf),
   });
@@ -36,6 +36,20 @@ export function generateCProject(units: number, seed: string) {
   const local: Call = { ...helperCall, definition: placeOf(helper) };
   const distant: Call = { ...find(callee, file)[0], definition: placeOf(find(callee, nextFile)[0]) };
   return { project, local, distant, rare: usesOf(callee), everywhere: usesOf("trace") };
+}
+
+/** Files that are there already keep their times. */
+function writeProject(root: string, files: Map<string, string>) {
+  const entries = [...files.keys()]
+    .filter((file) => file.endsWith(".c"))
+    .map((file) => ({ directory: root, file, arguments: ["cc", "-I.", "-c", file, "-o", `${file}.o`] }));
+  for (const [file, text] of [...files, ["compile_commands.json", JSON.stringify(entries)]]) {
+    const path = join(root, file);
+    if (existsSync(path) && readFileSync(path, "utf8") === text) continue;
+    mkdirSync(dirname(path), { recursive: true });
+    writeFileSync(path, text);
+  }
+  return prepareProject(root);
 }
 
 function stem(unit: number) {
@@ -74,4 +88,12 @@ function occurrences(name: string, file: string, text: string): Name[] {
       position: { line, character: index },
     })),
   );
+}
+
+function times<Item>(count: number, make: (index: number) => Item) {
+  return Array.from({ length: count }, (_, index) => make(index));
+}
+
+function lines(...parts: (string | string[])[]) {
+  return `${parts.flat().join("\n")}\n`;
 }

@@ -1,9 +1,10 @@
 import { execFileSync } from "node:child_process";
 import { readdirSync, readFileSync } from "node:fs";
 import { setTimeout as delay } from "node:timers/promises";
+import { Failure } from "./samples.js";
 
-const QUIET_MS = 300;
-const MAX_SETTLING_MS = 60_000;
+const POLL_MS = 300;
+const MAX_BUSY_MS = 600_000;
 let ticksPerSecond: number;
 
 /** Of a process and all its descendants, including those that have ended. */
@@ -18,14 +19,18 @@ export function memoryMB(pid: number) {
   return { own: pssOf(pid), total };
 }
 
-/** Resolves when the processes have stopped computing. No event tells of that, so it is watched for. */
-export async function settled(pid: number) {
-  const deadline = performance.now() + MAX_SETTLING_MS;
-  for (let before = -Infinity, now; performance.now() < deadline; before = now) {
-    now = cpuSeconds(pid);
+/**
+ * Resolves when the processes have not computed for `quietMs`. No event tells of that, so it is polled.
+ */
+export async function settled(pid: number, quietMs = POLL_MS) {
+  const deadline = performance.now() + MAX_BUSY_MS + quietMs;
+  for (let before = cpuSeconds(pid), quietFor = 0; quietFor < quietMs;) {
+    await delay(POLL_MS);
+    const now = cpuSeconds(pid);
     // An idle server's timers may still cost it a tick.
-    if (now - before < 1.5 / ticksPerSecond) return;
-    await delay(QUIET_MS);
+    quietFor = now - before < 1.5 / ticksPerSecond ? quietFor + POLL_MS : 0;
+    before = now;
+    if (performance.now() > deadline) throw new Failure(`still busy after ${MAX_BUSY_MS / 1000} s`);
   }
 }
 
@@ -53,7 +58,7 @@ function read(pid: number, name: string) {
   try {
     return readFileSync(`/proc/${pid}/${name}`, "utf8");
   } catch (error) {
-    if (["ENOENT", "ESRCH"].includes(error.code)) return "";
+    if (["ENOENT", "ESRCH"].includes((error as NodeJS.ErrnoException).code!)) return "";
     throw error;
   }
 }

@@ -1,67 +1,67 @@
-import { isAbsolute } from "node:path";
-import { UserError } from "../../server/src/base/problem.js";
-import { Places, type Place } from "../support/places.js";
-import type { Project } from "../support/projects.js";
-import { openParsed } from "../support/servers.js";
+import { join } from "node:path";
 import type { LspClient } from "../../test/support/lsp-client.js";
-import { chooseCompleted, type Completed } from "./completion.js";
-import type { Call, Name, Survey } from "./survey.js";
+import { hashOf, readCache, writeCache } from "../support/cache.js";
+import { placeOf } from "../support/places.js";
+import type { Project } from "../support/projects.js";
+import { usedFiles } from "../support/used-files.js";
+import { chooseFileSubject, type FileSubject } from "./file-subjects.js";
+import type { FileKind } from "./measures.js";
+import type { Options } from "./options.js";
+import { chooseProjectSubject, type ProjectSubject } from "./project-subjects.js";
+import { clangdServer, inSession } from "./session.js";
+import { survey, type Survey } from "./survey.js";
 
-const MAX_FILES_TRIED = 6;
-const MAX_FILES_FOR_COMPLETION = 20;
-const NAMES_TRIED_PER_FILE = 40;
-const ENOUGH_USES = 2000;
+/** Raised when a rule of choosing changes, so that saved choices are made again. */
+const RULES_VERSION = 1;
 
-export interface Popular extends Name {
-  uses: Place[];
+/** Undefined if no file of the kind has statements to type. */
+export function fileSubject(
+  project: Project,
+  kind: FileKind,
+  options: Options,
+): Promise<FileSubject | undefined> {
+  return chosenOnce(project, kind, options, (clangd, surveyed) =>
+    chooseFileSubject(clangd, project, surveyed, kind),
+  );
 }
 
-/** What every server is asked about in a project. */
-export interface Subjects {
-  call: Call;
-  popular: Popular;
-  /** Absent if completion is not measured, or no unit has enough to complete. */
-  completed?: Completed;
+export function projectSubject(project: Project, options: Options): Promise<ProjectSubject> {
+  return chosenOnce(project, "project", options, (clangd, surveyed) =>
+    chooseProjectSubject(clangd, project, surveyed),
+  );
 }
 
-/** The text proposes and clangd, with its index complete, confirms. clindex has no say. */
-export async function chooseSubjects(clangd: LspClient, project: Project, survey: Survey): Promise<Subjects> {
-  const places = new Places(project.root);
-  let call: Call, popular: Popular;
-  let tried = 0;
-  for (const file of survey.typicalUnits) {
-    const calls = survey.callsIn(file);
-    if (calls.length === 0) continue;
-    await openParsed(clangd, file);
-    await clangd.indexed();
-    call ??= await firstConfirmed(clangd, places, calls);
-    for (const name of survey.commonNamesIn(file).slice(0, NAMES_TRIED_PER_FILE)) {
-      const all = places.of(await clangd.references(file, name.position));
-      // Servers differ on macros' expansions and system headers, but not on a name written in the project.
-      const uses = all.filter((place) => !isAbsolute(place) && places.wordAt(place) === name.name);
-      if (uses.length > (popular?.uses.length ?? 0)) popular = { ...name, uses };
-    }
-    await clangd.close(file);
-    if (call && popular && (++tried >= MAX_FILES_TRIED || popular.uses.length >= ENOUGH_USES)) break;
-  }
-  if (!call || !popular) throw new UserError(`No unit of ${project.name} calls a function of another file.`);
-  return { call, popular };
+export function describeFileSubject({ file, statements, hovered }: FileSubject): string {
+  const typed = statements.map(({ line, text }) => `\`${text}\` below line ${line + 1}`).join(" and ");
+  return `\`${file}\`: types ${typed}; asks about \`${hovered.name}\``;
 }
 
-export async function findCompleted(clangd: LspClient, project: Project, survey: Survey) {
-  for (const file of survey.typicalUnits.slice(0, MAX_FILES_FOR_COMPLETION)) {
-    await openParsed(clangd, file);
-    const completed = await chooseCompleted(clangd, project, survey, file);
-    await clangd.close(file);
-    if (completed) return completed;
-  }
-  return undefined;
+export function describeProjectSubject({ call, popular, typical, hotHeader }: ProjectSubject): string {
+  return [
+    `median spread: \`${typical.name}\` at \`${placeOf(typical)}\`, ${typical.uses.length} uses`,
+    `much used: \`${popular.name}\` at \`${placeOf(popular)}\`, ${popular.uses.length} uses`,
+    `definition: \`${call.name}\` at \`${placeOf(call)}\``,
+    ...(hotHeader ? [`hot header: \`${hotHeader}\``] : []),
+  ].join("; ");
 }
 
-async function firstConfirmed(clangd: LspClient, places: Places, calls: Call[]) {
-  for (const call of calls) {
-    const [found] = places.of(await clangd.definition(call.file, call.position));
-    if (found === call.definition) return call;
-  }
-  return undefined;
+/** Saved until the project's text or clangd changes, so that all runs ask the same. */
+async function chosenOnce<Subject>(
+  project: Project,
+  scope: string,
+  options: Options,
+  choose: (clangd: LspClient, survey: Survey) => Promise<Subject>,
+): Promise<Subject> {
+  const server = clangdServer();
+  const path = join(project.workDir, `subject-${scope}.json.gz`);
+  const stamp = hashOf([RULES_VERSION, server.build, (await usedFiles(project)).stamp]);
+  const saved = readCache<{ stamp: string; subject: Subject }>(path);
+  if (saved?.stamp === stamp) return saved.subject;
+  console.error(`${project.name} ${scope}: choosing what to ask, with clangd's index`);
+  const surveyed = await survey(project);
+  const subject = await inSession({ server, project, options }, "kept", ({ client }) =>
+    choose(client, surveyed),
+  );
+  writeCache(path, { stamp, subject });
+  return subject;
 }

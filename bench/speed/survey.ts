@@ -21,12 +21,23 @@ export interface Call extends Name {
   definition: Place;
 }
 
+export interface UsedName extends Name {
+  /** Places that every complete list of its references holds. */
+  uses: Place[];
+}
+
 /** What the text of a project tells, without any server. */
 export interface Survey {
-  language: UsedFile["language"];
-  units: number;
   /** Units of the main language, by how near their size is to the median. */
   typicalUnits: string[];
+  /** The same units, the longest first. */
+  longestUnits: string[];
+  /** The units that no other unit includes. */
+  unincluded: Set<string>;
+  /** The project's headers, the most included first. */
+  headers: string[];
+  /** How many units spell the name in their own text. */
+  spreadOf(name: string): number;
   /** The calls in a unit of functions whose one body is in another file; those in another unit first. */
   callsIn(file: string): Call[];
   /** The names in a unit, the project's most frequent first. */
@@ -42,20 +53,27 @@ interface Word extends Name {
 
 export async function survey(project: Project): Promise<Survey> {
   const { files } = await usedFiles(project);
-  const built = new Set(readEntries(project).map(({ file }) => realpathSync(file)));
+  const built = new Map<string, number>();
+  for (const path of readEntries(project).map(({ file }) => realpathSync(file)))
+    built.set(path, (built.get(path) ?? 0) + 1);
   const units = files.filter(({ path }) => built.has(path));
   if (units.length === 0) throw new UserError(`${project.database} builds no file inside the project.`);
   const language = 2 * units.filter((unit) => unit.language === "cpp").length >= units.length ? "cpp" : "c";
   const wordsIn = (file: string) => scan(project.root, file, language);
 
   const frequency = new Map<string, number>();
+  const spread = new Map<string, number>();
   const bodies = new Map<string, (Word & { isInUnit: boolean })[]>();
   for (const { path } of files) {
-    for (const word of wordsIn(relative(project.root, path))) {
+    const words = wordsIn(relative(project.root, path));
+    if (built.has(path))
+      for (const name of new Set(words.map(({ name }) => name)))
+        spread.set(name, (spread.get(name) ?? 0) + 1);
+    for (const word of words) {
       frequency.set(word.name, (frequency.get(word.name) ?? 0) + 1);
       if (!word.hasBody) continue;
       if (!bodies.has(word.name)) bodies.set(word.name, []);
-      bodies.get(word.name).push({ ...word, isInUnit: built.has(path) });
+      bodies.get(word.name)!.push({ ...word, isInUnit: built.has(path) });
     }
   }
 
@@ -63,28 +81,40 @@ export async function survey(project: Project): Promise<Survey> {
     const seen = new Set<string>();
     return words.filter(({ name, isDoubtful }) => !isDoubtful && !seen.has(name) && seen.add(name));
   };
-  const paths = units.filter((unit) => unit.language === language).map(({ path }) => path);
+  const longestUnits = units
+    .filter((unit) => unit.language === language)
+    .map(({ path }) => ({ path, size: statSync(path).size }))
+    .sort((a, b) => b.size - a.size)
+    .map(({ path }) => relative(project.root, path));
   return {
-    language,
-    units: units.length,
-    typicalUnits: fromMedianOutwards(paths).map((path) => relative(project.root, path)),
+    typicalUnits: fromMedianOutwards(longestUnits),
+    longestUnits,
+    unincluded: new Set(
+      units
+        .filter(({ path, readers }) => readers === built.get(path))
+        .map(({ path }) => relative(project.root, path)),
+    ),
+    headers: files
+      .filter(({ path }) => !built.has(path))
+      .sort((a, b) => b.readers - a.readers)
+      .map(({ path }) => relative(project.root, path)),
+    spreadOf: (name) => spread.get(name) ?? 0,
     callsIn: (file) =>
       firstOfEach(wordsIn(file).filter(({ isCall }) => isCall))
-        .filter(({ name }) => bodies.get(name)?.length === 1 && bodies.get(name)[0].file !== file)
-        .map((call) => ({ call, body: bodies.get(call.name)[0] }))
+        .filter(({ name }) => bodies.get(name)?.length === 1 && bodies.get(name)![0].file !== file)
+        .map((call) => ({ call, body: bodies.get(call.name)![0] }))
         .sort((a, b) => Number(b.body.isInUnit) - Number(a.body.isInUnit))
         .map(({ call, body }) => ({ ...call, definition: placeOf(body) })),
     commonNamesIn: (file) =>
-      firstOfEach(wordsIn(file)).sort((a, b) => frequency.get(b.name) - frequency.get(a.name)),
+      firstOfEach(wordsIn(file)).sort((a, b) => frequency.get(b.name)! - frequency.get(a.name)!),
   };
 }
 
-function fromMedianOutwards(paths: string[]) {
-  const bySize = paths.map((path) => ({ path, size: statSync(path).size })).sort((a, b) => a.size - b.size);
-  return bySize
-    .map(({ path }, rank) => ({ path, distance: Math.abs(rank - (bySize.length >> 1)) }))
+export function fromMedianOutwards<Item>(sorted: Item[]): Item[] {
+  return sorted
+    .map((item, rank) => ({ item, distance: Math.abs(rank - (sorted.length >> 1)) }))
     .sort((a, b) => a.distance - b.distance)
-    .map(({ path }) => path);
+    .map(({ item }) => item);
 }
 
 function scan(root: string, file: string, language: UsedFile["language"]): Word[] {

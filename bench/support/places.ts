@@ -17,6 +17,10 @@ export function placeOf({
   return `${file}:${line + 1}:${character + 1}`;
 }
 
+export function fileOf(place: Place): string {
+  return place.replace(/:\d+:\d+$/, "");
+}
+
 /** Converts one project's locations, and quotes their lines. */
 export class Places {
   private readonly paths = new Map<string, string>();

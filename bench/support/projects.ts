@@ -23,7 +23,7 @@ export const PROJECTS_DIR = resolve(
 );
 
 /** npm runs scripts in the package's folder, wherever it was called. */
-const CALLERS_DIR = process.env.INIT_CWD ?? process.cwd();
+export const CALLERS_DIR = process.env.INIT_CWD ?? process.cwd();
 
 const GOOGLETEST = "/usr/src/googletest";
 

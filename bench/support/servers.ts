@@ -25,6 +25,8 @@ export interface LaunchOptions {
   cold?: boolean;
   /** How many files are indexed at once; the server's own default unless given. */
   jobs?: number;
+  /** Where the server keeps its index; a folder in the project's `workDir` unless given. */
+  folder?: string;
 }
 
 /** Installs clangd if it is missing. */
@@ -50,10 +52,12 @@ export function startClindex(project: Project, options: LaunchOptions = {}) {
 }
 
 /** All that comes before the start, so that a timer can leave it out. */
-export function prepareClangd(project: Project, { cold, jobs }: LaunchOptions = {}): ClientOptions {
+export function prepareClangd(project: Project, options: LaunchOptions = {}): ClientOptions {
+  const { jobs } = options;
   provide([program(CLANGD)]);
   // clangd keeps its index beside the database.
-  const folder = folderWithDatabase(project, "clangd", cold);
+  const folder = cacheFolder(project, "clangd", options);
+  writeFileSync(join(folder, "compile_commands.json"), JSON.stringify(entriesForClang(project)));
   return {
     command: [CLANGD, `--compile-commands-dir=${folder}`, ...CLANGD_OPTIONS, ...(jobs ? [`-j=${jobs}`] : [])],
     cwd: project.root,
@@ -69,27 +73,12 @@ export async function wakeClangd(client: LspClient, project: Project) {
   await client.close(nudge);
 }
 
-export function prepareClindex(project: Project, { cold, jobs }: LaunchOptions = {}): ClientOptions {
-  const folder = join(project.workDir, "clindex");
-  if (cold) rmSync(folder, { recursive: true, force: true });
+export function prepareClindex(project: Project, options: LaunchOptions = {}): ClientOptions {
+  const { jobs } = options;
+  const folder = cacheFolder(project, "clindex", options);
   // Where a proxy's certificates are set, Node reads them before it runs any program, for 100 ms.
   const env = { CLINDEX_CACHE_DIR: folder, NODE_EXTRA_CA_CERTS: undefined };
   return { cwd: project.root, env, initializationOptions: jobs && { jobs } };
-}
-
-export function prepareCcls(project: Project, { cold, jobs = 0 }: LaunchOptions = {}): ClientOptions {
-  const folder = folderWithDatabase(project, "ccls", cold);
-  return {
-    command: ["ccls"],
-    cwd: project.root,
-    initializationOptions: {
-      compilationDatabaseDirectory: folder,
-      cache: { directory: join(folder, "cache") },
-      // Without `onChange`, it knows of an edit only once that is saved.
-      index: { threads: jobs, onChange: true },
-      xref: { maxNum: 2 ** 31 - 1 },
-    },
-  };
 }
 
 /** Opens a file and awaits its diagnostics, which tell that it is parsed. */
@@ -109,10 +98,9 @@ export async function nextDiagnostics(client: LspClient, file: string) {
   return (params as PublishDiagnosticsParams).diagnostics;
 }
 
-function folderWithDatabase(project: Project, name: string, cold: boolean) {
-  const folder = join(project.workDir, name);
+function cacheFolder(project: Project, server: string, options: LaunchOptions) {
+  const { cold, folder = join(project.workDir, server) } = options;
   if (cold) rmSync(folder, { recursive: true, force: true });
   mkdirSync(folder, { recursive: true });
-  writeFileSync(join(folder, "compile_commands.json"), JSON.stringify(entriesForClang(project)));
   return folder;
 }

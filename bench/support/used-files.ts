@@ -15,22 +15,22 @@ export interface UsedFile {
 
 export interface UsedFiles {
   /** Those inside the project. */
-  files: UsedFile[];
+  files: (UsedFile & { /** How many units read it. */ readers: number })[];
   /** Changes with the database and with the text of any file that the build reads. */
   stamp: string;
 }
 
 /** The sources and headers that the project's own compiler reads. Cached on disk. */
 export async function usedFiles(project: Project): Promise<UsedFiles> {
-  const cacheFile = join(project.workDir, "used-files.json.gz");
+  const cacheFile = join(project.workDir, "build-inputs.json.gz");
   const cached = readCache<UsedFiles & { inputs: string[] }>(cacheFile);
   if (cached && cached.stamp === hashOfFiles(cached.inputs)) return cached;
   console.error(`${project.name}: listing the files that the build uses`);
-  const languages = await languagesByFile(project);
-  const paths = [...languages.keys()].sort();
+  const uses = await usesByFile(project);
+  const paths = [...uses.keys()].sort();
   const files = paths
     .filter((path) => path.startsWith(project.root + sep))
-    .map((path) => ({ path, language: languages.get(path) }));
+    .map((path) => ({ path, ...uses.get(path) }));
   if (files.length === 0) throw new UserError(`${project.database} builds no C or C++ file of the project.`);
   const inputs = [project.database, ...paths];
   const used = { files, inputs, stamp: hashOfFiles(inputs) };
@@ -38,29 +38,39 @@ export async function usedFiles(project: Project): Promise<UsedFiles> {
   return used;
 }
 
-async function languagesByFile(project: Project) {
+async function usesByFile(project: Project) {
   const entries = readEntries(project).filter(({ file }) => /\.(c|cc|cpp|cxx|c\+\+)$/i.test(file));
-  const languages = new Map<string, UsedFile["language"]>();
+  const uses = new Map<string, { language: UsedFile["language"]; readers: number }>();
   const work = async () => {
     for (let entry: Entry; (entry = entries.pop());) {
-      for (const path of await dependenciesOf(entry)) {
-        if (languages.get(path) !== "cpp") languages.set(path, entry.file.endsWith(".c") ? "c" : "cpp");
+      for (const path of new Set(await dependenciesOf(entry))) {
+        const { language = "c", readers = 0 } = uses.get(path) ?? {};
+        uses.set(path, { language: entry.file.endsWith(".c") ? language : "cpp", readers: readers + 1 });
       }
     }
   };
   await Promise.all(Array.from({ length: availableParallelism() }, work));
-  return languages;
+  return uses;
 }
 
-async function dependenciesOf({ directory, file, arguments: [compiler, ...args] }: Entry) {
+/** Runs the entry's compiler with `action` in place of the flags that write files, and returns what it prints. */
+export async function runCompiler(
+  { directory, file, arguments: [compiler, ...args] }: Entry,
+  action: string,
+) {
   const takesOutput = (argument = "") => /^-(o|MF|MT|MQ)$/.test(argument);
   const writes = (argument: string) => /^-(o|MF|MT|MQ|M?MD$|MP$|Wp,-M|c$|save-temps)/.test(argument);
   const reading = args.filter((argument, index) => !writes(argument) && !takesOutput(args[index - 1]));
-  const { stdout } = await promisify(execFile)(compiler, [...reading, "-M"], { cwd: directory }).catch(
+  const { stdout } = await promisify(execFile)(compiler, [...reading, action], { cwd: directory }).catch(
     (error) => {
-      throw new UserError(`${compiler} cannot list what ${file} includes: ${error.stderr || error.message}`);
+      throw new UserError(`${compiler} ${action} failed on ${file}: ${error.stderr || error.message}`);
     },
   );
-  const [, ...names] = stdout.replaceAll("\\\n", " ").match(/(?:\\.|\S)+/g);
-  return names.map((name) => realpathSync.native(resolve(directory, name.replace(/\\([ #])/g, "$1"))));
+  return stdout;
+}
+
+async function dependenciesOf(entry: Entry) {
+  const rule = await runCompiler(entry, "-M");
+  const [, ...names] = rule.replaceAll("\\\n", " ").match(/(?:\\.|\S)+/g);
+  return names.map((name) => realpathSync.native(resolve(entry.directory, name.replace(/\\([ #])/g, "$1"))));
 }
