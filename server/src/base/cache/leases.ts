@@ -78,7 +78,9 @@ export function takeLease(home: string, path: string, mode: LeaseMode): (() => v
   // A file server's clock may differ from ours, which `bootTime` reads.
   touch(file);
   held.set(file, path);
-  const release = own(mode === "sweep" ? [file] : [file, path], () => {
+  // A precompiled header with a new mtime would count as replaced, so its manifest shows that it is in use.
+  const used = path.replace(/\.pch$/, ".json");
+  const release = own(mode === "sweep" ? [file] : [file, used], () => {
     held.delete(file);
     rmSync(file, { force: true });
   });
@@ -89,7 +91,7 @@ export function takeLease(home: string, path: string, mode: LeaseMode): (() => v
     return (mode === "mount" ? other.mount !== mount : other.mount === SWEEP) && other.state() !== "dead";
   };
   if (listLeases(home).some(conflicts)) return void release();
-  if (mode !== "sweep") touch(path);
+  if (mode !== "sweep") touch(used);
   return release;
 }
 

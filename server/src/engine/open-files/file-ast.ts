@@ -30,7 +30,7 @@ export interface Parsed extends NonNullable<AstResult["built"]> {
 
 export interface AstHost {
   /** Throws a `UserError` if it is known that the file cannot be parsed. */
-  jobFor(isInvalid: boolean): AstJob;
+  jobFor(isInvalid: boolean): Promise<AstJob>;
   /** A free worker, for a file whose own is stuck on another. */
   spareWorker(): Worker | undefined;
   parsed(result: AstResult): void;
@@ -155,7 +155,7 @@ export class FileAst {
     this.state = "current";
     this.endDebounce();
     try {
-      const job = this.host.jobFor(isInvalid);
+      const job = await this.host.jobFor(isInvalid);
       const start = Date.now();
       const result = await this.worker.run("parseAst", job);
       if (result.built) this.stuckAfterMs = Math.max(STUCK_AFTER_MS.least, 4 * (Date.now() - start));

@@ -1,5 +1,6 @@
 import { EventEmitter } from "node:events";
 import { isDeepStrictEqual } from "node:util";
+import { holdCacheEntry } from "../../base/cache/leases.js";
 import { noteCacheGrowth } from "../../base/cache/sweep.js";
 import type { Diagnostic } from "../../base/diagnostic.js";
 import type { Input, Variant } from "../../base/facts.js";
@@ -47,6 +48,8 @@ export interface LiveContext {
   events: EventEmitter<LiveEvents>;
   planFor(path: string): Plan;
   isPending(unit: Unit): boolean;
+  /** Resolves when a unit that includes the file is known, or none is likely to be soon. */
+  findIncluder(path: string): Promise<void>;
   chooseWorker(): Worker;
   spareWorker(): Worker | undefined;
 }
@@ -83,6 +86,7 @@ export class LiveFile {
   /** The text of the last full parse, and of the last failure of any parse. */
   private checkedHash: string | undefined;
   private failedHash: string | undefined;
+  private releasePreamble: (() => void) | undefined;
   private awaitsIndexer = false;
   private buildMs = 0;
   private pause: NodeJS.Timeout | undefined;
@@ -118,10 +122,12 @@ export class LiveFile {
     return this.astHasBodies && this.late.isEmpty ? own : this.late.joinedWith(this.text, own);
   }
 
-  open(): void {
+  /** Resolves after the first parse. */
+  open(): Promise<void> {
     let start = 0;
     this.ast ??= new FileAst(this.context.chooseWorker(), {
-      jobFor: (isInvalid) => {
+      jobFor: async (isInvalid) => {
+        if (start === 0) await this.context.findIncluder(this.path);
         start = Date.now();
         if (isInvalid) this.plan = undefined;
         return { ...this.job(), isInvalid, isSaved: this.context.documents.includesAsSaved(this.path) };
@@ -133,7 +139,10 @@ export class LiveFile {
       },
       failed: (error) => this.fail(error),
     });
+    // Its process starts while the command is being found.
+    this.ast.worker.run("warmUp", null).catch(() => {});
     this.ast.invalidate(0);
+    return this.ast.update();
   }
 
   edited(): void {
@@ -255,6 +264,7 @@ export class LiveFile {
     this.generation++;
     clearTimeout(this.pause);
     this.ast?.close();
+    this.releasePreamble?.();
     this.context.fullParser.cancel(this.path);
   }
 
@@ -295,6 +305,8 @@ export class LiveFile {
     if (built) {
       const inputs = [...built.headers, ...built.otherInputs];
       this.inputs = new Map(inputs.map(({ path, contentHash }) => [path, contentHash]));
+      this.releasePreamble?.();
+      this.releasePreamble = built.recipe.preamble && holdCacheEntry(built.recipe.preamble.file);
       if (built.isPreambleNew) noteCacheGrowth();
       if (built.dropped.length > 0) events.emit("dropped", built.dropped);
       events.emit("inputs", inputs, built.stamps);

@@ -8,7 +8,10 @@ import { FullParser } from "./full-parser.js";
 import { LiveFile, type LiveContext, type LiveEvents } from "./live-file.js";
 import { Overlay } from "./overlay.js";
 
-export interface OpenFilesOptions extends Pick<LiveContext, "documents" | "cache" | "isPending"> {
+export interface OpenFilesOptions extends Pick<
+  LiveContext,
+  "documents" | "cache" | "isPending" | "findIncluder"
+> {
   contexts: Contexts;
   astWorkers: Worker[];
   completionWorker: Worker;

@@ -1,4 +1,6 @@
+import { once } from "node:events";
 import { rmSync } from "node:fs";
+import { availableParallelism } from "node:os";
 import { dirname } from "node:path";
 import { Disk } from "../../base/files/disk.js";
 import { displayPath, isFile } from "../../base/files/files.js";
@@ -26,6 +28,8 @@ import { loadProjectConfig, type ProjectConfig, type ProjectConfigOptions } from
 const MAX_EDITOR_WORKERS = 3;
 /** What an ordinary C++ unit needs, for fitting the number of jobs to the memory setting. */
 const MB_PER_JOB = 512;
+const FEW_CORES = 4;
+const INCLUDER_WAIT_MS = 3000;
 const MAX_RECOVERIES = 8;
 const MAX_DEPENDENTS = 8;
 const NO_LIBCLANG: Libclang = { path: "", major: undefined, resourceDir: undefined };
@@ -36,6 +40,8 @@ export interface EngineOptions extends ProjectConfigOptions {
   disk: Disk;
   documents: Documents;
   budget: MemoryBudget;
+  /** An editor is waiting on the same machine. */
+  isInteractive: boolean;
   report: (problem: Problem) => void;
 }
 
@@ -84,6 +90,7 @@ export class Engine {
       contexts: this.contexts,
       cache: this.cache,
       isPending: ({ key }) => this.indexer.isPending(key),
+      findIncluder: (path) => this.findIncluder(path),
       astWorkers: workers(Math.min(Math.max(2, jobs), MAX_EDITOR_WORKERS)),
       completionWorker: this.newWorker(),
       fullParseWorker: this.newWorker(true),
@@ -130,7 +137,13 @@ export class Engine {
       libraryUses,
       libclang: libclang instanceof UserError ? NO_LIBCLANG : libclang,
     };
-    const worker = new Worker({ setup, timeoutSeconds, isBackground, budget });
+    const worker = new Worker({
+      setup,
+      timeoutSeconds,
+      isBackground,
+      budget,
+      isLowPriority: isBackground && this.options.isInteractive,
+    });
     if (libclang instanceof UserError) worker.run = () => Promise.reject(libclang);
     return worker;
   }
@@ -187,6 +200,13 @@ export class Engine {
       documents.has(path) &&
       [...documents.unsaved.keys()].some((edited) => store.unitsReading(edited).includes(unit.key));
     return readsEdited ? undefined : unit;
+  }
+
+  /** With few cores, the file gets them to itself until its first parse is over. */
+  openFile(path: string): void {
+    const parsed = this.live.file(path).open();
+    if (availableParallelism() <= FEW_CORES) void this.options.budget.holdBackground(parsed);
+    this.indexer.prioritize(this.contexts.units.of(path));
   }
 
   /** The files whose own parse counts for a question asked in `path`. */
@@ -256,6 +276,15 @@ export class Engine {
     await Promise.all([this.indexer.stop(), this.live.stop()]);
     this.cache.dispose();
     this.config.prebuilt?.close();
+  }
+
+  /** A preamble for a header that is parsed on a guess would be thrown away a moment later. */
+  private async findIncluder(path: string): Promise<void> {
+    const signal = AbortSignal.timeout(INCLUDER_WAIT_MS);
+    const isFound = (): boolean =>
+      this.guarded(() => this.contexts.configurationsOf(path)).length > 0 ||
+      this.indexer.includerOf(path).isOver;
+    while (!signal.aborted && !isFound()) await once(this.indexer, "progress", { signal }).catch(() => {});
   }
 
   private ownUnits(): Units {

@@ -110,7 +110,7 @@ export class Project extends EventEmitter<Events> {
     this.documents.set(path, text, traits);
     if (isOwned) this.owned.add(path);
     if (this.documents.hashOf(path) !== before) this.running?.live.changed(path);
-    if (isOwned && this.running) this.startParsing(this.running, path);
+    if (isOwned && this.running) this.running.openFile(path);
   }
 
   changeDocument(path: string, text: string): void {
@@ -210,7 +210,7 @@ export class Project extends EventEmitter<Events> {
       if (unitsBefore?.all.some(({ key }) => !engine.contexts.units.get(key)))
         this.emit("progress", { done: 0, total: 0 });
       if (this.options.index !== false) engine.refresh();
-      for (const path of this.owned) if (!engine.live.find(path)?.ast) this.startParsing(engine, path);
+      for (const path of this.owned) if (!engine.live.find(path)?.ast) engine.openFile(path);
       engine.live.replan();
       // Commands that were inferred rest on every source file.
       const isListed = !engine.isStandalone && build.commands.every(({ origin }) => origin === "database");
@@ -241,6 +241,7 @@ export class Project extends EventEmitter<Events> {
     budget.limitMB = settings.memoryMB;
     const engine = await Engine.create({
       budget,
+      isInteractive: this.options.watch === true,
       root,
       settings,
       disk,
@@ -293,11 +294,6 @@ export class Project extends EventEmitter<Events> {
       if (contentHash === undefined || hash === contentHash || this.running !== engine) return;
       if (this.disk.recheck([path]).length === 0) engine.live.changed(path);
     });
-  }
-
-  private startParsing(engine: Engine, path: string): void {
-    engine.indexer.prioritize(engine.contexts.units.of(path));
-    engine.live.file(path).open();
   }
 
   private readonly reportSetUp = (problem: Problem): void => {

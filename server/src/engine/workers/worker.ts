@@ -1,5 +1,6 @@
 import { fork, spawnSync, type ChildProcess } from "node:child_process";
 import { createRequire } from "node:module";
+import { constants, setPriority } from "node:os";
 import { tryTemporaryFolder } from "../../base/cache/temporary.js";
 import { UserError } from "../../base/problem.js";
 import { toolProcess } from "../../build/trust/gate.js";
@@ -12,11 +13,16 @@ const MALLOC_TUNING = ["hugetlb=1", "top_pad=16777216", "trim_threshold=26843545
   .map((setting) => `glibc.malloc.${setting}`)
   .join(":");
 
+/** Not the lowest, since a query may wait for such a worker while a build runs. Windows has no step in between. */
+const LOW_PRIORITY = process.platform === "win32" ? constants.priority.PRIORITY_BELOW_NORMAL : 5;
+
 export interface WorkerOptions {
   setup: WorkerSetup;
   timeoutSeconds: number;
   /** It parses unit after unit and is then let go, so it may trade memory for speed, and gives way to the others. */
   isBackground?: boolean;
+  /** The system should give the processor to others first. */
+  isLowPriority?: boolean;
   budget?: MemoryBudget;
   /** It never runs Clang's driver, so it can stay in our folder and take relative paths. */
   readsOnlyAstFiles?: boolean;
@@ -132,6 +138,7 @@ export class Worker implements Consumer {
         ...(scratch && { CLINDEX_SCRATCH: scratch.path, TMPDIR: scratch.path, TMP: scratch.path }),
       },
     });
+    if (this.options.isLowPriority) lowerPriority(child.pid);
     let stderr = "";
     child.stderr?.on("data", (text: Buffer) => {
       this.onStderr?.(text);
@@ -190,6 +197,14 @@ function send({ child, lost }: Running, request: Request): Promise<Reply> {
 function resultOf({ result, error }: Reply): unknown {
   if (error) throw Object.assign(error.name === "UserError" ? new UserError() : new Error(), error);
   return result;
+}
+
+function lowerPriority(pid: number | undefined): void {
+  try {
+    if (pid !== undefined) setPriority(pid, LOW_PRIORITY);
+  } catch {
+    // It has ended already, or ours is lower still.
+  }
 }
 
 function workerProgram(): string {

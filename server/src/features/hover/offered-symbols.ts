@@ -7,12 +7,14 @@ import { docBlocks } from "../../syntax/comments/doc-blocks.js";
 import type { Block } from "../../syntax/comments/doc.js";
 import { toMarkdown } from "../../syntax/comments/markdown.js";
 import { toPlainText } from "../../syntax/comments/plain-text.js";
+import type { Tokens } from "../../syntax/lexer.js";
 import { splitSignature } from "../../syntax/signature.js";
 import { findDocumentation } from "./documentation.js";
 import { hover } from "./hover.js";
 import type { HoverFormat } from "./render.js";
 import { shorten } from "./shorten.js";
 import { parameterNames } from "./signature.js";
+import { writtenFunctions } from "./written-functions.js";
 
 export interface CallDocumentation {
   text: string;
@@ -50,13 +52,15 @@ export function offeredHover(
   return [...new Set(own), ...(more > 0 ? [`… and ${more} more`] : [])].join("\n\n---\n\n");
 }
 
-/** The documentation of one overload. Undefined if the index lacks it, and empty if it has none. */
+/** The documentation of one overload. A function that is newer than the index is looked for in `typed`, the text up to the call. */
 export function callDocumentation(
   snapshot: Snapshot,
   symbol: SymbolHint,
+  typed: Tokens,
   format: HoverFormat,
 ): CallDocumentation | undefined {
-  const declaration = overloadOf(declarationsFor(snapshot, symbol), symbol.parameters ?? []);
+  const known = overloadOf(declarationsFor(snapshot, symbol), symbol.parameters ?? []);
+  const declaration = known ?? overloadOf(writtenFunctions(typed, symbol.name), symbol.parameters ?? []);
   if (!declaration) return undefined;
   const declarationsOf = (id: number): Declaration[] => {
     const all: Declaration[] = [];
@@ -68,7 +72,10 @@ export function callDocumentation(
       ({ scope, name: own }) =>
         name.includes("::") ? `::${scope}::${own}`.endsWith(`::${name}`) : scope === declaration.scope,
     );
-  const doc = findDocumentation(declarationsOf(declaration.id), { declarationsOf, named })?.doc;
+  const doc = findDocumentation(known ? declarationsOf(known.id) : [declaration], {
+    declarationsOf,
+    named,
+  })?.doc;
   if (!doc) return { text: "", parameters: [] };
   const write = (blocks: Block[]): string =>
     format === "markdown" ? toMarkdown(shorten(blocks, ROOM), "cpp") : toPlainText(shorten(blocks, ROOM));
@@ -117,7 +124,7 @@ function namesOf(declaration: Declaration): string[] {
 }
 
 /** Types read differently once a template is instantiated, so the one that agrees most is taken, unless two do. */
-function overloadOf(declarations: Found<Declaration>[], parameters: string[]): Declaration | undefined {
+function overloadOf(declarations: Declaration[], parameters: string[]): Declaration | undefined {
   if (declarations.length < 2) return declarations[0];
   const wordsOf = (parameter: string): string[] =>
     parameter.replace(/=.*/s, "").match(/\w+|[*&]+|\.\.\./g) ?? [];

@@ -44,16 +44,10 @@ export function serveSignatureHelp(connection: lsp.Connection, session: Session)
     const found = await file.ask(token, async (workspace) => {
       const signatures = await workspace.complete(path, "signatures", { text, call, template });
       if (!signatures?.length) return undefined;
-      const documentation = async (needs: "nothing" | "file"): Promise<(CallDocumentation | undefined)[]> => {
-        const { value } = await workspace.query({ scope: { path }, needs }, (snapshot) =>
-          signatures.map(({ symbol }) => callDocumentation(snapshot, symbol, formatAmong(formats))),
-        );
-        return value;
-      };
-      const known = await documentation("nothing");
-      // Only the file's own parse knows a function that has not been saved and indexed.
-      const isEnough = known.some(Boolean) || !/^\w+$/.test(signatures[0]!.symbol.name);
-      return { signatures, documentation: isEnough ? known : await documentation("file") };
+      const { value } = await workspace.query({ scope: { path }, needs: "nothing" }, (snapshot) =>
+        signatures.map(({ symbol }) => callDocumentation(snapshot, symbol, tokens, formatAmong(formats))),
+      );
+      return { signatures, documentation: value };
     });
     if (!found) return null;
     const { signatures, documentation } = found;
