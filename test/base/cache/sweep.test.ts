@@ -152,7 +152,7 @@ test("what is leased here or on another host stays, whatever the budget", async 
     abandoned: index(home, "abandoned", 100),
   };
   const release = holdCacheEntry(paths.held);
-  aged(paths.held, 100);
+  aged(paths.held.replace(/pch$/, "json"), 100);
   const leases = {
     live: leaseOnAnotherHost(home, paths.remote, 1),
     expired: leaseOnAnotherHost(home, paths.abandoned, 4),
