@@ -3,7 +3,7 @@ import { ACTIVE, INACTIVE } from "../../server/src/build/preprocess/macro-table.
 import type { Engine } from "../../server/src/engine/project/engine.js";
 
 /** Where the scan says something else than libclang did, in a project that is fully indexed. */
-export async function traceDifferences({ indexer, contexts, cache: { store } }: Engine) {
+export async function traceDifferences({ indexer, contexts, sharedPchs, cache: { store } }: Engine) {
   const { scan } = indexer;
   await scan.trace(contexts.units.all);
   const differences = new Set<string>();
@@ -18,12 +18,14 @@ export async function traceDifferences({ indexer, contexts, cache: { store } }: 
     for (const { path, fingerprint } of store.variantsOfUnit(key)) {
       const readings = byPath.get(path) ?? [];
       unread.delete(path);
-      const id = `${fingerprint} ${readings.map((reading) => scan.readingsOf(reading.file).indexOf(reading))}`;
+      const id = `${fingerprint} ${readings.map((reading) => scan.search.corpus.readingsOf(reading.file).indexOf(reading))}`;
       const row = compared.has(id) ? undefined : store.rowInUnit(key, path);
       compared.add(id);
-      if (!row) continue;
+      // A shared PCH reads system headers in its own order.
+      if (!row || (row.declarationsOnly && sharedPchs)) continue;
       if (readings.length === 0) differences.add(`${store.key(path)} was missed`);
-      const { file } = readings[0] ?? {};
+      // Of a source that includes itself, only the outermost branches are recorded.
+      const { file } = (path === command.file && readings.length > 1 ? undefined : readings[0]) ?? {};
       const { inactive } = store.details(row.id).outline;
       for (const { op, start } of file?.directives ?? []) {
         const position = scan.files.sourceOf(file).lines.position(start);
@@ -36,7 +38,10 @@ export async function traceDifferences({ indexer, contexts, cache: { store } }: 
       }
     }
     for (const [path, readings] of unread)
-      if (path && readings.some((reading) => reading.stateAt(0) === ACTIVE))
+      if (
+        path &&
+        readings.some((reading) => reading.stateAt(0) === ACTIVE && !(reading.isSystem && sharedPchs))
+      )
         differences.add(`${store.key(path)} is not read by ${store.key(command.file)}`);
   }
   return [...differences];

@@ -6,7 +6,7 @@ import { declarationSitesOf } from "../features/definition.js";
 import { confirmedTargets, targetsOf, type Subject, type Target } from "../features/targets.js";
 import { mayWrapFunction } from "../features/wrappers.js";
 import type { Snapshot } from "../index/snapshot.js";
-import type { Need } from "./indexing/needs.js";
+import { isAboutUses, type Need } from "./indexing/needs.js";
 import type { Depth, LiveFile } from "./open-files/live-file.js";
 
 // An open file's AST lacks its headers' facts and function bodies. These tell when an answer needs them.
@@ -24,7 +24,7 @@ export function depthFor(
     .filter(({ range }) => touches(range, subject.position));
   const asksForFactory =
     needs === "definitions" && here.some(({ range }) => file.mayLackConstructor(range.start));
-  if (asksForFactory || (needs === "project" && file.mayLackConstructor())) return "bodies";
+  if (asksForFactory || (needs === "callees" && file.mayLackConstructor())) return "bodies";
   if (here.length === 0) return undefined;
   const targets = confirmedTargets(snapshot, subject);
   // A comment that copies another names it by text.
@@ -51,7 +51,7 @@ export function depthFor(
 
 /** Whether instantiating the templates of headers can add to what is known of the subject. */
 export function dependsOnBodies(snapshot: Snapshot, subject: Subject, needs: Need): boolean {
-  if (needs !== "uses" && needs !== "project") {
+  if (!isAboutUses(needs) && needs !== "project") {
     // A dependent name in a header gets its meaning from the files that instantiate the template.
     if (!("position" in subject) || isSource(subject.path) || confirmedTargets(snapshot, subject))
       return false;

@@ -6,13 +6,18 @@ import { anyOf } from "../base/signals.js";
 import { isSource } from "../build/flags/language.js";
 import { targetsOf, type Subject, type Target } from "../features/targets.js";
 import type { Snapshot } from "../index/snapshot.js";
-import type { Need } from "./indexing/needs.js";
-import { Relevance } from "./indexing/relevance.js";
+import type { Unit } from "../index/units.js";
+import { Demand } from "./indexing/demand.js";
+import { byLikelihood } from "./indexing/includers.js";
+import { isAboutUses, type Need } from "./indexing/needs.js";
+import { wantsOf, type Want } from "./indexing/wants.js";
 import type { Engine } from "./project/engine.js";
 
 /** How long a header waits for a unit that includes it before it is parsed on a guess. */
 const INCLUDER_WAIT_MS = 10_000;
 const STUCK_CHECK_MS = 500;
+/** Shorter text is in too many names. */
+const MIN_SEARCH = 3;
 
 /** Pending work that can change an answer. */
 export interface Blocker {
@@ -25,7 +30,9 @@ export interface Blocker {
 
 /** Finds what one query must wait for outside its own file. */
 export class OtherFiles {
-  private readonly relevance: Relevance;
+  private readonly demand: Demand;
+  /** The words that a symbol search has pulled in. */
+  private searched: string[] | undefined;
 
   /** `parseOf` gives a blocker if the parse of one of the open files is not current. */
   constructor(
@@ -35,35 +42,42 @@ export class OtherFiles {
     private readonly stop: AbortSignal,
     private readonly parseOf: (paths: string[]) => Blocker | undefined,
   ) {
-    this.relevance = new Relevance(engine.indexer);
+    const { indexer, cache, contexts, options } = engine;
+    const withSystemUses = options.settings.systemReferences;
+    this.demand = new Demand({
+      indexer,
+      cache,
+      disk: options.disk,
+      units: () => contexts.units,
+      withSystemUses,
+    });
   }
 
   forAnswer(snapshot: Snapshot, subject: Subject | undefined, needs: Need): Blocker | undefined {
     if (needs === "nothing" || needs === "file") return undefined;
     const { engine } = this;
     const { indexer, options } = engine;
-    const needsAll = needs === "uses" || needs === "project";
+    const needsAll = isAboutUses(needs) || needs === "project";
     const open = engine
       .liveFiles(this.path)
       .filter((file) => file !== this.path && (needsAll || options.documents.isEdited(file)));
     const parse = this.parseOf(open.filter((file) => needsAll || !engine.live.isStuck(file)));
     if (!parse && indexer.isIdle) return undefined;
-    if (!subject || needs === "project" || needs === "symbols")
-      return parse ? unlessStuck(parse) : this.nextUnit();
-    const all = targetsOf(snapshot, subject);
-    const targets = all.filter((target) => !this.isConfined(snapshot, target));
-    // A member of a template's parameter gets its meaning from the files that instantiate the template.
-    const isDependent =
-      all.length === 0 &&
-      "path" in subject &&
-      !isSource(subject.path) &&
-      isUnresolvedMember(snapshot, subject);
-    if (isDependent) return parse ?? this.nextUnit();
-    if (targets.length === 0 && (all.length > 0 || "path" in subject)) return undefined;
-    if (parse) return unlessStuck(parse);
-    const isPending =
-      "name" in subject || targets.some((target) => this.relevance.isPending(snapshot, target, needs));
-    return isPending ? this.nextUnit() : undefined;
+    if (needs === "project") indexer.demandAll();
+    if (needs === "project") return parse ? unlessStuck(parse) : this.nextUnit();
+    if (parse && !this.isConfined(snapshot, subject, needs)) return unlessStuck(parse);
+    if (indexer.isIdle) return undefined;
+    if (needs === "symbols") return this.forSymbols(subject && "name" in subject ? subject.name : "");
+    const { unit } = snapshot.viewpoint;
+    return (
+      this.forBetterIncluder(unit) ??
+      this.forWants(wantsOf(snapshot, subject, needs, indexer.isOnDemand), unit)
+    );
+  }
+
+  /** A search matches loosely, so any pending unit may add to it. */
+  shortfall(needs: Need): string | undefined {
+    return needs === "symbols" && !this.engine.indexer.isIdle ? this.nextUnit().reason() : undefined;
   }
 
   /** Blocks while the scan looks for a unit that includes the file. */
@@ -85,14 +99,51 @@ export class OtherFiles {
     };
   }
 
-  /** No other unit can add to what is known of it. */
-  private isConfined(snapshot: Snapshot, { id, kind }: Target): boolean {
-    const declaration = snapshot.describe(id);
-    if (!declaration || declaration.path !== this.path) return false;
-    if (declaration.local) return true;
-    const units = this.engine.contexts.units.of(declaration.path);
-    const isPrivate = isSource(declaration.path) && (declaration.internal === true || kind === "macro");
-    return isPrivate && units.length === 1;
+  /** A header that is not open is read in the same unit as it will be when all are indexed. */
+  private forBetterIncluder(present: Unit | undefined): Blocker | undefined {
+    const { path, engine } = this;
+    const { indexer, contexts, options } = engine;
+    if (path === undefined || !present || present.command.file === path || options.documents.has(path))
+      return undefined;
+    const { unit, isOver } = indexer.includerOf(path);
+    if (unit && byLikelihood([present, unit], contexts.units, path)[0] === unit) indexer.demand([unit]);
+    else if (isOver) return undefined;
+    return this.nextUnit();
+  }
+
+  private forWants(wants: Want[], asker?: Unit): Blocker | undefined {
+    const unmet = this.demand.unmet(wants);
+    return unmet.length > 0
+      ? { ...this.nextUnit(), wait: (signal) => this.demand.pull(unmet, asker, signal) }
+      : undefined;
+  }
+
+  /** Pulls in the units that may declare the words most like the query. */
+  private forSymbols(query: string): Blocker | undefined {
+    const text = /[\w$]*$/.exec(query.trim())![0];
+    const words = text.length < MIN_SEARCH ? [] : this.searched;
+    if (words)
+      return this.forWants(words.map((name) => ({ kind: "name", name, level: "declarations", ids: [] })));
+    const wait = async (signal: AbortSignal): Promise<void> => {
+      this.searched = [...new Set([text, ...(await this.demand.wordsWith(text, signal))])];
+    };
+    return { ...this.nextUnit(), wait };
+  }
+
+  /** Whether no other open file can add to what is known of the subject. */
+  private isConfined(snapshot: Snapshot, subject: Subject | undefined, needs: Need): boolean {
+    if (!subject || "name" in subject || needs === "symbols") return false;
+    const isOwn = ({ id, kind }: Target): boolean => {
+      const declaration = snapshot.describe(id);
+      if (!declaration || declaration.path !== this.path) return false;
+      const isPrivate = isSource(declaration.path) && (declaration.internal === true || kind === "macro");
+      return declaration.local ?? (isPrivate && this.engine.contexts.units.of(declaration.path).length === 1);
+    };
+    const targets = snapshot.lookups.unrecorded(() => targetsOf(snapshot, subject));
+    // A member of a template's parameter gets its meaning from the files that instantiate the template.
+    return targets.length > 0
+      ? targets.every(isOwn)
+      : isSource(subject.path) || !isUnresolvedMember(snapshot, subject);
   }
 }
 

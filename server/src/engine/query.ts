@@ -1,7 +1,7 @@
 import { anyOf, until } from "../base/signals.js";
 import type { Subject } from "../features/targets.js";
 import type { Snapshot } from "../index/snapshot.js";
-import { isAboutOneName, type Need } from "./indexing/needs.js";
+import { isAboutOneName, isAboutUses, type Need } from "./indexing/needs.js";
 import type { Project } from "./project/project.js";
 import { Waiter } from "./waiter.js";
 
@@ -64,10 +64,12 @@ export async function runQuery<Value>(
     let blocker = engine.guarded(() => current.forOwnFile());
     let deadline = stop;
     const attempt = (snapshot: Snapshot): Answer<Value> | undefined => {
-      blocker ??= current.forMoreOfOwnFile(snapshot);
+      blocker ??= snapshot.lookups.unrecorded(() => current.forMoreOfOwnFile(snapshot));
       if (blocker && !stop.aborted) return undefined;
-      const first = isFinal && { value: answer(snapshot) };
-      if (!blocker && first && isFinal(first.value)) return first;
+      // What it looks up tells which other units it needs.
+      const isTried = isFinal ?? (isAboutOneName(needs) || isAboutUses(needs));
+      const first = isTried ? { value: answer(snapshot) } : undefined;
+      if (!blocker && first && isFinal?.(first.value)) return first;
       if (!blocker) [blocker, deadline] = [current.forOtherFiles(snapshot), stopForOthers];
       if (blocker && !deadline.aborted) return undefined;
       return {

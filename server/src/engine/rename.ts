@@ -1,10 +1,13 @@
 import { sortedBy, uniqueBy } from "../base/collections.js";
 import { locationKey, type FilePosition } from "../base/position.js";
+import { isSource } from "../build/flags/language.js";
+import { references } from "../features/references.js";
 import { checkEncodings, checkFailedUnits } from "../features/rename/preconditions.js";
 import { Refusal } from "../features/rename/refusal.js";
 import { prepareRename, rename, type RenamePlan } from "../features/rename/rename.js";
 import { surroundingsOf } from "../features/rename/surroundings.js";
 import { buildNote } from "../features/rename/unbuilt.js";
+import { targetsOf } from "../features/targets.js";
 import type { Snapshot } from "../index/snapshot.js";
 import type { Need } from "./indexing/needs.js";
 import type { Project } from "./project/project.js";
@@ -25,7 +28,11 @@ export async function prepareRenameIn(
   const prepare = (needs: Need): Promise<Answer<RenameStart | Refusal>> =>
     workspace.query(
       { scope: at, needs },
-      (snapshot) => orRefusal(() => prepareRename(snapshot, surroundingsOf(snapshot, roots), at)),
+      (snapshot) => {
+        const start = (): RenameStart | Refusal =>
+          orRefusal(() => prepareRename(snapshot, surroundingsOf(snapshot, roots), at));
+        return needs === "uses" ? start() : snapshot.lookups.unrecorded(start);
+      },
       wait,
     );
   let found = await prepare("declaration");
@@ -53,29 +60,23 @@ export async function renameIn(
     if (incomplete) throw incompleteIndex(incomplete);
     return value;
   };
-  const planIn = async (one: Project, scope: FilePosition, needs: Need): Promise<RenamePlan> => {
+  const planIn = async (one: Project, scope: FilePosition): Promise<RenamePlan> => {
     // An edit of a file that has changed unnoticed would land in the wrong place.
     one.recheckAll();
-    const plan = await complete({ project: one, scope, needs }, (snapshot) =>
-      orRefusal(() => {
-        const found = rename(snapshot, surroundingsOf(snapshot, roots), scope, newName);
-        checkFailedUnits(snapshot, found);
-        return found;
-      }),
+    const plan = await complete({ project: one, scope, needs: "uses" }, (snapshot) =>
+      planFrom(snapshot, roots, scope, newName),
     );
     if (plan instanceof Refusal) throw plan;
-    // Any unit may hold a clash with the new name.
-    return plan.isShared && needs !== "project" ? planIn(one, scope, "project") : plan;
+    return plan;
   };
 
-  const plan = await planIn(project, at, "uses");
+  const plan = await planIn(project, at);
   const edits = [plan.edits];
   for (const other of plan.isShared ? workspace.projects.filter((one) => one !== project) : []) {
     const home = await complete({ project: other, needs: "project" }, (snapshot) =>
       plan.homes.find(({ path }) => snapshot.holds(path)),
     );
-    if (home)
-      edits.push((await planIn(other, { path: home.path, position: home.range.start }, "project")).edits);
+    if (home) edits.push((await planIn(other, { path: home.path, position: home.range.start })).edits);
   }
   plan.edits = uniqueBy(
     sortedBy(edits.flat(), ({ doubt }) => [doubt !== undefined]),
@@ -95,6 +96,35 @@ export async function buildNoteIn(workspace: Workspace, plan: RenamePlan): Promi
   );
   const { build, options } = await workspace.projectOf(home.path)!.engine();
   return buildNote({ ...options, build, indexed: files.flatMap(({ value }) => value) }, plan);
+}
+
+/** Also notes in the snapshot's lookups which other units the plan rests on. */
+function planFrom(
+  snapshot: Snapshot,
+  roots: string[],
+  at: FilePosition,
+  newName: string,
+): RenamePlan | Refusal {
+  const plan = (): RenamePlan | Refusal =>
+    orRefusal(() => {
+      const found = rename(snapshot, surroundingsOf(snapshot, roots), at, newName);
+      checkFailedUnits(snapshot, found);
+      return found;
+    });
+  const { lookups } = snapshot;
+  // The plan looks up many other names, but only in files that are indexed.
+  const found = lookups.unrecorded(plan);
+  const targets = targetsOf(snapshot, at).map(({ id }) => snapshot.describe(id));
+  references(snapshot, at, { includeDeclaration: true, inactiveCode: true });
+  const isPrivate = targets.every((one) => one && (one.local ?? (one.internal && isSource(one.path))));
+  // Then namesakes in other units can neither be meant nor clash.
+  if (isPrivate && (found instanceof Refusal ? targets.length > 0 : !found.isShared)) return found;
+  const source = snapshot.sourceOf(at.path);
+  const token = source.tokenAt(at.position);
+  const oldName = source.word(source.isIdentifier(token) ? token : token - 1);
+  for (const word of [oldName, newName])
+    if (/^[\p{L}_$][\p{L}\p{N}_$]*$/u.test(word)) lookups.words.add(word);
+  return found;
 }
 
 function orRefusal<Value>(action: () => Value): Value | Refusal {

@@ -2,7 +2,7 @@ import type { Position } from "../base/position.js";
 import type { Subject } from "../features/targets.js";
 import type { Snapshot } from "../index/snapshot.js";
 import { dependsOnBodies, depthFor } from "./depth.js";
-import { isAboutOneName, type Need } from "./indexing/needs.js";
+import { isAboutOneName, isAboutUses, type Need } from "./indexing/needs.js";
 import type { Depth } from "./open-files/live-file.js";
 import { OtherFiles, type Blocker } from "./other-files.js";
 import type { Engine } from "./project/engine.js";
@@ -31,7 +31,7 @@ export class Waiter {
     this.others = new OtherFiles(engine, path, start, stop, (paths) =>
       this.factsOf(
         paths,
-        needs === "uses" || needs === "project" || needs === "symbols" ? "headers" : "file",
+        isAboutUses(needs) || needs === "project" || needs === "symbols" ? "headers" : "file",
       ),
     );
   }
@@ -99,11 +99,11 @@ export class Waiter {
   shortfall(): string | undefined {
     const { needs } = this;
     const isCut =
-      (needs === "uses" || needs === "project") &&
+      (isAboutUses(needs) || needs === "project") &&
       this.engine.dependents(Infinity).length > this.engine.dependents().length;
     return isCut
       ? "an unsaved change to a macro affects more files than are parsed before it is saved"
-      : undefined;
+      : this.others.shortfall(needs);
   }
 
   private factsOf(paths: string[], depth: Depth): Blocker | undefined {

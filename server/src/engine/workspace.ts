@@ -21,7 +21,7 @@ import type { RenamePlan } from "../features/rename/rename.js";
 import { semanticTokens, type SemanticToken, type TokenRequest } from "../features/semantic-tokens.js";
 import { MAX_RESULTS, searchSymbols } from "../features/symbol-search.js";
 import { symbolKey, type CodeSymbol } from "../features/symbols.js";
-import type { Subject } from "../features/targets.js";
+import { confirmedTargets, type Subject } from "../features/targets.js";
 import { typeDefinition } from "../features/type-definition.js";
 import { classesAt, subtypes, supertypes } from "../features/type-hierarchy.js";
 import type { Jobs } from "../frontend/jobs/protocol.js";
@@ -115,7 +115,10 @@ export class Workspace {
 
   hover(scope: Subject, format: HoverFormat, wait?: WaitOptions): Promise<Answer<Hover | undefined>> {
     return this.query(
-      { scope, needs: "documentation", isFinal: (found) => found?.isDocumented === true },
+      // Somebody who hovers wants a comment soon, more than the best comment or a type's size.
+      isAwaited(wait)
+        ? { scope, needs: "documentation", isFinal: (found) => found?.isDocumented === true }
+        : { scope, needs: "definitions" },
       (snapshot) => hover(snapshot, scope, format),
       wait,
     );
@@ -150,7 +153,11 @@ export class Workspace {
       searchSymbols(snapshot, snapshot.project.symbols, snapshot.project.root, name);
     const answers = await Promise.all(
       this.projects.map((project) =>
-        this.query({ project, scope: { name }, needs: "symbols" }, search, wait).catch((error) => {
+        this.query(
+          { project, scope: { name }, needs: isAwaited(wait) ? "symbols" : "project" },
+          search,
+          wait,
+        ).catch((error) => {
           // One project that cannot work takes nothing from the others.
           if (error instanceof UserError) return { value: [] };
           throw error;
@@ -182,9 +189,16 @@ export class Workspace {
   }
 
   typeDefinition(scope: Subject, wait?: WaitOptions): Promise<Answer<CodeSymbol[]>> {
+    let isOwn = false;
     return this.query(
-      { scope, needs: "project", isFinal: (types) => types.every(isSettled) },
-      (snapshot) => typeDefinition(snapshot, scope),
+      { scope, needs: "uses", isFinal: () => isOwn && isAwaited(wait) },
+      (snapshot) => {
+        const types = typeDefinition(snapshot, scope);
+        isOwn =
+          confirmedTargets(snapshot, scope) !== undefined &&
+          types.every(({ isDefinition, path }) => isDefinition && snapshot.viewpoint.sees(path));
+        return types;
+      },
       wait,
     );
   }
@@ -218,20 +232,11 @@ export class Workspace {
   }
 
   callees(scope: Subject, wait?: WaitOptions): Promise<Answer<Call[]>> {
-    let isDefined = false;
-    return this.query(
-      {
-        scope,
-        needs: "project",
-        isFinal: (calls) => isDefined && calls.every(({ symbol }) => isSettled(symbol)),
-      },
-      (snapshot): Call[] => {
-        const callers = callablesAt(snapshot, scope);
-        isDefined = callers.every(isSettled);
-        return callers.flatMap((caller) => new Calls(snapshot, snapshot.project.settings).calleesOf(caller));
-      },
-      wait,
-    );
+    const callees = (snapshot: Snapshot): Call[] =>
+      callablesAt(snapshot, scope).flatMap((caller) =>
+        new Calls(snapshot, snapshot.project.settings).calleesOf(caller),
+      );
+    return this.query({ scope, needs: "callees" }, callees, wait);
   }
 
   /** Throws a `Refusal`. Rename is a large part of the program, so it is loaded on first use. */
@@ -324,9 +329,9 @@ function joined<Item>(answers: Answer<Item[]>[], keyOf: (item: Item) => string):
   };
 }
 
-/** No pending unit would give it a better location. */
-function isSettled({ isDefinition, isLibrary }: CodeSymbol): boolean {
-  return isDefinition || isLibrary;
+/** Whether a person waits for the answer. */
+function isAwaited(wait: WaitOptions | undefined): boolean {
+  return wait?.maxWaitMs !== undefined;
 }
 
 /** Holds across projects, in which file-local entities have different ids. */

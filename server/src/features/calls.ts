@@ -101,6 +101,7 @@ export class Calls {
 
   calleesOf(caller: CodeSymbol): Call[] {
     const { inactiveCode, overrides } = this.options;
+    this.snapshot.lookups.addPlace({ path: caller.path, range: caller.extent });
     const body = (this.bodiesIn(caller.path).get(caller.id) ?? []).filter(
       ({ roles }) => !(roles & NO_CALL_SITE) && (inactiveCode || !(roles & Role.Inactive)),
     );

@@ -33,7 +33,8 @@ export function macroDefinitions(
 
 /** What `name` is defined as in the asker's unit. */
 export function macroNamed(snapshot: Snapshot, name: string, from: Location): MacroDefinition | undefined {
-  const ids = snapshot.entitiesNamed(nameId(name)).flatMap(({ id, kind }) => (kind === "macro" ? id : []));
+  const named = snapshot.lookups.unrecorded(() => snapshot.entitiesNamed(nameId(name)));
+  const ids = named.flatMap(({ id, kind }) => (kind === "macro" ? id : []));
   const [best] = macroDefinitions(snapshot, ids, from);
   if (!best || !snapshot.viewpoint.sees(best.path)) return undefined;
   if (best.predefined) return best.macro;

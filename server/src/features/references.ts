@@ -67,6 +67,8 @@ function mentionsOf(
     if (!isLikely || !entities.some((entity) => entity.id === id)) return [];
     // No expansion reports the macros in a body, so there is nothing to ask about those.
     if (!(kind === "macro" && mention.roles & Role.MacroBody) && isSuperseded(mention)) return [];
+    // Another unit may yet show that it means something else.
+    if (!(kind === "macro" && mention.roles & Role.MacroBody)) snapshot.lookups.addPlace(mention);
     let { roles } = mention;
     if (kind === "macro")
       roles &= ~(

@@ -6,6 +6,7 @@ import { comparePositions, type Position, type Range } from "../base/position.js
 import type { Settings } from "../build/settings/settings.js";
 import { SourceText } from "../syntax/source-text.js";
 import { differencesOf } from "./differences.js";
+import { Lookups, Read } from "./lookups.js";
 import { ProjectView } from "./project-view.js";
 import type { FactsRow, Store } from "./store.js";
 import type { Unit, Units } from "./units.js";
@@ -39,6 +40,7 @@ export interface SnapshotSources {
 
 /** The stored index with open files laid over it, as it stands for one question. */
 export class Snapshot {
+  readonly lookups = new Lookups();
   readonly viewpoint: Viewpoint;
   readonly project: ProjectView;
   readonly textOf: (path: string) => string | undefined;
@@ -71,7 +73,7 @@ export class Snapshot {
     this.successors = new Map(
       edited.flatMap(({ own }) => [...differencesOf(sources.stored, sources.overlay!, own).successors]),
     );
-    this.viewpoint = new Viewpoint({ ...sources, live: this.live }, path, unit);
+    this.viewpoint = new Viewpoint({ ...sources, live: this.live }, path, unit, this.lookups);
     this.project = new ProjectView({ ...sources, live: this.live }, (file) =>
       this.rowsOfFile(file).filter((row) => row.store === sources.stored && row.variant.path === file),
     );
@@ -116,6 +118,8 @@ export class Snapshot {
 
   /** Those with one of `roles`, or all. A place comes once for each variant that has it. */
   occurrencesOf(entity: EntityId, roles = 0): Found<Occurrence>[] {
+    const isDeclared = roles !== 0 && !(roles & ~(Role.Declaration | Role.Definition));
+    this.lookups.addEntity(entity, isDeclared ? Read.Declarations : Read.Uses);
     const rows = [entity, ...this.predecessorsOf(entity)].flatMap((id) => this.rowsOf(id, roles));
     return uniqueBy(rows, (row) => (row.store === this.sources.stored ? row.id : -row.id)).flatMap((row) => {
       const packed = row.store.occurrences(row.id);
@@ -130,17 +134,26 @@ export class Snapshot {
     entity: EntityId,
     roles: number = Role.Declaration,
   ): Generator<Found<Declaration>, undefined> {
+    this.lookups.addEntity(entity, Read.Declarations);
     for (const row of this.ownFirst(this.rowsOf(entity, roles))) {
       yield* this.placed(row, row.store.details(row.id).of(entity));
     }
   }
 
-  readonly describe = memoize(
-    (entity: EntityId): Found<Declaration> | undefined => this.declarationsOf(entity).next().value,
+  /** Any one declaration will do for it, so it counts as a lookup only where there is none. */
+  describe(entity: EntityId): Found<Declaration> | undefined {
+    const declaration = this.firstDeclarationOf(entity);
+    if (!declaration) this.lookups.addEntity(entity, Read.Declarations);
+    return declaration;
+  }
+
+  private readonly firstDeclarationOf = memoize((entity: EntityId) =>
+    this.lookups.unrecorded(() => this.declarationsOf(entity).next().value),
   );
 
   /** The classes that derive directly from a class, or the methods that directly override a method. */
   extensionsOf(entity: EntityId): EntityId[] {
+    this.lookups.addEntity(entity, Read.Extensions);
     const declarations = this.rowsOf(entity, Role.Extended).flatMap(
       (row) => row.store.details(row.id).declarations,
     );
@@ -156,7 +169,12 @@ export class Snapshot {
   }
 
   /** It may hold entities that an edit has removed: these have no rows. */
-  readonly entitiesNamed = memoize((nameId: number): Entity[] => {
+  entitiesNamed(nameId: number): Entity[] {
+    this.lookups.addName(nameId);
+    return this.namesakes(nameId);
+  }
+
+  private readonly namesakes = memoize((nameId: number): Entity[] => {
     const { stored, overlay } = this.sources;
     const all = [...stored.entitiesNamed(nameId), ...(overlay?.entitiesNamed(nameId) ?? [])];
     return [...new Map(all.map((entity) => [entity.id, entity])).values()];

@@ -37,7 +37,8 @@ export class UnresolvedReferences {
   private readonly reaches = new Map<string, number>();
   private readonly families: Families;
   private readonly filesNaming = memoize((name: string) => {
-    const ids = [nameId(name), ...this.snapshot.entitiesNamed(nameId(name)).map(({ id }) => id)];
+    const named = this.snapshot.lookups.unrecorded(() => this.snapshot.entitiesNamed(nameId(name)));
+    const ids = [nameId(name), ...named.map(({ id }) => id)];
     return new Set(
       ids.slice(0, MAX_CANDIDATES).flatMap((id) => this.snapshot.rowsOf(id).map(({ path }) => path)),
     );

@@ -2,6 +2,7 @@ import { memoize } from "../base/collections.js";
 import type { Variant } from "../base/facts.js";
 import { pathDistance } from "../base/files/paths.js";
 import { isCxx } from "../build/flags/language.js";
+import type { Lookups } from "./lookups.js";
 import type { SnapshotSources } from "./snapshot.js";
 import type { FactsRow } from "./store.js";
 import type { Unit } from "./units.js";
@@ -14,6 +15,7 @@ export class Viewpoint {
     private readonly sources: Pick<SnapshotSources, "stored" | "live" | "units">,
     readonly path: string | undefined,
     readonly unit: Unit | undefined,
+    private readonly lookups: Lookups,
   ) {}
 
   /** Whether the facts come from the translation unit in which the question is asked. */
@@ -51,6 +53,7 @@ export class Viewpoint {
     const [ofA, ofB] = [this.readersOf(a), this.readersOf(b)];
     const [few, many] = ofA.size < ofB.size ? [ofA, ofB] : [ofB, ofA];
     for (const unit of few) if (many.has(unit)) return true;
+    this.lookups.addApart(a, b);
     return false;
   }
 

@@ -114,7 +114,7 @@ test("a client without Markdown or progress gets plain text and no progress", as
 });
 
 test("a request that waits can be cancelled", async () => {
-  const fixture = new Fixture(`${AREA}//- slow.c\n  #include "pipe.h"\n`);
+  const fixture = new Fixture(`${AREA}//- slow.c\n  #include "pipe.h"\n  int f(void) { return area(1); }\n`);
   fixture.makePipe("pipe.h");
   const client = await startServer(fixture);
   const source = new CancellationTokenSource();

@@ -20,7 +20,8 @@ const MAX_OUTCOMES = 16;
 /** Every supported libclang has these. */
 const TESTS = /^__has_(?:include|include_next|feature|extension|builtin|attribute|warning)$/;
 const TEST: MacroDefinition = { parameters: [], body: "" };
-const DYNAMIC = /^__(?:has_|is_|building_module$|(?:LINE|FILE|COUNTER|INCLUDE_LEVEL|DATE|TIME|BASE_FILE)__$)/;
+const DYNAMIC =
+  /^__(?:has_|is_|building_module$|(?:LINE|FILE|FLT_EVAL_METHOD|COUNTER|INCLUDE_LEVEL|DATE|TIME|BASE_FILE)__$)/;
 const RESERVED = /^_[_A-Z]/;
 
 export function definitionOf(define: Directive): MacroDefinition {

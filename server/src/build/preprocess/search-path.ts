@@ -1,7 +1,7 @@
 import { dirname, isAbsolute, sep } from "node:path";
 import { memoize } from "../../base/collections.js";
 import { decodeBytes } from "../../base/encoding.js";
-import { realPath } from "../../base/files/paths.js";
+import { isInside, realPath } from "../../base/files/paths.js";
 import type { SourceFile, SourceFiles } from "./source-files.js";
 
 /** A file as an `#include` found it. */
@@ -67,7 +67,12 @@ export class SearchPath {
     const file = this.files.at(spelling);
     if (!file) return undefined;
     const folder = dirname(spelling);
-    return { file, folder: folder.includes("..") ? realPath(folder) : folder, next, isSystem };
+    return {
+      file,
+      folder: folder.includes("..") ? realPath(folder) : folder,
+      next,
+      isSystem: isSystem && !isInside(this.files.root, file.path!),
+    };
   }
 }
 

@@ -12,6 +12,7 @@ import { SourceText } from "../../syntax/source-text.js";
 
 /** Reading more in one step would hold up the server. */
 const MAX_BYTES = 16 << 20;
+const NOTHING = Buffer.alloc(0);
 const DIRECTIVE = /^(\w*) ?([\w$\x80-\xFF]*)/;
 const STACKED = /^pragma (push|pop)_macro ?\( ?"(\w+)"/;
 
@@ -51,7 +52,7 @@ export interface SourceFile {
   id: number;
   /** Real. Undefined for text that stands for a flag or the compiler's own macros. */
   path: string | undefined;
-  /** Undefined for a file that cannot be read, is too large or is no regular file. */
+  /** Undefined for a file that is too large. One that cannot be read, or is no regular file, counts as empty. */
   words: WordFilter | undefined;
   directives: Directive[];
   /** For each directive, its `macro` and then its `id`, or 0 for an `#undef`. Reading these is what a trace mostly does. */
@@ -89,6 +90,9 @@ export class SourceFiles {
     this.texts.set(file, text);
     return file;
   });
+
+  /** `root` is the project's folder. */
+  constructor(readonly root: string) {}
 
   /** The file that a compiler would open at an absolute path. Undefined if there is none, or a folder. */
   at(spelling: string): SourceFile | undefined {
@@ -156,7 +160,8 @@ export class SourceFiles {
 
   /** The bytes last until the next call. A pipe or a device is never opened. */
   private read(path: string, stats: Stats | undefined): Buffer | undefined {
-    if (!stats?.isFile() || stats.size > MAX_BYTES) return undefined;
+    if (!stats?.isFile()) return NOTHING;
+    if (stats.size > MAX_BYTES) return undefined;
     if (stats.size > this.buffer.length) this.buffer = Buffer.allocUnsafeSlow(stats.size);
     try {
       const descriptor = openSync(path, constants.O_RDONLY | constants.O_NONBLOCK);
@@ -170,7 +175,7 @@ export class SourceFiles {
         closeSync(descriptor);
       }
     } catch {
-      return undefined;
+      return NOTHING;
     }
   }
 

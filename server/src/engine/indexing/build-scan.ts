@@ -1,9 +1,11 @@
-import { uniqueBy } from "../../base/collections.js";
+import { memoize, uniqueBy } from "../../base/collections.js";
 import type { Command } from "../../base/command.js";
 import { inTurns, type Steps } from "../../base/turns.js";
+import { Corpus } from "../../build/preprocess/corpus.js";
 import { preprocessorFlags, type BuiltIns, type PreprocessorFlags } from "../../build/preprocess/flags.js";
 import { Preprocessor, type Reading, type Trace } from "../../build/preprocess/preprocessor.js";
 import { SourceFiles, type SourceFile } from "../../build/preprocess/source-files.js";
+import { WordSearch } from "../../build/preprocess/word-search.js";
 import type { Unit } from "../../index/units.js";
 import type { Worker } from "../workers/worker.js";
 import { askBuiltIns } from "./built-ins.js";
@@ -11,6 +13,8 @@ import { askBuiltIns } from "./built-ins.js";
 export interface ScannedUnit extends Unit, Trace {
   /** The same object for units with the same compiler flags. */
   builtIns: BuiltIns | undefined;
+  /** Its trace has been compared with its parse. */
+  isChecked?: boolean;
 }
 
 /** One time that a unit enters a file. */
@@ -22,6 +26,7 @@ export interface Visit {
 }
 
 export interface ScanOptions {
+  root: string;
   newWorker: () => Worker;
   /** By flags. They outlive a scan, since asking takes a process. */
   builtIns: Map<string, BuiltIns | undefined>;
@@ -32,11 +37,10 @@ const POSITIONS = 2 ** 16;
 
 /** Which files units read, and which of their branches, found without a parse. Units are traced on demand. */
 export class BuildScan {
-  readonly files = new SourceFiles();
-  /** Grows when files have changed and all traces are dropped. */
-  version = 0;
-  private preprocessor = new Preprocessor(this.files, true);
-  private units: ScannedUnit[] = [];
+  readonly files: SourceFiles;
+  units: ScannedUnit[] = [];
+  private preprocessor: Preprocessor;
+  private words: WordSearch | undefined;
   private readonly byKey = new Map<string, ScannedUnit>();
   /** A unit's index and a position in one number, since there are millions. */
   private readonly visits = new Map<SourceFile, number[]>();
@@ -44,15 +48,19 @@ export class BuildScan {
   private queue: Promise<unknown> = Promise.resolve();
   private worker: Worker | undefined;
 
-  constructor(private readonly options: ScanOptions) {}
+  constructor(private readonly options: ScanOptions) {
+    this.files = new SourceFiles(options.root);
+    this.preprocessor = new Preprocessor(this.files, true);
+  }
 
   get isClosed(): boolean {
     return this.ending.signal.aborted;
   }
 
-  /** Those that a traced unit reads. */
-  get readFiles(): SourceFile[] {
-    return [...this.visits.keys()];
+  /** Over the files that the traced units read. */
+  get search(): WordSearch {
+    const readingsOf = memoize((file: SourceFile) => this.preprocessor.readingsOf(file));
+    return (this.words ??= new WordSearch(new Corpus(this.files, [...this.visits.keys()], readingsOf)));
   }
 
   get(key: string): ScannedUnit | undefined {
@@ -66,13 +74,9 @@ export class BuildScan {
     });
   }
 
-  readingsOf(file: SourceFile): Reading[] {
-    return this.preprocessor.readingsOf(file);
-  }
-
   /** Undefined if the scan is closed first. */
-  run<Result>(steps: Steps<Result>): Promise<Result | undefined> {
-    return inTurns(steps, this.ending.signal);
+  run<Result>(steps: Steps<Result>, ...signals: AbortSignal[]): Promise<Result | undefined> {
+    return inTurns(steps, this.ending.signal, ...signals);
   }
 
   /** Runs `task` when the earlier ones are done. Only a task may call `trace` or `refresh`. */
@@ -85,7 +89,7 @@ export class BuildScan {
   /** Drops the traces if a file that they rest on has changed. */
   async refresh(): Promise<void> {
     if (!(await this.run(this.files.forgetChanged()))) return;
-    this.version++;
+    this.words = undefined;
     this.preprocessor = new Preprocessor(this.files, true);
     this.units = [];
     this.byKey.clear();
@@ -150,6 +154,7 @@ export class BuildScan {
     const scanned = { ...unit, ...trace, builtIns, isOpaque: trace.isOpaque || !builtIns };
     const first = (this.units.push(scanned) - 1) * POSITIONS;
     this.byKey.set(unit.key, scanned);
+    this.words = undefined;
     trace.readings.forEach(({ file }, position) => {
       const visits = this.visits.get(file);
       if (visits) visits.push(first + position);

@@ -1,6 +1,6 @@
 import { EventEmitter } from "node:events";
 import { setImmediate } from "node:timers/promises";
-import { append } from "../../base/collections.js";
+import { append, sortedBy } from "../../base/collections.js";
 import type { Disk } from "../../base/files/disk.js";
 import { isStoreFault, type IndexCache } from "../../index/cache.js";
 import { DamagedIndexError } from "../../index/database.js";
@@ -16,6 +16,10 @@ import type { SharedPchs } from "./shared-pch.js";
 const MAX_ATTEMPTS = 3;
 /** A worker past this is replaced, since freed memory is seldom returned. */
 const RECYCLE_MB = 1500;
+/** Up to so many urgent units for each worker, starting at once gains more than finishing a parse or sharing a PCH. */
+const FEW_PER_WORKER = 6;
+/** How long workers stay for the next demand. */
+const LINGER_MS = 400;
 
 export interface Progress {
   done: number;
@@ -25,6 +29,17 @@ export interface Progress {
 export interface IncluderSearch {
   isOver: boolean;
   unit?: Unit;
+}
+
+/** A unit that is being indexed. */
+interface Task {
+  unit: Unit;
+  worker: Worker;
+  isUrgent: boolean;
+  /** Its worker is being ended for a unit that a query waits for. */
+  isPreempted?: boolean;
+  /** Set while it waits for a worker again. */
+  resume?: (nothing?: unknown) => void;
 }
 
 interface Events {
@@ -40,6 +55,8 @@ export interface IndexerOptions {
   cache: IndexCache;
   disk: Disk;
   workers: Worker[];
+  /** Index only what is asked for, until `demandAll`. */
+  isOnDemand?: boolean;
   /** For the scan. */
   newWorker: () => Worker;
   /** A unit that failed under other limits is tried again. */
@@ -53,8 +70,10 @@ export interface IndexerOptions {
 export class Indexer extends EventEmitter<Events> {
   /** The keys of the units that have been given to libclang. */
   readonly parsed = new Set<string>();
+  /** Grows whenever units become pending. */
+  generation = 0;
   private readonly waiting = new Map<string, Unit>();
-  private readonly running = new Map<string, Unit>();
+  private readonly running = new Map<string, Task>();
   private urgent: string[] = [];
   private readonly attempts = new Map<string, number>();
   private readonly obsolete = new Map<string, string[]>();
@@ -64,6 +83,8 @@ export class Indexer extends EventEmitter<Events> {
   private readonly includers = new Map<string, IncluderSearch>();
   private openScan: BuildScan | undefined;
   private leaving: Worker | undefined;
+  private lingering: NodeJS.Timeout | undefined;
+  private hasSharedPch = false;
   private done = 0;
   private isStopped = false;
 
@@ -82,7 +103,24 @@ export class Indexer extends EventEmitter<Events> {
   }
 
   get pending(): Unit[] {
-    return [...this.running.values(), ...this.waiting.values()];
+    return [...[...this.running.values()].map(({ unit }) => unit), ...this.waiting.values()];
+  }
+
+  get isOnDemand(): boolean {
+    return this.options.isOnDemand === true;
+  }
+
+  get jobs(): number {
+    return this.options.workers.length;
+  }
+
+  /** The pending unit that will replace a stored one. */
+  successorOf(key: string): Unit | undefined {
+    const { units } = this.options;
+    const [path = ""] = units.get(key)
+      ? []
+      : ([...this.obsolete].find(([, keys]) => keys.includes(key)) ?? []);
+    return [units.get(key), ...units.of(path)].find((unit) => unit && this.isPending(unit.key));
   }
 
   isPending(key: string): boolean {
@@ -91,7 +129,8 @@ export class Indexer extends EventEmitter<Events> {
 
   /** What the pending units read. It is dropped when none is left. */
   get scan(): BuildScan {
-    return (this.openScan ??= new BuildScan({ newWorker: this.options.newWorker, builtIns: this.builtIns }));
+    const { cache, newWorker } = this.options;
+    return (this.openScan ??= new BuildScan({ root: cache.store.root, newWorker, builtIns: this.builtIns }));
   }
 
   /** Starts the search for a pending unit that includes the file. A `progress` event follows when it ends. */
@@ -146,10 +185,34 @@ export class Indexer extends EventEmitter<Events> {
     this.urgent = [...new Set([...units.map(({ key }) => key), ...this.urgent])].filter((key) =>
       this.waiting.has(key),
     );
+    if (this.isOnDemand && this.idle.length > 0 && this.urgent.length > 0) this.advance();
+  }
+
+  /** Starts on units that a query waits for, at the cost of parses that nobody does. */
+  demand(units: Unit[]): void {
+    if (units.length === 0) return;
+    const keys = new Set(units.map(({ key }) => key));
+    const tasks = [...this.running.values()];
+    for (const task of tasks) task.isUrgent ||= keys.has(task.unit.key);
+    this.prioritize(units);
+    const waiting = units.filter(({ key }) => this.waiting.has(key) || this.running.get(key)?.resume).length;
+    const others = tasks.filter(({ isUrgent, resume, worker }) => !isUrgent && !resume && worker.isBusy);
+    const count = waiting > FEW_PER_WORKER * this.jobs ? 0 : waiting - this.idle.length;
+    for (const task of sortedBy(others, ({ worker }) => [worker.busyMs]).slice(0, Math.max(0, count))) {
+      task.isPreempted = true;
+      void task.worker.stop();
+    }
+  }
+
+  demandAll(): void {
+    if (!this.isOnDemand) return;
+    this.options.isOnDemand = false;
+    this.advance();
   }
 
   async stop(): Promise<void> {
     this.isStopped = true;
+    clearTimeout(this.lingering);
     this.waiting.clear();
     this.running.clear();
     this.dropScan();
@@ -169,6 +232,7 @@ export class Indexer extends EventEmitter<Events> {
   private enqueue(units: Unit[]): void {
     if (this.isStopped) return;
     if (this.isIdle) this.done = 0;
+    this.generation++;
     this.includers.clear();
     for (const unit of this.options.sharedPchs?.plan(units) ?? units) {
       this.attempts.delete(unit.key);
@@ -179,23 +243,38 @@ export class Indexer extends EventEmitter<Events> {
   }
 
   private advance(): void {
-    while (this.idle.length > 0 && this.waiting.size > 0) {
+    clearTimeout(this.lingering);
+    while (this.idle.length > 0) {
       const isUrgent = this.urgent.length > 0;
-      const key = this.urgent.shift() ?? this.nextInLine();
-      const unit = this.waiting.get(key);
+      const suspended = [...this.running.values()].filter(({ resume }) => resume);
+      const task = suspended.find((one) => one.isUrgent) ?? (isUrgent ? undefined : suspended[0]);
+      if (task) {
+        task.worker = this.idle.pop()!;
+        task.resume!();
+        task.resume = undefined;
+        continue;
+      }
+      if (!isUrgent && (this.isOnDemand || this.waiting.size === 0)) break;
+      const unit = this.waiting.get(this.urgent.shift() ?? this.nextInLine());
       if (!unit) continue;
-      this.waiting.delete(key);
-      this.running.set(key, unit);
-      void this.work(this.idle.pop()!, unit, isUrgent);
+      this.waiting.delete(unit.key);
+      this.running.set(unit.key, { unit, worker: this.idle.pop()!, isUrgent });
+      void this.work(this.running.get(unit.key)!);
     }
-    if (this.isIdle) {
-      this.dropScan();
-      this.guarded(() => this.options.sharedPchs?.clear());
-      if (this.done > 0) this.guarded(() => dropOrphans(this.options.cache.store));
-      this.guarded(() => saveStamps(this.options.cache.store, this.options.disk.takeNewStamps()));
-      void this.dismissWorkers();
-    }
+    if (this.running.size === 0) this.rest();
     this.emit("progress", this.progress);
+  }
+
+  private rest(): void {
+    const { cache, disk, sharedPchs } = this.options;
+    if (this.isIdle) this.dropScan();
+    if (this.isIdle || this.hasSharedPch) this.guarded(() => sharedPchs?.clear());
+    if (this.hasSharedPch) sharedPchs?.plan(this.pending);
+    this.hasSharedPch = false;
+    if (this.done > 0) this.guarded(() => dropOrphans(cache.store));
+    this.guarded(() => saveStamps(cache.store, disk.takeNewStamps()));
+    if (this.isIdle) void this.dismissWorkers();
+    else if (this.done > 0) this.lingering = setTimeout(() => void this.dismissWorkers(), LINGER_MS);
   }
 
   private dropScan(): void {
@@ -223,7 +302,8 @@ export class Indexer extends EventEmitter<Events> {
     return this.waiting.keys().next().value!;
   }
 
-  private async work(worker: Worker, unit: Unit, isUrgent: boolean): Promise<void> {
+  private async work(task: Task): Promise<void> {
+    const { unit } = task;
     const { key } = unit;
     const attempt = (this.attempts.get(key) ?? 0) + 1;
     this.attempts.set(key, attempt);
@@ -235,8 +315,7 @@ export class Indexer extends EventEmitter<Events> {
       await Promise.resolve();
       // Another editor may have done it meanwhile.
       isFinished = !this.mustRetry.delete(key) && this.isCurrent(key);
-      if (!isFinished && !(attempt === 1 && (await this.isSupplied(unit))))
-        await this.index(worker, unit, attempt, isUrgent);
+      if (!isFinished && !(attempt === 1 && (await this.isSupplied(unit)))) await this.index(task, attempt);
       if (this.isStopped) return;
       this.options.sharedPchs?.finished(unit);
       if (!this.options.units.get(key)) removeUnits(store, [key]);
@@ -247,11 +326,13 @@ export class Indexer extends EventEmitter<Events> {
       if (store === this.options.cache.store) fault = error as Error;
     }
     if (this.isStopped) return;
+    const { worker } = task;
     if (worker.rssMB > RECYCLE_MB) await worker.stop();
     this.running.delete(key);
     this.idle.push(worker);
     if (isFinished) this.done++;
     else this.waiting.set(key, unit);
+    if (!isFinished && task.isUrgent) this.urgent.unshift(key);
     if (fault) this.emit("fault", fault);
     if (!this.isStopped) this.advance();
   }
@@ -264,7 +345,31 @@ export class Indexer extends EventEmitter<Events> {
     return this.isStopped || supply(key, this.obsolete.get(command.file) ?? []);
   }
 
-  private async index(worker: Worker, unit: Unit, attempt: number, isUrgent: boolean): Promise<void> {
+  /** The task's worker. A job that is preempted starts again when nothing is more urgent. */
+  private workerOf(task: Task): Pick<Worker, "run"> {
+    const run: Worker["run"] = async (name, job) => {
+      for (;;) {
+        task.isPreempted = false;
+        this.hasSharedPch ||= name !== "index";
+        try {
+          return await task.worker.run(name, job);
+        } catch (error) {
+          if (!task.isPreempted || this.isStopped) throw error;
+        }
+        await new Promise((resume) => {
+          task.resume = resume;
+          this.idle.push(task.worker);
+          this.advance();
+        });
+      }
+    };
+    return { run };
+  }
+
+  private async index(task: Task, attempt: number): Promise<void> {
+    const { unit } = task;
+    const worker = this.workerOf(task);
+    const isUrgent = task.isUrgent && this.urgent.length <= FEW_PER_WORKER * this.jobs;
     const { cache, disk, limits, sharedPchs } = this.options;
     const { key, command } = unit;
     const replaces = this.obsolete.get(command.file) ?? [];

@@ -4,14 +4,15 @@ export type Need =
   | "nothing"
   /** The facts of the scope's file. */
   | "file"
-  /** Also one declaration of what the scope names. */
-  | "declaration"
-  /** Also the declarations that may document it. */
+  /** Also those declarations of what the scope names that have a comment. */
   | "documentation"
-  /** Also all its definitions. */
+  /** Also all that the answer looks up, but for what the asker's own unit settles. */
+  | "declaration"
   | "definitions"
-  /** Also all its uses and overrides. */
+  /** Also all that the answer looks up, and what open files say of it. */
   | "uses"
+  /** Also the constructors behind the factories that the scope's file calls. */
+  | "callees"
   /** The names of all symbols. */
   | "symbols"
   /** Every unit. */
@@ -20,4 +21,8 @@ export type Need =
 /** Such a query needs only the name at its position, and what declares that. */
 export function isAboutOneName(needs: Need): boolean {
   return needs === "declaration" || needs === "documentation" || needs === "definitions";
+}
+
+export function isAboutUses(needs: Need): boolean {
+  return needs === "uses" || needs === "callees";
 }

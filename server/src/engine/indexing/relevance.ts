@@ -1,46 +1,270 @@
-import { memoize } from "../../base/collections.js";
-import { isFunction } from "../../base/entity.js";
-import { Role } from "../../base/facts.js";
-import { readSource } from "../../base/files/disk.js";
-import { literalPattern } from "../../base/patterns.js";
-import { declarationSitesOf } from "../../features/definition.js";
-import type { Target } from "../../features/targets.js";
-import type { Snapshot } from "../../index/snapshot.js";
-import { guessInputs, type Unit } from "../../index/units.js";
-import type { Indexer } from "./indexer.js";
-import type { Need } from "./needs.js";
+import { groupBy, memoize, sortedBy } from "../../base/collections.js";
+import { nameId, Role } from "../../base/facts.js";
+import { encloses } from "../../base/position.js";
+import type { Steps } from "../../base/turns.js";
+import { isCxx } from "../../build/flags/language.js";
+import { INACTIVE } from "../../build/preprocess/macro-table.js";
+import type { SourceFile } from "../../build/preprocess/source-files.js";
+import type { Site, WordSearch } from "../../build/preprocess/word-search.js";
+import type { FactsRow } from "../../index/store.js";
+import type { Unit } from "../../index/units.js";
+import { isKeyword } from "../../syntax/keywords.js";
+import { TokenKind } from "../../syntax/lexer.js";
+import { hasCommentNear } from "../../syntax/sites.js";
+import type { BuildScan, ScannedUnit, Visit } from "./build-scan.js";
+import type { Evidence } from "./evidence.js";
+import { coverHeader, type Coverage, type HeaderQuestion } from "./header-coverage.js";
+import type { NameWant, PairWant, PlaceWant, Want } from "./wants.js";
 
-/** The pending units that can change an answer. Those that are likeliest to are moved to the front of the queue. */
+export interface Situation {
+  scan: BuildScan;
+  evidence: Evidence;
+  /** All of them are traced. */
+  pending: Unit[];
+  /** The pending unit that will replace a stored one. */
+  successorOf: (key: string) => Unit | undefined;
+  asker: Unit | undefined;
+  withSystemUses: boolean;
+  /** How many units to try at once where any one may settle a place in a template. */
+  batch: number;
+}
+
+/** So many sources bring most headers with them, so those are looked at afterwards. */
+const MANY_SOURCES = 24;
+
+/** Finds the pending units that can change an answer. None are left only once the answer is complete. */
 export class Relevance {
-  constructor(private readonly indexer: Indexer) {}
+  private readonly search: WordSearch;
+  private readonly coverage: Coverage;
+  private readonly needed = new Set<ScannedUnit>();
+  private readonly headers: { question: HeaderQuestion; visits: Visit[]; homes?: Set<ScannedUnit> }[] = [];
+  private readonly visitsOf = memoize((file: SourceFile | undefined) => this.situation.scan.visitsOf(file));
+  private readonly readersOf = memoize(
+    (path: string) => new Set(this.visitsOf(this.situation.scan.files.get(path)).map(({ unit }) => unit)),
+  );
+  private readonly isPending: (unit: Unit) => boolean;
 
-  /** Whether a pending unit can add to what is known of the target. */
-  isPending(snapshot: Snapshot, target: Target, needs: Need): boolean {
-    const declaration = snapshot.describe(target.id);
-    if (declaration) this.prioritized(`(?<!\\w)${literalPattern(declaration.name)}(?!\\w)`);
-    if (needs === "uses") return true;
-    const { definitions, declarations } = declarationSitesOf(snapshot, target);
-    if (needs === "declaration") return definitions.length + declarations.length === 0;
-    if (!declaration || ((target.at?.roles ?? 0) & Role.Inactive) !== 0) return true;
-    if (declaration.predefined || declaration.row.declarationsOnly) return false;
-    const isLinked = (isFunction(target.kind) || target.kind === "variable") && !declaration.internal;
-    if (definitions.length === 0) return true;
-    return (
-      isLinked &&
-      this.indexer.pending.some(({ command }) => guessInputs(command).some(this.mayName(declaration.name)))
-    );
+  constructor(private readonly situation: Situation) {
+    const { scan, evidence, pending, asker } = situation;
+    const targets = asker?.command.targets ?? [];
+    const keys = new Set(pending.map(({ key }) => key));
+    this.isPending = ({ key }) => keys.has(key);
+    this.search = scan.search;
+    this.coverage = {
+      corpus: this.search.corpus,
+      evidence,
+      visitsOf: this.visitsOf,
+      isPending: this.isPending,
+      isOwnProgram: ({ command }) =>
+        command.targets.length === 0 || command.targets.some((one) => targets.includes(one)),
+      asker,
+      needed: this.needed,
+    };
   }
 
-  private readonly mayName = memoize((name: string) =>
-    memoize((path: string) => [name, "##"].some((word) => readSource(path)?.includes(word))),
-  );
+  /** Those to index next, after which it must be asked again. */
+  *unitsFor(wants: Want[]): Steps<Unit[]> {
+    const { scan, pending, batch } = this.situation;
+    const { needed } = this;
+    for (const want of wants) {
+      if (want.kind === "place") yield* this.addPlace(want);
+      else if (want.kind === "name" && !(yield* this.addName(want))) return pending;
+    }
+    const dependent = new Set<ScannedUnit>();
+    for (const { question, visits, homes } of needed.size > MANY_SOURCES ? [] : this.headers) {
+      for (const unit of yield* coverHeader(this.coverage, question, visits))
+        if (homes?.has(unit) ?? true) dependent.add(unit);
+    }
+    // Pairs arise from guesses, and most of those go once the sources are indexed.
+    for (const want of needed.size > 0 ? [] : wants) if (want.kind === "pair") yield* this.addPair(want);
+    const opaque = pending.filter(({ key }) => scan.get(key)!.isOpaque);
+    if (needed.size + opaque.length > 0) return [...needed, ...opaque];
+    if (dependent.size > 0) return sortedBy(dependent, ({ readings }) => [readings.length]).slice(0, batch);
+    return yield* this.holdersOfOutdated(wants);
+  }
 
-  private readonly prioritized = memoize((pattern: string): Unit[] => {
-    const expression = new RegExp(pattern, "m");
-    const units = this.indexer.pending.filter(({ command }) =>
-      expression.test(readSource(command.file) ?? ""),
+  /** False if any unit may matter. */
+  private *addName(want: NameWant): Steps<boolean> {
+    const { evidence, withSystemUses, scan, pending } = this.situation;
+    const { name, level, ids, isImplicit, isInternal, isMember } = want;
+    // Such a name can be written with escapes.
+    if (/[^ -~]/.test(name)) return false;
+    const word = /^operator\b/.test(name) ? "operator" : /[\w$]+/.exec(name)?.[0];
+    if (!word) return true;
+    // Whatever uses it without its name must read a declaration, which is all that is left to look for.
+    const isUnnamed = isImplicit === true && word !== name && !name.includes(":");
+    // The compiler's and the command line's macros are declared where they are used.
+    const isPredefined = scan.files.setters(word).some(({ file }) => file.path === undefined);
+    const isDeclaration = (level !== "uses" && !isPredefined) || isUnnamed;
+    const query = {
+      word,
+      isDeclaration,
+      followsMacros: !want.isMacro,
+      followsAliases: want.isClass === true && pending.some(({ command }) => isCxx(command.language)),
+    };
+    const found = yield* this.search.sitesOf(query);
+    if (!found) return false;
+    const homeFiles = new Set(ids.flatMap((id) => evidence.declarationsOf(id).map(({ row }) => row.path)));
+    const homes = new Set([...homeFiles].flatMap((path) => [...this.readersOf(path)]));
+    for (const unit of isImplicit ? homes : [])
+      if (this.isPending(unit) && unit.command.language !== "c") this.needed.add(unit);
+    const declaring = new Set(
+      isDeclaration || withSystemUses || !found.some(({ file }) => this.isSystem(file))
+        ? []
+        : (yield* this.search.sitesOf({ ...query, isDeclaration: true, followsAliases: false }))?.map(
+            siteKey,
+          ),
     );
-    this.indexer.prioritize(units);
-    return units;
-  });
+    for (const [file, all] of groupBy(found, (site) => site.file)) {
+      const visits = this.visitsOf(file).filter(({ unit }) => !isInternal || homes.has(unit));
+      if (file.path === undefined || !visits.some(({ unit }) => this.isPending(unit))) continue;
+      const isSystem = !withSystemUses && this.isSystem(file);
+      const sites = all.filter((site) => {
+        if (
+          isSystem &&
+          ((site.isInDefine && !withSystemUses) || (!isDeclaration && !declaring.has(siteKey(site))))
+        )
+          return false;
+        if (level !== "comments" && !(site.isSpelled && (isMember || word === "operator"))) return true;
+        const source = scan.files.sourceOf(file);
+        const token = source.tokens.indexFrom(site.offset);
+        const symbol = /^operator ?(\W?)/.exec(name)?.[1];
+        if (
+          site.isSpelled &&
+          symbol &&
+          !source.isIdentifier(source.tokens.next(token)) &&
+          !source.wordAfter(token).startsWith(symbol)
+        )
+          return false;
+        if (level === "comments") return hasCommentNear(source, token);
+        const before = source.wordBefore(
+          source.wordBefore(token) === "~" ? source.tokens.previous(token) : token,
+        );
+        return (
+          !isMember ||
+          before === "::" ||
+          site.isInDefine ||
+          homeFiles.has(file.path!) ||
+          /^[(,]$/.test(before)
+        );
+      });
+      const isAny = want.isAny === true || ids.length === 0;
+      const question = { file, sites, ids, isAny, isSystem, hasDependents: !isDeclaration };
+      yield* this.addFile(question, visits, isAny ? undefined : homes);
+    }
+    return true;
+  }
+
+  private *addPlace({ path, range, name, isSettled }: PlaceWant): Steps {
+    const { corpus } = this.search;
+    const file = corpus.files.get(path);
+    const visits = this.visitsOf(file);
+    if (!file || !visits.some(({ unit }) => this.isPending(unit))) return;
+    const source = corpus.files.sourceOf(file);
+    const { tokens } = source;
+    const [start, end] = range
+      ? [source.lines.offset(range.start), source.lines.offset(range.end)]
+      : [0, Infinity];
+    const sites: Site[] = [];
+    for (
+      let token = tokens.indexFrom(start);
+      token < tokens.count && tokens.start(token) < Math.max(end, start + 1);
+      token++
+    ) {
+      const word = source.word(token);
+      // An operator can be a call.
+      const mayName = source.isIdentifier(token)
+        ? !isKeyword(word, false)
+        : tokens.kind(token) === TokenKind.Punctuation && !/^[;,{)\]]$/.test(word);
+      const site = { file, offset: tokens.start(token), isSpelled: true };
+      if (name === undefined ? mayName : word === name)
+        sites.push({ ...site, isInDefine: corpus.defineAt(site) !== undefined });
+    }
+    // A macro has made the name, and may anywhere in the file.
+    if (name !== undefined && sites.length === 0)
+      sites.push({ file, offset: start, isSpelled: true, isInDefine: true });
+    const isSystem = !this.situation.withSystemUses && this.isSystem(file);
+    yield* this.addFile({ file, sites, ids: [], isAny: true, isSystem, hasDependents: !isSettled }, visits);
+  }
+
+  private *addFile(question: HeaderQuestion, visits: Visit[], homes?: Set<ScannedUnit>): Steps {
+    const { file } = question;
+    const defines = memoize(
+      (via: NonNullable<Site["via"]>) =>
+        new Set(
+          via.flatMap((define) =>
+            this.visitsOf(define.file).flatMap(({ unit, reading }) =>
+              reading.stateAt(define.start) === INACTIVE ? [] : unit,
+            ),
+          ),
+        ),
+    );
+    // A macro leads nowhere in code that is skipped, or where it has another definition.
+    const counts = ({ via, offset }: Site, { unit, reading }: Visit): boolean =>
+      !via || (reading.stateAt(offset) !== INACTIVE && defines(via).has(unit));
+    const pending = visits.filter(({ unit }) => this.isPending(unit));
+    const sites = question.sites.filter((site) => pending.some((visit) => counts(site, visit)));
+    yield;
+    if (sites.length === 0) return;
+    const isMain = ({ unit }: Visit): boolean => unit.command.file === file.path;
+    for (const visit of pending)
+      if (isMain(visit) && sites.some((site) => counts(site, visit))) this.needed.add(visit.unit);
+    if (!pending.every(isMain)) this.headers.push({ question: { ...question, sites }, visits, homes });
+  }
+
+  private *addPair({ path, others }: PairWant): Steps {
+    const readers = [...this.readersOf(path)].filter(this.isPending);
+    for (const other of readers.length > 0 ? others : []) {
+      const both = readers.filter((unit) => this.readersOf(other).has(unit));
+      if (both.length > 0 && !both.some((unit) => this.needed.has(unit))) this.needed.add(both[0]!);
+      yield;
+    }
+  }
+
+  /** After a header is saved, what its includers had stored stays in the answer until they are indexed again. */
+  private *holdersOfOutdated(wants: Want[]): Steps<Unit[]> {
+    const { evidence, pending, successorOf } = this.situation;
+    const { store } = evidence;
+    const checks = wants.flatMap((want): [FactsRow[], (row: FactsRow) => object[]][] => {
+      if (want.kind === "pair" || (want.kind === "name" && want.level === "comments")) return [];
+      if (want.kind === "name") {
+        return [...want.ids, nameId(want.name)].map((id) => [
+          evidence.rowsOfEntity(id),
+          (row) => [
+            ...store
+              .occurrences(row.id)
+              .of(id)
+              .filter(({ roles }) => want.level === "uses" || roles & Role.Declaration),
+            ...store.details(row.id).of(id),
+          ],
+        ]);
+      }
+      const { path, range, name } = want;
+      const factsIn = (row: FactsRow): object[] => [
+        ...store
+          .occurrences(row.id)
+          .all()
+          .filter((use) => range && encloses(range, use.range)),
+        ...store.details(row.id).declarations.filter((one) => one.name === name),
+      ];
+      return [[evidence.rowsOfFile(path), factsIn]];
+    });
+    const units = new Set<Unit>();
+    for (const [rows, factsIn] of checks) {
+      const keys = yield* evidence.holdersOfOutdated(rows, factsIn);
+      const successors = keys && [...keys].map(successorOf);
+      // A shared PCH and an abandoned parse leave facts that go only when all is indexed.
+      if (!successors || successors.includes(undefined)) return pending;
+      for (const unit of successors) units.add(unit!);
+    }
+    return [...units];
+  }
+
+  private isSystem(file: SourceFile): boolean {
+    return this.search.isSystem(file);
+  }
+}
+
+function siteKey({ file, offset }: Site): string {
+  return `${file.id} ${offset}`;
 }

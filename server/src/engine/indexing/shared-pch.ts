@@ -66,7 +66,7 @@ export class SharedPchs {
   }
 
   /** If the unit's header is due, `builder` makes it first. One that is started meanwhile is parsed plainly. */
-  async headerFor(unit: Unit, builder: Worker | undefined): Promise<string | undefined> {
+  async headerFor(unit: Unit, builder: Pick<Worker, "run"> | undefined): Promise<string | undefined> {
     const share = this.shares.get(unit.key);
     while (builder && share?.state === "due" && share.remaining.size >= MIN_GROUP - 1)
       await this.build(share, builder);
@@ -104,7 +104,7 @@ export class SharedPchs {
     removeUnits(this.cache.store, keys);
   }
 
-  private async build(share: Share, builder: Worker): Promise<void> {
+  private async build(share: Share, builder: Pick<Worker, "run">): Promise<void> {
     const { group, remaining, systemOnly } = share;
     share.state = "building";
     const key = `${FOLDER_PREFIX}${process.pid}-${serial++}`;

@@ -37,6 +37,7 @@ const NO_LIBCLANG: Libclang = { path: "", major: undefined, resourceDir: undefin
 export interface EngineOptions extends ProjectConfigOptions {
   /** Index only this part of the build, and leave the cache alone. */
   shard?: Shard;
+  onDemand?: boolean;
   disk: Disk;
   documents: Documents;
   budget: MemoryBudget;
@@ -80,6 +81,7 @@ export class Engine {
       cache: this.cache,
       disk,
       workers: indexers,
+      isOnDemand: options.onDemand,
       newWorker: () => this.newWorker(),
       sharedPchs: this.sharedPchs,
       limits: `${parseTimeoutSeconds} s, ${memoryMB} MB`,

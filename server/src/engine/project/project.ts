@@ -28,6 +28,8 @@ export interface ProjectOptions {
   watch?: boolean;
   /** Keep the index up to date; the default. */
   index?: boolean;
+  /** Index only the units that queries need. */
+  onDemand?: boolean;
   /** Index only this part of the build, in a temporary place. */
   shard?: Shard;
   /** For projects that are open together, whose parsers then share one `memoryMB`. */
@@ -248,6 +250,7 @@ export class Project extends EventEmitter<Events> {
       documents,
       isIndexRequired,
       shard: this.options.shard,
+      onDemand: this.options.onDemand,
       report: this.reportSetUp,
     });
     const { indexer, live } = engine;

@@ -59,10 +59,10 @@ function startsOfName({ snapshot, text, name, declarations, surroundings }: Rena
   return surroundings
     .files()
     .filter((path) => surroundings.isOwn(path))
-    .filter((path) => declarations.some((own) => snapshot.viewpoint.meet(own.path, path)))
     .flatMap((path) => {
       const words = snapshot.textOf(path)?.match(LAST_WORDS) ?? [];
       const starts = new Set(words.filter((word) => word !== name && name.startsWith(word)));
+      if (starts.size > 0 && !declarations.some((own) => snapshot.viewpoint.meet(own.path, path))) return [];
       return [...starts].flatMap((start) => text.in(path, start));
     })
     .filter((word) => !isMacroParameter(word));

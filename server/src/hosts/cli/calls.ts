@@ -15,7 +15,7 @@ import type { CodeSymbol } from "../../features/symbols.js";
 import { parseSubject, placeShower, printable } from "../shared/places.js";
 import { toDot, toSvg, type Arrow } from "./graph.js";
 import { Exit, printJson, type CommonOptions } from "./open.js";
-import { withIndex } from "./queries.js";
+import { withWorkspace } from "./queries.js";
 
 export const DEFAULT_BOUNDS = { tree: { depth: 10, limit: 500 }, paths: { depth: 30, limit: 20 } };
 
@@ -63,7 +63,7 @@ export function calls(written: string, options: CallsOptions): Promise<number> {
   const [subject, goal] = [parseSubject(written), to === undefined ? undefined : parseSubject(to)];
   const defaults = DEFAULT_BOUNDS[goal ? "paths" : "tree"];
   const bounds = { depth: options.depth ?? defaults.depth, limit: options.limit ?? defaults.limit };
-  return withIndex(options, async (workspace, folder) => {
+  return withWorkspace(options, async (workspace, folder) => {
     const roots = (await workspace.callablesAt(subject)).value;
     const goals = goal && (await workspace.callablesAt(goal)).value;
     const walker = walkerFor(workspace, options);
@@ -161,7 +161,7 @@ async function pathsOf(
 
 function walkerFor(workspace: Workspace, { callers, callbacks, library }: CallsOptions): Walker {
   return async (root, walk) => {
-    const { value } = await workspace.query({ scope: { path: root.path }, needs: "project" }, (snapshot) => {
+    const { value } = await workspace.query({ scope: { path: root.path }, needs: "uses" }, (snapshot) => {
       const graph = new Calls(snapshot, { ...snapshot.project.settings, overrides: true, callbacks });
       return walk((symbol) => {
         const all = callers ? graph.callersOf(symbol) : graph.calleesOf(symbol);

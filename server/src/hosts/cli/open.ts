@@ -101,18 +101,25 @@ async function rootAround(folder: string, index: string | undefined): Promise<st
   }
 }
 
-/** Loads the project and waits for its index, with a progress bar on a terminal, then prints its problems. */
-export async function bringUpToDate(
+/** Loads the project and waits for its index, then prints its problems. */
+export async function bringUpToDate(project: Project, say?: (problem: Problem) => void): Promise<Workspace> {
+  const workspace = await openWorkspace(project, "Indexing {bar} {value}/{total}, {eta_formatted} left", say);
+  await workspace.query({ needs: "project" }, () => {});
+  return workspace;
+}
+
+/** Loads the project. While a query waits, a terminal shows progress in `format`, and problems are held back. */
+export async function openWorkspace(
   project: Project,
-  say: (problem: Problem) => void = sayIfSerious,
+  format: string,
+  say = sayIfSerious,
 ): Promise<Workspace> {
-  const workspace = new Workspace([project]);
-  const problems: Problem[] = [];
-  const bar = progressBar("Indexing {bar} {value}/{total}, {eta_formatted} left");
+  const bar = progressBar(format);
+  let held: Problem[] | undefined = [];
   let isShown = false;
-  project.on("problem", (problem) => problems.push(problem));
+  project.on("problem", (problem) => (held ? held.push(problem) : say(problem)));
   project.on("progress", (progress) => {
-    if (!progress || progress.total === 0) return;
+    if (!held || !progress || progress.total === 0) return;
     if (!isShown) bar.start(progress.total, 0);
     isShown = true;
     bar.setTotal(progress.total);
@@ -120,9 +127,19 @@ export async function bringUpToDate(
   });
   project.load();
   await assertUsable(project);
-  await workspace.query({ needs: "project" }, () => {}).finally(() => bar.stop());
-  problems.forEach(say);
-  project.on("problem", say);
+  const workspace = new Workspace([project]);
+  const query = workspace.query.bind(workspace);
+  workspace.query = async (...args) => {
+    held ??= [];
+    try {
+      return await query(...args);
+    } finally {
+      bar.stop();
+      isShown = false;
+      held?.forEach((problem) => say(problem));
+      held = undefined;
+    }
+  };
   return workspace;
 }
 

@@ -1,7 +1,7 @@
 import { Workspace } from "../../engine/api.js";
 import type { Subject } from "../../features/targets.js";
 import { formatPlace, parseSubject, placeShower, type ShownPlace } from "../shared/places.js";
-import { bringUpToDate, Exit, printJson, withProject, type CommonOptions } from "./open.js";
+import { bringUpToDate, Exit, openWorkspace, printJson, withProject, type CommonOptions } from "./open.js";
 
 export function locate(
   what: "definition" | "declaration",
@@ -47,7 +47,7 @@ function query(
   answer: (workspace: Workspace, subject: Subject, root: string) => Promise<number>,
 ): Promise<number> {
   const subject = parseSubject(written);
-  return withIndex(options, (workspace, root) => answer(workspace, subject, root));
+  return withWorkspace(options, (workspace, root) => answer(workspace, subject, root));
 }
 
 /** Runs `answer` once the project's index is up to date. */
@@ -56,6 +56,16 @@ export function withIndex(
   answer: (workspace: Workspace, root: string) => Promise<number>,
 ): Promise<number> {
   return withProject(options, {}, async (project) => answer(await bringUpToDate(project), project.root));
+}
+
+/** Runs `answer` with a workspace that indexes only what its queries need. */
+export function withWorkspace(
+  options: CommonOptions,
+  answer: (workspace: Workspace, root: string) => Promise<number>,
+): Promise<number> {
+  return withProject(options, { onDemand: true }, async (project) =>
+    answer(await openWorkspace(project, "Indexing what is needed: {value} of {total} files"), project.root),
+  );
 }
 
 function printPlaces(places: ShownPlace[], ifNone: string, { json }: CommonOptions): number {

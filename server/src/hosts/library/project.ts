@@ -41,7 +41,7 @@ export class Project {
   private constructor(root: string, settings: Settings) {
     this.root = root;
 
-    this.#served = new Served(root, { settings, index: false }).on("problem", (problem) =>
+    this.#served = new Served(root, { settings, index: false, onDemand: true }).on("problem", (problem) =>
       this.#problems.push(problem),
     );
     this.#workspace = new Workspace([this.#served]);
@@ -69,21 +69,20 @@ export class Project {
     return project;
   }
 
-  /** Brings the index up to date with the disk. The first question does that too; later ones do not. */
+  /** Brings the index up to date with the disk. Without it, a question indexes what it needs. */
   async index(onProgress?: (progress: { done: number; total: number }) => void): Promise<IndexSummary> {
     const served = this.#served;
-    await this.#whileOpen(() => assertUsable(served));
-    this.#isIndexing = true;
-    served.enableIndexing();
-    served.recheckAll();
-    served.load();
+    await this.#compareWithDisk();
     let total = 0;
     const tell = (progress: Progress | undefined): void => {
       total = progress?.total ?? total;
       if (progress && total > 0) onProgress?.(progress);
     };
     served.on("progress", tell);
-    await this.#indexed().finally(() => served.off("progress", tell));
+    await this.#whileOpen(() => assertUsable(served));
+    await this.#whileOpen(() => this.#workspace.query({ needs: "project" }, () => {})).finally(() =>
+      served.off("progress", tell),
+    );
     onProgress?.({ done: total, total });
     const { units } = await this.#whileOpen(() => indexReport(served));
     return {
@@ -154,9 +153,13 @@ export class Project {
     return value!;
   }
 
-  async #indexed(): Promise<void> {
-    await this.#whileOpen(() => assertUsable(this.#served));
-    await this.#whileOpen(() => this.#workspace.query({ needs: "project" }, () => {}));
+  async #compareWithDisk(): Promise<void> {
+    const served = this.#served;
+    await this.#whileOpen(() => assertUsable(served));
+    this.#isIndexing = true;
+    served.enableIndexing();
+    served.recheckAll();
+    served.load();
   }
 
   async #ask<Value>(
@@ -164,7 +167,8 @@ export class Project {
     question: (workspace: Workspace, target: Target) => Promise<{ value: Value }>,
   ): Promise<Value> {
     const target = this.#targetOf(subject);
-    await (this.#isIndexing ? this.#indexed() : this.index());
+    if (!this.#isIndexing) await this.#compareWithDisk();
+    await this.#whileOpen(() => assertUsable(this.#served));
     return (await this.#whileOpen(() => question(this.#workspace, target))).value;
   }
 

@@ -1,0 +1,134 @@
+import { once } from "node:events";
+import { ABSENT } from "../../base/facts.js";
+import type { Disk } from "../../base/files/disk.js";
+import type { Steps } from "../../base/turns.js";
+import { isStoreFault, type IndexCache } from "../../index/cache.js";
+import type { Unit, Units } from "../../index/units.js";
+import type { BuildScan } from "./build-scan.js";
+import { Evidence } from "./evidence.js";
+import type { Indexer } from "./indexer.js";
+import { Relevance } from "./relevance.js";
+import type { Want } from "./wants.js";
+
+export interface DemandOptions {
+  indexer: Indexer;
+  cache: IndexCache;
+  disk: Disk;
+  units: () => Units;
+  withSystemUses: boolean;
+}
+
+/** A stored unit shows what units like it would store, so some are traced too. */
+const STORED_PER_PENDING = 4;
+const REFRESH_MS = 2000;
+const TRACES_CHECKED = 2;
+const MAX_SEARCHED_WORDS = 12;
+
+/** Has the units indexed that one query needs. */
+export class Demand {
+  /** The wants that no pending unit can add to, as long as no more become pending. */
+  private readonly met = new Set<string>();
+  private generation = -1;
+  private refreshed = -Infinity;
+  private pulled = 0;
+
+  constructor(private readonly options: DemandOptions) {}
+
+  unmet(wants: Want[]): Want[] {
+    const { generation } = this.options.indexer;
+    if (generation !== this.generation) this.met.clear();
+    this.generation = generation;
+    return wants.filter((want) => !this.met.has(JSON.stringify(want)));
+  }
+
+  /** Resolves when the wants are met, or when more is indexed of what they need. `asker` is the query's own unit. */
+  async pull(wants: Want[], asker: Unit | undefined, signal: AbortSignal): Promise<void> {
+    const { indexer, cache, disk, units, withSystemUses } = this.options;
+    const needed = await this.withScan(signal, (scan, pending) => {
+      const keys = new Set(pending.map(({ key }) => key));
+      const all = units();
+      const evidence = new Evidence(cache.store, disk, (key) => !keys.has(key) && all.get(key) !== undefined);
+      return new Relevance({
+        scan,
+        evidence,
+        pending,
+        successorOf: (key) => indexer.successorOf(key),
+        asker,
+        withSystemUses,
+        batch: Math.max(indexer.jobs, this.pulled),
+      }).unitsFor(wants);
+    });
+    if (!needed) return;
+    if (needed.length === 0) for (const want of wants) this.met.add(JSON.stringify(want));
+    this.pulled += needed.length;
+    indexer.demand(needed);
+    const left = [...needed];
+    while (left.length > 0 && !signal.aborted) {
+      if (indexer.isPending(left.at(-1)!.key)) await once(indexer, "progress", { signal }).catch(() => {});
+      else left.pop();
+    }
+  }
+
+  /** The words in pending units that hold `text`, the closest first. */
+  async wordsWith(text: string, signal: AbortSignal): Promise<string[]> {
+    const words = (await this.withScan(signal, (scan) => scan.search.wordsWith(text))) ?? [];
+    return [...words].sort((a, b) => a.length - b.length).slice(0, MAX_SEARCHED_WORDS);
+  }
+
+  /** Undefined if the scan ends first, since nothing is pending any more, or if the index must be repaired. */
+  private async withScan<Result>(
+    signal: AbortSignal,
+    steps: (scan: BuildScan, pending: Unit[]) => Steps<Result>,
+  ): Promise<Result | undefined> {
+    const { indexer, units } = this.options;
+    if (indexer.isIdle) return undefined;
+    const { scan } = indexer;
+    return scan.enqueue(async () => {
+      if (signal.aborted) return undefined;
+      if (Date.now() - this.refreshed > REFRESH_MS) await scan.refresh();
+      const { pending } = indexer;
+      if (pending.some(({ key }) => !scan.get(key))) {
+        const stored = units().all.filter(({ key }) => !indexer.isPending(key));
+        await scan.trace([...pending, ...stored.slice(0, STORED_PER_PENDING * pending.length)]);
+      }
+      this.refreshed = Date.now();
+      try {
+        if (scan.isClosed) return undefined;
+        this.checkTraces(scan);
+        return await scan.run(
+          steps(
+            scan,
+            pending.filter(({ key }) => indexer.isPending(key)),
+          ),
+          signal,
+        );
+      } catch (error) {
+        if (!isStoreFault(error)) throw error;
+        indexer.emit("fault", error);
+        return undefined;
+      }
+    });
+  }
+
+  /** If libclang has read a project's file that a trace lacks, the traces of units with such flags cannot be relied on. */
+  private checkTraces(scan: BuildScan): void {
+    const { indexer, cache } = this.options;
+    const { store } = cache;
+    const due = scan.units.filter(
+      (unit) => !unit.isChecked && !unit.isOpaque && !indexer.isPending(unit.key),
+    );
+    for (const unit of due.slice(0, TRACES_CHECKED)) {
+      unit.isChecked = true;
+      const traced = new Set(unit.readings.map(({ file }) => file.path));
+      const missed = store
+        .variantsOfUnit(unit.key)
+        .some(
+          ({ path, contentHash }) =>
+            !traced.has(path) &&
+            contentHash !== ABSENT &&
+            store.rowInUnit(unit.key, path)?.declarationsOnly === false,
+        );
+      if (missed) for (const other of scan.units) other.isOpaque ||= other.builtIns === unit.builtIns;
+    }
+  }
+}

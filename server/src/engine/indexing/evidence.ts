@@ -1,0 +1,78 @@
+import { groupBy, memoize } from "../../base/collections.js";
+import type { Declaration, EntityId } from "../../base/entity.js";
+import { Role, type Occurrence } from "../../base/facts.js";
+import type { Disk } from "../../base/files/disk.js";
+import { positionKey } from "../../base/position.js";
+import type { Steps } from "../../base/turns.js";
+import type { FactsRow, Store } from "../../index/store.js";
+
+/** What the units that are up to date have stored, and what is left of those that are not. */
+export class Evidence {
+  /** Of every variant of the file itself, and of none that only adds to it. */
+  readonly ownRowsOf = memoize((path: string) =>
+    this.rowsOfFile(path).filter((row) => row.variant.path === path && this.isCurrent(row)),
+  );
+  readonly rowsOfFile = memoize((path: string) => this.store.rowsOfFile(path).filter(this.isSaved));
+  readonly rowsOfEntity = memoize((id: EntityId) => this.store.rowsOfEntity(id).filter(this.isSaved));
+  readonly declarationsOf = memoize((id: EntityId): (Declaration & { row: FactsRow })[] => {
+    const rows = this.store.rowsOfEntity(id, Role.Declaration).filter(this.isSaved);
+    return rows.flatMap((row) =>
+      this.store
+        .details(row.id)
+        .of(id)
+        .map((declaration) => ({ ...declaration, row })),
+    );
+  });
+  private readonly rowsByPath = memoize((id: EntityId) => groupBy(this.rowsOfEntity(id), ({ path }) => path));
+  private readonly holdersOf = memoize((fingerprint: string) => this.store.unitsOfVariant(fingerprint));
+  private readonly isSaved = (row: FactsRow): boolean =>
+    [row, row.variant].every(({ path, contentHash }) => this.disk.hashOf(path) === contentHash);
+
+  constructor(
+    readonly store: Store,
+    private readonly disk: Disk,
+    private readonly isUpToDate: (key: string) => boolean,
+  ) {}
+
+  isCurrent({ variant }: FactsRow): boolean {
+    return this.holdersOf(variant.fingerprint).some(this.isUpToDate);
+  }
+
+  /** The `positionKey`s in a file at which the compiler has found one of the entities. */
+  positionsOf(ids: EntityId[], path: string): Set<string> {
+    const found = ids.flatMap((id) =>
+      (this.rowsByPath(id).get(path) ?? []).flatMap((row) =>
+        this.isCurrent(row) ? this.store.occurrences(row.id).of(id) : [],
+      ),
+    );
+    const doubtful = Role.Unconfirmed | Role.Inactive | Role.Link | Role.Candidate;
+    return new Set(found.flatMap(({ roles, range }) => (roles & doubtful ? [] : positionKey(range.start))));
+  }
+
+  occurrencesOnLine(path: string, line: number): Occurrence[] {
+    return this.ownRowsOf(path).flatMap((row) => this.store.occurrences(row.id).onLine(line));
+  }
+
+  /**
+   * The keys of the outdated units that hold facts which no other unit confirms, and that may so be gone. Undefined if
+   * no unit holds such facts.
+   */
+  *holdersOfOutdated(rows: FactsRow[], factsIn: (row: FactsRow) => object[]): Steps<Set<string> | undefined> {
+    const holders = new Set<string>();
+    for (const ofFile of groupBy(rows, ({ path }) => path).values()) {
+      yield;
+      const outdated = ofFile.filter((row) => !this.isCurrent(row));
+      if (outdated.length === 0) continue;
+      const textsOf = (row: FactsRow): string[] => factsIn(row).map((fact) => JSON.stringify(fact));
+      const confirmed = new Set(ofFile.filter((row) => this.isCurrent(row)).flatMap(textsOf));
+      for (const row of outdated) {
+        yield;
+        if (textsOf(row).every((text) => confirmed.has(text))) continue;
+        const keys = this.holdersOf(row.variant.fingerprint);
+        if (keys.length === 0) return undefined;
+        for (const key of keys) holders.add(key);
+      }
+    }
+    return holders;
+  }
+}

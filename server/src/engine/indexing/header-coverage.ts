@@ -1,0 +1,195 @@
+import { groupBy, memoize, sortedBy } from "../../base/collections.js";
+import type { EntityId } from "../../base/entity.js";
+import { Role } from "../../base/facts.js";
+import { comparePositions, positionKey, touches } from "../../base/position.js";
+import type { Steps } from "../../base/turns.js";
+import { isCxx } from "../../build/flags/language.js";
+import type { Corpus } from "../../build/preprocess/corpus.js";
+import { ACTIVE, INACTIVE } from "../../build/preprocess/macro-table.js";
+import type { Reading } from "../../build/preprocess/preprocessor.js";
+import type { SourceFile } from "../../build/preprocess/source-files.js";
+import type { Site } from "../../build/preprocess/word-search.js";
+import type { Unit } from "../../index/units.js";
+import { isConfirmedName } from "../../index/unresolved.js";
+import { mayBeInTemplate } from "../../syntax/sites.js";
+import type { ScannedUnit, Visit } from "./build-scan.js";
+import type { Evidence } from "./evidence.js";
+import { SiteContext } from "./site-context.js";
+
+export interface HeaderQuestion {
+  file: SourceFile;
+  sites: Site[];
+  /** Where one of these has been found, no other unit can take that away. */
+  ids: EntityId[];
+  /** Other entities at the sites count too. */
+  isAny: boolean;
+  /** What instantiations make of the sites counts. */
+  hasDependents: boolean;
+  isSystem: boolean;
+}
+
+export interface Coverage {
+  corpus: Corpus;
+  evidence: Evidence;
+  visitsOf: (file: SourceFile) => Visit[];
+  isPending: (unit: ScannedUnit) => boolean;
+  /** Whether the unit is in one of the asker's programs, which decides the order of an answer. */
+  isOwnProgram: (unit: ScannedUnit) => boolean;
+  /** It is likely to be parsed soon in any case. */
+  asker: Unit | undefined;
+  /** The pending units that will be parsed anyway. */
+  needed: Set<ScannedUnit>;
+}
+
+/**
+ * Sorts the units that include a header by what they can make of some places in it, and adds one to `needed` for
+ * each sort of which none is stored. Returns the pending units in which a place may depend on a template's arguments.
+ */
+export function* coverHeader(
+  coverage: Coverage,
+  question: HeaderQuestion,
+  visits: Visit[],
+): Steps<ScannedUnit[]> {
+  const { needed, isPending, isOwnProgram } = coverage;
+  const { context, dependent } = yield* contextOf(coverage, question, visits);
+  const sorts = yield* sortsOf(coverage, question.sites, context, visits);
+  const hasStored = memoize((unit: ScannedUnit) => !isPending(unit) && isAsTraced(coverage, question, unit));
+  const isWitness = (unit: ScannedUnit): boolean => needed.has(unit) || hasStored(unit);
+  const units = [...sorts.keys()];
+  // Where all places are skipped, any unit that reads the header records as much.
+  for (const [sort, alike] of sortedBy(
+    groupBy(units, (unit) => sorts.get(unit)!),
+    ([one]) => [one.endsWith(" ")],
+  )) {
+    yield;
+    const pending = sortedBy(alike.filter(isPending), (unit) => [
+      unit.key !== coverage.asker?.key,
+      !isOwnProgram(unit),
+      unit.readings.length,
+    ]);
+    const [best] = pending;
+    if (!best) continue;
+    const peers = sort.endsWith(" ") ? units.filter((unit) => sorts.get(unit)!.startsWith(sort)) : alike;
+    if (!peers.some((unit) => (isOwnProgram(unit) || !isOwnProgram(best)) && isWitness(unit)))
+      needed.add(best);
+  }
+  const instantiates = ({ unit, reading }: Visit): boolean =>
+    isPending(unit) &&
+    isCxx(unit.command.language) &&
+    dependent.some(({ offset }) => reading.stateAt(offset) !== INACTIVE);
+  return visits.filter(instantiates).map(({ unit }) => unit);
+}
+
+function* contextOf(
+  { corpus, evidence, isPending }: Coverage,
+  { file, sites, ids, isAny, hasDependents, isSystem }: HeaderQuestion,
+  visits: Visit[],
+): Steps<{ context: SiteContext; dependent: Site[] }> {
+  const context = new SiteContext(corpus, evidence);
+  const dependent: Site[] = [];
+  const readings = [...new Set(visits.filter(({ unit }) => isPending(unit)).map(({ reading }) => reading))];
+  const found = evidence.positionsOf(ids, file.path!);
+  const mayBeFoundByArguments =
+    ids.length === 0 || ids.some((id) => evidence.declarationsOf(id)[0]?.kind === "function");
+  for (const site of isSystem ? [] : sites) {
+    if (site.isInDefine || readings.every((reading) => reading.stateAt(site.offset) === INACTIVE)) continue;
+    yield;
+    const source = corpus.files.sourceOf(file);
+    const token = source.tokens.indexFrom(site.offset);
+    const position = source.lines.position(site.offset);
+    const isFound = found.has(positionKey(position));
+    const named = evidence
+      .occurrencesOnLine(file.path!, position.line)
+      .filter((use) => isConfirmedName(use) && comparePositions(use.range.start, position) === 0);
+    const isLocal =
+      named.length > 0 && named.every(({ entity }) => evidence.declarationsOf(entity)[0]?.local);
+    context.addScopes(file, token);
+    // As in an X-macro list, the macro around a name decides what is done with it.
+    context.addMacros(file, token, !isLocal && !(isFound && site.isSpelled && !isAny));
+    if (isFound || isLocal) continue;
+    yield* context.addDeclarations(file, token);
+    for (const id of ids) yield* context.addEntity(id);
+    const isResolved =
+      site.isSpelled &&
+      named.length > 0 &&
+      named.every(
+        ({ roles, kind }) =>
+          !(roles & Role.Candidate) &&
+          (kind !== "function" ||
+            roles & Role.Declaration ||
+            !mayBeFoundByArguments ||
+            source.wordBefore(token) === "::"),
+      );
+    if (hasDependents && !isResolved && mayBeInTemplate(source, token)) dependent.push(site);
+  }
+  return { context, dependent };
+}
+
+/** For each unit: its language, a space, and unless it skips all the sites, what their meaning rests on. */
+function* sortsOf(
+  { visitsOf }: Coverage,
+  sites: Site[],
+  { premises }: SiteContext,
+  visits: Visit[],
+): Steps<Map<ScannedUnit, string>> {
+  let bits = 0n;
+  const bitOf = memoize<string, bigint>(() => 1n << bits++);
+  const setupOf = memoize<ScannedUnit["builtIns"], bigint>(() => bits++);
+  const statesIn = memoize((reading: Reading) => sites.map(({ offset }) => reading.stateAt(offset)));
+  const keyOf = memoize((reading: Reading) =>
+    statesIn(reading).some(Boolean) ? statesIn(reading).join() : "",
+  );
+  const sorts = new Map<ScannedUnit, { own: bigint; premises: bigint; position: number }>();
+  for (const { unit, reading, position } of visits) {
+    const key = keyOf(reading);
+    const isKnown = statesIn(reading).every((state) => state <= ACTIVE);
+    const own = key ? bitOf(isKnown ? key : `${key} in ${setupOf(unit.builtIns)}`) : 0n;
+    sorts.set(unit, { own: own | (sorts.get(unit)?.own ?? 0n), premises: 0n, position });
+  }
+  for (const [file, inFile] of premises) {
+    yield;
+    // In a file that includes the header, a macro may be defined before or behind it, so that file counts too.
+    const [before, around] = ["", file.id].map((place) =>
+      memoize((reading: Reading) =>
+        inFile.reduce((all, { offset, value, isMacro }) => {
+          const state = reading.stateAt(offset);
+          return state === INACTIVE ? all : all | bitOf(`${value} ${state} ${isMacro && place}`);
+        }, 0n),
+      ),
+    );
+    for (const { unit, position, reading } of visitsOf(file)) {
+      const sort = sorts.get(unit);
+      if (!sort || position > sort.position + unit.spans[sort.position]!) continue;
+      const isAround = position < sort.position && position + unit.spans[position]! >= sort.position;
+      sort.premises |= (isAround ? around : before)!(reading);
+    }
+  }
+  return new Map(
+    [...sorts].map(([unit, { own, premises: read }]) => [
+      unit,
+      `${unit.command.language} ${own ? (own | read).toString(32) : ""}`,
+    ]),
+  );
+}
+
+/** Whether what is stored of the unit shows the header with the branches that its trace says. */
+function isAsTraced(
+  { corpus, evidence }: Coverage,
+  { file, sites }: HeaderQuestion,
+  unit: ScannedUnit,
+): boolean {
+  const readings = unit.readings.filter((reading) => reading.file === file);
+  const row = evidence.store.rowInUnit(unit.key, file.path!);
+  if (!row) return readings.every((reading) => reading.stateAt(0) !== ACTIVE);
+  // Behind a shared PCH, a system header is stored as that read it.
+  if (row.declarationsOnly) return true;
+  const { inactive } = evidence.store.details(row.id).outline;
+  const source = corpus.files.sourceOf(file);
+  return sites.every(({ offset }) => {
+    // A branch's own line is part of what it skips.
+    if (source.brackets.directiveAt(source.tokens.indexFrom(offset))?.conditional) return true;
+    const position = source.lines.position(offset);
+    const isActive = readings.some((reading) => reading.stateAt(offset) === ACTIVE);
+    return !isActive || !inactive.some((range) => touches(range, position));
+  });
+}
