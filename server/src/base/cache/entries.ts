@@ -26,11 +26,12 @@ const PCH_FILE = /^([\w-]{20}|[\da-f]{16,})\.(?:pch|json|h)([.-].+)?$/;
 const CACHE_FILES = [
   { kind: "code", name: /^(?:server|cli|parser)-[\da-z]{1,11}(\.\d+)?$/, unmarked: /^..\xde\xc0/s },
   { kind: "units", name: /^[\w-]{20}(\.\d+)?$/, unmarked: /^\{"indexFile":/ },
+  { kind: "diagnostics", name: /^[\w-]{20}(\.\d+)?$/, unmarked: undefined },
 ] as const;
 
 export interface CacheEntry {
   /** `unfinished`: left by a write that was interrupted, or is under way. */
-  kind: "index" | "prebuilt" | "pch" | "code" | "units" | "unfinished";
+  kind: "index" | "prebuilt" | "pch" | "code" | "units" | "diagnostics" | "unfinished";
   /** What a lease names. If it is a folder, it is removed once it is empty. */
   path: string;
   /** Files and folders to remove, in order. */
@@ -59,7 +60,7 @@ export async function listEntries(home: string): Promise<CacheEntry[]> {
       const [match, path] = [name.exec(file.name), join(home, kind, file.name)];
       if (!match || !file.isFile()) continue;
       const head = headOf(path, 16);
-      if (head.startsWith(CACHE_FILE_MAGIC) || unmarked.test(head))
+      if (head.startsWith(CACHE_FILE_MAGIC) || unmarked?.test(head))
         entries.push({ kind: match[1] ? "unfinished" : kind, path, ...(await measure([path])) });
     }
   }

@@ -198,7 +198,7 @@ async function removeStaleLeases(home: string, existing: Set<string>): Promise<v
 }
 
 function isCheap({ kind }: CacheEntry): boolean {
-  return kind === "pch" || kind === "prebuilt" || kind === "unfinished";
+  return kind === "pch" || kind === "diagnostics" || kind === "prebuilt" || kind === "unfinished";
 }
 
 function ageOf({ usedAt }: CacheEntry): number {

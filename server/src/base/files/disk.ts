@@ -36,6 +36,10 @@ export class Disk extends EventEmitter<Events> {
     for (const [path, stamped] of stamps) this.stamps.set(path, stamped);
   }
 
+  stampOf(path: string): Stamped | undefined {
+    return this.stamps.get(path);
+  }
+
   /** Takes these paths to have these hashes, whatever is there, until the next call. */
   assume(hashes: Map<string, string>): void {
     for (const path of [...this.assumed.keys(), ...hashes.keys()]) this.current.delete(path);

@@ -54,7 +54,16 @@ export interface LiveContext {
   spareWorker(): Worker | undefined;
 }
 
+/** The outcome of parsing a file as it is on disk. */
+export interface SavedParse {
+  unitKey: string;
+  diagnostics: Diagnostic[];
+  /** With their content hashes. The file itself is one. */
+  inputs: Map<string, string | undefined>;
+}
+
 export interface LiveEvents {
+  savedParse: [path: string, parse: SavedParse];
   diagnostics: [path: string, diagnostics: Diagnostic[]];
   failure: [path: string, reason: string];
   dropped: [flags: string[]];
@@ -140,7 +149,7 @@ export class LiveFile {
       failed: (error) => this.fail(error),
     });
     // Its process starts while the command is being found.
-    this.ast.worker.run("warmUp", null).catch(() => {});
+    void this.ast.worker.prestart();
     this.ast.invalidate(0);
     return this.ast.update();
   }
@@ -298,10 +307,12 @@ export class LiveFile {
   }
 
   private parsed({ built }: AstResult): void {
-    const { events } = this.context;
+    const { path } = this;
+    const { events, documents } = this.context;
+    const { contentHash } = this.ast!.last!;
     this.failedHash = undefined;
     this.ast!.expectHash(this.hash);
-    if (this.ast!.last!.contentHash === this.hash) events.emit("diagnostics", this.path, this.diagnostics);
+    if (contentHash === this.hash) events.emit("diagnostics", path, this.diagnostics);
     if (built) {
       const inputs = [...built.headers, ...built.otherInputs];
       this.inputs = new Map(inputs.map(({ path, contentHash }) => [path, contentHash]));
@@ -310,6 +321,11 @@ export class LiveFile {
       if (built.isPreambleNew) noteCacheGrowth();
       if (built.dropped.length > 0) events.emit("dropped", built.dropped);
       events.emit("inputs", inputs, built.stamps);
+    }
+    const unitKey = this.plan?.unit?.key;
+    if (unitKey && contentHash === this.hash && !documents.isEdited(path) && this.late.isEmpty) {
+      const inputs = new Map(this.inputs).set(path, contentHash);
+      events.emit("savedParse", path, { unitKey, diagnostics: this.diagnostics, inputs });
     }
     this.check();
   }

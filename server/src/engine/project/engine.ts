@@ -59,12 +59,23 @@ export class Engine {
 
   /** Throws a `UserError` if there is no libclang. Nothing is indexed until `refresh`. */
   static async create(options: EngineOptions): Promise<Engine> {
-    return new Engine(options, await loadProjectConfig(options));
+    let first: Worker | undefined;
+    try {
+      // An editor is about to open a file, so a parser starts while the build is read.
+      const config = await loadProjectConfig(options, undefined, async (parser) => {
+        if (options.isInteractive) await (first = workerFor(options, parser)).prestart();
+      });
+      return new Engine(options, config, first);
+    } catch (error) {
+      await first?.close();
+      throw error;
+    }
   }
 
   private constructor(
     readonly options: EngineOptions,
     private config: ProjectConfig,
+    firstWorker = workerFor(options, config),
   ) {
     const { settings, disk, documents } = options;
     const { jobs, memoryMB, parseTimeoutSeconds } = settings;
@@ -93,7 +104,7 @@ export class Engine {
       cache: this.cache,
       isPending: ({ key }) => this.indexer.isPending(key),
       findIncluder: (path) => this.findIncluder(path),
-      astWorkers: workers(Math.min(Math.max(2, jobs), MAX_EDITOR_WORKERS)),
+      astWorkers: [firstWorker, ...workers(Math.min(Math.max(2, jobs), MAX_EDITOR_WORKERS) - 1)],
       completionWorker: this.newWorker(),
       fullParseWorker: this.newWorker(true),
     });
@@ -129,25 +140,7 @@ export class Engine {
   }
 
   newWorker(isBackground = false): Worker {
-    const { root, settings, budget } = this.options;
-    const { libclang, salt } = this.config;
-    const { memoryMB, systemReferences: libraryUses, parseTimeoutSeconds: timeoutSeconds } = settings;
-    const setup = {
-      root,
-      salt,
-      memoryMB,
-      libraryUses,
-      libclang: libclang instanceof UserError ? NO_LIBCLANG : libclang,
-    };
-    const worker = new Worker({
-      setup,
-      timeoutSeconds,
-      isBackground,
-      budget,
-      isLowPriority: isBackground && this.options.isInteractive,
-    });
-    if (libclang instanceof UserError) worker.run = () => Promise.reject(libclang);
-    return worker;
+    return workerFor(this.options, this.config, isBackground);
   }
 
   /** Starts on whatever in the index is out of date. */
@@ -395,4 +388,23 @@ export class Engine {
       void this.indexer.stop();
     }
   }
+}
+
+function workerFor(
+  { root, settings, budget, isInteractive }: EngineOptions,
+  { libclang, salt }: Pick<ProjectConfig, "libclang" | "salt">,
+  isBackground = false,
+): Worker {
+  const { memoryMB, systemReferences: libraryUses, parseTimeoutSeconds: timeoutSeconds } = settings;
+  const setup = {
+    root,
+    salt,
+    memoryMB,
+    libraryUses,
+    libclang: libclang instanceof UserError ? NO_LIBCLANG : libclang,
+  };
+  const isLowPriority = isBackground && isInteractive;
+  const worker = new Worker({ setup, timeoutSeconds, isBackground, budget, isLowPriority });
+  if (libclang instanceof UserError) worker.run = () => Promise.reject(libclang);
+  return worker;
 }

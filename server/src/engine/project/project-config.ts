@@ -38,6 +38,7 @@ export interface ProjectConfig {
 export async function loadProjectConfig(
   options: ProjectConfigOptions,
   previous?: ProjectConfig,
+  beforeBuild?: (parser: Pick<ProjectConfig, "libclang" | "salt">) => Promise<void>,
 ): Promise<ProjectConfig> {
   const { root, settings, isIndexRequired } = options;
   const problems: Problem[] = [];
@@ -64,6 +65,7 @@ export async function loadProjectConfig(
   if (libclang instanceof UserError) throw libclang;
 
   const salt = previous?.salt ?? saltOf(libclang, settings.systemReferences);
+  await beforeBuild?.({ libclang, salt });
   const found = await loadBuild(root, settings, previous?.found);
   const knowsBetter =
     found.databases.length === 0 && prebuilt?.description.units.some(({ origin }) => origin === "database");

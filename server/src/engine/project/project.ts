@@ -16,10 +16,14 @@ import type { Unit } from "../../index/units.js";
 import type { Progress } from "../indexing/indexer.js";
 import { Documents, type DocumentTraits } from "../open-files/documents.js";
 import { MemoryBudget } from "../workers/memory-budget.js";
+import { CachedDiagnostics } from "./cached-diagnostics.js";
 import { CachedUnits } from "./cached-units.js";
 import { ChangeDetector, type SetUp } from "./change-detector.js";
 import { Engine } from "./engine.js";
 import { WarmStart } from "./warm-start.js";
+
+/** The first queries about a file go before writing to the cache. */
+const WRITE_DELAY_MS = 300;
 
 export interface ProjectOptions {
   /** The user's settings, as the editor or the command line gives them. */
@@ -55,6 +59,7 @@ export class Project extends EventEmitter<Events> {
   /** What the last load found wrong. */
   setUpProblems: Problem[] = [];
   private readonly changes: ChangeDetector;
+  private readonly cachedDiagnostics: CachedDiagnostics;
   private readonly reported = new Set<string>();
   /** The open files that this project parses. It knows the texts of the others too. */
   private readonly owned = new Set<string>();
@@ -73,6 +78,7 @@ export class Project extends EventEmitter<Events> {
     private readonly options: ProjectOptions = {},
   ) {
     super();
+    this.cachedDiagnostics = new CachedDiagnostics(root, this.disk, this.documents);
     this.disk.on("changed", (paths) => this.contentChanged(paths));
     this.changes = new ChangeDetector(root, this.disk, options.watch === true)
       .on("setUpChanged", () => this.hasLoaded && this.load())
@@ -112,7 +118,9 @@ export class Project extends EventEmitter<Events> {
     this.documents.set(path, text, traits);
     if (isOwned) this.owned.add(path);
     if (this.documents.hashOf(path) !== before) this.running?.live.changed(path);
-    if (isOwned && this.running) this.running.openFile(path);
+    if (!isOwned) return;
+    this.running?.openFile(path);
+    this.showCachedDiagnostics(path);
   }
 
   changeDocument(path: string, text: string): void {
@@ -191,6 +199,7 @@ export class Project extends EventEmitter<Events> {
       this.hasLoaded = true;
       const { root, disk, documents } = this;
       this.warmStart = last && new WarmStart({ root, settings, disk, documents }, last);
+      if (last) for (const path of this.owned) this.showCachedDiagnostics(path);
       await this.warmStart?.paused;
       const { running } = this;
       const isReusable = running && !running.fatal && isDeepStrictEqual(settings, running.options.settings);
@@ -280,7 +289,17 @@ export class Project extends EventEmitter<Events> {
     }
     live.on("diagnostics", (path, diagnostics) => this.emit("diagnostics", path, diagnostics));
     live.on("inputs", (inputs, stamps) => void this.verify(engine, inputs, stamps));
+    live.on("savedParse", (path, parse) => {
+      if (this.options.watch)
+        setTimeout(() => this.cachedDiagnostics.write(path, parse), WRITE_DELAY_MS).unref();
+    });
     this.running = engine;
+  }
+
+  private showCachedDiagnostics(path: string): void {
+    const units = this.running?.contexts.units ?? this.warmStart?.last.units;
+    const diagnostics = units && this.cachedDiagnostics.read(path, units);
+    if (diagnostics) this.emit("diagnostics", path, diagnostics);
   }
 
   /** Makes the files that a parse has read watched, and notices those that changed before they were. */

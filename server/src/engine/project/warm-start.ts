@@ -27,7 +27,7 @@ export class WarmStart {
 
   constructor(
     private readonly options: Pick<EngineOptions, "root" | "settings" | "disk" | "documents">,
-    private readonly last: LastBuild,
+    readonly last: LastBuild,
   ) {
     this.paused = new Promise((resolve) => {
       this.resume = resolve;

@@ -1,6 +1,7 @@
 import { fork, spawnSync, type ChildProcess } from "node:child_process";
 import { createRequire } from "node:module";
 import { constants, setPriority } from "node:os";
+import { setImmediate } from "node:timers/promises";
 import { tryTemporaryFolder } from "../../base/cache/temporary.js";
 import { UserError } from "../../base/problem.js";
 import { toolProcess } from "../../build/trust/gate.js";
@@ -15,6 +16,8 @@ const MALLOC_TUNING = ["hugetlb=1", "top_pad=16777216", "trim_threshold=26843545
 
 /** Not the lowest, since a query may wait for such a worker while a build runs. Windows has no step in between. */
 const LOW_PRIORITY = process.platform === "win32" ? constants.priority.PRIORITY_BELOW_NORMAL : 5;
+
+const UNUSED_MS = 10_000;
 
 export interface WorkerOptions {
   setup: WorkerSetup;
@@ -74,6 +77,15 @@ export class Worker implements Consumer {
     const result = this.queue.then(() => this.sendUntilDone({ name, job }));
     this.queue = result.catch(() => {});
     return result as Promise<ReturnType<Jobs[Name]>>;
+  }
+
+  /** Has the process load libclang ahead of its first job, and ends it if none comes. Resolves once that is under way. */
+  async prestart(): Promise<void> {
+    if (this.isRunning) return;
+    this.run("warmUp", null).catch(() => {});
+    const { queue } = this;
+    setTimeout(() => this.queue === queue && void this.stop(), UNUSED_MS).unref();
+    await setImmediate();
   }
 
   /** Ends the process to make room for others. Its job starts again when there is room. */
