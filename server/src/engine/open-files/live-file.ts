@@ -34,8 +34,8 @@ export type Depth =
   /** Also what follows from the function bodies of those files. */
   | "bodies";
 
-/** A full parse follows a pause of several times the preamble's own cost, within these bounds. */
-const LONG_PAUSE_MS = { least: 3000, most: 15_000, perPreambleMs: 6 };
+/** A full parse follows a pause of several times its own cost, within these bounds. */
+const LONG_PAUSE_MS = { least: 5000, most: 15_000, factor: 3 };
 /** If the user is mending what only a full parse shows, it comes sooner. */
 const SHORT_PAUSE_MS = 1000;
 
@@ -97,7 +97,7 @@ export class LiveFile {
   private failedHash: string | undefined;
   private releasePreamble: (() => void) | undefined;
   private awaitsIndexer = false;
-  private buildMs = 0;
+  private fullParseMs = 0;
   private pause: NodeJS.Timeout | undefined;
   /** Counts the changes to anything but the file's own text. */
   private generation = 0;
@@ -133,19 +133,16 @@ export class LiveFile {
 
   /** Resolves after the first parse. */
   open(): Promise<void> {
-    let start = 0;
+    let isFirst = true;
     this.ast ??= new FileAst(this.context.chooseWorker(), {
       jobFor: async (isInvalid) => {
-        if (start === 0) await this.context.findIncluder(this.path);
-        start = Date.now();
+        if (isFirst) await this.context.findIncluder(this.path);
+        isFirst = false;
         if (isInvalid) this.plan = undefined;
         return { ...this.job(), isInvalid, isSaved: this.context.documents.includesAsSaved(this.path) };
       },
       spareWorker: () => this.context.spareWorker(),
-      parsed: (result) => {
-        if (result.built) this.buildMs = Math.max(this.buildMs, Date.now() - start);
-        this.parsed(result);
-      },
+      parsed: (result) => this.parsed(result),
       failed: (error) => this.fail(error),
     });
     // Its process starts while the command is being found.
@@ -263,8 +260,11 @@ export class LiveFile {
       if (cache.store.errorsOf(unit.key) === 0) return this.setLate(hash, []);
     }
     if (!isAsIndexed && this.astHasBodies && this.late.isEmpty && this.knownOthers()) return;
-    const { least, most, perPreambleMs } = LONG_PAUSE_MS;
-    const long = Math.min(Math.max(least, perPreambleMs * this.buildMs), most);
+    // Half-typed code is not worth seconds of the processor.
+    const hasErrors = ast.last.diagnostics.some(({ severity }) => severity === "error");
+    if (hasErrors && documents.isEdited(path) && this.late.isEmpty) return;
+    const { least, most, factor } = LONG_PAUSE_MS;
+    const long = Math.min(Math.max(least, factor * this.fullParseMs), most);
     const delayMs = !documents.isEdited(path) ? 0 : this.late.isEmpty ? long : SHORT_PAUSE_MS;
     this.pause = setTimeout(() => void this.parseFully(false), delayMs);
   }
@@ -335,12 +335,13 @@ export class LiveFile {
     const { fullParser, overlay, events, cache } = this.context;
     clearTimeout(this.pause);
     try {
-      const job = this.job();
+      const [job, start] = [this.job(), Date.now()];
       const result = await fullParser.run(
         { ...job, indexFile: cache.file, known: overlay.fingerprints },
         isAwaited,
       );
       if (!result || generation !== this.generation || this.own?.variant === result.own.variant) return;
+      this.fullParseMs = Date.now() - start;
       overlay.putOthers(path, result);
       this.others = { variants: result.others, context: includeContext(SourceText.fromText(job.text)) };
       if (job.contentHash === this.hash) {

@@ -1,6 +1,7 @@
 import type { Completion, Completions, Cut, Site } from "../../base/completion.js";
 import { splitLines, type Position } from "../../base/position.js";
 import { matching } from "../../base/ranking.js";
+import { wordAtEnd } from "../../syntax/completion-site.js";
 import type { Tokens } from "../../syntax/lexer.js";
 import { isCallable, type Candidate } from "./candidates.js";
 import { Completer } from "./completer.js";
@@ -46,6 +47,17 @@ export function complete(completer: Completer, { cut, site, typed }: CompletionQ
   )
     items.unshift(DEFINED);
   return { items, isIncomplete: ranked.length > MAX_ITEMS };
+}
+
+/** Does ahead of time what makes a file's first completion slower than the rest. */
+export function prepareCompletion(completer: Completer, text: string): void {
+  completer.prepare(text);
+  if (completer.isWarm) return;
+  completer.isWarm = true;
+  // This reads in the preamble's pages, and has V8 compile the code that ranks and converts.
+  const before = `${text}\nvoid clindex_probe(void) { `;
+  const site = wordAtEnd(`${before}s`)?.site;
+  if (site) complete(completer, { cut: { before, after: "s" }, site, typed: "s" });
 }
 
 function itemFor(candidate: Candidate, site: Site, tokens: Tokens): Completion {

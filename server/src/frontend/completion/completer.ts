@@ -42,6 +42,7 @@ export class Completer {
   private readonly names: PreambleNames | undefined;
   /** The unsaved texts of the other files. */
   private unsaved: ReadonlyMap<string, string> = new Map();
+  isWarm = false;
 
   /** Its unit is of an empty text, since the compiler parses the file anew for each completion, without the other functions' bodies. */
   private constructor(

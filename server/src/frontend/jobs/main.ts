@@ -1,6 +1,6 @@
 import { messageOf } from "../../base/problem.js";
 import { Store } from "../../index/store.js";
-import { complete } from "../completion/complete.js";
+import { complete, prepareCompletion } from "../completion/complete.js";
 import { Completer } from "../completion/completer.js";
 import { signatures } from "../completion/signatures.js";
 import { Parser, type WorkerSetup } from "../parser/parser.js";
@@ -45,7 +45,7 @@ const jobs: Jobs = {
   parseFully: (job) => parseFully(parser, storeIn(job.indexFile), job),
   complete: (job) => complete(Completer.of(parser, job), job.question),
   signatures: (job) => signatures(Completer.of(parser, job), job.question),
-  prepareCompletion: (job) => Completer.of(parser, job).prepare(job.question),
+  prepareCompletion: (job) => prepareCompletion(Completer.of(parser, job), job.question),
   warmUp: () => {},
   inspect: (job) => inspect(parser, job),
   saveAst,

@@ -35,7 +35,12 @@ export function startWatchdog(memoryMB: number): void {
     scratch: SCRATCH,
     report: MEMORY_REPORT,
   };
-  new Worker(WATCH, { eval: true, workerData, execArgv: [] }).unref();
+  new Worker(WATCH, {
+    eval: true,
+    workerData,
+    execArgv: [],
+    resourceLimits: { maxYoungGenerationSizeMb: 1 },
+  }).unref();
 }
 
 export function leave(): void {
