@@ -52,7 +52,7 @@ function lettersOf(name: string): number {
   return letters;
 }
 
-export function matcherOf(typed: string): (name: string) => boolean {
+function matcherOf(typed: string): (name: string) => boolean {
   const lower = typed.toLowerCase();
   return (name) => matches(name, lower) && !isHidden(name, typed);
 }

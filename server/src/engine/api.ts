@@ -7,7 +7,6 @@ export { assertUsable, indexReport, rebuildIndex, writeIndexFile } from "./admin
 export { findFormatter, format, type FormatRequest } from "./formatter.js";
 export type { Progress } from "./indexing/indexer.js";
 export type { Plan } from "./open-files/contexts.js";
-export type { DocumentTraits } from "./open-files/documents.js";
 export { Project, type ProjectOptions } from "./project/project.js";
 export type { Answer, WaitOptions } from "./query.js";
 export { Workspace } from "./workspace.js";

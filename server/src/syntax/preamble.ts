@@ -5,7 +5,7 @@ import type { SourceText } from "./source-text.js";
 
 const INCLUDES = /^(?:include|include_next|import)$/;
 
-export function includeDirectives({ brackets }: SourceText): Directive[] {
+function includeDirectives({ brackets }: SourceText): Directive[] {
   return brackets.directives.filter(({ name }) => INCLUDES.test(name));
 }
 

@@ -32,7 +32,7 @@ export function statementAround(source: SourceText, token: number): [first: numb
 }
 
 /** The words from the start of its statement up to `token`, without comments and directives. */
-export function wordsBefore(source: SourceText, token: number): string[] {
+function wordsBefore(source: SourceText, token: number): string[] {
   const { tokens } = source;
   const words: string[] = [];
   for (let at = statementAround(source, token)[0]; at < token; at++) {

@@ -7,7 +7,7 @@ import { DEFAULT_CAPABILITIES, LspClient } from "../../support/lsp-client.js";
 
 const FORMATS: lsp.MarkupKind[] = ["markdown"];
 
-export const RICH_CLIENT: lsp.ClientCapabilities = {
+const RICH_CLIENT: lsp.ClientCapabilities = {
   ...DEFAULT_CAPABILITIES,
   textDocument: {
     ...DEFAULT_CAPABILITIES.textDocument,

@@ -231,7 +231,7 @@ function declaredAs({ entities, files }: UnitScan, cursor: Cursor | undefined): 
   return name && isExplicitInstantiation(name) ? entities.of(template) : entity;
 }
 
-export function baseClassesOf(record: Cursor): Cursor[] {
+function baseClassesOf(record: Cursor): Cursor[] {
   const bases: Cursor[] = [];
   record.visit((child) => {
     const base = child.kind === CursorKind.BaseSpecifier ? child.type?.canonical.declaration : undefined;

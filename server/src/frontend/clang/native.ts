@@ -61,7 +61,7 @@ let slab = new Uint32Array(0);
 let slabUsed = 0;
 
 /** Room for a struct. A typed array of its own would need a native allocation as soon as koffi saw it. */
-export function newWords(count: number): Uint32Array {
+function newWords(count: number): Uint32Array {
   if (slabUsed + count > slab.length) [slab, slabUsed] = [new Uint32Array(SLAB_WORDS), 0];
   return slab.subarray(slabUsed, (slabUsed += count));
 }

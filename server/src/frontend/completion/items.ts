@@ -80,7 +80,7 @@ export function isLocal({ kind, results, entries: [entry] }: Candidate): boolean
   return kind === "variable" && LOCAL_PRIORITIES.includes(results.priority(entry!));
 }
 
-export function textOf(chunks: Chunk[]): string {
+function textOf(chunks: Chunk[]): string {
   return chunks.map(({ text }) => text).join("");
 }
 

@@ -3,7 +3,7 @@ import { Transform } from "node:stream";
 const HEADER = /Content-Length: *(\d{1,15}) *\r?\n(?:[\w-]+:[^\r\n]*\r?\n)*\r?\n/i;
 const MAX_HEADER_BYTES = 4096;
 /** Room for the largest source that we take, escaped. */
-export const MAX_MESSAGE_BYTES = 400 * 2 ** 20;
+const MAX_MESSAGE_BYTES = 400 * 2 ** 20;
 
 /**
  * Passes on the well-framed messages of a stream and drops whatever lies between them. The protocol
