@@ -1,17 +1,17 @@
 import type { Position } from "./position.js";
 
-/** The editor's text, cut at the place that a question is about. */
+/** The document's text, split at the completion point. */
 export interface Cut {
   before: string;
   after: string;
 }
 
-/** What a word that starts at some place can be, as far as the text before it tells. */
+/** The kind of completion point, judged from the text before it. */
 export type Site =
   | { kind: "member"; /** Where its `.` or `->` starts. */ operatorStart: number }
   | {
       kind: "name";
-      /** What narrows it down, such as `std::` or `struct `; else empty. */
+      /** The qualifier or tag before it, such as `std::` or `struct `; else empty. */
       lead: string;
       /** A function is named here without being called. */
       isBare: boolean;
@@ -41,7 +41,7 @@ export type CompletionKind =
   | "file"
   | "folder";
 
-/** Enough to find in the index what the compiler has offered. */
+/** Identifies a completion item's symbol in the index. */
 export interface SymbolHint {
   name: string;
   kind: CompletionKind;
@@ -64,7 +64,7 @@ export interface Rankable {
 
 export interface Completion extends Rankable {
   kind: CompletionKind;
-  /** The least that can be inserted. */
+  /** The text to insert without a snippet. */
   text: string;
   /** What follows `text`, such as arguments, to insert and to show. */
   snippet: SnippetPiece[];

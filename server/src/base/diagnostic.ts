@@ -5,11 +5,11 @@ export interface TextEdit {
   text: string;
 }
 
-/** One way to mend what a diagnostic is about, by edits in its own file. */
+/** A fix-it: edits in the diagnostic's own file. */
 export interface Fix {
   title: string;
   edits: TextEdit[];
-  /** The compiler is sure of it. Those of notes are alternatives. */
+  /** False for the fix-its of notes, which are alternatives. */
   isCertain: boolean;
 }
 

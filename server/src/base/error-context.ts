@@ -1,6 +1,6 @@
 import { UserError } from "./problem.js";
 
-/** Completes a `UserError` from `action` that is only a reason. */
+/** Prefixes the message of a `UserError` from `action` with `failure` and "because". */
 export function withErrorContext<Result>(failure: string, action: () => Result): Result {
   try {
     return action();

@@ -57,18 +57,18 @@ export const Role = {
 export const ACCESS = Role.Read | Role.Write | Role.Call | Role.Address;
 
 export interface Occurrence {
-  /** For a mention, which has no `kind`, the `nameId` of its spelling. */
+  /** For an unresolved reference, which has no `kind`, the `nameId` of its spelling. */
   entity: EntityId;
   kind?: EntityKind;
   range: Range;
   roles: number;
   /** The enclosing function. Where only tokens were read: that, else the class, perhaps by `nameId`, or the macro. */
   container?: EntityId;
-  /** For a mention: where the name before its `.`, `->` or `::` starts. */
+  /** For an unresolved reference: where the name before its `.`, `->` or `::` starts. */
   receiver?: Position;
 }
 
-/** Stands in for an entity where only a name is known. Such a mention is resolved when a question is asked. */
+/** The id of an unresolved reference, of which only the spelling is known. It is resolved at query time. */
 export function nameId(name: string): EntityId {
   return hash53(name, 0, 1);
 }

@@ -17,7 +17,7 @@ const END_OF_SCALAR = /[\s,\]]/g;
  * Comments and trailing commas are allowed. After a fault it goes on where it can.
  */
 export class JsonListReader {
-  /** The first one. */
+  /** The first syntax error. */
   fault: SyntaxFault | undefined;
   private state: "before list" | "before item" | "after item" | "after list" | "lost" = "before list";
   private text = "";

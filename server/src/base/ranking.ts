@@ -2,10 +2,10 @@ import fuzzysort from "fuzzysort";
 import type { Rankable } from "./completion.js";
 import { compareText } from "./files/paths.js";
 
-/** What each way of matching is worth, as a factor on the weight. */
+/** The factor on an item's weight for each kind of match. */
 const MATCH = { whole: 1.5, prefix: 1, prefixInOtherCase: 0.75, scattered: 0.6 };
 
-/** Those that match `typed`, best first. What matches a word also matches every start of that word. */
+/** The items that match `typed`, best first. An item that matches a word also matches each prefix of it. */
 export function rank<Item extends Rankable>(
   items: Item[],
   typed: string,
@@ -25,7 +25,7 @@ export function matching<Item extends Rankable>(items: Item[], typed: string): I
   return items.filter(({ name }) => isMatch(name));
 }
 
-/** For a long list that is searched again and again. Most names lack one of the letters. */
+/** For long lists that are searched repeatedly: a bitmask of letters rules out most names. */
 export function matchingAmongMany<Item extends Rankable>(items: Item[], typed: string): Item[] {
   const wanted = lettersOf(typed);
   const found: Item[] = [];
@@ -57,7 +57,7 @@ function matcherOf(typed: string): (name: string) => boolean {
   return (name) => matches(name, lower) && !isHidden(name, typed);
 }
 
-/** There are thousands of reserved names such as `__INT_MAX__`, so one needs its `_` or its very first letters. */
+/** Reserved names such as `__INT_MAX__` are many, so they match only if their `_` or first letters are typed. */
 function isHidden(name: string, typed: string): boolean {
   if (!name.startsWith("_") || typed.startsWith("_") || !/^_[_A-Z]/.test(name)) return false;
   return !name.replace(/^_+/, "").startsWith(typed);

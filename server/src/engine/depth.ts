@@ -9,7 +9,7 @@ import type { Snapshot } from "../index/snapshot.js";
 import { isAboutUses, type Need } from "./indexing/needs.js";
 import type { Depth, LiveFile } from "./open-files/live-file.js";
 
-// An open file's AST lacks its headers' facts and function bodies. These tell when an answer needs them.
+// An open file's AST lacks its headers' facts and function bodies. This file decides when a query needs them.
 
 /** Undefined if the facts in the snapshot will do. */
 export function depthFor(
@@ -27,7 +27,7 @@ export function depthFor(
   if (asksForFactory || (needs === "callees" && file.mayLackConstructor())) return "bodies";
   if (here.length === 0) return undefined;
   const targets = confirmedTargets(snapshot, subject);
-  // A comment that copies another names it by text.
+  // `@copydoc` names another declaration only as text, which the AST cannot resolve.
   const isSelfContained = ({ id }: Target): boolean => {
     const declarations = [...snapshot.declarationsOf(id)];
     return declarations.length > 0 && !declarations.some(({ comment = "" }) => /[@\\]copy/.test(comment));

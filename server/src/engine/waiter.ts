@@ -7,8 +7,8 @@ import type { Depth } from "./open-files/live-file.js";
 import { OtherFiles, type Blocker } from "./other-files.js";
 import type { Engine } from "./project/engine.js";
 
-/** Files that were asked about without being open keep their parse, but only the last few. */
-const MAX_BORROWED = 2;
+/** How many closed files keep the parse that a query made for them. */
+const MAX_CLOSED_FILES = 2;
 
 /** Finds the blockers of one query. */
 export class Waiter {
@@ -42,7 +42,7 @@ export class Waiter {
     const borrowed = engine.live.paths.filter(
       (file) => file !== path && !engine.options.documents.has(file) && !engine.dependents().includes(file),
     );
-    for (const file of borrowed.slice(0, -MAX_BORROWED))
+    for (const file of borrowed.slice(0, -MAX_CLOSED_FILES))
       if (engine.live.file(file).has("file")) engine.live.close(file);
     if (path === undefined || engine.storedUnitOf(path)) return undefined;
     const { indexer, contexts, options } = engine;

@@ -115,7 +115,7 @@ export class Workspace {
 
   hover(scope: Subject, format: HoverFormat, wait?: WaitOptions): Promise<Answer<Hover | undefined>> {
     return this.query(
-      // Somebody who hovers wants a comment soon, more than the best comment or a type's size.
+      // For a hover, a quick answer matters more than the best comment or a type's size.
       isAwaited(wait)
         ? { scope, needs: "documentation", isFinal: (found) => found?.isDocumented === true }
         : { scope, needs: "definitions" },

@@ -6,7 +6,7 @@ import type { Project } from "../project/project.js";
 
 const MAX_LABEL = 120;
 
-/** The labels of a file's configurations, the one in use first, and the way to choose another. */
+/** The labels of a file's configurations, the active one first, and a function that selects one. */
 export async function configurationsOf(
   project: Project,
   path: string,

@@ -24,7 +24,7 @@ export interface Report {
 
 interface FileReport {
   path: string;
-  /** How it came by its command. */
+  /** Where its command comes from. */
   origin: string;
   configurations: string[];
   directory: string;

@@ -10,9 +10,9 @@ export interface FileStatus {
   state: "indexed" | "waiting" | "notIndexed";
   /** Why it is not indexed, worded to follow "because". */
   reason?: string;
-  /** How it came by its command. */
+  /** Where its command comes from. */
   origin: string;
-  /** The label of the one in use. */
+  /** The label of the active configuration. */
   configuration?: string;
   /** How many there are to choose from. */
   configurations: number;
@@ -59,7 +59,7 @@ function stateOf(engine: Engine, path: string, { unit }: Plan): Pick<FileStatus,
   const skipped = build.skipped.get(path);
   if (skipped) return { state: "notIndexed", reason: skipped };
   if (!isFile(path)) return { state: "notIndexed", reason: "it has not been saved" };
-  // Its includer may be among the units that are still to come.
+  // A pending unit may include it.
   if (!isSource(path) && !indexer.isIdle) return { state: "waiting" };
   return { state: "notIndexed", reason: whyOutsideBuild(engine, path) };
 }

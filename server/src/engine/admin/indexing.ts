@@ -55,17 +55,17 @@ export async function writeIndexFile(project: Project, output: string): Promise<
   await (await project.engine()).export(output);
 }
 
-/** Reads the build again and starts on an empty index. Questions wait for it as they do at the first start. */
+/** Reloads the build and empties the index. Queries wait as they do on a first start. */
 export async function rebuildIndex(project: Project): Promise<void> {
   project.load();
   const engine = await project.engine();
-  // Its folder is not the cache's, and nothing could fill it again.
+  // A standalone index is not in the cache, and cannot be rebuilt.
   if (engine.isStandalone) return;
   const { cache } = engine;
   const folder = dirname(cache.file);
   try {
     // Other processes that use the index notice a deletion, and wait for the new one too.
-    // Its journals go first, while they cannot yet be those of a new index.
+    // The journals are deleted first. Later they could belong to another process's new index.
     for (const name of readdirSync(folder).sort().reverse())
       rmSync(join(folder, name), { recursive: true, force: true });
   } catch {

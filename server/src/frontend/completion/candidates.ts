@@ -2,7 +2,7 @@ import { Availability, ChunkKind, ResultKind, type CompletionResults } from "../
 import { CursorKind } from "../clang/kinds.js";
 import type { CompletionKind, Rankable } from "../../base/completion.js";
 
-/** One line of the list, of which no more has been read than ranking needs. */
+/** A completion result, decoded only as far as ranking needs. */
 export interface Candidate extends Rankable {
   kind: CompletionKind;
   results: CompletionResults;
@@ -53,7 +53,7 @@ export function isCallable(kind: CompletionKind): boolean {
   return kind === "function" || kind === "method" || kind === "constructor";
 }
 
-/** One for each name that can be used, and one for each keyword's pattern. What is private can still be defined. */
+/** One candidate for each usable name and each keyword pattern. Private members count in a definition. */
 export function candidatesIn(results: CompletionResults, isDefining = false): Candidate[] {
   const patterns: Candidate[] = [];
   const byName = new Map<string, Candidate>();
@@ -103,7 +103,7 @@ function isOverload({ kind, results, entries }: Candidate, other: CompletionKind
   );
 }
 
-/** Of two with one name: what needs no correction, a class before its constructors, a function before its macro. */
+/** Among equal names, prefers one without a fix-it, a class to its constructors, and a function to its macro. */
 function standsBefore(candidate: Candidate, other: Candidate): boolean {
   const standing = ({ kind, results, entries }: Candidate): number =>
     results.operator(entries[0]!) ? 2 : Number(kind === "constructor" || kind === "macro");

@@ -26,13 +26,13 @@ const DEFINED: Completion = {
   isDeprecated: false,
 };
 
-/** The same names come up word after word. */
+/** Cached, since successive completions share the preamble's candidates. */
 const decoded = new WeakMap<Candidate, Completion>();
 
 export function complete(completer: Completer, { cut, site, typed }: CompletionQuestion): Completions {
-  const offer = completer.offerAt(cut, site, typed);
-  const { tokens, isDefining } = offer.parts;
-  const ranked = offer.matches(typed);
+  const set = completer.candidatesAt(cut, site, typed);
+  const { tokens, isDefining } = set.parts;
+  const ranked = set.matches(typed);
   const items = ranked
     .slice(0, MAX_ITEMS)
     .flatMap((candidate) =>
@@ -42,7 +42,7 @@ export function complete(completer: Completer, { cut, site, typed }: CompletionQ
   if (
     site.kind === "macro" &&
     site.isCondition &&
-    !offer.parts.results &&
+    !set.parts.results &&
     matching([DEFINED], typed).length > 0
   )
     items.unshift(DEFINED);

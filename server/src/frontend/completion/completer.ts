@@ -16,25 +16,25 @@ import type { ParsedUnit, Parser } from "../parser/parser.js";
 import { parseByRecipe, textBehind, type Recipe } from "../preamble/recipe.js";
 import { withOpenBranchesTaken } from "./branches.js";
 import { candidatesIn, isCallable, type Candidate } from "./candidates.js";
-import { habitsAround, type Favour } from "./locality.js";
-import { Offer } from "./offer.js";
+import { localityBoost, type Boost } from "./locality.js";
+import { CandidateSet } from "./offer.js";
 import { PreambleNames } from "./preamble-names.js";
 
 /** Each holds some megabytes, and the user types in one file at a time. */
 const MAX_FILES = 3;
-/** The word that is being typed, and the function in whose arguments it stands. */
-const MAX_OFFERS = 2;
-/** With the global scope and these, the lists of one offer stay well below what `PreambleNames` keeps. */
+/** One for the word being typed, and one for the enclosing call. */
+const MAX_CACHED_SETS = 2;
+/** With the global scope and these, the lists of one set stay well below what `PreambleNames` keeps. */
 const MAX_NAMESPACES = 16;
-const PROJECT_FILE_FAVOUR = 1.3;
+const PROJECT_FILE_BOOST = 1.3;
 const NO_SCOPES: OpenScopes = { code: "", enclosing: [], named: [], isDeclaring: false };
 
 const completers = new LRUCache<string, Completer>({ max: MAX_FILES, dispose: (old) => old.dispose() });
 
-/** Asks the compiler what can be written in one open file, and remembers it while the user types a word. */
+/** Runs code completion in one open file, and caches the results while a word is typed. */
 export class Completer {
-  private readonly offers = new LRUCache<string, Offer>({
-    max: MAX_OFFERS,
+  private readonly cache = new LRUCache<string, CandidateSet>({
+    max: MAX_CACHED_SETS,
     dispose: ({ parts }) => parts.results?.dispose(),
   });
   private readonly parsed: ParsedUnit;
@@ -44,7 +44,7 @@ export class Completer {
   private unsaved: ReadonlyMap<string, string> = new Map();
   isWarm = false;
 
-  /** Its unit is of an empty text, since the compiler parses the file anew for each completion, without the other functions' bodies. */
+  /** The unit is parsed from an empty text, since `clang_codeCompleteAt` parses the file again anyway. */
   private constructor(
     parser: Parser,
     private readonly recipe: Recipe,
@@ -73,21 +73,21 @@ export class Completer {
     return this.parsed.origin.isCpp;
   }
 
-  /** Does the slow part of the first completion, for the scopes in the middle of the text, which most of it shares. */
+  /** Lists the preamble's names for the scopes at the middle of the file, which most of the file shares. */
   prepare(text: string): void {
     const scopes = this.isCpp ? openScopes(new Tokens(text.slice(0, text.length / 2))) : NO_SCOPES;
     for (const lead of ["", this.isCpp ? "std::" : "struct "])
       for (const list of this.preambleLists(lead, scopes)) letterTableOf(list);
   }
 
-  /** `cut` is at the start of the word. The offer is valid until the next but one. */
-  offerAt(cut: Cut, site: Site, typed: string): Offer {
+  /** `cut` is at the start of the word. The result is valid for `MAX_CACHED_SETS` calls. */
+  candidatesAt(cut: Cut, site: Site, typed: string): CandidateSet {
     // The rest of the line is being typed. Later lines count, since a class sees its later members.
     const key = `${cut.before}\0${cut.after.replace(/^.*/, "")}`;
-    let offer = this.offers.get(key);
-    if (!offer || !typed.startsWith(offer.parts.typed))
-      this.offers.set(key, (offer = this.makeOffer(cut, site, typed)));
-    return offer;
+    let set = this.cache.get(key);
+    if (!set || !typed.startsWith(set.parts.typed))
+      this.cache.set(key, (set = this.collect(cut, site, typed)));
+    return set;
   }
 
   /** The caller disposes of the results. */
@@ -101,26 +101,26 @@ export class Completer {
     });
   }
 
-  private makeOffer(cut: Cut, site: Site, typed: string): Offer {
+  private collect(cut: Cut, site: Site, typed: string): CandidateSet {
     const tokens = new Tokens(cut.before);
     const results = this.ownResults(cut, site, tokens);
     const scopes = site.kind === "name" && this.isCpp ? openScopes(tokens) : NO_SCOPES;
     const isDefining = site.kind === "name" && site.lead.endsWith("::") && !site.isBare && scopes.isDeclaring;
     const own = results ? candidatesIn(results, isDefining) : [];
-    const favour =
-      site.kind === "include" ? this.projectFiles(site.opening) : habitsAround(tokens, cut.after);
-    const parts = { typed: site.kind === "name" ? typed : "", tokens, results, own, isDefining, favour };
+    const boost =
+      site.kind === "include" ? this.projectFiles(site.opening) : localityBoost(tokens, cut.after);
+    const parts = { typed: site.kind === "name" ? typed : "", tokens, results, own, isDefining, boost };
     // The compiler lists the class itself and its bases, for the rare `box.Base::size`.
     if (site.kind === "member")
-      return new Offer({ ...parts, own: own.filter(({ kind }) => kind !== "class" && kind !== "struct") });
-    if (site.kind === "include") return new Offer(parts);
+      return new CandidateSet({ ...parts, own: own.filter(({ kind }) => kind !== "class" && kind !== "struct") });
+    if (site.kind === "include") return new CandidateSet(parts);
     // The members of a class come with the compiler's own answer.
     const owner = own.some(({ name }) => name === "this") ? undefined : scopes.owner;
     const lists = this.preambleLists(site.kind === "name" ? site.lead : "", { ...scopes, owner });
     const suits = fitting(site, tokens, own, results?.contexts ?? 0);
     const removed = new Set(Array.from(cut.before.matchAll(/#[ \t]*undef[ \t]+(\w+)/g), ([, name]) => name));
     const fits = (one: Candidate): boolean => suits(one) && !(one.kind === "macro" && removed.has(one.name));
-    return new Offer({ ...parts, included: { lists, fits } });
+    return new CandidateSet({ ...parts, included: { lists, fits } });
   }
 
   private ownResults(cut: Cut, site: Site, tokens: Tokens): CompletionResults | undefined {
@@ -142,8 +142,8 @@ export class Completer {
     return CompletionResults.at(this.parsed.unit.current, path, line.length - 1, texts, {});
   }
 
-  /** Favours the project's own files and folders that can follow `opening`. */
-  private projectFiles(opening: string): Favour {
+  /** Boosts the project's own files and folders that can follow `opening`. */
+  private projectFiles(opening: string): Boost {
     const { path, command } = this.recipe;
     const folders = [
       dirname(path),
@@ -151,7 +151,7 @@ export class Completer {
     ];
     const names = new Set(folders.flatMap((folder) => namesIn(join(folder, opening.slice(1)))));
     // The compiler ends each name with a slash, a quote or a bracket.
-    return (name) => (names.has(name.slice(0, -1)) ? PROJECT_FILE_FAVOUR : 1);
+    return (name) => (names.has(name.slice(0, -1)) ? PROJECT_FILE_BOOST : 1);
   }
 
   /** Inner scopes first. */
@@ -182,13 +182,13 @@ export class Completer {
   }
 
   dispose(): void {
-    this.offers.clear();
+    this.cache.clear();
     this.names?.dispose();
     this.parsed.unit.dispose();
   }
 }
 
-/** Which of the preamble's names suit a place, of which the compiler has said `contexts` and offered `own`. */
+/** Filters the preamble's names by the compiler's completion `contexts` and its `own` results. */
 function fitting(
   site: Site,
   tokens: Tokens,

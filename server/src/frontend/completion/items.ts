@@ -3,7 +3,7 @@ import { preferring, uniqueBy } from "../../base/collections.js";
 import type { Completion, SnippetPiece, SymbolHint } from "../../base/completion.js";
 import { isCallable, type Candidate } from "./candidates.js";
 
-/** One result, taken apart. */
+/** The chunks of one completion result. */
 export interface Form {
   entry: number;
   type: string | undefined;

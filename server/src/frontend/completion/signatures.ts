@@ -33,7 +33,7 @@ export function signatures(completer: Completer, { text, call, template }: Signa
   const named =
     site &&
     completer
-      .offerAt(cut, site, callee.name)
+      .candidatesAt(cut, site, callee.name)
       .matches(callee.name)
       .find(({ name }) => name === callee.name);
   const declared = named && !call.isBraced && takesArguments(named) ? declaredBy(named, argument) : [];
@@ -95,7 +95,7 @@ function viableSignature(
   // The compiler leaves out a pack of parameters that no argument has filled yet.
   const packed = declared.find(({ symbol }) => /.\.\.\./.test(symbol.parameters!.at(-1) ?? ""));
   if (packed && argument >= own.parameters.length) return packed;
-  // Only a declaration has a scope to tell, and its parameters say which declaration this is.
+  // Overload candidates have no scope, so it comes from the declaration with the same parameters.
   const twin = declared.find(({ symbol }) => symbol.parameters!.join() === own.symbol.parameters!.join());
   if (name === named?.name) own.symbol.scope = (twin ?? declared[0])?.symbol.scope;
   return own;

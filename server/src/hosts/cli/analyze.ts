@@ -50,7 +50,7 @@ const MB_PER_JOB = 1024;
 const HAS_FINDINGS = 1;
 
 export function analyzeFiles(written: string[], options: AnalyzeOptions): Promise<number> {
-  // What can be wrong with the request is said before the wait for the index.
+  // Bad arguments are reported before waiting for the index.
   const paths = written.map((name) => (isFolder(name) ? realPath(name) : sourcePath(name)));
   const { output } = options;
   if (output !== undefined) assertFitForReport(output, options.index ? [options.index] : []);

@@ -33,11 +33,11 @@ interface Point {
   column: number;
 }
 
-/** A function as JSON has it. */
+/** A function in the JSON output. */
 export interface ShownFunction extends Point {
   name: string;
   kind: string;
-  /** The calls that join it to the one before. */
+  /** The call sites that link it to its parent in the tree. */
   sites: Point[];
   marks: string[];
 }
@@ -54,7 +54,7 @@ interface Result {
   cuts: Set<Cut>;
 }
 
-/** Runs `walk` with the calls as the program of `root` has them. */
+/** Runs `walk` on the call graph of the program that `root` is linked into. */
 type Walker = <Value>(root: CodeSymbol, walk: (neighbours: Neighbours) => Value) => Promise<Value>;
 type Show = (symbol: CodeSymbol, call?: Call) => ShownFunction;
 

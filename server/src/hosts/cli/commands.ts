@@ -2,9 +2,9 @@ import type { Command } from "commander";
 
 /** What a module needs to add its subcommands. */
 export interface Commands {
-  /** One that takes `--json`, and works on no project. */
+  /** A subcommand with `--json` that needs no project. */
   plain(usage: string, description: string): Command;
-  /** One that takes `--json` and the options that name a project. */
+  /** A subcommand with `--json` and the project options. */
   command(usage: string, description: string): Command;
   /** The same, with a position or a name as its argument. */
   query(name: string, description: string): Command;

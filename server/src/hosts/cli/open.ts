@@ -84,12 +84,12 @@ export async function untilSignalled<Result>(
     return await action();
   } finally {
     process.off("SIGINT", leave).off("SIGTERM", leave);
-    // What stopping made of the action is no result.
+    // After a signal, the action's result is discarded.
     await leaving;
   }
 }
 
-/** An index tells the top of a checkout that has no build yet. Elsewhere its paths start at `folder`. */
+/** A prebuilt index can identify the root of a checkout that has no build yet. Otherwise the root is `folder`. */
 async function rootAround(folder: string, index: string | undefined): Promise<string> {
   const root = findRoot(folder);
   if (index === undefined) return root;

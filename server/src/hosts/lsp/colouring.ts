@@ -6,13 +6,13 @@ import { pathIn, respond } from "./requests.js";
 import type { Session } from "./session.js";
 import { encodeTokens, LEGEND } from "./token-encoding.js";
 
-/** What clangd's plug-ins announce. */
+/** The client capability that clangd's editor plug-ins send. */
 interface InactiveRegionsCapabilities {
   inactiveRegionsCapabilities?: { inactiveRegions?: boolean };
 }
 
-/** What the editor has been given for one version of a document. */
-interface Given {
+/** A digest of the last result that was sent for a document version. */
+interface SentResult {
   version: number | undefined;
   digest: string;
 }
@@ -30,10 +30,10 @@ export function serveColouring(connection: lsp.Connection, session: Session): ls
   return { semanticTokensProvider: { legend: LEGEND, full: true, range: true } };
 }
 
-/** Gives the editor semantic tokens and inactive regions, and tells it when they change without an edit of their file. */
+/** Serves semantic tokens and inactive regions, and refreshes them when a header or flag changes them. */
 class Colouring {
-  private readonly tokensGiven = new Map<string, Given & { range: Range | undefined }>();
-  private readonly regionsGiven = new Map<string, Given>();
+  private readonly tokensGiven = new Map<string, SentResult & { range: Range | undefined }>();
+  private readonly regionsGiven = new Map<string, SentResult>();
   private readonly followed = new WeakSet<Project>();
   private readonly takesRegions: boolean;
 
@@ -42,7 +42,7 @@ class Colouring {
     const capabilities = params.capabilities.textDocument as InactiveRegionsCapabilities | undefined;
     this.takesRegions = capabilities?.inactiveRegionsCapabilities?.inactiveRegions === true;
     documents.on("open", ({ path }) =>
-      // By then the document has its project.
+      // Deferred until the document's project exists.
       queueMicrotask(() => {
         this.followProjects();
         this.inBackground(this.sendRegions(path));
@@ -74,7 +74,7 @@ class Colouring {
     for (const project of this.session.workspace.projects) {
       if (this.followed.has(project)) continue;
       this.followed.add(project);
-      // Whatever changes the meaning of an open file makes it be parsed again.
+      // Any change to an open file's meaning leads to a reparse, and so to this event.
       project.on("diagnostics", (path) =>
         this.inBackground(this.sendRegions(path), this.refreshTokens(path)),
       );
@@ -94,7 +94,7 @@ class Colouring {
     return encodeTokens(tokens ?? [], session.documents.rangesToEditor(path), known);
   }
 
-  /** After an edit of the file itself, the editor asks by itself. */
+  /** After an edit of the file itself, the editor requests tokens without a refresh. */
   private async refreshTokens(path: string): Promise<void> {
     const { connection, documents, params } = this.session;
     const given = this.tokensGiven.get(path);
@@ -121,7 +121,7 @@ class Colouring {
       this.regionsGiven.get(path),
       { version, digest: digest(JSON.stringify(regions)) },
     ];
-    // An editor moves the regions along with an edit, so it needs them again even if they are the same.
+    // Editors shift regions on an edit, so each new version needs them again, even if they are unchanged.
     if (earlier?.digest === given.digest && (earlier.version === version || regions.length === 0)) return;
     this.regionsGiven.set(path, given);
     await connection.sendNotification("textDocument/inactiveRegions", {
@@ -130,7 +130,7 @@ class Colouring {
     });
   }
 
-  /** `respond` has logged our own faults, and the rest mean that the editor has gone. */
+  /** Errors are ignored: `respond` has logged our bugs, and any other means that the client is gone. */
   private inBackground(...tasks: Promise<void>[]): void {
     void Promise.allSettled(tasks);
   }

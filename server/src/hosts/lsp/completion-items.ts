@@ -3,14 +3,14 @@ import type { Word } from "../../syntax/completion-site.js";
 import type { OpenFile } from "./open-file.js";
 import * as lsp from "./protocol.js";
 
-/** What an item carries until it is resolved. */
+/** Stored in `CompletionItem.data` for `completionItem/resolve`. */
 export interface ItemData {
   uri: string;
   symbol: SymbolHint;
 }
 
 const Kind = lsp.CompletionItemKind;
-/** Each with what stands in for it with a client that knows only the protocol's first kinds. */
+/** The second kind is the fallback for clients that support only the original set. */
 const KINDS: Record<CompletionKind, [lsp.CompletionItemKind, lsp.CompletionItemKind?]> = {
   namespace: [Kind.Module],
   class: [Kind.Class],
@@ -33,7 +33,7 @@ const KINDS: Record<CompletionKind, [lsp.CompletionItemKind, lsp.CompletionItemK
   folder: [Kind.Folder, Kind.File],
 };
 
-/** Made when the request comes, since the editor's text may move on before the answer. */
+/** Create it when the request arrives, since the document may change before the answer. */
 export function itemConverter(
   file: OpenFile,
   { start, site }: Word,
@@ -57,7 +57,7 @@ export function itemConverter(
     const { name, suffix, detail, isDeprecated, operator, symbol } = completion;
     const isSnippet = snippetSupport === true && completion.snippet.length > 0 && !hasArguments;
     const [kind, fallback] = KINDS[completion.kind === "pattern" && !isSnippet ? "keyword" : completion.kind];
-    // Clients are confused by a further edit that touches the main one.
+    // Clients mishandle an `additionalTextEdits` entry that is adjacent to the main edit.
     const isJoined = operator !== undefined && /^(?:\.|->)$/.test(written);
     const newText =
       (isJoined ? operator : "") +

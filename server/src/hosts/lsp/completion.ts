@@ -13,11 +13,11 @@ import type { Session } from "./session.js";
 
 const TRIGGERS = [".", ">", ":", "<", '"', "/", "#"];
 const NOTHING = { isIncomplete: false, items: [] };
-/** How long a parsed file is left alone before the slow part of its first completion is done. */
+/** The idle time after a parse before the completion worker is warmed up. */
 const IDLE_MS = 100;
 
-/** All the matches of the word that is being typed. */
-interface Narrowable {
+/** A complete result, which further letters of the same word filter without the compiler. */
+interface CachedCompletions {
   path: string;
   /** The text up to the word, and the word as far as it was typed. */
   before: string;
@@ -27,13 +27,13 @@ interface Narrowable {
   completions: Completions;
 }
 
-/** `onParsed` is to be told of each new parse of an open file. */
+/** Call `onParsed` after each parse of an open file. */
 export function serveCompletion(
   connection: lsp.Connection,
   session: Session,
 ): { options: lsp.CompletionOptions; onParsed: (path: string, isEdit: boolean) => void } {
   const client = session.params.capabilities.textDocument?.completion;
-  let last: Narrowable | undefined;
+  let last: CachedCompletions | undefined;
   let idle: NodeJS.Timeout | undefined;
 
   async function completionsAt(
@@ -71,7 +71,7 @@ export function serveCompletion(
       params.context?.triggerKind === lsp.CompletionTriggerKind.TriggerCharacter &&
       params.context.triggerCharacter;
     if (!word || (mark && !isTriggeredBy(mark, word.site))) return NOTHING;
-    // A list that the user asks for anew may be wanted because another file has changed.
+    // An explicit request bypasses the cached list, since another file may have changed.
     if (cursor === word.start || last?.typed.length === cursor - word.start) last = undefined;
     const convert = itemConverter(file, word, cursor, client);
     const completions = await completionsAt(file, word.site, [word.start, cursor], token);
@@ -89,7 +89,7 @@ export function serveCompletion(
     const text = await file.ask(token, async (workspace, wait) => {
       const answer = (snapshot: Snapshot): string | undefined =>
         offeredHover(snapshot, path, symbol, formatAmong(formats));
-      // What a header declares is mostly known without waiting for the parse of the word so far.
+      // A header's symbol is usually in the index already, which avoids a reparse.
       const known = symbol.writtenAt
         ? undefined
         : await workspace.query({ scope: { path }, needs: "nothing" }, answer);
@@ -107,7 +107,7 @@ export function serveCompletion(
     if (!client) return;
     clearTimeout(idle);
     const prepare = (): void => {
-      // A failure shows when completion is asked for.
+      // Errors are reported by the completion request itself.
       session.workspace
         .complete(path, "prepareCompletion", session.documents.textOf(path) ?? "")
         .catch(() => {});

@@ -16,7 +16,7 @@ const SEVERITIES = {
   warning: lsp.DiagnosticSeverity.Warning,
   info: lsp.DiagnosticSeverity.Information,
 };
-/** By the warning's flag. An unused result or value is a mistake to look at, so it is not faded. */
+/** By warning flag. Unused results and values are likely bugs, so they are not faded. */
 const TAGS: [RegExp, lsp.DiagnosticTag][] = [
   [
     /^-W(?:unused-(?!result|value|comparison|volatile|getter)|unneeded-|unreachable-code)/,
@@ -24,14 +24,14 @@ const TAGS: [RegExp, lsp.DiagnosticTag][] = [
   ],
   [/^-Wdeprecated-(?:declarations|pragma)$/, lsp.DiagnosticTag.Deprecated],
 ];
-/** A binary file has one on every line. */
+/** A binary file has an error on every line. */
 const MAX_DIAGNOSTICS = 1000;
-/** A failed call of `operator<<` has one for each of its overloads. */
+/** A failed call of `operator<<` has a note for each overload. */
 const MAX_NOTES_IN_MESSAGE = 8;
 
 const audiences = new WeakMap<EditorDocuments, Audience>();
 
-/** Says who reads the diagnostics of these documents. */
+/** Records which client shows the diagnostics of these documents. */
 export function setAudience(documents: EditorDocuments, audience: Audience): void {
   audiences.set(documents, audience);
 }

@@ -18,7 +18,7 @@ export function serveEditing(connection: lsp.Connection, session: Session): lsp.
   const parsedVersions = new Map<string, number | undefined>();
   const onPublished = (path: string): void => {
     const version = documents.versionOf(path);
-    // The same text is parsed again when a header or a flag has changed, of which the editor knows nothing.
+    // The same version is reparsed when a header or flag changes, which the editor cannot know.
     const isEdit = parsedVersions.get(path) !== version;
     parsedVersions.set(path, version);
     completion.onParsed(path, isEdit);

@@ -17,9 +17,9 @@ type Written = Record<string, unknown>;
 /** The settings that the editor gives, and the user's decisions on trust. */
 export class EditorSettings {
   private readonly asked = new WeakSet<Project>();
-  /** Trusted by an answer to `askToRun`, whatever the settings say. */
+  /** Projects that the user trusted in `askToRun`, whatever the settings say. */
   private readonly allowed = new WeakSet<Project>();
-  /** Their `trustWorkspace` setting counts. */
+  /** Projects whose `trustWorkspace` setting the user has confirmed. */
   private readonly confirmed = new WeakSet<Project>();
   private readonly refused = new WeakSet<Project>();
   private pushed: unknown;

@@ -7,7 +7,7 @@ import type { Session } from "./session.js";
 
 const MAX_INDENT = 64;
 
-/** Tells whether there is a formatter. */
+/** Returns whether a `clang-format` was found. */
 export function serveFormatting(connection: lsp.Connection, session: Session): boolean {
   const trustOf = async (project: Project): Promise<Trust> => {
     // Formatting works without libclang.
@@ -56,7 +56,7 @@ export function serveFormatting(connection: lsp.Connection, session: Session): b
     const last = Math.max(start.line, end.line - Number(end.character === 0));
     return edits(file, params.options, [start.line, last], token);
   });
-  // Other settings come only after the capabilities have been announced.
+  // Only initialization options are known when capabilities are announced.
   type Initial = { trustWorkspace?: unknown; clindex?: Initial } | null | undefined;
   const initial = session.params.initializationOptions as Initial;
   const trustWorkspace = (initial?.clindex ?? initial)?.trustWorkspace === true;

@@ -2,7 +2,7 @@ import { Transform } from "node:stream";
 
 const HEADER = /Content-Length: *(\d{1,15}) *\r?\n(?:[\w-]+:[^\r\n]*\r?\n)*\r?\n/i;
 const MAX_HEADER_BYTES = 4096;
-/** Room for the largest source that we take, escaped. */
+/** Fits a source of `MAX_SOURCE_BYTES` after JSON escaping. */
 const MAX_MESSAGE_BYTES = 400 * 2 ** 20;
 
 /**

@@ -30,12 +30,12 @@ export function serveHierarchies(connection: lsp.Connection, session: Session): 
       detail: symbol.scope ? qualifiedName(symbol) : undefined,
       ...convert({ path: symbol.path, range: symbol.extent }),
       selectionRange: convert(symbol).range,
-      // As text, since Lua and others would round so large a number.
+      // A string, since Lua and other clients would round a 53-bit number.
       data: { entity: String(symbol.id) },
     }));
   }
 
-  /** `callersPath` gives the file to which the protocol takes the ranges to belong. */
+  /** `callersPath` is the file that LSP's `fromRanges` refer to. */
   function toCalls(
     calls: Call[],
     callersPath: (call: Call) => string | undefined,
@@ -57,7 +57,7 @@ export function serveHierarchies(connection: lsp.Connection, session: Session): 
       return symbols?.length ? toItems(symbols) : null;
     };
 
-  /** An item is known by its entity, since the file may have been edited, or one macro may have made several. */
+  /** Items are identified by entity, not position: the file may have been edited, or one macro may declare several. */
   const expand =
     <Value, Result>(ask: Ask<Value>, convert: (values: Value[]) => Result): Handler<{ item: Item }, Result> =>
     async (params, token, progress) => {

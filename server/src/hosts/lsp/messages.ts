@@ -7,7 +7,7 @@ const MAX_WARNINGS = 5;
 const SAME_EVENT_MS = 500;
 const QUIET_MS = 30_000;
 
-/** Puts every problem in the log, and the serious ones before the user's eyes, without a flood. */
+/** Logs every problem, and shows the first few serious ones as messages. */
 export class Messages {
   private readonly shown = new Set<string>();
   private recent: number[] = [];
@@ -28,7 +28,7 @@ export class Messages {
       this.show("warning", "There are more problems. The log and `clindex doctor` list them.");
   }
 
-  /** Of the answers with one `topic`, only the first in a while brings a message. */
+  /** Warnings with the same `topic` are rate-limited. */
   incomplete(reason: string, topic?: string): void {
     if (topic !== undefined) {
       if (this.shown.has(topic)) return;

@@ -5,7 +5,7 @@ import { formatAmong } from "./open-file.js";
 import { pathIn, respondAt } from "./requests.js";
 import type { Session } from "./session.js";
 
-/** Nobody holds the mouse still for longer. */
+/** A later hover would come after the mouse has moved on. */
 const MAX_HOVER_WAIT_MS = 20_000;
 
 export function serveNavigation(connection: lsp.Connection, session: Session): lsp.ServerCapabilities {
@@ -37,7 +37,7 @@ export function serveNavigation(connection: lsp.Connection, session: Session): l
   );
   connection.onHover(async (params, token, progress) => {
     const kind = formatAmong(session.params.capabilities.textDocument?.hover?.contentFormat);
-    // A message for each move of the mouse would be too much, so the hover itself says it.
+    // The hover text itself says "incomplete", since a message for each hover would be too many.
     let note: string | undefined;
     const onIncomplete = (reason: string): void => void (note = `This may be incomplete: ${reason}.`);
     const hover = await respondAt(session, params, { token, progress, onIncomplete }, (at, wait) =>

@@ -11,7 +11,7 @@ export class OpenFile {
   /** Without a byte-order mark. */
   readonly text: string;
   readonly version: number;
-  /** A range of ours in the editor's columns. */
+  /** Converts a range to the client's position encoding. */
   readonly toEditor: (range: Range) => lsp.Range;
   private readonly bomLength: number;
 
@@ -53,7 +53,7 @@ export class OpenFile {
     return this.toEditor({ start: positionAt(start), end: positionAt(end) });
   }
 
-  /** A range of the editor's in our columns. */
+  /** Converts a range from the client's position encoding. */
   rangeIn(params: { range: lsp.Range }): Range {
     if (!lsp.Range.is(params.range))
       throw new lsp.ResponseError(
@@ -64,7 +64,7 @@ export class OpenFile {
     return { start: convert(params.range.start), end: convert(params.range.end) };
   }
 
-  /** Runs `work` once the file's project is set up. Undefined if that cannot work. */
+  /** Runs `work` once the file's project is loaded. Undefined if the project failed to load. */
   ask<Value>(
     token: lsp.CancellationToken,
     work: (workspace: Workspace, wait: WaitOptions) => Promise<Value>,
@@ -76,14 +76,14 @@ export class OpenFile {
     });
   }
 
-  /** For an answer whose places would be wrong in another text. */
+  /** Throws `ContentModified` if the document has changed since the request. */
   assertCurrent(): void {
     if (this.content.version !== this.version || !this.session.documents.at(this.path))
       throw new lsp.ResponseError(lsp.LSPErrorCodes.ContentModified, "The document has changed meanwhile.");
   }
 }
 
-/** The first of a client's formats that we write. */
+/** The first of the client's markup kinds that we support. */
 export function formatAmong(formats: lsp.MarkupKind[] | undefined): HoverFormat {
   return formats?.find((format) => format === "markdown" || format === "plaintext") ?? "plaintext";
 }

@@ -28,7 +28,7 @@ export class WaitingProgress {
     private readonly canCreateTokens: boolean,
   ) {}
 
-  /** Returns what ends it. */
+  /** Returns a function that ends the progress. */
   begin(reporter: lsp.WorkDoneProgressReporter): () => void {
     // The library hides the token, and passes a reporter that does nothing if there is none.
     if ("_token" in reporter) {
@@ -43,7 +43,7 @@ export class WaitingProgress {
   }
 }
 
-/** Shows one project's indexing as `$/progress`, from begin to end, as often as it starts anew. */
+/** Reports one project's indexing as `$/progress`, with a begin and an end for each run. */
 export class IndexingProgress {
   private send: ((report: Report) => void) | undefined;
   private lastReport = 0;

@@ -21,7 +21,7 @@ export function serveQuickFixes(
     const { path, uri, version } = file;
     const range = file.rangeIn(params);
     if (params.context?.only?.some((kind) => kind === QuickFix || kind === "") === false) return [];
-    // They are taken from the parse of the text as it is now, so that none can be stale.
+    // Fixes come from the current parse, not from the request's diagnostics, which may be stale.
     const diagnostics = await file.ask(token, (workspace) => workspace.diagnostics(path));
     file.assertCurrent();
     const named = (params.context?.diagnostics ?? []).map((diagnostic) => file.rangeIn(diagnostic));

@@ -73,7 +73,7 @@ export function serveRename(connection: lsp.Connection, session: Session): lsp.S
   return { renameProvider: textDocument?.rename?.prepareSupport ? { prepareProvider: true } : true };
 }
 
-/** Turns a refusal, or the reason why the project cannot work, into the request's error. */
+/** Turns a `Refusal` or a `UserError` into an error response. */
 async function refusing<Value>(
   session: Session,
   request: Request,
@@ -111,7 +111,7 @@ function toWorkspaceEdit(session: Session, edits: RenameEdit[], hasVersions: boo
   };
 }
 
-/** Refuses a document that is only another version of a file, whose edits would miss that file. */
+/** Refuses old revisions and duplicate URIs, since their edits would not reach the real file. */
 function renameSubjectOf(session: Session, params: lsp.TextDocumentPositionParams): FilePosition | undefined {
   const { documents } = session;
   const at = subjectOf(session, params);

@@ -4,20 +4,20 @@ import type { Answer, WaitOptions } from "../../engine/api.js";
 import * as lsp from "./protocol.js";
 import type { Session } from "./session.js";
 
-/** How long a request waits for the index before it is answered with what there is. */
+/** After this long, a request gets a partial answer. */
 const MAX_WAIT_MS = 60_000;
 
 export interface Request {
   /** The file that the request is about, if it is about one. */
   path?: string;
   token: lsp.CancellationToken;
-  /** Set for requests that the user waits for, who is then told of waiting and of an incomplete answer. */
+  /** Set for requests that the user waits for. They report progress and warn of incomplete answers. */
   progress?: lsp.WorkDoneProgressReporter;
-  /** Tells of an incomplete answer in another way than by a message. */
+  /** Replaces the warning message for an incomplete answer. */
   onIncomplete?: (reason: string) => void;
 }
 
-/** Asks once the projects are set up, with cancellation and progress. Undefined if the project cannot work. */
+/** Runs a request with cancellation and progress once the projects are loaded. Undefined if loading failed. */
 export async function respond<Value>(
   session: Session,
   { path, token, progress, onIncomplete }: Request,
@@ -38,7 +38,7 @@ export async function respond<Value>(
   } catch (error) {
     if (cancellation.signal.aborted)
       throw new lsp.ResponseError(lsp.LSPErrorCodes.RequestCancelled, "The request was cancelled.");
-    // The user has been told once already.
+    // The project has already reported this error.
     if (error instanceof UserError) return undefined;
     if (!(error instanceof lsp.ResponseError))
       session.connection.console.error((error as Error).stack ?? String(error));

@@ -18,7 +18,7 @@ const WATCHED = [
   "**/{compile_commands.json,compile_flags.txt,.clindex.json}",
 ];
 
-/** Speaks LSP on standard input and output until the editor goes. */
+/** Serves LSP on standard input and output until the client exits. */
 export function serve(): void {
   const input = process.stdin.pipe(
     wellFramed((reason) => connection.console.warn(`A message was dropped: ${reason}.`)),
@@ -31,7 +31,7 @@ export function serve(): void {
     REFUSE,
     ({ code, message }: lsp.ResponseError) => new lsp.ResponseError(code, message),
   );
-  // A bug costs the request or event that met it.
+  // A bug fails one request or event, not the server.
   process.on("uncaughtException", (error) => process.stderr.write(`${error.stack}\n`));
   process.stdout.on("error", () => process.exit(1));
   for (const signal of ["SIGTERM", "SIGINT", "SIGHUP"]) process.on(signal, () => process.exit(1));
@@ -87,7 +87,7 @@ function serveChanges(connection: lsp.Connection, session: Session): void {
     const files = uris
       .map((uri) => URI.parse(uri))
       .flatMap(({ scheme, fsPath }) => (scheme === "file" ? fsPath : []));
-    // A link may be what has changed.
+    // The event may be about a symbolic link itself, so both paths are checked.
     const paths = files.flatMap((file) => [join(realPath(dirname(file)), basename(file)), realPath(file)]);
     for (const project of workspace.projects) project.touched([...new Set(paths)]);
   };

@@ -36,7 +36,7 @@ export function serveSignatureHelp(connection: lsp.Connection, session: Session)
     if (!at || !file) return null;
     const tokens = new Tokens(file.text.slice(0, file.offsetAt(at.position)));
     const template = templateAtEnd(tokens);
-    // A `<` that only compares is no reason to bring up the call around it.
+    // A `<` that is a comparison must not open help for the enclosing call.
     const isUnasked = params.context?.triggerCharacter === "<" && !params.context.isRetrigger;
     const call = isUnasked ? undefined : callAtEnd(tokens);
     if (!call && !template) return null;
@@ -61,7 +61,7 @@ export function serveSignatureHelp(connection: lsp.Connection, session: Session)
   return { triggerCharacters: ["(", ",", "{", "<"], retriggerCharacters: [")", "}", ">"] };
 }
 
-/** The one that the user has paged to, or else the best that has room for the argument. */
+/** The overload that the user has selected, or else the first with enough parameters. */
 function chosenAmong(signatures: Signature[], context: lsp.SignatureHelpContext | undefined): number {
   const shown = context?.activeSignatureHelp;
   const paged = shown?.activeSignature ? shown.signatures?.[shown.activeSignature]?.label : undefined;

@@ -1,4 +1,4 @@
-// What the server and the VS Code extension say to each other beyond LSP. It imports types alone.
+// The LSP extensions between the server and the VS Code extension. Import only types here.
 import type { FileStatus } from "../../engine/api.js";
 
 /** A request with `StatusParams`, answered with a `Status`. */

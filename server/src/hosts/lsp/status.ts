@@ -11,7 +11,7 @@ const TELL_EVERY_MS = 200;
 
 export function serveStatus(connection: lsp.Connection, session: Session): lsp.ServerCapabilities {
   const progress = new WeakMap<Project, Progress | undefined>();
-  /** A client is told once that its last answer is old, and so sets the pace itself. */
+  /** One `STATUS_CHANGED` is sent for each `STATUS` request, so the client limits the rate. */
   let isAwaitingNews = false;
 
   function changed(): void {

@@ -81,7 +81,7 @@ export function serveSymbols(connection: lsp.Connection, session: Session): lsp.
   connection.onWorkspaceSymbol(async (params, token, progress) => {
     if (typeof params?.query !== "string")
       throw new lsp.ResponseError(lsp.ErrorCodes.InvalidParams, "The request needs a query.");
-    // A search comes with each key, so the user is told only now and then.
+    // Editors search on every key, so the warning is rate-limited.
     const onIncomplete = (reason: string): void => session.messages.incomplete(reason, "search");
     const found = await respond(session, { token, progress, onIncomplete }, (wait) =>
       session.workspace.search(params.query, wait),
