@@ -17,7 +17,7 @@ import { parseByRecipe, textBehind, type Recipe } from "../preamble/recipe.js";
 import { withOpenBranchesTaken } from "./branches.js";
 import { candidatesIn, isCallable, type Candidate } from "./candidates.js";
 import { localityBoost, type Boost } from "./locality.js";
-import { CandidateSet } from "./offer.js";
+import { CandidateSet } from "./candidate-set.js";
 import { PreambleNames } from "./preamble-names.js";
 
 /** Each holds some megabytes, and the user types in one file at a time. */
