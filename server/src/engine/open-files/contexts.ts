@@ -13,9 +13,9 @@ import type { DocumentTraits } from "./documents.js";
 export interface Plan {
   /** The unit of the build that it belongs to, if any. */
   unit: Unit | undefined;
-  /** For the file by itself, unless it is a fragment. */
+  /** The command for the file itself. Undefined for a fragment, which cannot be parsed alone. */
   command: Command | undefined;
-  /** For a file that includes it. */
+  /** The command of a source that includes the file. */
   host: Command | undefined;
 }
 
@@ -26,7 +26,7 @@ const EDITOR_LANGUAGES: Record<string, Language | undefined> = {
   "objective-cpp": "objective-c++",
 };
 
-/** Chooses the configuration in which each file is read. */
+/** Chooses the compile command with which each file is parsed. */
 export class Contexts {
   private readonly chosen = new Map<string, Unit>();
 
@@ -45,7 +45,7 @@ export class Contexts {
     const units = stored.length > 0 ? stored : [this.pendingIncluderOf(path) ?? []].flat();
     const chosen = this.chosen.get(path);
     if (!chosen) return units;
-    // A change of flags makes a new unit, so the likeliest successor is looked for.
+    // Changed flags give a unit a new key, so the choice passes to the most similar unit.
     const flags = new Set(chosen.command.arguments);
     const differences = ({ command }: Unit): number =>
       flags.size + command.arguments.length - 2 * command.arguments.filter((flag) => flags.has(flag)).length;
@@ -84,7 +84,7 @@ export class Contexts {
   }
 }
 
-/** The units that have parsed a file, the likeliest to be meant first. */
+/** The units that have parsed a file, best first. */
 export function includersOf(store: Store, units: Units, path: string): Unit[] {
   const includers = store.unitsIncluding(path).flatMap((key) => units.get(key) ?? []);
   return byLikelihood(includers, units, path);

@@ -34,7 +34,7 @@ export function describe(
   const extent = extentOf(scan, cursor, name);
   const parent = kind === "label" ? undefined : cursor.parent;
   const scope = scan.entities.scopeName(parent);
-  // Half of the standard library is helpers that nobody hovers. Its public classes do inherit from some.
+  // Reserved names in system headers are rarely hovered, but public classes inherit from some.
   const isLibrarysOwn =
     name.file.isSystem &&
     !scan.origin.libraryUses &&
@@ -95,7 +95,7 @@ function extentOf(scan: UnitScan, cursor: Cursor, { file, first, last }: Name): 
   const own: Span = [tokens.start(first), tokens.end(last)];
   const [start, end] = cursor.extent.map((location) => scan.files.placeOf(location));
   if (start?.file !== file || end?.file !== file || end.offset < own[0]) return own;
-  // A name in a macro's definition is far from the use of the macro that the extent covers.
+  // A name inside a `#define` lies outside the extent, which covers the macro's expansion site.
   return start.offset > own[1] ? own : [Math.min(start.offset, own[0]), Math.max(end.offset, own[1])];
 }
 
@@ -106,7 +106,7 @@ function signatureOf(entity: AstEntity, cursor: Cursor, written: Name, extent: S
   if (kind === "enumerator") return name + writtenInitializer(written, extent);
   const hasInitializer = kind === "variable" || kind === "field";
   const template = isFunction(kind) || isRecord(kind) ? templateOf(entity, cursor) : undefined;
-  // Which of the two libclang prints depends on when it has come across the macro.
+  // libclang prints either spelling, depending on when it met the macro.
   const code = (template ?? cursor)
     .print({ initializers: !hasInitializer, attributes: false })
     .replace(/\b_Bool\b/g, "bool");
@@ -119,7 +119,7 @@ function signatureOf(entity: AstEntity, cursor: Cursor, written: Name, extent: S
   return hasInitializer ? signature + writtenInitializer(written, extent) : signature;
 }
 
-/** The compiler works it out for a destructor or a defaulted function, and prints it, only once some code has needed it. */
+/** Clang prints the implicit `noexcept` of a destructor or defaulted function only in units that have evaluated it. */
 function withoutDeducedNoexcept(code: string, { file }: Name, extent: Span): string {
   const mayBeDeduced = code.endsWith("= default") || /(?:^|[ :])~\w/.test(code);
   if (!mayBeDeduced || /noexcept|throw/i.test(file.source.bytes.slice(...extent).split("{", 1)[0]!))
@@ -202,7 +202,7 @@ function isInTemplate(cursor: Cursor): boolean {
   return /@S[TP]>|@FT@/.test(cursor.usr);
 }
 
-/** libclang counts from the innermost record; a user counts from the named one around it. */
+/** libclang's offset is from the innermost record. Ours is from the nearest named one. */
 function offsetOf(scan: UnitScan, field: Cursor): number | undefined {
   const owner = field.parent;
   if (owner?.isAnonymousRecord) return namedAncestor(owner)?.type?.offsetOf(field.spelling);

@@ -71,7 +71,7 @@ export function diagnosticsFor(
     if (cause)
       return { ...shared, message: `In template: ${message}`, range: locationOf(files, cause).range, notes };
     const include = includes.get(place.file) ?? includeLeadingTo(files, place.file, file);
-    // What no line of a main file includes, a flag does. A host's other errors are not a header's concern.
+    // A file that no line includes comes from `-include`. Errors elsewhere in a header's host are not shown.
     if ((!include && !isMain) || blamed.has(include?.offset)) return [];
     blamed.add(include?.offset);
     const range = include ? locationOf(files, include).range : AT_TOP;

@@ -11,7 +11,7 @@ import type { Place, UnitFiles } from "./unit-files.js";
 /** An entity as one parse knows it. */
 export interface AstEntity {
   id: EntityId;
-  /** Counts the entities of the parse. */
+  /** Its index among the entities of this parse. */
   ordinal: number;
   name: string;
   kind: EntityKind;
@@ -22,7 +22,7 @@ export interface AstEntity {
   internal: boolean;
   /** Named somewhere outside the body of a macro. */
   isWritten: boolean;
-  /** The compiler's, where `name` leaves out a number from `__COUNTER__`. */
+  /** The compiler's name for it, if `name` omits a number from `__COUNTER__`. */
   numberedName?: string;
 }
 
@@ -88,7 +88,7 @@ export function localId({ file, offset }: Place, name: string): EntityId {
   return hash53(name, file.keyHash, offset);
 }
 
-/** Gives the declarations of one parse the identity that they have in every other. */
+/** Maps the declarations of one parse to entities, whose ids are the same in every unit. */
 export class AstEntities {
   private readonly byAddress = new PairMap<AstEntity | null>();
   private count = 0;
@@ -100,7 +100,7 @@ export class AstEntities {
     private readonly isCpp: boolean,
   ) {}
 
-  /** Those met so far, in that order. One may come several times. */
+  /** The entities so far, in the order in which they were met. There may be duplicates. */
   get all(): readonly (AstEntity | null)[] {
     return this.byAddress.values;
   }
@@ -109,7 +109,7 @@ export class AstEntities {
     const known = event.lookUpEntity(this.byAddress);
     if (known) return known;
     const cursor = event.entity;
-    // The indexer gives the member templates of an instantiated class as they are.
+    // libclang's indexer does not map the member templates of an instantiated class to their pattern.
     if (this.isCpp && cursor && MEMBER_TEMPLATES.includes(cursor.kind) && event.usr.includes(">#"))
       return this.of(cursor);
     const entity =
@@ -154,7 +154,7 @@ export class AstEntities {
     location: SourceLocation,
   ): AstEntity | undefined {
     const kind = kindOf(cursor);
-    // `using enum` passes for an enum.
+    // libclang reports `using enum` as an enum.
     if (!kind || (kind === "enum" && !usr.includes("@E"))) return undefined;
     const name = plainName(spelling, kind);
     const prefix = usr.startsWith("c:@") || isAlwaysLocal(kind) ? null : USR_PREFIX.exec(usr);
@@ -203,7 +203,7 @@ export class AstEntities {
     return entity;
   }
 
-  /** The same in C, where a struct inside another is at file scope, as in C++, and whatever an enum's first value is. */
+  /** A member's key is the same in C, where nested structs are at file scope, as in C++. It ignores an enum's first value. */
   private memberKey(member: Cursor, usr: string): string {
     // An unnamed enum is called after its first value, which must not get the enum's own key.
     const key = usr.includes("@Ea@") ? usr.replace(/@Ea@[^@]+/, "@Ea@") : usr;
@@ -215,7 +215,7 @@ export class AstEntities {
   }
 }
 
-/** The start that the USR of a C record would have in C++. */
+/** The USR prefix that a nested C record would have in C++. */
 function recordsAround(record: Cursor | undefined): string {
   while (record?.parent) record = record.parent;
   const outer = record?.lexicalParent;
