@@ -20,7 +20,9 @@ export default typescript.config(
           property: "view",
           message: "Electron allows no buffer over native memory. Copy it.",
         },
-      ], }, },
+      ],
+    },
+  },
   {
     files: ["server/src/hosts/**/*.ts"],
     rules: {

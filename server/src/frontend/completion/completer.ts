@@ -112,7 +112,10 @@ export class Completer {
     const parts = { typed: site.kind === "name" ? typed : "", tokens, results, own, isDefining, boost };
     // The compiler lists the class itself and its bases, for the rare `box.Base::size`.
     if (site.kind === "member")
-      return new CandidateSet({ ...parts, own: own.filter(({ kind }) => kind !== "class" && kind !== "struct") });
+      return new CandidateSet({
+        ...parts,
+        own: own.filter(({ kind }) => kind !== "class" && kind !== "struct"),
+      });
     if (site.kind === "include") return new CandidateSet(parts);
     // The members of a class come with the compiler's own answer.
     const owner = own.some(({ name }) => name === "this") ? undefined : scopes.owner;

@@ -26,7 +26,10 @@ export function localityBoost(before: Tokens, after: string): Boost {
     let shared = 0;
     while (shared < lead.length && tokens.spelling(token - 1 - shared) === lead[shared]) shared++;
     const name = tokens.spelling(token);
-    counts.set(name, (counts.get(name) ?? 0) + CONTEXT_WEIGHTS[shared]! * (0.5 + (2 * NEAR) / (NEAR + distance)));
+    counts.set(
+      name,
+      (counts.get(name) ?? 0) + CONTEXT_WEIGHTS[shared]! * (0.5 + (2 * NEAR) / (NEAR + distance)),
+    );
   };
   for (let token = Math.max(0, before.count - NEARBY_TOKENS); token < before.count; token++)
     count(before, token, before.count - token);
