@@ -31,7 +31,7 @@ export interface RunOptions {
 }
 
 export const COMPILER_STEP = "clang -fsyntax-only";
-const PING_MS = 10;
+const PING_MS = 50;
 const CAPABILITIES: lsp.ClientCapabilities = {
   window: { workDoneProgress: true },
   textDocument: {
@@ -133,7 +133,8 @@ async function useEditor(client: LspClient, shape: Shape, marked: string, step: 
 
 function nullIfRefused(method: string) {
   return (error: lsp.ResponseError) => {
-    if (/rename/i.test(method) && error.code === lsp.LSPErrorCodes.RequestFailed) return null;
+    // clang-format is stopped if it takes too long.
+    if (/rename|formatting/i.test(method) && error.code === lsp.LSPErrorCodes.RequestFailed) return null;
     throw error;
   };
 }

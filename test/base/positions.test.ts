@@ -1,7 +1,14 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { convertColumn, encloses, splitLines, touches } from "../../server/src/base/position.js";
 import { decodeBytes, decodeText } from "../../server/src/base/encoding.js";
+import {
+  comparePositions,
+  convertColumn,
+  encloses,
+  enclosingAmong,
+  splitLines,
+  touches,
+} from "../../server/src/base/position.js";
 import { LineMap } from "../../server/src/syntax/line-map.js";
 
 const RUNS = { seed: 5, numRuns: 500 };
@@ -85,4 +92,16 @@ test("a range holds both of its ends", () => {
   const range = { start: at(2), end: at(4) };
   expect([1, 2, 4, 5].map((character) => touches(range, at(character)))).toEqual([false, true, true, false]);
   expect([4, 5].map((end) => encloses(range, { start: at(3), end: at(end) }))).toEqual([true, false]);
+});
+
+test("the ranges around another are found in their order, however they overlap", () => {
+  const position = fc.record({ line: fc.nat(4), character: fc.nat(4) });
+  const range = fc.tuple(position, position).map((ends) => {
+    const [start, end] = ends.sort(comparePositions);
+    return { start, end };
+  });
+  const property = fc.property(fc.array(range, { size: "medium" }), range, (all, inner) => {
+    expect([...enclosingAmong(all, (one) => one)(inner)]).toEqual(all.filter((one) => encloses(one, inner)));
+  });
+  fc.assert(property, RUNS);
 });

@@ -35,6 +35,13 @@ test("a pasted name leads to its entry in a long list", () =>
     enum { COLORS(AS_ENUM) };
     int last = $0COLOR_red200;`));
 
+test("a macro whose body starts with a long name in parentheses is no cast", () =>
+  checkDefinition(`
+    //- a.c
+    #define ${"PERIPHERAL_".repeat(6)} 0
+    #define «UART» (${"PERIPHERAL_".repeat(6)} + 4)
+    int address = $0UART;`));
+
 test("the offsets in a huge record are the compiler's", async () => {
   const plain = ["char F", "short F", "int F", "double F", "char F[3]", "struct Pair F"];
   const odd = ["int : 3; int F", "int : 0; char F", "union { char F_; }; char F", "Wide F", "int &F"];

@@ -1,10 +1,11 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import type { FileFacts, Occurrence } from "../../server/src/base/facts.js";
+import { PairMap } from "../../server/src/base/pair-map.js";
+import { comparePositions } from "../../server/src/base/position.js";
 import { DamagedIndexError } from "../../server/src/index/database.js";
 import { packDetails, PackedDetails } from "../../server/src/index/details.js";
 import { PackedOccurrences, packOccurrences } from "../../server/src/index/occurrences.js";
-import type { FileFacts, Occurrence } from "../../server/src/base/facts.js";
-import { PairMap } from "../../server/src/base/pair-map.js";
 
 const id = fc.oneof(fc.nat(5), fc.maxSafeNat());
 const position = fc.record({ line: fc.oneof(fc.nat(3), fc.nat(2 ** 30)), character: fc.nat(2 ** 30) });
@@ -26,6 +27,10 @@ test("packed occurrences come back, entity by entity", () => {
     expect(packed.all()).toHaveLength(all.length);
     for (const line of [0, 1, 2, 3])
       expect(packed.onLine(line)).toEqual(packed.all().filter(({ range }) => range.start.line === line));
+    for (const { start } of all.map(({ range }) => range)) {
+      const there = packed.all().filter(({ range }) => comparePositions(range.start, start) === 0);
+      expect(packed.startingAt(start)).toEqual(there);
+    }
     for (const wanted of [other, ...all.map(({ entity }) => entity)])
       expect(packed.of(wanted)).toEqual(all.filter(({ entity }) => entity === wanted));
   });

@@ -33,6 +33,35 @@ export function encloses(outer: Range, inner: Range): boolean {
   return touches(outer, inner.start) && touches(outer, inner.end);
 }
 
+export function spanning(a: Range, b: Range): Range {
+  return {
+    start: comparePositions(a.start, b.start) <= 0 ? a.start : b.start,
+    end: comparePositions(a.end, b.end) >= 0 ? a.end : b.end,
+  };
+}
+
+/** Finds the items whose extent encloses a range, in their order. It is fast if that is roughly the file's order. */
+export function enclosingAmong<Item>(
+  items: Item[],
+  extentOf: (item: Item) => Range,
+): (range: Range) => Generator<Item, undefined> {
+  // A binary tree in an array, in which each node spans its two children.
+  const leaves = 2 ** Math.ceil(Math.log2(items.length || 1));
+  const spans = [...Array.from<Range | undefined>({ length: leaves }), ...items.map(extentOf)];
+  for (let node = leaves - 1; node > 0; node--) {
+    const [left, right] = [spans[2 * node], spans[2 * node + 1]];
+    spans[node] = left && right ? spanning(left, right) : left;
+  }
+  return function* (range): Generator<Item, undefined> {
+    for (const pending = [1]; pending.length > 0;) {
+      const node = pending.pop()!;
+      if (!spans[node] || !encloses(spans[node], range)) continue;
+      if (node >= leaves) yield items[node - leaves]!;
+      else pending.push(2 * node + 1, 2 * node);
+    }
+  };
+}
+
 export function positionKey({ line, character }: Position): string {
   return `${line}:${character}`;
 }

@@ -1,7 +1,7 @@
 import { groupBy, memoize, preferring, sortedBy, uniqueBy } from "../base/collections.js";
 import { isFunction, isRecord, type EntityId } from "../base/entity.js";
 import { nameId, Role, type Occurrence } from "../base/facts.js";
-import { encloses, locationKey, positionKey, type Location } from "../base/position.js";
+import { encloses, enclosingAmong, locationKey, positionKey, type Location } from "../base/position.js";
 import type { Found, Snapshot } from "../index/snapshot.js";
 import { UnresolvedReferences } from "../index/unresolved.js";
 import { overridersOf } from "./hierarchy.js";
@@ -78,7 +78,8 @@ export class Calls {
   private readonly holdersIn = memoize((path: string) => {
     const row = ownRowOf(this.snapshot, path);
     const symbols = row ? symbolsIn(this.snapshot, row) : [];
-    return symbols.filter(({ kind }) => kind === "variable" || kind === "field" || isFunction(kind));
+    const holders = symbols.filter(({ kind }) => kind === "variable" || kind === "field" || isFunction(kind));
+    return enclosingAmong(holders, ({ extent }) => extent);
   });
   private readonly unreported = new Map<EntityId, EntityId[]>();
 
@@ -96,6 +97,7 @@ export class Calls {
     const sites = references(this.snapshot, subject, { includeDeclaration: false, inactiveCode })
       .filter((use) => this.isCall(use) && !(use.roles & NO_CALL_SITE) && this.mayReach(use, callee))
       .map((use) => ({ ...use, isThroughBase: use.entity !== callee.id }));
+    this.snapshot.preloadDeclarations(sites.flatMap(({ container }) => container ?? []));
     return toCalls(sites, (site) => this.holderOf(site));
   }
 
@@ -116,6 +118,7 @@ export class Calls {
         ? this.overridersOf(site.entity).map((entity) => ({ ...site, entity, isThroughBase: true }))
         : [],
     );
+    this.snapshot.preloadDeclarations(sites.map(({ entity }) => entity));
     return toCalls(inOrder([...sites, ...dispatched]), ({ entity, path }) =>
       this.snapshot.describe(entity)?.local ? undefined : definitionFor(this.symbolsOf(entity), path),
     );
@@ -169,7 +172,7 @@ export class Calls {
   private holderOf({ container, path, range }: Site): CodeSymbol | undefined {
     const around = container === undefined ? undefined : definitionFor(this.symbolsOf(container), path);
     if (around && isFunction(around.kind)) return around;
-    return this.holdersIn(path).find(({ extent }) => encloses(extent, range));
+    return this.holdersIn(path)(range).next().value;
   }
 }
 

@@ -8,7 +8,9 @@ export function basesOf(snapshot: Snapshot, entity: EntityId): EntityId[] {
 
 /** All the methods that override a method, or all the classes that derive from a class, nearest first. */
 export function overridersOf(snapshot: Snapshot, entity: EntityId): EntityId[] {
-  return reachable(entity, (id) => snapshot.extensionsOf(id));
+  const overriders = reachable(entity, (id) => snapshot.extensionsOf(id));
+  snapshot.preloadDeclarations(overriders);
+  return overriders;
 }
 
 function reachable(start: EntityId, next: (id: EntityId) => EntityId[]): EntityId[] {

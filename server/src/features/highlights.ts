@@ -1,5 +1,5 @@
 import { groupBy } from "../base/collections.js";
-import { isValue } from "../base/entity.js";
+import { isValue, type EntityId } from "../base/entity.js";
 import { nameId, Role, type Occurrence } from "../base/facts.js";
 import { comparePositions, positionKey, type FilePosition, type Range } from "../base/position.js";
 import type { Found, Snapshot } from "../index/snapshot.js";
@@ -17,9 +17,12 @@ export function highlights(snapshot: Snapshot, at: FilePosition, inactiveCode: b
   const targets = withAutoResolved(snapshot, withoutTemplates(direct(targetsOf(snapshot, at))));
   if (targets.length === 0) return [];
   const hidden = Role.Link | Role.Expanded | (inactiveCode ? 0 : Role.Inactive);
-  const inFile = snapshot.occurrencesIn(at.path).filter(({ roles }) => !(roles & hidden));
+  const inFile = groupBy(
+    snapshot.occurrencesIn(at.path).filter(({ roles }) => !(roles & hidden)),
+    ({ entity }) => entity,
+  );
   const unresolved = new UnresolvedReferences(snapshot);
-  const uses = targets.flatMap((target) => inFile.filter(namesTarget(snapshot, unresolved, target)));
+  const uses = targets.flatMap((target) => usesOf(snapshot, unresolved, target, inFile));
   const hasValue = targets.some(({ kind }) => isValue(kind));
   return [...groupBy(uses, ({ range }) => positionKey(range.start)).values()]
     .map((same): Highlight => {
@@ -30,30 +33,27 @@ export function highlights(snapshot: Snapshot, at: FilePosition, inactiveCode: b
     .sort((a, b) => comparePositions(a.range.start, b.range.start));
 }
 
-function namesTarget(
+function usesOf(
   snapshot: Snapshot,
   unresolved: UnresolvedReferences,
-  target: Target,
-): (use: Found<Occurrence>) => boolean {
-  const { id, kind, at } = target;
+  { id, kind, at }: Target,
+  inFile: Map<EntityId, Found<Occurrence>[]>,
+): Found<Occurrence>[] {
+  const own = inFile.get(id) ?? [];
+  const roles = at?.roles ?? 0;
   if (!kind)
-    return (use) =>
-      use.entity === id &&
-      (use.roles & Role.Member) === ((at?.roles ?? 0) & Role.Member) &&
-      !unresolved.isSuperseded(use);
+    return own.filter((use) => !((use.roles ^ roles) & Role.Member) && !unresolved.isSuperseded(use));
   const declaration = snapshot.describe(id);
-  const spelling = declaration && !declaration.local ? nameId(declaration.name) : undefined;
-  // Unnamed uses are shown only to one who points at such a use.
-  const unnamed = at && at.roles & Role.Implicit ? 0 : Role.Implicit;
-  return (use) => {
-    if (use.entity === id) return !(use.roles & unnamed);
-    if (use.entity !== spelling) return false;
+  const spelled = declaration && !declaration.local ? (inFile.get(nameId(declaration.name)) ?? []) : [];
+  const guessed = spelled.filter((use) => {
     const { entities, isLikely } = unresolved.resolve(use);
-    const isAsked = at !== undefined && comparePositions(at.range.start, use.range.start) === 0;
+    const isAtCursor = at !== undefined && comparePositions(at.range.start, use.range.start) === 0;
     return (
-      (isLikely || isAsked) &&
+      (isLikely || isAtCursor) &&
       entities.some((entity) => entity.id === id) &&
       (kind === "macro" || !unresolved.isSuperseded(use))
     );
-  };
+  });
+  // Implicit uses are highlighted only if the cursor is on one.
+  return [...own.filter((use) => !(use.roles & ~roles & Role.Implicit)), ...guessed];
 }

@@ -1,8 +1,8 @@
-import { memoize, uniqueBy } from "../base/collections.js";
+import { uniqueBy } from "../base/collections.js";
 import { isFunction, isRecord, type EntityId } from "../base/entity.js";
-import { Role, type Occurrence } from "../base/facts.js";
-import { locationKey, splitLines } from "../base/position.js";
-import type { Found, Snapshot } from "../index/snapshot.js";
+import { Role } from "../base/facts.js";
+import { locationKey } from "../base/position.js";
+import type { Snapshot } from "../index/snapshot.js";
 import { overridersOf } from "./hierarchy.js";
 import { functionsListedFor } from "./initialisers.js";
 import { meansSameType } from "./namesakes.js";
@@ -11,6 +11,7 @@ import { direct, targetsOf, withAutoResolved, type Subject, type Target } from "
 
 /** What stands between a pointer and the function that is stored in it: `=`, and perhaps a subscript, a cast, `&` or a qualifier. */
 const ASSIGNMENT = /^\s*(?:\[[^\]]*\]\s*)*=\s*(?:\([^;=]*\)\s*)?&?\s*(?:\w*::)*$/;
+const MAX_CAST_TOKENS = 100;
 
 /**
  * The overrides of a method, the classes below a class, or the functions that are stored in a pointer.
@@ -38,22 +39,24 @@ function implementationsOf(snapshot: Snapshot, target: Target): CodeSymbol[] {
 
 /** By `.read = disk_read` or `ops->read = disk_read`, which is how C overrides. */
 function functionsStoredIn(snapshot: Snapshot, pointer: EntityId): EntityId[] {
-  const linesOf = memoize((path: string) => splitLines(snapshot.textOf(path) ?? ""));
-  const isStored = (
-    { path, range: { end } }: Found<Occurrence>,
-    { range: { start } }: Occurrence,
-  ): boolean => {
-    const lines = linesOf(path).slice(end.line, start.line + 1);
-    const length = lines.slice(0, -1).reduce((sum, line) => sum + line.length + 1, start.character);
-    return ASSIGNMENT.test(lines.join("\n").slice(end.character, length));
-  };
-  const stored = snapshot
-    .occurrencesOf(pointer)
-    .filter(({ roles }) => !(roles & (Role.Call | Role.Expanded)))
-    .flatMap((use) =>
-      [0, 1]
-        .flatMap((below) => snapshot.occurrencesOnLine(use.path, use.range.end.line + below))
-        .filter((other) => isFunction(other.kind) && other.roles & Role.Address && isStored(use, other)),
-    );
-  return [...new Set(stored.map(({ entity }) => entity))];
+  const stored = new Set<EntityId>();
+  for (const { path, range, roles } of snapshot.occurrencesOf(pointer)) {
+    if (roles & (Role.Call | Role.Expanded)) continue;
+    const source = snapshot.sourceOf(path);
+    const { tokens, bytes, lines } = source;
+    let token = source.tokenAt(range.end);
+    while (source.word(token) === "[") token = (source.closing(token) ?? token) + 1;
+    if (source.word(token) !== "=") continue;
+    const last = token + MAX_CAST_TOKENS;
+    while (
+      ++token < last &&
+      !/^[;=]?$/.test(source.word(token)) &&
+      source.firstLineOf(token) <= range.end.line + 1
+    ) {
+      if (!ASSIGNMENT.test(bytes.slice(lines.offset(range.end), tokens.start(token)))) continue;
+      for (const { entity, kind, roles } of snapshot.occurrencesAt(path, source.rangeOf(token).start))
+        if (isFunction(kind) && roles & Role.Address) stored.add(entity);
+    }
+  }
+  return [...stored];
 }

@@ -1,7 +1,7 @@
-import { sortedBy, uniqueBy } from "../base/collections.js";
+import { memoize, sortedBy, uniqueBy } from "../base/collections.js";
 import { isFunction, isRecord, type Declaration, type EntityId } from "../base/entity.js";
-import { Role } from "../base/facts.js";
-import { encloses, locationKey, type Location, type Range } from "../base/position.js";
+import { Role, type Occurrence } from "../base/facts.js";
+import { encloses, enclosingAmong, locationKey, type Location } from "../base/position.js";
 import type { Found, Snapshot } from "../index/snapshot.js";
 import { TokenKind } from "../syntax/lexer.js";
 import { withoutParentheses } from "../syntax/signature.js";
@@ -25,11 +25,13 @@ export function functionsListedFor(snapshot: Snapshot, id: EntityId): EntityId[]
     .find(({ id, extent }) => id === pointer.parent && encloses(extent, pointer.range));
   const fields = record ? fieldsOf(snapshot, record) : [];
   if (!record || !fields.some((field) => field.id === id)) return [];
+  const listsIn = memoize((path: string) => new Lists(snapshot, path));
+  const positions = new Map(fields.map(({ name }, at) => [name, at]));
   return usesOfType(snapshot, record).flatMap((use) => {
-    const lists = new Lists(snapshot, use.path);
+    const lists = listsIn(use.path);
     return lists
       .ofType(use, record)
-      .flatMap((list) => lists.valueOf(list, fields, id))
+      .flatMap((list) => lists.valueOf(list, fields, positions, id))
       .flatMap((value) => lists.functionsIn(value));
   });
 }
@@ -44,9 +46,11 @@ function fieldsOf(snapshot: Snapshot, record: Found<Declaration>): Declaration[]
     ({ offset = 0, range: { start } }) => [offset, start.line, start.character],
   );
   const isPlain = !record.bases && !inside.some(({ kind }) => kind === "constructor");
-  const end = fields.findIndex(({ range }) =>
-    inside.some(({ kind, extent }) => isRecord(kind) && encloses(extent, range)),
+  const nestedAround = enclosingAmong(
+    inside.filter(({ kind }) => isRecord(kind)),
+    ({ extent }) => extent,
   );
+  const end = fields.findIndex(({ range }) => nestedAround(range).next().value);
   return isPlain ? fields.slice(0, end < 0 ? undefined : end) : [];
 }
 
@@ -79,13 +83,15 @@ function holdsRecord(
 /** Reads the lists in braces of one file. */
 class Lists {
   private readonly source: SourceText;
-  private inactive: Range[] | undefined;
+  private readonly isInactive: (token: number) => boolean;
 
   constructor(
     private readonly snapshot: Snapshot,
     private readonly path: string,
   ) {
-    this.source = snapshot.sourceOf(path);
+    const source = (this.source = snapshot.sourceOf(path));
+    const skippedAround = enclosingAmong(inactiveRegions(snapshot, path), (range) => range);
+    this.isInactive = (token) => !skippedAround(source.rangeOf(token)).next().done;
   }
 
   /** The lists in `T a = {…}`, `T b[] = {{…}, {…}}`, `(T){…}` and `struct T {…} c = {…}`. */
@@ -124,12 +130,12 @@ class Lists {
   }
 
   /** Nothing where a macro or omitted braces make the count uncertain. */
-  valueOf(list: Element, fields: Declaration[], id: EntityId): Element[] {
+  valueOf(list: Element, fields: Declaration[], positions: Map<string, number>, id: EntityId): Element[] {
     const { source } = this;
     let position = 0;
     for (const [first, last] of this.elementsOf(list)) {
       const isDesignated = source.word(first) === ".";
-      if (isDesignated) position = fields.findIndex(({ name }) => name === source.wordAfter(first));
+      if (isDesignated) position = positions.get(source.wordAfter(first)) ?? -1;
       const field = fields[position++];
       if (!field || this.mayBeSeveral([first, last])) return [];
       if (field.id === id) return [[first, last]];
@@ -139,9 +145,8 @@ class Lists {
     return [];
   }
 
-  functionsIn([first, last]: Element): EntityId[] {
-    const range = this.source.rangeOf(first, last);
-    return this.usesIn(range).flatMap(({ entity, kind, roles }) =>
+  functionsIn(element: Element): EntityId[] {
+    return this.usesIn(element).flatMap(({ entity, kind, roles }) =>
       isFunction(kind) && roles & Role.Address ? entity : [],
     );
   }
@@ -166,22 +171,17 @@ class Lists {
   private mayBeSeveral([first, last]: Element): boolean {
     const { source } = this;
     if (source.word(first) === "{") return false;
-    return this.usesIn(source.rangeOf(first, last)).some(({ entity, kind }) => {
+    return this.usesIn([first, last]).some(({ entity, kind }) => {
       const body =
         kind === "macro" ? withoutParentheses(this.snapshot.describe(entity)?.macro?.body ?? "", " ") : "0";
       return body === "" || /,|__VA_ARGS__/.test(body);
     });
   }
 
-  private usesIn(range: Range): ReturnType<Snapshot["occurrencesOnLine"]> {
-    const { start, end } = range;
-    return Array.from({ length: end.line - start.line + 1 }, (_, at) => start.line + at)
-      .flatMap((line) => this.snapshot.occurrencesOnLine(this.path, line))
-      .filter((use) => encloses(range, use.range));
-  }
-
-  private isInactive(token: number): boolean {
-    this.inactive ??= inactiveRegions(this.snapshot, this.path);
-    return this.inactive.some((skipped) => encloses(skipped, this.source.rangeOf(token)));
+  private usesIn([first, last]: Element): Occurrence[] {
+    const { snapshot, source, path } = this;
+    return Array.from({ length: last - first + 1 }, (_, at) => first + at)
+      .filter((token) => source.isIdentifier(token))
+      .flatMap((token) => snapshot.occurrencesAt(path, source.rangeOf(token).start));
   }
 }

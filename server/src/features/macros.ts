@@ -13,8 +13,8 @@ export function macroDefinitions(
   const isInactive = ({ id, row, range }: Found<Declaration>): boolean =>
     row.store
       .occurrences(row.id)
-      .of(id)
-      .some(({ roles, range: at }) => roles & Role.Inactive && at.start.line === range.start.line);
+      .startingAt(range.start)
+      .some(({ entity, roles }) => entity === id && roles & Role.Inactive);
   return sortedBy(
     ids.flatMap((id) => [...snapshot.declarationsOf(id)]),
     (found) => {

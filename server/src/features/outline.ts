@@ -1,14 +1,21 @@
 import { groupBy, sortedBy } from "../base/collections.js";
 import { isFunction, isRecord, qualifiedName, type EntityKind } from "../base/entity.js";
 import { literalPattern } from "../base/patterns.js";
-import { comparePositions, encloses, positionKey, type Range } from "../base/position.js";
+import {
+  comparePositions,
+  encloses,
+  enclosingAmong,
+  positionKey,
+  spanning,
+  type Range,
+} from "../base/position.js";
 import type { Snapshot } from "../index/snapshot.js";
 import { TokenKind } from "../syntax/lexer.js";
 import type { SourceText } from "../syntax/source-text.js";
 import { inactiveDefinitions } from "./inactive-outline.js";
 import { ownRowOf } from "./own-facts.js";
 import { detailOf, shortened } from "./signatures.js";
-import { spanning, symbolsIn, type CodeSymbol } from "./symbols.js";
+import { symbolsIn, type CodeSymbol } from "./symbols.js";
 
 export interface OutlineItem {
   /** Qualified as far as the items around it do not tell its scope. */
@@ -95,11 +102,12 @@ function expansionOf(source: SourceText, made: CodeSymbol[]): OutlineItem {
 }
 
 function unnamedNamespaces(source: SourceText, inactive: Range[]): OutlineItem[] {
+  const skippedAround = enclosingAmong(inactive, (range) => range);
   return source.brackets.pairs.flatMap(([opening, closing]) => {
     const keyword = source.tokens.previous(opening);
     if (source.word(keyword) !== "namespace" || source.word(opening) !== "{") return [];
     const range = source.rangeOf(keyword);
-    if (inactive.some((skipped) => encloses(skipped, range))) return [];
+    if (skippedAround(range).next().value) return [];
     return { name: "", kind: "namespace", range, extent: source.rangeOf(keyword, closing), children: [] };
   });
 }
@@ -130,7 +138,13 @@ function nest(items: OutlineItem[]): OutlineItem[] {
     const outer = around.findLast((one) => encloses(one.extent, item.extent) && canHold(one, item));
     if (outer && isFriend(outer, item)) continue;
     (outer?.children ?? top).push(item);
-    around.push(item);
+    if (
+      item.kind === "expansion" ||
+      item.kind === "namespace" ||
+      isTag(item) ||
+      isFunction(item.kind as EntityKind)
+    )
+      around.push(item);
   }
   return top;
 }
@@ -176,9 +190,9 @@ function nameIn(outer: string, symbol: CodeSymbol): string {
 
 /** The `<int>` of a class that specialises a template. */
 function specialisedFor({ name, kind, signature }: CodeSymbol): string {
+  if (!isRecord(kind) || !name || !signature.startsWith("template")) return "";
   const pattern = String.raw`^template.*?\b(?:struct|class|union) ${literalPattern(name)}(<.*?>)(?: final)?(?: : |$)`;
-  const found = isRecord(kind) && name ? new RegExp(pattern, "s").exec(signature)?.[1] : undefined;
-  return shortened(found ?? "");
+  return shortened(new RegExp(pattern, "s").exec(signature)?.[1] ?? "");
 }
 
 /** `typedef struct {…} point;` is one thing to a reader. */

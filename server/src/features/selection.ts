@@ -1,6 +1,7 @@
 import { sortedBy } from "../base/collections.js";
 import type { Position, Range } from "../base/position.js";
 import { TokenKind } from "../syntax/lexer.js";
+import { endOfParameters } from "../syntax/macro-directives.js";
 import { isBracketed, narrow, piecesOf, statementsOf, type Piece } from "../syntax/phrases.js";
 import { SourceText } from "../syntax/source-text.js";
 
@@ -63,11 +64,7 @@ function inCode(source: SourceText, token: number): Span[] {
   const directive = source.brackets.directiveAt(token);
   if (!directive) return spans;
   const { name, first, last } = directive;
-  let body = first + 2;
-  if (name === "define") {
-    const hasParameters = tokens.end(body) === tokens.start(body + 1) && tokens.spelling(body + 1) === "(";
-    body = ((hasParameters ? source.closing(body + 1) : undefined) ?? body) + 1;
-  }
+  const body = name === "define" ? (endOfParameters(source, first + 2) ?? first + 2) + 1 : first + 2;
   const inner =
     token < body ? descend(source, first + 2, body - 1, token) : descend(source, body, last - 1, token);
   return [...spans, [tokens.start(first), tokens.end(last - 1)], ...inner];

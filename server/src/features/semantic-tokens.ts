@@ -47,7 +47,8 @@ export function semanticTokens(
       ({ range: { start, end }, roles }) =>
         start.line === end.line && isAsked(start.line) && !skipped.has(start.line) && !(roles & UNNAMED),
     );
-  const classify = classifierFor(snapshot, path, lines);
+  const entities = [...new Set(uses.filter(({ kind }) => kind).map(({ entity }) => entity))];
+  const classify = classifierFor(snapshot, traitReader(snapshot, path, entities), lines);
   const names = [...groupBy(uses, ({ range: { start } }) => start.line * 2 ** 27 + start.character).values()];
   const dimmed = [...(withInactive ? skipped : [])].filter(isAsked).map((line): SemanticToken => ({
     range: { start: { line, character: 0 }, end: { line, character: lines[line]?.length ?? 0 } },
@@ -79,10 +80,9 @@ function likeliest(same: Found<Occurrence>[]): Found<Occurrence> {
 
 function classifierFor(
   snapshot: Snapshot,
-  path: string,
+  traitsOf: (id: EntityId, kind: EntityKind) => number,
   lines: string[],
 ): (use: Found<Occurrence>) => SemanticToken | undefined {
-  const traitsOf = traitReader(snapshot, path);
   const unresolved = new UnresolvedReferences(snapshot);
   const guesses = new Map<string, Meaning | undefined>();
   const deduced = memoize((variable: EntityId): Meaning => {

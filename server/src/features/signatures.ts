@@ -1,21 +1,26 @@
 import { isFunction, type Declaration } from "../base/entity.js";
-import { literalPattern } from "../base/patterns.js";
 import { templateHeadLength } from "../syntax/signature.js";
 
 type Signed = Pick<Declaration, "name" | "kind" | "signature">;
 
 const SPECIFIERS =
   /^(?:(?:static|extern(?: "C(?:\+\+)?")?|inline|virtual|explicit|friend|typedef|mutable|constexpr|consteval) )+/;
+const AFTER_FUNCTION_NAME = /^(?:<.*>)?\)?\(/;
+const AFTER_NAME = /^ ?(?:$|[=[({),]|: )/;
+const QUALIFIERS = /(?:\w+(?:<[^()]*?>)?::)+$/;
 const MAX_LENGTH = 120;
 
 /** What stands before and after the name in a signature, without `template <…>` and the name's qualifiers. */
 export function aroundName({ name, kind, signature }: Signed): [before: string, after: string] | undefined {
   const code = withoutTemplateHeads(signature.replace(/\s+/g, " "));
-  const next = isFunction(kind) ? String.raw`(?=(?:<.*>)?\)?\()` : String.raw`(?= ?(?:$|[=[({),]|: ))`;
-  const found = new RegExp(String.raw`(?<![\w~])${literalPattern(name)}${next}`).exec(code);
-  if (!found || !name) return undefined;
-  const before = code.slice(0, found.index).replace(/(?:\w+(?:<[^()]*?>)?::)+$/, "");
-  return [before, code.slice(found.index + name.length)];
+  const next = isFunction(kind) ? AFTER_FUNCTION_NAME : AFTER_NAME;
+  // A pattern made from the name would have to be compiled for each symbol of a file.
+  for (let at = name ? code.indexOf(name) : -1; at >= 0; at = code.indexOf(name, at + 1)) {
+    const [head, after] = [code.slice(0, at), code.slice(at + name.length)];
+    if (/[\w~]/.test(head.at(-1) ?? "") || !next.test(after)) continue;
+    return [head.endsWith("::") ? head.replace(QUALIFIERS, "") : head, after];
+  }
+  return undefined;
 }
 
 /** What an outline shows beside a name: its type, or a macro's parameters and body. */

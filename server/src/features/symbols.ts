@@ -1,4 +1,4 @@
-import { groupBy, preferring, uniqueBy } from "../base/collections.js";
+import { groupBy, lowerBound, preferring } from "../base/collections.js";
 import type { Declaration, EntityId } from "../base/entity.js";
 import { Role, type Occurrence } from "../base/facts.js";
 import { comparePositions, encloses, locationKey, type Location, type Range } from "../base/position.js";
@@ -23,7 +23,7 @@ export function symbolsOf(snapshot: Snapshot, id: EntityId): CodeSymbol[] {
   const described = snapshot.describe(id);
   if (!described || described.predefined) return [];
   // A namespace can be declared in thousands of files.
-  if (described.kind === "namespace") return [toSymbol(described)];
+  if (described.kind === "namespace") return [toSymbol(described, described)];
   const isOurs = meansSameType(snapshot, described);
   // What a macro declares is sought where the macro is used, since its body may stand for thousands.
   const placesWith = (role: number): Found<Occurrence>[] =>
@@ -34,7 +34,7 @@ export function symbolsOf(snapshot: Snapshot, id: EntityId): CodeSymbol[] {
       ? byRelevance(snapshot, definitions)
       : byRelevance(snapshot, placesWith(Role.Declaration)).slice(0, 1);
   // An unnamed type has no occurrence.
-  if (places.length === 0) return [toSymbol(described)];
+  if (places.length === 0) return [toSymbol(described, described)];
   return places.map((place) => {
     const isHere = (found: Location): boolean => locationKey(found) === locationKey(place);
     const own = isHere(described)
@@ -51,22 +51,34 @@ export function symbolsOf(snapshot: Snapshot, id: EntityId): CodeSymbol[] {
 export function symbolsIn(snapshot: Snapshot, row: FactsRow): CodeSymbol[] {
   const { path } = row;
   const isWanted = (other: FactsRow): boolean => other === row;
-  const declarations = groupBy(snapshot.declarationsIn(path, isWanted), ({ id }) => id);
-  const unnamed = new Set([...declarations.values()].flat());
+  // They are stored by position and id. One macro call, or a file that is included twice, can repeat one.
+  const declared = snapshot
+    .declarationsIn(path, isWanted)
+    .filter(
+      (one, at, all) =>
+        one.id !== all[at - 1]?.id || comparePositions(one.range.start, all[at - 1]!.range.start) !== 0,
+    );
+  const byEntity = groupBy(declared, ({ id }) => id);
+  const unnamed = new Set(declared.filter(({ local, predefined }) => !local && !predefined));
+  const places = snapshot
+    .occurrencesIn(path, isWanted)
+    .filter(({ kind, roles }) => kind && kind !== "parameter" && roles & Role.Declaration);
+  snapshot.preloadDeclarations(
+    places.filter(({ roles }) => roles & Role.Expanded).map(({ entity }) => entity),
+  );
   const symbols: CodeSymbol[] = [];
-  for (const place of snapshot.occurrencesIn(path, isWanted)) {
+  for (const place of places) {
     const { entity, kind, roles, range } = place;
-    if (!kind || !(roles & Role.Declaration) || kind === "parameter") continue;
-    const own = declarations.get(entity)?.find((one) => comparePositions(one.range.start, range.start) === 0);
+    const all = byEntity.get(entity) ?? [];
+    const next = all[lowerBound(all.length, (at) => comparePositions(all[at]!.range.start, range.start) < 0)];
+    const own = next && comparePositions(next.range.start, range.start) === 0 ? next : undefined;
     if (own) unnamed.delete(own);
     if (roles & Role.Inactive || (roles & Role.MacroBody && kind !== "macro")) continue;
     const described = own ?? snapshot.describe(entity);
     if (described && !described.local) symbols.push(atOccurrence(described, place, own !== undefined));
   }
-  for (const one of unnamed) if (!one.local && !one.predefined) symbols.push(toSymbol(one));
-  return uniqueBy(symbols, (symbol) => `${symbol.id} ${locationKey(symbol)}`).sort((a, b) =>
-    comparePositions(a.range.start, b.range.start),
-  );
+  for (const one of unnamed) symbols.push(toSymbol(one, one));
+  return symbols.sort((a, b) => comparePositions(a.range.start, b.range.start));
 }
 
 /** Tells the definitions of one entity apart, such as `main` in each program. */
@@ -74,24 +86,19 @@ export function symbolKey({ id, path }: CodeSymbol): string {
   return `${id} ${path}`;
 }
 
-export function spanning(a: Range, b: Range): Range {
-  return {
-    start: comparePositions(a.start, b.start) <= 0 ? a.start : b.start,
-    end: comparePositions(a.end, b.end) >= 0 ? a.end : b.end,
-  };
-}
-
 function atOccurrence(described: Declaration, place: Found<Occurrence>, isThere: boolean): CodeSymbol {
-  const { path, row, range, roles } = place;
-  return {
-    ...toSymbol({ ...described, path, row, range, extent: isThere ? described.extent : range }),
-    isDefinition: (roles & Role.Definition) !== 0,
-    isExpanded: (roles & Role.Expanded) !== 0,
-  };
+  const symbol = toSymbol(described, place, isThere ? described.extent : place.range);
+  symbol.isDefinition = (place.roles & Role.Definition) !== 0;
+  symbol.isExpanded = (place.roles & Role.Expanded) !== 0;
+  return symbol;
 }
 
-function toSymbol(declaration: Found<Declaration>): CodeSymbol {
-  const { id, name, scope, kind, signature, parent, isDefinition, path, range, extent, row } = declaration;
+function toSymbol(
+  declaration: Declaration,
+  { path, range, row }: Found<{ range: Range }>,
+  extent = declaration.extent,
+): CodeSymbol {
+  const { id, name, scope, kind, signature, parent, isDefinition } = declaration;
   return {
     id,
     name,

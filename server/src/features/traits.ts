@@ -27,6 +27,7 @@ export const Trait = {
 
 /** A member says `static` and `virtual` in its class and not at its definition. */
 const DECLARATIONS_READ = 2;
+const DECLARED_ONCE = new Set<EntityKind>(["field", "enumerator", "macro"]);
 
 /** What was read from headers, which holds for as long as they are part of the asker's unit. It spares each edit most of the work. */
 const remembered = new LRUCache<EntityId, { traits: number; rows: FactsRow[] }>({
@@ -36,14 +37,25 @@ const remembered = new LRUCache<EntityId, { traits: number; rows: FactsRow[] }>(
 });
 
 /** Gives the traits that an entity has wherever `path` names it. */
-export function traitReader(snapshot: Snapshot, path: string): (id: EntityId, kind: EntityKind) => number {
+export function traitReader(
+  snapshot: Snapshot,
+  path: string,
+  entities: EntityId[],
+): (id: EntityId, kind: EntityKind) => number {
   const own = ownRowOf(snapshot, path);
-  const locals = snapshot.declarationsIn(path, (row) => row === own).filter(({ local }) => local);
-  const known = new Map(locals.map((local) => [local.id, traitsOf(snapshot, local)]));
+  const declared = own ? entities.flatMap((id) => own.store.details(own.id).of(id)) : [];
+  // These have no declaration in another file that could add a trait.
+  const onlyHere = new Map(
+    declared
+      .filter(({ local, kind }) => local || DECLARED_ONCE.has(kind))
+      .map((one) => [one.id, Object.assign(one, { path, row: own! })]),
+  );
+  const known = new Map<EntityId, number>();
+  snapshot.preloadDeclarations(entities.filter((id) => !onlyHere.has(id) && !isRemembered(snapshot, id)));
   const read = (id: EntityId, kind: EntityKind): number => {
+    if (onlyHere.has(id)) return traitsOf(snapshot, onlyHere.get(id)!);
     if (kind === "parameter" || kind === "label") return Trait.functionScope;
-    const earlier = remembered.get(id);
-    if (earlier?.rows.every((row) => snapshot.viewpoint.owns(row))) return earlier.traits;
+    if (isRemembered(snapshot, id)) return remembered.get(id)!.traits;
     const declarations: Found<Declaration>[] = [];
     const wanted = kind === "method" || kind === "variable" ? DECLARATIONS_READ : 1;
     for (const found of snapshot.declarationsOf(id)) {
@@ -59,6 +71,10 @@ export function traitReader(snapshot: Snapshot, path: string): (id: EntityId, ki
     if (!known.has(id)) known.set(id, read(id, kind));
     return known.get(id)!;
   };
+}
+
+function isRemembered({ viewpoint }: Snapshot, id: EntityId): boolean {
+  return remembered.get(id)?.rows.every((row) => viewpoint.owns(row)) === true;
 }
 
 function traitsOf(snapshot: Snapshot, declaration: Found<Declaration>): number {

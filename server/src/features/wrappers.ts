@@ -8,7 +8,7 @@ import type { Target } from "./targets.js";
 
 const MAX_NESTING = 8;
 /** What may stand around the call: `do { … } while (0)`, brackets and a cast. */
-const WRAPPING = /^(?:do \{ ?|\( ?\{ ?|\(\s*(?:\w+ ?)+\**\s*\) ?(?=[\w(])|\( ?)*/;
+const WRAPPING = /^(?:do \{ ?|\( ?\{ ?|\(\s*\w+(?: \w+)*(?: ?\*+)?\s*\) ?(?=[\w(])|\( ?)*/;
 
 /** The function that a macro only passes its arguments to, or that its `_Generic` picks. */
 export function wrappedFunctions(snapshot: Snapshot, { id, kind, at }: Target): Target[] {

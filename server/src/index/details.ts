@@ -1,9 +1,10 @@
 import { resolve } from "node:path";
 import { deflateRawSync, inflateRawSync } from "node:zlib";
+import { append } from "../base/collections.js";
 import type { Declaration, EntityId } from "../base/entity.js";
 import type { FileFacts } from "../base/facts.js";
-import { PairMap } from "../base/pair-map.js";
 import { portablePath } from "../base/files/paths.js";
+import { PairMap } from "../base/pair-map.js";
 import type { Range } from "../base/position.js";
 import { assertChecksum, withChecksum } from "./checksum.js";
 import { KIND_CODES, KINDS } from "./occurrences.js";
@@ -33,7 +34,10 @@ type Row = [
 
 const Flag = { Definition: 1, Local: 2, Internal: 4, Predefined: 8, Deprecated: 16 };
 const KIND_SHIFT = 8;
+const [NEWLINE, COMMA, ZERO, BRACKET] = [10, 44, 48, 91];
 const HEADER_BYTES = 8;
+/** Most requests look up a few entities in each of many files, for which a search is cheaper than a table. */
+const MAX_SEARCHES = 8;
 
 /**
  * Packs what is needed less often than occurrences. Little-endian: a checksum, the number of ids, the ids
@@ -99,6 +103,8 @@ function toRow(declaration: Declaration, slotOf: (id: EntityId) => number): Row 
 export class PackedDetails {
   readonly bytes: Buffer;
   private readonly ids: Float64Array;
+  private searches = 0;
+  private rowOffsets: Map<EntityId, number[]> | undefined;
 
   constructor(
     private readonly root: string,
@@ -119,24 +125,50 @@ export class PackedDetails {
   }
 
   get declarations(): Declaration[] {
-    return this.linesStarting("\n[");
+    const rows = this.bytes.toString("utf8", this.bytes.indexOf(NEWLINE)).trim().replaceAll("\n", ",");
+    return (JSON.parse(`[${rows}]`) as Row[]).map((row) => this.fromRow(row));
   }
 
   of(entity: EntityId): Declaration[] {
-    const slot = this.ids.indexOf(entity);
-    return slot < 0 ? [] : this.linesStarting(`\n[${slot},`);
+    if (++this.searches > MAX_SEARCHES) this.rowOffsets ??= this.offsetsByEntity();
+    const slot = this.rowOffsets ? -1 : this.ids.indexOf(entity);
+    const offsets = slot < 0 ? this.rowOffsets?.get(entity) : this.search(slot);
+    return (offsets ?? []).map((at) => this.fromRow(this.jsonAt(at) as Row));
   }
 
-  private linesStarting(start: string): Declaration[] {
+  private offsetsByEntity(): Map<EntityId, number[]> {
     const { bytes } = this;
-    const found: Declaration[] = [];
-    for (let at = bytes.indexOf(start); at >= 0; at = bytes.indexOf(start, at + 1))
-      found.push(this.fromRow(this.jsonAt(at + 1) as Row));
-    return found;
+    const offsets = new Map<EntityId, number[]>();
+    for (let start = 0; bytes[(start = bytes.indexOf(NEWLINE, start) + 1)] === BRACKET;) {
+      let slot = 0;
+      for (let at = start + 1; bytes[at] !== COMMA; at++) slot = 10 * slot + bytes[at]! - ZERO;
+      append(offsets, this.ids[slot]!, start);
+    }
+    return offsets;
+  }
+
+  /** The offsets of the rows of one entity. */
+  private search(slot: number): number[] {
+    const { bytes } = this;
+    const start = `\n[${slot},`;
+    const offsets: number[] = [];
+    for (let at = bytes.indexOf(start); at >= 0; at = bytes.indexOf(start, at + 1)) offsets.push(at + 1);
+    return offsets;
   }
 
   private fromRow(row: Row): Declaration {
-    const [id, flags, name, scope, signature, , , , , , , , , parent, typeEntity, usr, comment, rare] = row;
+    // An array pattern would run an iterator, which is several times slower.
+    const {
+      0: id,
+      1: flags,
+      2: name,
+      3: scope,
+      4: signature,
+      13: parent,
+      14: typeEntity,
+      15: usr,
+      16: comment,
+    } = row;
     const rangeAt = (at: number): Range => ({
       start: { line: row[at] as number, character: row[at + 1] as number },
       end: { line: row[at + 2] as number, character: row[at + 3] as number },
@@ -159,10 +191,10 @@ export class PackedDetails {
     if (typeEntity !== null) declaration.typeEntity = this.ids[typeEntity];
     if (usr !== null) declaration.usr = usr;
     if (comment !== null) declaration.comment = comment;
-    return Object.assign(declaration, rare);
+    return Object.assign(declaration, row[17]);
   }
 
   private jsonAt(start: number): unknown {
-    return JSON.parse(this.bytes.toString("utf8", start, this.bytes.indexOf("\n", start)));
+    return JSON.parse(this.bytes.toString("utf8", start, this.bytes.indexOf(NEWLINE, start)));
   }
 }

@@ -2,6 +2,7 @@ import { lowerBound } from "../base/collections.js";
 import type { EntityId, EntityKind } from "../base/entity.js";
 import type { Occurrence } from "../base/facts.js";
 import { PairMap } from "../base/pair-map.js";
+import type { Position } from "../base/position.js";
 import { assertChecksum, withChecksum } from "./checksum.js";
 
 /** Stored by position, so new kinds go at the end. */
@@ -108,19 +109,23 @@ export function packOccurrences(occurrences: Occurrence[], table = new EntityTab
 }
 
 /**
- * For each remainder of a line's number a chain through `records`, where each has three numbers: its start, its slot
- * and the one before. A chain ends at 0.
+ * Two hash tables with chaining, one keyed by line and one by position. A record in `records` has four numbers: its
+ * offset, its entity's slot, and the previous record of each chain. A chain ends at 0.
  */
-interface LineTable {
-  lasts: Int32Array;
+interface PositionTables {
+  byLine: Int32Array;
+  byPosition: Int32Array;
   records: Int32Array;
 }
+const Chain = { byLine: 2, byPosition: 3 };
+/** A prime, so that it shares no factor with most table sizes. */
+const LINE_STRIDE = 8191;
 
 export class PackedOccurrences {
   private readonly count: number;
-  private byLine: LineTable | undefined;
+  private tables: PositionTables | undefined;
   /** Where reading goes on. */
-  private at = 0;
+  private offset = 0;
 
   constructor(readonly bytes: Buffer) {
     assertChecksum(bytes);
@@ -132,7 +137,9 @@ export class PackedOccurrences {
   }
 
   all(): Occurrence[] {
-    return this.entities.flatMap((_, slot) => this.group(slot));
+    const occurrences: Occurrence[] = [];
+    for (let slot = 0; slot < this.count; slot++) this.group(slot, occurrences);
+    return occurrences;
   }
 
   of(entity: EntityId): Occurrence[] {
@@ -151,46 +158,60 @@ export class PackedOccurrences {
   }
 
   onLine(line: number): Occurrence[] {
-    const { lasts, records } = (this.byLine ??= this.chainByLine());
+    return this.chain("byLine", line).filter(({ range }) => range.start.line === line);
+  }
+
+  startingAt({ line, character }: Position): Occurrence[] {
+    return this.chain("byPosition", LINE_STRIDE * line + character).filter(
+      ({ range: { start } }) => start.line === line && start.character === character,
+    );
+  }
+
+  private chain(table: keyof typeof Chain, key: number): Occurrence[] {
+    const { records, [table]: heads } = (this.tables ??= this.makeTables());
     const found: Occurrence[] = [];
-    for (let record = lasts[line % lasts.length]!; record > 0; record = records[record + 2]!) {
-      this.at = records[record]!;
-      const occurrence = this.read(records[record + 1]!);
-      if (occurrence.range.start.line === line) found.push(occurrence);
+    for (let record = heads[key % heads.length]!; record > 0; record = records[record + Chain[table]]!) {
+      this.offset = records[record]!;
+      found.push(this.read(records[record + 1]!));
     }
     return found.reverse();
   }
 
-  /** Runs over every record of a file for the sake of one line, mostly before V8 has optimised it. So it calls nothing. */
-  private chainByLine(): LineTable {
+  /** This runs over every record of a file for one lookup, mostly before V8 has optimised it, so it makes no calls. */
+  private makeTables(): PositionTables {
     const { bytes } = this;
     let at = this.endOf(-1);
     const room = Math.ceil((bytes.length - at) / MIN_RECORD_BYTES) + 1;
-    const lasts = new Int32Array(Math.ceil(room / 4));
-    const records = new Int32Array(3 * room);
-    for (let slot = 0, record = 3; slot < this.count; slot++) {
-      for (const end = this.endOf(slot); at < end; record += 3) {
+    const size = Math.ceil(room / 4) | 1;
+    const [byLine, byPosition] = [new Int32Array(size), new Int32Array(size)];
+    const records = new Int32Array(4 * room);
+    for (let slot = 0, record = 4; slot < this.count; slot++) {
+      for (const end = this.endOf(slot); at < end; record += 4) {
         records[record] = at;
         records[record + 1] = slot;
         const head = bytes[at]!;
         while (bytes[at++]! > 127);
         while (bytes[at++]! > 127);
         let line = 0;
+        let character = 0;
         for (let shift = 0, byte = 128; byte > 127; shift += 7)
           line |= ((byte = bytes[at++]!) & 127) << shift;
-        records[record + 2] = lasts[line % lasts.length]!;
-        lasts[line % lasts.length] = record;
-        let rest = 2 + (head & Has.Container) + (head & Has.Receiver) + (head & Has.SeveralLines ? 1 : 0);
+        for (let shift = 0, byte = 128; byte > 127; shift += 7)
+          character |= ((byte = bytes[at++]!) & 127) << shift;
+        const key = (LINE_STRIDE * line + character) % size;
+        records[record + Chain.byLine] = byLine[line % size]!;
+        records[record + Chain.byPosition] = byPosition[key]!;
+        byLine[line % size] = byPosition[key] = record;
+        let rest = 1 + (head & Has.Container) + (head & Has.Receiver) + (head & Has.SeveralLines ? 1 : 0);
         while (rest > 0) if (bytes[at++]! < 128) rest--;
       }
     }
-    return { lasts, records };
+    return { byLine, byPosition, records };
   }
 
-  private group(slot: number): Occurrence[] {
-    const occurrences: Occurrence[] = [];
-    this.at = this.endOf(slot - 1);
-    for (const last = this.endOf(slot); this.at < last;) occurrences.push(this.read(slot));
+  private group(slot: number, occurrences: Occurrence[] = []): Occurrence[] {
+    this.offset = this.endOf(slot - 1);
+    for (const last = this.endOf(slot); this.offset < last;) occurrences.push(this.read(slot));
     return occurrences;
   }
 
@@ -215,7 +236,7 @@ export class PackedOccurrences {
   private number(): number {
     let value = 0;
     for (let shift = 0, byte = 128; byte > 127; shift += 7)
-      value |= ((byte = this.bytes[this.at++]!) & 127) << shift;
+      value |= ((byte = this.bytes[this.offset++]!) & 127) << shift;
     return value;
   }
 }

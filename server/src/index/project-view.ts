@@ -59,9 +59,7 @@ export class ProjectView {
     const line = this.savedLinesOf(path).get(start.line);
     if (line === undefined) return [];
     const { stored } = this.sources;
-    return this.savedRowsOf(path)
-      .flatMap((row) => stored.occurrences(row.id).onLine(line))
-      .filter(({ range }) => range.start.character === start.character);
+    return this.savedRowsOf(path).flatMap((row) => stored.occurrences(row.id).startingAt({ ...start, line }));
   }
 
   private readonly savedLinesOf = memoize(

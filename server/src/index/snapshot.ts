@@ -1,8 +1,8 @@
-import { memoize, sortedBy, uniqueBy } from "../base/collections.js";
+import { append, groupBy, memoize, sortedBy, uniqueBy } from "../base/collections.js";
 import type { Language } from "../base/command.js";
 import type { Declaration, Entity, EntityId } from "../base/entity.js";
 import { Role, type Include, type Occurrence, type Variant } from "../base/facts.js";
-import { comparePositions, type Position, type Range } from "../base/position.js";
+import { positionKey, type Position, type Range } from "../base/position.js";
 import type { Settings } from "../build/settings/settings.js";
 import { SourceText } from "../syntax/source-text.js";
 import { differencesOf } from "./differences.js";
@@ -38,6 +38,9 @@ export interface SnapshotSources {
   movedLines(path: string): Map<number, number> | undefined;
 }
 
+/** The inverses of what `movedLines` gives, which last as long as a document is unchanged. */
+const savedLines = new WeakMap<Map<number, number>, Map<number, number>>();
+
 /** The stored index with open files laid over it, as it stands for one question. */
 export class Snapshot {
   readonly lookups = new Lookups();
@@ -45,9 +48,11 @@ export class Snapshot {
   readonly project: ProjectView;
   readonly textOf: (path: string) => string | undefined;
   private readonly live: Map<string, LiveFacts>;
-  private readonly rowsByEntity = new Map<string, FactsRow[]>();
+  /** By roles, then by entity. */
+  private readonly rowsByEntity = memoize<number, Map<EntityId, FactsRow[]>>(() => new Map());
   /** Closed files go on using an entity whose signature an unsaved edit has changed. */
   private readonly successors: Map<EntityId, EntityId>;
+  private predecessors: Map<EntityId, EntityId[]> | undefined;
   /** Stored variants that an open file's parse stands in for. Those of other configurations remain. */
   private readonly replaced = new Set<string>();
   private readonly liveVariants = new Set<string>();
@@ -81,19 +86,11 @@ export class Snapshot {
   }
 
   /** From every variant of the file, those of the viewpoint's unit first. */
-  occurrencesOnLine(
-    path: string,
-    line: number,
-    isWanted: (row: FactsRow) => boolean = () => true,
-  ): Found<Occurrence>[] {
-    const moved = this.sources.movedLines(path);
-    const savedLine = moved ? [...moved].find(([, to]) => to === line)?.[0] : line;
-    return this.rowsOfFile(path)
-      .filter(isWanted)
-      .flatMap((row) => {
-        const at = row.store === this.sources.stored ? savedLine : line;
-        return at === undefined ? [] : this.current(row, row.store.occurrences(row.id).onLine(at));
-      });
+  occurrencesOnLine(path: string, line: number): Found<Occurrence>[] {
+    return this.rowsOfFile(path).flatMap((row) => {
+      const at = this.lineIn(row, line);
+      return at === undefined ? [] : this.current(row, row.store.occurrences(row.id).onLine(at));
+    });
   }
 
   /** From every variant of the file, those of the viewpoint's unit first. A place may come once for each. */
@@ -110,10 +107,17 @@ export class Snapshot {
       .flatMap((row) => this.placed(row, row.store.details(row.id).declarations));
   }
 
-  occurrencesAt(path: string, start: Position, isWanted?: (row: FactsRow) => boolean): Found<Occurrence>[] {
-    return this.occurrencesOnLine(path, start.line, isWanted).filter(
-      ({ range }) => comparePositions(range.start, start) === 0,
-    );
+  occurrencesAt(
+    path: string,
+    start: Position,
+    isWanted: (row: FactsRow) => boolean = () => true,
+  ): Found<Occurrence>[] {
+    return this.rowsOfFile(path).flatMap((row) => {
+      const line = isWanted(row) ? this.lineIn(row, start.line) : undefined;
+      return line === undefined
+        ? []
+        : this.current(row, row.store.occurrences(row.id).startingAt({ ...start, line }));
+    });
   }
 
   /** Those with one of `roles`, or all. A place comes once for each variant that has it. */
@@ -154,18 +158,42 @@ export class Snapshot {
   /** The classes that derive directly from a class, or the methods that directly override a method. */
   extensionsOf(entity: EntityId): EntityId[] {
     this.lookups.addEntity(entity, Read.Extensions);
-    const declarations = this.rowsOf(entity, Role.Extended).flatMap(
-      (row) => row.store.details(row.id).declarations,
-    );
-    return [...new Set(declarations.filter(({ bases }) => bases?.includes(entity)).map(({ id }) => id))];
+    const rows = this.rowsOf(entity, Role.Extended);
+    return [...new Set(rows.flatMap((row) => this.extensionsIn(row.store)(row.id).get(entity) ?? []))];
   }
 
+  private readonly extensionsIn = memoize((store: Store) =>
+    memoize((row: number) => {
+      const byBase = new Map<EntityId, EntityId[]>();
+      for (const { id, bases = [] } of store.details(row).declarations)
+        for (const base of bases) append(byBase, base, id);
+      return byBase;
+    }),
+  );
+
   rowsOf(entity: EntityId, roles = 0): FactsRow[] {
-    const key = `${entity} ${roles}`;
-    let rows = this.rowsByEntity.get(key);
-    if (!rows)
-      this.rowsByEntity.set(key, (rows = this.visible((store) => store.rowsOfEntity(entity, roles))));
+    const known = this.rowsByEntity(roles);
+    let rows = known.get(entity);
+    if (!rows) known.set(entity, (rows = this.visible((store) => store.rowsOfEntity(entity, roles))));
     return rows;
+  }
+
+  /** Reads in one query what `describe` and `declarationsOf` would query for each of the entities. */
+  preloadDeclarations(entities: EntityId[]): void {
+    const [declaring, defining] = [this.rowsByEntity(Role.Declaration), this.rowsByEntity(Role.Definition)];
+    const missing = [...new Set(entities)].filter((id) => !declaring.has(id));
+    if (missing.length === 0) return;
+    const postings = this.stores.flatMap((store) => store.postingsOf(missing, Role.Declaration));
+    const isVisible = memoize((row: FactsRow) => this.isVisible(row));
+    for (const id of missing) {
+      declaring.set(id, []);
+      defining.set(id, []);
+    }
+    for (const { entity, row, roles } of postings) {
+      if (!isVisible(row)) continue;
+      append(declaring, entity, row);
+      if (roles & Role.Definition) append(defining, entity, row);
+    }
   }
 
   /** It may hold entities that an edit has removed: these have no rows. */
@@ -197,25 +225,62 @@ export class Snapshot {
     });
   }
 
+  private get stores(): Store[] {
+    const { overlay, stored } = this.sources;
+    return overlay && this.live.size > 0 ? [overlay, stored] : [stored];
+  }
+
   private visible(rowsIn: (store: Store) => FactsRow[]): FactsRow[] {
+    return this.stores.flatMap(rowsIn).filter((row) => this.isVisible(row));
+  }
+
+  private isVisible(row: FactsRow): boolean {
     const { sources } = this;
-    const isSaved = ({ path, contentHash }: FactsRow | Variant): boolean =>
-      sources.diskHashOf(path) === contentHash;
-    const stored = rowsIn(sources.stored).filter(
-      (row) => isSaved(row) && isSaved(row.variant) && !this.replaced.has(row.variant.fingerprint),
+    const { store, variant } = row;
+    const isStored = store === sources.stored;
+    const isCurrent = ({ path, contentHash }: FactsRow | Variant): boolean =>
+      (isStored ? sources.diskHashOf(path) : sources.hashOf(path)) === contentHash;
+    return (
+      (isStored ? !this.replaced.has(variant.fingerprint) : this.liveVariants.has(variant.fingerprint)) &&
+      isCurrent(row) &&
+      isCurrent(variant)
     );
-    if (!sources.overlay || this.live.size === 0) return stored;
-    const isShown = ({ path, contentHash }: FactsRow | Variant): boolean =>
-      sources.hashOf(path) === contentHash;
-    const live = rowsIn(sources.overlay).filter(
-      (row) => this.liveVariants.has(row.variant.fingerprint) && isShown(row) && isShown(row.variant),
-    );
-    return [...live, ...stored];
   }
 
   private predecessorsOf(entity: EntityId): EntityId[] {
-    return [...this.successors].flatMap(([former, successor]) => (successor === entity ? former : []));
+    this.predecessors ??= groupBy(this.successors.keys(), (former) => this.successors.get(former)!);
+    return this.predecessors.get(entity) ?? [];
   }
+
+  /** The number in `row` of a line of the editor's text. Undefined if the row is stored and the line was edited. */
+  private lineIn(row: FactsRow, line: number): number | undefined {
+    const moved = row.store === this.sources.stored ? this.movedLines(row.path) : undefined;
+    if (!moved) return line;
+    if (!savedLines.has(moved)) savedLines.set(moved, new Map(Array.from(moved, ([from, to]) => [to, from])));
+    return savedLines.get(moved)!.get(line);
+  }
+
+  private readonly movedLines = memoize((path: string) => this.sources.movedLines(path));
+
+  /** For an open file, whether its parse has left the name at a position unresolved. */
+  private readonly unresolvedTestIn = memoize((path: string) => {
+    const fingerprint = this.live.get(path)?.own.fingerprint;
+    const row = this.rowsOfFile(path).find(({ variant }) => variant.fingerprint === fingerprint);
+    const known = new Map<string, boolean>();
+    return (start: Position): boolean => {
+      const key = positionKey(start);
+      if (!known.has(key))
+        known.set(
+          key,
+          !row ||
+            row.store
+              .occurrences(row.id)
+              .startingAt(start)
+              .some(({ kind }) => !kind),
+        );
+      return known.get(key)!;
+    };
+  });
 
   /** Occurrences as they stand after unsaved edits. */
   private current(row: FactsRow, occurrences: Occurrence[]): Found<Occurrence>[] {
@@ -238,18 +303,13 @@ export class Snapshot {
   private placed<Fact extends { range: Range }>(row: FactsRow, facts: Fact[]): Found<Fact>[] {
     const { path } = row;
     const isStored = row.store === this.sources.stored;
-    const moved = isStored ? this.sources.movedLines(path) : undefined;
+    const moved = isStored ? this.movedLines(path) : undefined;
     const live = isStored ? this.live.get(path) : undefined;
     if (!moved && !live) return facts.map((fact) => Object.assign(fact, { path, row }));
-    const own =
-      live && this.rowsOfFile(path).find(({ variant }) => variant.fingerprint === live.own.fingerprint);
     return facts.flatMap((fact) => {
       const { start, end } = fact.range;
       const line = moved ? moved.get(start.line) : start.line;
-      if (line === undefined) return [];
-      const isOpen = (other: Occurrence): boolean =>
-        other.kind === undefined && other.range.start.character === start.character;
-      if (own && !own.store.occurrences(own.id).onLine(line).some(isOpen)) return [];
+      if (line === undefined || (live && !this.unresolvedTestIn(path)({ ...start, line }))) return [];
       const range = { start: { ...start, line }, end: { ...end, line: line + end.line - start.line } };
       return { ...fact, range, path, row };
     });

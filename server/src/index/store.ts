@@ -35,6 +35,9 @@ const ROWS = `json_group_array(json_array(facts.id, file.path, facts.hash, decla
 const JOINS = `JOIN files file ON file.id = facts.file JOIN variants ON variants.id = facts.variant JOIN files owner ON owner.id = variants.file`;
 const UNITS_OF = `FROM variants JOIN unit_variants ON unit_variants.variant = variants.id JOIN units ON units.id = unit`;
 const FILE = `(SELECT id FROM files WHERE path = ?)`;
+const CACHE_BYTES = 24 << 20;
+/** A blob larger than the cache would be dropped at once, and then decoded again for each entity. */
+const sizeInCache = ({ bytes }: { bytes: Buffer }): number => Math.min(bytes.length + 200, CACHE_BYTES / 2);
 type RawRow = [number, string, string, number, string, string, string];
 
 /** Reads an index. `writer.ts` changes it. */
@@ -42,12 +45,12 @@ export class Store {
   readonly database: Database;
   private readonly absolute = memoize((path: string) => resolve(this.root, path));
   private readonly packed = new LRUCache<number, PackedOccurrences>({
-    maxSize: 24 << 20,
-    sizeCalculation: ({ bytes }) => bytes.length + 200,
+    maxSize: CACHE_BYTES,
+    sizeCalculation: sizeInCache,
   });
   private readonly described = new LRUCache<number, PackedDetails>({
-    maxSize: 24 << 20,
-    sizeCalculation: ({ bytes }) => bytes.length + 200,
+    maxSize: CACHE_BYTES,
+    sizeCalculation: sizeInCache,
   });
 
   constructor(
@@ -70,6 +73,21 @@ export class Store {
   rowsOfEntity(entity: EntityId, roles = 0): FactsRow[] {
     const sql = `SELECT ${ROWS} FROM postings JOIN facts ON facts.id = postings.facts ${JOINS} WHERE entity = ?1 AND (?2 = 0 OR roles & ?2)`;
     return this.factsRows(sql, entity, roles);
+  }
+
+  /** `rowsOfEntity` for many entities in one query, with the roles that each has in each row. */
+  postingsOf(entities: EntityId[], roles: number): { entity: EntityId; row: FactsRow; roles: number }[] {
+    const postings = this.database.json<[EntityId, number, number][]>(
+      `SELECT json_group_array(json_array(entity, facts, roles)) FROM json_each(?) CROSS JOIN postings ON entity = value WHERE roles & ?`,
+      JSON.stringify(entities),
+      roles,
+    );
+    const rows = this.factsRows(
+      `SELECT ${ROWS} FROM json_each(?) ids CROSS JOIN facts ON facts.id = ids.value ${JOINS}`,
+      JSON.stringify([...new Set(postings.map(([, id]) => id))]),
+    );
+    const byId = new Map(rows.map((row) => [row.id, row]));
+    return postings.map(([entity, id, roles]) => ({ entity, row: byId.get(id)!, roles }));
   }
 
   occurrences(id: number): PackedOccurrences {

@@ -7,6 +7,7 @@ import { BracketTree } from "./brackets.js";
 import { TokenKind, Tokens } from "./lexer.js";
 import { LineMap } from "./line-map.js";
 
+const MAX_SEARCHES = 8;
 const CACHE_BYTES = 8 << 20;
 const CACHE = {
   maxSize: CACHE_BYTES,
@@ -24,6 +25,8 @@ export class SourceText {
   private tree: BracketTree | undefined;
   private lineMap: LineMap | undefined;
   private defines: Map<string, number[]> | undefined;
+  private searches = 0;
+  private words: Map<string, number[]> | undefined;
   private undefs: Map<string, number[]> | undefined;
 
   /** `bytes` is the file read as Latin-1, one character to a byte. */
@@ -120,6 +123,24 @@ export class SourceText {
   /** The `DirectiveEnd` of the directive that holds `token`, or else the end of the tokens. */
   directiveEnd(token: number): number {
     return this.brackets.directiveAt(token)?.last ?? this.tokens.count;
+  }
+
+  /** The identifiers that spell `name`, and the string literals that hold just it, in order. */
+  tokensSpelling(name: string): number[] {
+    const { tokens } = this;
+    const wanted = Buffer.from(name).toString("latin1");
+    // Most files are searched for one or two names, for which a table is not worth building.
+    const isIndexing = ++this.searches > MAX_SEARCHES;
+    if (this.words) return this.words.get(wanted) ?? [];
+    const words = new Map<string, number[]>();
+    for (let token = 0; token < tokens.count; token++) {
+      const isString = this.bytes[tokens.start(token)] === '"' && tokens.kind(token) === TokenKind.Literal;
+      if (!isString && !this.isIdentifier(token)) continue;
+      const word = isString ? tokens.spelling(token).slice(1, -1) : tokens.spelling(token);
+      if (isIndexing || word === wanted) append(words, word, token);
+    }
+    if (isIndexing) this.words = words;
+    return words.get(wanted) ?? [];
   }
 
   /** The name tokens of every `#define` of `name`, active or not. */

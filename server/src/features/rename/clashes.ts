@@ -1,7 +1,7 @@
 import { uniqueBy } from "../../base/collections.js";
 import { isRecord, type Declaration, type EntityKind } from "../../base/entity.js";
 import { nameId, Role } from "../../base/facts.js";
-import { encloses, locationKey } from "../../base/position.js";
+import { locationKey } from "../../base/position.js";
 import type { Found } from "../../index/snapshot.js";
 import { isConfirmedName } from "../../index/unresolved.js";
 import { basesOf, overridersOf } from "../hierarchy.js";
@@ -263,9 +263,7 @@ export class Clashes {
         const words = calls
           .definitionsOf(macro)
           .filter((definition) => definition.macro?.body.includes(name) && this.reaches(definition.path))
-          .flatMap(({ path, extent }) =>
-            context.text.in(path, name).filter(({ range }) => encloses(extent, range)),
-          );
+          .flatMap((definition) => context.text.inDefinition(definition, name));
         const isDeclared = ({ facts }: Word): boolean =>
           facts.some(
             ({ kind, roles }) => kind === "variable" && roles & Role.Declaration && roles & Role.MacroBody,

@@ -1,12 +1,13 @@
 import { memoize, uniqueBy } from "../../base/collections.js";
-import { isFunction, isRecord, type Declaration, type EntityId, type EntityKind } from "../../base/entity.js";
-import { nameId, Role } from "../../base/facts.js";
+import { isFunction, type Declaration, type EntityId, type EntityKind } from "../../base/entity.js";
+import { Role } from "../../base/facts.js";
 import { locationKey } from "../../base/position.js";
 import type { Found, Snapshot } from "../../index/snapshot.js";
 import { basesOf, overridersOf } from "../hierarchy.js";
 import { meansSameType } from "../namesakes.js";
 import { dependentsNamed, type Dependent } from "./dependents.js";
 import type { Meaning, Meanings } from "./meanings.js";
+import { specialisationFinder } from "./specialisations.js";
 import { usingBefore } from "./syntax.js";
 import type { Word } from "./words.js";
 
@@ -19,7 +20,11 @@ export class Family {
   overloadedAt: Word | undefined;
   /** A name in a macro's body that declares several of ours. */
   declaredAt: Word | undefined;
+  hasMacro = false;
   private readonly snapshot: Snapshot;
+  /** Many members or tokens share one list, which is added only once. */
+  private readonly added = new Set<EntityId[]>();
+  private readonly specialisationsOf: (own: Found<Declaration>) => EntityId[];
   private readonly fileTestOf = memoize((id: EntityId) => this.fileTest(id));
 
   constructor(
@@ -27,7 +32,8 @@ export class Family {
     { id, kind }: { id: EntityId; kind: EntityKind },
   ) {
     this.snapshot = meanings.snapshot;
-    this.kinds.set(id, kind);
+    this.specialisationsOf = specialisationFinder(this.snapshot, meanings.name);
+    this.add(id, kind);
     const dependents = isFunction(kind) ? dependentsNamed(this.snapshot, meanings.text, meanings.name) : [];
     const visited = new Set<EntityId>();
     while (visited.size < this.kinds.size) {
@@ -35,7 +41,7 @@ export class Family {
         if (visited.has(member)) continue;
         visited.add(member);
         meanings.cover(member);
-        for (const relative of this.relativesOf(member)) this.add(relative);
+        for (const relatives of this.relativesOf(member)) this.addAll(relatives);
       }
       for (const word of meanings.words) this.joinAt(word);
       for (const dependent of dependents) this.joinDependent(dependent);
@@ -44,10 +50,6 @@ export class Family {
       const ours = [own.id, ...candidates].filter((one) => this.kinds.has(one));
       return ours.length > 0 && ours.length <= candidates.length;
     })?.own;
-  }
-
-  get hasMacro(): boolean {
-    return [...this.kinds.values()].includes("macro");
   }
 
   /** Whether the entity, as the file knows it, is one of ours. */
@@ -64,40 +66,27 @@ export class Family {
 
   private add(id: EntityId, kind = this.snapshot.describe(id)?.kind): void {
     if (kind) this.kinds.set(id, kind);
+    this.hasMacro ||= kind === "macro";
   }
 
-  private relativesOf(id: EntityId): EntityId[] {
+  /** `Meanings.macrosAt`, with one macro standing for a list that has joined as a whole. */
+  macrosAt(word: Word): EntityId[] {
+    const macros = this.hasMacro ? this.meanings.macrosAt(word) : [];
+    return this.added.has(macros) ? macros.slice(0, 1) : macros;
+  }
+
+  private addAll(ids: EntityId[], kind?: EntityKind): void {
+    if (!this.added.has(ids)) for (const id of ids) this.add(id, kind);
+    if (ids.length > 1) this.added.add(ids);
+  }
+
+  private relativesOf(id: EntityId): EntityId[][] {
     const { snapshot } = this;
     const own = snapshot.describe(id);
     if (!own) return [];
-    const overrides = own.kind === "method" ? [...basesOf(snapshot, id), ...overridersOf(snapshot, id)] : [];
-    return own.local || !snapshot.viewpoint.isCpp(own.path)
-      ? overrides
-      : [...overrides, ...this.twinsOf(own)];
-  }
-
-  /** The specialisations of a template have its qualified name, and their members have those of its members. */
-  private twinsOf(own: Found<Declaration>): EntityId[] {
-    const { snapshot } = this;
-    const namesakes = snapshot
-      .entitiesNamed(nameId(own.name))
-      .filter(({ scope, kind }) => scope === own.scope && kind !== "constructor" && kind !== "macro")
-      .flatMap(({ id }) => snapshot.describe(id) ?? [])
-      .filter(({ path }) => snapshot.viewpoint.meet(path, own.path));
-    const ownerOf = ({ parent }: Declaration): Declaration | undefined => {
-      const owner = parent === undefined ? undefined : snapshot.describe(parent);
-      return isRecord(owner?.kind) && owner?.name ? owner : undefined;
-    };
-    const siblings = namesakes.filter(({ parent }) => parent === own.parent);
-    const specialisations = siblings.filter(({ kind }) =>
-      isRecord(own.kind) ? isRecord(kind) : kind === "variable" && own.kind === "variable",
-    );
-    // Nothing tells which overload in one specialisation answers to which in another.
-    const isAlone = (member: Declaration): boolean =>
-      namesakes.filter(({ parent }) => parent === member.parent).length === 1;
-    const members =
-      ownerOf(own) && isAlone(own) ? namesakes.filter((one) => ownerOf(one) && isAlone(one)) : [];
-    return [...specialisations, ...members].map(({ id }) => id);
+    const overrides = own.kind === "method" ? [basesOf(snapshot, id), overridersOf(snapshot, id)] : [];
+    if (own.local || !snapshot.viewpoint.isCpp(own.path)) return overrides;
+    return [...overrides, this.specialisationsOf(own)];
   }
 
   private joinDependent({ own, candidates }: Dependent): void {
@@ -106,25 +95,26 @@ export class Family {
     if (candidates.every((id) => this.kinds.has(id))) this.add(own.id);
     const related = new Set([first]);
     for (const id of this.kinds.has(own.id) ? related : [])
-      for (const relative of this.relativesOf(id)) related.add(relative);
+      for (const relative of this.relativesOf(id).flat()) related.add(relative);
     if (this.kinds.has(own.id) && candidates.every((id) => related.has(id))) this.add(first);
   }
 
   /** Takes in what shares a token with us, where that shows it to be the same thing in another form. */
   private joinAt(word: Word): void {
     const all = this.meanings.of(word);
-    const macros = this.hasMacro ? this.meanings.macrosAt(word) : [];
+    const macros = this.macrosAt(word);
     const ours = all.filter(({ entity }) => this.has(entity, word.path));
     if (ours.length === 0 && !macros.some((id) => this.kinds.has(id))) return;
-    for (const id of macros) this.add(id, "macro");
+    this.addAll(macros, "macro");
     const isAlternative = ({ roles, row }: Meaning): boolean =>
       !(roles & (Role.Instantiated | Role.Candidate)) &&
       !ours.some(
         (own) => own.roles & Role.Instantiated || (own.row.id === row.id && own.row.store === row.store),
       );
+    const templates = new Set(all.filter(({ roles }) => roles & Role.Primary).map(({ entity }) => entity));
     const isSpecialisation = (other: Meaning): boolean =>
+      templates.size === 1 &&
       ours.some((own) => (own.roles ^ other.roles) & Role.Primary) &&
-      new Set(all.filter(({ roles }) => roles & Role.Primary).map(({ entity }) => entity)).size === 1 &&
       this.snapshot.describe(other.entity)?.scope === this.snapshot.describe(ours[0]!.entity)?.scope &&
       !(other.roles & Role.Candidate);
     // A call in a template may pick any of them.

@@ -21,7 +21,8 @@ export function checkIndirectPastes(context: RenameContext): string | undefined 
   if (!context.family.hasMacro) return undefined;
   const { name, meanings } = context;
   const { calls } = meanings;
-  const mayPaste = (macros: Set<string>): boolean => calls.pastesIn(macros).some((paste) => paste.test(name));
+  const mayPaste = (macros: ReadonlySet<string>): boolean =>
+    calls.pastesIn(macros).some((paste) => paste.test(name));
   const definitionsIn = memoize((path: string) => memoize((macro: string) => seenFrom(context, macro, path)));
   const makesName = (site: Token): boolean => {
     const call = site.source.code(site.token, calls.endOf(site));
@@ -32,9 +33,12 @@ export function checkIndirectPastes(context: RenameContext): string | undefined 
   };
   const starts = startsOfName(context);
   let unbuilt: Token | undefined;
+  const results = new Map<string, boolean>();
   for (const word of calls.usesBehind(starts)) {
     const site = calls.around(word).at(-1) ?? word;
-    if (!mayPaste(calls.wideReachOf(site)) || !makesName(site)) continue;
+    const key = locationKey(site);
+    if (!results.has(key)) results.set(key, mayPaste(calls.wideReachOf(site)) && makesName(site));
+    if (!results.get(key)) continue;
     if (!isInactive(word))
       throw new Refusal(
         `"${name}" is pasted together by the macro ${spellingOf(site)} at ${context.place(site)}.`,

@@ -8,7 +8,7 @@ import {
   type EntityId,
 } from "../../base/entity.js";
 import { literalPattern } from "../../base/patterns.js";
-import { encloses } from "../../base/position.js";
+import { enclosingAmong } from "../../base/position.js";
 import type { Found, Snapshot } from "../../index/snapshot.js";
 import type { SourceText } from "../../syntax/source-text.js";
 import { basesOf } from "../hierarchy.js";
@@ -97,16 +97,19 @@ function oldStyleBodyEnd(source: SourceText, token: number): number {
 export class Lookup {
   readonly scopeOf = memoize((local: Found<Declaration>) => localScope(this.text, local));
   private readonly holdersIn = memoize((path: string) =>
-    this.snapshot.declarationsIn(path).filter(
-      ({ kind, isDefinition, local }) =>
-        isFunction(kind) ||
-        kind === "namespace" ||
-        // The initialiser of `int Box::count = …` is in the scope of `Box`.
-        (isDefinition && (isRecord(kind) || (kind === "variable" && !local))),
+    enclosingAmong(
+      this.snapshot.declarationsIn(path).filter(
+        ({ kind, isDefinition, local }) =>
+          isFunction(kind) ||
+          kind === "namespace" ||
+          // The initialiser of `int Box::count = …` is in the scope of `Box`.
+          (isDefinition && (isRecord(kind) || (kind === "variable" && !local))),
+      ),
+      ({ extent }) => extent,
     ),
   );
   private readonly surroundingsOf = memoize((place: Token) => {
-    const holders = this.holdersIn(place.path).filter(({ extent }) => encloses(extent, place.range));
+    const holders = [...this.holdersIn(place.path)(place.range)];
     const innermost = sortedBy(holders, (holder) => [-qualifiedName(holder).length])[0];
     const classes = holders.flatMap((holder) => this.classesAround(holder));
     return { scope: innermost ? qualifiedName(innermost) : "", classes };

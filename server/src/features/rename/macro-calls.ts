@@ -1,5 +1,5 @@
 import { memoize, uniqueBy } from "../../base/collections.js";
-import type { Declaration } from "../../base/entity.js";
+import type { Declaration, MacroDefinition } from "../../base/entity.js";
 import { nameId } from "../../base/facts.js";
 import { literalPattern } from "../../base/patterns.js";
 import { locationKey } from "../../base/position.js";
@@ -28,9 +28,18 @@ export class MacroCalls {
     return reached;
   });
 
-  private readonly wordsIn = memoize(
+  readonly wordsIn = memoize(
     (name: string) =>
       new Set(this.definitionsOf(name).flatMap(({ macro }) => macro?.body.match(IDENTIFIERS) ?? [])),
+  );
+
+  private readonly wideReaches = new Map<string, ReadonlySet<string>>();
+
+  /** For each chain of `##` in these macros, a pattern for the names that it can make. */
+  readonly pastesIn = memoize((macros: ReadonlySet<string>) => [...macros].flatMap(this.pastesOf));
+
+  private readonly pastesOf = memoize((name: string) =>
+    this.definitionsOf(name).flatMap(({ macro }) => (macro ? pastePatterns(macro) : [])),
   );
 
   constructor(
@@ -56,14 +65,14 @@ export class MacroCalls {
   }
 
   /** `reachOf` for every name in the outermost call around a site, since a macro may be passed to another. */
-  wideReachOf(site: Token): Set<string> {
+  wideReachOf(site: Token): ReadonlySet<string> {
     const outermost = this.around(site).at(-1) ?? site;
-    const reached = new Set(this.reachOf(spellingOf(site)));
-    for (let token = this.endOf(outermost); token >= outermost.token; token--) {
-      if (!site.source.isIdentifier(token)) continue;
-      for (const name of this.reachOf(site.source.word(token))) reached.add(name);
+    const key = locationKey(outermost);
+    if (!this.wideReaches.has(key)) {
+      const names = new Set(this.macrosIn(outermost).map(spellingOf));
+      this.wideReaches.set(key, new Set([...names].flatMap((name) => [...this.reachOf(name)])));
     }
-    return reached;
+    return this.wideReaches.get(key)!;
   }
 
   /** The words outside any `#define` that are one of `words`, or a macro that leads to one. */
@@ -92,20 +101,6 @@ export class MacroCalls {
     return [site, ...passed.map((at) => this.words.token(path, at))];
   }
 
-  /** For each run of `##` in these macros, a test for the names that it can make. */
-  pastesIn(macros: Set<string>): RegExp[] {
-    return [...macros].flatMap(this.definitionsOf).flatMap(({ macro }) => {
-      const isParameter = (piece: string): boolean =>
-        piece === "__VA_ARGS__" || macro?.parameters?.includes(piece) === true;
-      return (macro?.body.match(PASTED_RUN) ?? []).map((run) => {
-        const pieces = run
-          .split(/\s*##\s*/)
-          .map((piece) => (isParameter(piece) ? ".*" : literalPattern(piece)));
-        return new RegExp(`^${pieces.join("").replace(/(?:\.\*)+/g, ".*")}$`);
-      });
-    });
-  }
-
   /** One without parameters takes arguments only if it ends in the name of another. */
   private takesArguments(name: string, path: string): boolean {
     return this.definitionsOf(name).some(
@@ -115,4 +110,12 @@ export class MacroCalls {
         this.snapshot.viewpoint.meet(home, path),
     );
   }
+}
+
+function pastePatterns({ body, parameters = [] }: MacroDefinition): RegExp[] {
+  const isParameter = (piece: string): boolean => piece === "__VA_ARGS__" || parameters.includes(piece);
+  return (body.match(PASTED_RUN) ?? []).map((run) => {
+    const pieces = run.split(/\s*##\s*/).map((piece) => (isParameter(piece) ? ".*" : literalPattern(piece)));
+    return new RegExp(`^${pieces.join("").replace(/(?:\.\*)+/g, ".*")}$`);
+  });
 }

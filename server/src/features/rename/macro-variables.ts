@@ -1,5 +1,6 @@
+import { uniqueBy } from "../../base/collections.js";
 import { Role } from "../../base/facts.js";
-import { encloses } from "../../base/position.js";
+import { locationKey } from "../../base/position.js";
 import type { Snapshot } from "../../index/snapshot.js";
 import { isConfirmedName } from "../../index/unresolved.js";
 import type { Surroundings } from "./context.js";
@@ -38,7 +39,7 @@ export function checkMacroVariable(
   const [{ path, macro }] = words as [Word];
   const oldName = spellingOf(words[0]!);
   const sites = callsOf(snapshot, text, macro!);
-  const paths = [path, ...sites.map((site) => site.path)];
+  const paths = [...new Set([path, ...sites.map((site) => site.path)])];
   const isNear = (other: { path: string }): boolean =>
     paths.some((one) => snapshot.viewpoint.meet(one, other.path));
   if (calls.definitionsOf(name).some(isNear) || surroundings.isPredefined(name, paths))
@@ -48,20 +49,20 @@ export function checkMacroVariable(
     .find((callee) => calls.pastesIn(calls.reachOf(spellingOf(callee))).length > 0);
   if (paster) throw new Refusal(`The macro ${spellingOf(paster)} may paste "${oldName}" into another name.`);
 
-  const reached = [macro!, ...sites].flatMap((site) => [...calls.wideReachOf(site)]);
+  const reached = [...new Set([macro!, ...sites].map((site) => calls.wideReachOf(site)))].flatMap((names) => [
+    ...names,
+  ]);
   const bodies = [...new Set(reached)].flatMap(calls.definitionsOf).filter(isNear);
+  const outermost = uniqueBy(
+    sites.map((site) => calls.around(site).at(-1) ?? site),
+    locationKey,
+  );
   const takenIn = (spelling: string): Word[] =>
     [
       ...bodies
         .filter((body) => body.macro?.body.includes(spelling))
-        .flatMap(({ path, extent }) =>
-          text.in(path, spelling).filter(({ range }) => encloses(extent, range)),
-        ),
-      ...sites.flatMap((site) => {
-        const outermost = calls.around(site).at(-1) ?? site;
-        const end = calls.endOf(outermost);
-        return text.in(site.path, spelling).filter(({ token }) => token > outermost.token && token < end);
-      }),
+        .flatMap((body) => text.inDefinition(body, spelling)),
+      ...outermost.flatMap((call) => text.between(call.path, spelling, call.token, calls.endOf(call))),
     ].filter((word) => !isQualified(word) && !isPlaceholder(word));
   const [taken] = takenIn(name);
   if (taken)

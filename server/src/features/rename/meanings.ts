@@ -1,7 +1,7 @@
-import { append, memoize, preferring, uniqueBy } from "../../base/collections.js";
+import { append, groupBy, memoize, preferring, uniqueBy } from "../../base/collections.js";
 import { isFunction, type EntityId, type EntityKind } from "../../base/entity.js";
 import { nameId, Role, type Occurrence } from "../../base/facts.js";
-import { locationKey } from "../../base/position.js";
+import { locationKey, type Location } from "../../base/position.js";
 import type { Found, Snapshot } from "../../index/snapshot.js";
 import { isConfirmedName, UnresolvedReferences } from "../../index/unresolved.js";
 import { isStackedMacro } from "../../syntax/macro-directives.js";
@@ -11,6 +11,9 @@ import { couldName } from "./syntax.js";
 import { isInactive, isPlaceholder, mentionAt, spellingOf, Words, type Token, type Word } from "./words.js";
 
 export type Meaning = Found<Occurrence> & { kind: EntityKind };
+
+/** The tokens that spell the name in the bodies of some macros. */
+type BodiesIn = (macros: ReadonlySet<string>) => Word[];
 
 const NAMING_ATTRIBUTE = /^(?:__)?(?:cleanup|alias|weakref|ifunc)(?:__)?$/;
 
@@ -26,6 +29,16 @@ export class Meanings {
   private readonly files = new Set<string>();
   private readonly followed = new Set<EntityId>();
   private readonly deduced = new Map<Word, Meaning[]>();
+  private readonly macrosSeenFrom = memoize((path: string) =>
+    memoize((mayBeCalled: boolean) => {
+      const definitions = this.calls
+        .definitionsOf(this.name)
+        .filter(
+          (one) => this.snapshot.viewpoint.meet(one.path, path) && (mayBeCalled || !one.macro?.parameters),
+        );
+      return { definitions, ids: definitions.map(({ id }) => id) };
+    }),
+  );
   private readonly reported = memoize((word: Word) => this.reportedAt(word));
 
   constructor(
@@ -44,6 +57,7 @@ export class Meanings {
     const namesakes = [name, `~${name}`].flatMap((spelling) => snapshot.entitiesNamed(nameId(spelling)));
     const isLocal = !namesakes.some((entity) => entity.id === id);
     const ids = isLocal ? [id] : namesakes.map((entity) => entity.id);
+    snapshot.preloadDeclarations(ids);
     const sites = ids.flatMap((one) => snapshot.occurrencesOf(one, Role.Expanded));
     // A local may be named by a macro of another file.
     const isFarFlung = !isLocal || sites.length > 0;
@@ -54,9 +68,14 @@ export class Meanings {
     }
     for (const one of [id, ...ids]) this.followed.add(one);
     const bodies = this.words.filter((word) => word.macro && !isPlaceholder(word));
+    const byMacro = groupBy(bodies, (word) => spellingOf(word.macro!));
+    const bodiesIn = memoize((macros: ReadonlySet<string>) =>
+      [...macros].flatMap((macro) => byMacro.get(macro) ?? []),
+    );
     const named = sites.filter(({ roles }) => !(roles & (Role.Implicit | Role.Link | Role.Forwarded)));
+    const macros = [...byMacro.keys()];
     for (const site of uniqueBy(named, (one) => `${one.entity} ${locationKey(one)}`))
-      this.trace(this.asType(site as Meaning), bodies);
+      this.trace(this.asType(site as Meaning), macros, bodiesIn);
     if (!isLocal) this.traceAttributes(bodies);
   }
 
@@ -76,16 +95,20 @@ export class Meanings {
     const isUnreported = this.reported(word).length === 0;
     if (!isInBody && !isTested && !isUnreported) return [];
     const mayBeCalled = isTested || after === "(" || (isUnreported && /^[,)]?$/.test(after));
-    const inReach = this.calls.definitionsOf(this.name).filter(({ path, range, macro }) => {
-      const isLater = path === word.path && range.start.line > word.range.start.line;
-      return (
-        this.snapshot.viewpoint.meet(path, word.path) &&
-        (mayBeCalled || !macro?.parameters) &&
-        (isInBody || isTested || !isLater)
-      );
-    });
     const nearest = mention && !isInBody && !isStacked ? this.unresolved.resolve(mention).entities : [];
-    return preferring(inReach, ({ id }) => nearest.some((entity) => entity.id === id)).map(({ id }) => id);
+    const { definitions, ids } = this.macrosSeenFrom(word.path)(mayBeCalled);
+    if (nearest.length === 0 && (isInBody || isTested)) return ids;
+    const earlier = definitions.filter(
+      ({ path, range }) => isTested || path !== word.path || range.start.line <= word.range.start.line,
+    );
+    return preferring(earlier, ({ id }) => nearest.some((entity) => entity.id === id)).map(({ id }) => id);
+  }
+
+  private wordsAt(location: Location): Word[] {
+    const { path, token } = this.text.tokenAt(location);
+    return this.text
+      .between(path, this.name, token - 1, token + 1)
+      .filter((word) => locationKey(word) === locationKey(location));
   }
 
   private reportedAt(word: Word): Meaning[] {
@@ -108,7 +131,7 @@ export class Meanings {
   }
 
   /** Only expressions lead back to their token in a macro's body. For the rest it is found from the call. */
-  private trace(site: Meaning, bodies: Word[]): void {
+  private trace(site: Meaning, macros: string[], bodiesIn: BodiesIn): void {
     const { viewpoint } = this.snapshot;
     const callee = this.text.tokenAt(site);
     // A template's parameter that stands for a type is recorded in the same way.
@@ -120,24 +143,21 @@ export class Meanings {
       !isInactive(word) &&
       couldName(word, site.kind, viewpoint.isCpp(site.path));
     const isKnown = (word: Word): boolean => this.reported(word).some(({ entity }) => entity === site.entity);
-    const within = (reach: Set<string>): Word[] =>
-      bodies.filter(
+    const within = (reach: ReadonlySet<string>): Word[] =>
+      bodiesIn(reach).filter(
         (word) =>
-          reach.has(spellingOf(word.macro!)) &&
-          viewpoint.meet(word.path, site.path) &&
-          (isKnown(word) || (isOpen(word) && mentionAt(word))),
+          viewpoint.meet(word.path, site.path) && (isKnown(word) || (isOpen(word) && mentionAt(word))),
       );
     let origins = within(this.calls.reachOf(spellingOf(callee)));
     if (origins.length === 0) origins = within(this.calls.wideReachOf(callee));
     if (origins.length === 0) {
       // As for `~T()`, where the destructor stands at the `~`.
-      const end = this.calls.endOf(callee);
       origins = this.text
-        .in(site.path, this.name)
-        .filter((word) => word.token > callee.token && word.token < end && (isKnown(word) || isOpen(word)));
+        .between(site.path, this.name, callee.token, this.calls.endOf(callee))
+        .filter((word) => isKnown(word) || isOpen(word));
     }
-    if (origins.length === 0) origins = within(this.pastedMacros(callee, bodies)).filter(isKnown);
-    if (origins.length === 0 && !this.traceOverload(site, callee, bodies)) this.unspelled.push(site);
+    if (origins.length === 0) origins = within(this.pastedMacros(callee, macros)).filter(isKnown);
+    if (origins.length === 0 && !this.traceOverload(site, callee, bodiesIn)) this.unspelled.push(site);
     const isExplained = origins.some(isKnown);
     for (const word of origins.filter(isOpen)) {
       const mayBeText = (mentionAt(word)?.roles ?? 0) & Role.Argument && site.kind !== "field";
@@ -146,26 +166,19 @@ export class Meanings {
   }
 
   /** In a template, a call has all overloads and no way back to its token, which other expansions have resolved. */
-  private traceOverload(site: Meaning, callee: Token, bodies: Word[]): boolean {
-    const reach = isFunction(site.kind) ? this.calls.wideReachOf(callee) : new Set();
-    const origins = bodies.filter(
-      (word) =>
-        reach.has(spellingOf(word.macro!)) && this.reported(word).some(({ kind }) => isFunction(kind)),
-    );
+  private traceOverload(site: Meaning, callee: Token, bodiesIn: BodiesIn): boolean {
+    const words = isFunction(site.kind) ? bodiesIn(this.calls.wideReachOf(callee)) : [];
+    const origins = words.filter((word) => this.reported(word).some(({ kind }) => isFunction(kind)));
     for (const word of origins) append(this.deduced, word, site);
     return origins.length > 0;
   }
 
   /** The macros that hold our name and whose own name a call may paste together, unless it may paste ours. */
-  private pastedMacros(callee: Token, bodies: Word[]): Set<string> {
+  private pastedMacros(callee: Token, macros: string[]): Set<string> {
     const { calls } = this;
     const pastes = calls.pastesIn(calls.wideReachOf(callee));
-    if (pastes.some((paste) => paste.test(this.name))) return new Set();
-    return new Set(
-      bodies
-        .map(({ macro }) => spellingOf(macro!))
-        .filter((name) => pastes.some((paste) => paste.test(name))),
-    );
+    if (pastes.length === 0 || pastes.some((paste) => paste.test(this.name))) return new Set();
+    return new Set(macros.filter((name) => pastes.some((paste) => paste.test(name))));
   }
 
   /** The compiler has accepted the names in `cleanup(f)`, `alias("f")` and `#pragma weak f`, but tells only their text. */
@@ -178,9 +191,7 @@ export class Meanings {
       const origins =
         mention.roles & Role.Implicit
           ? inAttributes.filter(({ path }) => this.snapshot.viewpoint.meet(path, mention.path))
-          : this.text
-              .in(mention.path, this.name)
-              .filter((word) => locationKey(word) === locationKey(mention));
+          : this.wordsAt(mention);
       for (const { id, kind } of this.unresolved.resolve(mention).entities) {
         const meaning = { ...mention, entity: id, kind };
         if (origins.length === 0) this.unspelled.push(meaning);

@@ -28,15 +28,14 @@ export interface Verdict {
 
 /** The tokens that are, or may be, the symbol's name. Throws a `Refusal` if one of them is another's too. */
 export function judge(context: RenameContext): Verdict[] {
-  const hasMacro = context.family.hasMacro;
-  return context.meanings.words.flatMap((word) => judgeWord(context, word, hasMacro) ?? []);
+  return context.meanings.words.flatMap((word) => judgeWord(context, word) ?? []);
 }
 
-function judgeWord(context: RenameContext, word: Word, hasMacro: boolean): Verdict | undefined {
+function judgeWord(context: RenameContext, word: Word): Verdict | undefined {
   const { meanings, family } = context;
   // What an instantiation has picked counts for more than the overloads that it had to pick from.
   const known = preferring(meanings.of(word), ({ roles }) => !(roles & Role.Candidate));
-  const ids = [...known.map(({ entity }) => entity), ...(hasMacro ? meanings.macrosAt(word) : [])];
+  const ids = [...known.map(({ entity }) => entity), ...family.macrosAt(word)];
   if (ids.length === 0) return isPlaceholder(word) ? undefined : guess(context, word);
   const other = ids.find((id) => !family.has(id, word.path));
   if (other === undefined) return { word };

@@ -1,6 +1,6 @@
-import { memoize } from "../../base/collections.js";
+import { memoize, uniqueBy } from "../../base/collections.js";
 import { nameId, Role } from "../../base/facts.js";
-import { encloses, locationKey, type Location } from "../../base/position.js";
+import { locationKey, type Location } from "../../base/position.js";
 import type { RenameContext } from "./context.js";
 import { isInScope, localScope } from "./lookup.js";
 import { Refusal } from "./refusal.js";
@@ -77,18 +77,17 @@ function pastingSites({ family, meanings, text }: RenameContext, edited: Word[])
       (word.macro !== undefined || calls.around(word).some((callee) => isPasting(spellingOf(callee)))),
   );
   if (pastable.length === 0) return [];
-  return [
+  const callees = [
     ...meanings.expansions.flatMap((site) => (family.has(site.entity, site.path) ? text.tokenAt(site) : [])),
     ...edited.flatMap((word) => calls.around(word)),
     // A list's entry may be pasted in an expansion that has nothing of ours.
     ...calls.usesBehind(pastable.filter(({ macro }) => macro)),
-  ].flatMap((callee) => calls.macrosIn(callee));
+  ];
+  return uniqueBy(callees, locationKey).flatMap((callee) => calls.macrosIn(callee));
 }
 
 function isSpelledIn({ meanings: { calls }, text }: RenameContext, site: Location, name: string): boolean {
-  return [...calls.wideReachOf(text.tokenAt(site))]
-    .flatMap(calls.definitionsOf)
-    .some(({ macro }) => macro?.body.split(/[^\p{ID_Continue}$]+/u).includes(name));
+  return [...calls.wideReachOf(text.tokenAt(site))].some((macro) => calls.wordsIn(macro).has(name));
 }
 
 function derivedName(context: RenameContext, site: Location, derived: string, use: Location): Refusal {
@@ -111,15 +110,14 @@ function refuseUnreported(context: RenameContext, edited: Word[]): void {
         !(use.roles & (Role.Declaration | Role.Directive)) &&
         isInScope(scope, text.tokenAt(use)),
     );
-  for (const call of called) {
-    const macros = [...meanings.calls.reachOf(spellingOf(text.tokenAt(call)))].flatMap(
-      meanings.calls.definitionsOf,
-    );
-    for (const { path, extent, macro } of macros) {
+  const renamed = new Set(edited);
+  for (const callee of new Set(called.map((call) => spellingOf(text.tokenAt(call))))) {
+    const macros = [...meanings.calls.reachOf(callee)].flatMap(meanings.calls.definitionsOf);
+    for (const { path, range, macro } of macros) {
       if (!macro?.body.includes(name) || !snapshot.viewpoint.meet(path, own.path)) continue;
       const word = text
-        .in(path, name)
-        .filter((one) => one.macro && encloses(extent, one.range) && !edited.includes(one))
+        .inDefinition({ path, range }, name)
+        .filter((one) => one.macro && !renamed.has(one))
         .filter((one) => !isPlaceholder(one) && !isInactive(one) && !isQualified(one) && mentionAt(one))
         .find((one) => couldName(one, own.kind, true));
       if (!word) continue;

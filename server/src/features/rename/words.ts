@@ -1,9 +1,8 @@
-import { memoize } from "../../base/collections.js";
+import { lowerBound, memoize } from "../../base/collections.js";
 import { nameId, Role, type Occurrence } from "../../base/facts.js";
 import { touches, type FilePosition, type Location } from "../../base/position.js";
 import type { Found, Snapshot } from "../../index/snapshot.js";
-import { TokenKind } from "../../syntax/lexer.js";
-import { readMacro } from "../../syntax/macro-directives.js";
+import { parameterTokensOf } from "../../syntax/macro-directives.js";
 import type { SourceText } from "../../syntax/source-text.js";
 
 export interface Token extends Location {
@@ -31,8 +30,23 @@ export class Words {
   }
 
   /** Those in the same `#define` as the word. */
-  inMacro({ path, macro }: Word, name: string): Word[] {
-    return this.in(path, name).filter((word) => word.macro?.token === macro!.token);
+  inMacro({ path, source, macro }: Word, name: string): Word[] {
+    return this.between(path, name, macro!.token, source.directiveEnd(macro!.token));
+  }
+
+  /** Those after token `before` and before token `after`. */
+  between(path: string, name: string, before: number, after: number): Word[] {
+    const words = this.in(path, name);
+    const countBelow = (limit: number): number => lowerBound(words.length, (at) => words[at]!.token < limit);
+    return words.slice(countBelow(before + 1), countBelow(after));
+  }
+
+  /** Those in the definition of a macro. */
+  inDefinition({ path, range }: Location, name: string): Word[] {
+    const { source, token } = this.tokenAt({ path, range });
+    return source.brackets.directiveAt(token)
+      ? this.between(path, name, token - 1, source.directiveEnd(token))
+      : [];
   }
 
   /** The files that hold something of this name which is not local. */
@@ -67,25 +81,25 @@ export class Words {
 
   private find(name: string, path: string): Word[] {
     const source = this.snapshot.sourceOf(path);
-    const { tokens } = source;
-    const bytes = Buffer.from(name).toString("latin1");
-    const words: Word[] = [];
-    let keyword = -1;
-    for (let token = 0; token < tokens.count; token++) {
-      const kind = tokens.kind(token);
-      if (kind === TokenKind.DirectiveStart) keyword = tokens.next(token);
-      else if (kind === TokenKind.DirectiveEnd) keyword = -1;
-      else if (kind === TokenKind.Literal && tokens.spelling(token) === `"${bytes}"`)
-        words.push(...this.quoted(path, token));
-      else if (kind === TokenKind.Identifier && token !== keyword && tokens.spelling(token) === bytes) {
-        const directive = source.word(keyword) || undefined;
-        const defined = tokens.next(keyword);
-        const macro = directive === "define" && token > defined ? this.token(path, defined) : undefined;
-        const place = this.token(path, token);
-        words.push({ ...place, directive, macro, facts: this.factsAt(place) });
-      }
-    }
-    return words;
+    const { tokens, brackets } = source;
+    return source.tokensSpelling(name).flatMap((token) => {
+      if (!source.isIdentifier(token)) return this.quoted(path, token);
+      const directive = brackets.directiveAt(token);
+      const keyword = directive ? tokens.next(directive.first) : -1;
+      if (token === keyword) return [];
+      const defined = tokens.next(keyword);
+      const macro = directive?.name === "define" && token > defined ? this.token(path, defined) : undefined;
+      const place = this.token(path, token);
+      return {
+        path,
+        source,
+        token,
+        range: place.range,
+        directive: directive?.name,
+        macro,
+        facts: this.factsAt(place),
+      };
+    });
   }
 
   private factsAt({ path, source, token, range }: Token): Found<Occurrence>[] {
@@ -120,7 +134,7 @@ export function isInactive({ facts }: Word): boolean {
 }
 
 export function isMacroParameter({ source, token, macro }: Word): boolean {
-  const parameters = macro ? readMacro(source, macro.token).parameterTokens : [];
+  const parameters = macro ? parameterTokensOf(source, macro.token) : [];
   return parameters.some((parameter) => source.word(parameter) === source.word(token));
 }
 
