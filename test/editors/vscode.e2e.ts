@@ -110,6 +110,23 @@ test("Shift+F12 lists the references in all files", async () => {
   await code.find(".peekview-actions .codicon-close").click();
 });
 
+test("a request that waits for the index says so", async () => {
+  const source = "src/route.cpp";
+  const saved = readFileSync(project.path(source), "utf8");
+  const pipe = project.makePipe("src/pipe.h");
+  project.write("src/empty.h", "");
+  project.write(source, `${saved}#include "pipe.h"\nauto *later = &geometry::distance;\n`);
+  const writer = await pipe.openedByReader();
+  await code.open("src/main.cpp", 13, 37);
+  await code.press("Shift+F12");
+  await code.shows(".statusbar-item", "Waiting for the index");
+  pipe.replaceWith("src/empty.h");
+  await writer.close();
+  await code.shows(".peekview-title", "References (5)");
+  await code.find(".peekview-actions .codicon-close").click();
+  project.write(source, saved);
+});
+
 test("a symbol is found by its qualified name", async () => {
   await code.search("#geo::dist");
   await code.shows(ROW, "geometry::distance");
