@@ -90,6 +90,17 @@ export class OtherFiles {
     };
   }
 
+  /** Blocks while a pending unit is indexed. A query that `needs` many others has them looked for meanwhile. */
+  forUnit(unit: Unit, needs?: Need): Blocker {
+    const wait = (signal: AbortSignal): Promise<unknown> => {
+      const next = this.nextUnit().wait(signal);
+      this.engine.indexer.demand([unit], signal);
+      if (needs && isAboutUses(needs)) this.demand.prepare();
+      return next;
+    };
+    return { ...this.nextUnit(), wait };
+  }
+
   nextUnit(): Blocker {
     const { indexer } = this.engine;
     return {
@@ -106,9 +117,8 @@ export class OtherFiles {
     if (path === undefined || !present || present.command.file === path || options.documents.has(path))
       return undefined;
     const { unit, isOver } = indexer.includerOf(path);
-    if (unit && byLikelihood([present, unit], contexts.units, path)[0] === unit) indexer.demand([unit]);
-    else if (isOver) return undefined;
-    return this.nextUnit();
+    if (unit && byLikelihood([present, unit], contexts.units, path)[0] === unit) return this.forUnit(unit);
+    return isOver ? undefined : this.nextUnit();
   }
 
   private forWants(wants: Want[], asker?: Unit): Blocker | undefined {

@@ -1,4 +1,5 @@
 import { sortedBy, uniqueBy } from "../base/collections.js";
+import { nameId } from "../base/facts.js";
 import { locationKey, type FilePosition } from "../base/position.js";
 import { isSource } from "../build/flags/language.js";
 import { references } from "../features/references.js";
@@ -8,6 +9,7 @@ import { prepareRename, rename, type RenamePlan } from "../features/rename/renam
 import { surroundingsOf } from "../features/rename/surroundings.js";
 import { buildNote } from "../features/rename/unbuilt.js";
 import { targetsOf } from "../features/targets.js";
+import { Read } from "../index/lookups.js";
 import type { Snapshot } from "../index/snapshot.js";
 import type { Need } from "./indexing/needs.js";
 import type { Project } from "./project/project.js";
@@ -122,8 +124,11 @@ function planFrom(
   const source = snapshot.sourceOf(at.path);
   const token = source.tokenAt(at.position);
   const oldName = source.word(source.isIdentifier(token) ? token : token - 1);
-  for (const word of [oldName, newName])
-    if (/^[\p{L}_$][\p{L}\p{N}_$]*$/u.test(word)) lookups.words.add(word);
+  if (source.isIdentifier(token) || source.isIdentifier(token - 1)) lookups.words.set(oldName, Read.Uses);
+  // A macro replaces the new name wherever it stands. Anything else can only clash with what has that name, or hide it.
+  const isMacro = targets.length === 0 || targets.some((one) => !one || one.kind === "macro");
+  if (/^[\p{L}\p{N}_$]+$/u.test(newName)) lookups.words.set(newName, isMacro ? Read.Uses : Read.Declarations);
+  for (const { id } of snapshot.entitiesNamed(nameId(newName))) lookups.addEntity(id, Read.Uses);
   return found;
 }
 

@@ -53,7 +53,7 @@ export function callablesAt(snapshot: Snapshot, subject: Subject): CodeSymbol[] 
     isFunction(kind) ||
     ((kind === "field" || kind === "variable") &&
       !snapshot.describe(id)?.local &&
-      snapshot.rowsOf(id, Role.Call).length > 0);
+      snapshot.occurrencesOf(id, Role.Call).length > 0);
   // At `Shape(1)` the name is the class's, and the constructor is what is called.
   const targets = (named.some(isCallable) ? named : all).filter(isCallable);
   return uniqueBy(targets, ({ id }) => id).flatMap(({ id }) => {

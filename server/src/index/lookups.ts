@@ -9,8 +9,8 @@ export class Lookups {
   readonly entities = new Map<EntityId, number>();
   /** The `nameId`s whose entities were listed. */
   readonly names = new Set<number>();
-  /** Names that matter although no file that is indexed may have them. */
-  readonly words = new Set<string>();
+  /** Names that matter although no file that is indexed may have them, with what counts of their entities. */
+  readonly words = new Map<string, number>();
   /** Code of which every meaning counts. */
   readonly places: Location[] = [];
   /** For each file, those that no unit was found to read together with it. */

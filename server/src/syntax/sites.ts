@@ -137,11 +137,19 @@ export function isInBaseClause(source: SourceText, token: number): boolean {
   return /\b(?:class|struct)\b.* :(?: |$)/.test(wordsBefore(source, token).join(" "));
 }
 
-/** The name that the `typedef` or `using` around `token` gives to a type. */
+/** The name that the `typedef` or `using` around `token` gives to what is named there. */
 export function aliasAround(source: SourceText, token: number): string | undefined {
-  const words = wordsBefore(source, token);
-  if (words.includes("typedef")) return source.tokens.spelling(statementAround(source, token)[1]);
-  return /\busing (\S+) .*=/.exec(words.join(" "))?.[1];
+  const last = statementAround(source, token)[1];
+  const before = wordsBefore(source, token).join(" ");
+  const alias = /\btypedef\b/.test(before)
+    ? source.tokens.spelling(last)
+    : /\busing (\S+) .*=/.exec(before)?.[1];
+  if (alias === undefined) return undefined;
+  // A template's argument can come back only as one of its members, or from an alias template.
+  const holder = /(\S+) <[^>]*$/.exec(before.replace(/^template <.*?> using/, ""))?.[1];
+  return holder === undefined || holder.endsWith("_t") || /> ?::/.test(source.code(token, last))
+    ? alias
+    : undefined;
 }
 
 /** The words on one line, with `()` for each pair of parentheses. */

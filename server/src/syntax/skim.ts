@@ -18,6 +18,8 @@ const MIN_BITS = 1024;
 
 /** A Bloom filter of words: `mayHold` can be wrong only by saying yes. */
 export class WordFilter {
+  /** A line continuation lies inside some word. */
+  hasSplices = false;
   private readonly bits: Int32Array;
   private readonly shift: number;
 
@@ -75,6 +77,7 @@ export function skim(bytes: Buffer): Skim {
         const next =
           mark === BACKSLASH ? afterSplice(bytes, at) : mark === APOSTROPHE && code < 58 ? at + 1 : at;
         if (next === at || !IS_WORD[bytes[next] ?? 0]) break;
+        words.hasSplices ||= mark === BACKSLASH;
         at = next;
       }
       words.add(hash);

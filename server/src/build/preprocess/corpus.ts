@@ -31,7 +31,7 @@ export class Corpus {
       const file = among[at]!;
       if (at % FILES_PER_STEP === 0) yield;
       if (!file.words?.mayHold(hash)) continue;
-      for (const offset of offsetsOf(word, this.files.sourceOf(file))) {
+      for (const offset of offsetsOf(word, this.files.sourceOf(file), file.words.hasSplices)) {
         const define = this.defineAt({ file, offset });
         if (!define || !definitionOf(define).parameters?.includes(word)) found.push({ file, offset });
       }
@@ -66,7 +66,7 @@ export class Corpus {
   }
 }
 
-function offsetsOf(word: string, source: SourceText): number[] {
+function offsetsOf(word: string, source: SourceText, hasSplices: boolean): number[] {
   const { bytes } = source;
   const offsets: number[] = [];
   const add = (token: number): void => {
@@ -74,7 +74,7 @@ function offsetsOf(word: string, source: SourceText): number[] {
     const spelling = tokens.kind(token) === TokenKind.Comment ? "" : tokens.spelling(token);
     if (spelling === word || spelling === `"${word}"`) offsets.push(tokens.start(token));
   };
-  if (/\w\\[ \t]*\r?\n\w/.test(bytes)) for (let token = 0; token < source.tokens.count; token++) add(token);
+  if (hasSplices) for (let token = 0; token < source.tokens.count; token++) add(token);
   else {
     for (let at = bytes.indexOf(word); at >= 0; at = bytes.indexOf(word, at + word.length))
       if (!/\w/.test((bytes[at - 1] ?? "") + (bytes[at + word.length] ?? "")))

@@ -53,7 +53,7 @@ export class Pastes {
 
   /** The macro calls and bodies that can make the word. */
   *placesOf(word: string): Steps<Paste[]> {
-    if (!this.isSeeded) yield* this.seed();
+    yield* this.seed();
     const places: Paste[] = [];
     // The name of a macro that pastes may itself be pasted, and then its arguments cannot be seen.
     const pasters = new Set<string>();
@@ -76,7 +76,9 @@ export class Pastes {
   }
 
   /** Generic patterns fit any word, so they are followed once for all. */
-  private *seed(): Steps {
+  *seed(): Steps {
+    if (this.isSeeded) return;
+    this.seeds.clear();
     const { corpus } = this;
     const runs: Paste[] = [];
     for (const file of corpus.all) {

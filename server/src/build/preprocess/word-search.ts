@@ -1,5 +1,11 @@
 import type { Steps } from "../../base/turns.js";
-import { aliasAround, isInBaseClause, mayBeOutsideCode, mayDeclare } from "../../syntax/sites.js";
+import {
+  aliasAround,
+  isInBaseClause,
+  mayBeInTemplate,
+  mayBeOutsideCode,
+  mayDeclare,
+} from "../../syntax/sites.js";
 import type { Corpus, Spelling } from "./corpus.js";
 import { definitionOf } from "./evaluator.js";
 import { Pastes } from "./pastes.js";
@@ -20,6 +26,8 @@ export interface Site extends Spelling {
   /** The name itself stands there. */
   isSpelled: boolean;
   isInDefine: boolean;
+  /** A base clause that may name an alias. */
+  isBase?: boolean;
   /** For the call of a macro that leads to the name: those of its definitions that do. */
   via?: Directive[];
 }
@@ -34,6 +42,11 @@ export class WordSearch {
 
   constructor(readonly corpus: Corpus) {
     this.pastes = new Pastes(corpus);
+  }
+
+  /** Does the part that is the same for every word. */
+  prepare(): Steps {
+    return this.pastes.seed();
   }
 
   /** Undefined if there are too many to list. */
@@ -115,7 +128,10 @@ export class WordSearch {
     const aliases = new Set(["decltype"]);
     const addAliasAt = ({ file, offset }: Spelling): void => {
       const source = corpus.files.sourceOf(file);
-      const alias = aliasAround(source, source.tokens.indexFrom(offset));
+      const token = source.tokens.indexFrom(offset);
+      const alias = aliasAround(source, token);
+      // In a template it mostly rests on a parameter, and is named `type` like a thousand others.
+      if (source.word(token) === "decltype" && mayBeInTemplate(source, token)) return;
       if (alias && /^[\w$\x80-\xFF]+$/.test(alias)) aliases.add(alias);
     };
     for (const use of uses) yield addAliasAt(use);
@@ -124,7 +140,7 @@ export class WordSearch {
         const source = corpus.files.sourceOf(place.file);
         const isInDefine = corpus.defineAt(place) !== undefined;
         if (isInBaseClause(source, source.tokens.indexFrom(place.offset)))
-          bases.push({ ...place, isSpelled: false, isInDefine });
+          bases.push({ ...place, isSpelled: false, isInDefine, isBase: true });
         yield addAliasAt(place);
       }
     }

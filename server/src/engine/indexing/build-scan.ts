@@ -7,8 +7,6 @@ import { Preprocessor, type Reading, type Trace } from "../../build/preprocess/p
 import { SourceFiles, type SourceFile } from "../../build/preprocess/source-files.js";
 import { WordSearch } from "../../build/preprocess/word-search.js";
 import type { Unit } from "../../index/units.js";
-import type { Worker } from "../workers/worker.js";
-import { askBuiltIns } from "./built-ins.js";
 
 export interface ScannedUnit extends Unit, Trace {
   /** The same object for units with the same compiler flags. */
@@ -27,7 +25,7 @@ export interface Visit {
 
 export interface ScanOptions {
   root: string;
-  newWorker: () => Worker;
+  ask: (commands: Command[]) => Promise<(BuiltIns | undefined)[]>;
   /** By flags. They outlive a scan, since asking takes a process. */
   builtIns: Map<string, BuiltIns | undefined>;
 }
@@ -46,7 +44,7 @@ export class BuildScan {
   private readonly visits = new Map<SourceFile, number[]>();
   private readonly ending = new AbortController();
   private queue: Promise<unknown> = Promise.resolve();
-  private worker: Worker | undefined;
+  private tasks = 0;
 
   constructor(private readonly options: ScanOptions) {
     this.files = new SourceFiles(options.root);
@@ -55,6 +53,10 @@ export class BuildScan {
 
   get isClosed(): boolean {
     return this.ending.signal.aborted;
+  }
+
+  get isBusy(): boolean {
+    return this.tasks > 0;
   }
 
   /** Over the files that the traced units read. */
@@ -81,7 +83,8 @@ export class BuildScan {
 
   /** Runs `task` when the earlier ones are done. Only a task may call `trace` or `refresh`. */
   enqueue<Result>(task: () => Promise<Result>): Promise<Result> {
-    const result = this.queue.then(task);
+    this.tasks++;
+    const result = this.queue.then(task).finally(() => this.tasks--);
     this.queue = result.catch(() => {});
     return result;
   }
@@ -96,25 +99,25 @@ export class BuildScan {
     this.visits.clear();
   }
 
-  /** Traces the units in order, up to the first that `isGoal`, which it returns. */
-  async trace(units: Unit[], isGoal?: (unit: ScannedUnit) => boolean): Promise<ScannedUnit | undefined> {
+  /** Traces the units in order, up to the first that `isGoal`, which it returns. `meanwhile` runs while libclang is asked. */
+  async trace(
+    units: Unit[],
+    { isGoal, meanwhile }: { isGoal?: (unit: ScannedUnit) => boolean; meanwhile?: Steps } = {},
+  ): Promise<ScannedUnit | undefined> {
     const setups = (await this.run(this.setupsOf(units))) ?? new Map<Unit, Setup>();
-    const { builtIns, newWorker } = this.options;
+    const { builtIns, ask } = this.options;
     const unasked = uniqueBy(setups.values(), ({ key }) => key).filter(({ key }) => !builtIns.has(key));
-    if (unasked.length > 0 && !this.isClosed) {
-      const commands = unasked.map(({ command, flags }) => ({ ...command, arguments: flags.rest }));
-      const asking = askBuiltIns((this.worker = newWorker()), commands);
-      // While the worker starts.
-      if (!isGoal) await this.run(this.readSources(units));
-      const answers = await asking;
-      if (!this.isClosed) unasked.forEach(({ key }, at) => builtIns.set(key, answers[at]));
-    }
+    const commands = unasked.map(({ command, flags }) => ({ ...command, arguments: flags.rest }));
+    const [answers] = await Promise.all([
+      commands.length > 0 ? ask(commands) : [],
+      meanwhile && this.run(meanwhile),
+    ]);
+    answers.forEach((answer, at) => builtIns.set(unasked[at]!.key, answer));
     return this.run(this.traceAll(units, setups, isGoal));
   }
 
   close(): void {
     this.ending.abort();
-    void this.worker?.close();
   }
 
   private *setupsOf(units: Unit[]): Steps<Map<Unit, Setup>> {
@@ -129,10 +132,6 @@ export class BuildScan {
       yield;
     }
     return setups;
-  }
-
-  private *readSources(units: Unit[]): Steps {
-    for (const { command } of units) yield void this.files.at(command.file);
   }
 
   private *traceAll(

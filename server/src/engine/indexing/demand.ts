@@ -1,7 +1,10 @@
 import { once } from "node:events";
+import { append } from "../../base/collections.js";
 import { ABSENT } from "../../base/facts.js";
 import type { Disk } from "../../base/files/disk.js";
 import type { Steps } from "../../base/turns.js";
+import { Corpus } from "../../build/preprocess/corpus.js";
+import type { SourceFile } from "../../build/preprocess/source-files.js";
 import { isStoreFault, type IndexCache } from "../../index/cache.js";
 import type { Unit, Units } from "../../index/units.js";
 import type { BuildScan } from "./build-scan.js";
@@ -20,7 +23,8 @@ export interface DemandOptions {
 
 /** A stored unit shows what units like it would store, so some are traced too. */
 const STORED_PER_PENDING = 4;
-const REFRESH_MS = 2000;
+/** A query looks for changed files when it starts, and this often while it waits. */
+const REFRESH_MS = 10_000;
 const TRACES_CHECKED = 2;
 const MAX_SEARCHED_WORDS = 12;
 
@@ -31,12 +35,16 @@ export class Demand {
   private generation = -1;
   private refreshed = -Infinity;
   private pulled = 0;
+  private isPrepared = false;
 
   constructor(private readonly options: DemandOptions) {}
 
   unmet(wants: Want[]): Want[] {
     const { generation } = this.options.indexer;
-    if (generation !== this.generation) this.met.clear();
+    if (generation !== this.generation) {
+      this.met.clear();
+      this.refreshed = -Infinity;
+    }
     this.generation = generation;
     return wants.filter((want) => !this.met.has(JSON.stringify(want)));
   }
@@ -44,7 +52,10 @@ export class Demand {
   /** Resolves when the wants are met, or when more is indexed of what they need. `asker` is the query's own unit. */
   async pull(wants: Want[], asker: Unit | undefined, signal: AbortSignal): Promise<void> {
     const { indexer, cache, disk, units, withSystemUses } = this.options;
-    const needed = await this.withScan(signal, (scan, pending) => {
+    const words = wants.flatMap((want) =>
+      want.kind === "name" && want.level === "uses" && !want.isInternal ? want.name : [],
+    );
+    const needed = await this.withScan(signal, words, (scan, pending) => {
       const keys = new Set(pending.map(({ key }) => key));
       const all = units();
       const evidence = new Evidence(cache.store, disk, (key) => !keys.has(key) && all.get(key) !== undefined);
@@ -61,7 +72,7 @@ export class Demand {
     if (!needed) return;
     if (needed.length === 0) for (const want of wants) this.met.add(JSON.stringify(want));
     this.pulled += needed.length;
-    indexer.demand(needed);
+    indexer.demand(needed, signal);
     const left = [...needed];
     while (left.length > 0 && !signal.aborted) {
       if (indexer.isPending(left.at(-1)!.key)) await once(indexer, "progress", { signal }).catch(() => {});
@@ -69,15 +80,23 @@ export class Demand {
     }
   }
 
+  /** Starts the scan, for a query that will need it once its own file is parsed. */
+  prepare(): void {
+    const { signal } = new AbortController();
+    if (!this.isPrepared) void this.withScan(signal, [], (scan) => scan.search.prepare());
+    this.isPrepared = true;
+  }
+
   /** The words in pending units that hold `text`, the closest first. */
   async wordsWith(text: string, signal: AbortSignal): Promise<string[]> {
-    const words = (await this.withScan(signal, (scan) => scan.search.wordsWith(text))) ?? [];
+    const words = (await this.withScan(signal, [], (scan) => scan.search.wordsWith(text))) ?? [];
     return [...words].sort((a, b) => a.length - b.length).slice(0, MAX_SEARCHED_WORDS);
   }
 
   /** Undefined if the scan ends first, since nothing is pending any more, or if the index must be repaired. */
   private async withScan<Result>(
     signal: AbortSignal,
+    words: string[],
     steps: (scan: BuildScan, pending: Unit[]) => Steps<Result>,
   ): Promise<Result | undefined> {
     const { indexer, units } = this.options;
@@ -85,13 +104,16 @@ export class Demand {
     const { scan } = indexer;
     return scan.enqueue(async () => {
       if (signal.aborted) return undefined;
-      if (Date.now() - this.refreshed > REFRESH_MS) await scan.refresh();
+      const isDue = Date.now() - this.refreshed > REFRESH_MS;
+      if (isDue) await scan.refresh();
       const { pending } = indexer;
       if (pending.some(({ key }) => !scan.get(key))) {
         const stored = units().all.filter(({ key }) => !indexer.isPending(key));
-        await scan.trace([...pending, ...stored.slice(0, STORED_PER_PENDING * pending.length)]);
+        await scan.trace([...pending, ...stored.slice(0, STORED_PER_PENDING * pending.length)], {
+          meanwhile: this.startOnSources(scan, pending, words, signal),
+        });
       }
-      this.refreshed = Date.now();
+      if (isDue) this.refreshed = Date.now();
       try {
         if (scan.isClosed) return undefined;
         this.checkTraces(scan);
@@ -108,6 +130,22 @@ export class Demand {
         return undefined;
       }
     });
+  }
+
+  /** A source that spells one of the words is needed whatever the scan finds, so its parse need not wait for that. */
+  private *startOnSources({ files }: BuildScan, units: Unit[], words: string[], signal: AbortSignal): Steps {
+    const sources = new Map<SourceFile | undefined, Unit[]>();
+    for (const unit of units) yield append(sources, files.at(unit.command.file), unit);
+    const corpus = new Corpus(
+      files,
+      [...sources.keys()].filter((file) => file !== undefined),
+      () => [],
+    );
+    const spelling = new Set<Unit>();
+    for (const word of words)
+      for (const { file } of yield* corpus.spellingsOf(word))
+        for (const unit of sources.get(file)!) spelling.add(unit);
+    this.options.indexer.demand([...spelling], signal);
   }
 
   /** If libclang has read a project's file that a trace lacks, the traces of units with such flags cannot be relied on. */

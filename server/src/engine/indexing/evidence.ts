@@ -1,9 +1,10 @@
-import { groupBy, memoize } from "../../base/collections.js";
-import type { Declaration, EntityId } from "../../base/entity.js";
-import { Role, type Occurrence } from "../../base/facts.js";
+import { groupBy, memoize, uniqueBy } from "../../base/collections.js";
+import type { EntityId } from "../../base/entity.js";
+import { nameId, Role, type Occurrence } from "../../base/facts.js";
 import type { Disk } from "../../base/files/disk.js";
-import { positionKey } from "../../base/position.js";
+import { locationKey, positionKey } from "../../base/position.js";
 import type { Steps } from "../../base/turns.js";
+import type { Found } from "../../index/snapshot.js";
 import type { FactsRow, Store } from "../../index/store.js";
 
 /** What the units that are up to date have stored, and what is left of those that are not. */
@@ -14,15 +15,29 @@ export class Evidence {
   );
   readonly rowsOfFile = memoize((path: string) => this.store.rowsOfFile(path).filter(this.isSaved));
   readonly rowsOfEntity = memoize((id: EntityId) => this.store.rowsOfEntity(id).filter(this.isSaved));
-  readonly declarationsOf = memoize((id: EntityId): (Declaration & { row: FactsRow })[] => {
+  /** One for each place, however many variants have it. */
+  readonly declarationsOf = memoize((id: EntityId): Found<Occurrence>[] => {
     const rows = this.store.rowsOfEntity(id, Role.Declaration).filter(this.isSaved);
-    return rows.flatMap((row) =>
+    const all = rows.flatMap((row) =>
       this.store
-        .details(row.id)
+        .occurrences(row.id)
         .of(id)
-        .map((declaration) => ({ ...declaration, row })),
+        .flatMap((use) => (use.roles & Role.Declaration ? { ...use, row, path: row.path } : [])),
     );
+    return uniqueBy(all, locationKey);
   });
+  /** Locals are left out. */
+  readonly idsNamed = memoize(
+    (name: string) => new Set(this.store.entitiesNamed(nameId(name)).map(({ id }) => id)),
+  );
+  private readonly linesOf = memoize((path: string) =>
+    memoize((line: number) =>
+      uniqueBy(
+        this.ownRowsOf(path).flatMap((row) => this.store.occurrences(row.id).onLine(line)),
+        ({ entity, range, roles }) => `${entity} ${range.start.character} ${roles}`,
+      ),
+    ),
+  );
   private readonly rowsByPath = memoize((id: EntityId) => groupBy(this.rowsOfEntity(id), ({ path }) => path));
   private readonly holdersOf = memoize((fingerprint: string) => this.store.unitsOfVariant(fingerprint));
   private readonly isSaved = (row: FactsRow): boolean =>
@@ -50,14 +65,11 @@ export class Evidence {
   }
 
   occurrencesOnLine(path: string, line: number): Occurrence[] {
-    return this.ownRowsOf(path).flatMap((row) => this.store.occurrences(row.id).onLine(line));
+    return this.linesOf(path)(line);
   }
 
-  /**
-   * The keys of the outdated units that hold facts which no other unit confirms, and that may so be gone. Undefined if
-   * no unit holds such facts.
-   */
-  *holdersOfOutdated(rows: FactsRow[], factsIn: (row: FactsRow) => object[]): Steps<Set<string> | undefined> {
+  /** The keys of the outdated units that hold facts which no other unit confirms, and that may so be gone. */
+  *holdersOfOutdated(rows: FactsRow[], factsIn: (row: FactsRow) => object[]): Steps<Set<string>> {
     const holders = new Set<string>();
     for (const ofFile of groupBy(rows, ({ path }) => path).values()) {
       yield;
@@ -68,9 +80,7 @@ export class Evidence {
       for (const row of outdated) {
         yield;
         if (textsOf(row).every((text) => confirmed.has(text))) continue;
-        const keys = this.holdersOf(row.variant.fingerprint);
-        if (keys.length === 0) return undefined;
-        for (const key of keys) holders.add(key);
+        for (const key of this.holdersOf(row.variant.fingerprint)) holders.add(key);
       }
     }
     return holders;

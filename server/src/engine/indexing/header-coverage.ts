@@ -51,6 +51,21 @@ export function* coverHeader(
   visits: Visit[],
 ): Steps<ScannedUnit[]> {
   const { needed, isPending, isOwnProgram } = coverage;
+  // What a unit that is on its way stores of the header tells which others differ.
+  if (coverage.evidence.ownRowsOf(question.file.path!).length === 0) {
+    const [first] = sortedBy(
+      visits.filter(({ unit }) => isPending(unit)),
+      (visit) => [
+        !needed.has(visit.unit),
+        question.sites.every(({ offset }) => visit.reading.stateAt(offset) !== ACTIVE),
+        ...preferenceOf(coverage, visit.unit),
+      ],
+    );
+    if (first?.reading.stateAt(0) === ACTIVE) {
+      needed.add(first.unit);
+      return [];
+    }
+  }
   const { context, dependent } = yield* contextOf(coverage, question, visits);
   const sorts = yield* sortsOf(coverage, question.sites, context, visits);
   const hasStored = memoize((unit: ScannedUnit) => !isPending(unit) && isAsTraced(coverage, question, unit));
@@ -62,12 +77,7 @@ export function* coverHeader(
     ([one]) => [one.endsWith(" ")],
   )) {
     yield;
-    const pending = sortedBy(alike.filter(isPending), (unit) => [
-      unit.key !== coverage.asker?.key,
-      !isOwnProgram(unit),
-      unit.readings.length,
-    ]);
-    const [best] = pending;
+    const [best] = sortedBy(alike.filter(isPending), (unit) => preferenceOf(coverage, unit));
     if (!best) continue;
     const peers = sort.endsWith(" ") ? units.filter((unit) => sorts.get(unit)!.startsWith(sort)) : alike;
     if (!peers.some((unit) => (isOwnProgram(unit) || !isOwnProgram(best)) && isWitness(unit)))
@@ -80,6 +90,11 @@ export function* coverHeader(
   return visits.filter(instantiates).map(({ unit }) => unit);
 }
 
+/** The asker's unit, its program, and then a small unit. */
+function preferenceOf({ asker, isOwnProgram }: Coverage, unit: ScannedUnit): (boolean | number)[] {
+  return [unit.key !== asker?.key, !isOwnProgram(unit), unit.readings.length];
+}
+
 function* contextOf(
   { corpus, evidence, isPending }: Coverage,
   { file, sites, ids, isAny, hasDependents, isSystem }: HeaderQuestion,
@@ -88,6 +103,7 @@ function* contextOf(
   const context = new SiteContext(corpus, evidence);
   const dependent: Site[] = [];
   const readings = [...new Set(visits.filter(({ unit }) => isPending(unit)).map(({ reading }) => reading))];
+  const hasCxx = visits.some(({ unit }) => isCxx(unit.command.language));
   const found = evidence.positionsOf(ids, file.path!);
   const mayBeFoundByArguments =
     ids.length === 0 || ids.some((id) => evidence.declarationsOf(id)[0]?.kind === "function");
@@ -102,11 +118,20 @@ function* contextOf(
       .occurrencesOnLine(file.path!, position.line)
       .filter((use) => isConfirmedName(use) && comparePositions(use.range.start, position) === 0);
     const isLocal =
-      named.length > 0 && named.every(({ entity }) => evidence.declarationsOf(entity)[0]?.local);
+      named.length > 0 &&
+      named.every(
+        ({ entity }) =>
+          source.isIdentifier(token) &&
+          !evidence.idsNamed(source.word(token)).has(entity) &&
+          evidence.declarationsOf(entity)[0]?.path === file.path,
+      );
     context.addScopes(file, token);
-    // As in an X-macro list, the macro around a name decides what is done with it.
-    context.addMacros(file, token, !isLocal && !(isFound && site.isSpelled && !isAny));
-    if (isFound || isLocal) continue;
+    context.addCallers(file, token);
+    const isDeclared = named.length > 0 && named.every(({ roles }) => roles & Role.Declaration);
+    // In C++, the types of a function's parameters are part of what it is.
+    if (isLocal || (site.isSpelled && (isAny ? isDeclared && !hasCxx : isFound))) continue;
+    context.addMacros(file, token);
+    if (isFound && !(isAny && hasDependents)) continue;
     yield* context.addDeclarations(file, token);
     for (const id of ids) yield* context.addEntity(id);
     const isResolved =
@@ -120,7 +145,7 @@ function* contextOf(
             !mayBeFoundByArguments ||
             source.wordBefore(token) === "::"),
       );
-    if (hasDependents && !isResolved && mayBeInTemplate(source, token)) dependent.push(site);
+    if (hasDependents && !isResolved && !site.isBase && mayBeInTemplate(source, token)) dependent.push(site);
   }
   return { context, dependent };
 }

@@ -39,7 +39,7 @@ export async function findIncluder(
   };
   const certain = await scan.enqueue(async () => {
     await scan.refresh();
-    return scan.trace(candidates, includes);
+    return scan.trace(candidates, { isGoal: includes });
   });
   return candidates.find(({ key }) => key === (certain ?? possible)?.key);
 }

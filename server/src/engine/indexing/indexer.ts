@@ -1,7 +1,9 @@
 import { EventEmitter } from "node:events";
 import { setImmediate } from "node:timers/promises";
 import { append, sortedBy } from "../../base/collections.js";
+import type { Command } from "../../base/command.js";
 import type { Disk } from "../../base/files/disk.js";
+import type { BuiltIns } from "../../build/preprocess/flags.js";
 import { isStoreFault, type IndexCache } from "../../index/cache.js";
 import { DamagedIndexError } from "../../index/database.js";
 import { changedInputs, guessInputs, type Unit, type Units } from "../../index/units.js";
@@ -9,6 +11,7 @@ import { dropOrphans, putUnit, removeUnits, saveStamps } from "../../index/write
 import { reasonFor, WorkerLost } from "../workers/loss.js";
 import type { Worker } from "../workers/worker.js";
 import { BuildScan, type ScanOptions } from "./build-scan.js";
+import { askBuiltIns } from "./built-ins.js";
 import { byLikelihood, findIncluder } from "./includers.js";
 import type { SharedPchs } from "./shared-pch.js";
 
@@ -74,6 +77,9 @@ export class Indexer extends EventEmitter<Events> {
   generation = 0;
   private readonly waiting = new Map<string, Unit>();
   private readonly running = new Map<string, Task>();
+  private readonly demands = new Set<Set<string>>();
+  /** The workers that are telling their built-ins. */
+  private readonly asked = new Set<Worker>();
   private urgent: string[] = [];
   private readonly attempts = new Map<string, number>();
   private readonly obsolete = new Map<string, string[]>();
@@ -84,7 +90,6 @@ export class Indexer extends EventEmitter<Events> {
   private openScan: BuildScan | undefined;
   private leaving: Worker | undefined;
   private lingering: NodeJS.Timeout | undefined;
-  private hasSharedPch = false;
   private done = 0;
   private isStopped = false;
 
@@ -129,8 +134,11 @@ export class Indexer extends EventEmitter<Events> {
 
   /** What the pending units read. It is dropped when none is left. */
   get scan(): BuildScan {
-    const { cache, newWorker } = this.options;
-    return (this.openScan ??= new BuildScan({ root: cache.store.root, newWorker, builtIns: this.builtIns }));
+    return (this.openScan ??= new BuildScan({
+      root: this.options.cache.store.root,
+      builtIns: this.builtIns,
+      ask: (commands) => this.askBuiltIns(commands),
+    }));
   }
 
   /** Starts the search for a pending unit that includes the file. A `progress` event follows when it ends. */
@@ -188,25 +196,32 @@ export class Indexer extends EventEmitter<Events> {
     if (this.isOnDemand && this.idle.length > 0 && this.urgent.length > 0) this.advance();
   }
 
-  /** Starts on units that a query waits for, at the cost of parses that nobody does. */
-  demand(units: Unit[]): void {
-    if (units.length === 0) return;
+  /** Starts on units that a query waits for until `signal`, at the cost of parses that nobody waits for. */
+  demand(units: Unit[], signal: AbortSignal): void {
+    if (units.length === 0 || signal.aborted) return;
     const keys = new Set(units.map(({ key }) => key));
+    this.demands.add(keys);
+    signal.addEventListener("abort", () => this.demands.delete(keys));
+    const waiting = units.filter(({ key }) => this.waiting.has(key) || this.running.get(key)?.resume);
+    const isFew = waiting.length <= FEW_PER_WORKER * this.jobs;
+    const planned = this.isOnDemand && !isFew ? this.options.sharedPchs?.plan(waiting) : undefined;
     const tasks = [...this.running.values()];
-    for (const task of tasks) task.isUrgent ||= keys.has(task.unit.key);
-    this.prioritize(units);
-    const waiting = units.filter(({ key }) => this.waiting.has(key) || this.running.get(key)?.resume).length;
-    const others = tasks.filter(({ isUrgent, resume, worker }) => !isUrgent && !resume && worker.isBusy);
-    const count = waiting > FEW_PER_WORKER * this.jobs ? 0 : waiting - this.idle.length;
-    for (const task of sortedBy(others, ({ worker }) => [worker.busyMs]).slice(0, Math.max(0, count))) {
+    const free = this.idle.length + tasks.filter(({ isPreempted, resume }) => isPreempted && !resume).length;
+    const others = tasks.filter((task) => !this.isDemanded(task) && !task.isPreempted && task.worker.isBusy);
+    const youngest = sortedBy(others, ({ isUrgent, worker }) => [isUrgent, worker.busyMs]);
+    for (const task of youngest.slice(0, isFew ? Math.max(0, waiting.length - free) : 0)) {
       task.isPreempted = true;
       void task.worker.stop();
     }
+    this.prioritize(planned ?? units);
   }
 
   demandAll(): void {
     if (!this.isOnDemand) return;
     this.options.isOnDemand = false;
+    const units = [...this.waiting.values()];
+    this.waiting.clear();
+    for (const unit of this.options.sharedPchs?.plan(units) ?? units) this.waiting.set(unit.key, unit);
     this.advance();
   }
 
@@ -217,7 +232,7 @@ export class Indexer extends EventEmitter<Events> {
     this.running.clear();
     this.dropScan();
     this.emit("progress", this.progress);
-    await Promise.all(this.options.workers.map((worker) => worker.close()));
+    await Promise.all([...this.options.workers, ...this.asked].map((worker) => worker.close()));
     this.guarded(() => this.options.sharedPchs?.clear());
     if (this.parsed.size > 0) this.guarded(() => this.options.cache.store.database.emptyLog());
   }
@@ -234,7 +249,7 @@ export class Indexer extends EventEmitter<Events> {
     if (this.isIdle) this.done = 0;
     this.generation++;
     this.includers.clear();
-    for (const unit of this.options.sharedPchs?.plan(units) ?? units) {
+    for (const unit of (this.isOnDemand ? undefined : this.options.sharedPchs?.plan(units)) ?? units) {
       this.attempts.delete(unit.key);
       // One that is running is checked against the disk when it ends.
       if (!this.running.has(unit.key)) this.waiting.set(unit.key, unit);
@@ -247,7 +262,7 @@ export class Indexer extends EventEmitter<Events> {
     while (this.idle.length > 0) {
       const isUrgent = this.urgent.length > 0;
       const suspended = [...this.running.values()].filter(({ resume }) => resume);
-      const task = suspended.find((one) => one.isUrgent) ?? (isUrgent ? undefined : suspended[0]);
+      const task = suspended.find((one) => this.isDemanded(one)) ?? (isUrgent ? undefined : suspended[0]);
       if (task) {
         task.worker = this.idle.pop()!;
         task.resume!();
@@ -268,13 +283,36 @@ export class Indexer extends EventEmitter<Events> {
   private rest(): void {
     const { cache, disk, sharedPchs } = this.options;
     if (this.isIdle) this.dropScan();
-    if (this.isIdle || this.hasSharedPch) this.guarded(() => sharedPchs?.clear());
-    if (this.hasSharedPch) sharedPchs?.plan(this.pending);
-    this.hasSharedPch = false;
+    this.guarded(() => sharedPchs?.clear());
     if (this.done > 0) this.guarded(() => dropOrphans(cache.store));
     this.guarded(() => saveStamps(cache.store, disk.takeNewStamps()));
     if (this.isIdle) void this.dismissWorkers();
-    else if (this.done > 0) this.lingering = setTimeout(() => void this.dismissWorkers(), LINGER_MS);
+    else this.linger();
+  }
+
+  private linger(): void {
+    const end = (): void => (this.openScan?.isBusy ? this.linger() : void this.dismissWorkers());
+    clearTimeout(this.lingering);
+    if (this.openScan?.isBusy || this.idle.some(({ isRunning }) => isRunning))
+      this.lingering = setTimeout(end, LINGER_MS);
+  }
+
+  private isDemanded({ unit }: Task): boolean {
+    return [...this.demands].some((keys) => keys.has(unit.key));
+  }
+
+  /** On demand, the worker that answers will be needed next. Otherwise all are busy. */
+  private async askBuiltIns(commands: Command[]): Promise<(BuiltIns | undefined)[]> {
+    const [idle] = this.idle;
+    const worker = idle && idle !== this.leaving ? idle : this.options.newWorker();
+    this.asked.add(worker);
+    try {
+      return await askBuiltIns(worker, commands);
+    } finally {
+      this.asked.delete(worker);
+      if (worker !== idle) await worker.close();
+      else if (this.running.size === 0 && !this.isStopped) this.linger();
+    }
   }
 
   private dropScan(): void {
@@ -350,7 +388,6 @@ export class Indexer extends EventEmitter<Events> {
     const run: Worker["run"] = async (name, job) => {
       for (;;) {
         task.isPreempted = false;
-        this.hasSharedPch ||= name !== "index";
         try {
           return await task.worker.run(name, job);
         } catch (error) {

@@ -223,7 +223,7 @@ export class Relevance {
 
   /** After a header is saved, what its includers had stored stays in the answer until they are indexed again. */
   private *holdersOfOutdated(wants: Want[]): Steps<Unit[]> {
-    const { evidence, pending, successorOf } = this.situation;
+    const { evidence, successorOf } = this.situation;
     const { store } = evidence;
     const checks = wants.flatMap((want): [FactsRow[], (row: FactsRow) => object[]][] => {
       if (want.kind === "pair" || (want.kind === "name" && want.level === "comments")) return [];
@@ -249,15 +249,11 @@ export class Relevance {
       ];
       return [[evidence.rowsOfFile(path), factsIn]];
     });
-    const units = new Set<Unit>();
+    const units = new Set<Unit | undefined>();
     for (const [rows, factsIn] of checks) {
-      const keys = yield* evidence.holdersOfOutdated(rows, factsIn);
-      const successors = keys && [...keys].map(successorOf);
-      // A shared PCH and an abandoned parse leave facts that go only when all is indexed.
-      if (!successors || successors.includes(undefined)) return pending;
-      for (const unit of successors) units.add(unit!);
+      for (const key of yield* evidence.holdersOfOutdated(rows, factsIn)) units.add(successorOf(key));
     }
-    return [...units];
+    return [...units].filter((unit) => unit !== undefined);
   }
 
   private isSystem(file: SourceFile): boolean {

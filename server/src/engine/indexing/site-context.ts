@@ -1,6 +1,7 @@
 import { append } from "../../base/collections.js";
-import { isRecord, type EntityId } from "../../base/entity.js";
-import { hash53, mix } from "../../base/hash.js";
+import { isFunction, isRecord, type EntityId } from "../../base/entity.js";
+import { Role } from "../../base/facts.js";
+import { hash53 } from "../../base/hash.js";
 import type { Steps } from "../../base/turns.js";
 import type { Corpus } from "../../build/preprocess/corpus.js";
 import { definitionOf } from "../../build/preprocess/evaluator.js";
@@ -17,6 +18,7 @@ export interface Premise {
 
 /** As in `a->b->c`, where `c` rests on the type of `b`, and that on an alias. */
 const MAX_DEPTH = 3;
+const BLOCK = /^(?:if|else|for|while|do|switch|case|default)$/;
 const IDENTIFIER = /[A-Za-z_$\x80-\xFF][\w$\x80-\xFF]*/g;
 
 /** Collects what the meaning of some places in a header rests on. Units that read the same of it mean the same. */
@@ -34,39 +36,32 @@ export class SiteContext {
   /** The macros in the heads of the functions, classes and namespaces around a token. */
   addScopes(file: SourceFile, token: number): void {
     const source = this.corpus.files.sourceOf(file);
-    const outermost = bracesAround(source, token).filter(
-      (brace) => !/^(?:[;{}]|)$/.test(source.wordBefore(brace)),
-    );
-    for (const brace of outermost) {
-      const [first] = statementAround(source, brace);
-      if (!/^(?:if|else|for|while|do|switch)$/.test(source.word(first)))
-        this.addMacros(file, source.tokens.previous(brace));
+    for (const brace of bracesAround(source, token)) {
+      const last = source.tokens.previous(brace);
+      const isBlock =
+        /^[;{}]?$/.test(source.word(last)) || BLOCK.test(source.word(statementAround(source, last)[0]));
+      if (!isBlock) this.addMacros(file, last);
     }
   }
 
-  /** The macros in a token's statement, and if `isDeep` those in their bodies. */
-  addMacros(file: SourceFile, token: number, isDeep = true): void {
-    const { corpus } = this;
-    const source = corpus.files.sourceOf(file);
+  /** The macros that a token is an argument of. As in an X-macro list, they decide what is done with it. */
+  addCallers(file: SourceFile, token: number): void {
+    const source = this.corpus.files.sourceOf(file);
+    const openings = source.brackets.ancestors(token).filter((opening) => source.word(opening) === "(");
+    this.addWords(
+      openings.map((opening) => source.tokens.spelling(source.tokens.previous(opening))),
+      false,
+    );
+  }
+
+  /** The macros in a token's statement, and those in their bodies. */
+  addMacros(file: SourceFile, token: number): void {
+    const source = this.corpus.files.sourceOf(file);
     const [first, last] = statementAround(source, token);
-    const due: string[] = [];
-    for (let at = first; at <= last; at++) if (source.isIdentifier(at)) due.push(source.tokens.spelling(at));
-    for (const word of due) {
-      if (this.words.get(word) || this.words.get(word) === isDeep) continue;
-      this.words.set(word, isDeep);
-      for (const setter of corpus.files.setters(word)) {
-        if (!corpus.isLive(setter.file, setter.start)) continue;
-        const isDefine = setter.op === Op.Define;
-        append(this.premises, setter.file, {
-          offset: setter.start,
-          value: hash53(isDefine ? setter.text : "#", setter.macro),
-          isMacro: true,
-        });
-        if (!isDefine || !isDeep) continue;
-        const { body, parameters } = definitionOf(setter);
-        for (const inner of body.match(IDENTIFIER) ?? []) if (!parameters?.includes(inner)) due.push(inner);
-      }
-    }
+    const words: string[] = [];
+    for (let at = first; at <= last; at++)
+      if (source.isIdentifier(at)) words.push(source.tokens.spelling(at));
+    this.addWords(words, true);
   }
 
   /** The declarations of what a token's statement names. */
@@ -86,20 +81,43 @@ export class SiteContext {
   *addEntity(id: EntityId, depth = MAX_DEPTH): Steps {
     if (this.entities.has(id)) return;
     this.entities.add(id);
-    const seen = new Set<string>();
-    for (const { row, range, kind, isDefinition, signature } of this.evidence.declarationsOf(id)) {
+    for (const { row, range, kind, roles } of this.evidence.declarationsOf(id)) {
       const file = this.corpus.files.get(row.path);
-      if (!file || (isRecord(kind) && !isDefinition) || (row.declarationsOnly && depth < MAX_DEPTH)) continue;
-      const source = this.corpus.files.sourceOf(file);
-      const offset = source.lines.offset(range.start);
-      if (seen.has(`${file.id} ${offset}`)) continue;
-      seen.add(`${file.id} ${offset}`);
-      append(this.premises, file, { offset, value: mix(id | 0, hash53(signature) | 0) });
-      if (depth >= MAX_DEPTH) continue;
+      if (
+        !file ||
+        (isRecord(kind) && !(roles & Role.Definition)) ||
+        (row.declarationsOnly && depth < MAX_DEPTH)
+      )
+        continue;
       yield;
-      const token = source.tokens.indexFrom(offset);
+      const source = this.corpus.files.sourceOf(file);
+      const token = source.tokenAt(range.start);
+      // The declarations of a function agree, while each of an alias may give another type.
+      const text = isFunction(kind) ? "" : source.code(...statementAround(source, token));
+      append(this.premises, file, { offset: source.tokens.start(token), value: hash53(text, id) });
+      if (depth >= MAX_DEPTH) continue;
       this.addMacros(file, token);
       yield* this.addDeclarations(file, token, depth + 1);
+    }
+  }
+
+  private addWords(due: string[], isDeep: boolean): void {
+    const { corpus } = this;
+    for (const word of due) {
+      if (this.words.get(word) || this.words.get(word) === isDeep) continue;
+      this.words.set(word, isDeep);
+      for (const setter of corpus.files.setters(word)) {
+        if (!corpus.isLive(setter.file, setter.start)) continue;
+        const isDefine = setter.op === Op.Define;
+        append(this.premises, setter.file, {
+          offset: setter.start,
+          value: hash53(isDefine ? setter.text : "#", setter.macro),
+          isMacro: true,
+        });
+        if (!isDefine || !isDeep) continue;
+        const { body, parameters } = definitionOf(setter);
+        for (const inner of body.match(IDENTIFIER) ?? []) if (!parameters?.includes(inner)) due.push(inner);
+      }
     }
   }
 }

@@ -85,15 +85,22 @@ class Wants {
     const { snapshot } = this;
     const { entities, names, words, places, apart } = snapshot.lookups;
     if (subject && "position" in subject && !snapshot.describe(subject.entity ?? 0)) this.addSubject(subject);
-    else if (subject && "name" in subject && subject.entity === undefined)
-      this.addAny(/(?:operator\b.*|[^:]*)$/.exec(subject.name.trim())![0], "declarations");
+    else if (subject && "name" in subject && subject.entity === undefined) {
+      const name = /(?:operator\b.*|[^:]*)$/.exec(subject.name.trim())![0];
+      // Until something of that name is known, the answer has looked for mere mentions.
+      const isUsed =
+        name === subject.name &&
+        ((entities.get(nameId(name)) ?? 0) & Read.Uses) !== 0 &&
+        snapshot.entitiesNamed(nameId(name)).length === 0;
+      this.addAny(name, isUsed ? "uses" : "declarations");
+    }
     if (this.needs === "documentation" && !this.isGuess) {
       for (const { id } of subject ? targetsOf(snapshot, subject) : [])
         this.addComments(snapshot.describe(id));
     } else {
       for (const [id, read] of entities) this.addEntity(id, read);
       for (const id of names) this.addAny(this.nameOf(id), "declarations");
-      for (const word of words) this.addAny(word, "uses");
+      for (const [word, read] of words) this.addAny(word, read & Read.Uses ? "uses" : "declarations");
       for (const place of uniqueBy(places, (one) => JSON.stringify([one.path, one.range])))
         this.addPlace(place);
       for (const [path, others] of apart) this.others.push({ kind: "pair", path, others: [...others] });
@@ -241,7 +248,7 @@ class Wants {
     const [named] = snapshot.entitiesNamed(id);
     if (named) return named.name;
     const use = snapshot.occurrencesOf(id).find(({ roles }) => !(roles & (Role.Expanded | Role.Implicit)));
-    if (!use) return [...snapshot.lookups.words].find((word) => nameId(word) === id);
+    if (!use) return [...snapshot.lookups.words.keys()].find((word) => nameId(word) === id);
     const source = snapshot.sourceOf(use.path);
     return source.word(source.tokenAt(use.range.start)).replaceAll('"', "");
   }
