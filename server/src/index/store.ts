@@ -2,7 +2,7 @@ import { resolve } from "node:path";
 import { LRUCache } from "lru-cache";
 import { memoize } from "../base/collections.js";
 import type { Entity, EntityId, EntityKind } from "../base/entity.js";
-import type { Input, Variant } from "../base/facts.js";
+import type { FileFacts, Input, Variant } from "../base/facts.js";
 import type { Stamped } from "../base/files/disk.js";
 import { portablePath } from "../base/files/paths.js";
 import { DamagedIndexError, Database } from "./database.js";
@@ -69,6 +69,21 @@ export class Store {
     return this.factsRows(`SELECT ${ROWS} FROM facts ${JOINS} WHERE facts.file = ${FILE}`, this.key(path));
   }
 
+  /** The rows of the variants of one text, in whichever file. */
+  rowsOfVariants({ path, contentHash }: Input): FactsRow[] {
+    const sql = `SELECT ${ROWS} FROM facts ${JOINS} WHERE variants.file = ${FILE} AND variants.hash = ?`;
+    return this.factsRows(sql, this.key(path), contentHash);
+  }
+
+  /** The rows that contain one of the entities, in the units that read one text. */
+  rowsOfReaders({ path, contentHash }: Input, entities: EntityId[]): FactsRow[] {
+    const sql = `SELECT ${ROWS} FROM facts ${JOINS}
+      WHERE facts.id IN (SELECT facts FROM json_each(?) CROSS JOIN postings ON entity = value)
+      AND EXISTS (SELECT 1 FROM unit_variants holder CROSS JOIN unit_variants other ON other.unit = holder.unit
+        WHERE holder.variant = variants.id AND other.variant IN (SELECT id FROM variants WHERE file = ${FILE} AND hash = ?))`;
+    return this.factsRows(sql, JSON.stringify(entities), this.key(path), contentHash);
+  }
+
   /** The rows in which the entity has one of `roles`; with 0, all rows that contain it. */
   rowsOfEntity(entity: EntityId, roles = 0): FactsRow[] {
     const sql = `SELECT ${ROWS} FROM postings JOIN facts ON facts.id = postings.facts ${JOINS} WHERE entity = ?1 AND (?2 = 0 OR roles & ?2)`;
@@ -100,6 +115,22 @@ export class Store {
     let details = this.described.get(id);
     if (!details) this.described.set(id, (details = new PackedDetails(this.root, this.blob("details", id))));
     return details;
+  }
+
+  factsOf({ id, path, contentHash, declarationsOnly }: Omit<FactsRow, "store" | "variant">): FileFacts {
+    const { declarations, outline } = this.details(id);
+    return {
+      path,
+      contentHash,
+      declarationsOnly,
+      occurrences: this.occurrences(id).all(),
+      declarations,
+      ...outline,
+    };
+  }
+
+  hasDetails(id: number, details: Buffer): boolean {
+    return this.blob("details", id).equals(details);
   }
 
   /** Locals are left out. */
@@ -185,6 +216,14 @@ export class Store {
   unitIdsReading(path: string): number[] {
     const sql = `SELECT json_group_array(unit) FROM variants JOIN unit_variants ON variant = variants.id WHERE file = ${FILE}`;
     return this.database.json(sql, this.key(path));
+  }
+
+  /** The contents that units have seen at a path. */
+  hashesOf(path: string): string[] {
+    return this.database.json(
+      `SELECT json_group_array(DISTINCT hash) FROM variants WHERE file = ${FILE}`,
+      this.key(path),
+    );
   }
 
   /** Everything that any unit depends on. */

@@ -3,6 +3,7 @@ import type { Stamped } from "../base/files/disk.js";
 import { digest } from "../base/hash.js";
 import { symbolsOf, type PackedFacts } from "./packing.js";
 import type { Store, UnitStatus } from "./store.js";
+import { dropUnusedTexts, keepText } from "./texts.js";
 
 export interface UnitRecord extends UnitStatus {
   variants: Variant[];
@@ -63,6 +64,57 @@ export function putVariants(store: Store, extracted: { variant: Variant; facts: 
   });
 }
 
+/**
+ * Makes the units that read `old` count as having read the text with `contentHash`. `rewritten` has the facts that
+ * differ, by the id of their row. Call it in a transaction.
+ */
+export function replaceText(
+  store: Store,
+  old: Input,
+  contentHash: string,
+  rewritten: Map<number, PackedFacts>,
+  rewriteError: (error: string) => string,
+): void {
+  const { database } = store;
+  const text = [fileId(store, old.path), old.contentHash] as const;
+  const ofText =
+    "FROM variants JOIN unit_variants ON variant = variants.id JOIN units ON units.id = unit WHERE variants.file = ? AND hash = ?";
+  const errors = `SELECT DISTINCT unit, first_error ${ofText} AND first_error IS NOT NULL`;
+  for (const [unit, error] of database.rows<[number, string]>(errors, ...text))
+    database.run("UPDATE units SET first_error = ? WHERE id = ?", rewriteError(error), unit);
+  // A unit that failed is tried again after any change.
+  const moved = database.json<number[]>(
+    `SELECT json_group_array(id) FROM variants WHERE file = ? AND hash = ? AND id NOT IN (SELECT variant ${ofText} AND failure IS NOT NULL)`,
+    ...text,
+    ...text,
+  );
+  const owners = "SELECT json_group_array(variant) FROM facts WHERE file = ? AND hash = ?";
+  const changed = new Set([...moved, ...database.json<number[]>(owners, ...text)]);
+  for (const [id, facts] of rewritten) {
+    const variant = database.value<number>("SELECT variant FROM facts WHERE id = ?", id)!;
+    // Other processes cache rows by id, so a row never changes in place.
+    dropFacts(store, id);
+    addFacts(store, variant, facts);
+    changed.add(variant);
+  }
+  database.run("UPDATE facts SET hash = ? WHERE file = ? AND hash = ?", contentHash, ...text);
+  database.run(
+    "UPDATE variants SET hash = ? WHERE id IN (SELECT value FROM json_each(?))",
+    contentHash,
+    JSON.stringify(moved),
+  );
+  // A later parse of the old text must not take these variants for its own.
+  for (const id of changed) {
+    const fingerprint = database.value<string>("SELECT fingerprint FROM variants WHERE id = ?", id);
+    database.run(
+      "UPDATE variants SET fingerprint = ? WHERE id = ?",
+      digest(`${fingerprint}|${id}|${contentHash}`),
+      id,
+    );
+  }
+  dropUnusedTexts(store, text[0]);
+}
+
 export function dropOrphans(store: Store): void {
   const sql =
     "SELECT json_group_array(id) FROM variants WHERE NOT EXISTS (SELECT 1 FROM unit_variants WHERE variant = variants.id)";
@@ -96,24 +148,29 @@ function addVariant(store: Store, { fingerprint, path, contentHash }: Variant, a
     fileId(store, path),
     contentHash,
   );
-  for (const facts of all) {
-    const id = database.run(
-      "INSERT INTO facts (variant, file, hash, declarations_only, occurrences, details) VALUES (?, ?, ?, ?, ?, ?)",
-      variant,
-      fileId(store, facts.path),
-      facts.contentHash,
-      Number(facts.declarationsOnly),
-      facts.occurrences,
-      facts.details,
-    );
-    // Without `OR IGNORE`, SQLite journals every page in case it has to undo the statement.
-    database.run(
-      "INSERT OR IGNORE INTO postings SELECT ids.value, ?, roles.key FROM json_each(?) roles, json_each(roles.value) ids",
-      id,
-      facts.postings,
-    );
-    database.insertNew("symbols", facts.symbols);
-  }
+  for (const facts of all) addFacts(store, variant, facts);
+  if (all.some((facts) => facts.path === path && !facts.declarationsOnly))
+    keepText(store, { path, contentHash });
+}
+
+function addFacts(store: Store, variant: number, facts: PackedFacts): void {
+  const { database } = store;
+  const id = database.run(
+    "INSERT INTO facts (variant, file, hash, declarations_only, occurrences, details) VALUES (?, ?, ?, ?, ?, ?)",
+    variant,
+    fileId(store, facts.path),
+    facts.contentHash,
+    Number(facts.declarationsOnly),
+    facts.occurrences,
+    facts.details,
+  );
+  // Without `OR IGNORE`, SQLite journals every page in case it has to undo the statement.
+  database.run(
+    "INSERT OR IGNORE INTO postings SELECT ids.value, ?, roles.key FROM json_each(?) roles, json_each(roles.value) ids",
+    id,
+    facts.postings,
+  );
+  database.insertNew("symbols", facts.symbols);
 }
 
 /** Deletes units, and returns the ids of their variants. */
@@ -138,7 +195,9 @@ function dropUnused(store: Store, variants: number[]): void {
   for (const variant of unused) {
     for (const [id] of database.rows<[number]>("SELECT id FROM facts WHERE variant = ?", variant))
       dropFacts(store, id);
+    const file = database.value<number>("SELECT file FROM variants WHERE id = ?", variant)!;
     database.run("DELETE FROM variants WHERE id = ?", variant);
+    dropUnusedTexts(store, file);
   }
 }
 

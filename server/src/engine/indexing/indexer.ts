@@ -6,6 +6,7 @@ import type { Disk } from "../../base/files/disk.js";
 import type { BuiltIns } from "../../build/preprocess/flags.js";
 import { isStoreFault, type IndexCache } from "../../index/cache.js";
 import { DamagedIndexError } from "../../index/database.js";
+import { relocate } from "../../index/relocation/relocate.js";
 import { changedInputs, guessInputs, type Unit, type Units } from "../../index/units.js";
 import { dropOrphans, putUnit, removeUnits, saveStamps } from "../../index/writer.js";
 import { reasonFor, WorkerLost } from "../workers/loss.js";
@@ -23,6 +24,8 @@ const RECYCLE_MB = 1500;
 const FEW_PER_WORKER = 6;
 /** How long workers stay for the next demand. */
 const LINGER_MS = 400;
+/** Queries wait while facts are moved, so after this long the remaining files are left to the workers. */
+const MAX_RELOCATING_MS = 2000;
 
 export interface Progress {
   done: number;
@@ -183,6 +186,8 @@ export class Indexer extends EventEmitter<Events> {
 
   filesChanged(paths: string[]): void {
     const due = this.readersOf(paths).flatMap((key) => this.options.units.get(key) ?? []);
+    // The scan of the pending units may have read the file.
+    this.generation++;
     if (due.length === 0) return;
     this.enqueue(due);
     this.prioritize(paths.flatMap((path) => this.options.units.of(path)));
@@ -237,8 +242,17 @@ export class Indexer extends EventEmitter<Events> {
     if (this.parsed.size > 0) this.guarded(() => this.options.cache.store.database.emptyLog());
   }
 
+  /** The keys of the units that the changes outdate. A change to comments or white space is applied at once instead. */
   private readersOf(paths: string[]): string[] {
-    const { cache, disk } = this.options;
+    const { cache, disk, units } = this.options;
+    const deadline = performance.now() + MAX_RELOCATING_MS;
+    // The index lacks a macro of the command line that only other macros use.
+    const mayShiftLines = (): boolean =>
+      !units.all.some(({ command }) => command.arguments.some((flag) => flag.includes("__LINE__")));
+    for (const path of sortedBy(new Set(paths), (one) => [units.of(one).length])) {
+      if (performance.now() < deadline)
+        relocate(cache.store, { path, contentHash: disk.hashOf(path) }, mayShiftLines);
+    }
     return [
       ...new Set([...new Set(paths)].flatMap((path) => cache.store.unitsReading(path, disk.hashOf(path)))),
     ];

@@ -32,9 +32,10 @@ export function copyDatabase({ database }: Store, file: string): void {
   database.run("VACUUM INTO ?", file);
 }
 
-/** Drops file times, and paths that nothing refers to any more. */
+/** Drops file times, source texts, and paths that nothing refers to any more. */
 export function dropLocalState({ database }: Store): void {
   database.write(() => {
+    database.run("DROP TABLE IF EXISTS texts");
     database.run("UPDATE files SET stamp = NULL, hash = NULL");
     database.run(
       "DELETE FROM files WHERE id NOT IN (SELECT file FROM units UNION SELECT file FROM variants UNION SELECT file FROM facts)",
@@ -48,15 +49,12 @@ export function factsOfVariant(store: Store, fingerprint: string): FileFacts[] {
     JOIN facts ON facts.variant = variants.id JOIN files ON files.id = facts.file WHERE fingerprint = ? ORDER BY facts.id`;
   return store.database
     .rows<[number, string, string, number]>(sql, fingerprint)
-    .map(([id, path, contentHash, declarationsOnly]) => {
-      const { declarations, outline } = store.details(id);
-      return {
+    .map(([id, path, contentHash, declarationsOnly]) =>
+      store.factsOf({
+        id,
         path: resolve(store.root, path),
         contentHash,
         declarationsOnly: declarationsOnly !== 0,
-        occurrences: store.occurrences(id).all(),
-        declarations,
-        ...outline,
-      };
-    });
+      }),
+    );
 }
