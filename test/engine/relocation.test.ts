@@ -93,7 +93,10 @@ function relaid(text: string, edits: { at: number; filler: number; replaces: boo
     // A comment that touches `/`, or the end of a line comment, would change the tokens.
     if (opensParameters || tokens.spelling(token - 1).startsWith("/")) continue;
     const choices = inDirective ? FILLERS : [...FILLERS, ...LINE_FILLERS];
-    const from = replaces && !inDirective && tokens.kind(token - 1) !== TokenKind.DirectiveEnd ? tokens.end(token - 1) : tokens.start(token);
+    const from =
+      replaces && !inDirective && tokens.kind(token - 1) !== TokenKind.DirectiveEnd
+        ? tokens.end(token - 1)
+        : tokens.start(token);
     text = text.slice(0, from) + choices[filler % choices.length] + text.slice(tokens.start(token));
   }
   return text;

@@ -51,6 +51,8 @@ interface Task {
 interface Events {
   /** After each unit, and whenever more become due. `done` equals `total` when nothing is left. */
   progress: [Progress];
+  /** Stored facts have followed a change without a parse. */
+  relocated: [];
   failure: [path: string, reason: string];
   dropped: [flags: string[]];
   fault: [Error];
@@ -174,7 +176,9 @@ export class Indexer extends EventEmitter<Events> {
       else if (failure && allowed !== limits) this.mustRetry.add(key);
       else due.delete(key);
     }
-    for (const key of this.readersOf(changedInputs(store.inputs(), disk))) due.add(key);
+    const changed = changedInputs(store.inputs(), disk);
+    this.relocate(changed);
+    for (const key of this.readersOf(changed)) due.add(key);
     for (const [path, keys] of this.obsolete)
       if (!units.of(path).some(({ key }) => due.has(key))) gone.push(...keys);
     removeUnits(store, gone);
@@ -185,9 +189,8 @@ export class Indexer extends EventEmitter<Events> {
   }
 
   filesChanged(paths: string[]): void {
+    this.relocate(paths);
     const due = this.readersOf(paths).flatMap((key) => this.options.units.get(key) ?? []);
-    // The scan of the pending units may have read the file.
-    this.generation++;
     if (due.length === 0) return;
     this.enqueue(due);
     this.prioritize(paths.flatMap((path) => this.options.units.of(path)));
@@ -242,17 +245,26 @@ export class Indexer extends EventEmitter<Events> {
     if (this.parsed.size > 0) this.guarded(() => this.options.cache.store.database.emptyLog());
   }
 
-  /** The keys of the units that the changes outdate. A change to comments or white space is applied at once instead. */
-  private readersOf(paths: string[]): string[] {
+  /** Applies the changes to comments and white space, after which their files outdate no unit. */
+  private relocate(paths: string[]): void {
     const { cache, disk, units } = this.options;
     const deadline = performance.now() + MAX_RELOCATING_MS;
     // The index lacks a macro of the command line that only other macros use.
     const mayShiftLines = (): boolean =>
       !units.all.some(({ command }) => command.arguments.some((flag) => flag.includes("__LINE__")));
-    for (const path of sortedBy(new Set(paths), (one) => [units.of(one).length])) {
-      if (performance.now() < deadline)
-        relocate(cache.store, { path, contentHash: disk.hashOf(path) }, mayShiftLines);
-    }
+    const moved = sortedBy(new Set(paths), (path) => [units.of(path).length]).filter(
+      (path) =>
+        performance.now() < deadline &&
+        relocate(cache.store, { path, contentHash: disk.hashOf(path) }, mayShiftLines),
+    );
+    if (moved.length === 0) return;
+    // The scan of the pending units may have read the old texts.
+    this.generation++;
+    this.emit("relocated");
+  }
+
+  private readersOf(paths: string[]): string[] {
+    const { cache, disk } = this.options;
     return [
       ...new Set([...new Set(paths)].flatMap((path) => cache.store.unitsReading(path, disk.hashOf(path)))),
     ];

@@ -270,6 +270,11 @@ export class Project extends EventEmitter<Events> {
       this.emit("progress", indexer.isIdle ? undefined : progress);
     });
 
+    // Progress is how an editor learns that answers have changed.
+    indexer.on("relocated", () => {
+      for (const progress of indexer.isIdle ? [{ done: 0, total: 0 }, undefined] : [])
+        this.emit("progress", progress);
+    });
     for (const part of [indexer, live] as EventEmitter[]) {
       part.on("failure", (path: string, reason: string) => {
         // The build reports a source that is gone.

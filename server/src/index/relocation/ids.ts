@@ -119,8 +119,7 @@ export class MovedIds {
         const last = before.tokens.indexFrom(before.lines.offset(extent.end) - 1);
         return before.word(last) === "}" && before.wordAfter(last) === ";";
       };
-      if (this.changed.has(parent) || (isInside && !one.predefined && !isNested))
-        throw new UnmappedError();
+      if (this.changed.has(parent) || (isInside && !one.predefined && !isNested)) throw new UnmappedError();
       if (isType && hasMoved(range.start) && !standsAlone()) throw new UnmappedError();
     }
   }

@@ -178,7 +178,9 @@ export class LayoutUses {
     const value = this.valuesIn(row).find(({ extent }) => encloses(extent, range));
     const { start } = value?.extent ?? range;
     const lines = Array.from({ length: range.start.line - start.line + 1 }, (_, at) => start.line + at);
-    const near = lines.flatMap((line) => this.store.occurrences(row).onLine(line)).filter((use) => comparePositions(use.range.start, range.start) <= 0);
+    const near = lines
+      .flatMap((line) => this.store.occurrences(row).onLine(line))
+      .filter((use) => comparePositions(use.range.start, range.start) <= 0);
     const quotes = ({ entity, kind }: Occurrence): boolean =>
       kind === "macro" && this.macros.of(this.declarationsOf(entity)[0]?.name ?? "").quotes;
     if (!near.some(quotes)) return false;

@@ -14,9 +14,11 @@ import { withNewIds, withNewText } from "./moved-facts.js";
 
 /**
  * Brings the index up to date with a file of which only comments and white space have changed, without a parse. If more
- * has changed, or may have, it does nothing. `mayShiftLines` is asked before a token goes to another line.
+ * has changed, or may have, it does nothing and returns false.
+ * `mayShiftLines` is asked before a token goes to another line.
  */
-export function relocate(store: Store, file: Input, mayShiftLines: () => boolean): void {
+export function relocate(store: Store, file: Input, mayShiftLines: () => boolean): boolean {
+  let hasMoved = false;
   for (const contentHash of store.hashesOf(file.path)) {
     const old = { path: file.path, contentHash };
     const before = contentHash === file.contentHash ? undefined : keptText(store, old);
@@ -25,11 +27,16 @@ export function relocate(store: Store, file: Input, mayShiftLines: () => boolean
       after && TokenMap.between(SourceText.of(contentHash, before), SourceText.of(file.contentHash, after));
     if (!map || (map.firstShifted !== undefined && !mayShiftLines())) continue;
     try {
-      store.database.write(() => moveFacts(store, old, file, map) && keepText(store, file, after));
+      store.database.write(() => {
+        if (!moveFacts(store, old, file, map)) return;
+        keepText(store, file, after);
+        hasMoved = true;
+      });
     } catch (error) {
       if (!(error instanceof UnmappedError)) throw error;
     }
   }
+  return hasMoved;
 }
 
 function moveFacts(store: Store, old: Input, file: Input, map: TokenMap): boolean {
