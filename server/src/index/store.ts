@@ -129,8 +129,9 @@ export class Store {
     };
   }
 
-  hasDetails(id: number, details: Buffer): boolean {
-    return this.blob("details", id).equals(details);
+  /** A row's facts as they are stored. */
+  blobs(id: number): { occurrences: Buffer; details: Buffer } {
+    return { occurrences: this.blob("occurrences", id), details: this.blob("details", id) };
   }
 
   /** Locals are left out. */

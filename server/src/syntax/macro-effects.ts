@@ -21,7 +21,7 @@ export interface Effects {
 }
 
 export interface Definitions {
-  /** In any configuration. */
+  /** In any configuration that was parsed. */
   macrosNamed(name: string): MacroDefinition[];
   isRunTimeFunction(name: string): boolean;
 }

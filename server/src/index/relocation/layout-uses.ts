@@ -25,7 +25,7 @@ export class LayoutUses {
   private readonly macros = new MacroEffects({
     macrosNamed: (name) => {
       const all = this.entitiesNamed(name).flatMap(({ id, kind }) =>
-        kind === "macro" ? this.declarationsOf(id) : [],
+        kind === "macro" ? this.activeDefinitionsOf(id) : [],
       );
       return uniqueBy(all, ({ signature }) => signature).flatMap(({ macro }) => macro ?? []);
     },
@@ -69,6 +69,21 @@ export class LayoutUses {
     return this.readsLines() || this.passesPlaces() || this.quotesSpaces();
   }
 
+  /** One that every unit skips has changed no fact. */
+  private activeDefinitionsOf(macro: EntityId): Declaration[] {
+    const { store } = this;
+    return store.rowsOfEntity(macro, Role.Declaration).flatMap(({ id }) => {
+      const skipped = store
+        .occurrences(id)
+        .of(macro)
+        .filter(({ roles }) => roles & Role.Inactive);
+      return store
+        .details(id)
+        .of(macro)
+        .filter(({ range }) => !skipped.some((use) => encloses(use.range, range)));
+    });
+  }
+
   private readsLines(): boolean {
     const { before, firstShifted } = this.map;
     const { tokens, brackets } = before;
@@ -80,6 +95,7 @@ export class LayoutUses {
       const directive = brackets.directiveAt(token);
       if (directive && !/^(?:if|elif|include\w*|import|embed|pragma)$/.test(directive.name))
         token = directive.last;
+      else if (token === directive?.first) token = tokens.next(token);
       else if (before.isIdentifier(token) && this.readsLineAt(token)) return true;
     }
     return false;

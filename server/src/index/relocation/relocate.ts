@@ -1,7 +1,8 @@
 import { basename, isAbsolute } from "node:path";
-import { uniqueBy } from "../../base/collections.js";
+import { groupBy } from "../../base/collections.js";
 import type { FileFacts, Input } from "../../base/facts.js";
 import { realPath } from "../../base/files/paths.js";
+import { digest } from "../../base/hash.js";
 import { SourceText } from "../../syntax/source-text.js";
 import { TokenMap, UnmappedError } from "../../syntax/token-map.js";
 import { packFacts, type PackedFacts } from "../packing.js";
@@ -42,39 +43,55 @@ export function relocate(store: Store, file: Input, mayShiftLines: () => boolean
 function moveFacts(store: Store, old: Input, file: Input, map: TokenMap): boolean {
   const isOld = ({ path, contentHash }: Input): boolean =>
     path === old.path && contentHash === old.contentHash;
-  const read = (rows: FactsRow[]): Map<FactsRow, FileFacts> =>
-    new Map(rows.map((row) => [row, store.factsOf(row)]));
-  const inFile = read(store.rowsOfFile(old.path).filter(isOld));
-  const own = [...inFile].flatMap(([{ variant }, facts]) => (isOld(variant) ? facts : []));
+  const inFile = distinctFacts(store, store.rowsOfFile(old.path).filter(isOld));
+  const own = inFile.flatMap(({ rows, facts }) => (rows.some(({ variant }) => isOld(variant)) ? facts : []));
   // Another process may have been first.
   if (own.length === 0 || own.some(({ declarationsOnly }) => declarationsOnly)) return false;
   if (new LayoutUses(store, map, own).mayChangeFacts) return false;
 
-  const added = read(store.rowsOfVariants(old).filter((row) => !isOld(row)));
-  const ids = new MovedIds(store.key(old.path), map, [...inFile.values()], [...added.values()]);
+  const added = distinctFacts(
+    store,
+    store.rowsOfVariants(old).filter((row) => !isOld(row)),
+  );
+  const ids = new MovedIds(
+    store.key(old.path),
+    map,
+    inFile.map(({ facts }) => facts),
+    added.map(({ facts }) => facts),
+  );
   // `auto` can give a variable in another file a type that the file never names.
   const typed = own.flatMap(({ declarations }) =>
     declarations.flatMap(({ id, local, typeEntity }) => (!local && ids.changed.has(typeEntity!) ? id : [])),
   );
-  const known = new Set([...inFile.keys(), ...added.keys()].map(({ id }) => id));
   const users = store
     .rowsOfReaders(old, [...ids.changed.keys(), ...typed])
-    .filter(({ id }) => !known.has(id));
+    .filter((row) => !isOld(row) && !isOld(row.variant));
 
   const movePlaces = placeMover(old.path, map);
   const rewritten = new Map<number, PackedFacts>();
-  for (const [row, facts] of [...inFile, ...added, ...read(uniqueBy(users, ({ id }) => id))]) {
-    const moved = withNewIds(isOld(row) ? withNewText(facts, map, file.contentHash) : facts, ids, movePlaces);
-    const packed = packFacts(store.root, moved);
-    const isSame =
-      packed.occurrences.equals(store.occurrences(row.id).bytes) && store.hasDetails(row.id, packed.details);
-    if (!isSame) rewritten.set(row.id, packed);
+  for (const { rows, facts, key } of [...inFile, ...added, ...distinctFacts(store, users)]) {
+    const placed = isOld(facts) ? withNewText(facts, map, file.contentHash) : facts;
+    const packed = packFacts(store.root, withNewIds(placed, ids, movePlaces));
+    if (keyOf(facts, packed) !== key) for (const { id } of rows) rewritten.set(id, packed);
   }
   const prefix = new RegExp(`(?<=^${escaped(store.key(old.path))}:)\\d+(?=: )`);
   replaceText(store, old, file.contentHash, rewritten, (error) =>
     movePlaces(error).replace(prefix, (line) => String(map.line(Number(line) - 1) + 1)),
   );
   return true;
+}
+
+/** Most variants of a header have the same facts, which are then moved once. */
+function distinctFacts(store: Store, all: FactsRow[]): { key: string; rows: FactsRow[]; facts: FileFacts }[] {
+  const groups = groupBy(all, (row) => keyOf(row, store.blobs(row.id)));
+  return Array.from(groups, ([key, rows]) => ({ key, rows, facts: store.factsOf(rows[0]!) }));
+}
+
+function keyOf(
+  { path, contentHash, declarationsOnly }: FactsRow | FileFacts,
+  { occurrences, details }: Pick<PackedFacts, "occurrences" | "details">,
+): string {
+  return [path, contentHash, declarationsOnly, digest(occurrences), digest(details)].join();
 }
 
 /** Clang names a type by its place, as in `(unnamed struct at /src/a.h:3:8)`. The column counts bytes. */
