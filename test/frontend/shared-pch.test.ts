@@ -1,4 +1,4 @@
-import { readdirSync } from "node:fs";
+import { appendFileSync, readdirSync } from "node:fs";
 import { basename, join } from "node:path";
 import { expect, test } from "vitest";
 import { indexed, openProject } from "../support/checks.js";
@@ -101,8 +101,14 @@ test("units that could mean something else behind the shared header are parsed p
     return `${ordinary(`a${n}`)}${ordinary(`b${n}`)}//- ${name}.cpp ${flags}\n${text}\n`;
   });
   const { used, refused } = await indexBothWays(traps.join(""));
-  expect(refused).toEqual(Object.keys(TRAPS).map((head) => head.split(" ")[0]));
-  expect(used).toBe(2 * traps.length);
+  // Three start otherwise than the rest and are not offered the header. Two only need its macro undefined.
+  const spared = /^(?:macro-before|own-define|name-of-a)/;
+  expect(refused.sort()).toEqual(
+    Object.keys(TRAPS)
+      .filter((name) => !spared.test(name))
+      .sort(),
+  );
+  expect(used).toBe(2 * traps.length + 2);
 });
 
 test("a header without a guard is read by each unit itself", async () => {
@@ -113,10 +119,54 @@ test("a header without a guard is read by each unit itself", async () => {
   });
 });
 
-test("where the project's headers keep being refused, system headers are still shared", async () => {
-  const unit = (name: string) => ordinary(name).replace("\n", "\n#define TRACE\n");
-  const { used, refused } = await indexBothWays([..."abcdefghij"].map(unit).join(""));
-  expect([refused.length, used]).toEqual([5, 5]);
+test("what all units define or include first comes first in the shared header", async () => {
+  const traced = (name: string) => ordinary(name).replace("\n", "\n#define TRACE\n");
+  expect(await indexBothWays([..."abcde"].map(traced).join(""))).toMatchObject({ used: 5, refused: [] });
+  const gnu = (name: string) =>
+    `//- ${name}.c -I.\n#include <first.h>\n#include <string.h>\nchar *${name}(char *s) { return strchrnul(s, 1); }\n`;
+  const units = `//- first.h\n#define _GNU_SOURCE 1\n${[..."abcde"].map(gnu).join("")}`;
+  expect(await indexBothWays(units)).toMatchObject({ used: 5, refused: [] });
+});
+
+test("a dependent call has only the candidates that the unit includes", async () => {
+  const few = `//- few.cpp\n${BOTH}int convert(char);\ntemplate <class T> int f(T x) { return convert(x); }\n`;
+  expect(await indexBothWays([..."abcde"].map(ordinary).join("") + few)).toMatchObject({
+    used: 6,
+    refused: [],
+  });
+});
+
+test("a header that only some units can find is shared too", async () => {
+  const library =
+    '//- lib/a/outer.h\n#pragma once\n#include "a/inner.h"\n//- lib/a/inner.h\n#pragma once\nint inner();\n';
+  const user = (name: string) =>
+    `//- ${name}.cpp -Ilib\n${BOTH}#include "a/outer.h"\nint ${name} = inner();\n`;
+  const units = library + [..."abcde"].map(ordinary).join("") + [..."xyz"].map(user).join("");
+  expect(await indexBothWays(units)).toMatchObject({ used: 8, refused: [] });
+});
+
+test("a folder whose units keep refusing gets a header of its own, and the others keep theirs", async () => {
+  const odd = (name: string) =>
+    `//- odd/${name}.cpp -I.\n#include "value.h"\n#include <stdio.h>\nvalue ${name};\n`;
+  const units = [..."abcdefghijklmnopqrst"].map((name) => ordinary(`z${name}`)).join("");
+  const { used, refused } = await indexBothWays([..."abcdefgh"].map(odd).join("") + units);
+  expect({ used, refused }).toEqual({ used: 25, refused: ["a", "b", "c"] });
+});
+
+test("a saved source is parsed behind the header of an earlier run, unless that is out of date", async () => {
+  const fixture = new Fixture(HEADERS + [..."abcde"].map(ordinary).join(""));
+  const run = async () => {
+    const { project } = await openProject(fixture, { settings: { jobs: 1 } });
+    const { sharedPchs, cache } = await indexed(project);
+    const result = { used: sharedPchs.used, facts: factsIn(cache.store).project.join() };
+    await project.stop();
+    return result;
+  };
+  expect(await run()).toMatchObject({ used: 5 });
+  appendFileSync(join(fixture.root, "a.cpp"), "int added;\n");
+  expect(await run()).toEqual({ used: 1, facts: expect.stringContaining('"int added"') });
+  appendFileSync(join(fixture.root, "extra.h"), "int late(int);\n");
+  expect(await run()).toEqual({ used: 4, facts: expect.stringContaining('"int late(int)"') });
 });
 
 test("what a macro numbers with `__COUNTER__` has one name, however many headers came before", async () => {

@@ -84,6 +84,10 @@ export class Store {
     return this.factsRows(sql, JSON.stringify(entities), this.key(path), contentHash);
   }
 
+  rowsOfVariant(fingerprint: string): FactsRow[] {
+    return this.factsRows(`SELECT ${ROWS} FROM facts ${JOINS} WHERE fingerprint = ?`, fingerprint);
+  }
+
   /** The rows in which the entity has one of `roles`; with 0, all rows that contain it. */
   rowsOfEntity(entity: EntityId, roles = 0): FactsRow[] {
     const sql = `SELECT ${ROWS} FROM postings JOIN facts ON facts.id = postings.facts ${JOINS} WHERE entity = ?1 AND (?2 = 0 OR roles & ?2)`;

@@ -162,7 +162,7 @@ export class Indexer extends EventEmitter<Events> {
 
   /** Compares the whole index with `units` and the disk, and starts on what differs. */
   reconcile(units = this.options.units): void {
-    const { cache, disk, limits, sharedPchs } = this.options;
+    const { cache, disk, limits } = this.options;
     const { store } = cache;
     this.options.units = units;
     const due = new Set(units.all.map(({ key }) => key));
@@ -170,7 +170,6 @@ export class Indexer extends EventEmitter<Events> {
     this.obsolete.clear();
     const stored = store.units();
     for (const { key, path, failure, limits: allowed } of stored) {
-      if (sharedPchs?.owns(key)) continue;
       // An outdated unit stays until its successor is stored, so that their common headers are kept.
       if (!units.get(key)) append(this.obsolete, path, key);
       else if (failure && allowed !== limits) this.mustRetry.add(key);
@@ -241,7 +240,8 @@ export class Indexer extends EventEmitter<Events> {
     this.dropScan();
     this.emit("progress", this.progress);
     await Promise.all([...this.options.workers, ...this.asked].map((worker) => worker.close()));
-    this.guarded(() => this.options.sharedPchs?.clear());
+    this.options.sharedPchs?.clear();
+    this.options.sharedPchs?.save(() => true);
     if (this.parsed.size > 0) this.guarded(() => this.options.cache.store.database.emptyLog());
   }
 
@@ -309,7 +309,8 @@ export class Indexer extends EventEmitter<Events> {
   private rest(): void {
     const { cache, disk, sharedPchs } = this.options;
     if (this.isIdle) this.dropScan();
-    this.guarded(() => sharedPchs?.clear());
+    if (this.isIdle) sharedPchs?.clear();
+    sharedPchs?.save((key) => this.options.units.get(key) !== undefined);
     if (this.done > 0) this.guarded(() => dropOrphans(cache.store));
     this.guarded(() => saveStamps(cache.store, disk.takeNewStamps()));
     if (this.isIdle) void this.dismissWorkers();
@@ -440,14 +441,14 @@ export class Indexer extends EventEmitter<Events> {
       attempt === 1 ? await sharedPchs?.headerFor(unit, isUrgent ? undefined : worker) : undefined;
     try {
       this.parsed.add(key);
-      const { dropped, unshared } = await worker.run("index", {
+      const { dropped, refusal } = await worker.run("index", {
         indexFile: cache.file,
         key,
         command,
         replaces,
         shared,
       });
-      if (shared) sharedPchs?.tried(unit, shared, unshared);
+      if (shared) sharedPchs?.tried(unit, shared, refusal);
       if (dropped.length > 0) this.emit("dropped", dropped);
     } catch (error) {
       if (isStoreFault(error)) throw error;

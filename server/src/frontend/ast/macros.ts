@@ -1,8 +1,9 @@
 import type { EntityId } from "../../base/entity.js";
 import { hash53 } from "../../base/hash.js";
 import { PairMap } from "../../base/pair-map.js";
-import type { Cursor } from "../clang/cursor.js";
-import type { SourceLocation } from "../clang/parse.js";
+import { Visit, type Cursor } from "../clang/cursor.js";
+import { CursorKind } from "../clang/kinds.js";
+import type { Parse, SourceLocation } from "../clang/parse.js";
 import type { Place, UnitFiles } from "./unit-files.js";
 
 export interface AstMacro {
@@ -51,7 +52,18 @@ export class Macros {
   }
 }
 
-export function predefinitionOf(definition: Cursor): string {
+/** The macros of the compiler and the command line, as `#define` lines. */
+export function predefinitionsOf(parse: Parse): string {
+  let lines = "";
+  parse.root.visit((node) => {
+    if (node.kind !== CursorKind.MacroDefinition || parse.fileOffset(node.location)) return Visit.Stop;
+    lines += `#define ${predefinitionOf(node)}\n`;
+    return Visit.Next;
+  });
+  return lines;
+}
+
+function predefinitionOf(definition: Cursor): string {
   const [name = definition.spelling, ...rest] = definition.tokens;
   const text = rest.join(" ").replace(/ (?=[,)])|(?<=[(-]) /g, "");
   return definition.isFunctionLikeMacro ? name + text : `${name} ${text}`;

@@ -155,6 +155,7 @@ export class UnitFiles {
   private recent: { file: UnitFile; start: SourceLocation } | undefined;
   private entries: { file: UnitFile; from: SourceLocation | undefined }[] | undefined;
   private firstEntries: Map<UnitFile, SourceLocation | undefined> | undefined;
+  private byFile: Map<UnitFile, unknown[]> | undefined;
   private byName: Map<string, UnitFile[]> | undefined;
   private mainFile: UnitFile | undefined;
   private mainSkipped: Span[] | undefined;
@@ -172,6 +173,15 @@ export class UnitFiles {
 
   get all(): UnitFile[] {
     return [...new Set(this.inclusions.map(({ file }) => file))];
+  }
+
+  /** Whether the file was entered more than once. */
+  isRepeated(file: UnitFile): boolean {
+    return this.entriesOf(file) > 1;
+  }
+
+  private entriesOf(file: UnitFile): number {
+    return (this.byFile ??= groupBy(this.inclusions, (entry) => entry.file)).get(file)?.length ?? 1;
   }
 
   /** The `#include` that first entered a file. */
@@ -240,7 +250,8 @@ export class UnitFiles {
 
   /** The parts of a file that the preprocessor skipped every time that it read the file. */
   inactiveSpans(file: UnitFile): Span[] {
-    if (file === this.main)
+    // For one file, libclang looks up the file of every range, also those in a shared header.
+    if (file === this.main && (this.origin.preamble || !this.origin.precompiled || this.isRepeated(file)))
       return (this.mainSkipped ??= [
         ...(this.origin.preamble?.inactive ?? []),
         ...coveredBy(this.spansOf(file.skippedRanges).get(file) ?? [], 1),
@@ -250,15 +261,12 @@ export class UnitFiles {
   }
 
   private findInactiveSpans(): Map<UnitFile, Span[]> {
-    const entries = groupBy(this.inclusions, ({ file }) => file);
-    const ranges = this.parse
-      .skippedRanges()
-      .filter(([start]) => !(this.origin.precompiled && isPrecompiled(start)));
+    const ranges = this.parse.skippedRanges(
+      undefined,
+      (start) => !(this.origin.precompiled && isPrecompiled(start)),
+    );
     return new Map(
-      [...this.spansOf(ranges)].map(([file, spans]) => [
-        file,
-        coveredBy(spans, entries.get(file)?.length ?? 1),
-      ]),
+      [...this.spansOf(ranges)].map(([file, spans]) => [file, coveredBy(spans, this.entriesOf(file))]),
     );
   }
 

@@ -18,6 +18,8 @@ export interface Use extends Place {
   roles: number;
   holder: Holder;
   isExpression: boolean;
+  /** One of the overloads that a dependent call or a `using` names: all that are declared so far. */
+  isCandidate?: boolean;
   /**
    * The declaration. For a reference, the expressions, if they may call a template or come from a
    * macro's body: one expansion can use a name several times.
@@ -158,7 +160,8 @@ export class UnitScan {
       return;
     }
     if (isWritten || (isDeclaration && !isInMacro(location))) entity.isWritten = true;
-    else if (event.isFirstDeclaration && isLocalPrototype(cursor)) entity.local = true;
+    else if (isDeclaration && entity.kind === "function" && isLocalPrototype(entity.cursor))
+      entity.local = true;
     this.seen.set(location, entity.ordinal, {
       file,
       offset,
@@ -166,6 +169,11 @@ export class UnitScan {
       roles,
       holder,
       isExpression,
+      isCandidate:
+        this.origin.isCpp &&
+        entity.kind === "function" &&
+        !isDeclaration &&
+        (!isExpression || (cursor ?? event.cursor)?.referenced?.kind === CursorKind.OverloadedDeclRef),
       cursors: cursor && [cursor],
     });
   }

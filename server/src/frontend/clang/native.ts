@@ -77,7 +77,7 @@ export function readString(pointer: Pointer): string {
 /** Copies a C array of `count` structs that are `size` words each. */
 export function readArray(pointer: Pointer, count: number, size: number): Words[] {
   const all = new Uint32Array(count * size);
-  if (count > 0) clang.copy(all, pointer, all.byteLength);
+  if (all.length > 0) clang.copy(all, pointer, all.byteLength);
   return Array.from({ length: count }, (_, i) => ({ words: all.subarray(i * size, (i + 1) * size) }));
 }
 

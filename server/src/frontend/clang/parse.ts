@@ -93,12 +93,19 @@ export class Parse {
   }
 
   /** What the preprocessor skipped, from the `#if` or `#else` to the directive that ends the branch. */
-  skippedRanges(file?: FileHandle): [start: SourceLocation, end: SourceLocation][] {
+  skippedRanges(
+    file?: FileHandle,
+    isWanted: (start: SourceLocation) => boolean = () => true,
+  ): [start: SourceLocation, end: SourceLocation][] {
     const list = file ? clang.getSkippedRanges(this.unit, file) : clang.getAllSkippedRanges(this.unit);
     const { words } = readArray(list, 1, 4)[0]!;
-    const ranges = readArray(pointerAt(words, 2), words[0]!, 6);
+    // A precompiled header brings thousands, so they are read as one record.
+    const all = readArray(pointerAt(words, 2), 1, 6 * words[0]!)[0]!.words;
     clang.disposeRangeList(list);
-    return ranges.map((range) => [range.words[4]!, range.words[5]!]);
+    const ranges: [SourceLocation, SourceLocation][] = [];
+    for (let at = 0; at < all.length; at += 6)
+      if (isWanted(all[at + 4]!)) ranges.push([all[at + 4]!, all[at + 5]!]);
+    return ranges;
   }
 
   /** As the compiler spelt it, so possibly relative. */

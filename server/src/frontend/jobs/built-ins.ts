@@ -1,8 +1,7 @@
 import { writeSync } from "node:fs";
 import type { Command } from "../../base/command.js";
 import { UserError } from "../../base/problem.js";
-import { predefinitionOf } from "../ast/macros.js";
-import { CursorKind } from "../clang/kinds.js";
+import { predefinitionsOf } from "../ast/macros.js";
 import type { Parser } from "../parser/parser.js";
 import { SEARCH_LIST_END } from "./protocol.js";
 
@@ -10,10 +9,9 @@ import { SEARCH_LIST_END } from "./protocol.js";
 export function builtIns(parser: Parser, command: Command): string | undefined {
   try {
     const { unit } = parser.parse(command, { unsaved: new Map([[command.file, ""]]), ownFlags: ["-v"] });
-    const macros = unit.current.root.children.filter(({ kind }) => kind === CursorKind.MacroDefinition);
-    const lines = macros.map((macro) => `#define ${predefinitionOf(macro)}\n`);
+    const lines = predefinitionsOf(unit.current);
     unit.dispose();
-    return lines.join("");
+    return lines;
   } catch (error) {
     if (error instanceof UserError) return undefined;
     throw error;

@@ -19,9 +19,10 @@ import { UnitScan } from "../ast/unit-scan.js";
 import { releaseFreeMemory } from "../clang/memory.js";
 import { otherInputs } from "../parser/inputs.js";
 import type { ParsedUnit, Parser } from "../parser/parser.js";
-import { findPreamble, isIntact, preambleKey, removePreamble } from "../preamble/cache.js";
+import { isIntact, pchReader, removePch } from "../pch/cache.js";
+import { findPreamble, preambleKey } from "../preamble/cache.js";
 import { writtenIncludes } from "../preamble/include-chain.js";
-import { addLeadingLines, originBehind, preambleReader, type Preamble } from "../preamble/preamble.js";
+import { addLeadingLines, originBehind, type Preamble } from "../preamble/preamble.js";
 import { parseByRecipe, textBehind, type Recipe } from "../preamble/recipe.js";
 import { ownFacts } from "./full-parse.js";
 import type { AstFacts, AstJob, AstResult, FactsJob } from "./protocol.js";
@@ -75,7 +76,7 @@ export class OpenUnits {
     if (isNew) releaseFreeMemory();
     const preamble = found === "hosted" ? undefined : found;
     if (earlier?.isPassing && earlier.preamble?.file !== preamble?.file) {
-      if (this.obsolete && this.obsolete.file !== preamble?.file) removePreamble(this.obsolete);
+      if (this.obsolete && this.obsolete.file !== preamble?.file) removePch(this.obsolete.file);
       this.obsolete = earlier.preamble;
     }
     const command = found === "hosted" ? job.host! : job.command;
@@ -99,7 +100,7 @@ export class OpenUnits {
       preamble,
       preambleKey: key,
       includeContext: includeContext(source),
-      readPreamble: preamble ? preambleReader(preamble, job.unsaved) : () => undefined,
+      readPreamble: preamble ? pchReader(preamble, job.unsaved) : () => undefined,
       isPassing: isNew && !job.isSaved,
       origin: parsed.origin,
     };

@@ -8,6 +8,7 @@ import type { InlayHint } from "../../base/inlay-hint.js";
 import type { NodeSummary, Point, PointRange } from "../../base/node-summary.js";
 import type { Position, Range } from "../../base/position.js";
 import type { PackedFacts } from "../../index/packing.js";
+import type { Unit } from "../../index/units.js";
 import type { CompletionQuestion } from "../completion/complete.js";
 import type { SignatureQuestion } from "../completion/signatures.js";
 import type { Recipe } from "../preamble/recipe.js";
@@ -19,28 +20,36 @@ export interface IndexJob {
   command: Command;
   /** Keys of the units that this one makes obsolete. */
   replaces: string[];
-  /** Where the precompiled header of the unit's group is, as `ShareJob` made it. */
-  shared?: string;
+  /** The precompiled header to try, and a number that grows whenever files may have changed. */
+  shared?: { file: string; epoch: number };
 }
 
 export interface ShareJob {
   indexFile: string;
-  /** Holds the headers' facts in the index until the group is done. */
-  key: string;
-  /** The files are this with a suffix. */
-  path: string;
-  /** What the units have in common. */
-  command: Command;
-  sources: string[];
-  systemOnly: boolean;
+  /** They differ only in their macros and search folders. */
+  units: Unit[];
+  /** Headers that have been in the way. */
+  avoided: string[];
 }
 
-/** Ends a reason in `unshared` that was found without a parse. */
-export const DEFINED_EARLY = "is defined before the headers";
+export interface ShareResult {
+  /** The keys of the units that start most alike. The others need another header. */
+  members: string[];
+  /** Undefined if they have nothing to share, or it does not compile. */
+  file?: string;
+}
+
+export interface Refusal {
+  reason: string;
+  /** The file of the precompiled header that was in the way, if one is known. */
+  culprit?: string;
+  /** The header is out of date or gone, so no unit can use it. */
+  isStale?: boolean;
+}
 
 export interface IndexResult {
   /** Why the unit was parsed plainly although it was offered a precompiled header. */
-  unshared?: string;
+  refusal?: Refusal;
   /** Flags that libclang would not take. */
   dropped: string[];
 }
@@ -145,8 +154,8 @@ export interface ListedComment extends PointRange {
 
 export interface Jobs {
   index(job: IndexJob): IndexResult;
-  /** Undefined if there is nothing to share, or it does not compile. */
-  share(job: ShareJob): { hasProjectHeaders: boolean } | undefined;
+  /** Precompiles what many of the units include, and stores its facts. */
+  share(job: ShareJob): ShareResult;
   /** The predefined macros. The search folders go to standard error, before a `SEARCH_LIST_END`. */
   builtIns(command: Command): string | undefined;
   emptyLog(indexFile: string): void;

@@ -1,5 +1,5 @@
 import { memoize } from "../../base/collections.js";
-import type { Variant } from "../../base/facts.js";
+import type { FileFacts, Variant } from "../../base/facts.js";
 import { packFacts, type PackedFacts } from "../../index/packing.js";
 import type { Store } from "../../index/store.js";
 import { putUnit, putVariants, type UnitRecord } from "../../index/writer.js";
@@ -7,48 +7,70 @@ import { extractFacts } from "../ast/extract.js";
 import type { UnitFile } from "../ast/unit-files.js";
 import type { UnitScan } from "../ast/unit-scan.js";
 
+/** How many variants are described before other workers get to see them. */
 const BATCH = 24;
 
-/** A variant from a precompiled header has left the store, and only a plain parse can bring it back. */
-export class MissingVariantError extends Error {}
+/** A variant from a shared header has left the store, and only a plain parse can bring it back. */
+export class MissingVariantError extends Error {
+  constructor({ path }: Variant) {
+    super(`the facts of ${path} are gone`);
+  }
+}
+
+/** For each variant, how to get its facts if the store lacks them. */
+export type Extractors = Map<Variant, () => PackedFacts[]>;
 
 export function packedFactsOf({ root }: Store, scan: UnitScan, file: UnitFile): PackedFacts[] {
   return extractFacts(scan, file).map((facts) => packFacts(root, facts));
 }
 
-/**
- * Stores a unit with `surveyed` added to its variants, describing only those that no other unit has
- * brought. `moreOfMain` is added to the facts of the main file's.
- */
-export function storeUnit(
-  store: Store,
-  scan: UnitScan,
-  surveyed: Map<UnitFile, Variant>,
-  unit: UnitRecord,
-  moreOfMain: PackedFacts[] = [],
-): void {
-  const files = new Map([...surveyed].map(([file, variant]) => [variant, file]));
+/** Stores a unit with `extractors` added to its variants, and describes only those that no other unit has brought. */
+export function storeUnit(store: Store, unit: UnitRecord, extractors: Extractors): void {
   const factsOf = memoize((variant: Variant) => {
-    const file = files.get(variant);
-    if (!file) throw new MissingVariantError(`the facts of ${variant.path} are gone`);
-    return [...packedFactsOf(store, scan, file), ...(file === scan.files.main ? moreOfMain : [])];
+    const extract = extractors.get(variant);
+    if (!extract) throw new MissingVariantError(variant);
+    return extract();
   });
   // Before the transaction, so that other workers need not wait for it.
-  const isNew = (variants: Variant[]): Variant[] => {
+  storeVariants(store, extractors, BATCH).forEach(factsOf);
+  putUnit(store, { ...unit, variants: [...extractors.keys(), ...unit.variants] }, factsOf);
+}
+
+/** Describes and stores the variants that the store lacks. It stops at the last `spared`, and returns those. */
+export function storeVariants(store: Store, extractors: Extractors, spared = 0): Variant[] {
+  const lacking = (variants: Variant[]): Variant[] => {
     const known = store.knownFingerprints(variants.map(({ fingerprint }) => fingerprint));
     return variants.filter(({ fingerprint }) => !known.has(fingerprint));
   };
-  let due = isNew([...files.keys()]);
+  let due = lacking([...extractors.keys()]);
   // At the start all workers meet the same headers. Each begins elsewhere, and stores as it goes.
   const first = Math.floor(Math.random() * due.length);
   due = [...due.slice(first), ...due.slice(0, first)];
-  while (due.length > BATCH) {
+  while (due.length > spared) {
     putVariants(
       store,
-      due.splice(0, BATCH).map((variant) => ({ variant, facts: factsOf(variant) })),
+      due.splice(0, BATCH).map((variant) => ({ variant, facts: extractors.get(variant)!() })),
     );
-    due = isNew(due);
+    due = lacking(due);
   }
-  due.forEach(factsOf);
-  putUnit(store, { ...unit, variants: [...files.keys(), ...unit.variants] }, factsOf);
+  return due;
+}
+
+/** The facts of a stored variant. */
+export function storedFactsOf(store: Store, variant: Variant): FileFacts[] {
+  const all = store.database.read(() =>
+    store.rowsOfVariant(variant.fingerprint).map(({ id, path, contentHash, declarationsOnly }) => {
+      const { declarations, outline } = store.details(id);
+      return {
+        path,
+        contentHash,
+        declarationsOnly,
+        declarations,
+        ...outline,
+        occurrences: store.occurrences(id).all(),
+      };
+    }),
+  );
+  if (all.length === 0) throw new MissingVariantError(variant);
+  return all;
 }

@@ -13,17 +13,67 @@ import { headerNamesIn, probedHeaderNames, type HeaderName } from "../../syntax/
 import type { UnitFile } from "../ast/unit-files.js";
 import type { FileUses, UnitScan } from "../ast/unit-scan.js";
 
+/** A header that a file includes, or may test for. */
+export interface Search extends HeaderName {
+  from: string;
+  isSystem: boolean;
+  /** The path that was found, or empty. Undefined for a test. */
+  target: string | undefined;
+}
+
+type Includes = Pick<UnitScan, "files" | "origin"> & { of(file: UnitFile): Pick<FileUses, "includes"> };
+
 /**
  * What a parse depends on besides the files that it read: the links through which it found them, and
  * the empty places where a new header would be found first.
  */
-export function otherInputs(
-  scan: Pick<UnitScan, "files" | "origin"> & { of(file: UnitFile): Pick<FileUses, "includes"> },
-  command: Command,
-  files = scan.files.all,
+export function otherInputs(scan: Includes, command: Command, files = scan.files.all): Input[] {
+  const from = scan.files.main.path;
+  const defines = command.arguments.filter((flag) => flag.startsWith("-D")).join("\n");
+  const forced = groupArguments(command.arguments).flatMap(([flag, name]) =>
+    flag === "-include" && name ? resolve(command.directory, name) : [],
+  );
+  const searches = [
+    ...searchesIn(scan, files),
+    ...headerNamesIn(defines).map((name) => ({ ...name, from, isSystem: false, target: undefined })),
+    ...forced.map((name) => ({ name, isQuoted: true, from, isSystem: false, target: "" })),
+  ];
+  const links = new Set<string>();
+  const linksTo = memoize((folder: string) => [...linksOnTheWay(folder)]);
+  for (const [spelling, { path }] of scan.files.spellings) {
+    if (spelling === path) continue;
+    const isLink = linkStatOf(spelling)?.isSymbolicLink();
+    for (const link of linksTo(isLink ? spelling : dirname(spelling))) links.add(link);
+  }
+  return inputsOfSearches(scan.origin.root, searches, searchFolders(command), links);
+}
+
+export function searchesIn(scan: Includes, files: UnitFile[]): Search[] {
+  return files.flatMap((file) => {
+    const { path: from, isSystem } = file;
+    const includes = scan.of(file).includes.map(({ name, target, offset }): Search => {
+      const isQuoted = !isSystem && /^[^<\n]*"/.test(file.textAt(offset, 32));
+      return { name, isQuoted, from, isSystem, target: target?.path ?? "" };
+    });
+    return includes.concat(
+      probedHeaders(file).map((name) => ({ ...name, from, isSystem, target: undefined })),
+    );
+  });
+}
+
+/** Where a header is looked for, in order, besides the compiler's own folders. */
+export function placesFor({ name, isQuoted, from }: Search, folders: string[]): string[] {
+  if (isAbsolute(name)) return [name];
+  return (isQuoted ? [dirname(from), ...folders] : folders).map((folder) => join(folder, name));
+}
+
+/** The places whose contents decide what `searches` find, and those in `asked`. */
+export function inputsOfSearches(
+  root: string,
+  searches: Search[],
+  folders: string[],
+  asked = new Set<string>(),
 ): Input[] {
-  const { root } = scan.origin;
-  const folders = searchFolders(command);
   const exists = memoize(existsSync);
   const absent = new Set<string>();
   const expectNothingAt = (path: string): void => {
@@ -31,45 +81,18 @@ export function otherInputs(
       if (!exists(path)) absent.add(path);
     } else if (dirname(path) !== path) expectNothingAt(dirname(path));
   };
-  const placesFor = (file: UnitFile, name: string, isQuoted: boolean): string[] =>
-    isAbsolute(name)
-      ? [name]
-      : (isQuoted ? [dirname(file.path), ...folders] : folders).map((folder) => join(folder, name));
   const searched = new Set<string>();
-  const asked = new Set<string>();
-  const probe = (file: UnitFile, name: string, isQuoted: boolean): void => {
-    for (const candidate of placesFor(file, name, isQuoted)) {
+  for (const search of searches) {
+    const { name, isQuoted, from, isSystem, target } = search;
+    const key = isQuoted ? `${dirname(from)}\0${name}` : name;
+    if (target !== undefined && searched.size === searched.add(key).size) continue;
+    for (const candidate of placesFor(search, folders)) {
+      if (candidate === target) break;
       // A system header's answer changes with the system, which also changes the headers that were read.
-      if (file.isSystem && !isInside(root, candidate)) continue;
-      if (exists(candidate)) asked.add(candidate);
-      else expectNothingAt(candidate);
+      const matters = target === "" || (target === undefined && !isSystem) || isInside(root, candidate);
+      if (matters && target === undefined && exists(candidate)) asked.add(candidate);
+      else if (matters) expectNothingAt(candidate);
     }
-  };
-  for (const file of files) {
-    for (const { name, target, offset } of scan.of(file).includes) {
-      const isQuoted = !file.isSystem && /^[^<\n]*"/.test(file.textAt(offset, 32));
-      const key = isQuoted ? `${dirname(file.path)}\0${name}` : name;
-      if (searched.has(key)) continue;
-      searched.add(key);
-      for (const candidate of placesFor(file, name, isQuoted)) {
-        if (candidate === target?.path) break;
-        if (!target || isInside(root, candidate)) expectNothingAt(candidate);
-      }
-    }
-    for (const { name, isQuoted } of probedHeaders(file)) probe(file, name, isQuoted);
-  }
-  for (const { name, isQuoted } of headerNamesIn(
-    command.arguments.filter((flag) => flag.startsWith("-D")).join("\n"),
-  ))
-    probe(scan.files.main, name, isQuoted);
-  for (const [flag, name] of groupArguments(command.arguments)) {
-    if (flag === "-include" && name) expectNothingAt(resolve(command.directory, name));
-  }
-  const linksTo = memoize((folder: string) => [...linksOnTheWay(folder)]);
-  for (const [spelling, { path }] of scan.files.spellings) {
-    if (spelling === path) continue;
-    const isLink = linkStatOf(spelling)?.isSymbolicLink();
-    for (const link of linksTo(isLink ? spelling : dirname(spelling))) asked.add(link);
   }
   const disk = new Disk();
   return [

@@ -117,7 +117,6 @@ export class Parser {
     const ownFlags = [
       ...(isHeader(file) || options.isHeader ? ["-x", `${language}-header`] : []),
       ...ALWAYS,
-      ...(options.ownFlags ?? []),
       ...(options.warnings ? ["-fspell-checking"] : ["-w", "-fno-spell-checking"]),
       ...(options.ownFlags ?? []),
     ];

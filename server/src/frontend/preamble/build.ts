@@ -1,4 +1,3 @@
-import { renameSync } from "node:fs";
 import { basename } from "node:path";
 import type { Command } from "../../base/command.js";
 import { readSource } from "../../base/files/disk.js";
@@ -14,6 +13,7 @@ import { readDiagnostics, Severity, type ClangDiagnostic } from "../clang/diagno
 import { CursorKind } from "../clang/kinds.js";
 import { otherInputs } from "../parser/inputs.js";
 import type { ParsedUnit, Parser } from "../parser/parser.js";
+import { savePch } from "../pch/cache.js";
 import { actualChain, guessChain, includeLines, writtenIncludes, type IncludeStep } from "./include-chain.js";
 import type { Preamble } from "./preamble.js";
 
@@ -101,9 +101,7 @@ function attempt(
     }
     const own = files.find(standIn);
     if (!own || (isPlainSource && files.find(path))) return undefined;
-    const unfinished = `${request.file}.${process.pid}`;
-    if (!parsed.unit.save(unfinished)) return undefined;
-    renameSync(unfinished, request.file);
+    if (!savePch(parsed.unit, request.file)) return undefined;
     return describePreamble(request, parsed, files, own, texts);
   } finally {
     parsed.unit.dispose();

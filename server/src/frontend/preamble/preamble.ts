@@ -1,40 +1,23 @@
-import { readFileSync } from "node:fs";
-import { memoize } from "../../base/collections.js";
 import type { Diagnostic } from "../../base/diagnostic.js";
-import type { Input } from "../../base/facts.js";
-import { readSource } from "../../base/files/disk.js";
-import { isFile } from "../../base/files/files.js";
-import { digest } from "../../base/hash.js";
 import { macroId, predefinedMacroId } from "../ast/macros.js";
 import type { Reading, Span, UnitFile, UnitOrigin } from "../ast/unit-files.js";
 import type { UnitScan } from "../ast/unit-scan.js";
+import type { Pch } from "../pch/cache.js";
 import type { IncludeStep } from "./include-chain.js";
 
 /** A precompiled header of all that comes before a file's code, without function bodies, and what it has read. */
-export interface Preamble {
-  file: string;
-  /** Of `file`, which another process may replace. */
-  stamp: string;
+export interface Preamble extends Pch {
   /** The file's leading lines that it covers, and what the compiler is given in their place. */
   text: string;
   blank: string;
   /** The made-up file that held those lines. */
   standIn: string;
   isSystemHeader: boolean;
-  files: PreambleFile[];
-  /** Links, and places where a header would be found if it were there. */
-  otherInputs: Input[];
   /** The rest is about the leading lines. */
   includes: { offset: number; name: string; path: string | undefined }[];
   macros: { offset: number; name: string; definition?: IncludeStep; predefinition?: string }[];
   inactive: Span[];
   diagnostics: Diagnostic[];
-}
-
-export interface PreambleFile extends Input {
-  isSystem: boolean;
-  /** The compiler was given its text as UTF-8, and not the bytes on disk. */
-  isDecoded: boolean;
 }
 
 /** `read` gives the preamble's files, and the main file with its leading lines in place. */
@@ -47,23 +30,6 @@ export function originBehind(
   for (const { path, contentHash, isDecoded } of preamble.files)
     if (isDecoded) diskHashes.set(path, contentHash);
   return { ...origin, diskHashes, precompiled: { get: read }, preamble };
-}
-
-/** Reads the preamble's files as the compiler did. Asking libclang for one would load all of its source locations. */
-export function preambleReader(
-  { files }: Preamble,
-  unsaved: ReadonlyMap<string, string>,
-): (path: string) => Reading | undefined {
-  const byPath = new Map(files.map((file) => [file.path, file]));
-  return memoize((path: string) => {
-    const file = byPath.get(path);
-    if (!file) return undefined;
-    const contents =
-      file.isDecoded || !isFile(path)
-        ? Buffer.from(unsaved.get(path) ?? readSource(path) ?? "")
-        : readFileSync(path);
-    return { contents, hash: digest(contents), isSystem: file.isSystem };
-  });
 }
 
 /** Adds to a scan what the preprocessor did in the leading lines. */

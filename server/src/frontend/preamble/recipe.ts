@@ -1,9 +1,9 @@
 import type { Command } from "../../base/command.js";
 import { isSource } from "../../build/flags/language.js";
-import { groupArguments } from "../../build/flags/options.js";
 import { blankedUpTo, preambleEnd } from "../../syntax/preamble.js";
 import { SourceText } from "../../syntax/source-text.js";
 import type { ParsedUnit, Parser, ParserOptions } from "../parser/parser.js";
+import { behindPch, UNCHECKED } from "../pch/cache.js";
 import type { Preamble } from "./preamble.js";
 
 /** All that another process needs to parse an open file as its AST worker does. */
@@ -22,7 +22,7 @@ export function parseByRecipe(
 ): ParsedUnit {
   const isHeader = !isSource(command.file);
   if (!preamble) return parser.parse(command, { ...options, isHeader });
-  return parser.parse(behindPreamble(command), {
+  return parser.parse(behindPch(command), {
     ...options,
     isHeader,
     precompiled: preamble.file,
@@ -37,15 +37,4 @@ export function textBehind({ preamble }: Recipe, text: string): string {
   const source = SourceText.fromText(text);
   const end = preambleEnd(source);
   return blankedUpTo(source, end) + Buffer.from(source.bytes.slice(end), "latin1").toString();
-}
-
-/** Ours is the check of the inputs: Clang's goes by file times, and knows no unsaved texts. */
-const UNCHECKED = ["-Xclang", "-fno-validate-pch"];
-
-/** The command for a unit that starts from a preamble, which has had the macros and forced includes already. */
-function behindPreamble(command: Command): Command {
-  const rest = groupArguments(command.arguments).filter(
-    ([flag]) => !/^-(?:[DU]|include$|imacros$)/.test(flag!),
-  );
-  return { ...command, arguments: rest.flat() };
 }
