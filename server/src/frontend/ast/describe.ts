@@ -8,6 +8,7 @@ import {
   type EntityKind,
 } from "../../base/entity.js";
 import { findComment } from "../../syntax/comments/attach.js";
+import { writtenInitializer } from "../../syntax/initializer.js";
 import { Visit, type Cursor } from "../clang/cursor.js";
 import { CursorKind, TypeKind } from "../clang/kinds.js";
 import { isInMacro } from "../clang/parse.js";
@@ -18,7 +19,6 @@ import { isExplicitInstantiation } from "./templates.js";
 import type { Span } from "./unit-files.js";
 import type { UnitScan } from "./unit-scan.js";
 
-const LONGEST_INITIALIZER = 100;
 const LONGEST_SIGNATURE = 2000;
 
 /** All that hover says about one declaration. `cursor` is that declaration, and `name` where it is shown. */
@@ -103,7 +103,7 @@ function signatureOf(entity: AstEntity, cursor: Cursor, written: Name, extent: S
   const { kind, name } = entity;
   if (kind === "label") return `${name}:`;
   if (kind === "namespace") return `${cursor.isInlineNamespace ? "inline " : ""}namespace ${name}`;
-  if (kind === "enumerator") return name + writtenInitializer(written, extent);
+  if (kind === "enumerator") return name + writtenInitializer(written.file.source, written.last, extent[1]);
   const hasInitializer = kind === "variable" || kind === "field";
   const template = isFunction(kind) || isRecord(kind) ? templateOf(entity, cursor) : undefined;
   // libclang prints either spelling, depending on when it met the macro.
@@ -116,7 +116,9 @@ function signatureOf(entity: AstEntity, cursor: Cursor, written: Name, extent: S
     .replace(/ \{\s*\}$/, "")
     .replace(/ \{\s*\} ?/g, " {…} ");
   // Printed by the compiler, an initialiser would have its macros expanded.
-  return hasInitializer ? signature + writtenInitializer(written, extent) : signature;
+  return hasInitializer
+    ? signature + writtenInitializer(written.file.source, written.last, extent[1])
+    : signature;
 }
 
 /** Clang prints the implicit `noexcept` of a destructor or defaulted function only in units that have evaluated it. */
@@ -138,22 +140,6 @@ function templateOf({ usr }: AstEntity, cursor: Cursor): Cursor | undefined {
       (node?.kind === CursorKind.FunctionTemplate || node?.kind === CursorKind.ClassTemplate) &&
       node.usr === usr,
   );
-}
-
-function writtenInitializer({ file, last }: Name, [, end]: Span): string {
-  const { source } = file;
-  const final = source.tokens.indexFrom(end - 1);
-  let first = source.tokens.next(last);
-  while (first < final && source.word(first) === "[")
-    first = source.tokens.next(source.closing(first) ?? final);
-  const opening = source.word(first);
-  if (
-    first > final ||
-    !["=", "{", "("].includes(opening) ||
-    end - source.tokens.start(first) > LONGEST_INITIALIZER
-  )
-    return "";
-  return (opening === "=" ? " " : "") + source.code(first, final);
 }
 
 function typeFacts(

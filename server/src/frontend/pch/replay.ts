@@ -3,6 +3,8 @@ import { evaluateCondition, parseDefinition } from "../../syntax/conditions.js";
 import { COUNTER, Lookup, Op, type Overload, type Script, type Slots, type Step } from "./script.js";
 
 const MAX_DEPTH = 200;
+/** Room for the names that a replay meets on its way. */
+const SLACK = 1024;
 /** Headers that include themselves can take exponential time. */
 const MAX_ENTRIES = 50_000;
 const WORD = /"(?:[^"\\]|\\.)*"|\/\*[^]*?\*\/|\/\/.*|\w+/g;
@@ -105,13 +107,13 @@ export class Replay {
   /** By name, the free functions that have been declared. */
   readonly overloads = new Map<number, Overload[]>();
   /** For each entity, the time of its first declaration, or 0. */
-  declaredAt: number[] = [];
+  declaredAt: Int32Array = new Int32Array();
   macros: (Macro | undefined)[] = [];
   /** Set if a file could not be followed. */
   failure: string | undefined;
   private entered = new Set<ReplayedFile>();
   private barred = new Set<ReplayedFile>();
-  private visitedAt: number[] = [];
+  private visitedAt: Int32Array = new Int32Array();
   private readonly counter: number;
   private time = 0;
   private visit = 0;
@@ -140,9 +142,10 @@ export class Replay {
 
   private grow(): void {
     const { names, ids } = this.slots;
-    while (this.macros.length < names.length) this.macros.push(undefined);
-    while (this.visitedAt.length < names.length) this.visitedAt.push(0);
-    while (this.declaredAt.length < ids.length) this.declaredAt.push(0);
+    if (this.macros.length < names.length)
+      this.macros = this.macros.concat(new Array<undefined>(names.length + SLACK - this.macros.length));
+    this.visitedAt = grown(this.visitedAt, names.length);
+    this.declaredAt = grown(this.declaredAt, ids.length);
   }
 
   private enter(file: ReplayedFile, braces: string, depth: number): void {
@@ -276,4 +279,11 @@ export class Replay {
       hasInclude: () => undefined,
     });
   }
+}
+
+function grown(array: Int32Array, length: number): Int32Array {
+  if (array.length >= length) return array;
+  const longer = new Int32Array(length + SLACK);
+  longer.set(array);
+  return longer;
 }
