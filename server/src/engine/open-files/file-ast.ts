@@ -8,6 +8,8 @@ import type { Worker } from "../workers/worker.js";
 const TYPING_GAP_MS = 1000;
 /** A reparse is put off for as long as the last one took, within these bounds. */
 const DEBOUNCE_MS = { least: 30, most: 500 };
+/** While keys keep coming, the parser rests for a multiple of its last reparse, or until a gap of this length. */
+const REST = { factor: 12, gapMs: 220 };
 /** How long after a change in a file that it includes a file is parsed unasked. */
 const HEADER_DELAY_MS = 700;
 const STUCK_AFTER_MS = { first: 20_000, least: 4000 };
@@ -46,6 +48,7 @@ export class FileAst {
   private debounce: { timer: NodeJS.Timeout; over: Promise<void>; end: () => void } | undefined;
   private lastEdit = 0;
   private reparseMs = 0;
+  private parsedAt = 0;
   private stuckAfterMs = STUCK_AFTER_MS.first;
   private isRebuilding = false;
   private isClosed = false;
@@ -77,10 +80,16 @@ export class FileAst {
 
   /** An edit after a quiet spell, such as a paste, is parsed at once. */
   edited(): void {
-    const isTyping = Date.now() - this.lastEdit < TYPING_GAP_MS;
+    const gap = Date.now() - this.lastEdit;
     this.lastEdit = Date.now();
     if (this.state === "current") this.state = "edited";
-    this.schedule(isTyping ? Math.min(Math.max(DEBOUNCE_MS.least, this.reparseMs), DEBOUNCE_MS.most) : 0);
+    const rest =
+      gap < REST.gapMs
+        ? Math.min(this.parsedAt + REST.factor * this.reparseMs - this.lastEdit, REST.gapMs)
+        : 0;
+    this.schedule(
+      gap < TYPING_GAP_MS ? Math.min(Math.max(DEBOUNCE_MS.least, this.reparseMs, rest), DEBOUNCE_MS.most) : 0,
+    );
   }
 
   /** A change on disk changes no open text, but it may change the hash that stands for one. */
@@ -160,6 +169,7 @@ export class FileAst {
       const result = await this.worker.run("parseAst", job);
       if (result.built) this.stuckAfterMs = Math.max(STUCK_AFTER_MS.least, 4 * (Date.now() - start));
       else this.reparseMs = Date.now() - start;
+      this.parsedAt = Date.now();
       this.last = {
         ...(result.built ?? this.last!),
         contentHash: job.contentHash,

@@ -141,7 +141,7 @@ export class Worker implements Consumer {
       cwd,
       serialization: "advanced",
       // A scan makes many objects that die with their unit, and a large nursery spares copying them.
-      execArgv: [`--max-semi-space-size=${this.isBackground ? 48 : 8}`, "--single-threaded-gc"],
+      execArgv: [`--max-semi-space-size=${this.isBackground ? 48 : 2}`, "--single-threaded-gc"],
       stdio: ["ignore", "ignore", "pipe", "ipc"],
       env: {
         // A parse touches much fresh memory. With huge pages, and no heap given back between units, it faults less.

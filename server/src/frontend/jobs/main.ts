@@ -1,5 +1,6 @@
 import { messageOf } from "../../base/problem.js";
 import { Store } from "../../index/store.js";
+import { releaseFreeMemory } from "../clang/memory.js";
 import { complete, prepareCompletion } from "../completion/complete.js";
 import { Completer } from "../completion/completer.js";
 import { signatures } from "../completion/signatures.js";
@@ -14,6 +15,9 @@ import { OpenUnits } from "./open-units.js";
 import type { Jobs, Reply, Request } from "./protocol.js";
 import { comments, pointAt, probeAst, saveAst } from "./tree-jobs.js";
 import { leave, startWatchdog } from "./watchdog.js";
+
+/** A worker without a job for this long gives back what its parses have freed. */
+const IDLE_MS = 1500;
 
 const setup = JSON.parse(process.argv[2]!) as WorkerSetup;
 const parser = new Parser(setup);
@@ -68,9 +72,11 @@ startWatchdog(setup.memoryMB);
 // A caller that cannot wait for a message gives its one request as an argument.
 if (process.argv[3]) process.stdout.write(JSON.stringify(answer(JSON.parse(process.argv[3]) as Request)));
 else {
-  process.on("message", (request: Request) =>
-    process.send!(answer(request), (error: Error | null) => error && leave()),
-  );
+  const idle = setTimeout(releaseFreeMemory, IDLE_MS).unref();
+  process.on("message", (request: Request) => {
+    process.send!(answer(request), (error: Error | null) => error && leave());
+    idle.refresh();
+  });
   process.on("disconnect", leave);
 }
 // A terminal's Ctrl+C reaches the whole group, and the parent is the one to act on it.
