@@ -1,20 +1,16 @@
 import { EventEmitter } from "node:events";
 import { setImmediate } from "node:timers/promises";
-import { append, sortedBy } from "../../base/collections.js";
-import type { Command } from "../../base/command.js";
-import type { Disk } from "../../base/files/disk.js";
-import type { BuiltIns } from "../../build/preprocess/flags.js";
-import { isStoreFault, type IndexCache } from "../../index/cache.js";
-import { DamagedIndexError } from "../../index/database.js";
-import { relocate } from "../../index/relocation/relocate.js";
-import { changedInputs, guessInputs, type Unit, type Units } from "../../index/units.js";
+import { sortedBy } from "../../base/collections.js";
+import { isStoreFault } from "../../index/cache.js";
+import { guessInputs, type Unit } from "../../index/units.js";
 import { dropOrphans, putUnit, removeUnits, saveStamps } from "../../index/writer.js";
 import { reasonFor, WorkerLost } from "../workers/loss.js";
 import type { Worker } from "../workers/worker.js";
 import { BuildScan, type ScanOptions } from "./build-scan.js";
-import { askBuiltIns } from "./built-ins.js";
 import { byLikelihood, findIncluder } from "./includers.js";
 import type { SharedPchs } from "./shared-pch.js";
+import { Staleness, type StalenessOptions } from "./staleness.js";
+import { WorkerPool } from "./worker-pool.js";
 
 /** For a file that changes during every parse. Its next change starts the count again. */
 const MAX_ATTEMPTS = 3;
@@ -22,10 +18,6 @@ const MAX_ATTEMPTS = 3;
 const RECYCLE_MB = 1500;
 /** Up to so many urgent units for each worker, starting at once gains more than finishing a parse or sharing a PCH. */
 const FEW_PER_WORKER = 6;
-/** How long workers stay for the next demand. */
-const LINGER_MS = 400;
-/** Queries wait while facts are moved, so after this long the remaining files are left to the workers. */
-const MAX_RELOCATING_MS = 2000;
 
 export interface Progress {
   done: number;
@@ -58,17 +50,13 @@ interface Events {
   fault: [Error];
 }
 
-export interface IndexerOptions {
-  units: Units;
-  cache: IndexCache;
-  disk: Disk;
+export interface IndexerOptions extends StalenessOptions {
   workers: Worker[];
   /** Index only what is asked for, until `demandAll`. */
   isOnDemand?: boolean;
   /** For the scan. */
   newWorker: () => Worker;
-  /** A unit that failed under other limits is tried again. */
-  limits: string;
+
   sharedPchs: SharedPchs | undefined;
   /** Stores a unit without a parse, if an index from elsewhere has it as it is here, and returns whether it did. */
   supply?: (key: string, replaces: string[]) => boolean;
@@ -83,24 +71,30 @@ export class Indexer extends EventEmitter<Events> {
   private readonly waiting = new Map<string, Unit>();
   private readonly running = new Map<string, Task>();
   private readonly demands = new Set<Set<string>>();
-  /** The workers that are telling their built-ins. */
-  private readonly asked = new Set<Worker>();
+
   private urgent: string[] = [];
   private readonly attempts = new Map<string, number>();
-  private readonly obsolete = new Map<string, string[]>();
-  private readonly mustRetry = new Set<string>();
-  private readonly idle: Worker[];
+  private readonly staleness: Staleness;
+  private readonly pool: WorkerPool;
   private readonly builtIns: ScanOptions["builtIns"] = new Map();
   private readonly includers = new Map<string, IncluderSearch>();
   private openScan: BuildScan | undefined;
-  private leaving: Worker | undefined;
-  private lingering: NodeJS.Timeout | undefined;
+
   private done = 0;
   private isStopped = false;
 
   constructor(private readonly options: IndexerOptions) {
     super();
-    this.idle = [...options.workers];
+    this.staleness = new Staleness(options, () => {
+      // The scan of the pending units may have read the old texts.
+      this.generation++;
+      this.emit("relocated");
+    });
+    this.pool = new WorkerPool({
+      ...options,
+      indexFile: () => options.cache.file,
+      expectsWork: () => this.openScan?.isBusy === true,
+    });
     this.setMaxListeners(0);
   }
 
@@ -127,9 +121,7 @@ export class Indexer extends EventEmitter<Events> {
   /** The pending unit that will replace a stored one. */
   successorOf(key: string): Unit | undefined {
     const { units } = this.options;
-    const [path = ""] = units.get(key)
-      ? []
-      : ([...this.obsolete].find(([, keys]) => keys.includes(key)) ?? []);
+    const path = (units.get(key) ? undefined : this.staleness.pathOfObsolete(key)) ?? "";
     return [units.get(key), ...units.of(path)].find((unit) => unit && this.isPending(unit.key));
   }
 
@@ -142,7 +134,7 @@ export class Indexer extends EventEmitter<Events> {
     return (this.openScan ??= new BuildScan({
       root: this.options.cache.store.root,
       builtIns: this.builtIns,
-      ask: (commands) => this.askBuiltIns(commands),
+      ask: (commands) => this.pool.askBuiltIns(commands),
     }));
   }
 
@@ -162,34 +154,15 @@ export class Indexer extends EventEmitter<Events> {
 
   /** Compares the whole index with `units` and the disk, and starts on what differs. */
   reconcile(units = this.options.units): void {
-    const { cache, disk, limits } = this.options;
-    const { store } = cache;
     this.options.units = units;
-    const due = new Set(units.all.map(({ key }) => key));
-    const gone: string[] = [];
-    this.obsolete.clear();
-    const stored = store.units();
-    for (const { key, path, failure, limits: allowed } of stored) {
-      // An outdated unit stays until its successor is stored, so that their common headers are kept.
-      if (!units.get(key)) append(this.obsolete, path, key);
-      else if (failure && allowed !== limits) this.mustRetry.add(key);
-      else due.delete(key);
-    }
-    const changed = changedInputs(store.inputs(), disk);
-    this.relocate(changed);
-    for (const key of this.readersOf(changed)) due.add(key);
-    for (const [path, keys] of this.obsolete)
-      if (!units.of(path).some(({ key }) => due.has(key))) gone.push(...keys);
-    removeUnits(store, gone);
+    const { due, failures } = this.staleness.ofAll();
     for (const key of this.waiting.keys()) if (!units.get(key)) this.waiting.delete(key);
-    for (const { key, path, failure } of stored)
-      if (failure && !due.has(key) && !gone.includes(key)) this.emit("failure", path, failure);
-    this.enqueue(units.all.filter(({ key }) => due.has(key)));
+    for (const [path, reason] of failures) this.emit("failure", path, reason);
+    this.enqueue(due);
   }
 
   filesChanged(paths: string[]): void {
-    this.relocate(paths);
-    const due = this.readersOf(paths).flatMap((key) => this.options.units.get(key) ?? []);
+    const due = this.staleness.after(paths);
     if (due.length === 0) return;
     this.enqueue(due);
     this.prioritize(paths.flatMap((path) => this.options.units.of(path)));
@@ -200,7 +173,7 @@ export class Indexer extends EventEmitter<Events> {
     this.urgent = [...new Set([...units.map(({ key }) => key), ...this.urgent])].filter((key) =>
       this.waiting.has(key),
     );
-    if (this.isOnDemand && this.idle.length > 0 && this.urgent.length > 0) this.advance();
+    if (this.isOnDemand && this.pool.free > 0 && this.urgent.length > 0) this.advance();
   }
 
   /** Starts on units that a query waits for until `signal`, at the cost of parses that nobody waits for. */
@@ -213,7 +186,7 @@ export class Indexer extends EventEmitter<Events> {
     const isFew = waiting.length <= FEW_PER_WORKER * this.jobs;
     const planned = this.isOnDemand && !isFew ? this.options.sharedPchs?.plan(waiting) : undefined;
     const tasks = [...this.running.values()];
-    const free = this.idle.length + tasks.filter(({ isPreempted, resume }) => isPreempted && !resume).length;
+    const free = this.pool.free + tasks.filter(({ isPreempted, resume }) => isPreempted && !resume).length;
     const others = tasks.filter((task) => !this.isDemanded(task) && !task.isPreempted && task.worker.isBusy);
     const youngest = sortedBy(others, ({ isUrgent, worker }) => [isUrgent, worker.busyMs]);
     for (const task of youngest.slice(0, isFew ? Math.max(0, waiting.length - free) : 0)) {
@@ -234,40 +207,14 @@ export class Indexer extends EventEmitter<Events> {
 
   async stop(): Promise<void> {
     this.isStopped = true;
-    clearTimeout(this.lingering);
     this.waiting.clear();
     this.running.clear();
     this.dropScan();
     this.emit("progress", this.progress);
-    await Promise.all([...this.options.workers, ...this.asked].map((worker) => worker.close()));
+    await this.pool.close();
     this.options.sharedPchs?.clear();
     this.options.sharedPchs?.save(() => true);
     if (this.parsed.size > 0) this.guarded(() => this.options.cache.store.database.emptyLog());
-  }
-
-  /** Applies the changes to comments and white space, after which their files outdate no unit. */
-  private relocate(paths: string[]): void {
-    const { cache, disk, units } = this.options;
-    const deadline = performance.now() + MAX_RELOCATING_MS;
-    // The index lacks a macro of the command line that only other macros use.
-    const mayShiftLines = (): boolean =>
-      !units.all.some(({ command }) => command.arguments.some((flag) => flag.includes("__LINE__")));
-    const moved = sortedBy(new Set(paths), (path) => [units.of(path).length]).filter(
-      (path) =>
-        performance.now() < deadline &&
-        relocate(cache.store, { path, contentHash: disk.hashOf(path) }, mayShiftLines),
-    );
-    if (moved.length === 0) return;
-    // The scan of the pending units may have read the old texts.
-    this.generation++;
-    this.emit("relocated");
-  }
-
-  private readersOf(paths: string[]): string[] {
-    const { cache, disk } = this.options;
-    return [
-      ...new Set([...new Set(paths)].flatMap((path) => cache.store.unitsReading(path, disk.hashOf(path)))),
-    ];
   }
 
   private enqueue(units: Unit[]): void {
@@ -284,13 +231,12 @@ export class Indexer extends EventEmitter<Events> {
   }
 
   private advance(): void {
-    clearTimeout(this.lingering);
-    while (this.idle.length > 0) {
+    while (this.pool.free > 0) {
       const isUrgent = this.urgent.length > 0;
       const suspended = [...this.running.values()].filter(({ resume }) => resume);
       const task = suspended.find((one) => this.isDemanded(one)) ?? (isUrgent ? undefined : suspended[0]);
       if (task) {
-        task.worker = this.idle.pop()!;
+        task.worker = this.pool.take();
         task.resume!();
         task.resume = undefined;
         continue;
@@ -299,7 +245,7 @@ export class Indexer extends EventEmitter<Events> {
       const unit = this.waiting.get(this.urgent.shift() ?? this.nextInLine());
       if (!unit) continue;
       this.waiting.delete(unit.key);
-      this.running.set(unit.key, { unit, worker: this.idle.pop()!, isUrgent });
+      this.running.set(unit.key, { unit, worker: this.pool.take(), isUrgent });
       void this.work(this.running.get(unit.key)!);
     }
     if (this.running.size === 0) this.rest();
@@ -313,51 +259,18 @@ export class Indexer extends EventEmitter<Events> {
     sharedPchs?.save((key) => this.options.units.get(key) !== undefined);
     if (this.done > 0) this.guarded(() => dropOrphans(cache.store));
     this.guarded(() => saveStamps(cache.store, disk.takeNewStamps()));
-    if (this.isIdle) void this.dismissWorkers();
-    else this.linger();
-  }
-
-  private linger(): void {
-    const end = (): void => (this.openScan?.isBusy ? this.linger() : void this.dismissWorkers());
-    clearTimeout(this.lingering);
-    if (this.openScan?.isBusy || this.idle.some(({ isRunning }) => isRunning))
-      this.lingering = setTimeout(end, LINGER_MS);
+    if (this.isIdle) void this.pool.dismiss();
+    else this.pool.linger();
   }
 
   private isDemanded({ unit }: Task): boolean {
     return [...this.demands].some((keys) => keys.has(unit.key));
   }
 
-  /** On demand, the worker that answers will be needed next. Otherwise all are busy. */
-  private async askBuiltIns(commands: Command[]): Promise<(BuiltIns | undefined)[]> {
-    const [idle] = this.idle;
-    const worker = idle && idle !== this.leaving ? idle : this.options.newWorker();
-    this.asked.add(worker);
-    try {
-      return await askBuiltIns(worker, commands);
-    } finally {
-      this.asked.delete(worker);
-      if (worker !== idle) await worker.close();
-      else if (this.running.size === 0 && !this.isStopped) this.linger();
-    }
-  }
-
   private dropScan(): void {
     this.openScan?.close();
     this.openScan = undefined;
     this.includers.clear();
-  }
-
-  /** The last one empties the log, which would keep questions waiting if it were done here. */
-  private async dismissWorkers(): Promise<void> {
-    const [last, ...others] = this.idle.filter((worker) => worker.isRunning && worker !== this.leaving);
-    for (const worker of others) void worker.stop();
-    if (!last) return;
-    this.leaving = last;
-    // The log is as good as the file, so a failure loses nothing.
-    await last.run("emptyLog", this.options.cache.file).catch(() => {});
-    this.leaving = undefined;
-    if (this.idle.includes(last)) await last.stop();
   }
 
   /** While a group's header is being built, other work comes first. */
@@ -379,13 +292,15 @@ export class Indexer extends EventEmitter<Events> {
       // Leaves the caller's transaction and loop.
       await Promise.resolve();
       // Another editor may have done it meanwhile.
-      isFinished = !this.mustRetry.delete(key) && this.isCurrent(key);
+      isFinished = !this.staleness.takeRetry(key) && this.staleness.isCurrent(key);
       if (!isFinished && !(attempt === 1 && (await this.isSupplied(unit)))) await this.index(task, attempt);
       if (this.isStopped) return;
       this.options.sharedPchs?.finished(unit);
       if (!this.options.units.get(key)) removeUnits(store, [key]);
       isFinished ||=
-        !this.options.units.get(key) || this.isCurrent(key) || this.attempts.get(key) === MAX_ATTEMPTS;
+        !this.options.units.get(key) ||
+        this.staleness.isCurrent(key) ||
+        this.attempts.get(key) === MAX_ATTEMPTS;
     } catch (error) {
       // A fault of a store that has since been replaced is over.
       if (store === this.options.cache.store) fault = error as Error;
@@ -394,7 +309,7 @@ export class Indexer extends EventEmitter<Events> {
     const { worker } = task;
     if (worker.rssMB > RECYCLE_MB) await worker.stop();
     this.running.delete(key);
-    this.idle.push(worker);
+    this.pool.give(worker);
     if (isFinished) this.done++;
     else this.waiting.set(key, unit);
     if (!isFinished && task.isUrgent) this.urgent.unshift(key);
@@ -407,7 +322,7 @@ export class Indexer extends EventEmitter<Events> {
     if (!supply) return false;
     // The copying is done in this process, where questions must get their turn.
     await setImmediate();
-    return this.isStopped || supply(key, this.obsolete.get(command.file) ?? []);
+    return this.isStopped || supply(key, this.staleness.replacedBy(command.file));
   }
 
   /** The task's worker. A job that is preempted starts again when nothing is more urgent. */
@@ -422,7 +337,7 @@ export class Indexer extends EventEmitter<Events> {
         }
         await new Promise((resume) => {
           task.resume = resume;
-          this.idle.push(task.worker);
+          this.pool.give(task.worker);
           this.advance();
         });
       }
@@ -436,7 +351,7 @@ export class Indexer extends EventEmitter<Events> {
     const isUrgent = task.isUrgent && this.urgent.length <= FEW_PER_WORKER * this.jobs;
     const { cache, disk, limits, sharedPchs } = this.options;
     const { key, command } = unit;
-    const replaces = this.obsolete.get(command.file) ?? [];
+    const replaces = this.staleness.replacedBy(command.file);
     const shared =
       attempt === 1 ? await sharedPchs?.headerFor(unit, isUrgent ? undefined : worker) : undefined;
     try {
@@ -464,16 +379,6 @@ export class Indexer extends EventEmitter<Events> {
       );
       this.emit("failure", command.file, failure);
     }
-  }
-
-  /** Whether the unit is stored, from files that are as they were. */
-  private isCurrent(key: string): boolean {
-    const { cache, disk } = this.options;
-    if (cache.store.database.isDetached) throw new DamagedIndexError("it was deleted");
-    cache.store.database.assertWhole();
-    const inputs = cache.store.variantsOfUnit(key);
-    disk.recheck(changedInputs(inputs, disk));
-    return inputs.length > 0 && changedInputs(inputs, disk).length === 0;
   }
 
   private guarded(action: () => void): void {
