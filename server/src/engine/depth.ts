@@ -34,6 +34,9 @@ export function depthFor(
   };
   if (!file.has("headers") && !targets?.every(isSelfContained)) return "headers";
   if (dependsOnBodies(snapshot, subject, needs)) return "bodies";
+  // What an edit has made of a header's entity, closed files know by another id. All the header's facts tell which.
+  const isNew = ({ id }: Target): boolean => !snapshot.describe(id)?.local && !snapshot.isStored(id);
+  if (file.isEditedHeader && !file.has("file") && (targets?.some(isNew) ?? true)) return "file";
   // The AST leads neither to all blocks of a namespace, nor to a library's template that is defined apart from its declaration.
   const isDefinedApart = (target: Target): boolean => {
     const declaration = isFunction(target.kind) ? snapshot.describe(target.id) : undefined;

@@ -1,12 +1,13 @@
 import { once } from "node:events";
 import { setTimeout as delay } from "node:timers/promises";
 import { Role } from "../base/facts.js";
-import { touches, type FilePosition } from "../base/position.js";
+import { touches, type FilePosition, type Position } from "../base/position.js";
 import { anyOf } from "../base/signals.js";
 import { isSource } from "../build/flags/language.js";
 import { targetsOf, type Subject, type Target } from "../features/targets.js";
 import type { Snapshot } from "../index/snapshot.js";
 import type { Unit } from "../index/units.js";
+import { SourceText } from "../syntax/source-text.js";
 import { Demand } from "./indexing/demand.js";
 import { byLikelihood } from "./indexing/includers.js";
 import { isAboutUses, type Need } from "./indexing/needs.js";
@@ -90,12 +91,12 @@ export class OtherFiles {
     };
   }
 
-  /** Blocks while a pending unit is indexed. A query that `needs` many others has them looked for meanwhile. */
-  forUnit(unit: Unit, needs?: Need): Blocker {
+  /** Blocks while a pending unit is indexed. A query that `needs` the uses of what is at `position` has them looked for meanwhile. */
+  forUnit(unit: Unit, needs?: Need, position?: Position): Blocker {
     const wait = (signal: AbortSignal): Promise<unknown> => {
       const next = this.nextUnit().wait(signal);
       this.engine.indexer.demand([unit], signal);
-      if (needs && isAboutUses(needs)) this.demand.prepare();
+      if (needs && isAboutUses(needs)) this.demand.prepare(position && this.wordAt(position));
       return next;
     };
     return { ...this.nextUnit(), wait };
@@ -119,6 +120,12 @@ export class OtherFiles {
     const { unit, isOver } = indexer.includerOf(path);
     if (unit && byLikelihood([present, unit], contexts.units, path)[0] === unit) return this.forUnit(unit);
     return isOver ? undefined : this.nextUnit();
+  }
+
+  private wordAt(position: Position): string | undefined {
+    const source = SourceText.fromText(this.engine.options.documents.textOf(this.path!) ?? "");
+    const token = source.tokenAt(position);
+    return source.isIdentifier(token) ? source.word(token) : undefined;
   }
 
   private forWants(wants: Want[], asker?: Unit): Blocker | undefined {

@@ -56,7 +56,7 @@ export class Waiter {
     if (isComing) indexer.prioritize([unit]);
     // The indexer's parse is the full one, unless the file reads unsaved headers.
     const needsIndexer = this.depth === "headers" || this.depth === "bodies" || !options.documents.has(path);
-    if (isComing && needsIndexer) return this.others.forUnit(unit, needs);
+    if (isComing && needsIndexer) return this.others.forUnit(unit, needs, this.position);
 
     const parse = this.factsOf([path], this.depth);
     return parse && isComing

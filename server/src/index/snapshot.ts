@@ -171,6 +171,11 @@ export class Snapshot {
     }),
   );
 
+  /** Whether a saved file declares the entity. */
+  isStored(entity: EntityId): boolean {
+    return this.sources.stored.rowsOfEntity(entity, Role.Declaration).length > 0;
+  }
+
   rowsOf(entity: EntityId, roles = 0): FactsRow[] {
     const known = this.rowsByEntity(roles);
     let rows = known.get(entity);

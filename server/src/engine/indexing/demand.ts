@@ -21,10 +21,18 @@ export interface DemandOptions {
   withSystemUses: boolean;
 }
 
+/** The sources that spell these words are started on before the scan, up to `limit` of them. */
+interface Start {
+  words: string[];
+  limit?: number;
+}
+
 /** A stored unit shows what units like it would store, so some are traced too. */
 const STORED_PER_PENDING = 4;
 /** A query looks for changed files when it starts, and this often while it waits. */
 const REFRESH_MS = 10_000;
+/** Preparing outlasts the wait that starts it, and nothing tells when the query is over. */
+const MAX_PREPARING_MS = 30_000;
 const TRACES_CHECKED = 2;
 const MAX_SEARCHED_WORDS = 12;
 
@@ -55,7 +63,7 @@ export class Demand {
     const words = wants.flatMap((want) =>
       want.kind === "name" && want.level === "uses" && !want.isInternal ? want.name : [],
     );
-    const needed = await this.withScan(signal, words, (scan, pending) => {
+    const needed = await this.withScan(signal, { words }, (scan, pending) => {
       const keys = new Set(pending.map(({ key }) => key));
       const all = units();
       const evidence = new Evidence(cache.store, disk, (key) => !keys.has(key) && all.get(key) !== undefined);
@@ -80,23 +88,25 @@ export class Demand {
     }
   }
 
-  /** Starts the scan, for a query that will need it once its own file is parsed. */
-  prepare(): void {
-    const { signal } = new AbortController();
-    if (!this.isPrepared) void this.withScan(signal, [], (scan) => scan.search.prepare());
+  /** Starts the scan, for a query about `word` that will need it once its own file is parsed. */
+  prepare(word: string | undefined): void {
+    // The word may turn out to be a local's, so only the other workers are given its sources.
+    const guess = { words: word ? [word] : [], limit: this.options.indexer.jobs };
+    if (!this.isPrepared)
+      void this.withScan(AbortSignal.timeout(MAX_PREPARING_MS), guess, (scan) => scan.search.prepare());
     this.isPrepared = true;
   }
 
   /** The words in pending units that hold `text`, the closest first. */
   async wordsWith(text: string, signal: AbortSignal): Promise<string[]> {
-    const words = (await this.withScan(signal, [], (scan) => scan.search.wordsWith(text))) ?? [];
+    const words = (await this.withScan(signal, { words: [] }, (scan) => scan.search.wordsWith(text))) ?? [];
     return [...words].sort((a, b) => a.length - b.length).slice(0, MAX_SEARCHED_WORDS);
   }
 
   /** Undefined if the scan ends first, since nothing is pending any more, or if the index must be repaired. */
   private async withScan<Result>(
     signal: AbortSignal,
-    words: string[],
+    start: Start,
     steps: (scan: BuildScan, pending: Unit[]) => Steps<Result>,
   ): Promise<Result | undefined> {
     const { indexer, units } = this.options;
@@ -110,7 +120,7 @@ export class Demand {
       if (pending.some(({ key }) => !scan.get(key))) {
         const stored = units().all.filter(({ key }) => !indexer.isPending(key));
         await scan.trace([...pending, ...stored.slice(0, STORED_PER_PENDING * pending.length)], {
-          meanwhile: this.startOnSources(scan, pending, words, signal),
+          meanwhile: this.startOnSources(scan, pending, start, signal),
         });
       }
       if (isDue) this.refreshed = Date.now();
@@ -133,7 +143,12 @@ export class Demand {
   }
 
   /** A source that spells one of the words is needed whatever the scan finds, so its parse need not wait for that. */
-  private *startOnSources({ files }: BuildScan, units: Unit[], words: string[], signal: AbortSignal): Steps {
+  private *startOnSources(
+    { files }: BuildScan,
+    units: Unit[],
+    { words, limit }: Start,
+    signal: AbortSignal,
+  ): Steps {
     const sources = new Map<SourceFile | undefined, Unit[]>();
     for (const unit of units) yield append(sources, files.at(unit.command.file), unit);
     const corpus = new Corpus(
@@ -145,7 +160,7 @@ export class Demand {
     for (const word of words)
       for (const { file } of yield* corpus.spellingsOf(word))
         for (const unit of sources.get(file)!) spelling.add(unit);
-    this.options.indexer.demand([...spelling], signal);
+    this.options.indexer.demand([...spelling].slice(0, limit), signal);
   }
 
   /** If libclang has read a project's file that a trace lacks, the traces of units with such flags cannot be relied on. */

@@ -126,12 +126,16 @@ export class LiveFile {
     return this.others?.variants ?? this.ast?.last?.headers ?? [];
   }
 
+  get isEditedHeader(): boolean {
+    return this.plan?.host !== undefined && this.context.documents.isEdited(this.path);
+  }
+
   get diagnostics(): Diagnostic[] {
     const own = this.ast?.last?.diagnostics ?? [];
     return this.astHasBodies && this.late.isEmpty ? own : this.late.joinedWith(this.text, own);
   }
 
-  /** Resolves after the first parse. */
+  /** Resolves after the first parse, and the queries that were waiting for it. */
   open(): Promise<void> {
     let isFirst = true;
     this.ast ??= new FileAst(this.context.chooseWorker(), {
@@ -148,7 +152,7 @@ export class LiveFile {
     // Its process starts while the command is being found.
     void this.ast.worker.prestart();
     this.ast.invalidate(0);
-    return this.ast.update();
+    return this.ast.update().then(() => this.ast?.worker.drained());
   }
 
   edited(): void {
@@ -209,10 +213,7 @@ export class LiveFile {
     const needsOthers = (depth === "headers" || depth === "bodies") && !this.knownOthers();
     if (!ast || needsOthers || (depth === "bodies" && !this.astHasBodies)) return this.parseFully(true);
     const withHeaders = !this.knownOthers();
-    // The meaning of an edited header for closed files is found from all its facts.
-    const isPartial =
-      depth === "name" && (this.plan?.host === undefined || !this.context.documents.isEdited(path));
-    const job = { path, withHeaders, position: isPartial ? position : undefined };
+    const job = { path, withHeaders, position: depth === "name" ? position : undefined };
     try {
       const facts = await ast.ask(isUrgent, (worker) =>
         this.has(depth, position) ? Promise.resolve(null) : worker.run("facts", job),

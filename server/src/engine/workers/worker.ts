@@ -88,6 +88,12 @@ export class Worker implements Consumer {
     await setImmediate();
   }
 
+  /** Resolves when the jobs are done that have been asked for by the next turn of the event loop. */
+  async drained(): Promise<void> {
+    await setImmediate();
+    await this.queue;
+  }
+
   /** Ends the process to make room for others. Its job starts again when there is room. */
   evict(): void {
     this.kill("eviction");
