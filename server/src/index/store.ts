@@ -106,7 +106,9 @@ export class Store {
       JSON.stringify([...new Set(postings.map(([, id]) => id))]),
     );
     const byId = new Map(rows.map((row) => [row.id, row]));
-    return postings.map(([entity, id, roles]) => ({ entity, row: byId.get(id)!, roles }));
+    return postings.flatMap(([entity, id, roles]) =>
+      byId.has(id) ? { entity, row: byId.get(id)!, roles } : [],
+    );
   }
 
   occurrences(id: number): PackedOccurrences {
