@@ -188,6 +188,19 @@ describe("references pull in", () => {
       `),
   );
 
+  test("every includer of a template that a macro's body holds", () =>
+    checkEarly(`
+      //- make.h
+      #define MAKE(name) struct name { template <class T> int get(T box) { return box.$0size(); } };
+      MAKE(Getter)
+      //- a.cpp
+      #include "make.h"
+      //- b.cpp
+      #include "make.h"
+      struct Box { int size(); };
+      int n = Getter().get(Box());
+    `));
+
   test("the units that instantiate a template which names it", () =>
     checkEarly(`
       //- shapes.h

@@ -137,6 +137,8 @@ function* contextOf(
     const isResolved =
       site.isSpelled &&
       named.length > 0 &&
+      // A dependent call has all the overloads that a unit has declared before it.
+      new Set(named.filter(({ kind }) => kind === "function").map(({ entity }) => entity)).size < 2 &&
       named.every(
         ({ roles, kind }) =>
           !(roles & Role.Candidate) &&

@@ -180,6 +180,10 @@ export class Relevance {
       if (name === undefined ? mayName : word === name)
         sites.push({ ...site, isInDefine: corpus.defineAt(site) !== undefined });
     }
+    // A macro's body may be a template, which any includer can instantiate.
+    if (!isSettled && sites.some(({ isInDefine }) => isInDefine))
+      for (const { unit } of visits)
+        if (this.isPending(unit) && isCxx(unit.command.language)) this.needed.add(unit);
     // A macro has made the name, and may anywhere in the file.
     if (name !== undefined && sites.length === 0)
       sites.push({ file, offset: start, isSpelled: true, isInDefine: true });
