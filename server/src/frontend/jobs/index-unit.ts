@@ -11,9 +11,9 @@ import { variantMaker } from "../ast/fingerprint.js";
 import { otherInputs } from "../parser/inputs.js";
 import type { Parser } from "../parser/parser.js";
 import { isCurrent, isIntact, readPch, UNCHECKED } from "../pch/cache.js";
-import { OutcomeCheck } from "../pch/check.js";
+import { OutcomeCheck, type Refusal } from "../pch/check.js";
 import { SharedHeader, useKey, type Manifest } from "../pch/shared-header.js";
-import type { IndexJob, IndexResult, Refusal } from "./protocol.js";
+import type { IndexJob, IndexResult } from "./protocol.js";
 import {
   MissingVariantError,
   packedFactsOf,

@@ -11,6 +11,7 @@ import type { PackedFacts } from "../../index/packing.js";
 import type { Unit } from "../../index/units.js";
 import type { CompletionQuestion } from "../completion/complete.js";
 import type { SignatureQuestion } from "../completion/signatures.js";
+import type { Refusal } from "../pch/check.js";
 import type { Recipe } from "../preamble/recipe.js";
 import type { EntityRef } from "../tree/occurrences.js";
 
@@ -37,14 +38,6 @@ export interface ShareResult {
   members: string[];
   /** Undefined if they have nothing to share, or it does not compile. */
   file?: string;
-}
-
-export interface Refusal {
-  reason: string;
-  /** The file of the precompiled header that was in the way, if one is known. */
-  culprit?: string;
-  /** The header is out of date or gone, so no unit can use it. */
-  isStale?: boolean;
 }
 
 export interface IndexResult {

@@ -2,10 +2,17 @@ import { basename } from "node:path";
 import type { EntityId } from "../../base/entity.js";
 import { macroId } from "../ast/macros.js";
 import type { UnitFiles } from "../ast/unit-files.js";
-import type { Refusal } from "../jobs/protocol.js";
 import { Corrections } from "./corrections.js";
 import { Need, type Log, type Macro, type Replay, type ReplayedFile } from "./replay.js";
 import { COUNTER, Op, PACKING, type Slots } from "./script.js";
+
+export interface Refusal {
+  reason: string;
+  /** The file of the precompiled header that was in the way, if one is known. */
+  culprit?: string;
+  /** The header is out of date or gone, so no unit can use it. */
+  isStale?: boolean;
+}
 
 /** A unit's files, replayed in the order that the compiler had and in that of a plain parse. */
 export interface Orders {
