@@ -313,6 +313,40 @@ describe("other questions pull in", () => {
       (workspace, at) => workspace.implementations(at),
     ));
 
+  test("the units that may instantiate a mixin", async () => {
+    const markup = `
+      //- sink.h
+      struct Sink { virtual void $0log(); };
+      //- loud.h
+      template <class T> struct Loud : T { void log() {} };
+      //- a.cpp
+      #include "sink.h"
+      #include "loud.h"
+      //- user.cpp
+      #include "sink.h"
+      #include "loud.h"
+      Loud<Sink> loud;
+      //- idle.cpp
+      #include "sink.h"
+    `;
+    await checkEarly(markup, (workspace, at) => workspace.implementations(at));
+    await checkEarly(markup.replace("$0", "").replace("{ void log", "{ void $0log"));
+  });
+
+  test("every includer of a header", () =>
+    checkEarly(`
+      //- api.h
+      #pragma $0once
+      //- outer.h
+      #include "api.h"
+      //- a.c
+      #include "api.h"
+      //- b.c
+      #include "outer.h"
+      //- idle.c
+      int unrelated;
+    `));
+
   test("the definitions of callees and of a type", async () => {
     const markup = `
       //- main.c

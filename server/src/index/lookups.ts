@@ -15,6 +15,8 @@ export class Lookups {
   readonly places: Location[] = [];
   /** For each file, those that no unit was found to read together with it. */
   readonly apart = new Map<string, Set<string>>();
+  /** Sets of files, for which every unit that reads them all counts. */
+  readonly readers: string[][] = [];
   private isPaused = false;
 
   addEntity(id: EntityId, read: number): void {
@@ -31,6 +33,10 @@ export class Lookups {
 
   addApart(a: string, b: string): void {
     this.apart.set(a, (this.apart.get(a) ?? new Set<string>()).add(b));
+  }
+
+  addReaders(...paths: string[]): void {
+    if (!this.isPaused) this.readers.push(paths);
   }
 
   /** For reading to which further declarations and uses of what it looks up make no difference. */

@@ -68,6 +68,7 @@ export class Relevance {
     const { needed } = this;
     for (const want of wants) {
       if (want.kind === "place") yield* this.addPlace(want);
+      else if (want.kind === "readers") this.addReaders(want.paths);
       else if (want.kind === "name" && !(yield* this.addName(want))) return pending;
     }
     const dependent = new Set<ScannedUnit>();
@@ -216,6 +217,12 @@ export class Relevance {
     if (!pending.every(isMain)) this.headers.push({ question: { ...question, sites }, visits, homes });
   }
 
+  private addReaders([first, ...others]: string[]): void {
+    for (const unit of this.readersOf(first!))
+      if (this.isPending(unit) && others.every((path) => this.readersOf(path).has(unit)))
+        this.needed.add(unit);
+  }
+
   private *addPair({ path, others }: PairWant): Steps {
     const readers = [...this.readersOf(path)].filter(this.isPending);
     for (const other of readers.length > 0 ? others : []) {
@@ -230,7 +237,7 @@ export class Relevance {
     const { evidence, successorOf } = this.situation;
     const { store } = evidence;
     const checks = wants.flatMap((want): [FactsRow[], (row: FactsRow) => object[]][] => {
-      if (want.kind === "pair" || (want.kind === "name" && want.level === "comments")) return [];
+      if (want.kind !== "place" && (want.kind !== "name" || want.level === "comments")) return [];
       if (want.kind === "name") {
         return [...want.ids, nameId(want.name)].map((id) => [
           evidence.rowsOfEntity(id),

@@ -4,13 +4,14 @@ import { nameId, Role, type Occurrence } from "../../base/facts.js";
 import { touches, type FilePosition, type Location, type Range } from "../../base/position.js";
 import { isSource } from "../../build/flags/language.js";
 import { wordSet } from "../../build/flags/options.js";
+import { undecidedOverrides } from "../../features/hierarchy.js";
 import { targetsOf, type Subject } from "../../features/targets.js";
 import { Read } from "../../index/lookups.js";
 import type { Found, Snapshot } from "../../index/snapshot.js";
 import { isAboutUses, type Need } from "./needs.js";
 
 /** Facts that an answer rests on, in terms that the text of pending units can be searched for. */
-export type Want = NameWant | PlaceWant | PairWant;
+export type Want = NameWant | PlaceWant | PairWant | ReadersWant;
 
 export interface NameWant {
   kind: "name";
@@ -48,6 +49,12 @@ export interface PairWant {
   others: string[];
 }
 
+/** Every unit that reads all of the files. */
+interface ReadersWant {
+  kind: "readers";
+  paths: string[];
+}
+
 /** C++ calls these for a range-based `for`, a structured binding or a coroutine. */
 const CALLED_BY_LANGUAGE = wordSet(`
   begin end get await_ready await_suspend await_resume await_transform get_return_object initial_suspend
@@ -83,7 +90,7 @@ class Wants {
 
   of(subject: Subject | undefined): Want[] {
     const { snapshot } = this;
-    const { entities, names, words, places, apart } = snapshot.lookups;
+    const { entities, names, words, places, apart, readers } = snapshot.lookups;
     if (subject && "position" in subject && !snapshot.describe(subject.entity ?? 0)) this.addSubject(subject);
     else if (subject && "name" in subject && subject.entity === undefined) {
       const name = /(?:operator\b.*|[^:]*)$/.exec(subject.name.trim())![0];
@@ -104,6 +111,7 @@ class Wants {
       for (const place of uniqueBy(places, (one) => JSON.stringify([one.path, one.range])))
         this.addPlace(place);
       for (const [path, others] of apart) this.others.push({ kind: "pair", path, others: [...others] });
+      for (const paths of readers) this.others.push({ kind: "readers", paths });
     }
     return [...this.names.values(), ...this.others];
   }
@@ -165,6 +173,9 @@ class Wants {
     if (!declaration) return this.addUndeclared(id, level);
     const { name, kind, path, local, parent, internal, row } = declaration;
     const isClass = isRecord(kind);
+    if (read & Read.Extensions)
+      for (const paths of undecidedOverrides(snapshot, declaration))
+        this.others.push({ kind: "readers", paths });
     if (local && this.isOnlyOwn(path)) return;
     if (local || (level === "declarations" && this.isInOneFile(declaration))) {
       const holder = local && parent !== undefined ? snapshot.describe(parent) : undefined;

@@ -9,13 +9,13 @@ import {
 } from "../../base/entity.js";
 import { findComment } from "../../syntax/comments/attach.js";
 import { writtenInitializer } from "../../syntax/initializer.js";
-import { Visit, type Cursor } from "../clang/cursor.js";
+import type { Cursor } from "../clang/cursor.js";
 import { CursorKind, TypeKind } from "../clang/kinds.js";
 import { isInMacro } from "../clang/parse.js";
 import type { Type } from "../clang/type.js";
 import type { AstEntity } from "./entities.js";
 import { nameAt, type Name } from "./facts-builder.js";
-import { isExplicitInstantiation } from "./templates.js";
+import { baseSpecifiersOf, isExplicitInstantiation } from "./templates.js";
 import type { Span } from "./unit-files.js";
 import type { UnitScan } from "./unit-scan.js";
 
@@ -70,6 +70,10 @@ export function describe(
   else if (/^c:(?:@|objc\()/.test(entity.usr)) declaration.usr = entity.usr;
   if (kind !== "label" && !isLibrarysOwn && !cursor.isInvalid)
     Object.assign(declaration, typeFacts(scan, kind, cursor, isDefinition));
+  if ((kind === "method" || kind === "destructor") && !isLibrarysOwn && scan.origin.isCpp) {
+    const dependent = idsOf(scan, scan.overrides.asWritten(cursor, entity, name.file));
+    if (dependent) declaration.bases = [...new Set([...(declaration.bases ?? []), ...dependent])];
+  }
   return declaration;
 }
 
@@ -218,13 +222,7 @@ function declaredAs({ entities, files }: UnitScan, cursor: Cursor | undefined): 
 }
 
 function baseClassesOf(record: Cursor): Cursor[] {
-  const bases: Cursor[] = [];
-  record.visit((child) => {
-    const base = child.kind === CursorKind.BaseSpecifier ? child.type?.canonical.declaration : undefined;
-    if (base) bases.push(base);
-    return child.kind === CursorKind.Field || child.kind === CursorKind.Method ? Visit.Stop : Visit.Next;
-  });
-  return bases;
+  return baseSpecifiersOf(record).flatMap(({ type }) => type?.canonical.declaration ?? []);
 }
 
 function idsOf(scan: UnitScan, cursors: Cursor[]): EntityId[] | undefined {

@@ -2,6 +2,7 @@ import type { FileFacts } from "../../base/facts.js";
 import { recordIncludes, recordMacroUses } from "./directives.js";
 import { FactsBuilder } from "./facts-builder.js";
 import { recordForwardedCalls } from "./forwarding.js";
+import { recordInstantiatedBases } from "./instantiated-bases.js";
 import { RemainingNames } from "./remaining-names.js";
 import type { UnitFile } from "./unit-files.js";
 import type { UnitScan } from "./unit-scan.js";
@@ -28,6 +29,7 @@ export function recordFacts(scan: UnitScan, builder: FactsBuilder, declarationsO
   if (!declarationsOnly) {
     recordMacroUses(scan, builder);
     if (scan.origin.isCpp) recordForwardedCalls(scan, builder);
+    if (scan.origin.isCpp && file === scan.files.main) recordInstantiatedBases(scan, builder);
   }
   new RemainingNames(scan, builder).record();
   return builder;

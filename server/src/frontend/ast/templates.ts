@@ -72,6 +72,16 @@ export function instantiatedFrom(declaration: Cursor): Cursor | undefined {
   return pattern;
 }
 
+/** The base clause of a class or class template, as it is written. */
+export function baseSpecifiersOf(record: Cursor): Cursor[] {
+  const bases: Cursor[] = [];
+  record.definition?.visit((child) => {
+    if (child.kind === CursorKind.BaseSpecifier) bases.push(child);
+    return child.kind === CursorKind.Field || child.kind === CursorKind.Method ? Visit.Stop : Visit.Next;
+  });
+  return bases;
+}
+
 /** The `requires` clauses and concepts that tell a function from its overloads; empty without any. */
 export function constraintsOf(declaration: Cursor): string {
   const code = declaration.print({ initializers: false, attributes: false });

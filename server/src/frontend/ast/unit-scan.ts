@@ -1,4 +1,4 @@
-import { isFunction } from "../../base/entity.js";
+import { isFunction, isType } from "../../base/entity.js";
 import { PairMap } from "../../base/pair-map.js";
 import { Visit, type Cursor } from "../clang/cursor.js";
 import { indexParse, SymbolRole, type IndexEvent } from "../clang/indexing.js";
@@ -8,6 +8,7 @@ import { Counter } from "./counter.js";
 import { AstEntities, kindOf, type AstEntity } from "./entities.js";
 import { FieldOffsets } from "./field-offsets.js";
 import { Macros, type AstMacro } from "./macros.js";
+import { DependentOverrides } from "./overrides.js";
 import { instantiatedFrom } from "./templates.js";
 import { UnitFiles, type Place, type UnitFile, type UnitOrigin } from "./unit-files.js";
 
@@ -56,6 +57,7 @@ export class UnitScan {
   readonly counter: Counter;
   readonly fieldOffsets = new FieldOffsets();
   readonly macros: Macros;
+  readonly overrides: DependentOverrides;
   private readonly byFile = new Map<UnitFile, FileUses>();
   private readonly holders = new PairMap<Holder>();
   /** libclang repeats initialiser lists and lambdas, and every instantiation repeats its pattern. */
@@ -70,6 +72,7 @@ export class UnitScan {
     this.entities = new AstEntities(this.files, origin.isCpp);
     this.macros = new Macros(this.files);
     this.counter = new Counter(this.files, this.macros);
+    this.overrides = new DependentOverrides(this.files, this.entities);
   }
 
   /** Adds the names, macro uses and includes of all files. */
@@ -142,6 +145,7 @@ export class UnitScan {
     if (holder.instantiated ? isDeclaration || file.isSystem : file.isSystem && holder.function) return;
     const entity = this.entities.ofEvent(event);
     if (!entity || (entity.local && holder.instantiated)) return;
+    if (this.origin.isCpp && !file.isSystem && isType(entity.kind)) this.overrides.noteType(entity, event);
 
     const isWritten = file.spells(offset, entity.name);
     const { isExpression } = event;
@@ -190,6 +194,7 @@ export class UnitScan {
       !outer.function && isFunction(kindOf(declaration)) ? this.entities.of(declaration) : undefined;
     const instantiated =
       outer.instantiated || (this.origin.isCpp && instantiatedFrom(declaration) !== undefined);
+    if (instantiated) this.overrides.noteHolder(declaration);
     // A lambda's or local class's code counts as that of the function around it.
     holder = { function: outer.function ?? own, instantiated };
     declaration.enter(this.holders, holder);

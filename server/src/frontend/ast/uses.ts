@@ -2,6 +2,7 @@ import { memoize } from "../../base/collections.js";
 import { isFunction, isRecord, isValue } from "../../base/entity.js";
 import { ACCESS, Role } from "../../base/facts.js";
 import { isKeyword } from "../../syntax/keywords.js";
+import { isVirtual } from "../clang/classes.js";
 import type { Cursor } from "../clang/cursor.js";
 import { SymbolRole } from "../clang/indexing.js";
 import { TypeKind } from "../clang/kinds.js";
@@ -14,7 +15,7 @@ import { GenericChoices } from "./generic.js";
 import { argumentBehind, listEntryBehind } from "./pasting.js";
 import { accessToPart, isCalledIndirectly, spelledAt } from "./spelling.js";
 import { isCompilerMade, isExplicitInstantiation } from "./templates.js";
-import { AT_FILE_SCOPE, type UnitScan, type Use } from "./unit-scan.js";
+import { AT_FILE_SCOPE, type Holder, type UnitScan, type Use } from "./unit-scan.js";
 
 const SAME_MEANING: [number, number][] = [
   [SymbolRole.Declaration, Role.Declaration],
@@ -195,12 +196,20 @@ function rolesOf({ entity, roles: reported, holder, isExpression }: Use, name: N
   const isPointerCall =
     isExpression && name && isCalledIndirectly(name.file.source, name.last) && leadsToFunction(entity);
   if (isPointerCall) return roles | Role.Call | (isFunction(entity.kind) ? 0 : Role.Read);
+  if (name && (roles & (Role.Call | Role.Virtual)) === Role.Call && isDispatched(entity, holder, name))
+    roles |= Role.Virtual;
   if (roles & (Role.Declaration | ACCESS)) return roles;
   if (entity.kind === "constructor" && isExpression) return roles | Role.Call;
   if (isFunction(entity.kind)) return roles | (isExpression ? Role.Address : 0);
   if (!isValue(entity.kind)) return roles;
   const access = name && accessToPart(name.file.source, name.first);
   return roles | (access === "write" ? Role.Write : access === "address" ? Role.Address : Role.Read);
+}
+
+/** In a template, libclang does not mark a call that it has only guessed the method of as virtual. */
+function isDispatched({ kind, cursor }: AstEntity, holder: Holder, { file, first }: Name): boolean {
+  const isInTemplate = kind === "method" && /@(?:S[TP]|FT@)>/.test(holder.function?.usr ?? "");
+  return isInTemplate && file.source.wordBefore(first) !== "::" && isVirtual(cursor);
 }
 
 function leadsToFunction({ kind, cursor }: AstEntity): boolean {

@@ -54,6 +54,7 @@ export const CursorKind = {
   DefaultStmt: 204,
   DeclStmt: 231,
   FirstAttribute: 400,
+  OverrideAttribute: 405,
   MacroDefinition: 501,
   MacroExpansion: 502,
   InclusionDirective: 503,
