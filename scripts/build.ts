@@ -1,6 +1,7 @@
 import { join } from "node:path";
 import { Command } from "commander";
 import { bundleExtension, bundleLibrary, bundleServer } from "./build/bundle.js";
+import { cudaHeaders } from "./build/cuda-headers.js";
 import { noticesFor } from "./build/notices.js";
 import { writeOutputs } from "./build/write.js";
 import { ROOT } from "./root.js";
@@ -17,7 +18,11 @@ await runScript(async () => {
   const bundles = await Promise.all([bundleServer(), vscode ? bundleExtension() : bundleLibrary()]);
   const outputs = bundles.flatMap(({ outputs }) => outputs);
   const notices = noticesFor(bundles.flatMap(({ inputs }) => inputs));
-  writeOutputs(join(ROOT, vscode ? "client-vscode/dist" : "dist"), [...outputs, notices], clean);
+  writeOutputs(
+    join(ROOT, vscode ? "client-vscode/dist" : "dist"),
+    [...outputs, ...cudaHeaders(), notices],
+    clean,
+  );
   // Loading the TypeScript compiler takes longer than all the rest.
   if (types)
     writeOutputs(join(ROOT, "dist/types"), (await import("./build/declarations.js")).declarations(), true);

@@ -1,6 +1,6 @@
 import { languages, window, type TextDocument } from "vscode";
 
-export const SELECTOR = ["c", "cpp", "objective-c", "objective-cpp"].flatMap((language) =>
+export const SELECTOR = ["c", "cpp", "objective-c", "objective-cpp", "cuda-cpp"].flatMap((language) =>
   ["file", "untitled"].map((scheme) => ({ scheme, language })),
 );
 

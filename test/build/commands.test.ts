@@ -39,6 +39,21 @@ test.each([
   expect(await flagsFor(`gcc a.c ${flags}`)).toBe(expected);
 });
 
+test("nvcc's options are translated, and it is never run", async () => {
+  const files = {
+    "kit/bin/nvcc": "#!/bin/sh\ntouch $ROOT/ran\n",
+    "kit/include/cuda_runtime.h": "",
+    "more.rsp": "-I=r",
+  };
+  const flags = `-forward-unknown-to-host-compiler -arch sm_80 --generate-code=arch=compute_80,code=[sm_80] -DA,B=1
+    --include-path a,b -optf more.rsp -Xcompiler "-fPIC -fplugin=evil,-Wall" -Xptxas -O3 -Werror reorder -rdc=true`;
+  const project = projectWith(`kit/bin/nvcc ${flags.replace("\n", "")} -c a.c`, files);
+  expect(project.flagsOf((await project.load({ trustWorkspace: true })).commands[0]!)).toBe(
+    "-DA -DB=1 -fPIC -Wall -D__CUDACC_RDC__ -I$ROOT/a -I$ROOT/b -I$ROOT/r -isystem $ROOT/kit/include",
+  );
+  expect(project.listing()).not.toContain("ran");
+});
+
 test("cd and search path variables count", async () => {
   expect(await flagsFor("cd sub && CPATH=x:y cc -Iinc ../a.c")).toBe(
     "-I$ROOT/sub/inc -I$ROOT/sub/x -I$ROOT/sub/y",
@@ -58,6 +73,9 @@ test.each([
   ["a.mm", "clang a.mm", "objective-c++"],
   ["a.tab", "cc -xc a.tab", "c"],
   ["a.c", "cl /TP a.c", "c++"],
+  ["a.cu", "ccache nvcc -ccbin g++ -c a.cu", "cuda"],
+  ["a.cpp", "nvcc -x cu a.cpp", "cuda"],
+  ["a.c", "nvcc a.c", "c"],
   ["a.S", "cc a.S", "it is assembly"],
   ["a.f90", "gfortran a.f90", "it is not C, C++ or Objective-C"],
 ])("%s in `%s`: %s", async (file, command, expected) => {

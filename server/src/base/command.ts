@@ -1,4 +1,6 @@
-export type Language = "c" | "c++" | "objective-c" | "objective-c++";
+/** As Clang's `-x` names them. */
+export type Language =
+  "c" | "c++" | "objective-c" | "objective-c++" | "cuda" | "assembler" | "assembler-with-cpp";
 
 /** How to parse one source file in one configuration. */
 export interface Command {

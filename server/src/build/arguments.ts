@@ -5,6 +5,7 @@ import type { Language } from "../base/command.js";
 import { listFolder } from "../base/files/files.js";
 import { isInside } from "../base/files/paths.js";
 import type { LoadContext } from "./context.js";
+import { findToolkit, NO_TOOLKIT, toolkitArguments } from "./flags/cuda.js";
 import { suitsLanguage } from "./flags/language.js";
 import {
   FOLDER_OPTIONS,
@@ -62,7 +63,21 @@ export class ArgumentCleaner {
     for (const option of options) if (!this.isRemoved(option)) this.add(groups, option, paths, language);
     for (const option of this.added) this.add(groups, option, this.rootPaths, language);
     const standard = groups.standard ? [groups.standard] : [];
-    return standard.concat(groups.flags, this.searchPath(groups), this.forcedIncludes(groups.forcedIncludes));
+    const folders = [...this.searchPath(groups), ...this.cudaToolkit(options, paths, language)];
+    return standard.concat(groups.flags, folders, this.forcedIncludes(groups.forcedIncludes));
+  }
+
+  /** `nvcc` gives its headers to C and C++ files too. */
+  private cudaToolkit(options: readonly Option[], paths: PathResolver, language: Language): string[] {
+    const rootsIn = (list: readonly Option[], resolver: PathResolver): string[] =>
+      list.flatMap(({ name, value }) => (name === "--cuda-path" && value ? resolver.folder(value) : []));
+    if (language !== "cuda" && !options.some(({ name }) => name === "--cuda-path")) return [];
+    if (options.some(({ name }) => /^(?:-no(?:cuda|gpu)inc|--no-offload-inc)$/.test(name))) return [];
+    const roots = [...rootsIn(this.added, this.rootPaths), ...rootsIn(options, paths)];
+    const { problems } = this.context;
+    if (!findToolkit(roots) && !problems.some(({ message }) => message === NO_TOOLKIT))
+      problems.push({ severity: "warning", message: NO_TOOLKIT });
+    return toolkitArguments(roots);
   }
 
   private add(
@@ -150,6 +165,6 @@ function isUsed({ name, words }: Option): boolean {
   return (
     words.length > 0 ||
     FOLDER_OPTIONS.has(name) ||
-    /^-(?:x|include|imacros|ivfsoverlay|fmodule-file)$/.test(name)
+    /^-(?:x|include|imacros|ivfsoverlay|fmodule-file|-cuda-path)$/.test(name)
   );
 }

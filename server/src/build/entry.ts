@@ -4,6 +4,7 @@ import type { ArgumentCleaner } from "./arguments.js";
 import { parseCompilerName, type Invocation } from "./flags/invocation.js";
 import { isCxx, isHeader, languageOf, namedLanguage } from "./flags/language.js";
 import { translateMsvc } from "./flags/msvc.js";
+import { translateNvcc } from "./flags/nvcc.js";
 import type { Option } from "./flags/read-options.js";
 
 /** The language, options and output of one database entry. */
@@ -22,7 +23,7 @@ export function isCompileStep({ compiler, args }: Invocation, source: string): b
 
 /** `args` are the invocation's, with response files expanded. `source` is the file as the entry names it. */
 export function readCompilation(
-  { compiler, variables }: Invocation,
+  { compiler, variables, nvcc }: Invocation,
   args: readonly string[],
   source: string,
   cleaner: ArgumentCleaner,
@@ -30,7 +31,9 @@ export function readCompilation(
   const name = parseCompilerName(compiler);
   const isMsvc = name?.family === "msvc" || args.includes("--driver-mode=cl");
   const kept = (word: string): boolean => !cleaner.isRemoved({ name: word, words: [] });
-  const options = cleaner.read(isMsvc ? translateMsvc(args.filter(kept), source) : args);
+  const options = cleaner.read(
+    nvcc ? translateNvcc(args, nvcc) : isMsvc ? translateMsvc(args.filter(kept), source) : args,
+  );
   const named =
     languageFlag(cleaner.added, source) ??
     languageFlag(

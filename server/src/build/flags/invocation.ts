@@ -1,4 +1,5 @@
 import { memoize } from "../../base/collections.js";
+import { hostCompilerOf, withResponseFiles } from "./nvcc.js";
 import { takesValue, wordSet } from "./options.js";
 import { splitPosix } from "./split.js";
 
@@ -11,6 +12,8 @@ export interface Invocation {
   variables: Map<string, string>;
   /** From a `cd` before the compiler. */
   directory: string | undefined;
+  /** Set if `args` are those of this `nvcc`, which is never run. `compiler` is then its host compiler. */
+  nvcc?: string;
 }
 
 export interface CompilerName {
@@ -65,7 +68,15 @@ export function findInvocation(words: readonly string[]): Invocation | undefined
     ?.at(-1);
   // distcc runs `cc` when it is given no compiler.
   if (command[at]!.startsWith("-")) return { compiler: "cc", args: command.slice(at), variables, directory };
-  return { compiler: command[at]!, args: command.slice(at + 1), variables, directory };
+  const invocation = { compiler: command[at]!, args: command.slice(at + 1), variables, directory };
+  return programName(invocation.compiler) === "nvcc" ? behindNvcc(invocation) : invocation;
+}
+
+function behindNvcc(invocation: Invocation): Invocation {
+  const usual = /\.exe$/i.test(invocation.compiler) ? "cl" : "gcc";
+  const named = hostCompilerOf(invocation.args) ?? usual;
+  const compiler = parseCompilerName(named) ? named : `${named}/${usual}`;
+  return { ...invocation, compiler, args: withResponseFiles(invocation.args), nvcc: invocation.compiler };
 }
 
 function splitAtSeparators(words: readonly string[]): (readonly string[])[] {
@@ -84,9 +95,8 @@ function knownCompilerIn(command: readonly string[]): number {
   if (["cd", "mkdir", "rm", "echo"].includes(command[0]!)) return -1;
   return command.findIndex((word, at) => {
     const isValue = at > 0 && takesValue(command[at - 1]!);
-    return (
-      !word.startsWith("-") && !isValue && !ASSIGNMENT.test(word) && parseCompilerName(word) !== undefined
-    );
+    if (word.startsWith("-") || isValue || ASSIGNMENT.test(word)) return false;
+    return parseCompilerName(word) !== undefined || programName(word) === "nvcc";
   });
 }
 

@@ -1,5 +1,6 @@
 import path from "node:path";
 import type { Command, Language } from "../../base/command.js";
+import { toolkitArguments } from "./cuda.js";
 import { groupArguments } from "./options.js";
 
 function byExtension(extensions: Partial<Record<Language, string>>): Map<string, Language> {
@@ -12,11 +13,12 @@ function byExtension(extensions: Partial<Record<Language, string>>): Map<string,
 
 const SOURCES = byExtension({
   c: "c",
-  "c++": "C cc CC cp cpp CPP cxx CXX c++ C++ cppm ccm cxxm c++m ixx",
+  "c++": "C cc CC cp cpp CPP cxx CXX c++ C++ cppm ccm cxxm c++m ixx mpp mxx",
   "objective-c": "m",
   "objective-c++": "mm M",
+  cuda: "cu",
 });
-const CXX_HEADERS = byExtension({ "c++": "H hh hp hpp HPP hxx h++ ipp tpp tcc txx inl" });
+const CXX_HEADERS = byExtension({ "c++": "H hh hp hpp HPP hxx h++ ipp tpp tcc txx inl", cuda: "cuh" });
 const HEADERS_OF_ANY_LANGUAGE = new Set([".h", ".inc", ".def"]);
 
 export function isSource(file: string): boolean {
@@ -35,28 +37,30 @@ export function languageOf(file: string): Language | undefined {
   return SOURCES.get(extension) ?? CXX_HEADERS.get(extension);
 }
 
-/** The language that `-x` names. Undefined for an unsupported one, such as assembly. */
+/** The language that `-x` names. Undefined for an unsupported one, such as Fortran. */
 export function namedLanguage(name: string): Language | undefined {
+  if (name === "cu" || name === "cuda") return "cuda";
   return /^((?:objective-)?c(?:\+\+)?)(?:-header|-module)?$/.exec(name)?.[1] as Language | undefined;
 }
 
 export function isCxx(language: Language): boolean {
-  return language.endsWith("++");
+  return language.endsWith("++") || language === "cuda";
 }
 
 /**
  * Adapts `command` to another file. A source gets the language of its extension. A header gets the command's
- * language, unless its extension implies C++.
+ * language, unless its extension implies C++ or CUDA.
  */
 export function asLanguage(command: Command, file: string, language = languageFor(command, file)): Command {
   const sameFamily = isCxx(language) === isCxx(command.language);
   const args = sameFamily ? command.arguments : argumentsFor(language, command.arguments);
-  return { ...command, file, language, arguments: args, origin: "borrowed" };
+  const toolkit = language === "cuda" && command.language !== "cuda" ? toolkitArguments([]) : [];
+  return { ...command, file, language, arguments: [...args, ...toolkit], origin: "borrowed" };
 }
 
 function languageFor(command: Command, file: string): Language {
   const named = languageOf(file);
-  if (named && isSource(file)) return named;
+  if (named && (isSource(file) || named === "cuda")) return named;
   if (!named || isCxx(command.language)) return command.language;
   return command.language === "c" ? "c++" : "objective-c++";
 }

@@ -1,4 +1,5 @@
 import type { Command } from "../../base/command.js";
+import { cudaPrelude } from "../flags/cuda.js";
 import { groupArguments } from "../flags/options.js";
 
 /** What libclang knows before it reads a command's `-D` and `-I` flags. */
@@ -26,12 +27,12 @@ export interface PreprocessorFlags {
 const OPAQUE = /^-(?:ivfsoverlay|include-pch|fmodule-file|fprebuilt-module-path|iwithprefixbefore|trigraphs)/;
 const OWN = /^-(?:[DUI]|iquote|include$|imacros$)/;
 
-export function preprocessorFlags({ arguments: args }: Command): PreprocessorFlags {
+export function preprocessorFlags({ arguments: args, language }: Command): PreprocessorFlags {
   const flags: PreprocessorFlags = {
     macros: [],
     quoteFolders: [],
     angleFolders: [],
-    forced: [],
+    forced: language === "cuda" ? [cudaPrelude()] : [],
     rest: [],
     isOpaque: false,
   };

@@ -8,6 +8,7 @@ import path from "node:path";
 import type { Command } from "../../base/command.js";
 import { cacheHome } from "../../base/files/cache-home.js";
 import { realPath } from "../../base/files/paths.js";
+import { cudaDriverFlags } from "../flags/cuda.js";
 import { isAllowedFlag, isIrrelevantFlag } from "../flags/flag-rules.js";
 import { groupArguments, takesValue } from "../flags/options.js";
 import {
@@ -62,6 +63,7 @@ export function driverArguments(
   return {
     args: [
       ...["-x", language],
+      ...(language === "cuda" ? cudaDriverFlags() : []),
       // With these set, the driver does not search for the tools, whatever makes it want them.
       // From Clang 21 on, both are aliases of --offload-arch-tool.
       `--amdgpu-arch-tool=${NO_PROGRAM}`,

@@ -22,6 +22,8 @@ export interface Plan {
 const EDITOR_LANGUAGES: Record<string, Language | undefined> = {
   c: "c",
   cpp: "c++",
+  "cuda-cpp": "cuda",
+  cuda: "cuda",
   "objective-c": "objective-c",
   "objective-cpp": "objective-c++",
 };
@@ -74,7 +76,7 @@ export class Contexts {
       return {
         unit,
         host,
-        command: /^(?:\.h(?:h|pp|xx|\+\+)?)?$/i.test(extname(path))
+        command: /^(?:\.h(?:h|pp|xx|\+\+)?|\.cuh)?$/i.test(extname(path))
           ? asLanguage(host, path, host.language)
           : undefined,
       };

@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { resolve } from "node:path";
-import type { Command } from "../../base/command.js";
+import type { Command, Language } from "../../base/command.js";
 import { decodeText, utf16Encoding } from "../../base/encoding.js";
 import type { Variant } from "../../base/facts.js";
 import { statOf } from "../../base/files/files.js";
@@ -115,7 +115,7 @@ export class Parser {
     const before = resourceDir ? ["-resource-dir", resourceDir] : [];
 
     const ownFlags = [
-      ...(isHeader(file) || options.isHeader ? ["-x", `${language}-header`] : []),
+      ...(isHeader(file) || options.isHeader ? headerFlags(language) : []),
       ...ALWAYS,
       ...(options.warnings ? ["-fspell-checking"] : ["-w", "-fno-spell-checking"]),
       ...(options.ownFlags ?? []),
@@ -147,6 +147,13 @@ export class Parser {
     );
     return { unit, dropped: [...unit.dropped, ...refused.map((group) => group.join(" ")), ...unknown] };
   }
+}
+
+/** Clang has no kind of input for a CUDA header, so what it would say of a main file is turned off. */
+function headerFlags(language: Language): string[] {
+  return language === "cuda"
+    ? ["-Wno-pragma-once-outside-header", "-Wno-unused-function", "-Wno-unused-const-variable"]
+    : ["-x", `${language}-header`];
 }
 
 function checkSource(file: string): void {

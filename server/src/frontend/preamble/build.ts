@@ -3,6 +3,7 @@ import type { Command } from "../../base/command.js";
 import { readSource } from "../../base/files/disk.js";
 import { stampOf } from "../../base/files/files.js";
 import { isSource } from "../../build/flags/language.js";
+import { preprocessorFlags } from "../../build/preprocess/flags.js";
 import { blankedUpTo, isAtFileScope, preambleEnd, truncatedAt } from "../../syntax/preamble.js";
 import { SourceText } from "../../syntax/source-text.js";
 import { diagnosticsFor, summarizeErrors } from "../ast/diagnostics.js";
@@ -38,8 +39,7 @@ export interface PreambleRequest {
 export function buildPreamble(parser: Parser, request: PreambleRequest): Preamble | "hosted" | undefined {
   const { command, host, source, unsaved } = request;
   if (!host) {
-    const isEmpty =
-      preambleEnd(source) === 0 && !command.arguments.some((flag) => /^-(?:include|imacros)$/.test(flag));
+    const isEmpty = preambleEnd(source) === 0 && preprocessorFlags(command).forced.length === 0;
     return isEmpty ? undefined : (attempt(parser, request, []) as Preamble | undefined);
   }
   // The text's guess is nearly always right, and saves a parse to find the way.
