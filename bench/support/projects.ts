@@ -35,6 +35,8 @@ const RECIPES = new Map([
   ["fmt", configureFmt],
   ["libgit2", configureLibgit2],
   ["inetutils", buildInetutils],
+  ["leveldb", configureLeveldb],
+  ["jansson", configureJansson],
 ]);
 
 /** Those that are compared unless others are named. */
@@ -88,6 +90,20 @@ function configureLibgit2(root: string) {
   // Debian removes the bundled libraries.
   const libraries = ["REGEX_BACKEND=pcre2", "USE_HTTP_PARSER=system", "USE_HTTPS=OFF", "USE_NTLMCLIENT=OFF"];
   runCmake(root, "BUILD_TESTS=OFF", ...libraries);
+}
+
+/** A small C++ project: the library alone. */
+function configureLeveldb(root: string) {
+  provide(["g++", "make", "cmake"].map(program));
+  unpackDebianSource("leveldb", root);
+  runCmake(root, "LEVELDB_BUILD_TESTS=OFF", "LEVELDB_BUILD_BENCHMARKS=OFF");
+}
+
+/** A small C project, with its tests. */
+function configureJansson(root: string) {
+  provide(["gcc", "make", "cmake"].map(program));
+  unpackDebianSource("jansson", root);
+  runCmake(root, "JANSSON_BUILD_DOCS=OFF");
 }
 
 /** Autotools and gnulib: every source begins with `#include <config.h>`, which defines `_GNU_SOURCE`. */
