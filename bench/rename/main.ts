@@ -5,13 +5,13 @@ import { Command, InvalidArgumentError } from "commander";
 import * as lsp from "vscode-languageserver-protocol";
 import { runScript } from "../../scripts/setup/run-script.js";
 import { append } from "../../server/src/base/collections.js";
-import { UserError } from "../../server/src/base/problem.js";
 import { decodeText } from "../../server/src/base/encoding.js";
-import { prepareProject } from "../support/projects.js";
+import { UserError } from "../../server/src/base/problem.js";
+import { applyEdits } from "../../test/features/rename/edits.js";
 import { DEFAULT_CAPABILITIES, LspClient } from "../../test/support/lsp-client.js";
+import { prepareProject } from "../support/projects.js";
 import { compile } from "./compile.js";
 import { copyProject, type Copy } from "./copy.js";
-import { applyEdits } from "../../test/features/rename/edits.js";
 import { chooseSymbols, type Choice } from "./symbols.js";
 
 interface Options {
@@ -48,9 +48,13 @@ await runScript(async () => {
   for (const name of options.project) {
     const copy = copyProject(prepareProject(name));
     console.log(`${name}: ${copy.entries.length} units in ${copy.root}`);
-    const { edits, names, refused } = await renameSymbols(copy, options);
+    const { edits, names, refused, times } = await renameSymbols(copy, options);
     for (const [path, inFile] of edits)
       writeFileSync(path, applyEdits(decodeText(readFileSync(path)), inFile));
+    times.sort((a, b) => a - b);
+    console.log(
+      `${name}: a rename took ${times[times.length >> 1]} ms in the median, and ${times.at(-1)} ms at most.`,
+    );
     const failures = await compile(copy, names);
     console.log(
       failures.join("\n") ||
@@ -72,6 +76,7 @@ async function renameSymbols(copy: Copy, { count, seed, sure }: Options) {
   const edits = new Map<string, lsp.TextEdit[]>();
   /** From the new name to the old. */
   const names = new Map<string, string>();
+  const times: number[] = [];
   let refused = 0;
   try {
     await client.indexed();
@@ -80,7 +85,9 @@ async function renameSymbols(copy: Copy, { count, seed, sure }: Options) {
       if ([...names.values()].includes(symbol.name)) continue;
       const newName = `${symbol.name}_renamed${names.size}`;
       const warnings = client.messages.all.length;
+      const start = Date.now();
       const outcome = await askToRename(client, symbol, newName);
+      const time = Date.now() - start;
       const title = `  ${symbol.kind} ${symbol.name} (${relative(copy.root, symbol.path)}:${symbol.position.line + 1})`;
       if (typeof outcome === "string") {
         console.log(`${title} is refused: ${outcome}`);
@@ -96,15 +103,17 @@ async function renameSymbols(copy: Copy, { count, seed, sure }: Options) {
       }
       for (const { uri, edit } of certain) append(edits, fileURLToPath(uri), edit as lsp.TextEdit);
       names.set(newName, symbol.name);
+      times.push(time);
       console.log(
-        `${title}: ${certain.length} edits made, ${all.length - certain.length} offered and declined`,
+        `${title}: ${certain.length} edits made, ${all.length - certain.length} offered and declined, ${time} ms`,
       );
+      for (const { message } of said) console.log(`    ${message}`);
     }
   } finally {
     await client.stop();
   }
   if (names.size < count) throw new UserError(`Only ${names.size} symbols could be renamed.`);
-  return { edits, names, refused };
+  return { edits, names, refused, times };
 }
 
 /** The edits, or the reason for a refusal. */

@@ -9,6 +9,7 @@ export type { Progress } from "./indexing/indexer.js";
 export type { Plan } from "./open-files/contexts.js";
 export { Project, type ProjectOptions } from "./project/project.js";
 export type { Answer, WaitOptions } from "./query.js";
+export type { RenameOptions } from "./rename-check.js";
 export { Workspace } from "./workspace.js";
 export type { Snapshot } from "../index/snapshot.js";
 export type { UnitStatus } from "../index/store.js";

@@ -1,22 +1,29 @@
 import { sortedBy, uniqueBy } from "../base/collections.js";
 import { nameId } from "../base/facts.js";
-import { locationKey, type FilePosition } from "../base/position.js";
-import { isSource } from "../build/flags/language.js";
+import { displayPath } from "../base/files/files.js";
+import { locationKey, type FilePosition, type Location } from "../base/position.js";
+import { isHeader, isSource } from "../build/flags/language.js";
 import { references } from "../features/references.js";
 import { checkEncodings, checkFailedUnits } from "../features/rename/preconditions.js";
 import { Refusal } from "../features/rename/refusal.js";
-import { prepareRename, rename, type RenamePlan } from "../features/rename/rename.js";
+import { draftRename, prepareRename, type Draft, type RenamePlan } from "../features/rename/rename.js";
 import { surroundingsOf } from "../features/rename/surroundings.js";
-import { buildNote } from "../features/rename/unbuilt.js";
+import { buildNote, unbuiltFilesNaming, type Unbuilt } from "../features/rename/unbuilt.js";
 import { targetsOf } from "../features/targets.js";
 import { Read } from "../index/lookups.js";
 import type { Snapshot } from "../index/snapshot.js";
+import { guessInputs } from "../index/units.js";
 import type { Need } from "./indexing/needs.js";
+import type { Engine } from "./project/engine.js";
 import type { Project } from "./project/project.js";
 import type { Answer, Query, WaitOptions } from "./query.js";
+import { RenameCheck, type RenameOptions } from "./rename-check.js";
 import type { Workspace } from "./workspace.js";
 
 // The queries that a rename takes. What to edit, and when to refuse, is decided in features/rename.
+
+/** Of the headers outside the build that spell the name, the nearest. A warning lists the rest. */
+const MAX_HEADERS = { scanned: 200, parsed: 40 };
 
 export type RenameStart = ReturnType<typeof prepareRename>;
 
@@ -45,13 +52,34 @@ export async function prepareRenameIn(
   throw found.incomplete ? incompleteIndex(found.incomplete) : found.value;
 }
 
-/** The edits in every project that shares the symbol. Throws a `Refusal`. */
+/** The edits in every project that shares the symbol, once the compiler has checked them. Throws a `Refusal`. */
 export async function renameIn(
   workspace: Workspace,
   at: FilePosition,
   newName: string,
-  wait: WaitOptions = {},
+  options: RenameOptions = {},
 ): Promise<RenamePlan> {
+  const { plan, drafts } = await draftRenameIn(workspace, at, newName, options);
+  const texts = new Map([...drafts.values()].flatMap((draft) => [...draft.texts]));
+  for (const [project, draft] of drafts) {
+    const notes = await new RenameCheck(await project.engine(), draft, plan.edits, texts, options).run();
+    plan.notes = [...new Set([...plan.notes, ...notes])];
+  }
+  // A host knows the versions of the open files.
+  const { documents, root } = workspace.projectOf(at.path)!;
+  const [changed] =
+    [...texts].find(([path, text]) => !documents.has(path) && documents.textOf(path) !== text) ?? [];
+  if (changed) throw new Refusal(`${displayPath(root, changed)} changed during the rename. Try again.`);
+  return plan;
+}
+
+/** The part of `renameIn` that the index decides. */
+export async function draftRenameIn(
+  workspace: Workspace,
+  at: FilePosition,
+  newName: string,
+  wait: WaitOptions = {},
+): Promise<{ plan: RenamePlan; drafts: Map<Project, Draft> }> {
   const project = workspace.projectOf(at.path)!;
   const roots = workspace.projects.map(({ root }) => root);
   const complete = async <Value>(
@@ -62,72 +90,105 @@ export async function renameIn(
     if (incomplete) throw incompleteIndex(incomplete);
     return value;
   };
-  const planIn = async (one: Project, scope: FilePosition): Promise<RenamePlan> => {
+  const draftIn = async (one: Project, scope: FilePosition): Promise<Draft> => {
     // An edit of a file that has changed unnoticed would land in the wrong place.
     one.recheckAll();
-    const plan = await complete({ project: one, scope, needs: "uses" }, (snapshot) =>
-      planFrom(snapshot, roots, scope, newName),
+    const draft = await complete({ project: one, scope, needs: "uses" }, (snapshot) =>
+      draftFrom(snapshot, roots, scope, newName),
     );
-    if (plan instanceof Refusal) throw plan;
-    return plan;
+    if (draft instanceof Refusal) throw draft;
+    return draft;
+  };
+  const joined = (): RenamePlan => {
+    const edits = [...drafts.values()].flatMap(({ plan }) => plan.edits);
+    const certainFirst = sortedBy(edits, ({ doubt }) => [doubt !== undefined]);
+    return { ...drafts.get(project)!.plan, edits: uniqueBy(certainFirst, locationKey) };
   };
 
-  const plan = await planIn(project, at);
-  const edits = [plan.edits];
-  for (const other of plan.isShared ? workspace.projects.filter((one) => one !== project) : []) {
-    const home = await complete({ project: other, needs: "project" }, (snapshot) =>
-      plan.homes.find(({ path }) => snapshot.holds(path)),
-    );
-    if (home) edits.push((await planIn(other, { path: home.path, position: home.range.start })).edits);
+  const drafts = new Map([[project, await draftIn(project, at)]]);
+  let plan = joined();
+  if (plan.isShared) {
+    for (const other of workspace.projects.filter((one) => one !== project)) {
+      const home = await complete({ project: other, needs: "project" }, (snapshot) =>
+        plan.homes.find(({ path }) => snapshot.holds(path)),
+      );
+      if (home) drafts.set(other, await draftIn(other, { path: home.path, position: home.range.start }));
+    }
+    const { paths, isCut } = await unbuiltFilesIn(workspace, joined());
+    const parsed = await withHeadersParsed(await project.engine(), paths, plan.homes, async () => {
+      drafts.set(project, await draftIn(project, at));
+      return complete({ project, needs: "nothing" }, (snapshot) =>
+        paths.filter((path) => snapshot.holds(path)),
+      );
+    });
+    plan = { ...joined(), unbuilt: { paths: paths.filter((path) => !parsed.includes(path)), isCut } };
   }
-  plan.edits = uniqueBy(
-    sortedBy(edits.flat(), ({ doubt }) => [doubt !== undefined]),
-    locationKey,
-  );
   checkEncodings(project.root, plan, newName);
-  return plan;
+  return { plan, drafts };
 }
 
 export async function buildNoteIn(workspace: Workspace, plan: RenamePlan): Promise<string | undefined> {
   const [home] = plan.homes;
   if (!home || !plan.isShared) return undefined;
-  const files = await Promise.all(
-    workspace.projects.map((project) =>
-      workspace.query({ project, needs: "nothing" }, (snapshot) => snapshot.project.files()),
-    ),
-  );
   const { build, options } = await workspace.projectOf(home.path)!.engine();
-  return buildNote({ ...options, build, indexed: files.flatMap(({ value }) => value) }, plan);
+  return buildNote(options.root, build, plan);
+}
+
+async function unbuiltFilesIn(workspace: Workspace, plan: RenamePlan): Promise<Unbuilt> {
+  const engines = await Promise.all(workspace.projects.map((project) => project.engine()));
+  const indexed = engines.flatMap((one) =>
+    one.guarded(() => one.cache.store.inputs()).map(({ path }) => path),
+  );
+  const { build, options } = await workspace.projectOf(plan.homes[0]!.path)!.engine();
+  return unbuiltFilesNaming({ ...options, build, indexed }, plan);
+}
+
+/** Runs `action` while queries see those of the files that are headers and include a declaration, if there are any. */
+async function withHeadersParsed(
+  { live, contexts, options }: Engine,
+  files: string[],
+  homes: Location[],
+  action: () => Promise<string[]>,
+): Promise<string[]> {
+  const headers: string[] = [];
+  for (const path of files.filter(isHeader).slice(0, MAX_HEADERS.scanned)) {
+    const { command } = contexts.planFor(path);
+    const inputs = command && headers.length < MAX_HEADERS.parsed ? guessInputs(command) : [];
+    if (homes.some((home) => inputs.includes(home.path))) headers.push(path);
+  }
+  if (headers.length === 0) return [];
+  for (const path of headers) live.guests.add(path);
+  try {
+    return await action();
+  } finally {
+    for (const path of headers) live.guests.delete(path);
+    for (const path of headers) if (!options.documents.has(path)) live.close(path);
+  }
 }
 
 /** Also notes in the snapshot's lookups which other units the plan rests on. */
-function planFrom(
-  snapshot: Snapshot,
-  roots: string[],
-  at: FilePosition,
-  newName: string,
-): RenamePlan | Refusal {
-  const plan = (): RenamePlan | Refusal =>
+function draftFrom(snapshot: Snapshot, roots: string[], at: FilePosition, newName: string): Draft | Refusal {
+  const draft = (): Draft | Refusal =>
     orRefusal(() => {
-      const found = rename(snapshot, surroundingsOf(snapshot, roots), at, newName);
-      checkFailedUnits(snapshot, found);
+      const found = draftRename(snapshot, surroundingsOf(snapshot, roots), at, newName);
+      checkFailedUnits(snapshot, found.plan);
       return found;
     });
   const { lookups } = snapshot;
   // The plan looks up many other names, but only in files that are indexed.
-  const found = lookups.unrecorded(plan);
+  const found = lookups.unrecorded(draft);
   const targets = targetsOf(snapshot, at).map(({ id }) => snapshot.describe(id));
   references(snapshot, at, { includeDeclaration: true, inactiveCode: true });
+  if (!(found instanceof Refusal))
+    for (const macro of found.reach.macros) lookups.words.set(macro, Read.Uses);
   const isPrivate = targets.every((one) => one && (one.local ?? (one.internal && isSource(one.path))));
   // Then namesakes in other units can neither be meant nor clash.
-  if (isPrivate && (found instanceof Refusal ? targets.length > 0 : !found.isShared)) return found;
+  if (isPrivate && (found instanceof Refusal ? targets.length > 0 : !found.plan.isShared)) return found;
   const source = snapshot.sourceOf(at.path);
   const token = source.tokenAt(at.position);
   const oldName = source.word(source.isIdentifier(token) ? token : token - 1);
   if (source.isIdentifier(token) || source.isIdentifier(token - 1)) lookups.words.set(oldName, Read.Uses);
-  // A macro replaces the new name wherever it stands. Anything else can only clash with what has that name, or hide it.
-  const isMacro = targets.length === 0 || targets.some((one) => !one || one.kind === "macro");
-  if (/^[\p{L}\p{N}_$]+$/u.test(newName)) lookups.words.set(newName, isMacro ? Read.Uses : Read.Declarations);
+  if (/^[\p{L}\p{N}_$]+$/u.test(newName)) lookups.words.set(newName, Read.Uses);
   for (const { id } of snapshot.entitiesNamed(nameId(newName))) lookups.addEntity(id, Read.Uses);
   return found;
 }

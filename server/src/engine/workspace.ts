@@ -29,6 +29,7 @@ import type { Snapshot } from "../index/snapshot.js";
 import type { OpenFiles } from "./open-files/open-files.js";
 import type { Project } from "./project/project.js";
 import { runQuery, type Answer, type Query, type WaitOptions } from "./query.js";
+import type { RenameOptions } from "./rename-check.js";
 import type { RenameStart } from "./rename.js";
 import { WorkerLost } from "./workers/loss.js";
 import { MemoryBudget } from "./workers/memory-budget.js";
@@ -245,7 +246,7 @@ export class Workspace {
   }
 
   /** Throws a `Refusal`. */
-  async rename(at: FilePosition, newName: string, wait?: WaitOptions): Promise<RenamePlan> {
+  async rename(at: FilePosition, newName: string, wait?: RenameOptions): Promise<RenamePlan> {
     return (await import("./rename.js")).renameIn(this, at, newName, wait);
   }
 

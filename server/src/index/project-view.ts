@@ -50,6 +50,21 @@ export class ProjectView {
     return this.sources.stored.unitsIncluding(path);
   }
 
+  /** For each stored variant of a file, the keys of its units and a text that is the same where the active branches are. */
+  formsOf(path: string): { form: string; units: string[] }[] {
+    const { stored } = this.sources;
+    return stored
+      .rowsOfFile(path)
+      .filter(({ variant }) => variant.path === path)
+      .map(({ id, variant }) => ({
+        form: `${path} ${stored
+          .details(id)
+          .outline.inactive.map(({ start }) => start.line)
+          .join()}`,
+        units: stored.unitsOfVariant(variant.fingerprint),
+      }));
+  }
+
   isEdited(path: string): boolean {
     return this.sources.hashOf(path) !== this.sources.diskHashOf(path);
   }

@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { expect } from "vitest";
 import { groupBy } from "../../../server/src/base/collections.js";
 import type { FilePosition } from "../../../server/src/base/position.js";
-import { renameIn } from "../../../server/src/engine/rename.js";
+import { draftRenameIn, renameIn } from "../../../server/src/engine/rename.js";
 import type { Workspace } from "../../../server/src/engine/workspace.js";
 import { Refusal } from "../../../server/src/features/rename/refusal.js";
 import type { RenamePlan } from "../../../server/src/features/rename/rename.js";
@@ -33,7 +33,12 @@ export class Cases {
       const expected = marks.map((mark) => fixture.show(mark) + (mark.isStart ? "" : "?")).sort();
       let plan: RenamePlan;
       for (const start of marks.filter(({ isStart }) => isStart)) {
-        const found = await this.attempt({ path: start.path, position: start.range.start }, `${name}_2`);
+        // The compiler's check would be the same from every place.
+        const found = await this.attempt(
+          { path: start.path, position: start.range.start },
+          `${name}_2`,
+          !plan,
+        );
         if (typeof found !== "string") plan = found;
         const shown =
           typeof found === "string"
@@ -56,13 +61,21 @@ export class Cases {
   }
 
   /** The reason for refusing, or "allowed". `where` is text of the project with a `^` at the cursor. */
-  async verdict(where: string, newName = "fresh") {
+  private async verdict(where: string, newName: string) {
     const found = await this.attempt(this.fixture.find(where), newName);
     return typeof found === "string" ? found : "allowed";
   }
 
-  private attempt(at: FilePosition, newName: string) {
-    return renameIn(this.workspace, at, newName).catch((error) => {
+  async check(table: [where: string, newName: string, expected: string][]) {
+    for (const [where, newName, expected] of table)
+      expect.soft(await this.verdict(where, newName), `${where} to ${newName}`).toContain(expected);
+  }
+
+  private attempt(at: FilePosition, newName: string, isChecked = true) {
+    const plan = isChecked
+      ? renameIn(this.workspace, at, newName)
+      : draftRenameIn(this.workspace, at, newName).then((draft) => draft.plan);
+    return plan.catch((error) => {
       if (error instanceof Refusal) return error.message;
       throw error;
     });

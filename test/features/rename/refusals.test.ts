@@ -7,11 +7,6 @@ import { Fixture } from "../../support/fixture.js";
 import { Cases } from "./cases.js";
 import { applyEdits } from "./edits.js";
 
-async function check(cases: Cases, table: [where: string, newName: string, expected: string][]) {
-  for (const [where, newName, expected] of table)
-    expect.soft(await cases.verdict(where, newName), `${where} to ${newName}`).toContain(expected);
-}
-
 test("a rename in C is refused with its reason, and allowed where names only look alike", async () => {
   const cases = await Cases.of(String.raw`
     //- a.c -DFROM_FLAGS=1 -DUNUSED_FLAG
@@ -57,7 +52,7 @@ test("a rename in C is refused with its reason, and allowed where names only loo
     struct cell { int value; };
     int g(void) { missing_t *m = 0; return m->value; }
   `);
-  await check(cases, [
+  await cases.check([
     ["int ^counter", "while", '"while" is a keyword of C'],
     ["int ^counter", "restrict", "keyword"],
     ["int ^counter", "class", "allowed"],
@@ -82,26 +77,26 @@ test("a rename in C is refused with its reason, and allowed where names only loo
     ["int ^counter", "private_to_b", "allowed"],
     ["int ^counter", "list", "allowed"],
     ["int ^counter", "length", "allowed"],
-    ["size, ^length", "size", "clashes with the field"],
+    ["size, ^length", "size", "a.c:14 would not compile: duplicate member 'size'"],
     ["size, ^length", "counter", "allowed"],
-    ["struct ^map {", "list", "clashes with the struct list"],
+    ["struct ^map {", "list", "a.c:15 would not compile: redefinition of 'list' (see a.c:14)"],
     ["int ^counter", "MAX", "clashes with the macro MAX"],
     ["int ^counter", "NULL", "clashes with the macro NULL"],
     ["int ^counter", "UNUSED_FLAG", "command line"],
     ["int ^counter", "by", "parameter of the macro BUMP"],
     ["#define ^MAX", "inner", "which the macro would replace"],
     ["BUMP(^by)", "counter", "that the macro already has"],
-    ["int ^first", "second", "clashes with the variable second"],
-    ["int ^first", "m", "clashes with the parameter m"],
-    ["int ^first", "tmp", "a variable of the macro SWAP"],
+    ["int ^first", "second", "redefinition of 'second'"],
+    ["int ^first", "m", "redefinition of 'm'"],
+    ["int ^first", "tmp", "a.c:24 would use the variable tmp (a.c:9) instead of the variable first"],
     ["int ^first", "out", "allowed"],
-    ["int ^result", "inner", "would shadow it at a.c:25"],
-    ["int ^inner", "result", "would capture"],
+    ["int ^result", "inner", "a.c:25 would use the variable inner (a.c:25) instead of the variable result"],
+    ["int ^inner", "result", "a.c:25 would use the variable result (a.c:25) instead"],
     ["int ^inner", "apart", "allowed"],
-    ["counter, ^limit", "i", "would shadow it"],
+    ["counter, ^limit", "i", "a.c:27 would use the variable i"],
     ["counter, ^limit", "apart", "allowed"],
-    ["int ^counter", "step", "would shadow it at a.c:27"],
-    ["int ^step", "counter", "would capture"],
+    ["int ^counter", "step", "a.c:27 would use the variable step"],
+    ["int ^step", "counter", "a.c:27 would use the variable counter (a.c:27)"],
 
     ["+ ^get_width", "x", "pasted together by the macro GETTER"],
     ["GETTER(^width)", "x", 'pastes it into the name "get_width"'],
@@ -109,7 +104,7 @@ test("a rename in C is refused with its reason, and allowed where names only loo
     ["PRIVATE(^secret)", "x", "allowed"],
     ["#define ^MODE_FAST", "x", "pasted together"],
     ["list { int ^size", "x", "in the macro SIZE, means the field map::size (a.c:15) in another expansion"],
-    ["^out:", "x", "The macro FAIL names"],
+    ["^out:", "x", "undeclared label 'out' (see a.c:11)"],
   ]);
 });
 
@@ -127,14 +122,14 @@ test("a macro's own variable is renamed unless its expansions take in either nam
     int logged, spare, unrelated, tmp;
     CASE(list, grows) { int left = 1, right = tmp; STATE; SWAP(left, right); ROTATE(left); EACH(left += «it»); ONCE(FINISH); }
   `);
-  await check(cases, [
+  await cases.check([
     ["int ^tmp", "unrelated", "allowed"],
     ["int ^tmp", "b", "that the macro already has"],
-    ["int ^tmp", "right", "clashes with a name at a.c:10"],
-    ["int ^tmp", "spare", "clashes with a name at a.c:3"],
-    ["int ^tmp", "logged", "clashes with a name at a.c:2"],
-    ["int ^tmp", "STATE", "clashes with a macro"],
-    ["int ^done", "x", "at a.c:6 may mean the macro's variable too"],
+    ["int ^tmp", "right", "a.c:10 would use the variable right (a.c:1)"],
+    ["int ^tmp", "spare", "a.c:10 would use the variable spare (a.c:1)"],
+    ["int ^tmp", "logged", "a.c:10 would use the variable logged (a.c:1)"],
+    ["int ^tmp", "STATE", "clashes with the macro STATE"],
+    ["int ^done", "x", "undeclared identifier 'done' (see a.c:6)"],
     ["int ^state", "x", "the macro STATE declares in its callers"],
     ["^grows", "x", 'pastes it into the name "list_grows"'],
     ["##^_##", "x", "only a piece"],
@@ -167,7 +162,7 @@ test("a macro whose name is pasted through other macros is refused, and one that
     int unbuilt = PORT(B);
     #endif
   `);
-  await check(cases, [
+  await cases.check([
     ["^SUM_2", "x2", "pasted together by the macro SUM at a.c:3"],
     ["^PIN_A", "x2", "pasted together by the macro PORT at a.c:3"],
     ["^LED_ON", "x2", "pasted together by the macro CAT at a.c:3"],
@@ -212,45 +207,50 @@ test("a rename in C++ is refused where lookup would find something else", async 
     struct Counter { static int next; }; int Counter::next = start;
     template <class T> struct Mixin : T { void helper(); void go() { this->stop(); } }; void mix() { Mixin<Base>().go(); }
     struct Tree { int height; struct Leaf { int width; int get() { return this->width; } }; };
+    void halt(Derived d) { d.stop(); give(1); }
   `);
-  await check(cases, [
+  await cases.check([
     ["int ^global", "class", "keyword of C++"],
     ["char* ^what", "x", "system symbol"],
     ["noexcept ^override", "x", "keyword"],
     ["^std::", "x", "system symbol"],
     ["^operator==", "x", "operator"],
     ["{} ^== ", "x", "operator"],
-    ["void ^pause", "stop", "clashes with the method Base::stop"],
-    ["virtual void ^run", "pause", "clashes with the method Derived::pause"],
+    [
+      "void ^pause",
+      "stop",
+      "a.cpp:29 would use the method stop (a.cpp:7) instead of the method stop (a.cpp:4)",
+    ],
+    ["virtual void ^run", "pause", "class member cannot be redeclared"],
     ["void ^pause", "wait", "allowed"],
-    ["void ^pause", "Derived", "clashes with the struct Derived"],
-    ["struct ^Apart", "wait", "clashes with the method Apart::wait"],
-    ["int ^level", "delay", "would shadow it"],
-    ["int ^delay", "level", "would capture"],
-    ["int ^global", "stop", "would shadow it"],
-    ["void ^stop", "global", "would capture"],
+    ["void ^pause", "Derived", "a.cpp:7 would not compile"],
+    ["struct ^Apart", "wait", "a.cpp:10 would not compile"],
+    ["int ^level", "delay", "would use the variable delay (a.cpp:7) instead of the field level"],
+    ["int ^delay", "level", "would use the variable level (a.cpp:7) instead of the field level"],
+    ["int ^global", "stop", "a.cpp:7 would not compile"],
+    ["void ^stop", "global", "a.cpp:7 would not compile"],
     ["void ^wait", "global", "allowed"],
     ["Pen { int ^draw", "x", "also means the method Apart::draw"],
-    ["class ^Key", "Value", "clashes"],
-    ["Key ^key", "Value", "clashes"],
-    ["int ^count", "depth", "would shadow it"],
-    ["int ^count", "other_global", "would capture"],
+    ["class ^Key", "Value", "shadows template parameter"],
+    ["Key ^key", "Value", "shadows template parameter"],
+    ["int ^count", "depth", "a.cpp:14 would use the variable depth"],
+    ["int ^count", "other_global", "a.cpp:14 would not compile"],
     ["int ^count", "remote", "allowed"],
-    ["int ^shared", "global", "clashes with the function global"],
+    ["int ^shared", "global", "reference to 'global' is ambiguous"],
     ["{ ^One", "global", "allowed"],
-    ["{ ^Two", "global", "clashes"],
+    ["{ ^Two", "global", "redefinition of 'global'"],
     ["lib::^emit", "x", "several overloads"],
     ["int ^size_", "size", "allowed"],
     ["Sized(int ^size", "size_", "allowed"],
-    ["int ^own", "shared", "clashes with the variable lib::shared"],
+    ["int ^own", "shared", "conflicts with target of using declaration"],
     ["int ^own", "remote", "allowed"],
-    ["int ^kept", "shared", "whose use at a.cpp:25 it would capture"],
-    ["int ^spare", "count", "clashes with the variable outer::count"],
-    ["int ^next", "start", "whose use at a.cpp:26 it would capture"],
-    ["void ^helper", "stop", "whose use at a.cpp:27 it would capture"],
+    ["int ^kept", "shared", "a.cpp:25 would use the variable shared (a.cpp:24)"],
+    ["int ^spare", "count", "conflicts with target of using declaration"],
+    ["int ^next", "start", "a.cpp:26 would use the variable start (a.cpp:26)"],
+    ["void ^helper", "stop", "a.cpp:27 would use the method stop (a.cpp:27)"],
     ["void ^helper", "wait", "allowed"],
     ["int ^height", "width", "allowed"],
-    ["void ^take", "give", "clashes with the function give"],
+    ["void ^take", "give", "a.cpp:29 would use the function give (a.cpp:23)"],
   ]);
 
   const { edits } = await renameIn(cases.workspace, cases.fixture.find("void ^emit(int"), "send");
@@ -276,7 +276,7 @@ test("unsaved text is renamed as it stands, unless another configuration has to 
   cases.workspace.projects[0].openDocument(path, text);
   const { edits } = await renameIn(cases.workspace, cases.fixture.find("int ^count"), "total");
   expect(applyEdits(text, edits)).toBe(text.replaceAll("count", "total"));
-  await check(cases, [
+  await cases.check([
     ["int ^count", "added", "clashes"],
     ["{ ^show", "x", "Save it first"],
   ]);
@@ -324,5 +324,5 @@ test("an entry of a list is refused if another expansion of the list pastes it",
     #define SIZE(upper, name) + sizeof(io_##name##_t)
     int total(struct counts *c) { return c->timer HANDLES(SIZE); }
   `);
-  await check(cases, [["c->^timer", "x", 'into the name "io_timer_t"']]);
+  await cases.check([["c->^timer", "x", 'into the name "io_timer_t"']]);
 });

@@ -3,10 +3,10 @@ import { fileURLToPath } from "node:url";
 import { expect, test } from "vitest";
 import * as lsp from "vscode-languageserver-protocol";
 import { decodeText } from "../../../server/src/base/encoding.js";
+import { applyEdits } from "../../features/rename/edits.js";
 import { Fixture } from "../../support/fixture.js";
 import { DEFAULT_CAPABILITIES, type LspClient } from "../../support/lsp-client.js";
 import { startServer } from "../../support/server.js";
-import { applyEdits } from "../../features/rename/edits.js";
 
 const PROJECT = `
   //- api.h
@@ -49,7 +49,7 @@ test("a plain client gets the certain edits in files of any encoding, and is tol
     '#include "api.h"\r\nint b(void) { /* é */ return size(2); }\r\n',
   ]);
   const { message } = await client.messages.waitFor(({ message }) => message.includes("was left"));
-  expect(message).toMatch(/cannot confirm its meaning: a.c:4\..*does not compile: windows.c\./);
+  expect(message).toMatch(/no configuration compiles \(a.c:4\).*does not compile: windows.c\./);
   await expect(rename(client, "a.c", AT, "größe")).rejects.toThrow("b.c is saved in another encoding");
   await expect(rename(client, "a.c", AT, "b")).rejects.toMatchObject({
     code: lsp.LSPErrorCodes.RequestFailed,
@@ -99,6 +99,27 @@ test("a capable client gets versions, its own columns, and doubtful edits to con
     { textDocument: { uri: client.uri("b.c"), version: null }, edits: [edit(1, 21)] },
   ]);
   expect(changeAnnotations.inactive.needsConfirmation).toBe(true);
+  await client.messages.waitFor(({ message }) => /no configuration compiles \(a.c:4\)\. Tick/.test(message));
+});
+
+test("the compiler's check shows progress, and its button cancels the rename", async () => {
+  const fixture = new Fixture(`
+    //- a.cpp
+    constexpr int limit = 1;
+    template <int N> struct Count : Count<N - 1> {};
+    template <> struct Count<0> {};
+    Count<900> count;
+  `);
+  const client = await startServer(fixture);
+  await client.indexed();
+  const answer = rename(client, "a.cpp", { line: 0, character: 15 }, "most").catch((error) => error);
+  const { token, cancellable } = await client.progress.waitFor(
+    ({ title }) => title === "Checking the rename",
+  );
+  expect(cancellable).toBe(true);
+  await client.notify("window/workDoneProgress/cancel", { token });
+  expect(await answer).toMatchObject({ code: lsp.LSPErrorCodes.RequestCancelled });
+  await client.progress.waitFor((event) => event.token === token && event.kind === "end");
 });
 
 test("folders that share a header are renamed together", async () => {

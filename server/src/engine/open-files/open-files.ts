@@ -21,6 +21,8 @@ export interface OpenFilesOptions extends Pick<
 /** The open files of a project, and the few closed ones that are parsed for a query. */
 export class OpenFiles extends EventEmitter<LiveEvents> {
   readonly overlay: Overlay;
+  /** Files outside the build whose parse counts for now, since a rename has to edit them. */
+  readonly guests = new Set<string>();
   private readonly files = new Map<string, LiveFile>();
   private readonly context: LiveContext;
 

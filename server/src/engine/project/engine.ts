@@ -22,6 +22,7 @@ import { Contexts } from "../open-files/contexts.js";
 import type { Documents } from "../open-files/documents.js";
 import { OpenFiles } from "../open-files/open-files.js";
 import type { MemoryBudget } from "../workers/memory-budget.js";
+import { SpareWorkers } from "../workers/spare-workers.js";
 import { Worker } from "../workers/worker.js";
 import { loadProjectConfig, type ProjectConfig, type ProjectConfigOptions } from "./project-config.js";
 
@@ -52,6 +53,7 @@ export class Engine {
   readonly contexts: Contexts;
   readonly indexer: Indexer;
   readonly live: OpenFiles;
+  readonly spareWorkers: SpareWorkers;
   readonly sharedPchs: SharedPchs | undefined;
   /** Set when the index can be kept nowhere. */
   fatal: UserError | undefined;
@@ -85,6 +87,7 @@ export class Engine {
     const workers = (length: number, isBackground = false): Worker[] =>
       Array.from({ length }, () => this.newWorker(isBackground));
     const indexers = workers(Math.max(1, Math.min(jobs, Math.floor(memoryMB / MB_PER_JOB))), true);
+    this.spareWorkers = new SpareWorkers(workers(Math.max(2, indexers.length)));
     this.sharedPchs = settings.shareHeaders ? new SharedPchs(this.cache) : undefined;
     this.contexts = new Contexts(this.cache, build, units, (path) => this.indexer.includerOf(path).unit);
     this.indexer = new Indexer({
@@ -268,7 +271,7 @@ export class Engine {
   }
 
   async stop(): Promise<void> {
-    await Promise.all([this.indexer.stop(), this.live.stop()]);
+    await Promise.all([this.indexer.stop(), this.live.stop(), this.spareWorkers.close()]);
     this.cache.dispose();
     this.config.prebuilt?.close();
   }
@@ -352,7 +355,7 @@ export class Engine {
     return unit !== undefined && !this.cache.store.rowInUnit(unit.key, path)?.declarationsOnly;
   }
 
-  /** Closed files that expand a macro which an unsaved edit has changed, as many as can be parsed on demand. */
+  /** Closed files that expand a macro which an unsaved edit has changed, as many as can be parsed on demand, and `guests`. */
   dependents(limit = MAX_DEPENDENTS): string[] {
     const { documents } = this.options;
     const { store } = this.cache;
@@ -361,10 +364,8 @@ export class Engine {
       return facts ? differencesOf(store, this.live.overlay.store, facts.own).changedMacros : [];
     });
     const users = macros.flatMap((macro) => store.rowsOfEntity(macro).map(({ path }) => path));
-    return [...new Set(users)]
-      .filter((path) => !documents.has(path))
-      .sort()
-      .slice(0, limit);
+    const closed = [...new Set(users)].filter((path) => !documents.has(path));
+    return [...closed.sort().slice(0, limit), ...this.live.guests];
   }
 
   private recover(fault: Error | undefined): void {

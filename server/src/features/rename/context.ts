@@ -13,6 +13,7 @@ import { direct, targetsOf } from "../targets.js";
 import { Family } from "./family.js";
 import { Meanings } from "./meanings.js";
 import { isReserved } from "./names.js";
+import { entitiesInSignature } from "./qt.js";
 import { placeIn, Refusal } from "./refusal.js";
 import { entitiesOfPath, oldStyleParameterAt, usingBefore } from "./syntax.js";
 import { isInactive, isPlaceholder, spellingOf, type Word, type Words } from "./words.js";
@@ -92,6 +93,8 @@ export class RenameContext {
     if (known[0]) return { id: known[0].entity, kind: known[0].kind };
     const written = oldStyleParameterAt(snapshot, start) ?? entitiesOfPath(snapshot, this.text, start)[0];
     if (written) return written;
+    const quoted = entitiesInSignature(snapshot, start) ?? [];
+    if (quoted.length === 1) return snapshot.describe(quoted[0]!)!;
     const targets = direct(targetsOf(snapshot, { path: start.path, position: start.range.start }));
     const guess = targets.find(({ id, kind }) => kind && (snapshot.describe(id)?.name ?? name) === name);
     if (guess) return { id: guess.id, kind: guess.kind! };

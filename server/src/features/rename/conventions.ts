@@ -1,24 +1,10 @@
-import { isRecord } from "../../base/entity.js";
 import { literalPattern } from "../../base/patterns.js";
-import { wordSet } from "../../build/flags/options.js";
 import { TokenKind } from "../../syntax/lexer.js";
 import type { RenameContext } from "./context.js";
+import { isInScope, localScope } from "./local-scope.js";
 import { Refusal } from "./refusal.js";
-import { isPlaceholder, type Word } from "./words.js";
-
-/** Members that C++ or its library look up by name, in code for which the index has no uses. */
-const CONVENTIONAL = {
-  method: wordSet(`
-    begin end rbegin rend push_back push_front lock unlock try_lock lock_shared unlock_shared allocate deallocate
-    await_ready await_suspend await_resume await_transform get_return_object initial_suspend final_suspend
-    return_void return_value yield_value unhandled_exception
-  `),
-  function: wordSet("begin end swap make_error_code make_error_condition"),
-  type: wordSet(`
-    value_type difference_type iterator_category iterator const_iterator pointer reference element_type
-    result_type is_transparent promise_type
-  `),
-};
+import { isQualified } from "./syntax.js";
+import { isInactive, isPlaceholder, type Word } from "./words.js";
 
 /** Refuses a macro that configures a library, as `NDEBUG` does. */
 export function refuseLibrarySwitch(context: RenameContext): void {
@@ -34,16 +20,21 @@ export function refuseLibrarySwitch(context: RenameContext): void {
   }
 }
 
-/** A caution for a name that may be called where nobody has written it. */
-export function conventionNote({ snapshot, name, declarations }: RenameContext): string | undefined {
-  const isConventional = declarations.some(({ kind, path, scope, local }) => {
-    if (local || !snapshot.viewpoint.isCpp(path)) return false;
-    if (kind === "method" || kind === "function") return CONVENTIONAL[kind].has(name);
-    return scope !== "" && (kind === "typedef" || isRecord(kind)) && CONVENTIONAL.type.has(name);
-  });
-  return isConventional
-    ? `C++ and its library look up "${name}" by that name, as in a range-based for. Such uses cannot follow a rename.`
-    : undefined;
+/** A caution for the new name in code that the compiler cannot check. */
+export function inactiveNamesakeNote(
+  context: RenameContext,
+  edited: Word[],
+  name: string,
+): string | undefined {
+  const { text, declarations } = context;
+  const namesake = [...new Set(edited.map(({ path }) => path))]
+    .flatMap((path) => text.in(path, name))
+    .filter((word) => isInactive(word) && !isQualified(word))
+    .find((word) => declarations.some((own) => !own.local || isInScope(localScope(text, own), word)));
+  return (
+    namesake &&
+    `"${name}" is in use at ${context.place(namesake)}, where no configuration compiles it, so a clash cannot be ruled out.`
+  );
 }
 
 /** A caution for a function or variable that the text of an `asm` in an edited file names. */

@@ -16,8 +16,8 @@ export interface Dependent {
 }
 
 /**
- * What a class template overrides in a dependent base, or befriends, is settled only by each instantiation,
- * of which the index has no declarations. These are found among the functions of one name.
+ * The index does not tell what a class template befriends, nor what it overrides in a parameter while nothing
+ * instantiates it. These are found among the functions of one name.
  */
 export function dependentsNamed(snapshot: Snapshot, text: Words, name: string): Dependent[] {
   const functions = snapshot
@@ -41,8 +41,12 @@ export function dependentsNamed(snapshot: Snapshot, text: Words, name: string): 
     [...snapshot.declarationsOf(one.id)].every((declaration) => headOf(text, declaration).includes("friend"));
 
   return functions.flatMap((own) => {
-    const isOpenMethod = own.kind === "method" && !own.bases && IN_CLASS_TEMPLATE.test(own.usr ?? "@ST>");
-    if (own.row.declarationsOnly || !(isOpenMethod || isOnlyFriend(own))) return [];
+    const isOpenMethod =
+      own.kind === "method" &&
+      IN_CLASS_TEMPLATE.test(own.usr ?? "@ST>") &&
+      isOverride(own) &&
+      basesOf(snapshot, own.id).length === 0;
+    if (!isOpenMethod && !isOnlyFriend(own)) return [];
     const alike = functions.filter(
       (other) =>
         other !== own &&
@@ -50,17 +54,11 @@ export function dependentsNamed(snapshot: Snapshot, text: Words, name: string): 
         arityOf(other) === arityOf(own) &&
         snapshot.viewpoint.meet(other.path, own.path),
     );
-    if (!isOpenMethod) {
-      const befriended = alike.filter((other) => other.scope === own.scope && !isOnlyFriend(other));
-      return { own, candidates: befriended.map(({ id }) => id) };
-    }
-    const bases = own.parent === undefined ? [] : basesOf(snapshot, own.parent);
-    const isTemplate = ({ usr }: Declared): boolean => usr === undefined || IN_CLASS_TEMPLATE.test(usr);
-    const virtuals = alike.filter((other) => other.parent !== own.parent && isVirtual(other));
-    const inherited = virtuals.filter((other) => bases.includes(other.parent ?? 0));
-    // Had it overridden a method of a plain base, the compiler would have said so.
-    const dependent = inherited.filter(isTemplate);
-    const candidates = dependent.length > 0 || !isOverride(own) ? dependent : virtuals;
+    const candidates = alike.filter((other) =>
+      isOpenMethod
+        ? other.parent !== own.parent && isVirtual(other)
+        : other.scope === own.scope && !isOnlyFriend(other),
+    );
     return { own, candidates: candidates.map(({ id }) => id) };
   });
 }

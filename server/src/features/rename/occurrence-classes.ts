@@ -4,7 +4,8 @@ import { nameId, Role, type Occurrence } from "../../base/facts.js";
 import type { Found } from "../../index/snapshot.js";
 import { isConfirmedName } from "../../index/unresolved.js";
 import type { RenameContext } from "./context.js";
-import { isInScope, localScope } from "./lookup.js";
+import { isInScope, localScope } from "./local-scope.js";
+import { entitiesInSignature } from "./qt.js";
 import { Refusal } from "./refusal.js";
 import {
   couldName,
@@ -65,6 +66,16 @@ function shared(context: RenameContext, word: Word, other: EntityId): Refusal {
 }
 
 function guess(context: RenameContext, word: Word): Verdict | undefined {
+  const quoted = entitiesInSignature(context.snapshot, word);
+  if (quoted) {
+    const ours = quoted.filter((id) => context.family.has(id, word.path));
+    if (ours.length === 0) return undefined;
+    return isInactive(word)
+      ? { word, doubt: "inactive" }
+      : ours.length < quoted.length
+        ? { word, doubt: "unresolved" }
+        : { word };
+  }
   const parameter = oldStyleParameterAt(context.snapshot, word);
   if (parameter) return context.family.kinds.has(parameter.id) ? { word } : undefined;
   if (!maybeOurs(context, word)) return undefined;

@@ -2,16 +2,13 @@ import { memoize, uniqueBy } from "../../base/collections.js";
 import { nameId, Role } from "../../base/facts.js";
 import { locationKey, type Location } from "../../base/position.js";
 import type { RenameContext } from "./context.js";
-import { isInScope, localScope } from "./lookup.js";
 import { Refusal } from "./refusal.js";
-import { couldName, isQualified } from "./syntax.js";
-import { isInactive, isPlaceholder, mentionAt, spellingOf, type Token, type Word } from "./words.js";
+import { spellingOf, type Token, type Word } from "./words.js";
 
 /** Refuses where macros make the name, or make other names from it, in ways that no edit of a token can follow. */
 export function checkMacros(context: RenameContext, edited: Word[]): void {
   refuseUnspelled(context);
   refuseDerivedNames(context, edited);
-  refuseUnreported(context, edited);
 }
 
 function refuseUnspelled(context: RenameContext): void {
@@ -94,36 +91,4 @@ function derivedName(context: RenameContext, site: Location, derived: string, us
   return new Refusal(
     `A macro at ${context.place(site)} pastes "${context.name}" into the name "${derived}", which is needed at ${context.place(use)}.`,
   );
-}
-
-/** The compiler does not say what an expansion does with a label or a template's parameter. */
-function refuseUnreported(context: RenameContext, edited: Word[]): void {
-  const { snapshot, declarations, meanings, name, text } = context;
-  const [own] = declarations;
-  if (own?.kind !== "label" && own?.kind !== "template-parameter") return;
-  const scope = localScope(text, own);
-  const called = snapshot
-    .occurrencesIn(own.path)
-    .filter(
-      (use) =>
-        use.kind === "macro" &&
-        !(use.roles & (Role.Declaration | Role.Directive)) &&
-        isInScope(scope, text.tokenAt(use)),
-    );
-  const renamed = new Set(edited);
-  for (const callee of new Set(called.map((call) => spellingOf(text.tokenAt(call))))) {
-    const macros = [...meanings.calls.reachOf(callee)].flatMap(meanings.calls.definitionsOf);
-    for (const { path, range, macro } of macros) {
-      if (!macro?.body.includes(name) || !snapshot.viewpoint.meet(path, own.path)) continue;
-      const word = text
-        .inDefinition({ path, range }, name)
-        .filter((one) => one.macro && !renamed.has(one))
-        .filter((one) => !isPlaceholder(one) && !isInactive(one) && !isQualified(one) && mentionAt(one))
-        .find((one) => couldName(one, own.kind, true));
-      if (!word) continue;
-      throw new Refusal(
-        `The macro ${spellingOf(word.macro!)} names "${name}" at ${context.place(word)}, and what it means there depends on each expansion.`,
-      );
-    }
-  }
 }

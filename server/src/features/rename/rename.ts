@@ -4,16 +4,18 @@ import { isSource } from "../../build/flags/language.js";
 import type { Snapshot } from "../../index/snapshot.js";
 import { isConfirmedName } from "../../index/unresolved.js";
 import { targetsOf } from "../targets.js";
-import { Clashes } from "./clashes.js";
+import { isUnmangled, refuseLinkedName, refuseMacroName, refuseReplacedName } from "./clashes.js";
 import { OPERATOR, RenameContext, type Surroundings } from "./context.js";
-import { assemblyNote, conventionNote, refuseLibrarySwitch } from "./conventions.js";
+import { assemblyNote, inactiveNamesakeNote, refuseLibrarySwitch } from "./conventions.js";
 import { checkIndirectPastes } from "./indirect-pastes.js";
-import { checkMacroVariable, macroVariableAt } from "./macro-variables.js";
+import { macroVariableAt } from "./macro-variables.js";
 import { checkAvailable, checkSpelling } from "./names.js";
 import { judge, type Doubt, type Verdict } from "./occurrence-classes.js";
 import { checkMacros } from "./pasting.js";
+import { reachOf, type Reach } from "./reach.js";
 import { placeIn, Refusal } from "./refusal.js";
 import { isQualified } from "./syntax.js";
+import type { Unbuilt } from "./unbuilt.js";
 import { isMacroParameter, spellingOf, Words, type Word } from "./words.js";
 
 export interface RenameEdit extends Location {
@@ -30,7 +32,23 @@ export interface RenamePlan {
   /** Whether files other than those that declare it could name it. */
   isShared: boolean;
   notes: string[];
+  /** The files outside the build that spell the old name and are left alone. */
+  unbuilt?: Unbuilt;
 }
+
+/** A plan that the compiler has yet to check. */
+export interface Draft {
+  plan: RenamePlan;
+  newName: string;
+  /** What the edits apply to. */
+  texts: Map<string, string>;
+  reach: Reach;
+  hasMethod: boolean;
+  /** The linker would take the new name for the C library's, if that has it. */
+  isUnmangled: boolean;
+}
+
+const NO_REACH: Reach = { units: [], isOpen: false, instantiators: [], looseFiles: [], macros: [] };
 
 /** The name under the cursor, if there is one. Throws a `Refusal` if no new name would do. */
 export function prepareRename(
@@ -44,13 +62,13 @@ export function prepareRename(
   return start && { path: at.path, range: start.range, name: spellingOf(start) };
 }
 
-/** Throws a `Refusal` unless the code will mean what it meant before. */
-export function rename(
+/** Throws a `Refusal` for all that can be told without a parse. */
+export function draftRename(
   snapshot: Snapshot,
   surroundings: Surroundings,
   at: FilePosition,
   written: string,
-): RenamePlan {
+): Draft {
   const text = new Words(snapshot);
   const start = wordAt(snapshot, text, at);
   if (!start) throw new Refusal("There is no name here to rename.");
@@ -62,12 +80,14 @@ export function rename(
   const name = start.source.wordBefore(start.token) === "~" ? written.replace(/^~/, "") : written;
   checkSpelling(name);
   const places = placesOf(context);
-  if (name === oldName) return { oldName, edits: [], homes: [], isShared: false, notes: [] };
+  if (name === oldName) return localDraft(snapshot, oldName, name, []);
   const edited = places.flatMap(({ word, doubt }) => (doubt ? [] : word));
   checkAvailable(name, new Set(edited.map(({ path }) => snapshot.viewpoint.isCpp(path))), family.hasMacro);
-  new Clashes(context, edited, name).check();
+  refuseMacroName(snapshot, surroundings, text, edited, name);
+  refuseReplacedName(context, name);
+  refuseLinkedName(context, name);
   const pastingNote = checkIndirectPastes(context);
-  return {
+  const plan: RenamePlan = {
     oldName,
     edits: places.map(({ word: { path, range }, doubt, sharedUsing }) => ({
       path,
@@ -85,11 +105,36 @@ export function rename(
         `Other overloads of "${oldName}" are renamed too, since the name at ${context.place(family.overloadedAt)} may stand for any of them.`,
       family.declaredAt &&
         `Every "${oldName}" that the macro at ${context.place(family.declaredAt)} declares is renamed.`,
-      conventionNote(context),
+      inactiveNamesakeNote(context, edited, name),
       assemblyNote(context, edited),
       pastingNote,
     ].filter((note) => note !== undefined),
   };
+  return {
+    plan,
+    newName: name,
+    texts: textsOf(snapshot, plan.edits),
+    reach: reachOf({ snapshot, surroundings, text, declarations, edited }, name),
+    hasMethod: declarations.some(({ kind }) => kind === "method"),
+    isUnmangled: declarations.some((own) => isUnmangled(snapshot, own)),
+  };
+}
+
+/** For words that no other file can name. Without a `reach`, there is nothing for the compiler to check. */
+function localDraft(
+  snapshot: Snapshot,
+  oldName: string,
+  newName: string,
+  words: Word[],
+  reach = NO_REACH,
+): Draft {
+  const edits = words.map(({ path, range }) => ({ path, range, newText: newName }));
+  const plan = { oldName, edits, homes: [], isShared: false, notes: [] };
+  return { plan, newName, texts: textsOf(snapshot, edits), reach, hasMethod: false, isUnmangled: false };
+}
+
+function textsOf(snapshot: Snapshot, edits: RenameEdit[]): Map<string, string> {
+  return new Map(edits.map(({ path }) => [path, snapshot.textOf(path) ?? ""]));
 }
 
 function wordAt(snapshot: Snapshot, text: Words, at: FilePosition): Word | undefined {
@@ -110,7 +155,7 @@ function renameWithinMacro(
   text: Words,
   words: Word[],
   name: string,
-): RenamePlan {
+): Draft {
   const [first] = words as [Word];
   const { path } = first;
   const oldName = spellingOf(first);
@@ -119,7 +164,7 @@ function renameWithinMacro(
     throw new Refusal(`"${oldName}" is declared outside the project, in ${path}.`);
   checkSpelling(name);
   checkAvailable(name, new Set([!isParameter && snapshot.viewpoint.isCpp(path)]), true);
-  if (name === oldName) return { oldName, edits: [], homes: [], isShared: false, notes: [] };
+  if (name === oldName) return localDraft(snapshot, oldName, name, []);
   const taken = text
     .inMacro(first, name)
     .find((word) => isParameter || isMacroParameter(word) || !isQualified(word));
@@ -127,9 +172,10 @@ function renameWithinMacro(
     throw new Refusal(
       `"${name}" clashes with a name that the macro already has, at ${placeIn(surroundings.root, taken)}.`,
     );
-  if (!isParameter) checkMacroVariable(snapshot, surroundings, text, words, name);
-  const edits = words.map(({ range }) => ({ path, range, newText: name }));
-  return { oldName, edits, homes: [], isShared: false, notes: [] };
+  if (isParameter) return localDraft(snapshot, oldName, name, words);
+  refuseMacroName(snapshot, surroundings, text, words, name);
+  const reach = reachOf({ snapshot, surroundings, text, declarations: [], edited: words }, name);
+  return localDraft(snapshot, oldName, name, words, reach);
 }
 
 function placesOf(context: RenameContext): Verdict[] {

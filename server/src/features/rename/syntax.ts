@@ -18,17 +18,6 @@ export function isQualified({ source, token }: Token): boolean {
   return accessBefore(source, first) !== undefined;
 }
 
-/** The `size` of `Box(int size) : size(size) {`, which no parameter can hide. */
-export function isMemberInitializer({ source, token }: Token): boolean {
-  if (!/^[:,]$/.test(source.wordBefore(token))) return false;
-  for (let name = token; /^[({]$/.test(source.wordAfter(name));) {
-    const end = source.closing(source.tokens.next(name)) ?? source.tokens.count;
-    if (source.wordAfter(end) !== ",") return source.wordAfter(end) === "{";
-    name = source.tokens.next(source.tokens.next(end));
-  }
-  return false;
-}
-
 /** Whether the neighbours of a token let it name something of this kind. */
 export function couldName({ source, token }: Token, kind: EntityKind, isCpp: boolean): boolean {
   const [before, after] = [source.wordBefore(token), source.wordAfter(token)];

@@ -23,10 +23,15 @@ export interface BuildContext {
   indexed: string[];
 }
 
+export interface Unbuilt {
+  paths: string[];
+  /** There were too many files to search them all. */
+  isCut: boolean;
+}
+
 /** A warning about files that spell the old name but are not compiled, and about edits in generated files. */
-export async function buildNote(context: BuildContext, plan: RenamePlan): Promise<string | undefined> {
-  const { root, build } = context;
-  const { paths, isCut } = await unbuiltFilesNaming(context, plan);
+export function buildNote(root: string, build: Build, plan: RenamePlan): string | undefined {
+  const { paths = [], isCut } = plan.unbuilt ?? {};
   const outputs = build.databases.map((file) => dirname(realPath(file))).filter(isBuildFolder);
   const generated = [...new Set(plan.edits.map(({ path }) => path))].filter((path) =>
     outputs.some((folder) => isInside(folder, path)),
@@ -51,10 +56,10 @@ function isBuildFolder(folder: string): boolean {
 }
 
 /** Those near the declaration are read first. */
-async function unbuiltFilesNaming(
+export async function unbuiltFilesNaming(
   { root, settings, build, indexed }: BuildContext,
   { oldName: name, homes, edits }: RenamePlan,
-): Promise<{ paths: string[]; isCut: boolean }> {
+): Promise<Unbuilt> {
   const home = homes[0]!.path;
   const covered = new Set([...indexed, ...edits.map(({ path }) => path)]);
   const isExcluded = (): boolean => false;

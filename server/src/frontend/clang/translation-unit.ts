@@ -14,6 +14,8 @@ export interface ParseOptions {
   toSave?: boolean;
   /** A saved unit that stands before the file. Its declarations are left out of visits and indexing. */
   precompiled?: string;
+  /** A visit of the unit also meets each function that was instantiated. With `precompiled`, it always does. */
+  listsInstantiations?: boolean;
 }
 
 const Flag = {
@@ -58,7 +60,7 @@ export class TranslationUnit {
       (options.skipsBodies ? Flag.Incomplete | Flag.SkipBodies : 0) |
       (options.toSave ? Flag.ForSerialization : 0);
     const unsaved = unsavedFiles(options.unsaved);
-    const index = clang.createIndex(options.precompiled ? 1 : 0, 0);
+    const index = clang.createIndex(options.precompiled || options.listsInstantiations ? 1 : 0, 0);
     const major = libclangMajor();
     const { args, dropped } = driverArguments(command, major);
     // Relative paths inside an overlay start at the folder of libclang's file system, which only this flag sets.

@@ -1,3 +1,4 @@
+import type { PairMap } from "../../base/pair-map.js";
 import { Cursor } from "./cursor.js";
 import { TypeKind } from "./kinds.js";
 import { clang, lateFunction, takeString, type Words } from "./native.js";
@@ -22,6 +23,15 @@ export class Type {
 
   get kind(): number {
     return this.value.words[0]!;
+  }
+
+  /** What `table` holds for this type, with its sugar and qualifiers. */
+  lookUp<Value>(table: PairMap<Value>): Value | undefined {
+    return table.get(this.value.words[2]!, this.value.words[3]!);
+  }
+
+  enter<Value>(table: PairMap<Value>, value: Value): void {
+    table.set(this.value.words[2]!, this.value.words[3]!, value);
   }
 
   get spelling(): string {

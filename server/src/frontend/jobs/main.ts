@@ -8,11 +8,13 @@ import { Parser, type WorkerSetup } from "../parser/parser.js";
 import { useLibclang } from "../tree/open.js";
 import { share } from "./build-pch.js";
 import { builtIns } from "./built-ins.js";
+import { libraryHeaderOf } from "./c-library.js";
 import { parseFully } from "./full-parse.js";
 import { indexUnit } from "./index-unit.js";
 import { inspect } from "./inspect.js";
 import { OpenUnits } from "./open-units.js";
 import type { Jobs, Reply, Request } from "./protocol.js";
+import { trace } from "./trace.js";
 import { comments, pointAt, probeAst, saveAst } from "./tree-jobs.js";
 import { leave, startWatchdog } from "./watchdog.js";
 
@@ -50,6 +52,8 @@ const jobs: Jobs = {
   complete: (job) => complete(Completer.of(parser, job), job.question),
   signatures: (job) => signatures(Completer.of(parser, job), job.question),
   prepareCompletion: (job) => prepareCompletion(Completer.of(parser, job), job.question),
+  trace: (job) => trace(parser, job),
+  libraryHeaderOf: (job) => libraryHeaderOf(parser, job),
   warmUp: () => {},
   inspect: (job) => inspect(parser, job),
   saveAst,

@@ -7,6 +7,7 @@ import type { Stamped } from "../../base/files/disk.js";
 import type { InlayHint } from "../../base/inlay-hint.js";
 import type { NodeSummary, Point, PointRange } from "../../base/node-summary.js";
 import type { Position, Range } from "../../base/position.js";
+import type { ByteEdit, Trace } from "../../base/trace.js";
 import type { PackedFacts } from "../../index/packing.js";
 import type { Unit } from "../../index/units.js";
 import type { CompletionQuestion } from "../completion/complete.js";
@@ -122,6 +123,16 @@ export interface CompletionJob<Question> {
   question: Question;
 }
 
+export interface TraceJob {
+  recipe: Recipe;
+  /** Of the unsaved files and of those that a rename edits, as they are before it. */
+  texts: Map<string, string>;
+  edits: Map<string, ByteEdit[]>;
+  /** The old name and the new one. */
+  names: string[];
+  withOverrides: boolean;
+}
+
 export interface Inspection {
   version: string;
   dropped: string[];
@@ -163,6 +174,9 @@ export interface Jobs {
   signatures(job: CompletionJob<SignatureQuestion>): Signature[];
   /** Does the slow part of the first completion in a text. */
   prepareCompletion(job: CompletionJob<string>): void;
+  /** What a unit means once the edits are made. */
+  trace(job: TraceJob): Trace;
+  libraryHeaderOf(job: { command: Command; name: string }): string | undefined;
   /** Starts the process and loads libclang. */
   warmUp(job: null): void;
   close(path: string): void;

@@ -1,19 +1,23 @@
 import { basename } from "node:path";
 import { URI } from "vscode-uri";
 import { groupBy, sortedBy } from "../../base/collections.js";
-import { listOf } from "../../base/listing.js";
 import type { FilePosition } from "../../base/position.js";
 import { UserError } from "../../base/problem.js";
-import type { WaitOptions } from "../../engine/api.js";
+import { anyOf } from "../../base/signals.js";
+import type { RenameOptions, WaitOptions } from "../../engine/api.js";
+import { leftoverNote } from "../../features/rename/leftovers.js";
 import type { Doubt } from "../../features/rename/occurrence-classes.js";
-import { placeIn, Refusal } from "../../features/rename/refusal.js";
-import type { RenameEdit } from "../../features/rename/rename.js";
+import { Refusal } from "../../features/rename/refusal.js";
+import type { RenameEdit, RenamePlan } from "../../features/rename/rename.js";
 import * as lsp from "./protocol.js";
 import { respond, subjectOf, type Request } from "./requests.js";
 import type { Session } from "./session.js";
 
 const DOUBTS: Record<Doubt, { label: string; description: string }> = {
-  inactive: { label: "In inactive code", description: "No configuration compiles these lines." },
+  inactive: {
+    label: "In code that no configuration compiles",
+    description: "Other builds may need these edits.",
+  },
   macro: {
     label: "In unexpanded macros",
     description: "These macro bodies and arguments never reach the compiler.",
@@ -45,7 +49,9 @@ export function serveRename(connection: lsp.Connection, session: Session): lsp.S
     if (!at) return null;
     const versions = new Map(documents.all.map(({ path, content }) => [path, content.version]));
     return refusing(session, { path: at.path, token, progress }, async (wait) => {
-      const plan = await workspace.rename(at, params.newName, wait);
+      const plan = await withProgress(connection, wait, (options) =>
+        workspace.rename(at, params.newName, options),
+      );
       const aboutBuild = await workspace.renameNote(plan);
       const paths = [at.path, ...plan.edits.map(({ path }) => path)];
       if (paths.some((path) => versions.has(path) && documents.versionOf(path) !== versions.get(path)))
@@ -54,13 +60,8 @@ export function serveRename(connection: lsp.Connection, session: Session): lsp.S
           "A file changed during the rename. Try again.",
         );
 
-      const left = canConfirm ? [] : plan.edits.filter(({ doubt }) => doubt);
-      const { root } = workspace.projectOf(at.path)!;
-      const places = listOf([...new Set(left.map((edit) => placeIn(root, edit)))]);
-      const unconfirmed =
-        left.length > 0 &&
-        `"${plan.oldName}" was left as it is where the compiler cannot confirm its meaning: ${places}.`;
-      const notes = [unconfirmed, aboutBuild, ...plan.notes].filter(Boolean);
+      const left = leftoverNote(workspace.projectOf(at.path)!.root, plan, canConfirm);
+      const notes = [left, aboutBuild, ...plan.notes].filter(Boolean);
       if (notes.length > 0) messages.show("warning", notes.join(" "));
       return toWorkspaceEdit(
         session,
@@ -71,6 +72,34 @@ export function serveRename(connection: lsp.Connection, session: Session): lsp.S
   });
 
   return { renameProvider: textDocument?.rename?.prepareSupport ? { prepareProvider: true } : true };
+}
+
+/** Shows the compiler's check under a token of the server's own, since only that kind has a button to cancel. */
+async function withProgress(
+  connection: lsp.Connection,
+  wait: WaitOptions,
+  rename: (options: RenameOptions) => Promise<RenamePlan>,
+): Promise<RenamePlan> {
+  const cancellation = new AbortController();
+  let shown: Promise<lsp.WorkDoneProgressReporter | undefined> | undefined;
+  const begin = async (): Promise<lsp.WorkDoneProgressReporter> => {
+    const reporter = await connection.window.createWorkDoneProgress();
+    reporter.token.onCancellationRequested(() => cancellation.abort());
+    reporter.begin("Checking the rename", 0, undefined, true);
+    return reporter;
+  };
+  const onProgress = (done: number, total: number): void =>
+    void (shown ??= begin().catch(() => undefined)).then((reporter) =>
+      reporter?.report((100 * done) / total, `${done}/${total}`),
+    );
+  try {
+    return await rename({ ...wait, signal: anyOf([wait.signal!, cancellation.signal]), onProgress });
+  } catch (error) {
+    if (!cancellation.signal.aborted) throw error;
+    throw new lsp.ResponseError(lsp.LSPErrorCodes.RequestCancelled, "The rename was cancelled.");
+  } finally {
+    void shown?.then((reporter) => reporter?.done());
+  }
 }
 
 /** Turns a `Refusal` or a `UserError` into an error response. */
