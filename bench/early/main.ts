@@ -64,9 +64,12 @@ async function check(name: string) {
       const start = performance.now();
       const answer = await QUESTIONS[question](early.workspace, subject);
       const title = `${question} of ${describe(root, sample)}`;
-      log.push(`${early.pulled} units, ${Math.round(performance.now() - start)} ms: ${title}`);
+      log.push(
+        `${early.pulled} units, ${early.whole} whole, ${Math.round(performance.now() - start)} ms: ${title}`,
+      );
       append(pulls, question, early.pulled);
       if (question === "references") append(pulls, `  ${kind}`, early.pulled);
+      if (question === "references") append(pulls, "  parsed whole", early.whole);
       asked++;
       const [want, got] = [await expected(question), answer.incomplete ?? textOf(answer)];
       if (got === want) continue;

@@ -1,6 +1,11 @@
+import { memoize } from "../../server/src/base/collections.js";
 import { Role } from "../../server/src/base/facts.js";
+import { readSource } from "../../server/src/base/files/disk.js";
 import { Project } from "../../server/src/engine/project/project.js";
 import { Workspace } from "../../server/src/engine/workspace.js";
+import { speller } from "../../server/src/frontend/jobs/focus.js";
+import { Store } from "../../server/src/index/store.js";
+import { unfinishedMark } from "../../server/src/index/unfinished.js";
 
 /** Temporary tables hide those of the same name. Facts are read only by way of their variants. */
 const HIDING = [
@@ -13,16 +18,29 @@ const HIDING = [
     SELECT 1 FROM postings CROSS JOIN facts ON facts.id = postings.facts CROSS JOIN temp.variants v ON v.id = variant
     WHERE postings.entity = s.entity AND roles & ${Role.Declaration})`,
 ];
-const UNIT = "(SELECT id FROM main.units WHERE key = ?)";
+const UNIT = "(SELECT id FROM main.units WHERE key = ?1)";
+/** A file that is left out is a plain input, with the negative of its id in `files`. */
+const IS_LEFT_OUT = `v.id NOT IN (SELECT id FROM temp.variants) AND v.file IN (
+  SELECT id FROM files WHERE path IN (SELECT value FROM json_each(?2)))`;
+const VARIANTS = `FROM main.unit_variants JOIN main.variants v ON v.id = variant WHERE unit = ${UNIT}`;
+const FORGETTING = [
+  `DELETE FROM temp.unit_variants WHERE unit = ${UNIT}`,
+  "DELETE FROM temp.units WHERE key = ?1",
+];
 const SHOWING = [
-  "INSERT INTO temp.units SELECT * FROM main.units WHERE key = ?",
-  `INSERT INTO temp.unit_variants SELECT * FROM main.unit_variants WHERE unit = ${UNIT}`,
-  `INSERT OR IGNORE INTO temp.variants SELECT v.* FROM main.unit_variants JOIN main.variants v ON v.id = variant WHERE unit = ${UNIT}`,
+  `INSERT OR IGNORE INTO temp.unit_variants SELECT unit, iif(${IS_LEFT_OUT}, -v.file, v.id) ${VARIANTS}`,
+  `INSERT OR IGNORE INTO temp.variants SELECT -v.file, 'input ' || v.file, v.file, v.hash ${VARIANTS} AND ${IS_LEFT_OUT}`,
+  `INSERT OR IGNORE INTO temp.variants SELECT v.* ${VARIANTS} AND NOT (${IS_LEFT_OUT})`,
+];
+const MARKING = [
+  "INSERT OR IGNORE INTO temp.variants SELECT 0, ?2, id, ?2 FROM files WHERE path = ?3 AND ?1 IS NOT NULL",
+  `INSERT INTO temp.unit_variants SELECT ${UNIT}, 0 WHERE EXISTS (
+    SELECT 1 FROM temp.unit_variants WHERE unit = ${UNIT} AND variant < 0 AND ?2 <> ?3)`,
 ];
 
 /**
  * A project that indexes on demand. It sees a finished index as empty, and each unit that it would parse is shown to
- * it instead, which takes a millisecond.
+ * it instead, which takes a millisecond. With a focus, it is shown only the files that spell the words.
  */
 export async function replayOf(root: string) {
   const project = new Project(root, { index: false, onDemand: true });
@@ -30,9 +48,30 @@ export async function replayOf(root: string) {
   const engine = await project.engine();
   const { database } = engine.cache.store;
   for (const sql of HIDING) database.run(sql);
-  let pulled = 0;
-  engine.indexer["options"].supply = (key) => {
-    for (const sql of SHOWING) database.run(sql, key);
+  const { store } = engine.cache;
+  const finished = new Store(root, engine.cache.file);
+  const mark = unfinishedMark(store);
+  database.run("INSERT OR IGNORE INTO files (path) VALUES (?)", store.key(mark.path));
+  const textOf = memoize((path: string) => readSource(path) ?? "");
+  let [pulled, whole] = [0, 0];
+  engine.indexer["options"].supply = (key, _, focus) => {
+    const spells = speller(focus?.words ?? []);
+    const isLeftOut = (path: string) =>
+      path !== engine.contexts.units.get(key).command.file &&
+      !focus.paths.includes(path) &&
+      !spells(textOf(path));
+    const leftOut = focus
+      ? finished
+          .variantsOfUnit(key)
+          .map(({ path }) => path)
+          .filter(isLeftOut)
+          .map((path) => store.key(path))
+      : [];
+    for (const sql of FORGETTING) database.run(sql, key);
+    database.run("INSERT INTO temp.units SELECT * FROM main.units WHERE key = ?", key);
+    for (const sql of SHOWING) database.run(sql, key, JSON.stringify(leftOut));
+    for (const sql of MARKING) database.run(sql, key, mark.contentHash, store.key(mark.path));
+    if (!focus) whole++;
     return ++pulled > 0;
   };
   return {
@@ -41,11 +80,15 @@ export async function replayOf(root: string) {
     get pulled() {
       return pulled;
     },
+    /** Those of them that were needed with all their headers. */
+    get whole() {
+      return whole;
+    },
     /** The scan is kept, since it depends on no index. */
     empty() {
       for (const table of ["units", "unit_variants", "variants"]) database.run(`DELETE FROM temp.${table}`);
       engine.refresh();
-      pulled = 0;
+      pulled = whole = 0;
     },
   };
 }

@@ -1,13 +1,12 @@
 import { once } from "node:events";
 import { setTimeout as delay } from "node:timers/promises";
 import { Role } from "../base/facts.js";
-import { touches, type FilePosition, type Position } from "../base/position.js";
+import { touches, type FilePosition } from "../base/position.js";
 import { anyOf } from "../base/signals.js";
 import { isSource } from "../build/flags/language.js";
 import { targetsOf, type Subject, type Target } from "../features/targets.js";
 import type { Snapshot } from "../index/snapshot.js";
 import type { Unit } from "../index/units.js";
-import { SourceText } from "../syntax/source-text.js";
 import { Demand } from "./indexing/demand.js";
 import { byLikelihood } from "./indexing/includers.js";
 import { isAboutUses, type Need } from "./indexing/needs.js";
@@ -39,6 +38,7 @@ export class OtherFiles {
   constructor(
     private readonly engine: Engine,
     private readonly path: string | undefined,
+    isFocused: boolean,
     private readonly start: number,
     private readonly stop: AbortSignal,
     private readonly parseOf: (paths: string[]) => Blocker | undefined,
@@ -51,6 +51,7 @@ export class OtherFiles {
       disk: options.disk,
       units: () => contexts.units,
       withSystemUses,
+      isFocused,
     });
   }
 
@@ -59,9 +60,7 @@ export class OtherFiles {
     const { engine } = this;
     const { indexer, options } = engine;
     const needsAll = isAboutUses(needs) || needs === "project";
-    const open = engine
-      .liveFiles(this.path)
-      .filter((file) => file !== this.path && (needsAll || options.documents.isEdited(file)));
+    const open = this.openFiles().filter((file) => needsAll || options.documents.isEdited(file));
     const parse = this.parseOf(open.filter((file) => needsAll || !engine.live.isStuck(file)));
     if (!parse && indexer.isIdle) return undefined;
     if (needs === "project") indexer.demandAll();
@@ -72,8 +71,17 @@ export class OtherFiles {
     const { unit } = snapshot.viewpoint;
     return (
       this.forBetterIncluder(unit) ??
-      this.forWants(wantsOf(snapshot, subject, needs, indexer.isOnDemand), unit)
+      this.forWants(wantsOf(snapshot, subject, needs, indexer.isOnDemand, this.demand.meetsUnfinished), unit)
     );
+  }
+
+  /** The other open files that have more to say than the index has, or will have once their units are pulled in. */
+  openFiles(): string[] {
+    const { engine, path } = this;
+    const isComing = (file: string): boolean =>
+      engine.options.documents.unsaved.size === 0 &&
+      engine.contexts.units.of(file).some(({ key }) => engine.indexer.isPending(key));
+    return engine.liveFiles(path).filter((file) => file !== path && !isComing(file));
   }
 
   /** A search matches loosely, so any pending unit may add to it. */
@@ -91,12 +99,19 @@ export class OtherFiles {
     };
   }
 
-  /** Blocks while a pending unit is indexed. A query that `needs` the uses of what is at `position` has them looked for meanwhile. */
-  forUnit(unit: Unit, needs?: Need, position?: Position): Blocker {
+  /**
+   * Blocks while a pending unit is indexed, or with `word` the query's file and those that spell it. A query that `needs`
+   * uses has them looked for meanwhile.
+   */
+  forUnit(unit: Unit, needs?: Need, word?: string): Blocker {
+    const { engine, path } = this;
     const wait = (signal: AbortSignal): Promise<unknown> => {
       const next = this.nextUnit().wait(signal);
-      this.engine.indexer.demand([unit], signal);
-      if (needs && isAboutUses(needs)) this.demand.prepare(position && this.wordAt(position));
+      // If the file's facts are there and have not sufficed, the rest is needed.
+      const isFocused =
+        word !== undefined && !engine.guarded(() => engine.indexer.unfinished().describes(unit.key, path!));
+      engine.indexer.demand([unit], signal, isFocused ? { words: [word], paths: [path!] } : undefined);
+      if (needs && isAboutUses(needs)) this.demand.prepare(word);
       return next;
     };
     return { ...this.nextUnit(), wait };
@@ -120,12 +135,6 @@ export class OtherFiles {
     const { unit, isOver } = indexer.includerOf(path);
     if (unit && byLikelihood([present, unit], contexts.units, path)[0] === unit) return this.forUnit(unit);
     return isOver ? undefined : this.nextUnit();
-  }
-
-  private wordAt(position: Position): string | undefined {
-    const source = SourceText.fromText(this.engine.options.documents.textOf(this.path!) ?? "");
-    const token = source.tokenAt(position);
-    return source.isIdentifier(token) ? source.word(token) : undefined;
   }
 
   private forWants(wants: Want[], asker?: Unit): Blocker | undefined {

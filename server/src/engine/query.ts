@@ -9,6 +9,8 @@ export interface Query<Value> {
   /** A position, a file or a name. Without one, the query is about the whole project. */
   scope?: Subject | { path: string };
   needs: Need;
+  /** Says that the answer reads other files only by lookups that the snapshot records. Units may then be unfinished. */
+  isFocused?: boolean;
   /** Says that no pending unit can change this answer, so that none is awaited. */
   isFinal?: (value: Value) => boolean;
   /** The project to ask, if not the one that `scope` is in. */
@@ -58,7 +60,7 @@ export async function runQuery<Value>(
   for (;;) {
     const engine = await project.engine();
     wait.signal?.throwIfAborted();
-    if (waiter?.engine !== engine) waiter = new Waiter(engine, path, subject, needs, start, stop);
+    if (waiter?.engine !== engine) waiter = new Waiter(engine, path, subject, query, start, stop);
     const current = waiter;
     const { store } = engine.cache;
     let blocker = engine.guarded(() => current.forOwnFile());
@@ -78,7 +80,11 @@ export async function runQuery<Value>(
       };
     };
     if (!blocker || stop.aborted) {
-      const found = engine.read(path, attempt, { position: current.position, mayBeOld: needs === "nothing" });
+      const found = engine.read(path, attempt, {
+        position: current.position,
+        mayBeOld: needs === "nothing",
+        mayBeUnfinished: current.mayBeUnfinished,
+      });
       // A store that was replaced meanwhile has yet to be filled.
       if (found && (engine.cache.store === store || stop.aborted)) return found;
     }

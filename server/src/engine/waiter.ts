@@ -1,6 +1,7 @@
 import type { Position } from "../base/position.js";
 import type { Subject } from "../features/targets.js";
 import type { Snapshot } from "../index/snapshot.js";
+import { SourceText } from "../syntax/source-text.js";
 import { dependsOnBodies, depthFor } from "./depth.js";
 import { isAboutOneName, isAboutUses, type Need } from "./indexing/needs.js";
 import type { Depth } from "./open-files/live-file.js";
@@ -15,25 +16,36 @@ export class Waiter {
   private readonly others: OtherFiles;
   /** How much of the query's own file is needed, as far as that is known. */
   private depth: Depth;
+  private readonly needs: Need;
+  /** The name at `position`, for a query that can do with the files that spell it. */
+  private readonly word: string | undefined;
   readonly position: Position | undefined;
 
   constructor(
     readonly engine: Engine,
     private readonly path: string | undefined,
     private readonly subject: Subject | undefined,
-    private readonly needs: Need,
+    { needs, isFocused = false }: { needs: Need; isFocused?: boolean },
     start: number,
     stop: AbortSignal,
   ) {
     this.position = subject && "position" in subject ? subject.position : undefined;
+    this.needs = needs;
+    const isExact = isAboutUses(needs) || engine.indexer.isOnDemand;
+    this.word = isFocused && isExact && !engine.indexer.isIdle ? this.wordAtPosition() : undefined;
     this.depth =
       needs === "file" ? "file" : isAboutOneName(needs) && this.position !== undefined ? "name" : "headers";
-    this.others = new OtherFiles(engine, path, start, stop, (paths) =>
+    this.others = new OtherFiles(engine, path, isFocused, start, stop, (paths) =>
       this.factsOf(
         paths,
         isAboutUses(needs) || needs === "project" || needs === "symbols" ? "headers" : "file",
       ),
     );
+  }
+
+  /** Whether an unfinished unit will do for the query's own file. Otherwise the query relies on all of that unit. */
+  get mayBeUnfinished(): boolean {
+    return this.word !== undefined;
   }
 
   forOwnFile(): Blocker | undefined {
@@ -44,7 +56,7 @@ export class Waiter {
     );
     for (const file of borrowed.slice(0, -MAX_CLOSED_FILES))
       if (engine.live.file(file).has("file")) engine.live.close(file);
-    if (path === undefined || engine.storedUnitOf(path)) return undefined;
+    if (path === undefined || engine.storedUnitOf(path, this.mayBeUnfinished)) return undefined;
     const { indexer, contexts, options } = engine;
     const [unit] = contexts.configurationsOf(path);
     // A header that no unit has included yet is parsed on a guess, which is good enough to outline and colour it.
@@ -56,7 +68,7 @@ export class Waiter {
     if (isComing) indexer.prioritize([unit]);
     // The indexer's parse is the full one, unless the file reads unsaved headers.
     const needsIndexer = this.depth === "headers" || this.depth === "bodies" || !options.documents.has(path);
-    if (isComing && needsIndexer) return this.others.forUnit(unit, needs, this.position);
+    if (isComing && needsIndexer) return this.others.forUnit(unit, needs, this.word);
 
     const parse = this.factsOf([path], this.depth);
     return parse && isComing
@@ -71,7 +83,9 @@ export class Waiter {
   forMoreOfOwnFile(snapshot: Snapshot): Blocker | undefined {
     const { path, subject } = this;
     const file =
-      path === undefined || this.engine.storedUnitOf(path) ? undefined : this.engine.live.find(path);
+      path === undefined || this.engine.storedUnitOf(path, this.mayBeUnfinished)
+        ? undefined
+        : this.engine.live.find(path);
     const depth =
       file && subject && this.depth !== "bodies" ? depthFor(snapshot, file, subject, this.needs) : undefined;
     if (!depth || depth === this.depth) return undefined;
@@ -83,10 +97,7 @@ export class Waiter {
   forOtherFiles(snapshot: Snapshot): Blocker | undefined {
     const { engine, subject, needs } = this;
     const blocker = this.others.forAnswer(snapshot, subject, needs);
-    const open =
-      blocker || !subject || needs === "nothing"
-        ? []
-        : engine.liveFiles(this.path).filter((file) => file !== this.path);
+    const open = blocker || !subject || needs === "nothing" ? [] : this.others.openFiles();
     return (
       blocker ??
       (open.length > 0 && dependsOnBodies(snapshot, subject!, needs)
@@ -104,6 +115,14 @@ export class Waiter {
     return isCut
       ? "an unsaved change to a macro affects more files than are parsed before it is saved"
       : this.others.shortfall(needs);
+  }
+
+  private wordAtPosition(): string | undefined {
+    if (!this.position) return undefined;
+    const source = SourceText.fromText(this.engine.options.documents.textOf(this.path!) ?? "");
+    const token = source.tokenAt(this.position);
+    const isHeaderName = /^(?:include|import)/.test(source.brackets.directiveAt(token)?.name ?? "");
+    return source.isIdentifier(token) && !isHeaderName ? source.word(token) : undefined;
   }
 
   private factsOf(paths: string[], depth: Depth): Blocker | undefined {

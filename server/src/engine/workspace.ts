@@ -83,7 +83,11 @@ export class Workspace {
 
   async definition(subject: Subject, wait?: WaitOptions): Promise<Answer<Location[]>> {
     const askIn = (scope: Subject, project?: Project): Promise<Answer<Location[]>> =>
-      this.query({ project, scope, needs: "definitions" }, (snapshot) => definition(snapshot, scope), wait);
+      this.query(
+        { project, scope, needs: "definitions", isFocused: true },
+        (snapshot) => definition(snapshot, scope),
+        wait,
+      );
     const own = await askIn(subject);
     // What one project only declares, another may define.
     const shared = await this.sharedDeclaration(subject, wait, (declared) =>
@@ -95,7 +99,11 @@ export class Workspace {
   }
 
   declaration(scope: Subject, wait?: WaitOptions): Promise<Answer<Location[]>> {
-    return this.query({ scope, needs: "declaration" }, (snapshot) => declaration(snapshot, scope), wait);
+    return this.query(
+      { scope, needs: "declaration", isFocused: true },
+      (snapshot) => declaration(snapshot, scope),
+      wait,
+    );
   }
 
   async references(
@@ -291,7 +299,11 @@ export class Workspace {
     keyOf: (item: Item) => string,
   ): Promise<Answer<Item[]>> {
     const askIn = (scope: Subject, project?: Project): Promise<Answer<Item[]>> =>
-      this.query({ project, scope, needs: "uses" }, (snapshot) => answer(snapshot, scope), wait);
+      this.query(
+        { project, scope, needs: "uses", isFocused: true },
+        (snapshot) => answer(snapshot, scope),
+        wait,
+      );
     const own = await askIn(subject);
     const shared = await this.sharedDeclaration(subject, wait);
     const others = await Promise.all(shared?.projects.map((project) => askIn(shared.at, project)) ?? []);

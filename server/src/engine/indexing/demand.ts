@@ -19,6 +19,8 @@ export interface DemandOptions {
   disk: Disk;
   units: () => Units;
   withSystemUses: boolean;
+  /** The query can do with unfinished units. */
+  isFocused: boolean;
 }
 
 /** The sources that spell these words are started on before the scan, up to `limit` of them. */
@@ -33,6 +35,8 @@ const STORED_PER_PENDING = 4;
 const REFRESH_MS = 10_000;
 /** Preparing outlasts the wait that starts it, and nothing tells when the query is over. */
 const MAX_PREPARING_MS = 30_000;
+/** A query that keeps finding other files to ask about is quicker with whole units. */
+const MAX_FOCUSED_PARSES = 2;
 const TRACES_CHECKED = 2;
 const MAX_SEARCHED_WORDS = 12;
 
@@ -40,12 +44,17 @@ const MAX_SEARCHED_WORDS = 12;
 export class Demand {
   /** The wants that no pending unit can add to, as long as no more become pending. */
   private readonly met = new Set<string>();
+  private readonly parses = new Map<string, number>();
   private generation = -1;
   private refreshed = -Infinity;
   private pulled = 0;
   private isPrepared = false;
 
   constructor(private readonly options: DemandOptions) {}
+
+  get meetsUnfinished(): boolean {
+    return this.options.isFocused && !this.options.indexer.unfinished().isEmpty;
+  }
 
   unmet(wants: Want[]): Want[] {
     const { generation } = this.options.indexer;
@@ -59,14 +68,19 @@ export class Demand {
 
   /** Resolves when the wants are met, or when more is indexed of what they need. `asker` is the query's own unit. */
   async pull(wants: Want[], asker: Unit | undefined, signal: AbortSignal): Promise<void> {
-    const { indexer, cache, disk, units, withSystemUses } = this.options;
+    const { indexer, cache, disk, units, withSystemUses, isFocused } = this.options;
     const words = wants.flatMap((want) =>
       want.kind === "name" && want.level === "uses" && !want.isInternal ? want.name : [],
     );
     const needed = await this.withScan(signal, { words }, (scan, pending) => {
       const keys = new Set(pending.map(({ key }) => key));
       const all = units();
-      const evidence = new Evidence(cache.store, disk, (key) => !keys.has(key) && all.get(key) !== undefined);
+      const evidence = new Evidence(
+        cache.store,
+        disk,
+        (key) => !keys.has(key) && all.get(key) !== undefined,
+        isFocused ? indexer.unfinished() : undefined,
+      );
       return new Relevance({
         scan,
         evidence,
@@ -75,15 +89,19 @@ export class Demand {
         asker,
         withSystemUses,
         batch: Math.max(indexer.jobs, this.pulled),
-      }).unitsFor(wants);
+      }).neededFor(wants);
     });
     if (!needed) return;
-    if (needed.length === 0) for (const want of wants) this.met.add(JSON.stringify(want));
-    this.pulled += needed.length;
-    indexer.demand(needed, signal);
-    const left = [...needed];
+    const left = [...needed.units];
+    if (left.length === 0) for (const want of wants) this.met.add(JSON.stringify(want));
+    this.pulled += left.length;
+    for (const { key } of left) this.parses.set(key, (this.parses.get(key) ?? 0) + 1);
+    const mayFocus = isFocused && left.every(({ key }) => this.parses.get(key)! <= MAX_FOCUSED_PARSES);
+    const unserved = indexer.demand(left, signal, mayFocus ? needed.focus : undefined);
     while (left.length > 0 && !signal.aborted) {
-      if (indexer.isPending(left.at(-1)!.key)) await once(indexer, "progress", { signal }).catch(() => {});
+      const { key } = left.at(-1)!;
+      if (indexer.isPending(key) && unserved.has(key))
+        await once(indexer, "progress", { signal }).catch(() => {});
       else left.pop();
     }
   }
@@ -160,7 +178,10 @@ export class Demand {
     for (const word of words)
       for (const { file } of yield* corpus.spellingsOf(word))
         for (const unit of sources.get(file)!) spelling.add(unit);
-    this.options.indexer.demand([...spelling].slice(0, limit), signal);
+    const { indexer, isFocused } = this.options;
+    const unfinished = isFocused ? indexer.unfinished() : undefined;
+    const due = [...spelling].filter(({ key }) => !unfinished?.has(key));
+    indexer.demand(due.slice(0, limit), signal, unfinished && { words, paths: [] });
   }
 
   /** If libclang has read a project's file that a trace lacks, the traces of units with such flags cannot be relied on. */

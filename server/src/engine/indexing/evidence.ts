@@ -6,6 +6,7 @@ import { locationKey, positionKey } from "../../base/position.js";
 import type { Steps } from "../../base/turns.js";
 import type { Found } from "../../index/snapshot.js";
 import type { FactsRow, Store } from "../../index/store.js";
+import type { UnfinishedUnits } from "../../index/unfinished.js";
 
 /** What the units that are up to date have stored, and what is left of those that are not. */
 export class Evidence {
@@ -47,10 +48,20 @@ export class Evidence {
     readonly store: Store,
     private readonly disk: Disk,
     private readonly isUpToDate: (key: string) => boolean,
+    readonly unfinished: UnfinishedUnits | undefined,
   ) {}
 
   isCurrent({ variant }: FactsRow): boolean {
-    return this.holdersOf(variant.fingerprint).some(this.isUpToDate);
+    return this.holdersOf(variant.fingerprint).some(
+      (key) => this.isUpToDate(key) || this.unfinished?.has(key),
+    );
+  }
+
+  /** Whether a unit that reads the file is stored whole, and so with the declarations of all that the file names. */
+  knowsSurroundingsOf(path: string): boolean {
+    return this.ownRowsOf(path).some(({ variant }) =>
+      this.holdersOf(variant.fingerprint).some(this.isUpToDate),
+    );
   }
 
   /** The `positionKey`s in a file at which the compiler has found one of the entities. */

@@ -32,7 +32,12 @@ export interface Coverage {
   corpus: Corpus;
   evidence: Evidence;
   visitsOf: (file: SourceFile) => Visit[];
+  /** Whether the unit has yet to store what it makes of the header. */
   isPending: (unit: ScannedUnit) => boolean;
+  /** Whether its instantiations are still unknown. */
+  isUnparsed: (unit: ScannedUnit) => boolean;
+  /** Adds a unit to `needed`, with all its files. */
+  needWhole: (unit: ScannedUnit) => void;
   /** Whether the unit is in one of the asker's programs, which decides the order of an answer. */
   isOwnProgram: (unit: ScannedUnit) => boolean;
   /** It is likely to be parsed soon in any case. */
@@ -50,7 +55,7 @@ export function* coverHeader(
   question: HeaderQuestion,
   visits: Visit[],
 ): Steps<ScannedUnit[]> {
-  const { needed, isPending, isOwnProgram } = coverage;
+  const { needed, isPending, isUnparsed, isOwnProgram } = coverage;
   // What a unit that is on its way stores of the header tells which others differ.
   if (coverage.evidence.ownRowsOf(question.file.path!).length === 0) {
     const [first] = sortedBy(
@@ -66,7 +71,15 @@ export function* coverHeader(
       return [];
     }
   }
-  const { context, dependent } = yield* contextOf(coverage, question, visits);
+  const found = yield* contextOf(coverage, question, visits);
+  if (!found) {
+    const units = visits
+      .map(({ unit }) => unit)
+      .filter((unit) => isPending(unit) || coverage.evidence.unfinished?.has(unit.key));
+    coverage.needWhole(sortedBy(units, (unit) => [!needed.has(unit), ...preferenceOf(coverage, unit)])[0]!);
+    return [];
+  }
+  const { context, dependent } = found;
   const sorts = yield* sortsOf(coverage, question.sites, context, visits);
   const hasStored = memoize((unit: ScannedUnit) => !isPending(unit) && isAsTraced(coverage, question, unit));
   const isWitness = (unit: ScannedUnit): boolean => needed.has(unit) || hasStored(unit);
@@ -84,7 +97,7 @@ export function* coverHeader(
       needed.add(best);
   }
   const instantiates = ({ unit, reading }: Visit): boolean =>
-    isPending(unit) &&
+    isUnparsed(unit) &&
     isCxx(unit.command.language) &&
     dependent.some(({ offset }) => reading.stateAt(offset) !== INACTIVE);
   return visits.filter(instantiates).map(({ unit }) => unit);
@@ -95,11 +108,12 @@ function preferenceOf({ asker, isOwnProgram }: Coverage, unit: ScannedUnit): (bo
   return [unit.key !== asker?.key, !isOwnProgram(unit), unit.readings.length];
 }
 
+/** Undefined if that takes declarations which only unfinished units have read. */
 function* contextOf(
   { corpus, evidence, isPending }: Coverage,
   { file, sites, ids, isAny, hasDependents, isSystem }: HeaderQuestion,
   visits: Visit[],
-): Steps<{ context: SiteContext; dependent: Site[] }> {
+): Steps<{ context: SiteContext; dependent: Site[] } | undefined> {
   const context = new SiteContext(corpus, evidence);
   const dependent: Site[] = [];
   const readings = [...new Set(visits.filter(({ unit }) => isPending(unit)).map(({ reading }) => reading))];
@@ -132,6 +146,8 @@ function* contextOf(
     if (isLocal || (site.isSpelled && (isAny ? isDeclared && !hasCxx : isFound))) continue;
     context.addMacros(file, token);
     if (isFound && !(isAny && hasDependents)) continue;
+    if (evidence.ownRowsOf(file.path!).length > 0 && !evidence.knowsSurroundingsOf(file.path!))
+      return undefined;
     yield* context.addDeclarations(file, token);
     for (const id of ids) yield* context.addEntity(id);
     const isResolved =

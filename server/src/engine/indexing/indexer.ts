@@ -2,11 +2,13 @@ import { EventEmitter } from "node:events";
 import { setImmediate } from "node:timers/promises";
 import { sortedBy } from "../../base/collections.js";
 import { isStoreFault } from "../../index/cache.js";
+import { UnfinishedUnits, type Focus } from "../../index/unfinished.js";
 import { guessInputs, type Unit } from "../../index/units.js";
 import { dropOrphans, putUnit, removeUnits, saveStamps } from "../../index/writer.js";
 import { reasonFor, WorkerLost } from "../workers/loss.js";
 import type { Worker } from "../workers/worker.js";
 import { BuildScan, type ScanOptions } from "./build-scan.js";
+import { DemandedUnits, type Service } from "./demanded-units.js";
 import { byLikelihood, findIncluder } from "./includers.js";
 import type { SharedPchs } from "./shared-pch.js";
 import { Staleness, type StalenessOptions } from "./staleness.js";
@@ -34,6 +36,7 @@ interface Task {
   unit: Unit;
   worker: Worker;
   isUrgent: boolean;
+  service: Service;
   /** Its worker is being ended for a unit that a query waits for. */
   isPreempted?: boolean;
   /** Set while it waits for a worker again. */
@@ -59,7 +62,7 @@ export interface IndexerOptions extends StalenessOptions {
 
   sharedPchs: SharedPchs | undefined;
   /** Stores a unit without a parse, if an index from elsewhere has it as it is here, and returns whether it did. */
-  supply?: (key: string, replaces: string[]) => boolean;
+  supply?: (key: string, replaces: string[], focus?: Focus) => boolean;
 }
 
 /** Keeps the stored index in step with the build and the disk. */
@@ -70,7 +73,7 @@ export class Indexer extends EventEmitter<Events> {
   generation = 0;
   private readonly waiting = new Map<string, Unit>();
   private readonly running = new Map<string, Task>();
-  private readonly demands = new Set<Set<string>>();
+  private readonly demanded = new DemandedUnits();
 
   private urgent: string[] = [];
   private readonly attempts = new Map<string, number>();
@@ -81,6 +84,7 @@ export class Indexer extends EventEmitter<Events> {
   private openScan: BuildScan | undefined;
 
   private done = 0;
+  private holds = 0;
   private isStopped = false;
 
   constructor(private readonly options: IndexerOptions) {
@@ -129,6 +133,11 @@ export class Indexer extends EventEmitter<Events> {
     return this.waiting.has(key) || this.running.has(key);
   }
 
+  /** As the store has them now. */
+  unfinished(): UnfinishedUnits {
+    return new UnfinishedUnits(this.options.cache.store, this.options.disk);
+  }
+
   /** What the pending units read. It is dropped when none is left. */
   get scan(): BuildScan {
     return (this.openScan ??= new BuildScan({
@@ -173,15 +182,28 @@ export class Indexer extends EventEmitter<Events> {
     this.urgent = [...new Set([...units.map(({ key }) => key), ...this.urgent])].filter((key) =>
       this.waiting.has(key),
     );
-    if (this.isOnDemand && this.pool.free > 0 && this.urgent.length > 0) this.advance();
+    if (this.pool.free > 0 && this.nextUrgent() !== undefined) this.advance();
   }
 
-  /** Starts on units that a query waits for until `signal`, at the cost of parses that nobody waits for. */
-  demand(units: Unit[], signal: AbortSignal): void {
-    if (units.length === 0 || signal.aborted) return;
-    const keys = new Set(units.map(({ key }) => key));
-    this.demands.add(keys);
-    signal.addEventListener("abort", () => this.demands.delete(keys));
+  /** Until the result is called, only units that a query waits for are started. */
+  hold(): () => void {
+    this.holds++;
+    return () => {
+      if (--this.holds === 0 && !this.isIdle) this.advance();
+    };
+  }
+
+  /**
+   * Starts on units that a query waits for until `signal`, at the cost of parses that nobody waits for. A key leaves
+   * the result when its unit has been stored for `focus`.
+   */
+  demand(units: Unit[], signal: AbortSignal, focus?: Focus): ReadonlySet<string> {
+    if (units.length === 0 || signal.aborted) return new Set();
+    const keys = this.demanded.add(
+      units.map(({ key }) => key),
+      focus,
+      signal,
+    );
     const waiting = units.filter(({ key }) => this.waiting.has(key) || this.running.get(key)?.resume);
     const isFew = waiting.length <= FEW_PER_WORKER * this.jobs;
     const planned = this.isOnDemand && !isFew ? this.options.sharedPchs?.plan(waiting) : undefined;
@@ -194,6 +216,7 @@ export class Indexer extends EventEmitter<Events> {
       void task.worker.stop();
     }
     this.prioritize(planned ?? units);
+    return keys;
   }
 
   demandAll(): void {
@@ -232,7 +255,8 @@ export class Indexer extends EventEmitter<Events> {
 
   private advance(): void {
     while (this.pool.free > 0) {
-      const isUrgent = this.urgent.length > 0;
+      const urgent = this.nextUrgent();
+      const isUrgent = urgent !== undefined;
       const suspended = [...this.running.values()].filter(({ resume }) => resume);
       const task = suspended.find((one) => this.isDemanded(one)) ?? (isUrgent ? undefined : suspended[0]);
       if (task) {
@@ -241,11 +265,13 @@ export class Indexer extends EventEmitter<Events> {
         task.resume = undefined;
         continue;
       }
-      if (!isUrgent && (this.isOnDemand || this.waiting.size === 0)) break;
-      const unit = this.waiting.get(this.urgent.shift() ?? this.nextInLine());
+      if (!isUrgent && (this.isOnDemand || this.holds > 0 || this.waiting.size === 0)) break;
+      if (isUrgent) this.urgent.splice(this.urgent.indexOf(urgent), 1);
+      const unit = this.waiting.get(urgent ?? this.nextInLine());
       if (!unit) continue;
       this.waiting.delete(unit.key);
-      this.running.set(unit.key, { unit, worker: this.pool.take(), isUrgent });
+      const service = this.demanded.serve(unit.key);
+      this.running.set(unit.key, { unit, worker: this.pool.take(), isUrgent, service });
       void this.work(this.running.get(unit.key)!);
     }
     if (this.running.size === 0) this.rest();
@@ -264,7 +290,11 @@ export class Indexer extends EventEmitter<Events> {
   }
 
   private isDemanded({ unit }: Task): boolean {
-    return [...this.demands].some((keys) => keys.has(unit.key));
+    return this.demanded.has(unit.key);
+  }
+
+  private nextUrgent(): string | undefined {
+    return this.holds > 0 ? this.urgent.find((key) => this.demanded.has(key)) : this.urgent[0];
   }
 
   private dropScan(): void {
@@ -288,14 +318,17 @@ export class Indexer extends EventEmitter<Events> {
     const { store } = this.options.cache;
     let fault: Error | undefined;
     let isFinished = false;
+    let isServed = false;
     try {
       // Leaves the caller's transaction and loop.
       await Promise.resolve();
       // Another editor may have done it meanwhile.
       isFinished = !this.staleness.takeRetry(key) && this.staleness.isCurrent(key);
-      if (!isFinished && !(attempt === 1 && (await this.isSupplied(unit)))) await this.index(task, attempt);
+      if (!isFinished && !(attempt === 1 && (await this.isSupplied(task)))) await this.index(task, attempt);
       if (this.isStopped) return;
-      this.options.sharedPchs?.finished(unit);
+      isServed = task.service.focus !== undefined && this.unfinished().has(key);
+      if (isServed) this.attempts.delete(key);
+      else this.options.sharedPchs?.finished(unit);
       if (!this.options.units.get(key)) removeUnits(store, [key]);
       isFinished ||=
         !this.options.units.get(key) ||
@@ -312,17 +345,18 @@ export class Indexer extends EventEmitter<Events> {
     this.pool.give(worker);
     if (isFinished) this.done++;
     else this.waiting.set(key, unit);
-    if (!isFinished && task.isUrgent) this.urgent.unshift(key);
+    if (isServed) task.service.finish();
+    if (!isFinished && (isServed ? this.isDemanded(task) : task.isUrgent)) this.urgent.unshift(key);
     if (fault) this.emit("fault", fault);
     if (!this.isStopped) this.advance();
   }
 
-  private async isSupplied({ key, command }: Unit): Promise<boolean> {
+  private async isSupplied({ unit: { key, command }, service }: Task): Promise<boolean> {
     const { supply } = this.options;
     if (!supply) return false;
     // The copying is done in this process, where questions must get their turn.
     await setImmediate();
-    return this.isStopped || supply(key, this.staleness.replacedBy(command.file));
+    return this.isStopped || supply(key, this.staleness.replacedBy(command.file), service.focus);
   }
 
   /** The task's worker. A job that is preempted starts again when nothing is more urgent. */
@@ -362,6 +396,7 @@ export class Indexer extends EventEmitter<Events> {
         command,
         replaces,
         shared,
+        focus: task.service.focus,
       });
       if (shared) sharedPchs?.tried(unit, shared, refusal);
       if (dropped.length > 0) this.emit("dropped", dropped);

@@ -7,6 +7,7 @@ import { INACTIVE } from "../../build/preprocess/macro-table.js";
 import type { SourceFile } from "../../build/preprocess/source-files.js";
 import type { Site, WordSearch } from "../../build/preprocess/word-search.js";
 import type { FactsRow } from "../../index/store.js";
+import type { Focus } from "../../index/unfinished.js";
 import type { Unit } from "../../index/units.js";
 import { isKeyword } from "../../syntax/keywords.js";
 import { TokenKind } from "../../syntax/lexer.js";
@@ -29,13 +30,21 @@ export interface Situation {
   batch: number;
 }
 
+export interface Needed {
+  units: Unit[];
+  /** Undefined if all their files are needed. */
+  focus?: Focus;
+}
+
 /** So many sources bring most headers with them, so those are looked at afterwards. */
 const MANY_SOURCES = 24;
 
 /** Finds the pending units that can change an answer. None are left only once the answer is complete. */
 export class Relevance {
   private readonly search: WordSearch;
-  private readonly coverage: Coverage;
+  private readonly coverage: Omit<Coverage, "isPending">;
+  private readonly focus: Focus = { words: [], paths: [] };
+  private isWholeNeeded = false;
   private readonly needed = new Set<ScannedUnit>();
   private readonly headers: { question: HeaderQuestion; visits: Visit[]; homes?: Set<ScannedUnit> }[] = [];
   private readonly visitsOf = memoize((file: SourceFile | undefined) => this.situation.scan.visitsOf(file));
@@ -43,6 +52,16 @@ export class Relevance {
     (path: string) => new Set(this.visitsOf(this.situation.scan.files.get(path)).map(({ unit }) => unit)),
   );
   private readonly isPending: (unit: Unit) => boolean;
+  /** An unfinished unit has told which files it reads, and what its instantiations mean. */
+  private readonly isUnparsed = (unit: Unit): boolean =>
+    this.isPending(unit) && !this.situation.evidence.unfinished?.has(unit.key);
+  /** Tells whether a unit has yet to store what it makes of the file. */
+  private readonly pendingFor = memoize((file: SourceFile) =>
+    memoize(
+      (unit: Unit) =>
+        this.isPending(unit) && !this.situation.evidence.unfinished?.describes(unit.key, file.path!),
+    ),
+  );
 
   constructor(private readonly situation: Situation) {
     const { scan, evidence, pending, asker } = situation;
@@ -54,7 +73,8 @@ export class Relevance {
       corpus: this.search.corpus,
       evidence,
       visitsOf: this.visitsOf,
-      isPending: this.isPending,
+      isUnparsed: this.isUnparsed,
+      needWhole: (unit) => this.needWhole(unit),
       isOwnProgram: ({ command }) =>
         command.targets.length === 0 || command.targets.some((one) => targets.includes(one)),
       asker,
@@ -63,25 +83,48 @@ export class Relevance {
   }
 
   /** Those to index next, after which it must be asked again. */
-  *unitsFor(wants: Want[]): Steps<Unit[]> {
+  *neededFor(wants: Want[]): Steps<Needed> {
+    const units = yield* this.unitsFor(wants);
+    return { units, focus: this.isWholeNeeded ? undefined : this.focus };
+  }
+
+  private whole(units: Unit[]): Unit[] {
+    this.isWholeNeeded = true;
+    return units;
+  }
+
+  private needWhole(unit: ScannedUnit): void {
+    this.needed.add(unit);
+    this.isWholeNeeded = true;
+  }
+
+  private *unitsFor(wants: Want[]): Steps<Unit[]> {
     const { scan, pending, batch } = this.situation;
     const { needed } = this;
     for (const want of wants) {
       if (want.kind === "place") yield* this.addPlace(want);
       else if (want.kind === "readers") this.addReaders(want.paths);
-      else if (want.kind === "name" && !(yield* this.addName(want))) return pending;
+      else if (want.kind === "name" && !(yield* this.addName(want))) return this.whole(pending);
     }
     const dependent = new Set<ScannedUnit>();
     for (const { question, visits, homes } of needed.size > MANY_SOURCES ? [] : this.headers) {
-      for (const unit of yield* coverHeader(this.coverage, question, visits))
+      for (const unit of yield* coverHeader(
+        { ...this.coverage, isPending: this.pendingFor(question.file) },
+        question,
+        visits,
+      ))
         if (homes?.has(unit) ?? true) dependent.add(unit);
     }
     // Pairs arise from guesses, and most of those go once the sources are indexed.
     for (const want of needed.size > 0 ? [] : wants) if (want.kind === "pair") yield* this.addPair(want);
     const opaque = pending.filter(({ key }) => scan.get(key)!.isOpaque);
-    if (needed.size + opaque.length > 0) return [...needed, ...opaque];
+    if (opaque.length > 0) return this.whole([...needed, ...opaque]);
+    if (needed.size > 0) return [...needed];
+    const isNameless = wants.some(({ kind }) => kind === "nameless");
+    const unfinished = isNameless ? pending.find((unit) => !this.isUnparsed(unit)) : undefined;
+    if (unfinished) return this.whole([unfinished]);
     if (dependent.size > 0) return sortedBy(dependent, ({ readings }) => [readings.length]).slice(0, batch);
-    return yield* this.holdersOfOutdated(wants);
+    return this.whole(yield* this.holdersOfOutdated(wants));
   }
 
   /** False if any unit may matter. */
@@ -92,6 +135,7 @@ export class Relevance {
     if (/[^ -~]/.test(name)) return false;
     const word = /^operator\b/.test(name) ? "operator" : /[\w$]+/.exec(name)?.[0];
     if (!word) return true;
+    this.focus.words.push(word);
     // Whatever uses it without its name must read a declaration, which is all that is left to look for.
     const isUnnamed = isImplicit === true && word !== name && !name.includes(":");
     // The compiler's and the command line's macros are declared where they are used.
@@ -108,7 +152,7 @@ export class Relevance {
     const homeFiles = new Set(ids.flatMap((id) => evidence.declarationsOf(id).map(({ row }) => row.path)));
     const homes = new Set([...homeFiles].flatMap((path) => [...this.readersOf(path)]));
     for (const unit of isImplicit ? homes : [])
-      if (this.isPending(unit) && unit.command.language !== "c") this.needed.add(unit);
+      if (this.isPending(unit) && unit.command.language !== "c") this.needWhole(unit);
     const declaring = new Set(
       isDeclaration || withSystemUses || !found.some(({ file }) => this.isSystem(file))
         ? []
@@ -118,7 +162,7 @@ export class Relevance {
     );
     for (const [file, all] of groupBy(found, (site) => site.file)) {
       const visits = this.visitsOf(file).filter(({ unit }) => !isInternal || homes.has(unit));
-      if (file.path === undefined || !visits.some(({ unit }) => this.isPending(unit))) continue;
+      if (file.path === undefined || !visits.some(({ unit }) => this.pendingFor(file)(unit))) continue;
       const isSystem = !withSystemUses && this.isSystem(file);
       const sites = all.filter((site) => {
         if (
@@ -184,7 +228,7 @@ export class Relevance {
     // A macro's body may be a template, which any includer can instantiate.
     if (!isSettled && sites.some(({ isInDefine }) => isInDefine))
       for (const { unit } of visits)
-        if (this.isPending(unit) && isCxx(unit.command.language)) this.needed.add(unit);
+        if (this.isPending(unit) && isCxx(unit.command.language)) this.needWhole(unit);
     // A macro has made the name, and may anywhere in the file.
     if (name !== undefined && sites.length === 0)
       sites.push({ file, offset: start, isSpelled: true, isInDefine: true });
@@ -207,7 +251,8 @@ export class Relevance {
     // A macro leads nowhere in code that is skipped, or where it has another definition.
     const counts = ({ via, offset }: Site, { unit, reading }: Visit): boolean =>
       !via || (reading.stateAt(offset) !== INACTIVE && defines(via).has(unit));
-    const pending = visits.filter(({ unit }) => this.isPending(unit));
+    this.focus.paths.push(file.path!);
+    const pending = visits.filter(({ unit }) => this.pendingFor(file)(unit));
     const sites = question.sites.filter((site) => pending.some((visit) => counts(site, visit)));
     yield;
     if (sites.length === 0) return;
@@ -220,11 +265,10 @@ export class Relevance {
   private addReaders([first, ...others]: string[]): void {
     for (const unit of this.readersOf(first!))
       if (this.isPending(unit) && others.every((path) => this.readersOf(path).has(unit)))
-        this.needed.add(unit);
-  }
+ this.needWhole(unit); }
 
   private *addPair({ path, others }: PairWant): Steps {
-    const readers = [...this.readersOf(path)].filter(this.isPending);
+    const readers = [...this.readersOf(path)].filter(this.isUnparsed);
     for (const other of readers.length > 0 ? others : []) {
       const both = readers.filter((unit) => this.readersOf(other).has(unit));
       if (both.length > 0 && !both.some((unit) => this.needed.has(unit))) this.needed.add(both[0]!);

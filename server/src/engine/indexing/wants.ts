@@ -11,7 +11,7 @@ import type { Found, Snapshot } from "../../index/snapshot.js";
 import { isAboutUses, type Need } from "./needs.js";
 
 /** Facts that an answer rests on, in terms that the text of pending units can be searched for. */
-export type Want = NameWant | PlaceWant | PairWant | ReadersWant;
+export type Want = NameWant | PlaceWant | PairWant | ReadersWant | NamelessWant;
 
 export interface NameWant {
   kind: "name";
@@ -70,8 +70,9 @@ export function wantsOf(
   subject: Subject | undefined,
   needs: Need,
   isExact: boolean,
+  meetsUnfinished: boolean,
 ): Want[] {
-  const wants = new Wants(snapshot, needs, isExact || isAboutUses(needs), isExact);
+  const wants = new Wants(snapshot, needs, isExact || isAboutUses(needs), isExact, meetsUnfinished);
   return snapshot.lookups.unrecorded(() => wants.of(subject));
 }
 
@@ -86,6 +87,7 @@ class Wants {
     private readonly needs: Need,
     private readonly isExact: boolean,
     private readonly isExactForLocals: boolean,
+    private readonly meetsUnfinished: boolean,
   ) {}
 
   of(subject: Subject | undefined): Want[] {
@@ -204,11 +206,13 @@ class Wants {
   private addUndeclared(id: EntityId, level: NameWant["level"]): void {
     const name = this.nameOf(id);
     const [use] = name === undefined ? [] : this.snapshot.occurrencesOf(id);
-    if (name === undefined) return;
-    if (nameId(name) === id) {
+    if (name === undefined) {
+      if (this.meetsUnfinished) this.others.push({ kind: "nameless", id });
+    } else if (nameId(name) === id) {
       // Otherwise its mentions are found with its entities.
       if (this.snapshot.entitiesNamed(id).length === 0) this.addAny(name, level);
-    } else if (isType(use!.kind)) this.add({ name, level }, id);
+    } else if (isType(use!.kind) || (this.meetsUnfinished && use!.kind !== "parameter"))
+      this.add({ name, level }, id);
     else if (this.isExact && !this.isOnlyOwn(use!.path))
       this.others.push({ kind: "place", path: use!.path, name, isSettled: true });
   }

@@ -2,6 +2,7 @@ import { once } from "node:events";
 import { rmSync } from "node:fs";
 import { availableParallelism } from "node:os";
 import { dirname } from "node:path";
+import { setTimeout as delay } from "node:timers/promises";
 import { Disk } from "../../base/files/disk.js";
 import { displayPath, isFile } from "../../base/files/files.js";
 import { isInside, portablePath } from "../../base/files/paths.js";
@@ -29,6 +30,7 @@ import { loadProjectConfig, type ProjectConfig, type ProjectConfigOptions } from
 const MAX_EDITOR_WORKERS = 3;
 /** What an ordinary C++ unit needs, for fitting the number of jobs to the memory setting. */
 const MB_PER_JOB = 512;
+const MAX_HOLD_MS = 5000;
 const FEW_CORES = 4;
 const INCLUDER_WAIT_MS = 3000;
 const MAX_RECOVERIES = 8;
@@ -185,12 +187,17 @@ export class Engine {
     return true;
   }
 
-  /** The file's unit, if what is stored of that holds all that there is to know of the file as it is now. */
-  storedUnitOf(path: string): Unit | undefined {
+  /**
+   * The file's unit, if what is stored of that holds all that there is to know of the file as it is now. With
+   * `mayBeUnfinished`, the facts of its other files may be missing.
+   */
+  storedUnitOf(path: string, mayBeUnfinished = false): Unit | undefined {
     const { documents } = this.options;
     const { store } = this.cache;
     const [unit] = this.contexts.configurationsOf(path);
-    if (!unit || this.indexer.isPending(unit.key) || documents.isEdited(path)) return undefined;
+    if (!unit || documents.isEdited(path)) return undefined;
+    if (this.indexer.isPending(unit.key) && !(mayBeUnfinished && this.indexer.unfinished().has(unit.key)))
+      return undefined;
     const row = store.rowInUnit(unit.key, path);
     if (!row || row.declarationsOnly || row.contentHash !== documents.hashOf(path)) return undefined;
     if (this.dependents().includes(path)) return undefined;
@@ -203,18 +210,19 @@ export class Engine {
   /** With few cores, the file gets them to itself until its first parse is over. */
   openFile(path: string): void {
     const parsed = this.live.file(path).open();
-    if (availableParallelism() <= FEW_CORES) void this.options.budget.holdBackground(parsed);
+    if (availableParallelism() <= FEW_CORES)
+      void Promise.race([parsed, delay(MAX_HOLD_MS, undefined, { ref: false })]).then(this.indexer.hold());
     this.indexer.prioritize(this.contexts.units.of(path));
   }
 
   /** The files whose own parse counts for a question asked in `path`. */
-  liveFiles(path: string | undefined): string[] {
+  liveFiles(path: string | undefined, mayBeUnfinished = false): string[] {
     const { documents } = this.options;
     const dependents = this.dependents();
     return [...new Set([...this.live.paths, ...dependents])].filter((file) => {
       return (
         (file === path || dependents.includes(file) || (documents.has(file) && this.countsElsewhere(file))) &&
-        !this.storedUnitOf(file)
+        !this.storedUnitOf(file, mayBeUnfinished)
       );
     });
   }
@@ -223,14 +231,18 @@ export class Engine {
   read<Result>(
     path: string | undefined,
     question: (snapshot: Snapshot) => Result,
-    { position, mayBeOld }: { position?: Position; mayBeOld?: boolean } = {},
+    {
+      position,
+      mayBeOld,
+      mayBeUnfinished,
+    }: { position?: Position; mayBeOld?: boolean; mayBeUnfinished?: boolean } = {},
   ): Result {
     const { documents } = this.options;
     if (this.isStandalone && path !== undefined) this.assertIndexed(path);
     return this.guarded(() =>
       this.cache.store.database.read(() => {
         const live = new Map<string, LiveFacts>();
-        for (const file of this.liveFiles(path)) {
+        for (const file of this.liveFiles(path, mayBeUnfinished)) {
           const facts =
             file === path ? this.live.find(file)?.facts(position, mayBeOld) : this.live.find(file)?.facts();
           if (facts) live.set(file, facts);

@@ -220,6 +220,8 @@ export class Project extends EventEmitter<Events> {
       // Even if units are only taken away, the editor should learn that answers have changed.
       if (unitsBefore?.all.some(({ key }) => !engine.contexts.units.get(key)))
         this.emit("progress", { done: 0, total: 0 });
+      // The open files come first.
+      queueMicrotask(engine.indexer.hold());
       if (this.options.index !== false) engine.refresh();
       for (const path of this.owned) if (!engine.live.find(path)?.ast) engine.openFile(path);
       engine.live.replan();

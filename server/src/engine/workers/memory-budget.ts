@@ -1,7 +1,4 @@
-import { setTimeout as delay } from "node:timers/promises";
 import { sortedBy } from "../../base/collections.js";
-
-const MAX_HOLD_MS = 5000;
 
 export interface Consumer {
   readonly rssMB: number;
@@ -16,7 +13,7 @@ export class MemoryBudget {
   private readonly consumers = new Set<Consumer>();
   /** How many background jobs may run at once. */
   private slots = Infinity;
-  private holds = 0;
+
   private waiting: (() => void)[] = [];
 
   add(consumer: Consumer): void {
@@ -30,18 +27,9 @@ export class MemoryBudget {
 
   /** A job that was evicted starts again only when no job of its rank or above runs, so that it cannot be evicted for ever. */
   admits(consumer: Consumer, wasEvicted: boolean): boolean {
-    if (consumer.isBackground && this.holds > 0) return false;
     const busy = [...this.consumers].filter((other) => other.isBusy);
     if (wasEvicted) return busy.every((other) => other.isBackground && !consumer.isBackground);
     return !consumer.isBackground || busy.filter((other) => other.isBackground).length < this.slots;
-  }
-
-  /** Starts no background job until `work` is over, or has taken `MAX_HOLD_MS`. */
-  async holdBackground(work: Promise<unknown>): Promise<void> {
-    this.holds++;
-    await Promise.race([work, delay(MAX_HOLD_MS, undefined, { ref: false })]);
-    this.holds--;
-    this.update();
   }
 
   /** Resolves when `admits` may have another answer. */

@@ -13,6 +13,7 @@ import type { Parser } from "../parser/parser.js";
 import { isCurrent, isIntact, readPch, UNCHECKED } from "../pch/cache.js";
 import { OutcomeCheck, type Refusal } from "../pch/check.js";
 import { SharedHeader, useKey, type Manifest } from "../pch/shared-header.js";
+import { filesOutside } from "./focus.js";
 import type { IndexJob, IndexResult } from "./protocol.js";
 import {
   MissingVariantError,
@@ -41,7 +42,11 @@ export function indexUnit(parser: Parser, store: Store, job: IndexJob): IndexRes
   return "reason" in result ? { ...indexPlainly(parser, store, job), refusal: result } : result;
 }
 
-function indexPlainly(parser: Parser, store: Store, { key, command, replaces }: IndexJob): IndexResult {
+function indexPlainly(
+  parser: Parser,
+  store: Store,
+  { key, command, replaces, focus }: IndexJob,
+): IndexResult {
   const parsed = parser.parse(command);
   try {
     const scan = parser.scan(parsed);
@@ -60,6 +65,7 @@ function indexPlainly(parser: Parser, store: Store, { key, command, replaces }: 
       store,
       unit,
       new Map(variants.map(([file, variant]) => [variant, () => packedFactsOf(store, scan, file)])),
+      filesOutside(scan, focus),
     );
     return { dropped: parsed.dropped };
   } finally {
@@ -166,7 +172,7 @@ function indexBehindHeader(
       if (isNew && reached.has(file.path))
         add(variantOf(file), () => extractFacts(scan, file), file === main ? instantiations : undefined);
     }
-    storeUnit(store, unit, extractors);
+    storeUnit(store, unit, extractors, filesOutside(scan, job.focus));
     return { dropped: parsed.dropped };
   } finally {
     parsed.unit.dispose();

@@ -9,6 +9,7 @@ import type { NodeSummary, Point, PointRange } from "../../base/node-summary.js"
 import type { Position, Range } from "../../base/position.js";
 import type { ByteEdit, Trace } from "../../base/trace.js";
 import type { PackedFacts } from "../../index/packing.js";
+import type { Focus } from "../../index/unfinished.js";
 import type { Unit } from "../../index/units.js";
 import type { CompletionQuestion } from "../completion/complete.js";
 import type { SignatureQuestion } from "../completion/signatures.js";
@@ -24,6 +25,8 @@ export interface IndexJob {
   replaces: string[];
   /** The precompiled header to try, and a number that grows whenever files may have changed. */
   shared?: { file: string; epoch: number };
+  /** Lets the unit be stored unfinished. */
+  focus?: Focus;
 }
 
 export interface ShareJob {

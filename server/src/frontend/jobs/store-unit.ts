@@ -2,6 +2,7 @@ import { memoize } from "../../base/collections.js";
 import type { FileFacts, Variant } from "../../base/facts.js";
 import { packFacts, type PackedFacts } from "../../index/packing.js";
 import type { Store } from "../../index/store.js";
+import { unfinishedMark } from "../../index/unfinished.js";
 import { putUnit, putVariants, type UnitRecord } from "../../index/writer.js";
 import { extractFacts } from "../ast/extract.js";
 import type { UnitFile } from "../ast/unit-files.js";
@@ -9,6 +10,8 @@ import type { UnitScan } from "../ast/unit-scan.js";
 
 /** How many variants are described before other workers get to see them. */
 const BATCH = 24;
+/** Describing less than this takes no longer than the second parse that an unfinished unit needs. */
+const MIN_SKIPPED_BYTES = 100_000;
 
 /** A variant from a shared header has left the store, and only a plain parse can bring it back. */
 export class MissingVariantError extends Error {
@@ -24,8 +27,28 @@ export function packedFactsOf({ root }: Store, scan: UnitScan, file: UnitFile): 
   return extractFacts(scan, file).map((facts) => packFacts(root, facts));
 }
 
-/** Stores a unit with `extractors` added to its variants, and describes only those that no other unit has brought. */
-export function storeUnit(store: Store, unit: UnitRecord, extractors: Extractors): void {
+/**
+ * Stores a unit with `extractors` added to its variants, and describes only those that no other unit has brought.
+ * The `dispensable` files, given with their sizes, may be left out, which leaves the unit unfinished.
+ */
+export function storeUnit(
+  store: Store,
+  unit: UnitRecord,
+  extractors: Extractors,
+  dispensable = new Map<string, number>(),
+): void {
+  const skipped = lackedBy(
+    store,
+    [...extractors.keys()].filter(({ path }) => dispensable.has(path)),
+  );
+  if (skipped.reduce((bytes, { path }) => bytes + dispensable.get(path)!, 0) >= MIN_SKIPPED_BYTES) {
+    for (const variant of skipped) extractors.delete(variant);
+    return storeUnit(
+      store,
+      { ...unit, inputs: [...unit.inputs, ...skipped, unfinishedMark(store)] },
+      extractors,
+    );
+  }
   const factsOf = memoize((variant: Variant) => {
     const extract = extractors.get(variant);
     if (!extract) throw new MissingVariantError(variant);
@@ -38,11 +61,7 @@ export function storeUnit(store: Store, unit: UnitRecord, extractors: Extractors
 
 /** Describes and stores the variants that the store lacks. It stops at the last `spared`, and returns those. */
 export function storeVariants(store: Store, extractors: Extractors, spared = 0): Variant[] {
-  const lacking = (variants: Variant[]): Variant[] => {
-    const known = store.knownFingerprints(variants.map(({ fingerprint }) => fingerprint));
-    return variants.filter(({ fingerprint }) => !known.has(fingerprint));
-  };
-  let due = lacking([...extractors.keys()]);
+  let due = lackedBy(store, [...extractors.keys()]);
   // At the start all workers meet the same headers. Each begins elsewhere, and stores as it goes.
   const first = Math.floor(Math.random() * due.length);
   due = [...due.slice(first), ...due.slice(0, first)];
@@ -51,9 +70,15 @@ export function storeVariants(store: Store, extractors: Extractors, spared = 0):
       store,
       due.splice(0, BATCH).map((variant) => ({ variant, facts: extractors.get(variant)!() })),
     );
-    due = lacking(due);
+    due = lackedBy(store, due);
   }
   return due;
+}
+
+function lackedBy(store: Store, variants: Variant[]): Variant[] {
+  if (variants.length === 0) return variants;
+  const known = store.knownFingerprints(variants.map(({ fingerprint }) => fingerprint));
+  return variants.filter(({ fingerprint }) => !known.has(fingerprint));
 }
 
 /** The facts of a stored variant. */
