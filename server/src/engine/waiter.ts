@@ -65,10 +65,11 @@ export class Waiter {
       if (blocker) return blocker;
     }
     const isComing = unit !== undefined && indexer.isPending(unit.key) && !options.documents.isEdited(path);
-    if (isComing) indexer.prioritize([unit]);
+
     // The indexer's parse is the full one, unless the file reads unsaved headers.
     const needsIndexer = this.depth === "headers" || this.depth === "bodies" || !options.documents.has(path);
     if (isComing && needsIndexer) return this.others.forUnit(unit, needs, this.word);
+    if (isComing) indexer.prioritize([unit]);
 
     const parse = this.factsOf([path], this.depth);
     return parse && isComing

@@ -6,6 +6,7 @@ import type { Steps } from "../../base/turns.js";
 import { Corpus } from "../../build/preprocess/corpus.js";
 import type { SourceFile } from "../../build/preprocess/source-files.js";
 import { isStoreFault, type IndexCache } from "../../index/cache.js";
+import type { UnfinishedUnits } from "../../index/unfinished.js";
 import type { Unit, Units } from "../../index/units.js";
 import type { BuildScan } from "./build-scan.js";
 import { Evidence } from "./evidence.js";
@@ -72,14 +73,16 @@ export class Demand {
     const words = wants.flatMap((want) =>
       want.kind === "name" && want.level === "uses" && !want.isInternal ? want.name : [],
     );
+    let before: UnfinishedUnits | undefined;
     const needed = await this.withScan(signal, { words }, (scan, pending) => {
       const keys = new Set(pending.map(({ key }) => key));
       const all = units();
+      before = isFocused ? indexer.unfinished() : undefined;
       const evidence = new Evidence(
         cache.store,
         disk,
         (key) => !keys.has(key) && all.get(key) !== undefined,
-        isFocused ? indexer.unfinished() : undefined,
+        before,
       );
       return new Relevance({
         scan,
@@ -92,8 +95,10 @@ export class Demand {
       }).neededFor(wants);
     });
     if (!needed) return;
-    const left = [...needed.units];
-    if (left.length === 0) for (const want of wants) this.met.add(JSON.stringify(want));
+    if (needed.units.length === 0) for (const want of wants) this.met.add(JSON.stringify(want));
+    // One that was stored meanwhile may have brought what is needed.
+    const after = needed.focus && before && indexer.unfinished();
+    const left = needed.units.filter(({ key }) => !after?.has(key) || before!.has(key));
     this.pulled += left.length;
     for (const { key } of left) this.parses.set(key, (this.parses.get(key) ?? 0) + 1);
     const mayFocus = isFocused && left.every(({ key }) => this.parses.get(key)! <= MAX_FOCUSED_PARSES);

@@ -8,7 +8,7 @@ import { dropOrphans, putUnit, removeUnits, saveStamps } from "../../index/write
 import { reasonFor, WorkerLost } from "../workers/loss.js";
 import type { Worker } from "../workers/worker.js";
 import { BuildScan, type ScanOptions } from "./build-scan.js";
-import { DemandedUnits, type Service } from "./demanded-units.js";
+import { DemandedUnits } from "./demanded-units.js";
 import { byLikelihood, findIncluder } from "./includers.js";
 import type { SharedPchs } from "./shared-pch.js";
 import { Staleness, type StalenessOptions } from "./staleness.js";
@@ -36,7 +36,7 @@ interface Task {
   unit: Unit;
   worker: Worker;
   isUrgent: boolean;
-  service: Service;
+  focus: Focus | undefined;
   /** Its worker is being ended for a unit that a query waits for. */
   isPreempted?: boolean;
   /** Set while it waits for a worker again. */
@@ -195,7 +195,7 @@ export class Indexer extends EventEmitter<Events> {
 
   /**
    * Starts on units that a query waits for until `signal`, at the cost of parses that nobody waits for. A key leaves
-   * the result when its unit has been stored for `focus`.
+   * the result when its unit has been stored unfinished, which a `focus` allows.
    */
   demand(units: Unit[], signal: AbortSignal, focus?: Focus): ReadonlySet<string> {
     if (units.length === 0 || signal.aborted) return new Set();
@@ -270,8 +270,8 @@ export class Indexer extends EventEmitter<Events> {
       const unit = this.waiting.get(urgent ?? this.nextInLine());
       if (!unit) continue;
       this.waiting.delete(unit.key);
-      const service = this.demanded.serve(unit.key);
-      this.running.set(unit.key, { unit, worker: this.pool.take(), isUrgent, service });
+      const focus = this.demanded.focusFor(unit.key);
+      this.running.set(unit.key, { unit, worker: this.pool.take(), isUrgent, focus });
       void this.work(this.running.get(unit.key)!);
     }
     if (this.running.size === 0) this.rest();
@@ -326,7 +326,7 @@ export class Indexer extends EventEmitter<Events> {
       isFinished = !this.staleness.takeRetry(key) && this.staleness.isCurrent(key);
       if (!isFinished && !(attempt === 1 && (await this.isSupplied(task)))) await this.index(task, attempt);
       if (this.isStopped) return;
-      isServed = task.service.focus !== undefined && this.unfinished().has(key);
+      isServed = task.focus !== undefined && this.unfinished().has(key);
       if (isServed) this.attempts.delete(key);
       else this.options.sharedPchs?.finished(unit);
       if (!this.options.units.get(key)) removeUnits(store, [key]);
@@ -345,18 +345,18 @@ export class Indexer extends EventEmitter<Events> {
     this.pool.give(worker);
     if (isFinished) this.done++;
     else this.waiting.set(key, unit);
-    if (isServed) task.service.finish();
+    if (isServed) this.demanded.storedUnfinished(key);
     if (!isFinished && (isServed ? this.isDemanded(task) : task.isUrgent)) this.urgent.unshift(key);
     if (fault) this.emit("fault", fault);
     if (!this.isStopped) this.advance();
   }
 
-  private async isSupplied({ unit: { key, command }, service }: Task): Promise<boolean> {
+  private async isSupplied({ unit: { key, command }, focus }: Task): Promise<boolean> {
     const { supply } = this.options;
     if (!supply) return false;
     // The copying is done in this process, where questions must get their turn.
     await setImmediate();
-    return this.isStopped || supply(key, this.staleness.replacedBy(command.file), service.focus);
+    return this.isStopped || supply(key, this.staleness.replacedBy(command.file), focus);
   }
 
   /** The task's worker. A job that is preempted starts again when nothing is more urgent. */
@@ -396,7 +396,7 @@ export class Indexer extends EventEmitter<Events> {
         command,
         replaces,
         shared,
-        focus: task.service.focus,
+        focus: task.focus,
       });
       if (shared) sharedPchs?.tried(unit, shared, refusal);
       if (dropped.length > 0) this.emit("dropped", dropped);
