@@ -1,4 +1,4 @@
-import { basename } from "node:path";
+import { basename, join } from "node:path";
 import { describe, expect, test } from "vitest";
 import type { Answer } from "../../server/src/engine/query.js";
 import type { Workspace } from "../../server/src/engine/workspace.js";
@@ -17,10 +17,17 @@ async function parsedBy({ project }: ReturnType<typeof startProject>) {
   return [...indexer.parsed].map((key) => basename(contexts.units.get(key).command.file)).sort();
 }
 
+/** Every unit reads this much that no query needs, which leaves it unfinished. */
+const PADDING = `
+      //- padding.h
+      /* ${"-".repeat(100_000)} */
+      int padding;`;
+
 /** An answer from an empty index must be the final one, and must have parsed all sources but those named `idle`. */
 async function checkEarly(markup: string, ask = references, name?: string) {
-  const fixture = new Fixture(markup);
-  const started = startProject(fixture, { onDemand: true, settings: { jobs: 1 } });
+  const fixture = new Fixture(markup.trimEnd() + PADDING);
+  const addFlags = ["-include", join(fixture.root, "padding.h")];
+  const started = startProject(fixture, { onDemand: true, settings: { jobs: 1, addFlags } });
   const subject = name === undefined ? fixture.cursor : { name };
   const early = await ask(started.workspace, subject);
   const parsed = await parsedBy(started);

@@ -3,15 +3,15 @@ import { setImmediate } from "node:timers/promises";
 import { sortedBy } from "../../base/collections.js";
 import { isStoreFault } from "../../index/cache.js";
 import { UnfinishedUnits, type Focus } from "../../index/unfinished.js";
-import { guessInputs, type Unit } from "../../index/units.js";
-import { dropOrphans, putUnit, removeUnits, saveStamps } from "../../index/writer.js";
+import type { Unit } from "../../index/units.js";
+import { dropOrphans, removeUnits, saveStamps } from "../../index/writer.js";
 import { reasonFor, WorkerLost } from "../workers/loss.js";
 import type { Worker } from "../workers/worker.js";
 import { BuildScan, type ScanOptions } from "./build-scan.js";
-import { DemandedUnits } from "./demanded-units.js";
 import { byLikelihood, findIncluder } from "./includers.js";
 import type { SharedPchs } from "./shared-pch.js";
 import { Staleness, type StalenessOptions } from "./staleness.js";
+import { UnitQueue } from "./unit-queue.js";
 import { WorkerPool } from "./worker-pool.js";
 
 /** For a file that changes during every parse. Its next change starts the count again. */
@@ -71,11 +71,9 @@ export class Indexer extends EventEmitter<Events> {
   readonly parsed = new Set<string>();
   /** Grows whenever units become pending. */
   generation = 0;
-  private readonly waiting = new Map<string, Unit>();
+  private readonly waiting = new UnitQueue();
   private readonly running = new Map<string, Task>();
-  private readonly demanded = new DemandedUnits();
 
-  private urgent: string[] = [];
   private readonly attempts = new Map<string, number>();
   private readonly staleness: Staleness;
   private readonly pool: WorkerPool;
@@ -84,7 +82,7 @@ export class Indexer extends EventEmitter<Events> {
   private openScan: BuildScan | undefined;
 
   private done = 0;
-  private holds = 0;
+
   private isStopped = false;
 
   constructor(private readonly options: IndexerOptions) {
@@ -111,7 +109,7 @@ export class Indexer extends EventEmitter<Events> {
   }
 
   get pending(): Unit[] {
-    return [...[...this.running.values()].map(({ unit }) => unit), ...this.waiting.values()];
+    return [...[...this.running.values()].map(({ unit }) => unit), ...this.waiting.units];
   }
 
   get isOnDemand(): boolean {
@@ -165,7 +163,7 @@ export class Indexer extends EventEmitter<Events> {
   reconcile(units = this.options.units): void {
     this.options.units = units;
     const { due, failures } = this.staleness.ofAll();
-    for (const key of this.waiting.keys()) if (!units.get(key)) this.waiting.delete(key);
+    this.waiting.replace(this.waiting.units.filter(({ key }) => units.get(key)));
     for (const [path, reason] of failures) this.emit("failure", path, reason);
     this.enqueue(due);
   }
@@ -179,17 +177,15 @@ export class Indexer extends EventEmitter<Events> {
 
   /** Puts units that are waiting before all others. */
   prioritize(units: Unit[]): void {
-    this.urgent = [...new Set([...units.map(({ key }) => key), ...this.urgent])].filter((key) =>
-      this.waiting.has(key),
-    );
-    if (this.pool.free > 0 && this.nextUrgent() !== undefined) this.advance();
+    this.waiting.prioritize(units);
+    if (this.pool.free > 0 && this.waiting.nextUrgent) this.advance();
   }
 
   /** Until the result is called, only units that a query waits for are started. */
   hold(): () => void {
-    this.holds++;
+    this.waiting.holds++;
     return () => {
-      if (--this.holds === 0 && !this.isIdle) this.advance();
+      if (--this.waiting.holds === 0 && !this.isIdle) this.advance();
     };
   }
 
@@ -199,7 +195,7 @@ export class Indexer extends EventEmitter<Events> {
    */
   demand(units: Unit[], signal: AbortSignal, focus?: Focus): ReadonlySet<string> {
     if (units.length === 0 || signal.aborted) return new Set();
-    const keys = this.demanded.add(
+    const keys = this.waiting.demanded.add(
       units.map(({ key }) => key),
       focus,
       signal,
@@ -222,15 +218,14 @@ export class Indexer extends EventEmitter<Events> {
   demandAll(): void {
     if (!this.isOnDemand) return;
     this.options.isOnDemand = false;
-    const units = [...this.waiting.values()];
-    this.waiting.clear();
-    for (const unit of this.options.sharedPchs?.plan(units) ?? units) this.waiting.set(unit.key, unit);
+    const { units } = this.waiting;
+    this.waiting.replace(this.options.sharedPchs?.plan(units) ?? units);
     this.advance();
   }
 
   async stop(): Promise<void> {
     this.isStopped = true;
-    this.waiting.clear();
+    this.waiting.replace([]);
     this.running.clear();
     this.dropScan();
     this.emit("progress", this.progress);
@@ -248,14 +243,14 @@ export class Indexer extends EventEmitter<Events> {
     for (const unit of (this.isOnDemand ? undefined : this.options.sharedPchs?.plan(units)) ?? units) {
       this.attempts.delete(unit.key);
       // One that is running is checked against the disk when it ends.
-      if (!this.running.has(unit.key)) this.waiting.set(unit.key, unit);
+      if (!this.running.has(unit.key)) this.waiting.add(unit);
     }
     this.advance();
   }
 
   private advance(): void {
     while (this.pool.free > 0) {
-      const urgent = this.nextUrgent();
+      const urgent = this.waiting.nextUrgent;
       const isUrgent = urgent !== undefined;
       const suspended = [...this.running.values()].filter(({ resume }) => resume);
       const task = suspended.find((one) => this.isDemanded(one)) ?? (isUrgent ? undefined : suspended[0]);
@@ -265,12 +260,12 @@ export class Indexer extends EventEmitter<Events> {
         task.resume = undefined;
         continue;
       }
-      if (!isUrgent && (this.isOnDemand || this.holds > 0 || this.waiting.size === 0)) break;
-      if (isUrgent) this.urgent.splice(this.urgent.indexOf(urgent), 1);
-      const unit = this.waiting.get(urgent ?? this.nextInLine());
-      if (!unit) continue;
+      // While a group's header is being built, other work comes first.
+      const mustWait = (key: string): boolean => this.options.sharedPchs?.isAwaitingHeader(key) === true;
+      const unit = urgent ?? (this.isOnDemand ? undefined : this.waiting.nextInLine(mustWait));
+      if (!unit) break;
       this.waiting.delete(unit.key);
-      const focus = this.demanded.focusFor(unit.key);
+      const focus = this.waiting.demanded.focusFor(unit.key);
       this.running.set(unit.key, { unit, worker: this.pool.take(), isUrgent, focus });
       void this.work(this.running.get(unit.key)!);
     }
@@ -290,24 +285,13 @@ export class Indexer extends EventEmitter<Events> {
   }
 
   private isDemanded({ unit }: Task): boolean {
-    return this.demanded.has(unit.key);
-  }
-
-  private nextUrgent(): string | undefined {
-    return this.holds > 0 ? this.urgent.find((key) => this.demanded.has(key)) : this.urgent[0];
+    return this.waiting.demanded.has(unit.key);
   }
 
   private dropScan(): void {
     this.openScan?.close();
     this.openScan = undefined;
     this.includers.clear();
-  }
-
-  /** While a group's header is being built, other work comes first. */
-  private nextInLine(): string {
-    const { sharedPchs } = this.options;
-    for (const key of this.waiting.keys()) if (!sharedPchs?.isAwaitingHeader(key)) return key;
-    return this.waiting.keys().next().value!;
   }
 
   private async work(task: Task): Promise<void> {
@@ -344,9 +328,9 @@ export class Indexer extends EventEmitter<Events> {
     this.running.delete(key);
     this.pool.give(worker);
     if (isFinished) this.done++;
-    else this.waiting.set(key, unit);
-    if (isServed) this.demanded.storedUnfinished(key);
-    if (!isFinished && (isServed ? this.isDemanded(task) : task.isUrgent)) this.urgent.unshift(key);
+    else this.waiting.add(unit);
+    if (isServed) this.waiting.demanded.storedUnfinished(key);
+    if (!isFinished && (isServed ? this.isDemanded(task) : task.isUrgent)) this.waiting.prioritize([unit]);
     if (fault) this.emit("fault", fault);
     if (!this.isStopped) this.advance();
   }
@@ -380,38 +364,26 @@ export class Indexer extends EventEmitter<Events> {
   }
 
   private async index(task: Task, attempt: number): Promise<void> {
-    const { unit } = task;
+    const { unit, focus } = task;
     const worker = this.workerOf(task);
-    const isUrgent = task.isUrgent && this.urgent.length <= FEW_PER_WORKER * this.jobs;
-    const { cache, disk, limits, sharedPchs } = this.options;
+    const isUrgent = task.isUrgent && this.waiting.urgentCount <= FEW_PER_WORKER * this.jobs;
+    const { cache, sharedPchs } = this.options;
     const { key, command } = unit;
     const replaces = this.staleness.replacedBy(command.file);
     const shared =
       attempt === 1 ? await sharedPchs?.headerFor(unit, isUrgent ? undefined : worker) : undefined;
     try {
       this.parsed.add(key);
-      const { dropped, refusal } = await worker.run("index", {
-        indexFile: cache.file,
-        key,
-        command,
-        replaces,
-        shared,
-        focus: task.focus,
-      });
+      const job = { indexFile: cache.file, key, command, replaces, shared, focus };
+      const { dropped, refusal } = await worker.run("index", job);
       if (shared) sharedPchs?.tried(unit, shared, refusal);
       if (dropped.length > 0) this.emit("dropped", dropped);
     } catch (error) {
       if (isStoreFault(error)) throw error;
       const mayBeInnocent = shared !== undefined || (error instanceof WorkerLost && error.wasKilled);
       if (this.isStopped || (mayBeInnocent && attempt < MAX_ATTEMPTS)) return;
-      cache.store.database.assertWhole();
       const failure = reasonFor(error);
-      const inputs = guessInputs(command).map((path) => ({ path, contentHash: disk.hashOf(path) }));
-      putUnit(
-        cache.store,
-        { key, path: command.file, errors: 0, failure, limits, variants: [], inputs, replaces },
-        () => undefined,
-      );
+      this.staleness.storeFailure(unit, failure, replaces);
       this.emit("failure", command.file, failure);
     }
   }

@@ -265,7 +265,8 @@ export class Relevance {
   private addReaders([first, ...others]: string[]): void {
     for (const unit of this.readersOf(first!))
       if (this.isPending(unit) && others.every((path) => this.readersOf(path).has(unit)))
- this.needWhole(unit); }
+        this.needWhole(unit);
+  }
 
   private *addPair({ path, others }: PairWant): Steps {
     const readers = [...this.readersOf(path)].filter(this.isUnparsed);

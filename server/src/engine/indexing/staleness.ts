@@ -3,8 +3,8 @@ import type { Disk } from "../../base/files/disk.js";
 import type { IndexCache } from "../../index/cache.js";
 import { DamagedIndexError } from "../../index/database.js";
 import { relocate } from "../../index/relocation/relocate.js";
-import { changedInputs, type Unit, type Units } from "../../index/units.js";
-import { removeUnits } from "../../index/writer.js";
+import { changedInputs, guessInputs, type Unit, type Units } from "../../index/units.js";
+import { putUnit, removeUnits } from "../../index/writer.js";
 
 /** Queries wait while facts are moved, so after this long the remaining files are left to the workers. */
 const MAX_RELOCATING_MS = 2000;
@@ -85,6 +85,18 @@ export class Staleness {
     const inputs = cache.store.variantsOfUnit(key);
     disk.recheck(changedInputs(inputs, disk));
     return inputs.length > 0 && changedInputs(inputs, disk).length === 0;
+  }
+
+  /** A unit that could not be parsed is tried again when a file changes that it seems to read. */
+  storeFailure({ key, command }: Unit, failure: string, replaces: string[]): void {
+    const { cache, disk, limits } = this.options;
+    cache.store.database.assertWhole();
+    const inputs = guessInputs(command).map((path) => ({ path, contentHash: disk.hashOf(path) }));
+    putUnit(
+      cache.store,
+      { key, path: command.file, errors: 0, failure, limits, variants: [], inputs, replaces },
+      () => undefined,
+    );
   }
 
   private relocate(paths: string[]): void {

@@ -55,6 +55,12 @@ interface ReadersWant {
   paths: string[];
 }
 
+/** An entity that stored facts lead to, but neither declare nor spell. An unfinished unit may have left it out. */
+interface NamelessWant {
+  kind: "nameless";
+  id: EntityId;
+}
+
 /** C++ calls these for a range-based `for`, a structured binding or a coroutine. */
 const CALLED_BY_LANGUAGE = wordSet(`
   begin end get await_ready await_suspend await_resume await_transform get_return_object initial_suspend

@@ -9,10 +9,7 @@ import { MEMORY_REPORT, type Jobs, type Reply, type Request } from "../../fronte
 import type { WorkerSetup } from "../../frontend/parser/parser.js";
 import { explainLoss, WorkerLost } from "./loss.js";
 import type { Consumer, MemoryBudget } from "./memory-budget.js";
-
-const MALLOC_TUNING = ["hugetlb=1", "top_pad=16777216", "trim_threshold=268435456", "mmap_threshold=33554432"]
-  .map((setting) => `glibc.malloc.${setting}`)
-  .join(":");
+import { tuningFor } from "./tuning.js";
 
 /** Not the lowest, since a query may wait for such a worker while a build runs. Windows has no step in between. */
 const LOW_PRIORITY = process.platform === "win32" ? constants.priority.PRIORITY_BELOW_NORMAL : 5;
@@ -143,15 +140,14 @@ export class Worker implements Consumer {
     const { setup, budget } = this.options;
     const scratch = tryTemporaryFolder("worker");
     const { cwd, env } = processFor(this.options);
+    const tuning = tuningFor(this.isBackground);
     const child = fork(workerProgram(), [JSON.stringify(setup)], {
       cwd,
       serialization: "advanced",
-      // A scan makes many objects that die with their unit, and a large nursery spares copying them.
-      execArgv: [`--max-semi-space-size=${this.isBackground ? 48 : 2}`, "--single-threaded-gc"],
+      execArgv: tuning.flags,
       stdio: ["ignore", "ignore", "pipe", "ipc"],
       env: {
-        // A parse touches much fresh memory. With huge pages, and no heap given back between units, it faults less.
-        GLIBC_TUNABLES: this.isBackground ? MALLOC_TUNING : undefined,
+        ...tuning.env,
         ...env,
         ...(scratch && { CLINDEX_SCRATCH: scratch.path, TMPDIR: scratch.path, TMP: scratch.path }),
       },
