@@ -76,7 +76,10 @@ test.each([
   ["a.cu", "ccache nvcc -ccbin g++ -c a.cu", "cuda"],
   ["a.cpp", "nvcc -x cu a.cpp", "cuda"],
   ["a.c", "nvcc a.c", "c"],
-  ["a.S", "cc a.S", "it is assembly"],
+  ["a.S", "cc a.S", "assembler-with-cpp"],
+  ["a.s", "cc a.s", "assembler"],
+  ["a.s", "cc -x assembler-with-cpp a.s", "assembler-with-cpp"],
+  ["a.asm", "nasm a.asm", "it is not GNU assembly"],
   ["a.f90", "gfortran a.f90", "it is not C, C++ or Objective-C"],
 ])("%s in `%s`: %s", async (file, command, expected) => {
   const project = new Project({

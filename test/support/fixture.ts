@@ -218,5 +218,5 @@ export class Fixture {
 /** Empty unless the file is a source. */
 export function commandFor(name: string, flags: string) {
   const compiler = name.endsWith(".cpp") ? "c++ -std=c++20" : "cc";
-  return /\.(c|cpp|m)$/.test(name) ? [`${compiler} ${flags} -c ${name}`] : [];
+  return /\.(c|cpp|m|S|s)$/.test(name) ? [`${compiler} ${flags} -c ${name}`] : [];
 }

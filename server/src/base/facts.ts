@@ -51,6 +51,8 @@ export const Role = {
   Primary: 1 << 24,
   /** An unresolved name that a macro pastes together from the argument here, in case it is another macro. */
   Pasted: 1 << 25,
+  /** A global name in assembly, stored by its spelling. It means whatever has C linkage and that name. */
+  Symbol: 1 << 29,
 } as const;
 
 /** The roles that say what is done with a value or function. */
@@ -71,6 +73,11 @@ export interface Occurrence {
 /** The id of an unresolved reference, of which only the spelling is known. It is resolved at query time. */
 export function nameId(name: string): EntityId {
   return hash53(name, 0, 1);
+}
+
+/** The id of a global label in assembly, as opposed to that of the C declaration that it defines. */
+export function assemblyId(name: string): EntityId {
+  return hash53(`asm ${name}`);
 }
 
 export interface Include {

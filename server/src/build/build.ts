@@ -13,7 +13,7 @@ import { DatabaseCommands, type CommandTools } from "./database-commands.js";
 import { readDatabase, type Database } from "./database.js";
 import { findDatabases } from "./discovery.js";
 import { excludeMatcher } from "./exclude.js";
-import { asLanguage, languageOf } from "./flags/language.js";
+import { asLanguage, isAssembly, languageOf } from "./flags/language.js";
 import type { IncludeLines } from "./include-inference.js";
 import { BuildInputs } from "./inputs.js";
 import { inferMappings, settingMappings } from "./mapping.js";
@@ -25,7 +25,7 @@ import type { Settings } from "./settings/settings.js";
 export interface Build {
   /** In the order of the databases. A file has one for each distinct configuration. */
   commands: Command[];
-  /** Files in a database that have no command, by real path, each with a reason such as "it is assembly". */
+  /** Files in a database that have no command, by real path, each with a reason such as "it does not exist". */
   skipped: Map<string, string>;
   databases: string[];
   /** Where the commands come from, in a few sentences. */
@@ -92,7 +92,9 @@ export async function loadBuild(root: string, settings: Settings, previous?: Bui
   if (listed.length === 0)
     scanned.addUnincludedHeaders(
       scan,
-      commands.length > 0 && commands.every(({ language }) => language === "c") ? "c" : "c++",
+      commands.length > 0 && commands.every(({ language }) => language === "c" || isAssembly(language))
+        ? "c"
+        : "c++",
     );
   if (listed.length === 0 || commands.length > listed.length) {
     const prefix =

@@ -33,8 +33,6 @@ interface PendingCommand {
   toolchain: Promise<Toolchain>;
 }
 
-const ASSEMBLY = /\.(?:s|sx|asm)$/i;
-
 /** Turns the entries of one database into commands. */
 export class DatabaseCommands {
   private readonly folder: string;
@@ -102,7 +100,10 @@ export class DatabaseCommands {
     }
     const { language, options, output } = readCompilation(invocation, expanded, entry.file, cleaner);
     if (!language)
-      return this.skip(file, ASSEMBLY.test(file) ? "it is assembly" : "it is not C, C++ or Objective-C");
+      return this.skip(
+        file,
+        /\.asm$/i.test(file) ? "it is not GNU assembly" : "it is not C, C++ or Objective-C",
+      );
     const exists = file === asWritten ? stats?.isFile() : isFile(file);
     for (const spelling of [file, asWritten])
       this.context.inputs.trackExistence(spelling, exists || undefined);

@@ -9,7 +9,7 @@ import type { Option } from "./flags/read-options.js";
 
 /** The language, options and output of one database entry. */
 export interface Compilation {
-  /** Undefined for assembly and other unsupported languages. */
+  /** Undefined for an unsupported language. */
   language: Language | undefined;
   options: Option[];
   output: string | undefined;

@@ -1,6 +1,7 @@
 import { isFolder } from "../base/files/files.js";
 import { isInside } from "../base/files/paths.js";
 import { UserError } from "../base/problem.js";
+import { isAssembly } from "../build/flags/language.js";
 import type { Unit } from "../index/units.js";
 import { readLinkage, type Linkage } from "./analysis/definitions.js";
 import type { Engine } from "./project/engine.js";
@@ -22,8 +23,11 @@ export async function analysisInput(
   const engine = await workspace.projects[0]!.engine();
   const { build, contexts } = engine;
   if (engine.isStandalone) throw new UserError(`The analyser needs the sources. ${build.description}`);
-  const units =
+  const all =
     named.length > 0 ? [...new Set(named.flatMap((file) => unitsFor(engine, ...file)))] : contexts.units.all;
+  const units = all.filter(({ command }) => !isAssembly(command.language));
+  if (units.length === 0 && named[0])
+    throw new UserError(`${named[0][1]} cannot be analysed: it is assembly.`);
   return { databases: build.databases, units, linkage };
 }
 

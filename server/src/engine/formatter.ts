@@ -5,6 +5,7 @@ import { sortedBy } from "../base/collections.js";
 import { ancestorsOf, isFile } from "../base/files/files.js";
 import { MAX_SOURCE_BYTES, TOO_LARGE } from "../base/limits.js";
 import { UserError } from "../base/problem.js";
+import { isAssembly, languageOf } from "../build/flags/language.js";
 import { foldersInVariable, namesIn, placesOnPath, thisHost } from "../build/llvm/host.js";
 import { toolProcess } from "../build/trust/gate.js";
 import { mayRun, type Trust } from "../build/trust/policy.js";
@@ -52,6 +53,8 @@ export function findFormatter(workspaces: readonly Trust[]): string | undefined 
 /** Throws a `UserError` with what the program says against the style or the text. */
 export async function format(program: string, request: FormatRequest, trust: Trust): Promise<Replacement[]> {
   const { path, lines, indent, signal } = request;
+  // clang-format would take it for C++, and join its lines.
+  if (isAssembly(languageOf(path))) return [];
   const bytes = Buffer.from(request.text);
   if (bytes.length > MAX_SOURCE_BYTES)
     throw new UserError(`The file is not formatted, because ${TOO_LARGE}.`);

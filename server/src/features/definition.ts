@@ -2,6 +2,7 @@ import { preferring, uniqueBy } from "../base/collections.js";
 import { isFunction, isRecord, isType, type EntityId } from "../base/entity.js";
 import { nameId, Role, type Occurrence } from "../base/facts.js";
 import { locationKey, type Location } from "../base/position.js";
+import { assemblyDefinitions } from "../index/assembly.js";
 import type { Found, Snapshot } from "../index/snapshot.js";
 import { UnresolvedReferences } from "../index/unresolved.js";
 import { overridersOf } from "./hierarchy.js";
@@ -103,6 +104,7 @@ export function declarationSitesOf(
     if (!(at && at.roles & (Role.MacroBody | Role.Inactive)))
       definitions = preferring(definitions, ({ row }) => viewpoint.owns(row));
   }
+  if (kind === "function" || kind === "variable") definitions.push(...assemblyDefinitions(snapshot, id));
   const wantsMore = kind && kind !== "macro" && !(isType(kind) && definitions.length > 0);
   if (wantsMore && at && at.roles & Role.Inactive) definitions.push(...inactiveDefinitions(snapshot, id));
   // A type can be named by `struct node *` alone.

@@ -8,6 +8,7 @@ import {
   type FilePosition,
   type Position,
 } from "../base/position.js";
+import { withoutDeclaredLabels } from "../index/assembly.js";
 import type { Found, Snapshot } from "../index/snapshot.js";
 import { isConfirmedName, UnresolvedReferences } from "../index/unresolved.js";
 
@@ -144,7 +145,7 @@ function targetsNamed(snapshot: Snapshot, written: string): Target[] {
   const [, scope = "", name = written] = /^(.*?)(?:^|::)(operator\b.*|[^:]+)$/.exec(written.trim()) ?? [];
   const wanted = `::${qualifiedName({ scope, name })}`.replace(/^::::/, "::");
   const isAbsolute = written.startsWith("::");
-  const matches = snapshot.entitiesNamed(nameId(name)).filter((entity) => {
+  const matches = withoutDeclaredLabels(snapshot, snapshot.entitiesNamed(nameId(name))).filter((entity) => {
     const full = `::${qualifiedName(entity)}`;
     return (
       (isAbsolute ? full === wanted : full.endsWith(wanted)) &&

@@ -1,6 +1,7 @@
 import { groupBy, sortedBy } from "../base/collections.js";
 import type { Command } from "../base/command.js";
 import { isInside } from "../base/files/paths.js";
+import { isAssembly } from "../build/flags/language.js";
 import { groupArguments } from "../build/flags/options.js";
 import type { Unit } from "./units.js";
 
@@ -17,8 +18,10 @@ export function groupUnits(root: string, units: Unit[]): Unit[][] {
     const [flag, value = ""] = option;
     return !isWarning(option) && !/^-[DUI]/.test(flag!) && !(flag === "-isystem" && isInside(root, value));
   };
-  const families = groupBy(units, ({ command }) =>
-    [command.language, ...groupArguments(command.arguments).filter(matters).flat()].join("\0"),
+  const families = groupBy(units, ({ key, command }) =>
+    command.language === "cuda" || isAssembly(command.language)
+      ? key
+      : [command.language, ...groupArguments(command.arguments).filter(matters).flat()].join("\0"),
   );
   return [...families.values()].flatMap((family) => {
     if (family.length <= MAX_GROUP) return [family];

@@ -3,6 +3,7 @@ import { isFunction, isRecord, lastPart, qualifiedName, type Entity, type Entity
 import { nameId, Role, type Occurrence } from "../base/facts.js";
 import { locationKey } from "../base/position.js";
 import { isSource } from "../build/flags/language.js";
+import { linkedEntities, withoutDeclaredLabels } from "./assembly.js";
 import { Families } from "./families.js";
 import type { Found, Snapshot } from "./snapshot.js";
 import type { FactsRow } from "./store.js";
@@ -50,7 +51,8 @@ export class UnresolvedReferences {
 
   /** Another configuration, an expansion or an instantiation has shown what the name is. */
   isSuperseded({ path, range, roles, row }: Found<Occurrence>): boolean {
-    if (roles & (Role.Implicit | Role.Pasted)) return false;
+    if (roles & (Role.Implicit | Role.Pasted) || (roles & Role.Symbol && !(roles & Role.Inactive)))
+      return false;
     // Most files have one variant, and plain inactive code can be confirmed only by another of the file itself.
     const isPlain =
       (roles & (Role.Inactive | Role.MacroBody | Role.Member | Role.Qualified)) === Role.Inactive;
@@ -98,7 +100,9 @@ export class UnresolvedReferences {
 
   private choose(mention: Found<Occurrence>): Resolution {
     const { roles, path } = mention;
-    const named = this.snapshot.entitiesNamed(mention.entity);
+    const named = withoutDeclaredLabels(this.snapshot, this.snapshot.entitiesNamed(mention.entity));
+    const linked = (): Resolution => ({ entities: linkedEntities(this.snapshot, named), isLikely: true });
+    if (roles & Role.Symbol && !(roles & Role.Inactive)) return linked();
     if (named.length > MAX_CANDIDATES) return NOTHING;
     const macros = named.filter((entity) => entity.kind === "macro" && this.couldExpand(entity, mention));
     const others = named.filter(({ kind }) => kind !== "macro" && kind !== "constructor");
@@ -113,6 +117,7 @@ export class UnresolvedReferences {
         isLikely: !(roles & Role.Link),
       };
     }
+    if (roles & Role.Symbol) return linked();
     if (roles & (Role.Member | Role.Qualified)) return this.chooseMember(others, mention);
     const fitting = others.filter(({ kind }) =>
       roles & Role.Tag ? isRecord(kind) || kind === "enum" : !(roles & Role.Call && kind === "enumerator"),

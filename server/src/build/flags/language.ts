@@ -17,6 +17,8 @@ const SOURCES = byExtension({
   "objective-c": "m",
   "objective-c++": "mm M",
   cuda: "cu",
+  assembler: "s",
+  "assembler-with-cpp": "S sx",
 });
 const CXX_HEADERS = byExtension({ "c++": "H hh hp hpp HPP hxx h++ ipp tpp tcc txx inl", cuda: "cuh" });
 const HEADERS_OF_ANY_LANGUAGE = new Set([".h", ".inc", ".def"]);
@@ -39,12 +41,17 @@ export function languageOf(file: string): Language | undefined {
 
 /** The language that `-x` names. Undefined for an unsupported one, such as Fortran. */
 export function namedLanguage(name: string): Language | undefined {
+  if (name === "assembler" || name === "assembler-with-cpp") return name;
   if (name === "cu" || name === "cuda") return "cuda";
   return /^((?:objective-)?c(?:\+\+)?)(?:-header|-module)?$/.exec(name)?.[1] as Language | undefined;
 }
 
 export function isCxx(language: Language): boolean {
   return language.endsWith("++") || language === "cuda";
+}
+
+export function isAssembly(language: Language | undefined): boolean {
+  return language === "assembler" || language === "assembler-with-cpp";
 }
 
 /**
@@ -62,7 +69,7 @@ function languageFor(command: Command, file: string): Language {
   const named = languageOf(file);
   if (named && (isSource(file) || named === "cuda")) return named;
   if (!named || isCxx(command.language)) return command.language;
-  return command.language === "c" ? "c++" : "objective-c++";
+  return command.language === "objective-c" ? "objective-c++" : "c++";
 }
 
 /** The standard for a file whose build names none. Every supported libclang knows both. */

@@ -40,7 +40,11 @@ export class WordSearch {
   private readonly pastes: Pastes;
   private readonly known = new Map<string, Site[] | undefined>();
 
-  constructor(readonly corpus: Corpus) {
+  constructor(
+    readonly corpus: Corpus,
+    /** The files that an assembly unit reads. */
+    private readonly assembly: SourceFile[] = [],
+  ) {
     this.pastes = new Pastes(corpus);
   }
 
@@ -86,7 +90,11 @@ export class WordSearch {
     const words = new Map<string, Directive[] | undefined>([[name, undefined]]);
     for (const [word, via] of words) {
       if (words.size > MAX_MACROS) return undefined;
-      const spelled = yield* corpus.spellingsOf(word);
+      // In assembly, `$name` is the name as an immediate.
+      const spelled = [
+        ...(yield* corpus.spellingsOf(word)),
+        ...(yield* corpus.spellingsOf(`$${word}`, this.assembly)),
+      ];
       const pasted = yield* this.pastes.placesOf(word);
       const places: (Spelling & Pick<Site, "via">)[] = [...spelled, ...pasted];
       for (const [at, { file, offset, via: paster }] of places.entries()) {
@@ -100,6 +108,7 @@ export class WordSearch {
         if (via && !define && source.brackets.directiveAt(token)) continue;
         if (
           isDeclaration &&
+          !(this.assembly.includes(file) && !file.path?.endsWith(".h")) &&
           !(isSpelled ? mayDeclare(source, token, isMacro) : mayBeOutsideCode(source, token))
         )
           continue;

@@ -62,7 +62,7 @@ export function driverArguments(
     words.length > 0 && !(GPU_TARGET.test(target) && NATIVE_CPU.test(words[0]!));
   return {
     args: [
-      ...["-x", language],
+      ...["-x", language === "assembler" ? "assembler-with-cpp" : language],
       ...(language === "cuda" ? cudaDriverFlags() : []),
       // With these set, the driver does not search for the tools, whatever makes it want them.
       // From Clang 21 on, both are aliases of --offload-arch-tool.

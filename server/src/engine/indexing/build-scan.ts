@@ -7,6 +7,7 @@ import { Preprocessor, type Reading, type Trace } from "../../build/preprocess/p
 import { SourceFiles, type SourceFile } from "../../build/preprocess/source-files.js";
 import { WordSearch } from "../../build/preprocess/word-search.js";
 import type { Unit } from "../../index/units.js";
+import { assemblyFilesOf, isOpaqueAssembly } from "./languages.js";
 
 export interface ScannedUnit extends Unit, Trace {
   /** The same object for units with the same compiler flags. */
@@ -62,7 +63,8 @@ export class BuildScan {
   /** Over the files that the traced units read. */
   get search(): WordSearch {
     const readingsOf = memoize((file: SourceFile) => this.preprocessor.readingsOf(file));
-    return (this.words ??= new WordSearch(new Corpus(this.files, [...this.visits.keys()], readingsOf)));
+    const corpus = (): Corpus => new Corpus(this.files, [...this.visits.keys()], readingsOf);
+    return (this.words ??= new WordSearch(corpus(), assemblyFilesOf(this.units)));
   }
 
   get(key: string): ScannedUnit | undefined {
@@ -151,6 +153,7 @@ export class BuildScan {
     const builtIns = this.options.builtIns.get(key);
     const trace = yield* this.preprocessor.run(unit.command, flags, builtIns);
     const scanned = { ...unit, ...trace, builtIns, isOpaque: trace.isOpaque || !builtIns };
+    scanned.isOpaque ||= isOpaqueAssembly(scanned, this.files);
     const first = (this.units.push(scanned) - 1) * POSITIONS;
     this.byKey.set(unit.key, scanned);
     this.words = undefined;

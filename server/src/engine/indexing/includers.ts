@@ -2,6 +2,7 @@ import { basename, extname } from "node:path";
 import { sortedBy } from "../../base/collections.js";
 import { pathDistance } from "../../base/files/paths.js";
 import type { Steps } from "../../base/turns.js";
+import { isAssembly } from "../../build/flags/language.js";
 import { preprocessorFlags } from "../../build/preprocess/flags.js";
 import { ACTIVE, type State } from "../../build/preprocess/macro-table.js";
 import { Preprocessor, type Trace } from "../../build/preprocess/preprocessor.js";
@@ -15,7 +16,8 @@ const QUICK_TRIES = 30;
 export function byLikelihood<One extends Unit>(includers: One[], units: Units, path: string): One[] {
   const stem = (file: string): string => basename(file, extname(file));
   const own = stem(path);
-  return sortedBy(includers, ({ key, command: { file } }) => [
+  return sortedBy(includers, ({ key, command: { file, language } }) => [
+    isAssembly(language),
     stem(file) !== own,
     pathDistance(path, file),
     file,

@@ -1,6 +1,7 @@
 import { EventEmitter } from "node:events";
 import { isDeepStrictEqual } from "node:util";
 import { sortedBy } from "../../base/collections.js";
+import { isAssembly } from "../../build/flags/language.js";
 import type { Jobs } from "../../frontend/jobs/protocol.js";
 import type { Worker } from "../workers/worker.js";
 import type { Contexts, Plan } from "./contexts.js";
@@ -101,7 +102,7 @@ export class OpenFiles extends EventEmitter<LiveEvents> {
     const { completionWorker, documents } = this.options;
     const ast = this.find(path)?.ast;
     if (ast && !ast.canComplete) await ast.update();
-    if (!ast?.last) return undefined;
+    if (!ast?.last || isAssembly(ast.last.recipe.command.language)) return undefined;
     const { recipe, headers } = ast.last;
     const { unsaved } = documents;
     unsaved.delete(path);

@@ -66,7 +66,10 @@ export class Words {
     );
     const found = touched ?? (source.word(token) === "~" ? source.tokens.next(token) : -1);
     if (source.isIdentifier(found))
-      return this.in(path, source.word(found)).find((word) => word.token === found);
+      return (
+        this.prefixed(path, found)[0] ??
+        this.in(path, source.word(found)).find((word) => word.token === found)
+      );
     return /^"\w+"$/.test(source.word(token)) ? this.quoted(path, token)[0] : undefined;
   }
 
@@ -82,24 +85,30 @@ export class Words {
   private find(name: string, path: string): Word[] {
     const source = this.snapshot.sourceOf(path);
     const { tokens, brackets } = source;
-    return source.tokensSpelling(name).flatMap((token) => {
-      if (!source.isIdentifier(token)) return this.quoted(path, token);
-      const directive = brackets.directiveAt(token);
-      const keyword = directive ? tokens.next(directive.first) : -1;
-      if (token === keyword) return [];
-      const defined = tokens.next(keyword);
-      const macro = directive?.name === "define" && token > defined ? this.token(path, defined) : undefined;
-      const place = this.token(path, token);
-      return {
-        path,
-        source,
-        token,
-        range: place.range,
-        directive: directive?.name,
-        macro,
-        facts: this.factsAt(place),
-      };
-    });
+    const prefixed = [`$${name}`, `_${name}`].filter((word) => source.bytes.includes(word));
+    const spelling = [name, ...prefixed].flatMap((word) => source.tokensSpelling(word));
+    return spelling
+      .sort((a, b) => a - b)
+      .flatMap((token) => {
+        if (source.isIdentifier(token) && source.word(token) !== name) return this.prefixed(path, token);
+        if (!source.isIdentifier(token) && source.word(token) !== `"${name}"`) return [];
+        if (!source.isIdentifier(token)) return this.quoted(path, token);
+        const directive = brackets.directiveAt(token);
+        const keyword = directive ? tokens.next(directive.first) : -1;
+        if (token === keyword) return [];
+        const defined = tokens.next(keyword);
+        const macro = directive?.name === "define" && token > defined ? this.token(path, defined) : undefined;
+        const place = this.token(path, token);
+        return {
+          path,
+          source,
+          token,
+          range: place.range,
+          directive: directive?.name,
+          macro,
+          facts: this.factsAt(place),
+        };
+      });
   }
 
   private factsAt({ path, source, token, range }: Token): Found<Occurrence>[] {
@@ -111,6 +120,14 @@ export class Words {
     ];
   }
 
+  /** Assembly puts `$` before an immediate, and on some systems `_` before a C name. */
+  private prefixed(path: string, token: number): Word[] {
+    const source = this.snapshot.sourceOf(path);
+    const range = source.lines.range(source.tokens.start(token) + 1, source.tokens.end(token));
+    const facts = /^[$_]./.test(source.word(token)) ? this.snapshot.occurrencesAt(path, range.start) : [];
+    return facts.length > 0 ? [{ path, source, token, range, facts }] : [];
+  }
+
   /** Attributes such as `alias` name their target in a string. */
   private quoted(path: string, token: number): Word[] {
     const source = this.snapshot.sourceOf(path);
@@ -120,8 +137,10 @@ export class Words {
   }
 }
 
-export function spellingOf({ source, token }: Token): string {
-  return source.word(token).replaceAll('"', "");
+export function spellingOf({ source, token, range }: Token): string {
+  const word = source.word(token);
+  const hasPrefix = /^[$_]/.test(word) && source.lines.offset(range.start) > source.tokens.start(token);
+  return hasPrefix ? word.slice(1) : word.replaceAll('"', "");
 }
 
 export function mentionAt({ facts }: Word): Found<Occurrence> | undefined {

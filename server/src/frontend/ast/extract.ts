@@ -1,4 +1,5 @@
 import type { FileFacts } from "../../base/facts.js";
+import { recordAssembly } from "./assembly.js";
 import { recordIncludes, recordMacroUses } from "./directives.js";
 import { FactsBuilder } from "./facts-builder.js";
 import { recordForwardedCalls } from "./forwarding.js";
@@ -24,6 +25,7 @@ export function recordFacts(scan: UnitScan, builder: FactsBuilder, declarationsO
   const { file } = builder;
   builder.own.declarationsOnly = declarationsOnly;
   builder.own.inactive = scan.files.inactiveSpans(file).map((span) => file.source.lines.range(...span));
+  if (scan.parse.isAssembly) return recordAssembly(scan, builder);
   new UseRecorder(scan, builder).recordAll();
   recordIncludes(scan, builder);
   if (!declarationsOnly) {

@@ -37,7 +37,10 @@ export class Macros {
   /** Undefined for the likes of `__LINE__`, which have no definition. */
   usedBy(expansion: Cursor): AstMacro | undefined {
     const definition = expansion.referenced;
-    if (!definition) return undefined;
+    return definition && this.definedBy(definition);
+  }
+
+  definedBy(definition: Cursor): AstMacro {
     let macro = definition.lookUp(this.byAddress);
     if (!macro) {
       const name = definition.spelling;

@@ -62,6 +62,10 @@ export class RemainingNames {
     }
   }
 
+  recordDirectives(): void {
+    for (const { first } of this.source.brackets.directives) this.directive(first);
+  }
+
   /** The directives that open and close a skipped branch are themselves read. */
   private isInactive(first: number, last = first): boolean {
     const { tokens } = this.source;

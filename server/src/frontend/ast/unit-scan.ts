@@ -77,6 +77,7 @@ export class UnitScan {
 
   /** Adds the names, macro uses and includes of all files. */
   readAll(): this {
+    if (this.parse.isAssembly) return this.readPreprocessingRecord();
     indexParse(this.parse, (event) => this.record(event));
     const { main } = this.files;
     for (const use of this.seen.values) {

@@ -23,9 +23,19 @@ const getNumFixIts = lateFunction<[Pointer], number>("uint getDiagnosticNumFixIt
 const getFixIt = lateFunction<[Pointer, number, Uint32Array], Words>(
   "String getDiagnosticFixIt(Ptr, uint, void *)",
 );
+const getCategory = lateFunction<[Pointer], Words>("String getDiagnosticCategoryText(Ptr)");
 
 export function readDiagnostics(parse: Parse): ClangDiagnostic[] {
-  return readSet(clang.getDiagnosticSet(parse.unit));
+  return readSet(clang.getDiagnosticSet(parse.unit), parse.isAssembly ? isPreprocessorError : undefined);
+}
+
+/** What the lexer has against a number or a character comes of reading assembly as C. */
+function isPreprocessorError(diagnostic: Pointer): boolean {
+  if (clang.getDiagnosticSeverity(diagnostic) < Severity.Error) return false;
+  const category = takeString(getCategory(diagnostic));
+  if (category === "User-Defined Issue") return true;
+  const message = /Preprocessor|^$/.test(category) ? takeString(clang.getDiagnosticSpelling(diagnostic)) : "";
+  return /file not found|^#|conditional directive|preprocessor|macro|byte order mark/.test(message);
 }
 
 /** The ranges that the compiler would underline. */
@@ -45,9 +55,11 @@ export function fixItsOf({ handle }: ClangDiagnostic): { range: SourceRange; tex
 }
 
 // The unit owns these sets and their members, so nothing here is disposed.
-function readSet(set: Pointer): ClangDiagnostic[] {
-  return Array.from({ length: set ? clang.getNumDiagnostics(set) : 0 }, (_, i) => {
-    const diagnostic = clang.getDiagnostic(set, i);
+function readSet(set: Pointer, isWanted: (diagnostic: Pointer) => boolean = () => true): ClangDiagnostic[] {
+  const all = Array.from({ length: set ? clang.getNumDiagnostics(set) : 0 }, (_, i) =>
+    clang.getDiagnostic(set, i),
+  );
+  return all.filter(isWanted).map((diagnostic) => {
     return {
       handle: diagnostic,
       severity: clang.getDiagnosticSeverity(diagnostic),

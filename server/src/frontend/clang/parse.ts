@@ -53,6 +53,8 @@ export class Parse {
   constructor(
     private readonly handle: Pointer,
     readonly index: Pointer,
+    /** Only what the preprocessor did has a meaning, since libclang parses the rest as C. */
+    readonly isAssembly = false,
   ) {
     this.location = clang.getCursorExtent(clang.getUnitCursor(handle));
   }

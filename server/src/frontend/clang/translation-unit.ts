@@ -1,4 +1,5 @@
 import type { Command } from "../../base/command.js";
+import { isAssembly } from "../../build/flags/language.js";
 import { driverArguments } from "../../build/trust/gate.js";
 import { clang, lateFunction, pointerAt, takeString, type Pointer, type UnsavedFile } from "./native.js";
 import { Parse } from "./parse.js";
@@ -70,7 +71,7 @@ export class TranslationUnit {
     args.push(...(options.ownFlags ?? []));
     const out = new Uint32Array(2);
     const status = clang.parse(index, command.file, args, args.length, unsaved, unsaved.length, flags, out);
-    return TranslationUnit.adopt(index, status, out, dropped);
+    return TranslationUnit.adopt(index, status, out, dropped, isAssembly(command.language));
   }
 
   /** Undefined if libclang refuses the AST file; it gives no reason, and may crash on a damaged one. */
@@ -85,13 +86,14 @@ export class TranslationUnit {
     status: number,
     out: Uint32Array,
     dropped: string[] = [],
+    isAssemblyUnit = false,
   ): TranslationUnit | undefined {
     if (status !== 0) {
       clang.disposeIndex(index);
       return undefined;
     }
     const handle = pointerAt(out, 0);
-    return new TranslationUnit(index, handle, new Parse(handle, index), dropped);
+    return new TranslationUnit(index, handle, new Parse(handle, index, isAssemblyUnit), dropped);
   }
 
   get current(): Parse {

@@ -5,6 +5,7 @@ import type { InlayHint } from "../../base/inlay-hint.js";
 import { literalPattern } from "../../base/patterns.js";
 import type { Position, Range } from "../../base/position.js";
 import { UserError } from "../../base/problem.js";
+import { isAssembly } from "../../build/flags/language.js";
 import { includeContext } from "../../syntax/preamble.js";
 import { SourceText } from "../../syntax/source-text.js";
 import { diagnosticsFor } from "../ast/diagnostics.js";
@@ -62,6 +63,7 @@ export class OpenUnits {
     const canReparse =
       earlier &&
       !job.isInvalid &&
+      !isAssembly(job.command.language) &&
       earlier.preambleKey === preambleKey(this.parser, { ...job, source }) &&
       earlier.includeContext === includeContext(source) &&
       (!earlier.preamble || isIntact(earlier.preamble));
@@ -140,6 +142,7 @@ export class OpenUnits {
 
   inlayHints({ path, range }: { path: string; range: Range }): InlayHint[] | undefined {
     const unit = this.units.get(path);
+    if (unit?.parsed.unit.current.isAssembly) return [];
     const files = unit && new UnitFiles(unit.parsed.unit.current, unit.origin);
     return files && inlayHints(files, files.find(path)!, range);
   }
@@ -217,7 +220,7 @@ function factsAt(
   withHeaders: boolean,
 ): Extraction | undefined {
   // A file inside a host may be read several times.
-  if (recipe.command.file !== recipe.path) return undefined;
+  if (recipe.command.file !== recipe.path || isAssembly(recipe.command.language)) return undefined;
   const scan = new UnitScan(parsed.unit.current, origin);
   const file = scan.files.main;
   const builder = new FactsBuilder(file);

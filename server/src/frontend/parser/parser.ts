@@ -8,7 +8,7 @@ import { realPath } from "../../base/files/paths.js";
 import { digest } from "../../base/hash.js";
 import { MAX_SOURCE_BYTES, TOO_LARGE } from "../../base/limits.js";
 import { UserError } from "../../base/problem.js";
-import { isCxx, isHeader, isStandard } from "../../build/flags/language.js";
+import { isAssembly, isCxx, isHeader, isStandard } from "../../build/flags/language.js";
 import { findRefusedArguments, withoutArguments } from "../../build/flags/rejected.js";
 import type { Libclang } from "../../build/llvm/installation.js";
 import { UNKNOWN_FLAG } from "../ast/diagnostics.js";
@@ -17,6 +17,7 @@ import type { UnitFile, UnitOrigin } from "../ast/unit-files.js";
 import { UnitScan } from "../ast/unit-scan.js";
 import { readDiagnostics } from "../clang/diagnostics.js";
 import { TranslationUnit, type ParseOptions } from "../clang/translation-unit.js";
+import { parseAssembly } from "./assembly.js";
 
 /** Go on after any number of errors, keep quiet about the command itself, and parse templates even for MSVC. */
 const ALWAYS = [
@@ -61,6 +62,12 @@ export class Parser {
 
   /** Throws a `UserError` with the reason if there can be no unit. */
   parse(command: Command, options: ParserOptions = {}): ParsedUnit {
+    return isAssembly(command.language)
+      ? parseAssembly(command, options, (...job) => this.parseDecoded(...job))
+      : this.parseDecoded(command, options);
+  }
+
+  private parseDecoded(command: Command, options: ParserOptions): ParsedUnit {
     const { file, directory } = command;
     const transcoded = new Map<string, string>();
     const diskHashes = new Map<string, string>();
@@ -151,6 +158,7 @@ export class Parser {
 
 /** Clang has no kind of input for a CUDA header, so what it would say of a main file is turned off. */
 function headerFlags(language: Language): string[] {
+  if (isAssembly(language)) return [];
   return language === "cuda"
     ? ["-Wno-pragma-once-outside-header", "-Wno-unused-function", "-Wno-unused-const-variable"]
     : ["-x", `${language}-header`];

@@ -2,7 +2,7 @@ import { basename } from "node:path";
 import type { Command } from "../../base/command.js";
 import { readSource } from "../../base/files/disk.js";
 import { stampOf } from "../../base/files/files.js";
-import { isSource } from "../../build/flags/language.js";
+import { isAssembly, isSource } from "../../build/flags/language.js";
 import { preprocessorFlags } from "../../build/preprocess/flags.js";
 import { blankedUpTo, isAtFileScope, preambleEnd, truncatedAt } from "../../syntax/preamble.js";
 import { SourceText } from "../../syntax/source-text.js";
@@ -38,6 +38,7 @@ export interface PreambleRequest {
  */
 export function buildPreamble(parser: Parser, request: PreambleRequest): Preamble | "hosted" | undefined {
   const { command, host, source, unsaved } = request;
+  if (isAssembly(command.language)) return host && "hosted";
   if (!host) {
     const isEmpty = preambleEnd(source) === 0 && preprocessorFlags(command).forced.length === 0;
     return isEmpty ? undefined : (attempt(parser, request, []) as Preamble | undefined);

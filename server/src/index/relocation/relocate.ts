@@ -3,6 +3,7 @@ import { groupBy } from "../../base/collections.js";
 import type { FileFacts, Input } from "../../base/facts.js";
 import { realPath } from "../../base/files/paths.js";
 import { digest } from "../../base/hash.js";
+import { isAssembly, languageOf } from "../../build/flags/language.js";
 import { SourceText } from "../../syntax/source-text.js";
 import { TokenMap, UnmappedError } from "../../syntax/token-map.js";
 import { packFacts, type PackedFacts } from "../packing.js";
@@ -19,6 +20,8 @@ import { withNewIds, withNewText } from "./moved-facts.js";
  * `mayShiftLines` is asked before a token goes to another line.
  */
 export function relocate(store: Store, file: Input, mayShiftLines: () => boolean): boolean {
+  // In assembly, line ends are syntax.
+  if (isAssembly(languageOf(file.path))) return false;
   let hasMoved = false;
   for (const contentHash of store.hashesOf(file.path)) {
     const old = { path: file.path, contentHash };
