@@ -98,7 +98,8 @@ const highlighting: Check = async (structure, fixture, at) => {
   expect.soft(await shown(MAIN, "sum.|x")).toEqual(["7 write", "7 read", "7 write"]);
   expect.soft(await shown(MAIN, "disk(2)")).toEqual(["5 name", "8 read", "11 read"]);
   expect.soft(await shown(MAIN, "total")).toEqual(["3 name", "8 name", "11 name"]);
-  expect.soft(await shown(MAIN, "return")).toEqual([]);
+  expect.soft(await shown(MAIN, "return")).toEqual(["3 name"]);
+  expect.soft(await shown(MAIN, "int")).toEqual([]);
 };
 
 const types: Check = async (structure, fixture, at) => {

@@ -2,6 +2,8 @@ import { isFunction } from "../base/entity.js";
 import { nameId, Role } from "../base/facts.js";
 import { touches } from "../base/position.js";
 import { isSource } from "../build/flags/language.js";
+import { mayBeHalf } from "../features/changed-signature.js";
+import { nameInComment } from "../features/comment-names.js";
 import { declarationSitesOf } from "../features/definition.js";
 import { confirmedTargets, targetsOf, type Subject, type Target } from "../features/targets.js";
 import { mayWrapFunction } from "../features/wrappers.js";
@@ -25,7 +27,9 @@ export function depthFor(
   const asksForFactory =
     needs === "definitions" && here.some(({ range }) => file.mayLackConstructor(range.start));
   if (asksForFactory || (needs === "callees" && file.mayLackConstructor())) return "bodies";
-  if (here.length === 0) return undefined;
+  // A name in a comment is looked up among all that the file and its headers declare.
+  if (here.length === 0)
+    return needs !== "documentation" && nameInComment(snapshot, subject) ? "headers" : undefined;
   const targets = confirmedTargets(snapshot, subject);
   // `@copydoc` names another declaration only as text, which the AST cannot resolve.
   const isSelfContained = ({ id }: Target): boolean => {
@@ -45,6 +49,9 @@ export function depthFor(
   };
   const isSpread = (target: Target): boolean => target.kind === "namespace" || isDefinedApart(target);
   if (needs !== "documentation" && targets?.some(isSpread) && !file.has("headers")) return "headers";
+  // The other half of a function whose parameters were changed is found by its name.
+  const isHalf = (target: Target): boolean => mayBeHalf(snapshot, target);
+  if (needs !== "documentation" && targets?.some(isHalf) && !file.has("headers")) return "headers";
   // A pure virtual method leads to its overrides, and a macro to the function that its expansion calls.
   const leadsOn = (target: Target): boolean =>
     (target.kind === "method" && (target.at!.roles & Role.Declaration) !== 0) ||

@@ -1,6 +1,8 @@
+import type { Explain } from "../base/explanation.js";
 import { anyOf, until } from "../base/signals.js";
 import type { Subject } from "../features/targets.js";
 import type { Snapshot } from "../index/snapshot.js";
+import { Explanations } from "./explanations.js";
 import { isAboutOneName, isAboutUses, type Need } from "./indexing/needs.js";
 import type { Project } from "./project/project.js";
 import { Waiter } from "./waiter.js";
@@ -38,15 +40,20 @@ const BRIEF_WAIT_MS: Partial<Record<Need, number>> = { documentation: 1000, symb
 export async function runQuery<Value>(
   project: Project,
   query: Query<Value>,
-  answer: (snapshot: Snapshot) => Value,
+  feature: (snapshot: Snapshot, explain: Explain) => Value,
   wait: WaitOptions,
 ): Promise<Answer<Value>> {
   const { scope, needs, isFinal } = query;
   const path = scope && "path" in scope ? scope.path : undefined;
   const subject = scope && ("name" in scope || "position" in scope) ? scope : undefined;
   const at = isAboutOneName(needs) && subject && "position" in subject ? subject : undefined;
+  const explanations = new Explanations(path);
+  const answer = (snapshot: Snapshot): Value => {
+    explanations.forget();
+    return feature(snapshot, explanations.explain);
+  };
   const early = at && project.warmStart?.answer(at, answer);
-  if (early) return early;
+  if (early && !explanations.isWaiting) return early;
 
   const limit = (ms: number | undefined): AbortSignal[] =>
     ms === undefined || wait.maxWaitMs === undefined ? [] : [AbortSignal.timeout(ms)];
@@ -71,6 +78,7 @@ export async function runQuery<Value>(
       // What it looks up tells which other units it needs.
       const isTried = isFinal ?? (isAboutOneName(needs) || isAboutUses(needs));
       const first = isTried ? { value: answer(snapshot) } : undefined;
+      blocker ??= explanations.blocker(engine);
       if (!blocker && first && isFinal?.(first.value)) return first;
       if (!blocker) [blocker, deadline] = [current.forOtherFiles(snapshot), stopForOthers];
       if (blocker && !deadline.aborted) return undefined;

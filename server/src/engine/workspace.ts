@@ -1,5 +1,6 @@
 import { sortedBy, uniqueBy } from "../base/collections.js";
 import type { Diagnostic } from "../base/diagnostic.js";
+import type { Explain } from "../base/explanation.js";
 import { Role, type Include } from "../base/facts.js";
 import { isInside } from "../base/files/paths.js";
 import type { InlayHint } from "../base/inlay-hint.js";
@@ -21,7 +22,7 @@ import type { RenamePlan } from "../features/rename/rename.js";
 import { semanticTokens, type SemanticToken, type TokenRequest } from "../features/semantic-tokens.js";
 import { MAX_RESULTS, searchSymbols } from "../features/symbol-search.js";
 import { symbolKey, type CodeSymbol } from "../features/symbols.js";
-import { confirmedTargets, type Subject } from "../features/targets.js";
+import { confirmedTargets, targetsOf, type Subject } from "../features/targets.js";
 import { typeDefinition } from "../features/type-definition.js";
 import { classesAt, subtypes, supertypes } from "../features/type-hierarchy.js";
 import type { Jobs } from "../frontend/jobs/protocol.js";
@@ -52,7 +53,7 @@ export class Workspace {
   /** Waits for what `query` needs, then runs `answer` on one state of the index. */
   query<Value>(
     query: Query<Value>,
-    answer: (snapshot: Snapshot) => Value,
+    answer: (snapshot: Snapshot, explain: Explain) => Value,
     wait: WaitOptions = {},
   ): Promise<Answer<Value>> {
     return runQuery(query.project ?? this.projectFor(query.scope), query, answer, wait);
@@ -85,7 +86,7 @@ export class Workspace {
     const askIn = (scope: Subject, project?: Project): Promise<Answer<Location[]>> =>
       this.query(
         { project, scope, needs: "definitions", isFocused: true },
-        (snapshot) => definition(snapshot, scope),
+        (snapshot, explain) => definition(snapshot, scope, explain),
         wait,
       );
     const own = await askIn(subject);
@@ -101,7 +102,7 @@ export class Workspace {
   declaration(scope: Subject, wait?: WaitOptions): Promise<Answer<Location[]>> {
     return this.query(
       { scope, needs: "declaration", isFocused: true },
-      (snapshot) => declaration(snapshot, scope),
+      (snapshot, explain) => declaration(snapshot, scope, explain),
       wait,
     );
   }
@@ -128,7 +129,7 @@ export class Workspace {
       isAwaited(wait)
         ? { scope, needs: "documentation", isFinal: (found) => found?.isDocumented === true }
         : { scope, needs: "definitions" },
-      (snapshot) => hover(snapshot, scope, format),
+      (snapshot, explain) => hover(snapshot, scope, format, explain),
       wait,
     );
   }
@@ -201,10 +202,10 @@ export class Workspace {
     let isOwn = false;
     return this.query(
       { scope, needs: "uses", isFinal: () => isOwn && isAwaited(wait) },
-      (snapshot) => {
-        const types = typeDefinition(snapshot, scope);
+      (snapshot, explain) => {
+        const types = typeDefinition(snapshot, scope, explain);
         isOwn =
-          confirmedTargets(snapshot, scope) !== undefined &&
+          (confirmedTargets(snapshot, scope) !== undefined || targetsOf(snapshot, scope).length === 0) &&
           types.every(({ isDefinition, path }) => isDefinition && snapshot.viewpoint.sees(path));
         return types;
       },

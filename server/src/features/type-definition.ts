@@ -1,21 +1,54 @@
 import { preferring, sortedBy, uniqueBy } from "../base/collections.js";
 import { isType, qualifiedName, type Declaration, type EntityId } from "../base/entity.js";
+import type { AstDeclaration, Explain, Explanation } from "../base/explanation.js";
 import { nameId, Role } from "../base/facts.js";
 import { comparePositions, encloses, locationKey } from "../base/position.js";
 import type { Snapshot } from "../index/snapshot.js";
+import { explainToken, hasOnlyPlainTypes, isTemplated, wordAt } from "./explained.js";
 import { aroundName } from "./signatures.js";
 import { symbolsOf, type CodeSymbol } from "./symbols.js";
 import { direct, targetsOf, withoutTemplates, type Subject, type Target } from "./targets.js";
 
 /** Where the subject's type is defined. A library's template, such as `unique_ptr<Shape>`, is followed by its arguments. */
-export function typeDefinition(snapshot: Snapshot, subject: Subject): CodeSymbol[] {
-  const types = withoutTemplates(direct(targetsOf(snapshot, subject))).flatMap((target) =>
-    typesOf(snapshot, target),
-  );
-  const symbols = types.flatMap((id) =>
-    preferring(symbolsOf(snapshot, id), ({ path }) => snapshot.viewpoint.sees(path)),
-  );
-  return uniqueBy(symbols, locationKey);
+export function typeDefinition(snapshot: Snapshot, subject: Subject, explain: Explain): CodeSymbol[] {
+  const targets = withoutTemplates(direct(targetsOf(snapshot, subject)));
+  const symbolsFor = (id: EntityId): CodeSymbol[] =>
+    preferring(symbolsOf(snapshot, id), ({ path }) => snapshot.viewpoint.sees(path));
+  const stored = targets.flatMap((target) => typesOf(snapshot, target)).flatMap(symbolsFor);
+  const isSettled = targets.length > 0 && targets.every((target) => isStored(snapshot, target, stored));
+  // An instantiation that has no named type is an answer too, and a better one than the template's parameter.
+  const isUseful = ({ types, entity, shown }: Explanation): unknown =>
+    types[0] ?? (entity && shown?.signature);
+  const at = targets[0]?.at;
+  const asked = at ? { path: at.path, position: at.range.start } : subject;
+  const isAsked = (word: string): boolean => !at || word === wordAt(snapshot, at.path, at.range.start);
+  const found = isSettled ? undefined : explainToken(snapshot, asked, explain, isAsked, isUseful);
+  const symbols = found?.types.flatMap((type) => {
+    const known = symbolsFor(type.id).filter(({ isDefinition }) => isDefinition || !type.isDefinition);
+    return known.length > 0 ? known : toSymbol(type);
+  });
+  return uniqueBy(symbols ?? stored, locationKey);
+}
+
+/** Whether the index has the whole answer. It knows a template only as it is written. */
+function isStored(snapshot: Snapshot, { id, kind, at }: Target, found: CodeSymbol[]): boolean {
+  if (!at || at.roles & (Role.Inactive | Role.MacroBody | Role.Instantiated | Role.Unconfirmed)) return true;
+  const declaration = snapshot.describe(id);
+  if (!declaration || kind === "macro" || at.roles & Role.Implicit) return false;
+  if (kind === "namespace" || kind === "label") return true;
+  if (found.length === 0)
+    return hasOnlyPlainTypes(declaration) && !/_t(?:ype)?\b/.test(declaration.signature);
+  if (isType(kind) && kind !== "typedef") return true;
+  if (kind === "typedef" && wordAt(snapshot, at.path, at.range.end) === "<") return false;
+  const type = snapshot.describe(found[0]!.id);
+  const isComputed = type?.kind === "typedef" && isTemplated(snapshot, type);
+  return !isComputed && (at.roles & Role.Declaration ? true : !isTemplated(snapshot, declaration));
+}
+
+function toSymbol(type: AstDeclaration): CodeSymbol {
+  const { id, name, scope, kind, signature, parent, path, range, extent, isDefinition, isLibrary } = type;
+  const flags = { isDefinition, isLibrary, isDeprecated: type.deprecated === true, isExpanded: false };
+  return { id, name, scope, kind, signature, parent, path, range, extent, ...flags };
 }
 
 function typesOf(snapshot: Snapshot, { id, kind }: Target): EntityId[] {

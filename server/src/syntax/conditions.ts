@@ -50,6 +50,16 @@ export function evaluateCondition(text: string, environment: Environment): boole
   return value === undefined ? undefined : value !== 0n;
 }
 
+/** The value of code that has only integers and operators. Undefined where it may depend on the width of a type. */
+export function evaluateInteger(code: string): bigint | undefined {
+  const tokens = code.match(TOKEN) ?? [];
+  if (tokens.length > MAX_TOKENS || tokens.some((token) => /^[A-Za-z_$]/.test(token))) return undefined;
+  const isLiteral = tokens.filter((token) => token !== "(" && token !== ")").length === 1;
+  const limit = 2n ** 31n;
+  if (!isLiteral && tokens.some((token) => (integerOf(token) ?? 0n) >= limit)) return undefined;
+  return new Evaluator(tokens, 32).whole();
+}
+
 /** The header that a computed `#include` names, with its quotes or angle brackets. */
 export function computedHeaderName(text: string, environment: Environment): string | undefined {
   const expanded = expandOperand(text, environment);
@@ -95,12 +105,20 @@ function expandOperand(text: string, environment: Environment): string | undefin
   return withIncludes(expanded);
 }
 
+function integerOf(token: string): Value {
+  const digits = INTEGER.exec(token.replace(/(?<=\w)'(?=\w)/g, ""))?.[1];
+  return digits === undefined ? undefined : BigInt(/^0[0-7]+$/.test(digits) ? `0o${digits}` : digits);
+}
+
 class Evaluator {
   private at = 0;
   private isMalformed = false;
   private readonly hasUnsigned: boolean;
 
-  constructor(private readonly tokens: string[]) {
+  constructor(
+    private readonly tokens: string[],
+    private readonly bits = 64,
+  ) {
     this.hasUnsigned = tokens.some((token) => /^\d.*u/i.test(token));
   }
 
@@ -156,8 +174,8 @@ class Evaluator {
       if (value === undefined || token === "+") return value;
       return this.exact(token === "!" ? value === 0n : token === "-" ? -value : ~value);
     }
-    const digits = INTEGER.exec(token.replace(/(?<=\w)'(?=\w)/g, ""))?.[1];
-    if (digits) return /^0[0-7]+$/.test(digits) ? BigInt(`0o${digits}`) : BigInt(digits);
+    const integer = integerOf(token);
+    if (integer !== undefined) return integer;
     if (!/^[\w$']/.test(token)) this.isMalformed = true;
     if (this.next === "(") return void this.skipArguments();
     return /^\d|'|^(?:true|defined)$/.test(token) || token.includes(UNKNOWN) ? undefined : 0n;
@@ -171,10 +189,10 @@ class Evaluator {
     }
   }
 
-  /** Undefined where 64-bit arithmetic may wrap. */
+  /** Undefined where the arithmetic may wrap. */
   private exact(result: bigint | boolean | undefined): Value {
     const value = typeof result === "boolean" ? BigInt(result) : result;
     if (value === undefined || (value < 0n && this.hasUnsigned)) return undefined;
-    return BigInt.asIntN(64, value) === value ? value : undefined;
+    return BigInt.asIntN(this.bits, value) === value ? value : undefined;
   }
 }

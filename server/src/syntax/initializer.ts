@@ -15,5 +15,5 @@ export function writtenInitializer(source: SourceText, last: number, end: number
     end - source.tokens.start(first) > LONGEST_INITIALIZER
   )
     return "";
-  return (opening === "=" ? " " : "") + source.code(first, final);
+  return opening === "=" ? ` = ${source.code(first + 1, final)}` : source.code(first, final);
 }

@@ -8,6 +8,12 @@ export const TYPE_KEYWORDS = words(`
 
 export const TAG_KEYWORDS = words("struct union class enum");
 
+/** They make a type of the expression in the brackets that follow. */
+export const TYPE_OPERATORS = words("decltype typeof __typeof __typeof__ typeof_unqual __typeof_unqual__");
+
+/** Finds a name that only a library may declare. */
+export const RESERVED_NAME = /\b_[_A-Z]/;
+
 const COMMON = words(`
   asm break case const continue default do else enum extern for goto if inline register return sizeof static
   struct switch typedef typeof union volatile while auto char double float int long short signed unsigned void

@@ -1,11 +1,11 @@
 import { expect, test } from "vitest";
-import { parseComment } from "../../../server/src/syntax/comments/parse.js";
+import type { Declaration } from "../../../server/src/base/entity.js";
 import {
-  type HoverContent,
   renderHover,
   renderIncludeHover,
+  type HoverContent,
 } from "../../../server/src/features/hover/render.js";
-import type { Declaration } from "../../../server/src/base/entity.js";
+import { parseComment } from "../../../server/src/syntax/comments/parse.js";
 import { declaration } from "./declaration.js";
 
 function content(given: Partial<Declaration>, rest: Partial<HoverContent> = {}): HoverContent {
@@ -42,7 +42,8 @@ test.each<[Partial<Declaration>, string]>([
   [{ value: "255" }, "Value: 255 (0xFF)"],
   [{ value: "18446744073709551615" }, "Value: 18446744073709551615 (0xFFFFFFFFFFFFFFFF)"],
   [{ value: "-1" }, "Value: -1"],
-  [{ deducedType: "int", underlyingType: "int" }, "Type: int"],
+  [{ kind: "variable", deducedType: "int", underlyingType: "int" }, "Type: int"],
+  [{ kind: "function", deducedType: "int" }, "Returns: int"],
   [{ size: 4, bitWidth: 1, offset: 11 }, "Size: 1 bit · Offset: 1 byte + 3 bits"],
 ])("the facts %j", (given, facts) => expect(plain({ signature: "x", ...given })).toBe(`x\n\n${facts}`));
 

@@ -5,9 +5,7 @@ import { noteCacheGrowth } from "../../base/cache/sweep.js";
 import type { Diagnostic } from "../../base/diagnostic.js";
 import type { Input, Variant } from "../../base/facts.js";
 import type { Stamped } from "../../base/files/disk.js";
-import { MAX_SOURCE_BYTES, TOO_LARGE } from "../../base/limits.js";
 import { comparePositions, type Position } from "../../base/position.js";
-import { UserError } from "../../base/problem.js";
 import { isCxx } from "../../build/flags/language.js";
 import type { AstFacts, AstResult, FileJob } from "../../frontend/jobs/protocol.js";
 import { isStoreFault, type IndexCache } from "../../index/cache.js";
@@ -20,6 +18,7 @@ import type { Worker } from "../workers/worker.js";
 import type { Plan } from "./contexts.js";
 import type { Documents } from "./documents.js";
 import { FileAst } from "./file-ast.js";
+import { fileJob } from "./file-job.js";
 import type { FullParser } from "./full-parser.js";
 import { LateDiagnostics } from "./late-diagnostics.js";
 import type { Overlay } from "./overlay.js";
@@ -279,19 +278,7 @@ export class LiveFile {
   }
 
   private job(): FileJob {
-    const { path, text } = this;
-    const { documents, cache } = this.context;
-    const { command, host, unit } = (this.plan ??= this.context.planFor(path));
-    if (text.length > MAX_SOURCE_BYTES) throw new UserError(TOO_LARGE);
-    const failure = unit && cache.store.failureOf(unit.key);
-    const isAsItFailed = (): boolean =>
-      cache.store
-        .variantsOfUnit(unit!.key)
-        .every((input) => documents.hashOf(input.path) === input.contentHash);
-    if (failure && isAsItFailed()) throw new UserError(failure);
-    const { unsaved } = documents;
-    unsaved.delete(path);
-    return { command: command ?? { ...host!, file: path }, host, text, contentHash: this.hash, unsaved };
+    return fileJob(this.path, (this.plan ??= this.context.planFor(this.path)), this.context);
   }
 
   /** From the last full parse, or from the index if no edit can have changed what the file includes. */

@@ -1,10 +1,13 @@
 import { EventEmitter } from "node:events";
 import { isDeepStrictEqual } from "node:util";
 import { sortedBy } from "../../base/collections.js";
+import type { AstQuestion, Explanation } from "../../base/explanation.js";
 import { isAssembly } from "../../build/flags/language.js";
 import type { Jobs } from "../../frontend/jobs/protocol.js";
 import type { Worker } from "../workers/worker.js";
+import { ClosedAst } from "./closed-ast.js";
 import type { Contexts, Plan } from "./contexts.js";
+import { fileJob } from "./file-job.js";
 import { FullParser } from "./full-parser.js";
 import { LiveFile, type LiveContext, type LiveEvents } from "./live-file.js";
 import { Overlay } from "./overlay.js";
@@ -17,6 +20,7 @@ export interface OpenFilesOptions extends Pick<
   astWorkers: Worker[];
   completionWorker: Worker;
   fullParseWorker: Worker;
+  closedFileWorker: Worker;
 }
 
 /** The open files of a project, and the few closed ones that are parsed for a query. */
@@ -26,11 +30,13 @@ export class OpenFiles extends EventEmitter<LiveEvents> {
   readonly guests = new Set<string>();
   private readonly files = new Map<string, LiveFile>();
   private readonly context: LiveContext;
+  private readonly closedAst: ClosedAst;
 
   constructor(private readonly options: OpenFilesOptions) {
     super();
     const { astWorkers, cache, fullParseWorker } = options;
     this.overlay = new Overlay(cache.store.root);
+    this.closedAst = new ClosedAst(options.closedFileWorker, options.documents);
     this.context = {
       ...options,
       overlay: this.overlay,
@@ -110,6 +116,15 @@ export class OpenFiles extends EventEmitter<LiveEvents> {
     return completionWorker.run(name, { recipe, unsaved, question } as Parameters<Jobs[Name]>[0]);
   }
 
+  /** Asks the AST of an open file, or one that is made of a closed file for this. */
+  async explain(path: string, question: AstQuestion): Promise<Explanation | undefined> {
+    const ask = (worker: Worker): Promise<Explanation | null | undefined> =>
+      worker.run("explain", { ...question, path });
+    const ast = this.find(path)?.ast;
+    if (ast) return (await ast.ask(true, ask)) ?? undefined;
+    return (await this.closedAst.ask(fileJob(path, this.planFor(path), this.options), ask)) ?? undefined;
+  }
+
   close(path: string): void {
     const file = this.find(path);
     if (!file) return;
@@ -128,7 +143,9 @@ export class OpenFiles extends EventEmitter<LiveEvents> {
     for (const file of this.files.values()) file.close();
     this.files.clear();
     await Promise.all(
-      [...astWorkers, completionWorker, this.context.fullParser].map((worker) => worker.close()),
+      [...astWorkers, completionWorker, this.context.fullParser, this.closedAst].map((worker) =>
+        worker.close(),
+      ),
     );
   }
 

@@ -112,6 +112,7 @@ export class Engine {
       astWorkers: [firstWorker, ...workers(Math.min(Math.max(2, jobs), MAX_EDITOR_WORKERS) - 1)],
       completionWorker: this.newWorker(),
       fullParseWorker: this.newWorker(true),
+      closedFileWorker: this.newWorker(),
     });
     this.indexer.on("fault", (fault) => this.recover(fault));
     this.live.on("fault", (fault) => this.recover(fault));

@@ -1,5 +1,6 @@
-import { type Block, code, type Inline, paragraph } from "../../syntax/comments/doc.js";
-import type { Declaration } from "../../base/entity.js";
+import { isFunction, type Declaration } from "../../base/entity.js";
+import { code, paragraph, type Block, type Inline } from "../../syntax/comments/doc.js";
+import type { HoverContent } from "./render.js";
 
 /** A longer expansion is shown as a block of code. */
 const INLINE_EXPANSION = 60;
@@ -8,11 +9,7 @@ const WIDTH = 80;
 type Fact = (Inline | string)[];
 
 /** The short facts under the documentation. What the signature already shows is left out. */
-export function factBlocks(
-  declaration: Declaration,
-  expansion: string | undefined,
-  header: string | undefined,
-): Block[] {
+export function factBlocks({ declaration, expansion, header, body, note }: HoverContent): Block[] {
   const { deducedType, underlyingType, macro } = declaration;
   const expanded =
     expansion === undefined ||
@@ -24,15 +21,26 @@ export function factBlocks(
       : expansion;
   const isLong = expanded !== undefined && expanded.length > INLINE_EXPANSION;
   const types = [
-    deducedType && ["Type: ", code(deducedType)],
-    underlyingType && underlyingType !== deducedType && ["Underlying type: ", code(underlyingType)],
+    deducedType &&
+      !(isFunction(declaration.kind) && declaration.signature.includes(deducedType)) && [
+        isFunction(declaration.kind) ? "Returns: " : "Type: ",
+        code(deducedType),
+      ],
+    underlyingType &&
+      underlyingType !== deducedType &&
+      !declaration.signature.startsWith(`${underlyingType} ${declaration.name}`) && [
+        "Underlying type: ",
+        code(underlyingType),
+      ],
     expanded !== undefined &&
       !isLong &&
       (expanded ? ["Expands to: ", code(expanded)] : ["Expands to nothing"]),
+    note && [note],
   ];
   const numbers = [
     valueFact(declaration),
     sizeFact(declaration),
+    body?.padding && [`Padding: ${amountOf(body.padding)}`],
     offsetFact(declaration),
     header && ["Header: ", code(header)],
   ];
@@ -69,6 +77,11 @@ function offsetFact({ offset }: Declaration): Fact | undefined {
   if (offset === undefined) return undefined;
   const bits = offset % 8 === 0 ? "" : ` + ${count(offset % 8, "bit")}`;
   return [`Offset: ${count(Math.floor(offset / 8), "byte")}${bits}`];
+}
+
+export function amountOf(bits: number): string {
+  const [bytes, rest] = [Math.floor(bits / 8), bits % 8];
+  return [bytes && count(bytes, "byte"), rest && count(rest, "bit")].filter(Boolean).join(" + ");
 }
 
 function count(amount: number, unit: string): string {

@@ -1,25 +1,38 @@
-import { preferring, sortedBy, uniqueBy } from "../../base/collections.js";
-import { isFunction, isRecord, qualifiedName, type Declaration, type EntityId } from "../../base/entity.js";
-import { nameId, Role, type Occurrence } from "../../base/facts.js";
-import { locationKey, splitLines, type Range } from "../../base/position.js";
+import { preferring, uniqueBy } from "../../base/collections.js";
+import { isFunction, isRecord, type Declaration } from "../../base/entity.js";
+import type { Explain, Explanation } from "../../base/explanation.js";
+import { Role, type Occurrence } from "../../base/facts.js";
+import { locationKey, type Range } from "../../base/position.js";
 import { searchFolders } from "../../build/flags/search-folders.js";
 import type { Found, Snapshot } from "../../index/snapshot.js";
-import { findComment } from "../../syntax/comments/attach.js";
-import { Tokens } from "../../syntax/lexer.js";
+import { isKeyword, RESERVED_NAME } from "../../syntax/keywords.js";
 import { expandMacroCall } from "../../syntax/macro-expansion.js";
-import { declarationSitesOf } from "../definition.js";
+import { candidatesAt, isCandidate } from "../candidates.js";
+import {
+  explainOverName,
+  explainToken,
+  isAtBracketAfter,
+  isTemplate,
+  isTemplated,
+  wordAt,
+} from "../explained.js";
 import { headerFor } from "../header.js";
-import { macroDefinitions, macroNamed } from "../macros.js";
-import { meansSameType } from "../namesakes.js";
+import { expansionAt, macroNamed } from "../macros.js";
 import { direct, includesAt, targetsOf, withoutTemplates, type Subject, type Target } from "../targets.js";
-import { findDocumentation, type DeclarationSource } from "./documentation.js";
+import { macroValue } from "./constants.js";
+import { aliasedType, declarationsOf, documentationSource, unparsedDeclarations } from "./declarations.js";
+import { findDocumentation } from "./documentation.js";
+import { dependsOnUse } from "./instances.js";
+import { bodyOf, hasMembers, storedMembers } from "./members.js";
 import { renderHover, renderIncludeHover, type HoverContent, type HoverFormat } from "./render.js";
 
-/** A namespace can be declared in thousands of files. */
-const MAX_DECLARATIONS = 40;
 const MAX_TARGETS = 20;
-const MAX_ALIASES = 8;
-const MAX_CALL_LINES = 200;
+/** These have no value and stand for no type. */
+const SAYS_NOTHING = /^(?:[;,.:]|::|->|\.\.\.|\+\+|--|(?:[-+*/%&|^]|<<|>>)?=)$/;
+const TELLING_KEYWORD =
+  /^(?:this|auto|decltype|_*typeof_*|sizeof|_*[aA]lignof_*|true|false|nullptr|noexcept|new|\w+_cast|__func__|and|or|not|xor|bit\w+|compl|not_eq|requires)$/;
+const NO_AST: Explain = () => undefined;
+const UNCONFIRMED = "Unconfirmed: nothing instantiates this template, so only the name matches.";
 
 export interface Hover {
   text: string;
@@ -28,11 +41,25 @@ export interface Hover {
   isDocumented: boolean;
 }
 
-export function hover(snapshot: Snapshot, subject: Subject, format: HoverFormat): Hover | undefined {
-  const all = withoutTemplates(direct(targetsOf(snapshot, subject)));
+export function hover(
+  snapshot: Snapshot,
+  subject: Subject,
+  format: HoverFormat,
+  explain: Explain = NO_AST,
+): Hover | undefined {
+  const meant = targetsOf(snapshot, subject);
+  const constructors = meant.filter(
+    ({ at, isIndirect }) =>
+      isIndirect && !(at!.roles & Role.Forwarded) && isAtBracketAfter(snapshot, subject, at!),
+  );
+  const named = withoutTemplates(constructors.length > 0 ? constructors : direct(meant));
+  const all = named.length > 0 ? named : candidatesAt(snapshot, subject);
   const targets = preferring(all, ({ at }) => at && snapshot.viewpoint.owns(at.row)).slice(0, MAX_TARGETS);
+  const over = explainOverName(snapshot, subject, targets, explain);
+  // What the AST says of a place is about one entity.
+  const explainOne: Explain = targets.length === 1 ? explain : NO_AST;
   const contents = uniqueBy(
-    targets.flatMap((target) => contentOf(snapshot, target) ?? []),
+    over ? [] : targets.flatMap((target) => contentOf(snapshot, target, explainOne) ?? []),
     ({ declaration }) => `${declaration.scope} ${declaration.signature}`,
   );
   if (contents.length > 0) {
@@ -43,29 +70,30 @@ export function hover(snapshot: Snapshot, subject: Subject, format: HoverFormat)
     };
   }
   const [include] = includesAt(snapshot, subject);
-  return (
-    include && { text: renderIncludeHover(include.path, format), range: include.range, isDocumented: true }
-  );
+  if (include)
+    return { text: renderIncludeHover(include.path, format), range: include.range, isDocumented: true };
+  const found =
+    over ?? explainToken(snapshot, subject, explain, mayHaveHover, (one) => one.entity ?? one.shown);
+  const content = found && unnamedContent(snapshot, found);
+  return content && { text: renderHover([content], format), range: found.range, isDocumented: true };
 }
 
-function contentOf(snapshot: Snapshot, target: Target): HoverContent | undefined {
+function mayHaveHover(word: string, isCpp: boolean): boolean {
+  if (isKeyword(word, isCpp)) return TELLING_KEYWORD.test(word);
+  return !SAYS_NOTHING.test(word) && (isCpp || !/^[{}]$/.test(word));
+}
+
+function contentOf(snapshot: Snapshot, target: Target, explain: Explain): HoverContent | undefined {
   const { viewpoint } = snapshot;
   const { at, kind } = target;
   const declarations = kind ? declarationsOf(snapshot, target) : unparsedDeclarations(snapshot, target);
   if (declarations.length === 0 && at && isRecord(kind)) {
-    const name =
-      splitLines(snapshot.textOf(at.path) ?? "")[at.range.start.line]?.slice(
-        at.range.start.character,
-        at.range.end.character,
-      ) ?? "";
+    const name = wordAt(snapshot, at.path, at.range.start);
     declarations.push({
       ...at,
+      ...standIn(at.range),
       id: target.id,
       kind: kind!,
-      name,
-      scope: "",
-      extent: at.range,
-      isDefinition: false,
       signature: `${kind} ${name}`,
     });
   }
@@ -76,153 +104,110 @@ function contentOf(snapshot: Snapshot, target: Target): HoverContent | undefined
     declarations.find((found) => isHere(found) && (isFunction(kind) || found.isDefinition)) ??
     preferring(declarations, ({ isDefinition }) => isFunction(kind) || isDefinition)[0];
   if (!shown) return undefined;
-  const isObjectiveC = viewpoint.unit?.command.language.startsWith("objective");
-  const language = isObjectiveC ? "objective-c" : viewpoint.isCpp(viewpoint.path ?? shown.path) ? "cpp" : "c";
-  if (at && at.roles & Role.TypeOf) return deducedContent(snapshot, shown, language);
-  const isCall = kind === "macro" && at !== undefined && !(at.roles & (Role.Declaration | Role.Directive));
+  // The name in `Cup(2.5)` is that of the class, and the bracket stands for the constructor.
+  const ask = (): Explanation | undefined =>
+    at && explain({ position: at.range[target.isIndirect ? "end" : "start"] });
+  if (at && at.roles & Role.TypeOf) return deducedContent(snapshot, shown, ask);
   const unit = viewpoint.unit ?? viewpoint.unitsOf(shown.row.variant.fingerprint)[0];
-  const folders = unit ? searchFolders(unit.command) : [];
-  return {
-    declaration: { ...shown, size: shown.size ?? sizeOfAliased(snapshot, shown) },
-    language,
+  const content: HoverContent = {
+    declaration: shown,
+    language: languageOf(snapshot, shown.path),
     documentation: findDocumentation(
       kind === "macro" ? [shown, ...declarations.filter(({ row }) => row === shown.row)] : declarations,
       documentationSource(snapshot),
     ),
-    expansion: isCall ? expansionAt(snapshot, at, shown) : undefined,
-    header: headerFor(snapshot, declarations, folders),
+    header: headerFor(snapshot, declarations, unit ? searchFolders(unit.command) : []),
+    note: isCandidate(snapshot, target) ? UNCONFIRMED : undefined,
+  };
+  if (kind === "macro") return { ...content, ...macroContent(snapshot, at, shown, explain) };
+
+  const used = at && dependsOnUse(snapshot, at, shown) ? ask() : undefined;
+  const aliased = aliasedType(snapshot, shown);
+  content.declaration = { ...shown, size: shown.size ?? aliased?.size, ...used?.shown };
+  if (used?.shown?.signature && isTemplate(shown)) content.template = shown;
+  const type = aliased ?? shown;
+  // A library's alias, such as `FILE`, is there to hide the members.
+  const isHidden =
+    aliased && aliased.signature !== aliased.kind && (shown.row.declarationsOnly || isTemplate(aliased));
+  if (!type.isDefinition || !(isRecord(type.kind) || type.kind === "enum") || isHidden) return content;
+  // A prebuilt index may come without the text, which tells how the members nest and who may use them.
+  if (snapshot.textOf(type.path) === undefined) return content;
+  const isLibrary = type.row.declarationsOnly;
+  const members =
+    (aliased ? undefined : used?.shown && used.members) ??
+    storedMembers(snapshot, type) ??
+    (hasMembers(snapshot, type) && !(isLibrary && isTemplate(type)) ? ask()?.members : undefined);
+  const body = bodyOf(snapshot, { ...type, size: content.declaration.size }, members ?? [], isLibrary);
+  return { ...content, body: { ...body, owner: aliased } };
+}
+
+function macroContent(
+  snapshot: Snapshot,
+  at: Found<Occurrence> | undefined,
+  macro: Found<Declaration>,
+  explain: Explain,
+): Partial<HoverContent> {
+  const isCall = at !== undefined && !(at.roles & (Role.Declaration | Role.Directive));
+  const expansion = isCall
+    ? expansionAt(snapshot, at, macro)
+    : expandMacroCall(macro.name, (name) =>
+        name === macro.name ? macro.macro : macroNamed(snapshot, name, at ?? macro),
+      );
+  const value = expansion && macroValue(snapshot, at, expansion, explain);
+  return { declaration: { ...macro, ...value }, expansion: isCall ? expansion : undefined };
+}
+
+/** For an expression, a keyword or a bracket, and for a name that the index lacks. */
+function unnamedContent(snapshot: Snapshot, found: Explanation): HoverContent | undefined {
+  const { entity, shown, note, range, standsForType, types } = found;
+  const described = entity ?? (standsForType ? types[0] : undefined);
+  const known = described ? declarationsOf(snapshot, { id: described.id, kind: described.kind }) : [];
+  const declaration = { ...(entity ?? standIn(range)), ...shown };
+  const documented = known.length > 0 ? known : [described ?? []].flat();
+  return {
+    declaration: declaration.signature
+      ? declaration
+      : { ...declaration, signature: wordAt(snapshot, snapshot.viewpoint.path!, range.start) },
+    language: languageOf(snapshot, snapshot.viewpoint.path!),
+    documentation: findDocumentation(documented, documentationSource(snapshot)),
+    note,
   };
 }
 
-function declarationsOf(snapshot: Snapshot, target: Target): Found<Declaration>[] {
-  const { viewpoint } = snapshot;
-  if (target.kind === "macro") return macroDefinitions(snapshot, [target.id], target.at);
-  const isOurs = meansSameType(snapshot, target);
-  const found = new Map<string, Found<Declaration>>();
-  let seen = 0;
-  for (const declaration of snapshot.declarationsOf(target.id)) {
-    if (isOurs(declaration.path) && !found.has(locationKey(declaration)))
-      found.set(locationKey(declaration), declaration);
-    if (++seen === MAX_DECLARATIONS) break;
-  }
-  const ours = preferring([...found.values()], ({ row }) => !viewpoint.isOtherProgram(row));
-  // The comment on one block of a namespace is about that block, unless it is written as documentation.
-  const worthy =
-    target.kind === "namespace"
-      ? ours.map((block) =>
-          /^\/(?:\*[*!]|\/[/!])/.test(block.comment ?? "") ? block : { ...block, comment: undefined },
-        )
-      : ours;
-  return sortedBy(worthy, ({ row, isDefinition, path }) => [
-    !viewpoint.owns(row),
-    isDefinition,
-    viewpoint.distanceTo(path),
-  ]);
-}
-
-/** What only inactive code declares is shown as it is written. */
-function unparsedDeclarations(snapshot: Snapshot, target: Target): Found<Declaration>[] {
-  const { definitions, declarations } = declarationSitesOf(snapshot, target);
-  return [...declarations, ...definitions].slice(0, 2).map(({ path, row, range, roles }) => {
-    const lines = splitLines(snapshot.textOf(path) ?? "");
-    const line = lines[range.start.line] ?? "";
-    const lineStart = lines.slice(0, range.start.line).reduce((sum, { length }) => sum + length + 1, 0);
-    const signature = line.replace(/\s*(?:[{;]|\/[/*]).*/, "");
-    const site = {
-      kind: "function",
-      start: lineStart + line.search(/\S/),
-      name: lineStart + range.start.character,
-      end: lineStart + signature.length,
-    } as const;
-    const comment = findComment(new Tokens(lines.join("\n")), site);
-    const name = line.slice(range.start.character, range.end.character);
-    return {
-      id: target.id,
-      name,
-      kind: site.kind,
-      scope: "",
-      range,
-      extent: range,
-      isDefinition: (roles & Role.Definition) !== 0,
-      signature: signature.trim(),
-      comment,
-      path,
-      row,
-    };
-  });
-}
-
-function sizeOfAliased(
-  snapshot: Snapshot,
-  { kind, typeEntity, signature }: Declaration,
-  depth = 0,
-): number | undefined {
-  if (kind !== "typedef" || /[*&[]/.test(signature) || typeEntity === undefined || depth > MAX_ALIASES)
-    return undefined;
-  const type = declarationsOf(snapshot, { id: typeEntity, kind: snapshot.describe(typeEntity)?.kind }).find(
-    ({ isDefinition }) => isDefinition,
-  );
-  return type && (type.size ?? sizeOfAliased(snapshot, type, depth + 1));
-}
-
-function deducedContent(
-  snapshot: Snapshot,
-  variable: Declaration,
-  language: HoverContent["language"],
-): HoverContent | undefined {
-  const { deducedType, underlyingType, typeEntity, id, range } = variable;
-  if (!deducedType) return undefined;
-  const declaration: Declaration = {
-    id,
-    name: "auto",
+/** What is shown like a declaration, and is none. */
+function standIn(range: Range): Declaration {
+  return {
+    id: 0,
+    name: "",
     kind: "typedef",
     scope: "",
     range,
     extent: range,
-    isDefinition: true,
-    signature: deducedType,
-    underlyingType,
+    isDefinition: false,
+    signature: "",
   };
+}
+
+function languageOf({ viewpoint }: Snapshot, path: string): HoverContent["language"] {
+  if (viewpoint.unit?.command.language.startsWith("objective")) return "objective-c";
+  return viewpoint.isCpp(viewpoint.path ?? path) ? "cpp" : "c";
+}
+
+/** Undefined if the index does not have the type, or the AST has more than a template's own name for it. */
+function deducedContent(
+  snapshot: Snapshot,
+  variable: Found<Declaration>,
+  ask: () => Explanation | undefined,
+): HoverContent | undefined {
+  const { deducedType, underlyingType, typeEntity, range, path } = variable;
+  const type = typeEntity === undefined ? undefined : snapshot.describe(typeEntity);
+  if (!deducedType || (type?.kind === "typedef" && isTemplated(snapshot, type) && ask())) return undefined;
+  const isPlainer = underlyingType && RESERVED_NAME.test(deducedType) && !RESERVED_NAME.test(underlyingType);
+  const shown = isPlainer ? { signature: underlyingType } : { signature: deducedType, underlyingType };
   const source = documentationSource(snapshot);
   return {
-    declaration,
-    language,
-    documentation:
-      typeEntity === undefined ? undefined : findDocumentation(source.declarationsOf(typeEntity), source),
-  };
-}
-
-function expansionAt(snapshot: Snapshot, at: Found<Occurrence>, own: Declaration): string | undefined {
-  const { line, character } = at.range.start;
-  const lines = splitLines(snapshot.textOf(at.path) ?? "").slice(line, line + MAX_CALL_LINES);
-
-  return expandMacroCall(lines.join("\n").slice(character), (name) =>
-    name === own.name ? own.macro : macroNamed(snapshot, name, at),
-  );
-}
-
-function documentationSource(snapshot: Snapshot): DeclarationSource {
-  const declarationsOfId = (id: EntityId): Declaration[] =>
-    declarationsOf(snapshot, { id, kind: snapshot.describe(id)?.kind });
-  return {
-    declarationsOf: declarationsOfId,
-    named(name, from) {
-      const matches = snapshot
-        .entitiesNamed(nameId(name.replace(/.*::/, "")))
-        .filter((entity) => `::${qualifiedName(entity)}`.endsWith(`::${name.replace(/^::/, "")}`));
-      const outerScope = (entity: (typeof matches)[number]): string =>
-        qualifiedName(entity).slice(0, -name.length);
-      const inScope = preferring(matches, (entity) =>
-        `${qualifiedName(from)}::`.startsWith(outerScope(entity)),
-      );
-      const nearest = sortedBy(
-        preferring(inScope, ({ kind }) => kind !== "constructor" || from.kind === "constructor"),
-        (entity) => [-outerScope(entity).length],
-      );
-      return nearest
-        .filter((entity) => outerScope(entity) === outerScope(nearest[0]!))
-        .slice(0, MAX_TARGETS)
-        .flatMap(({ id }) => declarationsOfId(id));
-    },
+    declaration: { ...standIn(range), ...shown },
+    language: languageOf(snapshot, path),
+    documentation: type && findDocumentation(source.declarationsOf(type.id), source),
   };
 }

@@ -1,10 +1,11 @@
+import type { Declaration, EntityKind } from "../../base/entity.js";
 import { docBlocks } from "../../syntax/comments/doc-blocks.js";
-import { type Block, code, paragraph } from "../../syntax/comments/doc.js";
+import { code, paragraph, type Block } from "../../syntax/comments/doc.js";
 import { toMarkdown } from "../../syntax/comments/markdown.js";
 import { toPlainText } from "../../syntax/comments/plain-text.js";
-import type { Declaration, EntityKind } from "../../base/entity.js";
 import type { Documentation } from "./documentation.js";
 import { factBlocks, wrapCode } from "./facts.js";
+import type { Body } from "./members.js";
 import { shorten, shortenText } from "./shorten.js";
 import { formatSignature } from "./signature.js";
 
@@ -18,6 +19,12 @@ export interface HoverContent {
   expansion?: string;
   /** The header to include, as it should be shown: `<vector>` or `"shape.h"`. */
   header?: string;
+  /** The members of a record or enum. For an alias of one, `owner` is that type. */
+  body?: Body & { owner?: Declaration };
+  /** The template that `declaration` is an instantiation of. */
+  template?: Declaration;
+  /** A sentence on what the hover cannot know. */
+  note?: string;
 }
 
 const MAX_CONTENTS = 5;
@@ -42,10 +49,11 @@ export function renderIncludeHover(path: string, format: HoverFormat): string {
 }
 
 function renderContent(content: HoverContent, format: HoverFormat, sharedBy: number): string {
-  const { declaration, language, expansion, header } = content;
-  const text = declarationCode(declaration);
+  const { declaration, language, body, template } = content;
+  const origin = template ? `\n\n// From\n${declarationCode({ ...template, scope: "" })}` : "";
+  const text = withBody(declaration, body) + origin;
   const documentation = documentationBlocks(content, sharedBy);
-  const facts = shorten(factBlocks(declaration, expansion, header), ROOM.facts);
+  const facts = shorten(factBlocks(content), ROOM.facts);
   if (format === "plaintext")
     return [text, toPlainText(documentation), toPlainText(facts)].filter(Boolean).join("\n\n");
   const write = (blocks: Block[]): string => toMarkdown(blocks, language);
@@ -60,6 +68,16 @@ function declarationCode(declaration: Declaration): string {
     kind === "macro" ? formatMacro(signature) : formatSignature({ ...declaration, signature });
   // A local's function is on the screen already.
   return scope && !local ? `// In ${shortenText(scope, 200)}\n${formatted}` : formatted;
+}
+
+function withBody(declaration: Declaration, body: HoverContent["body"]): string {
+  if (!body?.lines.length) return declarationCode(declaration);
+  const { owner, lines } = body;
+  const block = ["{", ...lines, "}"].join("\n");
+  if (!owner) return `${declarationCode(declaration)} ${block}`;
+  if (owner.signature !== owner.kind || owner.id !== declaration.typeEntity)
+    return `${declarationCode(declaration)}\n${owner.signature} ${block}`;
+  return `${declarationCode({ ...declaration, signature: `typedef ${owner.kind}` })} ${block} ${declaration.name}`;
 }
 
 function formatMacro(signature: string): string {

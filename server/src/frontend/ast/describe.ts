@@ -115,7 +115,7 @@ function signatureOf(entity: AstEntity, cursor: Cursor, written: Name, extent: S
     .print({ initializers: !hasInitializer, attributes: false })
     .replace(/\b_Bool\b/g, "bool");
   if (cursor.kind === CursorKind.UnexposedDecl && !code.includes(name))
-    return `${cursor.type?.spelling ?? "auto"} ${name}`;
+    return `${bindingType(cursor.type) ?? "auto"} ${name}`;
   const signature = withoutDeducedNoexcept(code, written, extent)
     .replace(/ \{\s*\}$/, "")
     .replace(/ \{\s*\} ?/g, " {…} ");
@@ -123,6 +123,11 @@ function signatureOf(entity: AstEntity, cursor: Cursor, written: Name, extent: S
   return hasInitializer
     ? signature + writtenInitializer(written.file.source, written.last, extent[1])
     : signature;
+}
+
+/** A binding to a pair or tuple has its type by way of `std::tuple_element`. */
+function bindingType(type: Type | undefined): string | undefined {
+  return (type?.spelling.includes("tuple_element") ? type.canonical : type)?.spelling;
 }
 
 /** Clang prints the implicit `noexcept` of a destructor or defaulted function only in units that have evaluated it. */
@@ -175,7 +180,12 @@ function typeFacts(
   if (!isKnown) return facts;
   if (!isSameButForTag(resolved, type.spelling)) facts.underlyingType = resolved;
   if (kind === "field")
-    return { ...facts, size: canonical.size, offset: offsetOf(scan, cursor), bitWidth: cursor.bitWidth };
+    return {
+      ...facts,
+      size: canonical.storageSize,
+      offset: offsetOf(scan, cursor),
+      bitWidth: cursor.bitWidth,
+    };
   // A record is complete in some units and not in others, so hover asks the record itself.
   const isSized = canonical.kind !== TypeKind.Record && canonical.kind !== TypeKind.FunctionProto;
   if (kind === "typedef" && isSized) facts.size = canonical.size;
@@ -193,13 +203,13 @@ function isInTemplate(cursor: Cursor): boolean {
 }
 
 /** libclang's offset is from the innermost record. Ours is from the nearest named one. */
-function offsetOf(scan: UnitScan, field: Cursor): number | undefined {
+export function offsetOf(scan: UnitScan, field: Cursor): number | undefined {
   const owner = field.parent;
   if (owner?.isAnonymousRecord) return namedAncestor(owner)?.type?.offsetOf(field.spelling);
   return owner && scan.fieldOffsets.of(field, owner);
 }
 
-function valueOf(variable: Cursor, type: Type): string | undefined {
+export function valueOf(variable: Cursor, type: Type): string | undefined {
   const value =
     type.kind > TypeKind.LastArithmetic && type.kind !== TypeKind.Enum ? undefined : variable.evaluate();
   if (value === undefined) return undefined;
@@ -213,7 +223,7 @@ function namedType(scan: UnitScan, type: Type | undefined): EntityId | undefined
 }
 
 /** An explicit instantiation, which `std::string` names, has no declaration but that of its template. */
-function declaredAs({ entities, files }: UnitScan, cursor: Cursor | undefined): AstEntity | undefined {
+export function declaredAs({ entities, files }: UnitScan, cursor: Cursor | undefined): AstEntity | undefined {
   const entity = entities.of(cursor);
   const template = isRecord(entity?.kind) && entity?.usr.includes(">") ? entity.cursor.template : undefined;
   const place = template && files.placeOf(cursor!.location);

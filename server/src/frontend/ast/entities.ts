@@ -156,6 +156,8 @@ export class AstEntities {
     const kind = kindOf(cursor);
     // libclang reports `using enum` as an enum.
     if (!kind || (kind === "enum" && !usr.includes("@E"))) return undefined;
+    const comparison = spelling === "operator==" ? comparisonBehind(this.files, cursor) : undefined;
+    if (comparison) return this.of(comparison);
     const name = plainName(spelling, kind);
     const prefix = usr.startsWith("c:@") || isAlwaysLocal(kind) ? null : USR_PREFIX.exec(usr);
     const local =
@@ -213,6 +215,16 @@ export class AstEntities {
     if (this.lastOwner?.key !== owner) this.lastOwner = { key: owner, outer: recordsAround(member.parent) };
     return this.lastOwner.outer + key.slice("c:".length);
   }
+}
+
+/** A defaulted `operator<=>` also declares an `operator==`, which stands at its name. */
+function comparisonBehind(files: UnitFiles, equality: Cursor): Cursor | undefined {
+  const { location, lexicalParent } = equality;
+  const place = files.placeOf(location);
+  if (!place || !/^operator\s*<=>/.test(place.file.textAt(place.offset, 20))) return undefined;
+  return (lexicalParent && patternOf(lexicalParent).children)
+    ?.flatMap((member) => (member.kind === CursorKind.Friend ? member.children : member))
+    .find((member) => member.location === location && member.spelling === "operator<=>");
 }
 
 /** The USR prefix that a nested C record would have in C++. */

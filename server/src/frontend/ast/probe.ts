@@ -119,14 +119,14 @@ export class Probe {
     const calls = located ?? [node, ...around.descendants(CursorKind.DeclRefExpr)].filter(isHere);
     const entity = calls
       .map((call) => scan.entities.of(call.referenced))
-      .find((found) => found?.name === name);
+      .find((found) => found?.name === name || (found?.name === "operator<=>" && name === "operator=="));
     if (entity)
       builder.add(nameAt(file, token), { entity: entity.id, kind: entity.kind, roles: Role.Call, container });
   }
 }
 
 /** Which instantiations a unit has must not decide what is recorded in their template. */
-function asWritten(scan: UnitScan, { file, first }: Name, node: Cursor): Cursor {
+export function asWritten(scan: UnitScan, { file, first }: Name, node: Cursor): Cursor {
   const isExpression = scan.origin.isCpp && !node.isDeclaration && node.kind >= CursorKind.UnexposedExpr;
   const holder = isExpression ? scan.holderOf(node.parent) : undefined;
   if (!holder?.instantiated || !holder.function) return node;

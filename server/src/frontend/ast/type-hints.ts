@@ -4,6 +4,7 @@ import type { Cursor } from "../clang/cursor.js";
 import { CursorKind } from "../clang/kinds.js";
 import { isInMacro } from "../clang/parse.js";
 import type { Type } from "../clang/type.js";
+import { readable } from "./type-text.js";
 import type { UnitFile, UnitFiles } from "./unit-files.js";
 
 const LONGEST_TYPE = 40;
@@ -51,9 +52,10 @@ function hasAuto(source: SourceText, first: number, name: number): boolean {
 /** As it was written where it comes from, or resolved if that is shorter, as `int` is for `value_type`. */
 function shown(type: Type | undefined): string | undefined {
   if (!type) return undefined;
-  const [written, resolved] = [type, type.canonical].map(({ spelling }) =>
-    spelling.replace(/\bbasic_(string(?:_view)?)<char>/g, "$1"),
-  ) as [string, string];
+  const [written, resolved] = [type, type.canonical].map(({ spelling }) => readable(spelling)) as [
+    string,
+    string,
+  ];
   const isTrait = /\b(?:_[_A-Z]\w*|typename|decltype|(?:value_|element_)?type|(?:const_)?reference)\b/.test(
     written,
   );

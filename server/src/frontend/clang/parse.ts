@@ -2,6 +2,7 @@ import { Cursor } from "./cursor.js";
 import {
   clang,
   declareCallback,
+  lateFunction,
   pointerAt,
   readArray,
   takeString,
@@ -33,6 +34,8 @@ export function isInMacro(location: SourceLocation): boolean {
 export function isPrecompiled(location: SourceLocation): boolean {
   return location % 2 ** 31 >= 2 ** 30;
 }
+
+const getPointerWidth = lateFunction<[Pointer], number>("int TargetInfo_getPointerWidth(Ptr)");
 
 let inclusions: Inclusion[];
 const inclusionCallback = declareCallback(
@@ -85,6 +88,14 @@ export class Parse {
     const triple = takeString(clang.getTriple(target));
     clang.disposeTargetInfo(target);
     return triple;
+  }
+
+  /** In bytes. */
+  get pointerSize(): number {
+    const target = clang.getTargetInfo(this.unit);
+    const bits = getPointerWidth(target);
+    clang.disposeTargetInfo(target);
+    return bits / 8;
   }
 
   /** Each inclusion of a file, in order. A header that its include guard skips is not listed again. */

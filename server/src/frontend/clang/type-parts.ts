@@ -1,6 +1,7 @@
-// Type bindings that only the library needs. They are bound lazily, so indexing does not pay for them.
+// Type bindings that indexing does not need. They are bound lazily, so it does not pay for them.
+import { Cursor, Visit } from "./cursor.js";
 import { TypeKind } from "./kinds.js";
-import { lateFunction, takeString, type Words } from "./native.js";
+import { declareCallback, lateFunction, takeString, type Words } from "./native.js";
 import { Type } from "./type.js";
 
 const UNEXPOSED = 1;
@@ -13,6 +14,10 @@ const getParameter = lateFunction<[Words, number], Words>("Type getArgType(Type,
 const countArguments = lateFunction<[Words], number>("int Type_getNumTemplateArguments(Type)");
 const getArgument = lateFunction<[Words, number], Words>("Type Type_getTemplateArgumentAsType(Type, uint)");
 const equalTypes = lateFunction<[Words, Words], number>("uint equalTypes(Type, Type)");
+const visitFields = lateFunction<[Words, bigint, number], number>("uint Type_visitFields(Type, void *, Ptr)");
+
+let fields: Words[];
+const fieldCallback = declareCallback((field: Words) => fields.push(field) && Visit.Next, "int", ["Cursor"]);
 
 export function kindName({ kind }: Type): string {
   return takeString(getKindSpelling(kind));
@@ -34,6 +39,12 @@ export function parametersOf(type: Type): Type[] {
 
 export function templateArgumentsOf(type: Type): (Type | undefined)[] {
   return listOf(type, countArguments, getArgument);
+}
+
+export function fieldsOf(record: Type): Cursor[] {
+  fields = [];
+  visitFields(record["native"], fieldCallback.pointer, 0);
+  return fields.flatMap((field) => Cursor.from(record["parse"], field) ?? []);
 }
 
 /** libclang crashes on the placeholder types of an overload set and of a bound member function. */

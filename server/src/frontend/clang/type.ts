@@ -71,6 +71,13 @@ export class Type {
     return size < 0 ? undefined : size;
   }
 
+  /** What a field of this type takes. libclang gives a reference the size of what it refers to. */
+  get storageSize(): number | undefined {
+    const { kind } = this.canonical;
+    const isReference = kind === TypeKind.LValueReference || kind === TypeKind.RValueReference;
+    return isReference ? this.parse.pointerSize : this.size;
+  }
+
   /** In bytes, like `size`. */
   get alignment(): number | undefined {
     const alignment = Number(getAlignOf(this.native));

@@ -46,6 +46,7 @@ const jobs: Jobs = {
   emptyLog: (indexFile) => storeIn(indexFile).database.emptyLog(),
   parseAst: (job) => open.parse(job),
   facts: (job) => open.facts(job),
+  explain: (job) => open.explain(job),
   inlayHints: (job) => open.inlayHints(job),
   close: (path) => open.close(path),
   parseFully: (job) => parseFully(parser, storeIn(job.indexFile), job),

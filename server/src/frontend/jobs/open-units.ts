@@ -1,5 +1,6 @@
 import { LRUCache } from "lru-cache";
 import type { Diagnostic } from "../../base/diagnostic.js";
+import type { AstQuestion, Explanation } from "../../base/explanation.js";
 import { digest } from "../../base/hash.js";
 import type { InlayHint } from "../../base/inlay-hint.js";
 import { literalPattern } from "../../base/patterns.js";
@@ -18,6 +19,8 @@ import { resolveName } from "../ast/resolve-name.js";
 import { UnitFiles, type Reading, type Span, type UnitFile, type UnitOrigin } from "../ast/unit-files.js";
 import { UnitScan } from "../ast/unit-scan.js";
 import { releaseFreeMemory } from "../clang/memory.js";
+import { evaluateAtEnd } from "../explain/evaluate.js";
+import { explain } from "../explain/explain.js";
 import { otherInputs } from "../parser/inputs.js";
 import type { ParsedUnit, Parser } from "../parser/parser.js";
 import { isIntact, pchReader, removePch } from "../pch/cache.js";
@@ -43,6 +46,7 @@ interface OpenUnit {
   isPassing: boolean;
   /** Of the latest parse. */
   origin: UnitOrigin;
+  job: AstJob;
 }
 
 /** The translation units of open files. */
@@ -105,6 +109,7 @@ export class OpenUnits {
       readPreamble: preamble ? pchReader(preamble, job.unsaved) : () => undefined,
       isPassing: isNew && !job.isSaved,
       origin: parsed.origin,
+      job,
     };
     this.units.set(path, unit);
     const { diagnostics, files, own } = this.accept(unit, job);
@@ -140,6 +145,15 @@ export class OpenUnits {
     };
   }
 
+  explain({ path, position, expansion }: AstQuestion & { path: string }): Explanation | null | undefined {
+    const unit = this.units.get(path);
+    if (!unit) return undefined;
+    const scan = new UnitScan(unit.parsed.unit.current, unit.origin);
+    if (expansion === undefined) return explain(scan, scan.files.find(path)!, position) ?? null;
+    const shown = evaluateAtEnd(this.parser, unit.recipe, textsFor(unit, unit.job), expansion);
+    return { range: { start: position, end: position }, shown, types: [] };
+  }
+
   inlayHints({ path, range }: { path: string; range: Range }): InlayHint[] | undefined {
     const unit = this.units.get(path);
     if (unit?.parsed.unit.current.isAssembly) return [];
@@ -158,6 +172,7 @@ export class OpenUnits {
   ): { diagnostics: Diagnostic[]; files: UnitFiles; own: UnitFile } {
     const { parsed, preamble, recipe } = unit;
     const { path } = recipe;
+    unit.job = job;
     const contents = Buffer.from(job.text);
     const reading = { contents, hash: digest(contents), isSystem: false };
     const origin = {

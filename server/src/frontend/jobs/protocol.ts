@@ -2,6 +2,7 @@ import type { Command } from "../../base/command.js";
 import type { Completions, Signature } from "../../base/completion.js";
 import type { Diagnostic } from "../../base/diagnostic.js";
 import type { EntityKind } from "../../base/entity.js";
+import type { AstQuestion, Explanation } from "../../base/explanation.js";
 import type { Input, Variant } from "../../base/facts.js";
 import type { Stamped } from "../../base/files/disk.js";
 import type { InlayHint } from "../../base/inlay-hint.js";
@@ -168,8 +169,10 @@ export interface Jobs {
   emptyLog(indexFile: string): void;
   /** Parses an open file behind its preamble, and keeps the unit. */
   parseAst(job: AstJob): AstResult;
-  /** This and the next are undefined if the worker no longer holds the file's unit. */
+  /** This and the next two are undefined if the worker no longer holds the file's unit. */
   facts(job: FactsJob): AstFacts | undefined;
+  /** Null if the AST has nothing to say. */
+  explain(job: AstQuestion & { path: string }): Explanation | null | undefined;
   inlayHints(job: { path: string; range: Range }): InlayHint[] | undefined;
   /** Parses a file with the bodies of its headers, as the indexer does. */
   parseFully(job: FullParseJob): FullParseResult;

@@ -1,0 +1,118 @@
+import { sortedBy, uniqueBy } from "../../base/collections.js";
+import { isFunction, isType } from "../../base/entity.js";
+import type { AstDeclaration, Explanation } from "../../base/explanation.js";
+import type { Position } from "../../base/position.js";
+import { isKeyword, TYPE_OPERATORS } from "../../syntax/keywords.js";
+import { declaredAs, describe } from "../ast/describe.js";
+import { kindOf } from "../ast/entities.js";
+import { nameAt } from "../ast/facts-builder.js";
+import { spelledAt } from "../ast/spelling.js";
+import { isCompilerMade } from "../ast/templates.js";
+import type { UnitFile } from "../ast/unit-files.js";
+import type { UnitScan } from "../ast/unit-scan.js";
+import type { Cursor } from "../clang/cursor.js";
+import { CursorKind } from "../clang/kinds.js";
+import { fieldsOf } from "../clang/type-parts.js";
+import { explainExpression, explainMacroCall, expressionAround } from "./expressions.js";
+import { explainName, instanceFacts, isInstance } from "./instances.js";
+import type { Meaning, Site } from "./meaning.js";
+import { nodeAt } from "./nodes.js";
+import { explainAuto, explainTypeOf } from "./placeholders.js";
+import { bodyBehind, declarationsBehind, typeOfDeclaration } from "./types.js";
+
+/** Past this, padding is not worth the time that describing each field takes. */
+const MAX_MEMBERS = 2000;
+const NAMING: number[] = [CursorKind.DeclRefExpr, CursorKind.MemberRefExpr];
+/** These have the type of the expression that follows. */
+const TAKES_VALUE = /^(?:return|co_return|if|while|switch|case|delete)$/;
+
+/** Asks the AST what the token at a position means there. Undefined if it has nothing to say. */
+export function explain(scan: UnitScan, file: UnitFile, position: Position): Explanation | undefined {
+  const { source } = file;
+  const site = { scan, file, token: source.tokenAt(position) };
+  const offset = source.tokens.start(site.token);
+  const isSkipped = scan.files.inactiveSpans(file).some(([start, end]) => start <= offset && offset < end);
+  const node = isSkipped || source.brackets.directiveAt(site.token) ? undefined : nodeAt(site);
+  if (!node) return undefined;
+  const {
+    tokens = [site.token, site.token],
+    shown,
+    note,
+    declaration,
+    type,
+    standsForType,
+  } = meaningOf(site, node);
+  const types = (type ? declarationsBehind(scan, type) : []).flatMap((one) => described(scan, one) ?? []);
+  const entity = declaration && described(scan, declaration);
+  const body = isType(entity?.kind) ? ((type && bodyBehind(type)) ?? declaration) : undefined;
+  const isInstantiated = entity?.kind === "constructor" && isInstance(declaration!);
+  return {
+    range: source.rangeOf(...tokens),
+    shown: isInstantiated ? instanceFacts(site, declaration!) : shown,
+    note,
+    entity,
+    types: uniqueBy(types, ({ id }) => id),
+    standsForType,
+    members: body && membersOf(site, body),
+  };
+}
+
+function meaningOf(site: Site, node: Cursor): Meaning {
+  const { source } = site.file;
+  const word = source.word(site.token);
+  if (node.kind === CursorKind.MacroExpansion) return explainMacroCall(site, node);
+  if (word === "auto" || word === "__auto_type") return explainAuto(site, node);
+  if (TYPE_OPERATORS.has(word)) return explainTypeOf(site, node);
+  if (TAKES_VALUE.test(word)) return { type: node.children.find(({ isExpression }) => isExpression)?.type };
+  const isName = source.isIdentifier(site.token) && !isKeyword(word, site.scan.origin.isCpp);
+  const isOperator = NAMING.includes(node.kind) && node.spelling.startsWith("operator");
+  const mayName = !node.isExpression || NAMING.includes(node.kind) || node.kind === CursorKind.CallExpr;
+  if (isOperator || (isName && mayName)) return explainName(site, node);
+  const isMisplaced =
+    node.kind === CursorKind.Constructor || (node.kind === CursorKind.IntegerLiteral && /^[<>]/.test(word));
+  const expression = isMisplaced ? expressionAround(site) : node.isExpression ? node : undefined;
+  if (expression && NAMING.includes(expression.kind)) return { type: explainName(site, expression).type };
+  if (expression) return explainExpression(site, expression);
+  return { type: node.isDeclaration ? typeOfDeclaration(node) : node.type };
+}
+
+/** At its definition, if the unit has that. What the compiler has made is described by its class. */
+function described(scan: UnitScan, cursor: Cursor, isAsIs = false): AstDeclaration | undefined {
+  const entity = declaredAs(scan, cursor);
+  if (!entity) return undefined;
+  if (isCompilerMade(entity)) return cursor.parent && described(scan, cursor.parent);
+  const definition = isFunction(entity.kind) ? undefined : entity.cursor.definition;
+  const shown = isAsIs ? cursor : (definition ?? entity.cursor);
+  const place = scan.files.placeOf(shown.location);
+  if (!place) return undefined;
+  const { file, offset } = place;
+  const name = spelledAt(place, entity.name) ?? nameAt(file, file.source.tokens.indexFrom(offset));
+  const declaration = describe(scan, entity, shown, name, shown.isDefinition);
+  return { ...declaration, path: file.path, isLibrary: file.isSystem };
+}
+
+function membersOf(site: Site, body: Cursor): AstDeclaration[] {
+  const isInstantiated = isInstance(body);
+  // libclang visits no children of an instantiation, but it lists the fields of any type.
+  const inside = (record: Cursor): Cursor[] =>
+    isInstantiated && record.type && record.kind !== CursorKind.Enum
+      ? fieldsOf(record.type).flatMap((field) => {
+          const anonymous = field.type?.declaration;
+          return anonymous?.isAnonymousRecord ? inside(anonymous) : field;
+        })
+      : (record.definition ?? record).children.flatMap((one) => (one.isAnonymousRecord ? inside(one) : one));
+  const members = inside(body).filter((member) => {
+    const kind = kindOf(member);
+    const isListed = kind === "field" || kind === "enumerator" || isFunction(kind);
+    return member.spelling && (isListed || member.kind === CursorKind.Variable);
+  });
+  // A precompiled header gives the members in the order in which they were loaded.
+  const offsetOf = ({ location }: Cursor): number => site.scan.files.placeOf(location)?.offset ?? 0;
+  const fileOf = ({ location }: Cursor): unknown => site.scan.files.placeOf(location)?.file;
+  const isInOneFile = members.every((member) => fileOf(member) === fileOf(members[0]!));
+  const sorted = isInOneFile ? sortedBy(members, (member) => [offsetOf(member)]) : members;
+  return sorted.slice(0, MAX_MEMBERS).flatMap((member) => {
+    const declaration = described(site.scan, member, true);
+    return declaration ? { ...declaration, ...(isInstantiated && instanceFacts(site, member)) } : [];
+  });
+}

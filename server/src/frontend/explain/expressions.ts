@@ -1,0 +1,91 @@
+import type { Shown } from "../../base/explanation.js";
+import { valueOf } from "../ast/describe.js";
+import { isDependent, readable } from "../ast/type-text.js";
+import { Visit, type Cursor } from "../clang/cursor.js";
+import { CursorKind, TypeKind } from "../clang/kinds.js";
+import { sizeOf } from "../clang/type-parts.js";
+import type { Meaning, Site } from "./meaning.js";
+import { expressionUpTo, spanOf, visitAround, withoutConversions } from "./nodes.js";
+import { typeFacts } from "./types.js";
+
+const MAX_CODE_TOKENS = 60;
+/** libclang gives a value in 64 bits. */
+const MAX_INTEGER_BYTES = 8;
+const MEASURES = /^(?:sizeof|_*[aA]lignof_*)$/;
+
+export function explainExpression(site: Site, node: Cursor): Meaning {
+  const { source } = site.file;
+  const word = source.word(site.token);
+  const { type } = node;
+  if (!type) return {};
+  if (node.kind === CursorKind.ThisExpr)
+    return { shown: { signature: `${readable(type.spelling)}this` }, type, standsForType: true };
+  const constructor = /^(?:[(){}]|new)$/.test(word) ? constructorRunBy(node) : undefined;
+  if (constructor) return { declaration: constructor, type };
+
+  const facts = constantFacts(node);
+  const isMeasure = MEASURES.test(word);
+  const isLiteral = node.kind === CursorKind.StringLiteral || node.kind === CursorKind.NullPointer;
+  if (facts?.value === undefined && !isLiteral && !isMeasure) return { type };
+  const tokens = tokensOf(site, node);
+  const last = Math.min(tokens[1], tokens[0] + MAX_CODE_TOKENS);
+  const signature = source.code(tokens[0], last) + (last < tokens[1] ? " …" : "");
+  const shown = { signature, ...(facts ?? typeFacts(type)) };
+  if (!isMeasure) return { tokens, shown, type };
+  return { tokens, shown, type: node.children.at(-1)?.type, standsForType: true };
+}
+
+/** What the call of a macro amounts to, if that is one expression. */
+export function explainMacroCall(site: Site, node: Cursor): Meaning {
+  const [, last] = tokensOf(site, node);
+  const expression = expressionUpTo(site, last);
+  return { shown: expression && constantFacts(expression), type: expression?.type };
+}
+
+/** The type and value of a constant, or the size of a string. */
+export function constantFacts(node: Cursor): Shown | undefined {
+  const { type } = node;
+  if (!type || isDependent(type)) return undefined;
+  if (node.kind === CursorKind.StringLiteral) return { ...typeFacts(type), size: sizeOf(type) };
+  const value = constantOf(node);
+  return value === undefined ? undefined : { ...typeFacts(type), value };
+}
+
+export function constantOf(node: Cursor): string | undefined {
+  const type = node.type?.canonical;
+  if (!type || type.kind < TypeKind.Bool) return undefined;
+  const value = valueOf(node, type);
+  if (value === undefined || (type.kind < TypeKind.Float && type.size! > MAX_INTEGER_BYTES)) return undefined;
+  const enumerators = type.kind === TypeKind.Enum ? (type.declaration?.children ?? []) : [];
+  const named = enumerators.find(
+    (one) => one.kind === CursorKind.EnumConstant && String(one.enumValue) === value,
+  );
+  return named && named.spelling !== node.spelling ? `${named.spelling} (${value})` : value;
+}
+
+/** For the bracket of a member's initialiser and for a rewritten comparison, libclang finds another node than the right one. */
+export function expressionAround(site: Site): Cursor | undefined {
+  const offset = site.file.source.tokens.start(site.token);
+  let found: Cursor | undefined;
+  visitAround(site, site.token, (node) => {
+    const span = node.isExpression ? spanOf(site, node) : undefined;
+    const isAround = span !== undefined && span[0] <= offset && offset < span[1];
+    if (isAround && (node.kind !== CursorKind.IntegerLiteral || !found)) found = node;
+    return Visit.Descend;
+  });
+  return found && withoutConversions(found);
+}
+
+function constructorRunBy(node: Cursor): Cursor | undefined {
+  const isWrapped = node.kind === CursorKind.NewExpr || node.kind === CursorKind.FunctionalCastExpr;
+  const call = isWrapped ? node.children.at(-1) : node;
+  const callee = call?.kind === CursorKind.CallExpr ? call.referenced : undefined;
+  return callee?.kind === CursorKind.Constructor ? callee : undefined;
+}
+
+function tokensOf(site: Site, node: Cursor): [number, number] {
+  const { tokens } = site.file.source;
+  const [start, end] = spanOf(site, node) ?? [];
+  if (start === undefined || end === undefined) return [site.token, site.token];
+  return [Math.min(site.token, tokens.indexFrom(start)), Math.max(site.token, tokens.indexFrom(end - 1))];
+}
