@@ -5,7 +5,7 @@ import { hashOf, readCache, writeCache } from "../support/cache.js";
 import { entriesForClang } from "../support/database.js";
 import { placeOf, Places, type Place } from "../support/places.js";
 import type { Project } from "../support/projects.js";
-import { sampleIdentifiers, type Identifier } from "../support/sample.js";
+import { sampleIdentifiers, take, type Identifier } from "../support/sample.js";
 import { CLANGD_OPTIONS, clangdVersion, startClangd } from "../support/servers.js";
 import { usedFiles } from "../support/used-files.js";
 
@@ -71,10 +71,4 @@ class CachedClangd {
   async stop() {
     await this.client?.stop();
   }
-}
-
-function take<T>(items: Iterator<T>, count: number): T[] {
-  const taken = [];
-  for (let next; taken.length < count && !(next = items.next()).done;) taken.push(next.value);
-  return taken;
 }

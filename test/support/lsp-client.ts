@@ -147,6 +147,10 @@ export class LspClient {
     return toLocations(await this.request("textDocument/declaration", this.at(file, position)));
   }
 
+  async typeDefinition(file: string, position: lsp.Position) {
+    return toLocations(await this.request("textDocument/typeDefinition", this.at(file, position)));
+  }
+
   async references(file: string, position: lsp.Position, includeDeclaration = true) {
     const params = { ...this.at(file, position), context: { includeDeclaration } };
     return toLocations(await this.request("textDocument/references", params));
