@@ -1,7 +1,9 @@
+import { setImmediate } from "node:timers/promises";
 import { sortedBy, uniqueBy } from "../base/collections.js";
 import { nameId } from "../base/facts.js";
 import { displayPath } from "../base/files/files.js";
 import { locationKey, type FilePosition, type Location } from "../base/position.js";
+import { until } from "../base/signals.js";
 import { isHeader, isSource } from "../build/flags/language.js";
 import { references } from "../features/references.js";
 import { checkEncodings, checkFailedUnits } from "../features/rename/preconditions.js";
@@ -22,8 +24,9 @@ import type { Workspace } from "./workspace.js";
 
 // The queries that a rename takes. What to edit, and when to refuse, is decided in features/rename.
 
-/** Of the headers outside the build that spell the name, the nearest. A warning lists the rest. */
-const MAX_HEADERS = { scanned: 200, parsed: 40 };
+/** How many headers outside the build are parsed, and for how long while a person waits. A warning lists the rest. */
+const MAX_HEADERS = 100;
+const HEADERS_MS = 8000;
 
 export type RenameStart = ReturnType<typeof prepareRename>;
 
@@ -115,7 +118,7 @@ export async function draftRenameIn(
       if (home) drafts.set(other, await draftIn(other, { path: home.path, position: home.range.start }));
     }
     const { paths, isCut } = await unbuiltFilesIn(workspace, joined());
-    const parsed = await withHeadersParsed(await project.engine(), paths, plan.homes, async () => {
+    const parsed = await withHeadersParsed(await project.engine(), paths, plan.homes, wait, async () => {
       drafts.set(project, await draftIn(project, at));
       return complete({ project, needs: "nothing" }, (snapshot) =>
         paths.filter((path) => snapshot.holds(path)),
@@ -148,18 +151,25 @@ async function withHeadersParsed(
   { live, contexts, options }: Engine,
   files: string[],
   homes: Location[],
+  wait: WaitOptions,
   action: () => Promise<string[]>,
 ): Promise<string[]> {
+  const deadline = wait.maxWaitMs === undefined ? Infinity : Date.now() + HEADERS_MS;
   const headers: string[] = [];
-  for (const path of files.filter(isHeader).slice(0, MAX_HEADERS.scanned)) {
-    const { command } = contexts.planFor(path);
-    const inputs = command && headers.length < MAX_HEADERS.parsed ? guessInputs(command) : [];
-    if (homes.some((home) => inputs.includes(home.path))) headers.push(path);
-  }
-  if (headers.length === 0) return [];
-  for (const path of headers) live.guests.add(path);
   try {
-    return await action();
+    for (const path of files.filter(isHeader)) {
+      if (headers.length === MAX_HEADERS || Date.now() > deadline) break;
+      const { command } = contexts.planFor(path);
+      const inputs = command ? guessInputs(command) : [];
+      if (homes.some((home) => inputs.includes(home.path))) {
+        headers.push(path);
+        live.guests.add(path);
+        wait.onWait?.();
+        await until(wait.signal ?? new AbortController().signal, () => live.file(path).fetch("headers"));
+      } else await setImmediate();
+      wait.signal?.throwIfAborted();
+    }
+    return headers.length > 0 ? await action() : [];
   } finally {
     for (const path of headers) live.guests.delete(path);
     for (const path of headers) if (!options.documents.has(path)) live.close(path);
