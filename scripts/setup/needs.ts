@@ -84,6 +84,7 @@ export const TO_TEST: Need[] = [
     ? [
         debianPackage(`clang-${PREFERRED_MAJOR}`, `/usr/bin/clang-${PREFERRED_MAJOR}`),
         debianPackage(`clang-format-${PREFERRED_MAJOR}`, `/usr/bin/clang-format-${PREFERRED_MAJOR}`),
+        debianPackage(`clang-tidy-${PREFERRED_MAJOR}`, `/usr/bin/clang-tidy-${PREFERRED_MAJOR}`),
         debianPackage(`clang-tools-${PREFERRED_MAJOR}`, `/usr/bin/clang-extdef-mapping-${PREFERRED_MAJOR}`),
       ]
     : []),

@@ -17,8 +17,30 @@ export interface Diagnostic {
   range: Range;
   severity: "error" | "warning" | "info";
   message: string;
-  /** The flag that controls a warning. */
+  /** Unless it is the compiler. */
+  source?: "clang-tidy";
+  /** The flag that controls a warning, or the name of a check. */
   option?: string;
   notes: { location: Location; message: string }[];
   fixes?: Fix[];
+}
+
+const LONGEST_QUOTE = 40;
+
+/** `message` is that of the diagnostic, or for an alternative that of its note. */
+export function fixTitle(
+  message: string,
+  edits: { old: string; text: string }[],
+  isCertain: boolean,
+): string {
+  if (!isCertain) return message.replace(/^\w/, (letter) => letter.toUpperCase());
+  if (edits.length > 1) return `Fix: ${message}`;
+  const { old, text } = edits[0]!;
+  if (!old) return `Insert ${quoted(text)}`;
+  return text ? `Change ${quoted(old)} to ${quoted(text)}` : `Remove ${quoted(old)}`;
+}
+
+function quoted(code: string): string {
+  const line = code.replace(/\s+/g, " ").trim();
+  return `'${line.length > LONGEST_QUOTE ? `${line.slice(0, LONGEST_QUOTE)}…` : line}'`;
 }

@@ -1,14 +1,12 @@
 import { execFile } from "node:child_process";
-import { accessSync, constants } from "node:fs";
 import { join } from "node:path";
-import { sortedBy } from "../base/collections.js";
 import { ancestorsOf, isFile } from "../base/files/files.js";
 import { MAX_SOURCE_BYTES, TOO_LARGE } from "../base/limits.js";
 import { UserError } from "../base/problem.js";
 import { isAssembly, languageOf } from "../build/flags/language.js";
-import { foldersInVariable, namesIn, placesOnPath, thisHost } from "../build/llvm/host.js";
+import { findTool } from "../build/llvm/tools.js";
 import { toolProcess } from "../build/trust/gate.js";
-import { mayRun, type Trust } from "../build/trust/policy.js";
+import type { Trust } from "../build/trust/policy.js";
 
 export interface FormatRequest {
   /** Decides the language and which `.clang-format` applies. It need not exist. */
@@ -28,26 +26,12 @@ export interface Replacement {
   text: string;
 }
 
-const PROGRAM = /^clang-format(?:-(\d+)(?:\.\d+)*)?(?:\.exe)?$/;
 const STYLE_FILES = [".clang-format", "_clang-format"];
 const TIMEOUT_SECONDS = 30;
 const ENTITIES: Record<string, string | undefined> = { lt: "<", gt: ">", amp: "&", apos: "'", quot: '"' };
 
-/** The first `clang-format` on the PATH that may be run, or else the newest with a version in its name. */
 export function findFormatter(workspaces: readonly Trust[]): string | undefined {
-  const folders = foldersInVariable(thisHost, "PATH");
-  const isUsable = (program: string): boolean =>
-    isExecutable(program) && workspaces.every((trust) => mayRun(trust, program));
-  const versioned = (): string[] => {
-    const all = folders.flatMap((folder) =>
-      namesIn(folder).flatMap((name) => {
-        const version = PROGRAM.exec(name)?.[1];
-        return version ? { program: join(folder, name), version: Number(version) } : [];
-      }),
-    );
-    return sortedBy(all, ({ version }) => [-version]).map(({ program }) => program);
-  };
-  return placesOnPath(thisHost, "clang-format").find(isUsable) ?? versioned().find(isUsable);
+  return findTool("clang-format", workspaces);
 }
 
 /** Throws a `UserError` with what the program says against the style or the text. */
@@ -106,13 +90,4 @@ function replacementsIn(xml: string, bytes: Buffer): Replacement[] {
       ),
     }),
   );
-}
-
-function isExecutable(program: string): boolean {
-  try {
-    accessSync(program, constants.X_OK);
-    return isFile(program);
-  } catch {
-    return false;
-  }
 }

@@ -78,7 +78,8 @@ export class Workspace {
   diagnostics(path: string): Promise<Diagnostic[] | undefined> {
     return this.queryAst(path, async (live) => {
       await live.find(path)?.ast?.update(false);
-      return live.find(path)?.diagnostics;
+      const own = live.find(path)?.diagnostics;
+      return own && this.projectFor({ path }).withFindings(path, own);
     });
   }
 

@@ -72,6 +72,12 @@ export const SETTINGS = {
     description:
       "Whether units with like flags share a precompiled header while indexing. The default is true.",
   },
+  clangTidy: {
+    type: z.boolean(),
+    expected: "true or false",
+    description:
+      "Whether clang-tidy checks open files that have a .clang-tidy above them. The default is true.",
+  },
   index: {
     type: text,
     expected: "a path",

@@ -29,6 +29,7 @@ export interface Settings {
   parseTimeoutSeconds: number;
   inactiveCode: boolean;
   shareHeaders: boolean;
+  clangTidy: boolean;
   systemReferences: boolean;
   trustWorkspace: boolean;
 }
@@ -117,6 +118,7 @@ function withDefaults(root: string, written: WrittenSettings): Settings {
     parseTimeoutSeconds: written.parseTimeoutSeconds ?? 120,
     inactiveCode: written.inactiveCode ?? true,
     shareHeaders: written.shareHeaders ?? true,
+    clangTidy: written.clangTidy ?? true,
     systemReferences: written.systemReferences ?? false,
     trustWorkspace: written.trustWorkspace ?? false,
   };

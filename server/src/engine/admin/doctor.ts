@@ -8,6 +8,7 @@ import { libclangProblems } from "../../build/llvm/problems.js";
 import type { Inspection } from "../../frontend/jobs/protocol.js";
 import type { Engine } from "../project/engine.js";
 import type { Project } from "../project/project.js";
+import { tidyProblems } from "../tidy/setup.js";
 import { WorkerLost } from "../workers/loss.js";
 import { labelConfigurations } from "./configurations.js";
 import { originOf, statusOfFile } from "./file-status.js";
@@ -55,7 +56,7 @@ async function examine(engine: Engine, path: string | undefined, report: Report)
   const units = engine.guarded(() => cache.store.units()).filter(({ key }) => contexts.units.get(key));
   report.index = { file: cache.file, units: units.length, missing: contexts.units.all.length - units.length };
   report.cache = await cacheUsage(engine.options.settings.cacheMB);
-  report.problems.push(...libclangProblems(libclang));
+  report.problems.push(...libclangProblems(libclang), ...(await tidyProblems(engine, path)));
   const isAsked = (file: string): boolean => path === undefined || file === path;
   for (const [file, reason] of build.skipped)
     if (isAsked(file)) note("info", `${shown(file)} is skipped, because ${reason}.`);

@@ -1,4 +1,5 @@
-import type { Diagnostic } from "../../base/diagnostic.js";
+import type { Diagnostic, Fix } from "../../base/diagnostic.js";
+import type { Range } from "../../base/position.js";
 import { matchLines } from "./documents.js";
 
 /** Without the bodies of its headers' templates, the compiler misses their uses of these. */
@@ -27,21 +28,39 @@ export class LateDiagnostics {
   joinedWith(text: string, own: Diagnostic[]): Diagnostic[] {
     const sure = own.filter((one) => !isInDoubt(one));
     if (this.isEmpty) return sure;
-    const moved = text === this.late.text ? undefined : matchLines(this.late.text, text);
-    const late = this.late.diagnostics.flatMap((one) => {
-      if (!moved) return one;
-      const { start, end } = one.range;
-      const line = moved.get(start.line);
-      if (line === undefined) return [];
-      return {
-        ...one,
-        fixes: undefined,
-        range: { start: { ...start, line }, end: { ...end, line: line + end.line - start.line } },
-      };
-    });
+    const late = movedDiagnostics(this.late.diagnostics, this.late.text, text);
     const shown = new Set(sure.map(keyOf));
     return [...sure, ...late.filter((one) => !shown.has(keyOf(one)))];
   }
+}
+
+/** Takes diagnostics along with their lines from one text to another. Those and the fixes whose lines have changed are dropped. */
+export function movedDiagnostics(diagnostics: Diagnostic[], before: string, after: string): Diagnostic[] {
+  if (before === after) return diagnostics;
+  const moved = matchLines(before, after);
+  const shifted = ({ start, end }: Range): Range => {
+    const line = moved.get(start.line)!;
+    return { start: { ...start, line }, end: { ...end, line: line + end.line - start.line } };
+  };
+  const isIntact = ({ edits }: Fix): boolean => {
+    const lines = edits.flatMap(({ range }) => [range.start.line, range.end.line]);
+    const [first, last] = [Math.min(...lines), Math.max(...lines)];
+    for (let line = first; line <= last; line++)
+      if (moved.get(line) !== moved.get(first)! + line - first) return false;
+    return true;
+  };
+  return diagnostics
+    .filter(({ range }) => moved.has(range.start.line))
+    .map((one) => ({
+      ...one,
+      range: shifted(one.range),
+      fixes: one.fixes
+        ?.filter(isIntact)
+        .map((fix) => ({
+          ...fix,
+          edits: fix.edits.map((edit) => ({ ...edit, range: shifted(edit.range) })),
+        })),
+    }));
 }
 
 function isInDoubt({ option }: Diagnostic): boolean {

@@ -15,6 +15,7 @@ import type { Shard } from "../../index/portable/shards.js";
 import type { Unit } from "../../index/units.js";
 import type { Progress } from "../indexing/indexer.js";
 import { Documents, type DocumentTraits } from "../open-files/documents.js";
+import { Tidy } from "../tidy/tidy.js";
 import { MemoryBudget } from "../workers/memory-budget.js";
 import { CachedDiagnostics } from "./cached-diagnostics.js";
 import { CachedUnits } from "./cached-units.js";
@@ -60,6 +61,15 @@ export class Project extends EventEmitter<Events> {
   setUpProblems: Problem[] = [];
   private readonly changes: ChangeDetector;
   private readonly cachedDiagnostics: CachedDiagnostics;
+  private readonly tidy = new Tidy({
+    engine: () => this.engine(),
+    changed: (path) => {
+      // Otherwise the parse that is due will publish them.
+      const file = this.running?.live.find(path);
+      if (file?.ast?.isCurrent) this.emit("diagnostics", path, this.withFindings(path, file.diagnostics));
+    },
+    failed: (message) => this.report({ severity: "warning", message }),
+  });
   private readonly reported = new Set<string>();
   /** The open files that this project parses. It knows the texts of the others too. */
   private readonly owned = new Set<string>();
@@ -121,6 +131,12 @@ export class Project extends EventEmitter<Events> {
     if (!isOwned) return;
     this.running?.openFile(path);
     this.showCachedDiagnostics(path);
+    if (this.options.watch) this.tidy.open(path);
+  }
+
+  /** An open file's diagnostics, followed by what clang-tidy has found in it. */
+  withFindings(path: string, diagnostics: Diagnostic[]): Diagnostic[] {
+    return [...diagnostics, ...this.tidy.findingsIn(path, this.documents.textOf(path) ?? "")];
   }
 
   changeDocument(path: string, text: string): void {
@@ -132,6 +148,7 @@ export class Project extends EventEmitter<Events> {
     const wasEdited = this.documents.isEdited(path);
     this.documents.delete(path);
     this.running?.live.close(path);
+    this.tidy.close(path);
     if (this.owned.delete(path)) this.emit("diagnostics", path, []);
     if (wasEdited) this.running?.live.changed(path);
     this.touched([path]);
@@ -146,6 +163,7 @@ export class Project extends EventEmitter<Events> {
   /** These files, or anything in these folders, may have changed. */
   touched(paths: string[]): void {
     this.changes.touched(paths);
+    this.tidy.recheck(paths);
   }
 
   /** Before a query, which may have overtaken the events for a change. */
@@ -167,6 +185,7 @@ export class Project extends EventEmitter<Events> {
   async stop(): Promise<void> {
     this.isStopped = true;
     this.changes.close();
+    this.tidy.stop();
     await this.loading;
     const { running } = this;
     this.running = undefined;
@@ -225,6 +244,7 @@ export class Project extends EventEmitter<Events> {
       if (this.options.index !== false) engine.refresh();
       for (const path of this.owned) if (!engine.live.find(path)?.ast) engine.openFile(path);
       engine.live.replan();
+      this.tidy.recheck();
       // Commands that were inferred rest on every source file.
       const isListed = !engine.isStandalone && build.commands.every(({ origin }) => origin === "database");
       if (cached && isListed && !changedSince(start, build.madeFrom)())
@@ -294,7 +314,9 @@ export class Project extends EventEmitter<Events> {
           });
       });
     }
-    live.on("diagnostics", (path, diagnostics) => this.emit("diagnostics", path, diagnostics));
+    live.on("diagnostics", (path, diagnostics) =>
+      this.emit("diagnostics", path, this.withFindings(path, diagnostics)),
+    );
     live.on("inputs", (inputs, stamps) => void this.verify(engine, inputs, stamps));
     live.on("savedParse", (path, parse) => {
       if (this.options.watch)

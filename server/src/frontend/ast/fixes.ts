@@ -1,6 +1,6 @@
 import { fixItsOf, type ClangDiagnostic } from "../clang/diagnostics.js";
 import { isInMacro } from "../clang/parse.js";
-import type { Fix } from "../../base/diagnostic.js";
+import { fixTitle, type Fix } from "../../base/diagnostic.js";
 import { decodeBytes } from "../../base/encoding.js";
 import { includeFix } from "./include-fix.js";
 import type { UnitFile, UnitFiles } from "./unit-files.js";
@@ -11,7 +11,6 @@ interface Replacement {
   text: string;
 }
 
-const LONGEST_QUOTE = 40;
 /** A note about a function of the C library, which comes with no fix-it. */
 const NEEDED_HEADER = /^include the header (<[^>]+>) or explicitly provide a declaration/;
 
@@ -23,9 +22,12 @@ export function fixesFor(files: UnitFiles, file: UnitFile, diagnostic: ClangDiag
     const replacements = replacementsOf(files, file, source);
     if (replacements.length === 0) return [];
     const isCertain = source === diagnostic;
-    const title = isCertain ? describe(file, replacements, source.message) : source.message;
+    const changes = replacements.map(({ start, end, text }) => ({
+      old: decodeBytes(file.textAt(start, end - start)),
+      text,
+    }));
     return {
-      title: title.replace(/^\w/, (letter) => letter.toUpperCase()),
+      title: fixTitle(source.message, changes, isCertain),
       edits: replacements.map(({ start, end, text }) => ({
         range: file.source.lines.range(start, end),
         text,
@@ -55,17 +57,4 @@ function replacementsOf(files: UnitFiles, file: UnitFile, diagnostic: ClangDiagn
   return replacements.some(({ start }, at) => at > 0 && start < replacements[at - 1]!.end)
     ? []
     : replacements;
-}
-
-function describe(file: UnitFile, replacements: Replacement[], message: string): string {
-  if (replacements.length > 1) return `Fix: ${message}`;
-  const { start, end, text } = replacements[0]!;
-  const old = decodeBytes(file.textAt(start, end - start));
-  if (!old) return `Insert ${quoted(text)}`;
-  return text ? `Change ${quoted(old)} to ${quoted(text)}` : `Remove ${quoted(old)}`;
-}
-
-function quoted(code: string): string {
-  const line = code.replace(/\s+/g, " ").trim();
-  return `'${line.length > LONGEST_QUOTE ? `${line.slice(0, LONGEST_QUOTE)}…` : line}'`;
 }

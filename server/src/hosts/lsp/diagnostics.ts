@@ -56,7 +56,7 @@ export function toPublished(
 export function toDiagnostic(
   convert: (location: Location) => lsp.Location,
   path: string,
-  { range, severity, message, option, notes }: Diagnostic,
+  { range, severity, message, source, option, notes }: Diagnostic,
   client: Client,
 ): lsp.Diagnostic {
   const tag = TAGS.find(([pattern]) => pattern.test(option ?? ""))?.[1];
@@ -66,8 +66,10 @@ export function toDiagnostic(
   return {
     range: convert({ path, range }).range,
     severity: SEVERITIES[severity],
-    source: "clindex",
+    source: source ?? "clindex",
     code: option,
+    codeDescription:
+      source === "clang-tidy" && client?.codeDescriptionSupport ? { href: pageOfCheck(option!) } : undefined,
     message: [message, ...written].join("\n"),
     tags: tag && client?.tagSupport?.valueSet?.includes(tag) ? [tag] : undefined,
     relatedInformation:
@@ -75,4 +77,8 @@ export function toDiagnostic(
         ? notes.map((note) => ({ location: convert(note.location), message: note.message }))
         : undefined,
   };
+}
+
+function pageOfCheck(check: string): string {
+  return `https://clang.llvm.org/extra/clang-tidy/checks/${check.replace(/^(clang-analyzer|\w+)-/, "$1/")}.html`;
 }
