@@ -120,6 +120,7 @@ const ADJUSTMENTS: StaticFeature = {
     Object.assign((capabilities.textDocument ??= {}), {
       inactiveRegionsCapabilities: { inactiveRegions: true },
     });
+    capabilities.experimental = { commands: { commands: ["editor.action.triggerParameterHints"] } };
   },
   preInitialize({ executeCommandProvider: provider }) {
     const own: string[] = Object.values(ID);

@@ -71,6 +71,28 @@ export function callAtEnd(tokens: Tokens): CallSite | undefined {
   return undefined;
 }
 
+/** The first token of the expression such as `a::b<c>(d)[e].f` that ends with `last`. */
+export function postfixStart(tokens: Tokens, last: number): number {
+  const brackets = BracketTree.of(tokens);
+  for (let first = last; ;) {
+    const opening = brackets.opening(first) ?? templateOpening(tokens, first);
+    first = opening ?? first;
+    let before = tokens.previous(first);
+    if (tokens.spelling(before) === "template") before = tokens.previous(before);
+    const isJoined = /^(?:\.|->|::)$/.test(tokens.spelling(before));
+    const operand = isJoined ? tokens.previous(before) : before;
+    const word = tokens.spelling(operand);
+    const isName =
+      tokens.kind(operand) === TokenKind.Identifier && (!isKeyword(word, true) || /^this$|_cast$/.test(word));
+    const endsOperand =
+      isName ||
+      templateOpening(tokens, operand) !== undefined ||
+      (isJoined ? /^[)\]}]$/ : /^[)\]]$/).test(word);
+    if (!endsOperand || !(isJoined || opening !== undefined)) return isJoined ? before : first;
+    first = operand;
+  }
+}
+
 /** The `<` of the template arguments that `closing` ends, if that is what they look like. */
 function templateOpening(tokens: Tokens, closing: number): number | undefined {
   if (!/^>>?$/.test(tokens.spelling(closing))) return undefined;

@@ -9,6 +9,7 @@ const FORMATS: lsp.MarkupKind[] = ["markdown"];
 
 const RICH_CLIENT: lsp.ClientCapabilities = {
   ...DEFAULT_CAPABILITIES,
+  experimental: { commands: { commands: ["editor.action.triggerParameterHints"] } },
   textDocument: {
     ...DEFAULT_CAPABILITIES.textDocument,
     publishDiagnostics: { relatedInformation: true, tagSupport: { valueSet: [1, 2] } },

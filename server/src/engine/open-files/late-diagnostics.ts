@@ -54,12 +54,10 @@ export function movedDiagnostics(diagnostics: Diagnostic[], before: string, afte
     .map((one) => ({
       ...one,
       range: shifted(one.range),
-      fixes: one.fixes
-        ?.filter(isIntact)
-        .map((fix) => ({
-          ...fix,
-          edits: fix.edits.map((edit) => ({ ...edit, range: shifted(edit.range) })),
-        })),
+      fixes: one.fixes?.filter(isIntact).map((fix) => ({
+        ...fix,
+        edits: fix.edits.map((edit) => ({ ...edit, range: shifted(edit.range) })),
+      })),
     }));
 }
 

@@ -113,7 +113,8 @@ export class OpenFiles extends EventEmitter<LiveEvents> {
     const { unsaved } = documents;
     unsaved.delete(path);
     if (recipe.preamble) for (const header of headers) unsaved.delete(header.path);
-    return completionWorker.run(name, { recipe, unsaved, question } as Parameters<Jobs[Name]>[0]);
+    const host = this.find(path)?.plan?.host;
+    return completionWorker.run(name, { recipe, unsaved, host, question } as Parameters<Jobs[Name]>[0]);
   }
 
   /** Asks the AST of an open file, or one that is made of a closed file for this. */

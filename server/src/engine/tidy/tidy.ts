@@ -5,6 +5,7 @@ import { displayPath, isFile, stampOf } from "../../base/files/files.js";
 import { isInside } from "../../base/files/paths.js";
 import { digest } from "../../base/hash.js";
 import { messageOf } from "../../base/problem.js";
+import { isAssembly } from "../../build/flags/language.js";
 import { withoutArguments } from "../../build/flags/rejected.js";
 import { movedDiagnostics } from "../open-files/late-diagnostics.js";
 import type { Engine } from "../project/engine.js";
@@ -93,7 +94,7 @@ export class Tidy {
     await ast.update(false);
     const { recipe, dropped = [], headers } = ast.last ?? {};
     // A fragment makes sense only inside its includer.
-    if (recipe?.command.file !== path) return undefined;
+    if (recipe?.command.file !== path || isAssembly(recipe.command.language)) return undefined;
     const refused = dropped.map((flag) => flag.split(" "));
     const command = { ...recipe.command, arguments: withoutArguments(recipe.command.arguments, refused) };
     const text = documents.textOf(path) ?? "";

@@ -1,6 +1,7 @@
 import { dirname, join } from "node:path";
 import { isDeepStrictEqual } from "node:util";
 import { LRUCache } from "lru-cache";
+import type { Command } from "../../base/command.js";
 import type { Cut, Site } from "../../base/completion.js";
 import { readSource } from "../../base/files/disk.js";
 import { isInside } from "../../base/files/paths.js";
@@ -12,10 +13,12 @@ import { SOME_CLASS } from "../../syntax/completion-site.js";
 import { Tokens } from "../../syntax/lexer.js";
 import { openScopes, type OpenScopes } from "../../syntax/open-scopes.js";
 import { CompletionResults, Context, type CompletionOptions } from "../clang/completion.js";
+import { readDiagnostics } from "../clang/diagnostics.js";
 import type { ParsedUnit, Parser } from "../parser/parser.js";
 import { parseByRecipe, textBehind, type Recipe } from "../preamble/recipe.js";
 import { withOpenBranchesTaken } from "./branches.js";
 import { candidatesIn, isCallable, type Candidate } from "./candidates.js";
+import { dependentMembers, hasMembers, type Prober } from "./dependent-members.js";
 import { localityBoost, type Boost } from "./locality.js";
 import { CandidateSet } from "./candidate-set.js";
 import { PreambleNames } from "./preamble-names.js";
@@ -26,17 +29,24 @@ const MAX_FILES = 3;
 const MAX_CACHED_SETS = 2;
 /** With the global scope and these, the lists of one set stay well below what `PreambleNames` keeps. */
 const MAX_NAMESPACES = 16;
+const MAX_UNIT_PROBES = 8;
+const UNIT_PROBE_MS = 60_000;
 const PROJECT_FILE_BOOST = 1.3;
 const NO_SCOPES: OpenScopes = { code: "", enclosing: [], named: [], isDeclaring: false };
 
 const completers = new LRUCache<string, Completer>({ max: MAX_FILES, dispose: (old) => old.dispose() });
 
 /** Runs code completion in one open file, and caches the results while a word is typed. */
-export class Completer {
+export class Completer implements Prober {
   private readonly cache = new LRUCache<string, CandidateSet>({
     max: MAX_CACHED_SETS,
-    dispose: ({ parts }) => parts.results?.dispose(),
+    dispose: ({ parts: { results, own } }) => {
+      for (const one of [results, ...own.map((candidate) => candidate.results)]) one?.dispose();
+    },
   });
+  private readonly unitErrors = new LRUCache<string, string[]>({ max: MAX_UNIT_PROBES, ttl: UNIT_PROBE_MS });
+  /** The source that includes a header. */
+  private host: Command | undefined;
   private readonly parsed: ParsedUnit;
   /** Without a preamble, the compiler lists everything each time. */
   private readonly names: PreambleNames | undefined;
@@ -46,7 +56,7 @@ export class Completer {
 
   /** The unit is parsed from an empty text, since `clang_codeCompleteAt` parses the file again anyway. */
   private constructor(
-    parser: Parser,
+    private readonly parser: Parser,
     private readonly recipe: Recipe,
   ) {
     const { path, command, preamble } = recipe;
@@ -60,12 +70,13 @@ export class Completer {
   /** It lasts as long as the recipe stays the same. */
   static of(
     parser: Parser,
-    { recipe, unsaved }: { recipe: Recipe; unsaved: ReadonlyMap<string, string> },
+    { recipe, unsaved, host }: { recipe: Recipe; unsaved: ReadonlyMap<string, string>; host?: Command },
   ): Completer {
     let completer = completers.get(recipe.path);
     if (!completer || !isDeepStrictEqual(completer.recipe, recipe))
       completers.set(recipe.path, (completer = new Completer(parser, recipe)));
     completer.unsaved = unsaved;
+    completer.host = host;
     return completer;
   }
 
@@ -101,12 +112,49 @@ export class Completer {
     });
   }
 
+  get hasHost(): boolean {
+    return this.host !== undefined;
+  }
+
+  resultsInHost(text: string, code: string): CompletionResults | undefined {
+    const { host, parser, recipe } = this;
+    if (!host) return undefined;
+    const completer = new Completer(parser, { path: host.file, command: host });
+    completer.unsaved = new Map(this.unsaved).set(recipe.path, text);
+    try {
+      return completer.resultsAt({
+        before: (this.unsaved.get(host.file) ?? readSource(host.file) ?? "") + code,
+        after: "",
+      });
+    } finally {
+      completer.dispose();
+    }
+  }
+
+  errorsIn(text: string, recipe = this.recipe): string[] {
+    const unsaved = new Map(this.unsaved).set(recipe.path, textBehind(recipe, text));
+    const { unit } = parseByRecipe(this.parser, recipe, { unsaved });
+    const errors = readDiagnostics(unit.current).map(({ message }) => message);
+    unit.dispose();
+    return errors;
+  }
+
+  errorsInUnit(text: string, key: string): string[] {
+    const { path, command } = this.recipe;
+    if (!this.unitErrors.has(key))
+      this.unitErrors.set(key, this.errorsIn(text, { path, command: this.host ?? command }));
+    return this.unitErrors.get(key) ?? [];
+  }
+
   private collect(cut: Cut, site: Site, typed: string): CandidateSet {
     const tokens = new Tokens(cut.before);
     const results = this.ownResults(cut, site, tokens);
     const scopes = site.kind === "name" && this.isCpp ? openScopes(tokens) : NO_SCOPES;
     const isDefining = site.kind === "name" && site.lead.endsWith("::") && !site.isBare && scopes.isDeclaring;
-    const own = results ? candidatesIn(results, isDefining) : [];
+    const listed = results ? candidatesIn(results, isDefining) : [];
+    const mayDepend = site.kind === "member" && this.isCpp && !hasMembers(listed);
+    const dependent = mayDepend ? dependentMembers(this, cut, tokens) : [];
+    const own = dependent.length > 0 ? dependent : listed;
     const boost =
       site.kind === "include" ? this.projectFiles(site.opening) : localityBoost(tokens, cut.after);
     const parts = { typed: site.kind === "name" ? typed : "", tokens, results, own, isDefining, boost };

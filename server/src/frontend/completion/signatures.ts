@@ -1,10 +1,11 @@
-import { uniqueBy } from "../../base/collections.js";
+import { sortedBy, uniqueBy } from "../../base/collections.js";
 import type { Cut, Signature, SymbolHint } from "../../base/completion.js";
 import type { CallSite, TemplateSite } from "../../syntax/call-site.js";
 import { wordAtEnd } from "../../syntax/completion-site.js";
 import { ChunkKind, ResultKind, type Chunk, type CompletionResults } from "../clang/completion.js";
 import type { Candidate } from "./candidates.js";
 import { Completer } from "./completer.js";
+import { constructionBehind } from "./factories.js";
 import { formsOf, symbolOf, takesArguments } from "./items.js";
 
 export interface SignatureQuestion {
@@ -16,7 +17,7 @@ export interface SignatureQuestion {
 
 const MAX_SIGNATURES = 50;
 
-/** The overloads that suit the arguments so far, best first. */
+/** The overloads that suit the arguments so far, best first. Those of a factory follow the constructors that it calls. */
 export function signatures(completer: Completer, { text, call, template }: SignatureQuestion): Signature[] {
   const cutAt = (offset: number): Cut => ({ before: text.slice(0, offset), after: text.slice(offset) });
   const overloadsAt = (offset: number): Chunk[][] => overloadsIn(completer.resultsAt(cutAt(offset)));
@@ -30,12 +31,8 @@ export function signatures(completer: Completer, { text, call, template }: Signa
   const { callee, argument } = call;
   const cut = callee && cutAt(callee.start);
   const site = cut && wordAtEnd(cut.before)?.site;
-  const named =
-    site &&
-    completer
-      .candidatesAt(cut, site, callee.name)
-      .matches(callee.name)
-      .find(({ name }) => name === callee.name);
+  const set = site && completer.candidatesAt(cut, site, callee.name);
+  const named = set?.matches(callee!.name).find(({ name }) => name === callee!.name);
   const declared = named && !call.isBraced && takesArguments(named) ? declaredBy(named, argument) : [];
   if (named?.kind === "macro" && declared.length > 0) return declared;
 
@@ -43,7 +40,20 @@ export function signatures(completer: Completer, { text, call, template }: Signa
     viableSignature(chunks, argument, named, declared),
   );
   // The compiler offers nothing after too many arguments, or in those of some macros.
-  return viable.length > 0 ? uniqueBy(viable, ({ label }) => label) : declared;
+  const own = viable.length > 0 ? viable : declared;
+  const hasMember = (member: string): boolean => set!.parts.own.some(({ name }) => name === member);
+  const made = completer.isCpp ? constructionBehind(text, call, declared, hasMember) : undefined;
+  const constructors = (made ? overloadsIn(completer.resultsAt(made.cut)) : []).map((chunks) =>
+    viableSignature(chunks, made!.argument, undefined, []),
+  );
+  return uniqueBy([...sortedBy(constructors, (one) => [isCopy(one)]), ...own], ({ label }) => label);
+}
+
+/** Every class has these, so they say least about one. */
+function isCopy({ symbol: { name, parameters = [] } }: Signature): boolean {
+  return (
+    parameters.length === 1 && parameters[0]!.includes("&") && parameters[0]!.split(/\W+/).includes(name)
+  );
 }
 
 /** Disposes of the results. */

@@ -124,6 +124,8 @@ export interface CompletionJob<Question> {
   recipe: Recipe;
   /** Those of other files that the preamble does not hold. */
   unsaved: Map<string, string>;
+  /** For a header, the source that includes it. */
+  host?: Command;
   question: Question;
 }
 

@@ -10,6 +10,7 @@ import { formatAmong, OpenFile, toDocumentation } from "./open-file.js";
 import * as lsp from "./protocol.js";
 import { subjectOf } from "./requests.js";
 import type { Session } from "./session.js";
+import { openingSignatureHelp } from "./signature-help.js";
 
 const TRIGGERS = [".", ">", ":", "<", '"', "/", "#"];
 const NOTHING = { isIncomplete: false, items: [] };
@@ -73,7 +74,8 @@ export function serveCompletion(
     if (!word || (mark && !isTriggeredBy(mark, word.site))) return NOTHING;
     // An explicit request bypasses the cached list, since another file may have changed.
     if (cursor === word.start || last?.typed.length === cursor - word.start) last = undefined;
-    const convert = itemConverter(file, word, cursor, client);
+    const toItem = itemConverter(file, word, cursor, client);
+    const convert: typeof toItem = (one, at) => openingSignatureHelp(session.params, toItem(one, at), one);
     const completions = await completionsAt(file, word.site, [word.start, cursor], token);
     if (!completions) return NOTHING;
     return { isIncomplete: completions.isIncomplete, items: completions.items.map(convert) };

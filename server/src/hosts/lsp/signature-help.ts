@@ -1,11 +1,38 @@
-import type * as lsp from "vscode-languageserver";
-import type { Signature } from "../../base/completion.js";
+import type { Completion, Signature } from "../../base/completion.js";
 import { callDocumentation, type CallDocumentation } from "../../features/hover/offered-symbols.js";
 import { callAtEnd, templateAtEnd } from "../../syntax/call-site.js";
 import { Tokens } from "../../syntax/lexer.js";
 import { formatAmong, OpenFile, toDocumentation } from "./open-file.js";
+import * as lsp from "./protocol.js";
 import { subjectOf } from "./requests.js";
 import type { Session } from "./session.js";
+
+const SHOW_SIGNATURE = "editor.action.triggerParameterHints";
+/** LSP has no such command. These clients have VS Code's, and others would send it back to us. */
+const CLIENTS_WITH_COMMAND =
+  /^(?:Visual Studio Code|Code - OSS|code-server|VSCodium|Cursor|coc\.nvim|Sublime Text LSP)/;
+
+/** Makes the item of a function open signature help when it is accepted, if the client can do that. */
+export function openingSignatureHelp(
+  { clientInfo, capabilities }: lsp.InitializeParams,
+  item: lsp.CompletionItem,
+  { snippet }: Completion,
+): lsp.CompletionItem {
+  // A convention that began with rust-analyzer.
+  const declared = (capabilities.experimental as { commands?: { commands?: unknown } } | undefined)?.commands
+    ?.commands;
+  const isKnown = Array.isArray(declared)
+    ? declared.includes(SHOW_SIGNATURE)
+    : CLIENTS_WITH_COMMAND.test(clientInfo?.name ?? "");
+  const stopsInCall =
+    item.kind !== lsp.CompletionItemKind.Snippet &&
+    item.insertTextFormat === lsp.InsertTextFormat.Snippet &&
+    snippet.includes("(") &&
+    snippet.some((piece) => typeof piece !== "string");
+  return isKnown && stopsInCall
+    ? { ...item, command: { title: "Show the parameters", command: SHOW_SIGNATURE } }
+    : item;
+}
 
 export function serveSignatureHelp(connection: lsp.Connection, session: Session): lsp.SignatureHelpOptions {
   const client = session.params.capabilities.textDocument?.signatureHelp?.signatureInformation;
