@@ -1,3 +1,5 @@
+import type { ImportedModules } from "./modules.js";
+
 /** As Clang's `-x` names them. */
 export type Language =
   "c" | "c++" | "objective-c" | "objective-c++" | "cuda" | "assembler" | "assembler-with-cpp";
@@ -16,4 +18,6 @@ export interface Command {
   origin: "database" | "compile_flags.txt" | "inferred" | "borrowed";
   /** The programs and libraries that the build compiles or links this unit into, where it tells. */
   targets: readonly string[];
+  /** Set on the way to a worker, for a command that can import modules. `arguments` then name their files. */
+  modules?: ImportedModules;
 }

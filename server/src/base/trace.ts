@@ -10,6 +10,19 @@ export interface ByteEdit {
   text: string;
 }
 
+/** `texts` after `edits`, which are in order. */
+export function editedTexts(texts: Map<string, string>, edits: Map<string, ByteEdit[]>): Map<string, string> {
+  const edited = new Map(texts);
+  for (const [path, inFile] of edits) {
+    const bytes = Buffer.from(texts.get(path)!);
+    const pieces = inFile.map(
+      ({ start, text }, at) => bytes.toString("utf8", inFile[at - 1]?.end, start) + text,
+    );
+    edited.set(path, pieces.join("") + bytes.toString("utf8", inFile.at(-1)?.end));
+  }
+  return edited;
+}
+
 /** A declaration, or for a string or a condition its value. */
 export interface Referent {
   /** The same before and after a rename that leaves its type and value alone. */

@@ -2,11 +2,12 @@ import path from "node:path";
 import { stringPool } from "../base/bulk.js";
 import { memoize } from "../base/collections.js";
 import type { Language } from "../base/command.js";
-import { listFolder } from "../base/files/files.js";
+import { listFolder, readOptionalFile } from "../base/files/files.js";
 import { isInside } from "../base/files/paths.js";
 import type { LoadContext } from "./context.js";
 import { findToolkit, NO_TOOLKIT, toolkitArguments } from "./flags/cuda.js";
-import { suitsLanguage } from "./flags/language.js";
+import { defaultStandard, suitsLanguage } from "./flags/language.js";
+import { readModuleMapper } from "./flags/modules.js";
 import {
   FOLDER_OPTIONS,
   isUnderSysroot,
@@ -62,6 +63,9 @@ export class ArgumentCleaner {
     };
     for (const option of options) if (!this.isRemoved(option)) this.add(groups, option, paths, language);
     for (const option of this.added) this.add(groups, option, this.rootPaths, language);
+    // GCC has modules in any standard that it is asked for them in, and Clang from C++20 on.
+    if (language === "c++" && options.some(({ name }) => name === "-fmodules-ts"))
+      groups.standard ??= defaultStandard(language);
     const standard = groups.standard ? [groups.standard] : [];
     const folders = [...this.searchPath(groups), ...this.cudaToolkit(options, paths, language)];
     return standard.concat(groups.flags, folders, this.forcedIncludes(groups.forcedIncludes));
@@ -110,6 +114,11 @@ export class ArgumentCleaner {
       groups.flags.push(name, this.resolveForcedInclude(value, paths));
     } else if (name === "-ivfsoverlay" && this.context.inputs.trackExistence(paths.file(value))) {
       groups.flags.push(name, paths.file(value));
+    } else if (name === "-fmodule-mapper") {
+      // It may also name a program or a socket, which is no file.
+      this.context.inputs.trackContent(paths.file(value));
+      for (const line of readModuleMapper(readOptionalFile(paths.file(value))))
+        groups.flags.push(spellModuleFile(line, (file) => paths.file(file)));
     } else if (name === "-fmodule-file") {
       groups.flags.push(spellModuleFile(value, (file) => paths.file(file)));
     }

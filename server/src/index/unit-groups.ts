@@ -2,6 +2,7 @@ import { groupBy, sortedBy } from "../base/collections.js";
 import type { Command } from "../base/command.js";
 import { isInside } from "../base/files/paths.js";
 import { isAssembly } from "../build/flags/language.js";
+import { hasModuleExtension } from "../build/flags/modules.js";
 import { groupArguments } from "../build/flags/options.js";
 import type { Unit } from "./units.js";
 
@@ -19,7 +20,7 @@ export function groupUnits(root: string, units: Unit[]): Unit[][] {
     return !isWarning(option) && !/^-[DUI]/.test(flag!) && !(flag === "-isystem" && isInside(root, value));
   };
   const families = groupBy(units, ({ key, command }) =>
-    command.language === "cuda" || isAssembly(command.language)
+    command.language === "cuda" || isAssembly(command.language) || hasModuleExtension(command.file)
       ? key
       : [command.language, ...groupArguments(command.arguments).filter(matters).flat()].join("\0"),
   );

@@ -29,7 +29,8 @@ export class Assembler<Site> {
   /** The `.macro` whose body is being read, and how many others are open in it. */
   private open: { macro: Macro; depth: number } | undefined;
   private lastLabel: AssemblySymbol<Site> | undefined;
-  private isInData = false;
+  /** Whether the section holds data, and below it the same for those that `.pushsection` has left. */
+  private readonly sections = [false];
   private budget = MAX_EXPANDED_STATEMENTS;
 
   /** `code` is preprocessed. Returns the words that it comes to, or undefined if those are not known. */
@@ -58,24 +59,27 @@ export class Assembler<Site> {
     const { labels, rest } = statement;
     for (const { name } of labels) {
       words.add(name);
-      this.lastLabel = this.define(name, this.isInData ? "data" : "code", site);
+      this.lastLabel = this.define(name, this.sections.at(-1) ? "data" : "code", site);
     }
     const head = statement.head?.name;
     if (head === undefined) return;
     words.add(head);
     const macro = this.macros.get(head);
+    const { lastLabel } = this;
+    this.lastLabel = undefined;
     if (macro) return this.expand(macro, rest, site, words);
     const operands = operandsOf(statement).map(({ name }) => name);
     for (const name of operands) words.add(name);
-    if (this.lastLabel && !this.lastLabel.isTyped && DATA.test(head)) this.lastLabel.kind = "data";
-    this.lastLabel = undefined;
+    if (lastLabel && !lastLabel.isTyped && DATA.test(head)) lastLabel.kind = "data";
     if (head.startsWith(".")) this.directive(head, rest, operands, site);
   }
 
   private directive(head: string, rest: string, operands: string[], site: Site): void {
     const [name] = operands;
+    const { sections } = this;
+    if (/^\.(?:text|data|bss|section|popsection)$/.test(head)) sections.pop();
     if (/^\.(?:text|data|bss|(?:push)?section)$/.test(head))
-      this.isInData = /data|bss/.test(head.endsWith("section") ? rest : head);
+      sections.push(/data|bss/.test(head.endsWith("section") ? rest : head));
     if (name === undefined) return;
     if (/^\.(?:globa?l|weak)$/.test(head)) {
       for (const each of operands) {

@@ -9,7 +9,9 @@ const WITH_VALUE: [name: string, gcc: string][] = [
   ["U", "-U"],
   ["I", "-I"],
 ];
-const IGNORED_WITH_VALUE = wordSet("Fd: Fe: Fp: Fi: sourceDependencies scanDependencies ifcOutput reference");
+const IGNORED_WITH_VALUE = wordSet(
+  "Fd: Fe: Fp: Fi: sourceDependencies scanDependencies ifcOutput ifcSearchDir ifcMap",
+);
 const RUNTIME = /^M([DT])(d?)$/;
 const STANDARDS: Record<string, string> = { "c++latest": "c++2b", "c++23preview": "c++2b", clatest: "c2x" };
 const PLAIN = new Map<string, string[]>(
@@ -62,6 +64,8 @@ export function translateMsvc(args: readonly string[], source: string): string[]
       translated.push(gcc, gcc === "-D" ? value.replace(/^(\w+)#/, "$1=") : value);
     } else if (option === "Xclang" || option === "target") {
       translated.push(`-${option}`, args[++at] ?? "");
+    } else if (option === "reference") {
+      if (args[++at]?.includes("=")) translated.push(`-fmodule-file=${args[at]}`);
     } else if (option.startsWith("Fo")) {
       translated.push("-o", option.replace(/^Fo:?/, "") || (args[++at] ?? ""));
     } else if (IGNORED_WITH_VALUE.has(option)) {

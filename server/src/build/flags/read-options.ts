@@ -34,7 +34,7 @@ const ALIASES = new Map(
   }),
 );
 const JOINED =
-  /^(?:(--[a-z-]+|-specs|-isystem|-fprebuilt-module-path|-fmodule-file|-working-directory)=|(-(?:isystem|iquote|idirafter|isysroot|imacros|include|iframework|[DUIFxo])))(.+)$/s;
+  /^(?:(--[a-z-]+|-specs|-isystem|-fprebuilt-module-path|-fmodule-file|-fmodule-mapper|-working-directory)=|(-(?:isystem|iquote|idirafter|isysroot|imacros|include|iframework|[DUIFxo])))(.+)$/s;
 
 /** Whether a folder option's value is relative to the sysroot. */
 export function isUnderSysroot(folder: string): boolean {

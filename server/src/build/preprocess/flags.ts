@@ -1,5 +1,6 @@
 import type { Command } from "../../base/command.js";
 import { cudaPrelude } from "../flags/cuda.js";
+import { isModuleFlag } from "../flags/modules.js";
 import { groupArguments } from "../flags/options.js";
 
 /** What libclang knows before it reads a command's `-D` and `-I` flags. */
@@ -24,7 +25,7 @@ export interface PreprocessorFlags {
   isOpaque: boolean;
 }
 
-const OPAQUE = /^-(?:ivfsoverlay|include-pch|fmodule-file|fprebuilt-module-path|iwithprefixbefore|trigraphs)/;
+const OPAQUE = /^-(?:ivfsoverlay|include-pch|iwithprefixbefore|trigraphs)/;
 const OWN = /^-(?:[DUI]|iquote|include$|imacros$)/;
 
 export function preprocessorFlags({ arguments: args, language }: Command): PreprocessorFlags {
@@ -46,7 +47,7 @@ export function preprocessorFlags({ arguments: args, language }: Command): Prepr
     else if (name === "-imacros") flags.forced.unshift(value);
     else if (name === "-include") flags.forced.push(value);
     else if (name) (name === "-I" ? flags.angleFolders : flags.quoteFolders).push(value);
-    else if (!/^-W(?!(?:no-)?deprecated$)/.test(flag)) flags.rest.push(...group);
+    else if (!/^-W(?!(?:no-)?deprecated$)/.test(flag) && !isModuleFlag(flag)) flags.rest.push(...group);
     const isFolder = name === "-I" || name === "-iquote";
     flags.isOpaque ||= OPAQUE.test(flag) || (isFolder && /^(?:=|\$SYSROOT)|\.hmap$/.test(value));
   }

@@ -7,13 +7,14 @@ import { Preprocessor, type Reading, type Trace } from "../../build/preprocess/p
 import { SourceFiles, type SourceFile } from "../../build/preprocess/source-files.js";
 import { WordSearch } from "../../build/preprocess/word-search.js";
 import type { Unit } from "../../index/units.js";
-import { assemblyFilesOf, isOpaqueAssembly } from "./languages.js";
+import { assemblyFilesOf, isImporter, isOpaqueAssembly } from "./languages.js";
 
 export interface ScannedUnit extends Unit, Trace {
   /** The same object for units with the same compiler flags. */
   builtIns: BuiltIns | undefined;
   /** Its trace has been compared with its parse. */
   isChecked?: boolean;
+  isImporter?: boolean;
 }
 
 /** One time that a unit enters a file. */
@@ -152,8 +153,9 @@ export class BuildScan {
   private *add(unit: Unit, { flags, key }: Setup): Steps<ScannedUnit> {
     const builtIns = this.options.builtIns.get(key);
     const trace = yield* this.preprocessor.run(unit.command, flags, builtIns);
-    const scanned = { ...unit, ...trace, builtIns, isOpaque: trace.isOpaque || !builtIns };
+    const scanned: ScannedUnit = { ...unit, ...trace, builtIns, isOpaque: trace.isOpaque || !builtIns };
     scanned.isOpaque ||= isOpaqueAssembly(scanned, this.files);
+    scanned.isImporter = isImporter(scanned, this.files);
     const first = (this.units.push(scanned) - 1) * POSITIONS;
     this.byKey.set(unit.key, scanned);
     this.words = undefined;

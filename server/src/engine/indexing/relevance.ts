@@ -15,6 +15,7 @@ import { hasCommentNear } from "../../syntax/sites.js";
 import type { BuildScan, ScannedUnit, Visit } from "./build-scan.js";
 import type { Evidence } from "./evidence.js";
 import { coverHeader, type Coverage, type HeaderQuestion } from "./header-coverage.js";
+import { crossesImports } from "./languages.js";
 import type { NameWant, PairWant, PlaceWant, Want } from "./wants.js";
 
 export interface Situation {
@@ -117,6 +118,9 @@ export class Relevance {
     }
     // Pairs arise from guesses, and most of those go once the sources are indexed.
     for (const want of needed.size > 0 ? [] : wants) if (want.kind === "pair") yield* this.addPair(want);
+    const importers = pending.filter(({ key }) => scan.get(key)!.isImporter);
+    if (importers.length > 0 && wants.some((want) => crossesImports(want, this.situation.evidence)))
+      for (const { key } of importers) needed.add(scan.get(key)!);
     const opaque = pending.filter(({ key }) => scan.get(key)!.isOpaque);
     if (opaque.length > 0) return this.whole([...needed, ...opaque]);
     if (needed.size > 0) return [...needed];

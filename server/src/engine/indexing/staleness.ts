@@ -1,5 +1,6 @@
 import { append, sortedBy } from "../../base/collections.js";
 import type { Disk } from "../../base/files/disk.js";
+import { missingModuleMark } from "../../base/modules.js";
 import type { IndexCache } from "../../index/cache.js";
 import { DamagedIndexError } from "../../index/database.js";
 import { relocate } from "../../index/relocation/relocate.js";
@@ -36,10 +37,13 @@ export class Staleness {
     const gone: string[] = [];
     this.obsolete.clear();
     const stored = store.units();
-    for (const { key, path, failure, limits: allowed } of stored) {
+    const lackModules = new Set(store.unitsReading(missingModuleMark(store.root)));
+    for (const { key, path, failure, errors, limits: allowed } of stored) {
       // An outdated unit stays until its successor is stored, so that their common headers are kept.
       if (!units.get(key)) append(this.obsolete, path, key);
       else if (failure && allowed !== limits) this.mustRetry.add(key);
+      // The module's source, or the program that builds it, may have come since.
+      else if (errors > 0 && lackModules.has(key)) this.mustRetry.add(key);
       else due.delete(key);
     }
     for (const { key } of this.after(changedInputs(store.inputs(), disk))) due.add(key);
@@ -72,7 +76,7 @@ export class Staleness {
     return [...this.obsolete].find(([, keys]) => keys.includes(key))?.[0];
   }
 
-  /** True once for a unit that failed under other limits. */
+  /** True once for a unit that failed under other limits, or lacked a module. */
   takeRetry(key: string): boolean {
     return this.mustRetry.delete(key);
   }

@@ -19,6 +19,7 @@ import { Snapshot, type LiveFacts } from "../../index/snapshot.js";
 import { Units, type Unit } from "../../index/units.js";
 import { Indexer } from "../indexing/indexer.js";
 import { SharedPchs } from "../indexing/shared-pch.js";
+import { Modules } from "../modules/modules.js";
 import { Contexts } from "../open-files/contexts.js";
 import type { Documents } from "../open-files/documents.js";
 import { OpenFiles } from "../open-files/open-files.js";
@@ -59,6 +60,7 @@ export class Engine {
   readonly sharedPchs: SharedPchs | undefined;
   /** Set when the index can be kept nowhere. */
   fatal: UserError | undefined;
+  private readonly modules: Modules;
   private recoveries = 0;
 
   /** Throws a `UserError` if there is no libclang. Nothing is indexed until `refresh`. */
@@ -86,6 +88,7 @@ export class Engine {
     const { build } = config;
     const units = this.ownUnits();
     this.cache = this.openCache(units);
+    this.modules = new Modules(options, () => ({ units: this.allUnits, libclang: this.libclang }));
     const workers = (length: number, isBackground = false): Worker[] =>
       Array.from({ length }, () => this.newWorker(isBackground));
     const indexers = workers(Math.max(1, Math.min(jobs, Math.floor(memoryMB / MB_PER_JOB))), true);
@@ -109,7 +112,10 @@ export class Engine {
       cache: this.cache,
       isPending: ({ key }) => this.indexer.isPending(key),
       findIncluder: (path) => this.findIncluder(path),
-      astWorkers: [firstWorker, ...workers(Math.min(Math.max(2, jobs), MAX_EDITOR_WORKERS) - 1)],
+      astWorkers: [
+        this.modules.serve(firstWorker),
+        ...workers(Math.min(Math.max(2, jobs), MAX_EDITOR_WORKERS) - 1),
+      ],
       completionWorker: this.newWorker(),
       fullParseWorker: this.newWorker(true),
       closedFileWorker: this.newWorker(),
@@ -146,7 +152,7 @@ export class Engine {
   }
 
   newWorker(isBackground = false): Worker {
-    return workerFor(this.options, this.config, isBackground);
+    return this.modules.serve(workerFor(this.options, this.config, isBackground));
   }
 
   /** Starts on whatever in the index is out of date. */
@@ -185,6 +191,7 @@ export class Engine {
     this.config = config;
     this.contexts.build = config.build;
     this.contexts.units = this.ownUnits();
+    for (const path of this.modules.lacking) this.live.find(path)?.invalidate();
     return true;
   }
 
@@ -284,6 +291,7 @@ export class Engine {
   }
 
   async stop(): Promise<void> {
+    this.modules.close();
     await Promise.all([this.indexer.stop(), this.live.stop(), this.spareWorkers.close()]);
     this.cache.dispose();
     this.config.prebuilt?.close();

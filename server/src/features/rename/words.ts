@@ -3,6 +3,7 @@ import { nameId, Role, type Occurrence } from "../../base/facts.js";
 import { touches, type FilePosition, type Location } from "../../base/position.js";
 import type { Found, Snapshot } from "../../index/snapshot.js";
 import { parameterTokensOf } from "../../syntax/macro-directives.js";
+import { isInModuleLine } from "../../syntax/modules.js";
 import type { SourceText } from "../../syntax/source-text.js";
 
 export interface Token extends Location {
@@ -95,7 +96,8 @@ export class Words {
         if (!source.isIdentifier(token)) return this.quoted(path, token);
         const directive = brackets.directiveAt(token);
         const keyword = directive ? tokens.next(directive.first) : -1;
-        if (token === keyword) return [];
+        if (token === keyword || (isInModuleLine(source, token) && this.snapshot.viewpoint.isCpp(path)))
+          return [];
         const defined = tokens.next(keyword);
         const macro = directive?.name === "define" && token > defined ? this.token(path, defined) : undefined;
         const place = this.token(path, token);

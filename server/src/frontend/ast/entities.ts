@@ -5,6 +5,7 @@ import type { Cursor } from "../clang/cursor.js";
 import type { IndexEvent } from "../clang/indexing.js";
 import { CursorKind } from "../clang/kinds.js";
 import type { SourceLocation } from "../clang/parse.js";
+import { owningModule } from "./modules.js";
 import { constraintsOf, patternOf, typeWithoutNames } from "./templates.js";
 import type { Place, UnitFiles } from "./unit-files.js";
 
@@ -98,6 +99,8 @@ export class AstEntities {
   constructor(
     private readonly files: UnitFiles,
     private readonly isCpp: boolean,
+    /** The unit imports a module, or is part of one. */
+    private readonly hasModules = false,
   ) {}
 
   /** The entities so far, in the order in which they were met. There may be duplicates. */
@@ -178,7 +181,8 @@ export class AstEntities {
     const mayBeConstrained = isOverloadable && /@(?:FT@|S[TP])>/.test(usr);
     // A USR has a blank for a member pointer or `decltype`, and leaves `noexcept` out of a function pointer.
     const isBlurred = isOverloadable && /#.*(?: |[*&]F)/.test(usr);
-    if (!local && !prefix && !isMemberByFile && !mayBeConstrained && !isBlurred) {
+    const module = local || kind === "namespace" ? undefined : this.moduleOf(cursor, location);
+    if (!local && !prefix && !module && !isMemberByFile && !mayBeConstrained && !isBlurred) {
       entity.id = hash53(usr);
       return usr ? entity : undefined;
     }
@@ -191,7 +195,7 @@ export class AstEntities {
     }
     // An alias has no linkage, yet headers repeat it, and which of them comes first differs between units.
     const isAlias = kind === "typedef" || kind === "namespace-alias" || kind === "concept";
-    entity.internal = prefix !== null && (isAlias || isMemberByFile ? place.file.isSource : true);
+    entity.internal = prefix !== null && (isAlias || isMemberByFile ? place.file.isSource && !module : true);
     let key = prefix ? `c:${usr.slice(prefix[0].length)}` : usr;
     if (isMemberByFile) key = this.memberKey(cursor, key);
     else if (prefix && this.isCpp && kind === "function" && isInExternC(cursor)) key = key.replace(/#.*/, "");
@@ -201,8 +205,13 @@ export class AstEntities {
     // Unrelated C structs of one name share their USRs, and so do overloads that differ in constraints.
     const home = entity.internal || isMemberByFile ? place.file.keyHash : 0;
     if (mayBeConstrained && !place.file.isSystem) key += constraintsOf(cursor);
-    entity.id = hash53(key, home);
+    entity.id = hash53(module ? `${key} in ${module}` : key, home);
     return entity;
+  }
+
+  private moduleOf(cursor: Cursor, location: SourceLocation): string | undefined {
+    const place = this.hasModules ? this.files.placeOf(location || cursor.location) : undefined;
+    return place && owningModule(cursor, place);
   }
 
   /** A member's key is the same in C, where nested structs are at file scope, as in C++. It ignores an enum's first value. */

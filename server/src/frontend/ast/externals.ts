@@ -10,6 +10,7 @@ import type { AstEntity } from "./entities.js";
 import type { FactsBuilder } from "./facts-builder.js";
 import { bodyOf } from "./forwarding.js";
 import type { AstMacro } from "./macros.js";
+import { isOnlyImported } from "./modules.js";
 import { isCompilerMade } from "./templates.js";
 import type { UnitFile } from "./unit-files.js";
 import type { UnitScan } from "./unit-scan.js";
@@ -77,7 +78,7 @@ export class Externals {
       ({ location }) => location,
     )) {
       const place = scan.files.placeOf(cursor.location);
-      if (!place || !this.isWanted(place.file)) continue;
+      if (!place || !(this.isWanted(place.file) || isOnlyImported(scan, place.file))) continue;
       // Where a macro has made the name, only a scan of that file tells which token stands for it.
       if (entity.name && isInMacro(cursor.location) && !place.file.spells(place.offset, entity.name))
         continue;

@@ -1,9 +1,11 @@
 import type { FileFacts } from "../../base/facts.js";
 import { recordAssembly } from "./assembly.js";
 import { recordIncludes, recordMacroUses } from "./directives.js";
+import { Externals } from "./externals.js";
 import { FactsBuilder } from "./facts-builder.js";
 import { recordForwardedCalls } from "./forwarding.js";
 import { recordInstantiatedBases } from "./instantiated-bases.js";
+import { recordImports } from "./modules.js";
 import { RemainingNames } from "./remaining-names.js";
 import type { UnitFile } from "./unit-files.js";
 import type { UnitScan } from "./unit-scan.js";
@@ -34,5 +36,9 @@ export function recordFacts(scan: UnitScan, builder: FactsBuilder, declarationsO
     if (scan.origin.isCpp && file === scan.files.main) recordInstantiatedBases(scan, builder);
   }
   new RemainingNames(scan, builder).record();
+  if (scan.origin.modules && !declarationsOnly) {
+    recordImports(scan, builder);
+    new Externals(scan, builder, () => false).record(0, file.source.tokens.count - 1);
+  }
   return builder;
 }

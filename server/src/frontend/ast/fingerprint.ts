@@ -68,6 +68,8 @@ export function variantMaker(
       meaning.add(id, place ? mix(mix(offset, version(place.file) | 0), place.offset) : offset),
     );
     for (const { target, offset } of includes) meaning.add(target ? version(target) : 0, offset);
+    const { modules } = scan.origin;
+    if (modules && !file.isSystem) meaning.add(modules.contentHash, -2);
     for (const [start, end] of scan.files.inactiveSpans(file)) meaning.add(start, end);
     for (const due = [nodeOf(file.path)]; due.length > 0;) {
       const node = due.pop()!;

@@ -4,6 +4,7 @@ import { accessBefore } from "../../syntax/access.js";
 import { isKeyword } from "../../syntax/keywords.js";
 import { TokenKind } from "../../syntax/lexer.js";
 import { isStackedMacro } from "../../syntax/macro-directives.js";
+import { isInModuleLine, moduleLinesOf } from "../../syntax/modules.js";
 import { Scopes } from "../../syntax/scopes.js";
 import type { SourceText } from "../../syntax/source-text.js";
 import { recordDefinition } from "./directives.js";
@@ -48,10 +49,13 @@ export class RemainingNames {
   record(): void {
     const { tokens } = this.source;
     const { declarationsOnly } = this.builder.own;
+    const hasModuleLines =
+      this.scan.origin.isCpp20 && !declarationsOnly && moduleLinesOf(this.source).length > 0;
     for (let token = 0; token < tokens.count; token++) {
       const kind = tokens.kind(token);
       if (kind === TokenKind.DirectiveStart) token = this.directive(token);
       else if (declarationsOnly) continue;
+      else if (hasModuleLines && isInModuleLine(this.source, token)) continue;
       else if (kind === TokenKind.Identifier) this.word(token);
       else if (kind === TokenKind.Punctuation) {
         this.scopes.punctuation(token);

@@ -4,6 +4,7 @@ import { LRUCache } from "lru-cache";
 import { append, groupBy, memoize } from "../../base/collections.js";
 import { isInside, portablePath, realPath } from "../../base/files/paths.js";
 import { digest, hash53 } from "../../base/hash.js";
+import type { ImportedModules } from "../../base/modules.js";
 import { isSource } from "../../build/flags/language.js";
 import { SourceText } from "../../syntax/source-text.js";
 import type { Cursor } from "../clang/cursor.js";
@@ -23,6 +24,8 @@ export interface UnitOrigin {
   directory: string;
   isCpp: boolean;
   isCpp20?: boolean;
+  /** Set if the unit imports any. */
+  modules?: ImportedModules;
   /** Record the uses inside system headers, and not only their declarations. */
   libraryUses?: boolean;
   /** The files of a preamble or precompiled header that the unit starts from, which libclang is slow to look up. */

@@ -8,6 +8,7 @@ import { Counter } from "./counter.js";
 import { AstEntities, kindOf, type AstEntity } from "./entities.js";
 import { FieldOffsets } from "./field-offsets.js";
 import { Macros, type AstMacro } from "./macros.js";
+import { hasModules } from "./modules.js";
 import { DependentOverrides } from "./overrides.js";
 import { instantiatedFrom } from "./templates.js";
 import { UnitFiles, type Place, type UnitFile, type UnitOrigin } from "./unit-files.js";
@@ -69,7 +70,7 @@ export class UnitScan {
     readonly origin: UnitOrigin,
   ) {
     this.files = new UnitFiles(parse, origin);
-    this.entities = new AstEntities(this.files, origin.isCpp);
+    this.entities = new AstEntities(this.files, origin.isCpp, hasModules(this.files, origin));
     this.macros = new Macros(this.files);
     this.counter = new Counter(this.files, this.macros);
     this.overrides = new DependentOverrides(this.files, this.entities);

@@ -11,7 +11,9 @@ import { namesIn } from "../../build/llvm/host.js";
 import { BracketTree } from "../../syntax/brackets.js";
 import { SOME_CLASS } from "../../syntax/completion-site.js";
 import { Tokens } from "../../syntax/lexer.js";
+import { moduleLinesOf } from "../../syntax/modules.js";
 import { openScopes, type OpenScopes } from "../../syntax/open-scopes.js";
+import { SourceText } from "../../syntax/source-text.js";
 import { CompletionResults, Context, type CompletionOptions } from "../clang/completion.js";
 import { readDiagnostics } from "../clang/diagnostics.js";
 import type { ParsedUnit, Parser } from "../parser/parser.js";
@@ -64,7 +66,8 @@ export class Completer implements Prober {
       unsaved: new Map([[command.file, ""]]),
       skipsBodies: true,
     });
-    this.names = preamble && new PreambleNames(this.parsed.unit, path);
+    this.names =
+      preamble || this.parsed.origin.modules ? new PreambleNames(this.parsed.unit, path) : undefined;
   }
 
   /** It lasts as long as the recipe stays the same. */
@@ -86,6 +89,7 @@ export class Completer implements Prober {
 
   /** Lists the preamble's names for the scopes at the middle of the file, which most of the file shares. */
   prepare(text: string): void {
+    this.noteImports(text);
     const scopes = this.isCpp ? openScopes(new Tokens(text.slice(0, text.length / 2))) : NO_SCOPES;
     for (const lead of ["", this.isCpp ? "std::" : "struct "])
       for (const list of this.preambleLists(lead, scopes)) letterTableOf(list);
@@ -148,6 +152,7 @@ export class Completer implements Prober {
 
   private collect(cut: Cut, site: Site, typed: string): CandidateSet {
     const tokens = new Tokens(cut.before);
+    this.noteImports(cut.before);
     const results = this.ownResults(cut, site, tokens);
     const scopes = site.kind === "name" && this.isCpp ? openScopes(tokens) : NO_SCOPES;
     const isDefining = site.kind === "name" && site.lead.endsWith("::") && !site.isBare && scopes.isDeclaring;
@@ -174,11 +179,21 @@ export class Completer implements Prober {
     return new CandidateSet({ ...parts, included: { lists, fits } });
   }
 
+  private noteImports(text: string): void {
+    const { modules } = this.parsed.origin;
+    if (!modules) return;
+    const source = SourceText.fromText(text);
+    const lines = moduleLinesOf(source).filter(
+      ({ kind, name }) => kind !== "import" || modules.sources.has(name),
+    );
+    this.names!.imports = lines.map(({ first, last }) => `${source.code(first, last)}\n`).join("");
+  }
+
   private ownResults(cut: Cut, site: Site, tokens: Tokens): CompletionResults | undefined {
     if (site.kind === "include") return this.filesAfter(site.opening);
     const isInDirective = site.kind === "macro" || site.kind === "macro-body";
     // Among the leading directives, the preamble has all the names.
-    if (isInDirective && this.names && isAllDirectives(tokens)) return undefined;
+    if (isInDirective && this.recipe.preamble && isAllDirectives(tokens)) return undefined;
     if (site.kind !== "macro-body") return this.resultsAt(cut, { macros: site.kind !== "member" });
     // The compiler offers nothing in a `#define`, so it is asked about the place where that stands.
     const before = cut.before.slice(0, cut.before.search(/#[ \t]*define\b(?![^]*#[ \t]*define\b)/));

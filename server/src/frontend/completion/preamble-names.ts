@@ -11,6 +11,8 @@ const MAX_LISTS = 48;
  * the rest of a completion, so each scope's are listed once, in a file that has nothing else, and then kept.
  */
 export class PreambleNames {
+  /** The file's `module` and `import` lines, whose names are listed with the preamble's. */
+  imports = "";
   private readonly lists = new LRUCache<string, { results: CompletionResults; candidates: Candidate[] }>({
     max: MAX_LISTS,
     dispose: ({ results }) => results.dispose(),
@@ -23,7 +25,7 @@ export class PreambleNames {
 
   /** What can follow `lead` in a function after `scopes`. It is valid until many others have been asked for. */
   after(scopes: string, lead: string, unsaved: ReadonlyMap<string, Buffer>): Candidate[] {
-    const code = `${scopes}void ${PROBE}(void) { ${lead}`;
+    const code = `${this.imports}${scopes}void ${PROBE}(void) { ${lead}`;
     let list = this.lists.get(code);
     if (!list) {
       const text = Buffer.from(`${code}\n`);

@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from "node:util";
 import { LRUCache } from "lru-cache";
 import type { Diagnostic } from "../../base/diagnostic.js";
 import type { AstQuestion, Explanation } from "../../base/explanation.js";
@@ -69,6 +70,7 @@ export class OpenUnits {
       !job.isInvalid &&
       !isAssembly(job.command.language) &&
       earlier.preambleKey === preambleKey(this.parser, { ...job, source }) &&
+      isDeepStrictEqual(earlier.recipe.command.arguments, (job.host ?? job.command).arguments) &&
       earlier.includeContext === includeContext(source) &&
       (!earlier.preamble || isIntact(earlier.preamble));
     if (

@@ -1,15 +1,14 @@
-import type { Trace, TraceError } from "../../base/trace.js";
+import { editedTexts, type Trace, type TraceError } from "../../base/trace.js";
 import { UnitFiles } from "../ast/unit-files.js";
 import { readDiagnostics, Severity } from "../clang/diagnostics.js";
 import type { Parser } from "../parser/parser.js";
 import { parseByRecipe, textBehind } from "../preamble/recipe.js";
-import { OriginalPlaces, withEdits } from "../trace/places.js";
+import { OriginalPlaces } from "../trace/places.js";
 import { Tracer } from "../trace/tracer.js";
 import type { TraceJob } from "./protocol.js";
 
 export function trace(parser: Parser, { recipe, texts, edits, names, withOverrides }: TraceJob): Trace {
-  const unsaved = new Map(texts);
-  for (const [path, inFile] of edits) unsaved.set(path, withEdits(texts.get(path)!, inFile));
+  const unsaved = editedTexts(texts, edits);
   if (recipe.preamble) unsaved.set(recipe.path, textBehind(recipe, unsaved.get(recipe.path)!));
   const { unit, origin } = parseByRecipe(parser, recipe, { unsaved, listsInstantiations: true });
   try {

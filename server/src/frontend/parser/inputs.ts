@@ -24,8 +24,8 @@ export interface Search extends HeaderName {
 type Includes = Pick<UnitScan, "files" | "origin"> & { of(file: UnitFile): Pick<FileUses, "includes"> };
 
 /**
- * What a parse depends on besides the files that it read: the links through which it found them, and
- * the empty places where a new header would be found first.
+ * What a parse depends on besides the files that it read: the links through which it found them, the empty
+ * places where a new header would be found first, and what its modules were built from.
  */
 export function otherInputs(scan: Includes, command: Command, files = scan.files.all): Input[] {
   const from = scan.files.main.path;
@@ -45,7 +45,8 @@ export function otherInputs(scan: Includes, command: Command, files = scan.files
     const isLink = linkStatOf(spelling)?.isSymbolicLink();
     for (const link of linksTo(isLink ? spelling : dirname(spelling))) links.add(link);
   }
-  return inputsOfSearches(scan.origin.root, searches, searchFolders(command), links);
+  const imported = command.modules?.inputs.map(({ path, contentHash }) => ({ path, contentHash })) ?? [];
+  return [...inputsOfSearches(scan.origin.root, searches, searchFolders(command), links), ...imported];
 }
 
 export function searchesIn(scan: Includes, files: UnitFile[]): Search[] {

@@ -7,6 +7,7 @@ import { statOf } from "../../base/files/files.js";
 import { realPath } from "../../base/files/paths.js";
 import { digest } from "../../base/hash.js";
 import { MAX_SOURCE_BYTES, TOO_LARGE } from "../../base/limits.js";
+import { MissingModules, modulesNotFoundIn } from "../../base/modules.js";
 import { UserError } from "../../base/problem.js";
 import { isAssembly, isCxx, isHeader, isStandard } from "../../build/flags/language.js";
 import { findRefusedArguments, withoutArguments } from "../../build/flags/rejected.js";
@@ -26,6 +27,8 @@ const ALWAYS = [
   "-Qunused-arguments",
   "-fno-delayed-template-parsing",
 ];
+/** The engine has checked the inputs of its module files by content. Clang would go by file times. */
+const UNCHECKED = ["-Xclang", "-fno-validate-pch"];
 const UTF16_FILE = /^UTF-16 .*byte order mark detected in '(.*)', but/;
 
 /** What holds for a worker's whole life. */
@@ -68,9 +71,9 @@ export class Parser {
   }
 
   private parseDecoded(command: Command, options: ParserOptions): ParsedUnit {
-    const { file, directory } = command;
+    const { file, directory, modules } = command;
     const transcoded = new Map<string, string>();
-    const diskHashes = new Map<string, string>();
+    const diskHashes = new Map(modules?.decoded.map(({ path, contentHash }) => [path, contentHash]));
     const transcode = (path: string): boolean => {
       const bytes = transcoded.has(path) || options.unsaved?.has(path) ? undefined : readFileSync(path);
       if (!bytes || !utf16Encoding(bytes)) return false;
@@ -87,11 +90,19 @@ export class Parser {
       isCpp20: /\+\+2/.test(command.arguments.findLast(isStandard) ?? ""),
       libraryUses: this.setup.libraryUses,
       diskHashes,
+      modules: modules?.sources.size ? modules : undefined,
     };
     for (;;) {
       const unsaved = new Map([...transcoded, ...(options.unsaved ?? [])]);
       const { unit, dropped } = this.parseAccepted(command, { ...options, unsaved });
       const messages = readDiagnostics(unit.current).map(({ message }) => message);
+      const missing = modulesNotFoundIn(messages.join("\n")).filter(
+        (name) => modules && !modules.sources.has(name),
+      );
+      if (missing.length > 0) {
+        unit.dispose();
+        throw new MissingModules(missing);
+      }
       const unreadable = messages.flatMap((message) => UTF16_FILE.exec(message)?.[1] ?? []);
       if (!unreadable.map((name) => transcode(realPath(resolve(directory, name)))).includes(true)) {
         return { unit, origin, transcoded, dropped };
@@ -124,6 +135,8 @@ export class Parser {
     const ownFlags = [
       ...(isHeader(file) || options.isHeader ? headerFlags(language) : []),
       ...ALWAYS,
+      ...(command.modules?.sources.size ? ["-Xclang", "-fallow-pcm-with-compiler-errors"] : []),
+      ...(command.modules?.isChecked ? UNCHECKED : []),
       ...(options.warnings ? ["-fspell-checking"] : ["-w", "-fno-spell-checking"]),
       ...(options.ownFlags ?? []),
     ];

@@ -1,8 +1,11 @@
 import { dirname, join } from "node:path";
+import type { Command } from "../../base/command.js";
 import { Disk, type Stamped } from "../../base/files/disk.js";
 import { digest } from "../../base/hash.js";
+import { MissingModules, NO_MODULES } from "../../base/modules.js";
 import { version } from "../../base/version.js";
 import { isSource } from "../../build/flags/language.js";
+import { withoutModuleFlags } from "../../build/flags/modules.js";
 import { preambleEnd } from "../../syntax/preamble.js";
 import type { Parser } from "../parser/parser.js";
 import { isCurrent, keepPch, pchFileFor, readPch } from "../pch/cache.js";
@@ -20,7 +23,7 @@ type Request = Pick<PreambleRequest, "command" | "host" | "source" | "unsaved">;
 
 /** Files of one folder that start alike and have the same flags share a preamble. */
 export function preambleKey({ setup }: Parser, { command, host, source }: Request): string {
-  const { file, language, directory, arguments: args } = command;
+  const { file, language, directory, arguments: args } = withoutModules(command);
   const place = host || !isSource(file) ? [file, host?.file] : dirname(file);
   return digest(
     JSON.stringify([
@@ -50,7 +53,26 @@ export function findPreamble(parser: Parser, request: Request): FoundPreamble {
     return { key, preamble: kept.pch, stamps: new Map(kept.stamps) };
   const standIn = join(dirname(command.file), `.${key}.h`);
   const start = Date.now();
-  const preamble = buildPreamble(parser, { ...request, file, standIn, hashOf });
+  const host = request.host && withoutModules(request.host);
+  let preamble: FoundPreamble["preamble"];
+  try {
+    preamble = buildPreamble(parser, {
+      ...request,
+      command: withoutModules(command),
+      host,
+      file,
+      standIn,
+      hashOf,
+    });
+  } catch (error) {
+    if (!(error instanceof MissingModules)) throw error;
+    preamble = host && "hosted";
+  }
   if (typeof preamble !== "object") return { key, preamble };
   return { key, preamble, stamps: new Map(keepPch(preamble, start).stamps), isNew: true };
+}
+
+/** A preamble imports nothing, so that it outlasts module files. Where headers import, there is none. */
+function withoutModules(command: Command): Command {
+  return command.modules ? { ...withoutModuleFlags(command), modules: NO_MODULES } : command;
 }

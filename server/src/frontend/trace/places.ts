@@ -4,14 +4,7 @@ import type { ByteEdit, TracePlace } from "../../base/trace.js";
 import type { Place, UnitFiles } from "../ast/unit-files.js";
 import { isInMacro, type SourceLocation } from "../clang/parse.js";
 
-/** `edits` are in order, here and below. */
-export function withEdits(text: string, edits: ByteEdit[]): string {
-  const bytes = Buffer.from(text);
-  const pieces = edits.map(({ start, text }, at) => bytes.toString("utf8", edits[at - 1]?.end, start) + text);
-  return pieces.join("") + bytes.toString("utf8", edits.at(-1)?.end);
-}
-
-/** An edit with its offsets in the edited text. */
+/** An edit with its offsets in the edited text. Edits are in order. */
 interface Applied {
   edit: ByteEdit;
   start: number;
