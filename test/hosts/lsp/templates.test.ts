@@ -78,7 +78,7 @@ test("what all instantiations have comes first, and without any there is no memb
   const template = "template <class T> void f(T t) { t.$0; }";
   const found = await labels(`${template}\nvoid g(Tank t, Pipe p) { f(t); f(p); }`);
   expect([found[0], ...found.slice(1, 3).sort()]).toEqual(["drain", "level", "width"]);
-  expect(await labels(template)).toEqual(["template"]);
+  expect(await labels(template)).toEqual([]);
 });
 
 test("a header's template has the members that its includer gives it", async () => {
