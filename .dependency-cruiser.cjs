@@ -1,6 +1,6 @@
 // The layers of docs/architecture.md. Each may import only those before it.
 const LAYERS = ["base", "syntax", "build", "index", "frontend", "features", "engine", "hosts"];
-const HOSTS = "lsp|cli|library|launch";
+const HOSTS = "lsp|cli|mcp|library|launch";
 const src = (pattern) => `^server/src/${pattern}`;
 
 const rule = (name, from, to) => ({ name, severity: "error", from, to });
@@ -32,6 +32,7 @@ module.exports = {
       { path: src("(engine|index)/"), pathNot: src("engine/api\\.ts$") },
     ),
     rule("only-the-lsp-host-speaks-lsp", { pathNot: src("hosts/lsp/") }, { path: "vscode-languageserver" }),
+    rule("only-the-mcp-host-speaks-mcp", { pathNot: src("hosts/mcp/") }, { path: "@modelcontextprotocol" }),
   ],
   options: {
     doNotFollow: { path: "node_modules" },

@@ -9,6 +9,7 @@ import { dimInactiveCode } from "./inactive-code.js";
 import { installLibclang } from "./install-libclang.js";
 import { showMenu } from "./menu.js";
 import { showMessages } from "./messages.js";
+import { addNote, listNotes } from "./notes.js";
 import { Server } from "./server.js";
 import { SECTION } from "./settings.js";
 import { showStatusItem } from "./status-item.js";
@@ -33,6 +34,8 @@ export function activate(context: ExtensionContext): void {
     pickConfiguration: (uri, wanted) => configurations.pick(uri, wanted),
     switchSourceHeader: () => switchSourceHeader(server),
     doctor: (uri) => doctor.show(uri),
+    addNote: () => addNote(server),
+    listNotes: () => listNotes(server),
     showLog: () => server.log.show(),
     showMenu: () => showMenu(server, watcher),
     installLibclang: () => installLibclang(server, watcher),

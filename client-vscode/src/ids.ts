@@ -8,6 +8,8 @@ export const ID = {
   pickConfiguration: COMMAND.pickConfiguration,
   switchSourceHeader: "clindex.switchSourceHeader",
   doctor: COMMAND.doctor,
+  addNote: COMMAND.addNote,
+  listNotes: COMMAND.listNotes,
   showLog: "clindex.showLog",
   showMenu: "clindex.showMenu",
   installLibclang: "clindex.installLibclang",

@@ -21,13 +21,14 @@ const DEFINE_REQUIRE =
   'import { createRequire as makeRequire } from "node:module"; const require = makeRequire(import.meta.url);';
 const DEFINE_URL = 'const bundleUrl = require("node:url").pathToFileURL(__filename).href;';
 
-/** Two small launchers, and the three programs that they run. */
+/** Two small launchers, and the four programs that they run. */
 export async function bundleServer(): Promise<Bundle> {
   const [programs, launchers] = await Promise.all([
     bundle({
       entryPoints: {
         server: "server/src/hosts/lsp/main.ts",
         cli: "server/src/hosts/cli/main.ts",
+        mcp: "server/src/hosts/mcp/main.ts",
         parser: "server/src/frontend/jobs/main.ts",
       },
       format: "cjs",

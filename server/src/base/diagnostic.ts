@@ -1,3 +1,4 @@
+import type { Point } from "./node-summary.js";
 import type { Location, Range } from "./position.js";
 
 export interface TextEdit {
@@ -43,4 +44,10 @@ export function fixTitle(
 function quoted(code: string): string {
   const line = code.replace(/\s+/g, " ").trim();
   return `'${line.length > LONGEST_QUOTE ? `${line.slice(0, LONGEST_QUOTE)}…` : line}'`;
+}
+
+/** A diagnostic where the compiler would print it, in whichever file. */
+export interface PlacedDiagnostic extends Point, Pick<Diagnostic, "severity" | "message"> {
+  option: string | null;
+  notes: (Point & { message: string })[];
 }

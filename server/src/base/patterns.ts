@@ -2,3 +2,18 @@
 export function literalPattern(text: string): string {
   return text.replace(/\W/g, "\\$&");
 }
+
+/** The star of `operator*` is no wildcard. */
+export function hasWildcards(name: string): boolean {
+  return /[*?]/.test(name) && !/^operator(?:->)?\*=?$/.test(name);
+}
+
+/** A test for the texts that fit `glob` as a whole, with `*` and `?`. */
+export function globFor(glob: string, flags = ""): (text: string) => boolean {
+  const [first, ...rest] = glob.split("*").map((piece) => piece.split("?").map(literalPattern).join("."));
+  const last = rest.pop();
+  // Each piece in the middle is taken where it first fits, or many stars would take for ever to fail.
+  const middle = rest.map((piece, at) => `(?=(.*?${piece}))\\${at + 1}(?:)`).join("");
+  const pattern = new RegExp(`^${first}${middle}${last === undefined ? "" : `.*${last}`}$`, flags);
+  return (text) => pattern.test(text);
+}

@@ -1,9 +1,16 @@
 // All that hosts may import of the engine and the index.
-export { planOf, toolsOf } from "./admin/commands.js";
+export { findIncluder, planOf, toolsOf } from "./admin/commands.js";
 export { configurationsOf } from "./admin/configurations.js";
 export { diagnose, type Report } from "./admin/doctor.js";
 export { statusOf, type FileStatus } from "./admin/file-status.js";
-export { assertUsable, indexReport, rebuildIndex, writeIndexFile } from "./admin/indexing.js";
+export {
+  assertUsable,
+  faultyUnits,
+  indexInBackground,
+  indexReport,
+  rebuildIndex,
+  writeIndexFile,
+} from "./admin/indexing.js";
 export { findFormatter, format, type FormatRequest } from "./formatter.js";
 export type { Progress } from "./indexing/indexer.js";
 export type { Plan } from "./open-files/contexts.js";
@@ -21,6 +28,9 @@ export { chooseDefinitions } from "./analysis/choice.js";
 export { Clang } from "./analysis/clang.js";
 export { INVOCATIONS_FILE, MAP_FILE, writeMapFiles } from "./analysis/map-files.js";
 export { toSarif } from "./analysis/sarif.js";
+export { listDiagnostics } from "./passes/diagnostics.js";
+export { findNodes, type FileFilter, type NodeSearch } from "./passes/nodes.js";
+export type { PassOptions } from "./passes/pass.js";
 export type { Unit } from "../index/units.js";
 export { assertWritable } from "../index/portable/file.js";
 export { mergeShards } from "../index/portable/merge.js";

@@ -16,6 +16,7 @@ import type { HoverFormat } from "../features/hover/render.js";
 import { implementations } from "../features/implementations.js";
 import { inactiveRegions } from "../features/inactive.js";
 import { links } from "../features/links.js";
+import { withNotes } from "../features/notes/notes-at.js";
 import { outline, type OutlineItem } from "../features/outline.js";
 import { referenceList, type Reference, type ReferenceRequest } from "../features/reference-list.js";
 import type { RenamePlan } from "../features/rename/rename.js";
@@ -130,7 +131,7 @@ export class Workspace {
       isAwaited(wait)
         ? { scope, needs: "documentation", isFinal: (found) => found?.isDocumented === true }
         : { scope, needs: "definitions" },
-      (snapshot, explain) => hover(snapshot, scope, format, explain),
+      (snapshot, explain) => withNotes(snapshot, scope, format, hover(snapshot, scope, format, explain)),
       wait,
     );
   }

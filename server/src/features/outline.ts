@@ -64,7 +64,7 @@ function toItem(symbol: CodeSymbol): OutlineItem {
 }
 
 /** libclang's extent of a template starts behind `template <…>`. */
-function withTemplateHead(source: SourceText, symbol: CodeSymbol): CodeSymbol {
+export function withTemplateHead(source: SourceText, symbol: CodeSymbol): CodeSymbol {
   if (!/^template ?</.test(symbol.signature)) return symbol;
   const start = source.tokenAt(symbol.extent.start);
   let first = start;

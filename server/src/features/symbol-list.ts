@@ -1,7 +1,7 @@
 import { groupBy, preferring, sortedBy, uniqueBy } from "../base/collections.js";
 import type { Entity, EntityKind } from "../base/entity.js";
 import { Role } from "../base/facts.js";
-import { literalPattern } from "../base/patterns.js";
+import { globFor, hasWildcards } from "../base/patterns.js";
 import { locationKey } from "../base/position.js";
 import type { Snapshot } from "../index/snapshot.js";
 import type { SymbolTable } from "../index/symbols.js";
@@ -53,12 +53,11 @@ function declaredIn(snapshot: Snapshot, paths: string[], library: boolean): Code
 
 function matcherFor(written: string): { pieces: string[]; isMatch: (entity: Entity) => boolean } {
   const { name, scopes, isAbsolute } = parseQuery(written);
-  // The star of `operator*` is no wildcard.
-  const isGlob = /[*?]/.test(name) && !/^operator(?:->)?\*=?$/.test(name);
+  const isGlob = hasWildcards(name);
   const matchesName = isGlob
-    ? globFor(name)
+    ? globFor(name, "i")
     : (other: string) => other.toLowerCase().includes(name.toLowerCase());
-  const qualifiers = scopes.map(globFor);
+  const qualifiers = scopes.map((scope) => globFor(scope, "i"));
   const matchesScope = (scope: string): boolean => {
     const parts = scope ? scope.split("::") : [];
     const skipped = parts.length - qualifiers.length;
@@ -71,13 +70,4 @@ function matcherFor(written: string): { pieces: string[]; isMatch: (entity: Enti
     pieces: (isGlob ? name.split(/[*?]/) : [name]).filter(Boolean),
     isMatch: (entity) => entity.name !== "" && matchesName(entity.name) && matchesScope(entity.scope),
   };
-}
-
-function globFor(glob: string): (text: string) => boolean {
-  const [first, ...rest] = glob.split("*").map((piece) => piece.split("?").map(literalPattern).join("."));
-  const last = rest.pop();
-  // Each piece in the middle is taken where it first fits, or many stars would take for ever to fail.
-  const middle = rest.map((piece, at) => `(?=(.*?${piece}))\\${at + 1}(?:)`).join("");
-  const pattern = new RegExp(`^${first}${middle}${last === undefined ? "" : `.*${last}`}$`, "i");
-  return (text) => pattern.test(text);
 }

@@ -91,12 +91,16 @@ test("the exit status tells nothing found from an error", async () => {
 test("every command has --help and --json, and the manual has it with each of its options", async () => {
   const fixture = new Fixture(PROJECT);
   const page = (name: string) => readFileSync(join(ROOT, `docs/${name}.md`), "utf8");
-  const manual = ["cli", "code-base", "ast-files", "team", "analysis"].map(page).join("");
-  const commands = (await cli(fixture, "--help")).stdout.match(/(?<=^ {2})[a-z-]+(?= \[options\])/gm);
+  const manual = ["cli", "code-base", "ast-files", "team", "analysis", "nodes", "notes"].map(page).join("");
+  const commands = (await cli(fixture, "--help")).stdout.match(
+    /(?<=^ {2})(?!help)[a-z][a-z-]*(?= \[options\]| {2})/gm,
+  );
   const listed = page("cli").match(/(?<=^\| `clindex )[a-z][a-z-]*/gm);
   expect(new Set(listed)).toEqual(new Set(commands));
-  for (const command of commands) {
-    const { code, stdout } = await cli(fixture, command, "--help");
+  const withParts = (command: string) =>
+    command === "note" ? ["add", "list", "remove"].map((part) => `note ${part}`) : command;
+  for (const command of commands.flatMap(withParts)) {
+    const { code, stdout } = await cli(fixture, ...command.split(" "), "--help");
     const options = stdout.match(/(?<=^ {2}(?:-\w, )?)--?[a-z][a-z-]+/gm);
     expect([code, options], command).toEqual([0, expect.arrayContaining(["--json"])]);
     expect(

@@ -1,3 +1,4 @@
+import { editDistance } from "../../base/edit-distance.js";
 import type { Problem } from "../../base/problem.js";
 import { SETTINGS, type SettingName, type WrittenSettings } from "./schema.js";
 
@@ -50,16 +51,4 @@ function nearestName(written: string): string | undefined {
   });
   const [best] = ranked.sort((a, b) => a.distance - b.distance);
   return best && best.distance <= Math.max(2, plain.length / 3) ? best.name : undefined;
-}
-
-function editDistance(a: string, b: string): number {
-  let row = Array.from({ length: b.length + 1 }, (_, column) => column);
-  for (let i = 0; i < a.length; i++) {
-    const next = [i + 1];
-    for (let j = 0; j < b.length; j++) {
-      next.push(Math.min(next[j]! + 1, row[j + 1]! + 1, row[j]! + (a[i] === b[j] ? 0 : 1)));
-    }
-    row = next;
-  }
-  return row[b.length]!;
 }

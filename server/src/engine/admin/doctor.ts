@@ -31,6 +31,8 @@ interface FileReport {
   directory: string;
   language: string;
   arguments: readonly string[];
+  /** How many of the problems are errors in its code. */
+  errors?: number;
 }
 
 /** What is in use, and what is wrong with the project or with one of its files. */
@@ -92,7 +94,9 @@ async function examine(engine: Engine, path: string | undefined, report: Report)
       language: command.language,
       arguments: command.arguments,
     };
-    report.problems.push(...fileProblems(shown(path), await worker.run("inspect", { path, command })));
+    const found = fileProblems(shown(path), await worker.run("inspect", { path, command }));
+    report.file.errors = found.filter(({ severity }) => severity === "error").length;
+    report.problems.push(...found);
   } catch (error) {
     if (!(error instanceof UserError || error instanceof WorkerLost)) throw error;
     note(
@@ -112,7 +116,7 @@ function fileProblems(file: string, { dropped, diagnostics }: Inspection): Probl
       message: `libclang does not take ${flag}, so it is left out.`,
     })),
     ...errors.map(({ range: { start }, message }): Problem => ({
-      severity: "warning",
+      severity: "error",
       message: `${file}:${start.line + 1}:${start.character + 1}: ${message}`,
     })),
   ];

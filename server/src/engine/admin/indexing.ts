@@ -50,6 +50,23 @@ export async function indexReport(project: Project): Promise<IndexReport> {
   };
 }
 
+/** The units that could not be parsed or have errors, as their files are now. */
+export async function faultyUnits(project: Project): Promise<UnitStatus[]> {
+  const engine = await project.engine();
+  const { cache, contexts, indexer } = engine;
+  return engine
+    .guarded(() => cache.store.units())
+    .filter(
+      ({ key, errors, failure }) =>
+        (errors > 0 || failure) && contexts.units.get(key) && !indexer.isPending(key),
+    );
+}
+
+/** For a project that indexes on demand: from now on it indexes the rest too. */
+export async function indexInBackground(project: Project): Promise<void> {
+  (await project.engine()).indexer.demandAll();
+}
+
 /** Writes the index, which must be up to date, as one file. */
 export async function writeIndexFile(project: Project, output: string): Promise<void> {
   await (await project.engine()).export(output);

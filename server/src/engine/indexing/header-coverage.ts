@@ -169,9 +169,9 @@ function* contextOf(
 }
 
 /** For each unit: its language, a space, and unless it skips all the sites, what their meaning rests on. */
-function* sortsOf(
-  { visitsOf }: Coverage,
-  sites: Site[],
+export function* sortsOf(
+  { visitsOf }: Pick<Coverage, "visitsOf">,
+  sites: Pick<Site, "offset">[],
   { premises }: SiteContext,
   visits: Visit[],
 ): Steps<Map<ScannedUnit, string>> {

@@ -7,7 +7,7 @@ import type { Place, Span, UnitFile, UnitFiles } from "./unit-files.js";
 
 /** About a flag that libclang ignores, which is reported once for the project and not in every file. */
 export const UNKNOWN_FLAG = /^(?:unknown argument:?|unsupported option|optimization flag) '([^']+)'/;
-const INCLUDED_FROM = /^in file included from/;
+export const INCLUDED_FROM = /^in file included from/;
 const AT_TOP = { start: { line: 0, character: 0 }, end: { line: 0, character: 0 } };
 
 export interface ErrorSummary {
@@ -51,8 +51,7 @@ export function diagnosticsFor(
       .filter((at) => at.file === file);
   return aboutCode(parse).flatMap((found): Diagnostic | [] => {
     const { message, option, location } = found;
-    const severity =
-      found.severity >= Severity.Error ? "error" : found.severity === Severity.Warning ? "warning" : "info";
+    const severity = severityOf(found);
     const shared = { severity, option: option || undefined } as const;
     const place = files.placeOf(location);
     if (place?.file === file) {
@@ -79,7 +78,11 @@ export function diagnosticsFor(
   });
 }
 
-function aboutCode(parse: Parse): ClangDiagnostic[] {
+export function severityOf({ severity }: ClangDiagnostic): Diagnostic["severity"] {
+  return severity >= Severity.Error ? "error" : severity === Severity.Warning ? "warning" : "info";
+}
+
+export function aboutCode(parse: Parse): ClangDiagnostic[] {
   return readDiagnostics(parse).filter(
     ({ message, location }) => location !== 0 || !UNKNOWN_FLAG.test(message),
   );

@@ -12,6 +12,7 @@ import { libraryHeaderOf } from "./c-library.js";
 import { parseFully } from "./full-parse.js";
 import { indexUnit } from "./index-unit.js";
 import { inspect } from "./inspect.js";
+import { findNodes, listDiagnostics } from "./listing-jobs.js";
 import { OpenUnits } from "./open-units.js";
 import type { Jobs, Reply, Request } from "./protocol.js";
 import { trace } from "./trace.js";
@@ -61,6 +62,8 @@ const jobs: Jobs = {
   comments,
   pointAt,
   probeAst,
+  findNodes: (job) => findNodes(parser, job),
+  listDiagnostics: (job) => listDiagnostics(parser, job),
 };
 
 function answer({ name, job }: Request): Reply {

@@ -1,11 +1,12 @@
 import type { Command } from "../../base/command.js";
 import type { Completions, Signature } from "../../base/completion.js";
-import type { Diagnostic } from "../../base/diagnostic.js";
+import type { Diagnostic, PlacedDiagnostic } from "../../base/diagnostic.js";
 import type { EntityKind } from "../../base/entity.js";
 import type { AstQuestion, Explanation } from "../../base/explanation.js";
 import type { Input, Variant } from "../../base/facts.js";
 import type { Stamped } from "../../base/files/disk.js";
 import type { InlayHint } from "../../base/inlay-hint.js";
+import type { FoundNode, NodeQuery } from "../../base/node-query.js";
 import type { NodeSummary, Point, PointRange } from "../../base/node-summary.js";
 import type { Position, Range } from "../../base/position.js";
 import type { ByteEdit, Trace } from "../../base/trace.js";
@@ -203,6 +204,10 @@ export interface Jobs {
     listings: Listing[];
     wantsComment: boolean;
   }): PointAnswer;
+  /** The nodes of a unit that pass the query, without those that this worker has reported before. */
+  findNodes(job: { command: Command; query: NodeQuery }): { nodes: FoundNode[]; errors: number };
+  /** The diagnostics of a unit, or with `path` those in that file. */
+  listDiagnostics(job: { command: Command; path?: string }): PlacedDiagnostic[];
   /** Reads all of an AST file, to see whether libclang survives it. */
   probeAst(file: string): void;
 }

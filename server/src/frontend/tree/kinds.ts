@@ -7,6 +7,9 @@ export const NodeKind = {
   LastReference: 50,
   MemberRefExpr: 102,
   ObjCMessageExpr: 104,
+  StringLiteral: 109,
+  ParenExpr: 111,
+  UnaryOperator: 112,
 } as const;
 
 /** A declaration or a label, which libclang classes as a statement. */

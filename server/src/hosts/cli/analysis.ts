@@ -1,11 +1,12 @@
 import { Option } from "commander";
 import type { AnalyzeOptions, MapOptions } from "./analyze.js";
-import { exitWith, type Commands } from "./commands.js";
-import { fileName, fileNames, upTo } from "./values.js";
+import { exitWith, withLimit, type Commands } from "./commands.js";
+import { fileName, fileNames, upTo } from "../shared/option-values.js";
 
 export function addAnalysisCommands(commands: Commands): void {
-  commands
-    .command("analyze", "run clang's static analyser, following calls from one file into another")
+  withLimit(
+    commands.command("analyze", "run clang's static analyser, following calls from one file into another"),
+  )
     .argument("[files...]", "sources, headers or folders (default: the whole build)", fileNames)
     .addOption(
       new Option("--format <format>", "how to print the findings")

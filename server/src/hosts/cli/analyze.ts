@@ -23,6 +23,7 @@ import {
   type Unit,
 } from "../../engine/api.js";
 import { placeShower, printable, sourcePath } from "../shared/places.js";
+import { sayIfCut, type ListOptions } from "./listing.js";
 import {
   bringUpToDate,
   Exit,
@@ -33,7 +34,7 @@ import {
   type CommonOptions,
 } from "./open.js";
 
-export interface AnalyzeOptions extends CommonOptions {
+export interface AnalyzeOptions extends ListOptions {
   format?: "text" | "sarif";
   output?: string;
   check?: boolean;
@@ -90,14 +91,16 @@ export function analyzeFiles(written: string[], options: AnalyzeOptions): Promis
     }).finally(() => bar.stop());
 
     const { findings, problems } = analysis;
+    const kept = { ...analysis, findings: findings.slice(0, options.limit) };
     const data =
       options.format === "sarif"
-        ? toSarif(root, clang.version, analysis)
-        : options.json && { units: units.length, findings: shown(root, analysis), problems };
-    const text = data ? `${JSON.stringify(data, undefined, 2)}\n` : toText(root, analysis);
+        ? toSarif(root, clang.version, kept)
+        : options.json && { units: units.length, findings: shown(root, kept), problems };
+    const text = data ? `${JSON.stringify(data, undefined, 2)}\n` : toText(root, kept);
     if (output === undefined) process.stdout.write(text);
     else writing(output, () => writeFileSync(output, text));
     problems.forEach(sayProblem);
+    sayIfCut(kept.findings.length, findings.length, "finding");
     console.error(`${plural(findings.length, "finding")} in ${plural(units.length, "unit")}.`);
     if (problems.some(({ severity }) => severity === "error")) return Exit.Error;
     return options.check && findings.length > 0 ? HAS_FINDINGS : Exit.Found;

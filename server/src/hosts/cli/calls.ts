@@ -15,7 +15,7 @@ import type { CodeSymbol } from "../../features/symbols.js";
 import { parseSubject, placeShower, printable } from "../shared/places.js";
 import { toDot, toSvg, type Arrow } from "./graph.js";
 import { Exit, printJson, type CommonOptions } from "./open.js";
-import { withWorkspace } from "./queries.js";
+import { withContext } from "./listing.js";
 
 export const DEFAULT_BOUNDS = { tree: { depth: 10, limit: 500 }, paths: { depth: 30, limit: 20 } };
 
@@ -63,7 +63,7 @@ export function calls(written: string, options: CallsOptions): Promise<number> {
   const [subject, goal] = [parseSubject(written), to === undefined ? undefined : parseSubject(to)];
   const defaults = DEFAULT_BOUNDS[goal ? "paths" : "tree"];
   const bounds = { depth: options.depth ?? defaults.depth, limit: options.limit ?? defaults.limit };
-  return withWorkspace(options, async (workspace, folder) => {
+  return withContext(options, async ({ workspace, project: { root: folder } }) => {
     const roots = (await workspace.callablesAt(subject)).value;
     const goals = goal && (await workspace.callablesAt(goal)).value;
     const walker = walkerFor(workspace, options);

@@ -1,18 +1,19 @@
 import { Option } from "commander";
 import { calls, DEFAULT_BOUNDS } from "./calls.js";
-import { exitWith, type Commands } from "./commands.js";
-import { KIND_NAMES, symbols } from "./symbols.js";
-import { fileNames, someOf, upTo } from "./values.js";
+import { KIND_NAMES, symbols } from "../shared/questions/symbols.js";
+import { exitWith, withLimit, type Commands } from "./commands.js";
+import { addIncludeCommands } from "./includes.js";
+import { listing } from "./listing.js";
+import { fileNames, someOf, upTo } from "../shared/option-values.js";
 
 export function addCodeBaseCommands(commands: Commands): void {
-  commands
-    .command("symbols", "list the project's symbols")
+  withLimit(commands.command("symbols", "list the project's symbols"))
     .argument("[name]", "a part of the name in any case, or all of it with * and ?; it may be qualified")
     .option("--kind <kinds>", `only these, separated by commas: ${KIND_NAMES.join(", ")}`, someOf(KIND_NAMES))
     .option("--file <path>", "only what this file, folder or glob declares; may be repeated", fileNames)
     .option("--library", "also list what system headers declare")
-    .option("--limit <count>", "print at most so many", upTo(1_000_000_000))
-    .action(exitWith(symbols));
+    .action(listing(symbols));
+  addIncludeCommands(commands);
 
   const { tree, paths } = DEFAULT_BOUNDS;
   commands

@@ -10,6 +10,8 @@ export function doctor(written: string | undefined, options: CommonOptions): Pro
     const report = await diagnose(project, path);
     if (options.json) printJson(report);
     else console.log(formatReport(report));
-    return report.problems.some(({ severity }) => severity === "error") ? Exit.Error : Exit.Found;
+    // The status tells whether clindex can work. `clindex diagnostics` judges the code.
+    const errors = report.problems.filter(({ severity }) => severity === "error");
+    return errors.length > (report.file?.errors ?? 0) ? Exit.Error : Exit.Found;
   });
 }

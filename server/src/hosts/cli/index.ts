@@ -23,7 +23,7 @@ import {
   withProject,
   type CommonOptions,
 } from "./open.js";
-import { fileName, fileNames } from "./values.js";
+import { fileName, fileNames } from "../shared/option-values.js";
 
 const MAX_NAMED = 5;
 

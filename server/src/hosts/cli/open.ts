@@ -1,44 +1,14 @@
 import { constants } from "node:os";
-import { resolve } from "node:path";
 import { SingleBar } from "cli-progress";
-import type { Command } from "commander";
-import { isFolder } from "../../base/files/files.js";
-import { realPath } from "../../base/files/paths.js";
-import { UserError, type Problem } from "../../base/problem.js";
-import { findRoot } from "../../build/roots.js";
-import { assertUsable, PrebuiltIndex, Project, Workspace, type ProjectOptions } from "../../engine/api.js";
+import type { Problem } from "../../base/problem.js";
+import { assertUsable, Workspace, type Project, type ProjectOptions } from "../../engine/api.js";
 import { printable } from "../shared/places.js";
-import { fileName, fileNames, upTo } from "./values.js";
+import { projectFor, type ProjectChoice } from "../shared/project-options.js";
 
 export const Exit = { Found: 0, NothingFound: 1, Error: 2 } as const;
 
-export interface CommonOptions {
+export interface CommonOptions extends ProjectChoice {
   json?: boolean;
-  project?: string;
-  compileCommands?: string[];
-  jobs?: number;
-  libclang?: string;
-  index?: string;
-  trustWorkspace?: boolean;
-}
-
-/** Adds the options that `CommonOptions` holds. */
-export function addProjectOptions(command: Command): Command {
-  return command
-    .option(
-      "-C, --project <folder>",
-      "the project's folder (default: the nearest with a build, or else this one)",
-      fileName,
-    )
-    .option("--compile-commands <path>", "a compilation database to use; may be repeated", fileNames)
-    .option("-j, --jobs <count>", "files to parse at once", upTo(999))
-    .option("--libclang <path>", "the libclang to load")
-    .option(
-      "--index <file>",
-      "an index built elsewhere, to start from; without sources, to answer from",
-      fileName,
-    )
-    .option("--trust-workspace", "allow a compiler, tool or libclang that comes with the project");
 }
 
 /** Makes the project that the options name, runs `action`, and leaves no process behind. */
@@ -47,19 +17,7 @@ export async function withProject<Result>(
   how: ProjectOptions,
   action: (project: Project) => Promise<Result>,
 ): Promise<Result> {
-  const { project: folder, compileCommands, jobs, libclang, trustWorkspace } = options;
-  if (folder !== undefined && !isFolder(folder)) throw new UserError(`${folder} is not a folder.`);
-  const index = options.index && resolve(options.index);
-  const root = folder === undefined ? await rootAround(realPath(process.cwd()), index) : realPath(folder);
-  const given = {
-    compileCommands: compileCommands?.map((path) => resolve(path)),
-    jobs,
-    libclang: libclang && resolve(libclang),
-    index,
-    trustWorkspace,
-  };
-  const settings = Object.fromEntries(Object.entries(given).filter(([, value]) => value !== undefined));
-  const project = new Project(root, { ...how, settings });
+  const project = await projectFor(options, how);
   try {
     return await untilSignalled(
       () => action(project),
@@ -89,18 +47,6 @@ export async function untilSignalled<Result>(
   }
 }
 
-/** A prebuilt index can identify the root of a checkout that has no build yet. Otherwise the root is `folder`. */
-async function rootAround(folder: string, index: string | undefined): Promise<string> {
-  const root = findRoot(folder);
-  if (index === undefined) return root;
-  const prebuilt = await PrebuiltIndex.open(index, root);
-  try {
-    return prebuilt.isCheckout(root) ? root : (prebuilt.checkoutAround(folder) ?? folder);
-  } finally {
-    prebuilt.close();
-  }
-}
-
 /** Loads the project and waits for its index, then prints its problems. */
 export async function bringUpToDate(project: Project, say?: (problem: Problem) => void): Promise<Workspace> {
   const workspace = await openWorkspace(project, "Indexing {bar} {value}/{total}, {eta_formatted} left", say);
@@ -125,8 +71,15 @@ export async function openWorkspace(
     bar.setTotal(progress.total);
     bar.update(progress.done);
   });
+  const release = (): void => {
+    bar.stop();
+    isShown = false;
+    held?.forEach((problem) => say(problem));
+    held = undefined;
+  };
   project.load();
   await assertUsable(project);
+  release();
   const workspace = new Workspace([project]);
   const query = workspace.query.bind(workspace);
   workspace.query = async (...args) => {
@@ -134,10 +87,7 @@ export async function openWorkspace(
     try {
       return await query(...args);
     } finally {
-      bar.stop();
-      isShown = false;
-      held?.forEach((problem) => say(problem));
-      held = undefined;
+      release();
     }
   };
   return workspace;
@@ -162,5 +112,12 @@ export function sayIfSerious(problem: Problem): void {
 }
 
 export function printJson(value: unknown): void {
-  console.log(JSON.stringify(value, undefined, 2));
+  console.log(toJson(value));
+}
+
+/** A whole number that a double cannot hold is written as a string. */
+export function toJson(value: unknown): string {
+  const exact = (whole: bigint): number | string =>
+    Number.isSafeInteger(Number(whole)) ? Number(whole) : String(whole);
+  return JSON.stringify(value, (_, part: unknown) => (typeof part === "bigint" ? exact(part) : part), 2);
 }

@@ -1,37 +1,51 @@
-import { Workspace } from "../../engine/api.js";
-import type { Subject } from "../../features/targets.js";
-import { formatPlace, parseSubject, placeShower, type ShownPlace } from "../shared/places.js";
-import { bringUpToDate, Exit, openWorkspace, printJson, withProject, type CommonOptions } from "./open.js";
+import { Option, type Command } from "commander";
+import { fileName, someOf } from "../shared/option-values.js";
+import { parseSubject, ROLE_NAMES } from "../shared/places.js";
+import { locate, references } from "../shared/questions/places.js";
+import { hierarchy, outline, source } from "../shared/questions/structure.js";
+import { implementations, typeDefinitions } from "../shared/questions/symbols.js";
+import { exitWith, withLimit, type Commands } from "./commands.js";
+import { listing, withContext } from "./listing.js";
+import { Exit, printJson, type CommonOptions } from "./open.js";
 
-export function locate(
-  what: "definition" | "declaration",
-  written: string,
-  options: CommonOptions,
-): Promise<number> {
-  return query(written, options, async (workspace, subject, root) => {
-    const { value } = await workspace[what](subject);
-    return printPlaces(value.map(placeShower(root)), `No ${what} found for ${written}.`, options);
-  });
+/** The questions that an editor asks about one symbol or file. */
+export function addQueryCommands(commands: Commands): void {
+  const list = (name: string, description: string): Command => withLimit(commands.query(name, description));
+  for (const name of ["definition", "declaration"] as const)
+    list(name, `print the ${name} of a symbol`).action(
+      listing((context, subject: string) => locate(context, name, subject)),
+    );
+  list("references", "print every use of a symbol")
+    .addOption(
+      new Option(
+        "--role <roles>",
+        `only uses with one of these roles, separated by commas: ${ROLE_NAMES.join(", ")}`,
+      ).argParser(someOf(ROLE_NAMES, new Map([["address-taken", "address"]]))),
+    )
+    .option("--no-declarations", "leave out declarations and definitions")
+    .action(listing(references));
+  commands
+    .query("hover", "print a symbol's declaration and documentation")
+    .option("--markdown", "print Markdown, as editors get it")
+    .action(exitWith(hover));
+  list("source", "print the whole text of a definition, with its comment").action(listing(source));
+  list("type-definition", "print where the type of a symbol is defined").action(listing(typeDefinitions));
+  list(
+    "implementations",
+    "print a method's overrides, a class's descendants or the functions stored in a pointer",
+  ).action(listing(implementations));
+  list("hierarchy", "print the bases of a class and the classes that derive from it")
+    .option("--bases", "only its bases")
+    .option("--derived", "only the classes that derive from it")
+    .action(listing(hierarchy));
+  withLimit(commands.command("outline", "print what a file declares, nested as it is written"))
+    .argument("<file>", "a source or header", fileName)
+    .action(listing(outline));
 }
 
-export function references(
-  written: string,
-  options: CommonOptions & { role?: string[]; declarations: boolean },
-): Promise<number> {
-  return query(written, options, async (workspace, subject, root) => {
-    const { value } = await workspace.references(subject, {
-      includeDeclaration: options.declarations,
-      withContainers: true,
-    });
-    const places = value
-      .map(placeShower(root))
-      .filter(({ roles = [] }) => !options.role || roles.some((role) => options.role!.includes(role)));
-    return printPlaces(places, `No references found for ${written}.`, options);
-  });
-}
-
-export function hover(written: string, options: CommonOptions & { markdown?: boolean }): Promise<number> {
-  return query(written, options, async (workspace, subject) => {
+function hover(written: string, options: CommonOptions & { markdown?: boolean }): Promise<number> {
+  const subject = parseSubject(written);
+  return withContext(options, async ({ workspace }) => {
     const format = options.markdown || options.json ? "markdown" : "plaintext";
     const { value } = await workspace.hover(subject, format);
     if (options.json) printJson(value ? { format, text: value.text } : null);
@@ -39,38 +53,4 @@ export function hover(written: string, options: CommonOptions & { markdown?: boo
     else console.error(`Nothing is known about ${written}.`);
     return value ? Exit.Found : Exit.NothingFound;
   });
-}
-
-function query(
-  written: string,
-  options: CommonOptions,
-  answer: (workspace: Workspace, subject: Subject, root: string) => Promise<number>,
-): Promise<number> {
-  const subject = parseSubject(written);
-  return withWorkspace(options, (workspace, root) => answer(workspace, subject, root));
-}
-
-/** Runs `answer` once the project's index is up to date. */
-export function withIndex(
-  options: CommonOptions,
-  answer: (workspace: Workspace, root: string) => Promise<number>,
-): Promise<number> {
-  return withProject(options, {}, async (project) => answer(await bringUpToDate(project), project.root));
-}
-
-/** Runs `answer` with a workspace that indexes only what its queries need. */
-export function withWorkspace(
-  options: CommonOptions,
-  answer: (workspace: Workspace, root: string) => Promise<number>,
-): Promise<number> {
-  return withProject(options, { onDemand: true }, async (project) =>
-    answer(await openWorkspace(project, "Indexing what is needed: {value} of {total} files"), project.root),
-  );
-}
-
-function printPlaces(places: ShownPlace[], ifNone: string, { json }: CommonOptions): number {
-  if (json) printJson(places);
-  else if (places.length > 0) console.log(places.map(formatPlace).join("\n"));
-  else console.error(ifNone);
-  return places.length > 0 ? Exit.Found : Exit.NothingFound;
 }

@@ -20,9 +20,11 @@ import {
 } from "../../engine/api.js";
 import type { ListedComment, Listing, PointAnswer } from "../../frontend/jobs/protocol.js";
 import { printable, sourcePath } from "../shared/places.js";
+import { listingOf } from "../shared/questions/context.js";
+import { printListing, sayIfCut, type ListOptions } from "./listing.js";
 import { Exit, printJson, sayIfSerious, withProject, type CommonOptions } from "./open.js";
 
-interface IndexTestOptions extends Pick<CommonOptions, "json" | "libclang"> {
+interface IndexTestOptions extends Pick<ListOptions, "json" | "libclang" | "limit"> {
   pointAt: Point;
   printRefs?: boolean;
   printDefs?: boolean;
@@ -50,19 +52,21 @@ export async function ast(file: string, options: CommonOptions & { output?: stri
   return Exit.Found;
 }
 
-export async function comments(files: string[], options: CommonOptions): Promise<number> {
+export async function comments(files: string[], options: ListOptions): Promise<number> {
   const { setup, sources } = await prepare(files, options, ({ command, host }) => host ?? command);
   const found = await withTreeWorker(setup, (run) =>
     Promise.all(sources.map((source) => run(`${source.name} cannot be parsed`, "comments", source))),
   );
-  const listed = found.flat().map((comment) => ({
+  const show = (comment: ListedComment): ListedComment => ({
     ...nearby(comment),
     declaration: comment.declaration && nearby(comment.declaration),
-  }));
-  if (options.json) printJson(listed);
-  else if (listed.length > 0) console.log(listed.map(formatComment).join("\n"));
-  else console.error(`No comments found in ${files.join(", ")}.`);
-  return listed.length > 0 ? Exit.Found : Exit.NothingFound;
+  });
+  const words = {
+    format: formatComment,
+    noun: "comment",
+    ifNone: `No comments found in ${files.join(", ")}.`,
+  };
+  return printListing(listingOf({ value: found.flat() }, show, words), options);
 }
 
 export async function indexTest(files: string[], options: IndexTestOptions): Promise<number> {
@@ -95,9 +99,9 @@ export async function indexTest(files: string[], options: IndexTestOptions): Pro
       found: uniqueBy(all!.found, (summary) => formatSummary(summary).replace("CXXRecord", "Record")),
     };
   });
-  const shown = (isListing ? answer.found : answer.location ? [answer.location] : []).map(
-    (summary): NodeSummary => ({ ...summary, start: nearby(summary.start), last: nearby(summary.last) }),
-  );
+  const shown = (
+    isListing ? answer.found.slice(0, options.limit) : answer.location ? [answer.location] : []
+  ).map((summary): NodeSummary => ({ ...summary, start: nearby(summary.start), last: nearby(summary.last) }));
   const comment = answer.comment === null ? [] : printableLines(answer.comment);
   if (json) printJson(isListing ? shown : shown[0] ? { ...shown[0], comment: answer.comment } : null);
   else if (shown.length > 0) console.log([...shown.map(formatSummary), ...comment].join("\n"));
@@ -105,6 +109,7 @@ export async function indexTest(files: string[], options: IndexTestOptions): Pro
   else if (answer.subjects.length === 0)
     console.error(`Nothing is declared or named at ${formatPoint(point)}.`);
   else console.error(`No ${listings.join(" or ")} found for ${formatPoint(point)}.`);
+  if (isListing) sayIfCut(shown.length, answer.found.length, "node");
   return shown.length > 0 ? Exit.Found : Exit.NothingFound;
 }
 

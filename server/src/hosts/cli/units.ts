@@ -1,8 +1,8 @@
 import { InvalidArgumentError, Option } from "commander";
 import type { Point } from "../../base/node-summary.js";
-import { exitWith, type Commands } from "./commands.js";
+import { exitWith, withLimit, type Commands } from "./commands.js";
 import { ast, comments, indexTest } from "./unit-commands.js";
-import { fileName, fileNames } from "./values.js";
+import { fileName, fileNames } from "../shared/option-values.js";
 
 const ONE_DASH = /^-(?:point-at(?:=.*)?|print-(?:refs|defs|decls)|help|json)$/s;
 
@@ -12,8 +12,12 @@ export function addUnitCommands(commands: Commands): void {
     .argument("<file>", "a source or header", fileName)
     .option("-o, --output <path>", "where to save it (default: NAME.ast in this folder)", fileName)
     .action(exitWith(ast));
-  commands
-    .plain("index-test", "resolve a position in an AST file, and find its declaration's uses in others")
+  withLimit(
+    commands.plain(
+      "index-test",
+      "resolve a position in an AST file, and find its declaration's uses in others",
+    ),
+  )
     .argument("<files...>", "AST files from `clindex ast` or `clang -emit-ast`", fileNames)
     .addOption(
       oneDash("point-at <file:line:column>", "a position in the first AST file's unit, counting from 1")
@@ -25,8 +29,7 @@ export function addUnitCommands(commands: Commands): void {
     .addOption(oneDash("print-decls", "print the declarations in all the files, definitions included"))
     .option("--libclang <path>", "the libclang to load")
     .action(exitWith(indexTest));
-  commands
-    .command("comments", "print every comment, and the declaration that it documents")
+  withLimit(commands.command("comments", "print every comment, and the declaration that it documents"))
     .argument("<files...>", "sources or headers", fileNames)
     .action(exitWith(comments));
 }

@@ -14,7 +14,7 @@ const SAVE_AFTER_MS = 2000;
  * Runs one of the bundles beside this file with V8's code cache from earlier runs. Node's own compile cache
  * needs version 22, and holds only the code that runs while a module loads.
  */
-export function launch(bundle: "server" | "cli" | "parser"): void {
+export function launch(bundle: "server" | "cli" | "mcp" | "parser"): void {
   const file = fileURLToPath(new URL(`${bundle}.cjs`, import.meta.url));
   const { size, mtimeMs, ctimeMs } = statSync(file);
   // V8 checks its own version and flags, but of the source only the length.

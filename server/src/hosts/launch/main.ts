@@ -7,4 +7,5 @@ const problem = platformProblem();
 if (problem) {
   console.error(`clindex: ${problem}`);
   process.exitCode = 2;
-} else launch(process.argv.includes("--stdio") ? "server" : "cli");
+} else if (process.argv[2] === "mcp") launch("mcp");
+else launch(process.argv.includes("--stdio") ? "server" : "cli");

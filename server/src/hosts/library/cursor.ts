@@ -1,10 +1,9 @@
 import { formatPoint } from "../../base/node-summary.js";
-import { kindOf, plainName } from "../../frontend/ast/entities.js";
 import type { Cursor as Node } from "../../frontend/clang/cursor.js";
 import { isSameNode, kindName } from "../../frontend/clang/inspection.js";
-import { CursorKind } from "../../frontend/clang/kinds.js";
 import { bestComment, describeDeclaration, type TreeComment } from "../../frontend/tree/comments.js";
 import { pointOf, rangeOf, textOf } from "../../frontend/tree/points.js";
+import { nameOf, valueOf } from "../../frontend/tree/properties.js";
 import type { Tree } from "../../frontend/tree/tree.js";
 import type { Comment, Position, Range, Token } from "./data.js";
 import { tokensIn } from "./tokens.js";
@@ -65,15 +64,7 @@ export class Cursor {
 
   /** The name that it declares or refers to; empty if there is none. */
   get name(): string {
-    const node = this.#node;
-    // libclang spells a reference to a type as the whole type.
-    const named =
-      node.kind === CursorKind.UnexposedExpr
-        ? undefined
-        : node.isDeclaration
-          ? node
-          : (node.referenced ?? node);
-    return named ? plainName(named.spelling, kindOf(named)) : "";
+    return nameOf(this.#node);
   }
 
   /** For a declaration, with its namespaces and classes; otherwise `name`. */
@@ -150,9 +141,7 @@ export class Cursor {
 
   /** The value of an enumerator, an expression or a variable's initialiser, if that is a constant number. */
   get value(): bigint | number | null {
-    const node = this.#node;
-    if (node.kind === CursorKind.EnumConstant) return node.enumValue;
-    return (node.kind === CursorKind.Variable || node.isExpression ? node.evaluate() : undefined) ?? null;
+    return valueOf(this.#node) ?? null;
   }
 
   /** The comment on this declaration, on its first declaration or on its definition. */

@@ -17,3 +17,19 @@ export function expectOptions(value: unknown, known: string[]): void {
   if (unknown !== undefined)
     throw new TypeError(`There is no option "${unknown}", only ${known.join(", ")}.`);
 }
+
+/** Checks an object of options by their types. `texts` is a string or a list of strings. */
+export function expectFields(
+  value: unknown,
+  types: Record<string, "boolean" | "string" | "texts" | "count" | "function">,
+): void {
+  expectOptions(value, Object.keys(types));
+  for (const [name, given] of Object.entries(value as Record<string, unknown>)) {
+    const [type, what] = [types[name], `The option "${name}"`];
+    if (given === undefined) continue;
+    if (type === "string" || type === "texts")
+      for (const text of type === "texts" ? [given].flat() : [given]) expectPath(text, what);
+    else if (type === "count" ? !(Number.isInteger(given) && (given as number) > 0) : typeof given !== type)
+      throw new TypeError(`${what} must be a ${type === "count" ? "whole number from 1" : type}.`);
+  }
+}

@@ -2,6 +2,20 @@
 import { platformProblem } from "../../base/platform.js";
 import { UserError } from "../../base/problem.js";
 
+export type {
+  CodeSymbol,
+  IncludeLine,
+  IncludeOptions,
+  NodeFilter,
+  Note,
+  OutlineItem,
+  ParseListeners,
+  ProjectDiagnostic,
+  Relative,
+  Rename,
+  Source,
+  SyntaxNode,
+} from "./answers.js";
 export { Cursor, type VisitResult } from "./cursor.js";
 export type { Comment, Diagnostic, Include, Position, Range, Token } from "./data.js";
 export { Entity } from "./entity.js";

@@ -1,6 +1,7 @@
 import { sortedBy, uniqueBy } from "../../base/collections.js";
+import { severityOf } from "../../frontend/ast/diagnostics.js";
 import type { UnitFile } from "../../frontend/ast/unit-files.js";
-import { readDiagnostics, Severity } from "../../frontend/clang/diagnostics.js";
+import { readDiagnostics } from "../../frontend/clang/diagnostics.js";
 import { CursorKind } from "../../frontend/clang/kinds.js";
 import type { SourceLocation } from "../../frontend/clang/parse.js";
 import type { OpenUnit } from "../../frontend/tree/open.js";
@@ -13,15 +14,13 @@ export function diagnosticsOf({ tree, dropped }: OpenUnit): Diagnostic[] {
     const place = tree.files.placeOf(location);
     return place ? pointOf(place) : null;
   };
-  const found = readDiagnostics(tree.parse).map(
-    ({ severity, message, location, option, notes }): Diagnostic => ({
-      severity: severity >= Severity.Error ? "error" : severity === Severity.Warning ? "warning" : "info",
-      message,
-      position: positionOf(location),
-      option: option || null,
-      notes: notes.map((note) => ({ message: note.message, position: positionOf(note.location) })),
-    }),
-  );
+  const found = readDiagnostics(tree.parse).map((one): Diagnostic => ({
+    severity: severityOf(one),
+    message: one.message,
+    position: positionOf(one.location),
+    option: one.option || null,
+    notes: one.notes.map((note) => ({ message: note.message, position: positionOf(note.location) })),
+  }));
   const unsaid = dropped.filter((flag) => !found.some(({ message }) => message.includes(`'${flag}'`)));
   const aboutFlags = unsaid.map((flag): Diagnostic => {
     const message = `libclang does not take ${flag}, so it is left out`;

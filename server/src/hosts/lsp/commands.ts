@@ -32,6 +32,12 @@ export function serveCommands(connection: Connection, session: Session): void {
           return await rebuild(session, optional());
         case COMMAND.doctor:
           return await doctor(session, optional());
+        case COMMAND.addNote:
+          return await (await import("./notes.js")).addNoteAt(session, required().project, args!);
+        case COMMAND.listNotes:
+          return await (await import("./notes.js")).allNotes(session, optional()?.project);
+        case COMMAND.removeNote:
+          return await (await import("./notes.js")).removeNote(session, required().project, wanted);
         default:
           throw invalid(`There is no command ${command}. There are: ${COMMANDS.join(", ")}.`);
       }

@@ -53,6 +53,9 @@ export function serveRename(connection: lsp.Connection, session: Session): lsp.S
         workspace.rename(at, params.newName, options),
       );
       const aboutBuild = await workspace.renameNote(plan);
+      const ofNotes = await (
+        await import("./notes.js")
+      ).noteEditsOfRename(session, plan, params.newName, wait.signal);
       const paths = [at.path, ...plan.edits.map(({ path }) => path)];
       if (paths.some((path) => versions.has(path) && documents.versionOf(path) !== versions.get(path)))
         throw new lsp.ResponseError(
@@ -61,11 +64,11 @@ export function serveRename(connection: lsp.Connection, session: Session): lsp.S
         );
 
       const left = leftoverNote(workspace.projectOf(at.path)!.root, plan, canConfirm);
-      const notes = [left, aboutBuild, ...plan.notes].filter(Boolean);
+      const notes = [left, aboutBuild, ...plan.notes, ...ofNotes.warnings].filter(Boolean);
       if (notes.length > 0) messages.show("warning", notes.join(" "));
       return toWorkspaceEdit(
         session,
-        plan.edits.filter(({ doubt }) => canConfirm || !doubt),
+        [...plan.edits.filter(({ doubt }) => canConfirm || !doubt), ...ofNotes.edits],
         hasVersions,
       );
     });

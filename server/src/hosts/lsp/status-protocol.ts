@@ -1,4 +1,5 @@
 // The LSP extensions between the server and the VS Code extension. Import only types here.
+import type { Range } from "../../base/position.js";
 import type { FileStatus } from "../../engine/api.js";
 
 /** A request with `StatusParams`, answered with a `Status`. */
@@ -14,6 +15,9 @@ export const COMMAND = {
   pickConfiguration: "clindex.pickConfiguration",
   rebuildIndex: "clindex.rebuildIndex",
   doctor: "clindex.doctor",
+  addNote: "clindex.addNote",
+  listNotes: "clindex.listNotes",
+  removeNote: "clindex.removeNote",
 } as const;
 
 export interface StatusParams {
@@ -34,4 +38,24 @@ export interface Status {
 export interface Configuration {
   label: string;
   active: boolean;
+}
+
+export interface ListedNote {
+  id: string;
+  symbol: string;
+  author: string;
+  date: string;
+  tags: string[];
+  text: string;
+  /** The URI of the folder whose notes it is among. */
+  project: string;
+  /** Where the symbol is. Without a range it is gone, and this is where it was. */
+  uri: string;
+  range?: Range;
+}
+
+export interface NoteList {
+  notes: ListedNote[];
+  /** Damaged lines and merge conflicts. */
+  problems: string[];
 }

@@ -9,6 +9,7 @@ import { columnConverter, convertColumn, splitLines, type Position } from "../..
 import { UserError } from "../../base/problem.js";
 import type { Reference } from "../../features/reference-list.js";
 import type { Subject } from "../../features/targets.js";
+import { SourceText } from "../../syntax/source-text.js";
 import { Spellings } from "./spellings.js";
 
 const ROLES = {
@@ -44,8 +45,10 @@ export interface ShownPlace {
   function?: string;
 }
 
-export function parseSubject(written: string): Subject {
-  const [, file, line, column] = /^(.+?):(-?\d+)(?::(-?\d+))?:?$/s.exec(written) ?? [];
+/** Relative paths start at `folder`. */
+export function parseSubject(written: string, folder = "."): Subject {
+  const [, file, line, column] =
+    /^(.+?):(-?\d+)(?::(-?\d+|[\p{L}_$][\p{L}\p{N}_$]*))?:?$/su.exec(written) ?? [];
   if (file === undefined) {
     const isName = /^(?:::)?(?:[~\p{L}\p{N}_$]+::)*(?:operator\b.*|[~\p{L}_$][\p{L}\p{N}_$:]*)$/u.test(
       written,
@@ -53,34 +56,55 @@ export function parseSubject(written: string): Subject {
     if (!isName) throw new UserError(`"${written}" is neither FILE:LINE:COLUMN nor a name.`);
     return { name: written };
   }
-  if (column === undefined) throw new UserError(`"${written}" has no column. Write FILE:LINE:COLUMN.`);
-  const path = sourcePath(file);
-  const lines = splitLines(readSource(path) ?? "");
+  if (column === undefined)
+    throw new UserError(`"${written}" has no column. Write FILE:LINE:COLUMN or FILE:LINE:NAME.`);
+  const path = sourcePath(file, folder);
+  const whole = readSource(path) ?? "";
+  const lines = splitLines(whole);
   const text = lines[Number(line) - 1];
   if (Number(line) < 1 || Number(column) < 1)
     throw new UserError(`In "${written}", lines and columns count from 1.`);
   if (text === undefined)
     throw new UserError(`${file} has no line ${line}: it has ${lines.length - (lines.at(-1) ? 0 : 1)}.`);
+  if (!/^\d/.test(column)) {
+    const source = SourceText.fromText(whole);
+    const token = source
+      .tokensSpelling(column)
+      .find((one) => source.isIdentifier(one) && source.firstLineOf(one) === Number(line) - 1);
+    if (token === undefined) throw new UserError(`Line ${line} of ${file} has no name ${column}.`);
+    return { path, position: source.rangeOf(token).start };
+  }
   const character = convertColumn(text, Number(column) - 1, "utf-32", "utf-16");
   if (character > text.length)
     throw new UserError(`Line ${line} of ${file} has no column ${column}: it has ${[...text].length}.`);
   return { path, position: { line: Number(line) - 1, character } };
 }
 
-export function sourcePath(written: string): string {
-  const stats = statOf(written);
+export function sourcePath(written: string, folder = "."): string {
+  const path = resolve(folder, written);
+  const stats = statOf(path);
   if (!stats) throw new UserError(`${written} does not exist.`);
   if (!stats.isFile()) throw new UserError(`${written} is not a regular file.`);
   if (stats.size > MAX_SOURCE_BYTES) throw new UserError(`${written} cannot be read: ${TOO_LARGE}.`);
-  return realPath(resolve(written));
+  return realPath(path);
 }
 
-/** Paths in the project are relative to the current folder. */
-export function placeShower(
-  root: string,
-): (place: Omit<Reference, "roles"> & { roles?: number }) => ShownPlace {
+/** Paths in the project are relative to `folder`, or with null absolute like all others. */
+export function pathShower(root: string, folder: string | null = "."): (path: string) => string {
   const spellings = new Spellings();
   spellings.addRoot(root);
+  return memoize((path: string) => {
+    const spelled = spellings.of(path);
+    const near = folder === null ? spelled : relative(realPath(folder), spelled);
+    return isInside(root, spelled) && !isAbsolute(near) ? near : spelled;
+  });
+}
+
+/** For one answer: it reads each file at most once. `folder` is that of `pathShower`. */
+export function placeShower(
+  root: string,
+  folder?: string | null,
+): (place: Omit<Reference, "roles"> & { roles?: number }) => ShownPlace {
   const linesOf = memoize((path: string) => {
     const lines = splitLines(readSource(path) ?? "");
     return memoize((line: number) => ({
@@ -88,11 +112,7 @@ export function placeShower(
       convert: columnConverter(lines[line] ?? "", "utf-16", "utf-32"),
     }));
   });
-  const pathOf = memoize((path: string) => {
-    const spelled = spellings.of(path);
-    const near = relative(realPath(process.cwd()), spelled);
-    return isInside(root, spelled) && !isAbsolute(near) ? near : spelled;
-  });
+  const pathOf = pathShower(root, folder);
   return ({ path, range: { start, end }, roles, container }) => {
     const columnOf = ({ line, character }: Position): number => linesOf(path)(line).convert(character) + 1;
     const { text } = linesOf(path)(start.line);
@@ -106,7 +126,7 @@ export function placeShower(
     };
     return roles === undefined
       ? shown
-      : { ...shown, roles: rolesOf(roles), marks: namesIn(MARKS, roles), function: container };
+      : { ...shown, roles: roleNamesOf(roles), marks: namesIn(MARKS, roles), function: container };
   };
 }
 
@@ -128,7 +148,7 @@ export function printable(text: string): string {
   return text.replace(/(?!\t)\p{Cc}/gu, "\uFFFD");
 }
 
-function rolesOf(bits: number): string[] {
+export function roleNamesOf(bits: number): string[] {
   const names = namesIn(ROLES, bits & Role.Definition ? bits & ~Role.Declaration : bits);
   return names.length > 0 ? names : ["reference"];
 }

@@ -32,3 +32,7 @@ export function someOf<Name extends string>(
   };
   return (text, earlier = []) => [...earlier, ...text.split(",").map(read)];
 }
+
+export function repeated(text: string, earlier: string[] = []): string[] {
+  return [...earlier, text];
+}
