@@ -21,6 +21,11 @@ const options = new Command("npm run check:early --")
   ])
   .option("-n, --names <count>", "names on each project", Number, 300)
   .option("-s, --seed <text>", "chooses the names", "1")
+  .option(
+    "-q, --questions <questions...>",
+    "besides references, of these in turn",
+    Object.keys(QUESTIONS).slice(1),
+  )
   .option("--only <names...>", "of the sampled names, only these")
   .parse()
   .opts();
@@ -45,7 +50,7 @@ async function check(name: string) {
   );
 
   const early = await replayOf(root);
-  const others = Object.keys(QUESTIONS).slice(1);
+  const others: string[] = options.questions;
   const pulls = new Map<string, number[]>();
   const log: string[] = [];
   let [asked, wrong] = [0, 0];

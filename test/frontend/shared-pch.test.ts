@@ -128,6 +128,27 @@ test("what all units define or include first comes first in the shared header", 
   expect(await indexBothWays(units)).toMatchObject({ used: 5, refused: [] });
 });
 
+test("a header that is read again may find another definition of a macro that it only tests", async () => {
+  const header = `//- trace.h
+#ifndef TRACE_H
+#define TRACE_H
+int traced(void);
+#endif
+#ifndef EVENT
+#define UNRELATED
+#define EVENT(name) int name(void)
+#endif
+`;
+  const user = (name: string) => `//- ${name}.c\n#include "trace.h"\nEVENT(${name});\n`;
+  const definer = `${user("definer")}#undef EVENT\n#define EVENT(name) int name(void) { return 1; }\n#include "trace.h"\nEVENT(definer)\n`;
+  const around = '//- around.h\n#pragma once\n#include "trace.h"\n#include "trace.h"\n';
+  const units = ([..."abcde"].map(user).join("") + definer).replaceAll(
+    '.c\n#include "trace.h"',
+    '.c\n#include "around.h"',
+  );
+  expect(await indexBothWays(header + around + units)).toMatchObject({ used: 6, refused: [] });
+});
+
 test("a dependent call has only the candidates that the unit includes", async () => {
   const few = `//- few.cpp\n${BOTH}int convert(char);\ntemplate <class T> int f(T x) { return convert(x); }\n`;
   expect(await indexBothWays([..."abcde"].map(ordinary).join("") + few)).toMatchObject({

@@ -1,7 +1,7 @@
 import type { EntityId } from "../../base/entity.js";
 import { readMacro } from "../../syntax/macro-directives.js";
 import { CursorKind } from "../clang/kinds.js";
-import { isInMacro } from "../clang/parse.js";
+import { isInMacro, type SourceLocation } from "../clang/parse.js";
 import { localId } from "./entities.js";
 import type { Macros } from "./macros.js";
 import type { Place, UnitFile, UnitFiles } from "./unit-files.js";
@@ -46,20 +46,25 @@ export class Counter {
     return false;
   }
 
-  /** Whether the tokens from `start` to `end` can expand to `__COUNTER__`. */
-  private isReachedFrom(file: UnitFile, start: number, end: number): boolean {
+  /** Whether the tokens from `start` to `end` can expand to `__COUNTER__`. `fileStart` spares looking the file up. */
+  private isReachedFrom(file: UnitFile, start: number, end: number, fileStart?: SourceLocation): boolean {
     const { source } = file;
     for (let token = start; token <= end; token++) {
       if (!source.isIdentifier(token)) continue;
       if (source.word(token) === "__COUNTER__") return true;
-      const node = file.cursorAt(token);
+      const node = fileStart
+        ? this.files.parse.cursorAt(fileStart + source.tokens.start(token))
+        : file.cursorAt(token);
       const macro = node?.kind === CursorKind.MacroExpansion ? this.macros.usedBy(node) : undefined;
       if (!macro?.place) continue;
       if (!this.counts.has(macro.id)) {
         const { file: home, offset } = macro.place;
         const { bodyStart, end: last } = readMacro(home.source, home.source.tokens.indexFrom(offset));
         this.counts.set(macro.id, false);
-        this.counts.set(macro.id, this.isReachedFrom(home, bodyStart, last));
+        this.counts.set(
+          macro.id,
+          this.isReachedFrom(home, bodyStart, last, macro.location && macro.location - offset),
+        );
       }
       if (this.counts.get(macro.id)) return true;
     }

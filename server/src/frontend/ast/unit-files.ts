@@ -264,10 +264,13 @@ export class UnitFiles {
   }
 
   private findInactiveSpans(): Map<UnitFile, Span[]> {
-    const ranges = this.parse.skippedRanges(
-      undefined,
-      (start) => !(this.origin.precompiled && isPrecompiled(start)),
-    );
+    const { precompiled, preamble } = this.origin;
+    const { all, inclusions } = this;
+    // For all files at once, libclang also reads every header of a shared PCH, which takes as long as two single ones.
+    const isFew = precompiled && !preamble && inclusions.length <= 2 && inclusions.length === all.length;
+    const ranges = isFew
+      ? all.flatMap((file) => file.skippedRanges)
+      : this.parse.skippedRanges(undefined, (start) => !(precompiled && isPrecompiled(start)));
     return new Map(
       [...this.spansOf(ranges)].map(([file, spans]) => [file, coveredBy(spans, this.entriesOf(file))]),
     );

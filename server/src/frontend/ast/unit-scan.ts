@@ -209,7 +209,7 @@ function isLocalPrototype(declaration: Cursor | undefined): boolean {
 }
 
 /** A guard's test counts as a use only if the header includes itself by way of others, which depends on their order. */
-export function isOwnGuard({ file, offset }: Place, { place }: AstMacro): boolean {
+export function isOwnGuard({ file, offset }: Place, { place }: Pick<AstMacro, "place">): boolean {
   if (place?.file !== file || place.offset < offset) return false;
   return /^\w+\W+define\s+$/.test(file.textAt(offset, Math.min(200, place.offset - offset)));
 }

@@ -4,7 +4,7 @@ import { macroId } from "../ast/macros.js";
 import type { UnitFiles } from "../ast/unit-files.js";
 import { Corrections } from "./corrections.js";
 import { Need, type Log, type Macro, type Replay, type ReplayedFile } from "./replay.js";
-import { COUNTER, Op, PACKING, type Slots } from "./script.js";
+import { COUNTER, Lookup, Op, PACKING, type Slots } from "./script.js";
 
 export interface Refusal {
   reason: string;
@@ -94,6 +94,7 @@ export class OutcomeCheck {
           hasMoved = true;
           continue;
         }
+        if ((names[item]! & 3) === Lookup.Tested && this.retest(file, index, item, plain, parsed)) continue;
         const isIntruder =
           theirs && ours === undefined && header.logs.has(theirs.file) && !header.logs.has(file);
         if (isIntruder && name !== PACKING) this.intruders.add(name);
@@ -122,6 +123,25 @@ export class OutcomeCheck {
     const stays = (macro: Macro | null | undefined, at: number): unknown =>
       macro && macro === plain.targets[at] && names.has(macro.step.value) && relinks.has(this.idOf(macro));
     if (parsed.targets.some(stays)) this.refuse(file, "a macro would be defined in two ways");
+  }
+
+  /** Which macro `defined` has found changes nothing but that reference, if the branch is the same. False if it is not. */
+  private retest(file: ReplayedFile, index: number, item: number, plain: Log, parsed: Log): boolean {
+    const { slots, header, files } = this.orders;
+    const { op, offset, names } = file.script.steps[index]!;
+    const start = file.starts[index]!;
+    const truth = start + names!.length;
+    if (!header.logs.has(file) || op === Op.Include || plain.values[truth] !== parsed.values[truth])
+      return false;
+    const [ours, theirs] = [plain, parsed].map(({ tested }) => tested.get(start + item));
+    // A macro of the command line is declared where it is used.
+    if ([ours, theirs].some((macro) => macro && !macro.file.script.path)) return false;
+    // Only what the compiler has seen of a library is in the index.
+    if (ours?.file.script.isLibrary) return false;
+    const { path } = file.script;
+    const place = ours && { file: files.precompiledAt(ours.file.script.path), offset: ours.step.offset };
+    this.correct(path).tests.push({ offset, name: slots.names[names![item]! >> 2]!, place });
+    return true;
   }
 
   private addIntrudersIn(macro: Macro): void {

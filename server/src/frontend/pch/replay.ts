@@ -43,6 +43,8 @@ export class Log {
   readonly values: Int32Array;
   /** The macro that each name met, or null if it met several. */
   readonly targets: (Macro | null | undefined)[];
+  /** The macro that each tested name found last, which is the one that a parse records. */
+  readonly tested = new Map<number, Macro>();
   /** When each step ran last. */
   readonly times: Int32Array;
   braces = "";
@@ -204,6 +206,7 @@ export class Replay {
       const lookup = names[i]! & 3;
       const macro = this.macros[slot];
       if (macro?.shape === 0) this.prepare(macro);
+      if (macro && lookup === Lookup.Tested) log.tested.set(next, macro);
       // A header that is read again finds its own guards defined.
       const isGuard =
         lookup === Lookup.Tested && macro?.file === file && macro.step.offset > file.script.steps[at]!.offset;
