@@ -34,11 +34,12 @@ export class OtherFiles {
   /** The words that a symbol search has pulled in. */
   private searched: string[] | undefined;
 
-  /** `parseOf` gives a blocker if the parse of one of the open files is not current. */
+  /** `word` is set if the own file's unit may be unfinished. `parseOf` gives a blocker if the parse of one of the open files is not current. */
   constructor(
     private readonly engine: Engine,
     private readonly path: string | undefined,
     isFocused: boolean,
+    private readonly word: string | undefined,
     private readonly start: number,
     private readonly stop: AbortSignal,
     private readonly parseOf: (paths: string[]) => Blocker | undefined,
@@ -103,8 +104,8 @@ export class OtherFiles {
    * Blocks while a pending unit is indexed, or with `word` the query's file and those that spell it. A query that `needs`
    * uses has them looked for meanwhile.
    */
-  forUnit(unit: Unit, needs?: Need, word?: string): Blocker {
-    const { engine, path } = this;
+  forUnit(unit: Unit, needs?: Need): Blocker {
+    const { engine, path, word } = this;
     const wait = (signal: AbortSignal): Promise<unknown> => {
       const next = this.nextUnit().wait(signal);
       // If the file's facts are there and have not sufficed, the rest is needed.
@@ -133,7 +134,8 @@ export class OtherFiles {
     if (path === undefined || !present || present.command.file === path || options.documents.has(path))
       return undefined;
     const { unit, isOver } = indexer.includerOf(path);
-    if (unit && byLikelihood([present, unit], contexts.units, path)[0] === unit) return this.forUnit(unit);
+    if (unit && unit.key !== present.key && byLikelihood([present, unit], contexts.units, path)[0] === unit)
+      return this.forUnit(unit);
     return isOver ? undefined : this.nextUnit();
   }
 

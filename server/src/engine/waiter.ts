@@ -35,7 +35,7 @@ export class Waiter {
     this.word = isFocused && isExact && !engine.indexer.isIdle ? this.wordAtPosition() : undefined;
     this.depth =
       needs === "file" ? "file" : isAboutOneName(needs) && this.position !== undefined ? "name" : "headers";
-    this.others = new OtherFiles(engine, path, isFocused, start, stop, (paths) =>
+    this.others = new OtherFiles(engine, path, isFocused, this.word, start, stop, (paths) =>
       this.factsOf(
         paths,
         isAboutUses(needs) || needs === "project" || needs === "symbols" ? "headers" : "file",
@@ -68,7 +68,7 @@ export class Waiter {
 
     // The indexer's parse is the full one, unless the file reads unsaved headers.
     const needsIndexer = this.depth === "headers" || this.depth === "bodies" || !options.documents.has(path);
-    if (isComing && needsIndexer) return this.others.forUnit(unit, needs, this.word);
+    if (isComing && needsIndexer) return this.others.forUnit(unit, needs);
     if (isComing) indexer.prioritize([unit]);
 
     const parse = this.factsOf([path], this.depth);
