@@ -187,6 +187,32 @@ test("F2 renames a function in open and closed files", async () => {
   await expect.poll(() => files.map(uses)).toEqual(files.map(() => ["span("]));
 });
 
+test("a rename that would change the program is refused, and one with unconfirmed uses says why", async () => {
+  const source =
+    "int limit;\nint clamp(int value) {\n#ifdef STRICT\n  value = 0;\n#endif\n  return value + limit;\n}\n";
+  project.write("src/clamp.cpp", source);
+  await code.open("src/clamp.cpp", 2, 16);
+  const rename = async (name: string) => {
+    await code.press("F2");
+    await code.find(".rename-box input:focus").fill(name);
+    await code.press("Enter");
+  };
+  await rename("limit");
+  await code.page
+    .getByText(/clamp.cpp:6 would use the parameter limit/)
+    .first()
+    .waitFor();
+  await code.screenshot("rename-refused");
+  await code.press("Escape");
+  await rename("amount");
+  await code.notification(/in branches that no configuration compiles \(src.clamp.cpp:4\)/).waitFor();
+  await code.screenshot("rename-unconfirmed");
+  await code.find(".bulk-edit-panel .monaco-button", "Discard").click();
+  await code.run("Notifications: Clear All Notifications");
+  await code.run("View: Close All Editors");
+  project.remove("src/clamp.cpp");
+});
+
 test("the status item names the configuration, and picking another dims the other branch", async () => {
   await code.open("src/units.cpp");
   await status().toBe("clindex: default");

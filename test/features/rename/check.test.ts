@@ -32,6 +32,8 @@ test("what C++ finds without its being written keeps its meaning", async () => {
     template <class T> concept Fills = requires(T t) { t.fill(); };
     template <class T> concept Unused = requires(T t) { t.fill(); };
     static_assert(Fills<Tank>);
+    template <class T> struct Traits { enum { opens = requires(T t) { t.open(); } }; bool seeks = requires(T t) { t.seek(); }; };
+    struct Tape { void load(); void wind(); }; int opens = Traits<Tape>::opens; Traits<Tape> traits;
   `);
   await cases.check([
     ["int ^second", "third", "the method at a.cpp:2 would override the method third (a.cpp:1)"],
@@ -48,6 +50,8 @@ test("what C++ finds without its being written keeps its meaning", async () => {
     ["int ^at", "get", "a.cpp:19 would no longer use the function get"],
     ["void ^print", "show", "a.cpp:21 would use the function show"],
     ["void ^narrow", "wide", "a.cpp:22 would use the function wide"],
+    ["void ^load", "open", "the enumerator opens (a.cpp:28) would have another type or value at a.cpp:29"],
+    ["void ^wind", "seek", "the condition at a.cpp:28 would have another result"],
     ["void ^narrow", "text", "allowed"],
     ["void ^text", "narrow", "allowed"],
   ]);

@@ -17,6 +17,9 @@ export function newError(before: Trace, after: Trace): TraceError | undefined {
 
 /** The most telling come first: a name that finds something else, before what only follows from that. */
 export function changesBetween(before: Trace, after: Trace): Change[] {
+  const isSame = ({ site, referent }: Binding, at: number): boolean =>
+    site === after.bindings[at]!.site && referent.id === after.bindings[at]!.referent.id;
+  if (before.bindings.length === after.bindings.length && before.bindings.every(isSame)) return [];
   const earlier = groupBy(before.bindings, ({ site }) => site);
   const later = groupBy(after.bindings, ({ site }) => site);
   const changes = [...new Set([...earlier.keys(), ...later.keys()])].flatMap(

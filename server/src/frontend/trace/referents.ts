@@ -43,10 +43,17 @@ export class Referents {
     if (this.isCpp && kind !== "label" && kind !== "namespace") {
       const { type, parent } = declaration;
       id = this.withType(id, type);
-      if (parent && isRecord(kindOf(parent))) id = this.withType(id, parent.type);
+      const isMember = parent !== undefined && isRecord(kindOf(parent));
+      if (isMember) id = this.withType(id, parent.type);
       if (isFunction(kind) && declaration.template?.kind === CursorKind.FunctionTemplate)
         id = this.hash(declaration.print({ initializers: false, attributes: false }), id);
-      if (kind === "variable" && type?.isConst) id = hash53(String(declaration.evaluate()), id);
+      // No visit reaches the initialisers that a class or a variable template has instantiated.
+      if (kind === "enumerator") id = hash53(String(declaration.enumValue), id);
+      else if (
+        kind === "variable" &&
+        (type?.isConst || isMember || declaration.kind === CursorKind.UnexposedDecl)
+      )
+        id = hash53(String(declaration.evaluate()), id);
     }
     const title = `the ${kind?.replace("-", " ") ?? "declaration"} ${plainName(spelling, kind)}`.trimEnd();
     return { id, title, place: this.places.writtenAt(location) };

@@ -167,7 +167,14 @@ export class Tracer {
     if (!file || !this.options.isOwn(file)) return;
     for (const method of methodsOf(type) ?? []) this.recordOverrides(method);
     for (const base of baseTypesOf(type) ?? []) this.searchType(base);
-    for (const field of fieldsOf(type)) this.searchType(field.type);
+    const outer = this.context;
+    for (const field of fieldsOf(type)) {
+      this.searchType(field.type);
+      // Its default initialiser may test for the method.
+      this.context = this.referents.of(field).id;
+      if (type.declaration?.template) this.visit(field);
+    }
+    this.context = outer;
   }
 
   private addValue(location: SourceLocation, relation: Relation, value: string): void {
