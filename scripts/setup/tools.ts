@@ -4,6 +4,7 @@ import { cpSync, existsSync, mkdirSync, mkdtempSync, readFileSync, renameSync, r
 import { join, resolve } from "node:path";
 import envPaths from "env-paths";
 import { UserError } from "../../server/src/base/problem.js";
+import { hasProgram } from "../../server/src/build/llvm/host.js";
 import { runQuietly } from "./programs.js";
 
 const TOOLS_DIR = resolve(process.env.CLINDEX_TOOLS_DIR || envPaths("clindex-tools", { suffix: "" }).cache);
@@ -45,6 +46,19 @@ export function installLocked(name: string, source: string): Promise<string> {
   return cachedFolder(name, readFileSync(join(source, "package-lock.json"), "utf8"), async (folder) => {
     for (const file of ["package.json", "package-lock.json"]) cpSync(join(source, file), join(folder, file));
     await installDependencies(folder, "--omit=optional");
+  });
+}
+
+/** Installs packages of conda-forge into a cached folder, and returns that. */
+export function installFromConda(name: string, packages: string[]): Promise<string> {
+  return cachedFolder(name, packages.join(), async (folder) => {
+    const program = ["micromamba", "mamba", "conda"].find((one) => hasProgram(one));
+    if (!program)
+      throw new UserError(`${name} comes from conda-forge. Install micromamba or conda, then try again.`);
+    const options = ["--yes", "--quiet", "--override-channels", "--channel", "conda-forge"];
+    // It will not create an environment in a folder that exists.
+    rmSync(folder, { recursive: true });
+    await runQuietly(program, ["create", "--prefix", folder, ...options, ...packages], TOOLS_DIR);
   });
 }
 

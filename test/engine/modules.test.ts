@@ -204,9 +204,11 @@ test("completion knows imported names, also new ones", async () => {
 });
 
 test("a missing module is found once its source comes, and a cycle ends", async () => {
-  const fixture = projectOf(SMALL, ["main.cpp", "outer.cppm"]);
+  // The source of `outer` is found although the database lacks it.
+  const fixture = projectOf(SMALL, ["main.cpp"]);
+  fixture.remove("inner.cppm");
   const { project, problems } = await openProject(fixture);
-  expect(await errorsIn(project)).toContain("outer.cppm:2: module 'inner' not found");
+  expect(await errorsIn(project)).toEqual(["main.cpp:2: use of undeclared identifier 'size'"]);
   fixture.write(
     "inner.cppm",
     Buffer.from("\uFEFFexport module inner;\r\nexport constexpr int size = 1;\r\n", "utf16le"),

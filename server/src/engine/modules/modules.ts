@@ -8,10 +8,13 @@ import { hash53 } from "../../base/hash.js";
 import { missingModuleMark, MissingModules } from "../../base/modules.js";
 import { UserError, type Problem } from "../../base/problem.js";
 import { editedTexts } from "../../base/trace.js";
+import type { Build } from "../../build/build.js";
 import { canImport, standardModuleCommand, withoutModuleFlags } from "../../build/flags/modules.js";
+import { BuildInputs } from "../../build/inputs.js";
 import { thisHost } from "../../build/llvm/host.js";
 import type { Libclang } from "../../build/llvm/locate.js";
 import { installClangCommand } from "../../build/llvm/packages.js";
+import { scanWorkspace } from "../../build/scan.js";
 import type { Settings } from "../../build/settings/settings.js";
 import type { FileJob, IndexJob, IndexResult, TraceJob } from "../../frontend/jobs/protocol.js";
 import type { Units } from "../../index/units.js";
@@ -53,7 +56,7 @@ export class Modules implements ModuleContext {
 
   constructor(
     private readonly options: ModulesOptions,
-    private readonly project: () => { units: Units; libclang: Libclang },
+    private readonly project: () => { build: Build; units: Units; libclang: Libclang },
   ) {
     this.disk = options.disk;
     this.providers = new Providers(options.disk, () => project().units);
@@ -93,7 +96,9 @@ export class Modules implements ModuleContext {
     const { path, resourceDir } = this.project().libclang;
     const llvm = resourceDir ? join(realPath(resourceDir), "../../..") : join(path, "../..");
     const command =
-      (await this.providers.find(name, importer, unsaved)) ?? standardModuleCommand(name, importer, llvm);
+      (await this.providers.find(name, importer, unsaved)) ??
+      standardModuleCommand(name, importer, llvm) ??
+      (await this.unlistedProvider(name));
     if (!command) return undefined;
     const clang = (this.clang ??= this.locateClang());
     if (clang instanceof UserError)
@@ -117,6 +122,24 @@ export class Modules implements ModuleContext {
   failed(name: string, source: string, reason: string): void {
     const message = `The module ${name} could not be built from ${displayPath(this.options.root, source)}, because ${reason}.`;
     this.options.report({ severity: "warning", message });
+  }
+
+  private async unlistedProvider(name: string): Promise<Command | undefined> {
+    const { root, settings } = this.options;
+    const { build } = this.project();
+    const context = {
+      root,
+      settings,
+      inputs: new BuildInputs(),
+      problems: [],
+      skipped: new Map(),
+      isExcluded: (path: string) => build.isExcluded(path),
+    };
+    const file = await this.providers.findUnlisted(
+      name,
+      async () => (await scanWorkspace(context, [])).sources,
+    );
+    return file === undefined ? undefined : build.borrow(file);
   }
 
   /** An import in a header or under a condition is found by the parse itself, which is then repeated. */

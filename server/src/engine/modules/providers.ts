@@ -3,18 +3,23 @@ import { groupBy, sortedBy } from "../../base/collections.js";
 import type { Command } from "../../base/command.js";
 import { readSource, type Disk } from "../../base/files/disk.js";
 import { pathDistance } from "../../base/files/paths.js";
+import { languageOf } from "../../build/flags/language.js";
 import { hasModuleExtension, mappedModules } from "../../build/flags/modules.js";
 import { targetOfOutput } from "../../build/targets.js";
 import type { Units } from "../../index/units.js";
 import { moduleDeclarationOf } from "../../syntax/modules.js";
 import { SourceText } from "../../syntax/source-text.js";
 
+/** Nothing tells when a file outside the build is made. */
+const RESCAN_AFTER_MS = 15_000;
+
 /** Knows which source provides each module. The sources are first read when something imports one. */
 export class Providers {
   private readonly provided = new Map<string, { hash: string; name: string | undefined }>();
   private table: { units: Units; files: Promise<Map<string | undefined, string[]>> } | undefined;
+  private unlisted: { files: Promise<Map<string | undefined, string[]>>; expiry: number } | undefined;
   private readonly onChanged = (paths: string[]): void => {
-    if (paths.some((path) => this.provided.has(path))) this.table = undefined;
+    if (paths.some((path) => this.provided.has(path))) this.table = this.unlisted = undefined;
   };
 
   constructor(
@@ -51,6 +56,17 @@ export class Providers {
     ])[0];
   }
 
+  /** A source that the database lacks, as when a custom command compiles it or the file is new. */
+  async findUnlisted(name: string, list: () => Promise<string[]>): Promise<string | undefined> {
+    const known = (await this.unlisted?.files)?.get(name)?.[0];
+    if (known !== undefined) return known;
+    if (!this.unlisted || this.unlisted.expiry < Date.now()) {
+      const files = list().then((sources) => this.read(sources.filter((file) => languageOf(file) === "c++")));
+      this.unlisted = { files, expiry: Date.now() + RESCAN_AFTER_MS };
+    }
+    return (await this.unlisted.files).get(name)?.[0];
+  }
+
   /** The sources in which an edit may supply a module that is missing. */
   get candidates(): string[] {
     return [...this.provided].flatMap(([file, { name }]) =>
@@ -64,14 +80,14 @@ export class Providers {
 
   private filesByName(): Promise<Map<string | undefined, string[]>> {
     const units = this.units();
-    if (this.table?.units !== units) this.table = { units, files: this.read(units) };
+    if (this.table?.units === units) return this.table.files;
+    const sources = units.all.flatMap(({ command }) => (command.language === "c++" ? command.file : []));
+    this.table = { units, files: this.read(sources) };
     return this.table.files;
   }
 
-  private async read(units: Units): Promise<Map<string | undefined, string[]>> {
-    const files = new Set(
-      units.all.flatMap(({ command }) => (command.language === "c++" ? command.file : [])),
-    );
+  private async read(sources: string[]): Promise<Map<string | undefined, string[]>> {
+    const files = new Set(sources);
     await forEachInTurns(files, (file) => {
       const hash = this.disk.hashOf(file);
       if (this.provided.get(file)?.hash !== hash)

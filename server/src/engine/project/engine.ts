@@ -88,7 +88,11 @@ export class Engine {
     const { build } = config;
     const units = this.ownUnits();
     this.cache = this.openCache(units);
-    this.modules = new Modules(options, () => ({ units: this.allUnits, libclang: this.libclang }));
+    this.modules = new Modules(options, () => ({
+      build: this.build,
+      units: this.allUnits,
+      libclang: this.libclang,
+    }));
     const workers = (length: number, isBackground = false): Worker[] =>
       Array.from({ length }, () => this.newWorker(isBackground));
     const indexers = workers(Math.max(1, Math.min(jobs, Math.floor(memoryMB / MB_PER_JOB))), true);
