@@ -11,7 +11,12 @@ import { provide } from "./setup/provide.js";
 import { runScript } from "./setup/run-script.js";
 import { installFromConda } from "./setup/tools.js";
 
-const NAVIGATION_TESTS = ["test/features/", "test/engine/modules.test.ts"];
+const NAVIGATION_TESTS = [
+  ...["names-c", "names-cpp", "macros", "indirect", "which-definition", "overrides", "includes", "unnamed"],
+  ...["made-members", "guesses", "ranges", "structure", "call-graph", "assembly", "cuda"],
+]
+  .map((name) => `test/features/${name}.test.ts`)
+  .concat("test/engine/modules.test.ts");
 
 const program = new Command("npm run test:libclangs --")
   .description(
