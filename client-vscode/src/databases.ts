@@ -11,7 +11,7 @@ import {
   type WorkspaceFolder,
 } from "vscode";
 import { STATUS, type Status } from "../../server/src/hosts/lsp/status-protocol.js";
-import { ID } from "./ids.js";
+import { ID, MANAGE_TRUST } from "./ids.js";
 import type { Server } from "./server.js";
 import { SECTION } from "./settings.js";
 import { withoutIcons } from "./text.js";
@@ -48,6 +48,18 @@ export async function pickDatabase(server: Server): Promise<void> {
     ? ConfigurationTarget.WorkspaceFolder
     : ConfigurationTarget.Workspace;
   await workspace.getConfiguration(SECTION, folder).update(SETTING, path, target);
+}
+
+/** Has the server configure a CMake or Meson project into its cache folder. */
+export async function configure(server: Server, uri: Uri | undefined): Promise<void> {
+  if (!workspace.isTrusted) {
+    const message = "Configuring runs the project's own scripts. To allow it, trust the workspace.";
+    if (await window.showWarningMessage(message, "Manage Workspace Trust"))
+      await commands.executeCommand(MANAGE_TRUST);
+    return;
+  }
+  uri ??= (await chooseFolder())?.uri;
+  if (uri) await server.execute(ID.configure, uri);
 }
 
 async function chooseFolder(): Promise<WorkspaceFolder | undefined> {

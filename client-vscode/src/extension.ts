@@ -2,7 +2,7 @@ import { commands, Uri, window, workspace, type Disposable, type ExtensionContex
 import { messageOf } from "../../server/src/base/problem.js";
 import { Configurations } from "./configurations.js";
 import { warnOfConflicts } from "./conflicts.js";
-import { pickDatabase } from "./databases.js";
+import { configure, pickDatabase } from "./databases.js";
 import { Doctor } from "./doctor.js";
 import { ID } from "./ids.js";
 import { dimInactiveCode } from "./inactive-code.js";
@@ -36,6 +36,7 @@ export function activate(context: ExtensionContext): void {
     doctor: (uri) => doctor.show(uri),
     addNote: () => addNote(server),
     listNotes: () => listNotes(server),
+    configure: (uri) => configure(server, uri),
     showLog: () => server.log.show(),
     showMenu: () => showMenu(server, watcher),
     installLibclang: () => installLibclang(server, watcher),

@@ -10,6 +10,7 @@ export const ID = {
   doctor: COMMAND.doctor,
   addNote: COMMAND.addNote,
   listNotes: COMMAND.listNotes,
+  configure: COMMAND.configure,
   showLog: "clindex.showLog",
   showMenu: "clindex.showMenu",
   installLibclang: "clindex.installLibclang",

@@ -27,6 +27,8 @@ export async function showMenu(server: Server, watcher: StatusWatcher): Promise<
     !!file &&
       file.configurations > 1 &&
       entry("$(layers) Pick Configuration…", ID.pickConfiguration, file.configuration),
+    !!build?.buildSystem &&
+      entry(`$(tools) Configure with ${build.buildSystem}`, ID.configure, "in clindex's cache folder"),
     isWorking && entry("$(database) Pick Compilation Database…", ID.pickDatabase, databases || "none in use"),
     !workspace.isTrusted && entry("$(shield) Manage Workspace Trust", MANAGE_TRUST),
     { label: "", kind: QuickPickItemKind.Separator },

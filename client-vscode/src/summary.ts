@@ -30,17 +30,24 @@ export function summarize({ state, status, fileName, isTrusted }: Situation): Su
   const isLeftOut = file?.state === "notIndexed";
   const configuration = file && file.configurations > 1 ? file.configuration : undefined;
   const count = indexing && indexing.total > 0 ? `${indexing.done}/${indexing.total}` : undefined;
+  const isGuessed = build?.isGuessed ?? false;
+  // The label of a header's configuration begins with its includer.
+  const context = file?.includer ? "in the context of " : "";
   const words = [
     indexing && (count ? `indexing ${count}` : "reading the build"),
+    isGuessed && "no database",
     isLeftOut && "not indexed",
-    configuration && withoutIcons(shortened(configuration, MAX_CONFIGURATION)),
+    configuration && context + withoutIcons(shortened(configuration, MAX_CONFIGURATION)),
   ].filter(Boolean);
-  const icon = indexing ? "sync~spin" : isLeftOut ? "warning" : isTrusted ? "check" : "shield";
+  const icon = indexing ? "sync~spin" : isLeftOut || isGuessed ? "warning" : isTrusted ? "check" : "shield";
   const details = [
+    isGuessed && "There is no compilation database, so flags are guessed and some errors may be false.",
+    build?.recipe && `To make one with ${build.recipe}`,
     file?.state === "indexed" && `${fileName} is indexed.`,
     file?.state === "waiting" && `${fileName} is waiting for the index.`,
     isLeftOut && `${fileName} is not indexed, because ${file.reason}.`,
-    file && `Its command is ${file.origin}.`,
+    file &&
+      (file.includer ? `It is read in the context of ${file.includer}.` : `Its command is ${file.origin}.`),
     configuration && `Its configuration is ${configuration}, one of ${file!.configurations}.`,
     count && `Files indexed so far: ${count}.`,
     build?.description,

@@ -35,6 +35,17 @@ test.each([
   ["-include a.c -include searched.h", "-include $ROOT/a.c -include searched.h"],
   ["-Xclang -include-pch -Xclang p.pch -Xclang -include -Xclang a.c", "-include $ROOT/a.c"],
   ["-DA -I", "-DA"],
+  ["-isystem=/x --sysroot=/sdk -I=/y -iquote =/z", "--sysroot=/sdk -iquote /sdk/z -I/sdk/y -isystem /sdk/x"],
+  ["--sysroot /sdk -isystem '$SYSROOT/x' -isysroot /mac", "--sysroot=/sdk -isysroot /mac -isystem /mac/x"],
+  ["-isystem=/x", "-isystem /x"],
+  ["-Xpreprocessor -fopenmp -Xclang -fopenmp-simd", "-fopenmp -fopenmp-simd"],
+  ["-iprefixsdk/ -iwithprefixlate -iwithprefixbeforeearly", "-idirafter $ROOT/sdk/late -I$ROOT/sdk/early"],
+  [
+    "--include-prefix=/p/ --include-with-prefix a -iprefix /q- -iwithprefix b",
+    "-idirafter /p/a -idirafter /q-b",
+  ],
+  ["--include-directory-after=a --include-directory-after b", "-idirafter $ROOT/a -idirafter $ROOT/b"],
+  ["-nostdinc -isystem /opt/llvm/lib/clang/14/include", "-nostdlibinc"],
 ])("cleans %s", async (flags, expected) => {
   expect(await flagsFor(`gcc a.c ${flags}`)).toBe(expected);
 });
@@ -172,6 +183,25 @@ test("a GCC precompiled header beside a forced include is passed over", async ()
   expect(project.notices(before, "pch.h.gch")).toBe(true);
   expect(diagnosticsOf((await project.load()).commands)).toEqual([]);
 });
+
+test.each([
+  ["gcc", "-Iapp.p -fpch-preprocess -include common.h", "app.p/common.h.gch"],
+  ["gcc", "-include app.p/common.h", "app.p/common.h.gch/c"],
+  ["clang", "-include-pch app.p/common.h.pch", "app.p/common.h.pch"],
+])(
+  "a header that %s gets only precompiled, by %s, is found by the entry that builds it",
+  async (cc, flags, output) => {
+    const project = new Project({
+      "a.c": "",
+      "pch/common.h": "",
+      "build/compile_commands.json": [
+        entry("../a.c", `${cc} ${flags} -c ../a.c`, "$ROOT/build"),
+        entry("../pch/common.h", `${cc} -Iapp.p -o ${output} -c ../pch/common.h`, "$ROOT/build"),
+      ],
+    });
+    expect(project.flagsOf((await project.load()).commands[0]!)).toMatch(/-include \$ROOT\/pch\/common.h$/);
+  },
+);
 
 test("response files nest, in any encoding, and are watched", async () => {
   const project = projectWith("cc @rsp/outer -DLAST @later a.c", {

@@ -66,6 +66,21 @@ test("CMake presets tell where to look", async () => {
   expect(project.notices(build, "base.json")).toBe(true);
 });
 
+test("in an included file of presets, ${fileDir} is that file's folder", async () => {
+  const project = new Project({
+    "a.c": "",
+    "CMakePresets.json": {
+      include: ["${sourceDir}/cmake/base.json"],
+      configurePresets: [{ name: "dev", inherits: "base" }],
+    },
+    "cmake/base.json": {
+      configurePresets: [{ name: "base", hidden: true, binaryDir: "${fileDir}/.x/${presetName}" }],
+    },
+    [`cmake/.x/dev/${DATABASE}`]: [entry("a.c")],
+  });
+  expect((await project.load()).databases).toEqual([project.path(`cmake/.x/dev/${DATABASE}`)]);
+});
+
 test("subprojects are combined, and the rest is scanned", async () => {
   const project = new Project({
     "app/a.c": "",

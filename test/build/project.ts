@@ -19,7 +19,7 @@ export class Project extends Fixture {
   /** The arguments on one line, without those that every command of the host's compiler gets. */
   flagsOf({ arguments: args }: Command): string {
     const usual =
-      / (?:-Wno-unknown-warning-option|-Wno-error=\S+|-nostdinc\+\+|-cxx-isystem \S+|-std=gnu\S+)/g;
+      / (?:-Wno-unknown-warning-option|-Wno-error=\S+|-nostdinc\+\+|-cxx-isystem \S+|-idirafter \S+\/gcc\/\S+|-Wno-clindex-gcc|-std=gnu\S+)/g;
     return ` ${args.join(" ")}`.replace(usual, "").replaceAll(this.root, "$ROOT").trim();
   }
 

@@ -56,7 +56,7 @@ test("the host's GCC keeps its default standard and its library, with clang's bu
   const source = `#include <cstdlib>\n#include <vector>\nstatic_assert(__cplusplus == ${standard}, "");\n`;
   const project = projectWith("a.cpp", "g++", source);
   const { commands } = await project.load();
-  expect(commands[0]!.arguments.join(" ")).not.toMatch(/__GNUC__|--target|lib\/gcc/);
+  expect(commands[0]!.arguments.join(" ")).not.toMatch(/__GNUC__|--target|(?:-I|-isystem )\S*lib\/gcc/);
   expect(diagnosticsOf(commands)).toEqual([]);
 });
 

@@ -69,6 +69,14 @@ test.each([
   [{ file: { ...file, configurations: 2 } }, "$(check) clindex: -DA"],
   [{ file: { ...file, configurations: 2, configuration: "-DA=$(bug)" } }, "$(check) clindex: -DA=\\$(bug)"],
   [{ file: { ...file, state: "notIndexed" as const } }, "$(warning) clindex: not indexed"],
+  [
+    { file: { ...file, configurations: 2, configuration: "a.c -DA", includer: "a.c" } },
+    "$(check) clindex: in the context of a.c -DA",
+  ],
+  [
+    { file, build: { description: "", databases: [], isGuessed: true as const } },
+    "$(warning) clindex: no database",
+  ],
   [{ file, indexing: { done: 3, total: 8 } }, "$(sync~spin) clindex: indexing 3/8"],
   [{ error: "None was found.", installCommand: "brew install llvm" }, "$(error) clindex: no libclang"],
 ])("the status item shows %j as %s", (status, text) => {

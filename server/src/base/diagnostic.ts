@@ -51,3 +51,9 @@ export interface PlacedDiagnostic extends Point, Pick<Diagnostic, "severity" | "
   option: string | null;
   notes: (Point & { message: string })[];
 }
+
+/** Begins the message of an error in a header, which is shown on its `#include`. */
+export const IN_HEADER = "In included file: ";
+/** Begins that of an error in what a header's includer has read before it. It is shown only to explain others. */
+export const BEFORE_HEADER = "Before this header is included: ";
+export const MISSING_HEADER = /'.+' file not found(?:$|, did you mean)/;

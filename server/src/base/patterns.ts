@@ -17,3 +17,8 @@ export function globFor(glob: string, flags = ""): (text: string) => boolean {
   const pattern = new RegExp(`^${first}${middle}${last === undefined ? "" : `.*${last}`}$`, flags);
   return (text) => pattern.test(text);
 }
+
+export function anyGlob(globs: readonly string[]): (text: string) => boolean {
+  const tests = globs.map((glob) => globFor(glob, "s"));
+  return (text) => tests.some((fits) => fits(text));
+}

@@ -1,6 +1,8 @@
 import path from "node:path";
 import { isFile } from "../base/files/files.js";
+import { buildSystemOf } from "./configure.js";
 
+const CONFIGURE = "clindex doctor --configure --trust-workspace";
 const CMAKE = "CMake: cmake -B build -DCMAKE_EXPORT_COMPILE_COMMANDS=ON";
 const MESON = "Meson: meson setup build";
 const MAKE = "Make: make clean && bear -- make";
@@ -17,12 +19,19 @@ const RECIPES: [markers: string[], recipe: string][] = [
   [["configure.ac"], "Autotools: autoreconf -i && ./configure && bear -- make"],
 ];
 
+/** The command that generates the database of the project in `root`, after its build system's name and a colon. */
+export function databaseRecipe(root: string): string | undefined {
+  return RECIPES.find(([markers]) => markers.some((marker) => isFile(path.join(root, marker))))?.[1];
+}
+
 /** A few lines of advice on generating a compilation database for the project in `root`. */
 export function databaseAdvice(root: string): string {
-  const matching = RECIPES.find(([markers]) => markers.some((marker) => isFile(path.join(root, marker))));
-  const recipes = matching ? [matching[1]] : [CMAKE, MESON, MAKE];
+  const recipes = [databaseRecipe(root) ?? [CMAKE, MESON, MAKE]].flat();
   return [
     "For exact answers, let the build write a compile_commands.json. In the project's folder, run:",
     ...recipes.map((recipe) => `  ${recipe}`),
+    ...(buildSystemOf(root)
+      ? [`Or let clindex configure it in its cache folder, if you trust it: ${CONFIGURE}`]
+      : []),
   ].join("\n");
 }

@@ -1,6 +1,6 @@
 import path from "node:path";
 import { stringPool } from "../base/bulk.js";
-import { memoize } from "../base/collections.js";
+import { memoize, sortedBy } from "../base/collections.js";
 import type { Language } from "../base/command.js";
 import { listFolder, readOptionalFile } from "../base/files/files.js";
 import { isInside } from "../base/files/paths.js";
@@ -11,13 +11,13 @@ import { readModuleMapper } from "./flags/modules.js";
 import {
   FOLDER_OPTIONS,
   isUnderSysroot,
-  optionMatcher,
   optionReader,
   spellModuleFile,
   spellPathOption,
   type Option,
 } from "./flags/read-options.js";
 import { PathResolver } from "./path-resolver.js";
+import { isCompilersOwnFolder, isGccsOwnFolder } from "./flags/own-headers.js";
 
 const PRECOMPILED_EXTENSIONS = [".gch", ".pch"];
 
@@ -28,56 +28,65 @@ interface ArgumentGroups {
   includeFolders: string[];
   systemFolders: string[];
   forcedIncludes: string[];
+  sysroot: string | undefined;
+  /** From the last `-iprefix`. */
+  prefix: string;
+  /** Whether a search path names the compiler's own headers. */
+  namesOwnHeaders: boolean;
 }
 
-/** Normalises a command's options: applies `addFlags` and `removeFlags`, drops unused ones and makes paths absolute. */
+/** Normalises a command's options: drops unused ones and makes paths absolute. */
 export class ArgumentCleaner {
   readonly read = optionReader();
-  readonly isRemoved: (option: Option) => boolean;
-  /** From the `addFlags` setting. */
-  readonly added: Option[];
-  private readonly rootPaths: PathResolver;
+  /** The headers that the build precompiles, by the path of the result without its `.gch` or `.pch`. */
+  readonly precompiled = new Map<string, string>();
   private readonly intern = stringPool();
   private readonly includeFlag = memoize((folder) => `-I${folder}`);
+  private readonly isCompilersOwn = memoize(isCompilersOwnFolder);
   private readonly namesIn = memoize((folder) => new Set(listFolder(folder).map(({ name }) => name)));
+  private readonly resolverFor = memoize((folder) => new PathResolver(folder, this.context.inputs.realPath));
 
-  constructor(private readonly context: LoadContext) {
-    this.rootPaths = new PathResolver(context.root, context.inputs.realPath);
-    this.isRemoved = optionMatcher(context.settings.removeFlags);
-    this.added = this.read(context.settings.addFlags);
-    const unused = this.added.filter((option) => !isUsed(option));
-    if (unused.length > 0) {
-      const flags = unused.map(({ name, value }) => [name, value].join(" ").trim()).join(", ");
-      const message = `"addFlags" has items that are left out because they are unsafe or do not affect parsing: ${flags}.`;
-      context.problems.push({ severity: "warning", message });
-    }
-  }
+  constructor(private readonly context: LoadContext) {}
 
   clean(options: readonly Option[], paths: PathResolver, language: Language): string[] {
+    const pathsOf = ({ from }: Option): PathResolver => (from === undefined ? paths : this.resolverFor(from));
+    const sysroot =
+      options.findLast(({ name }) => name === "-isysroot") ??
+      options.findLast(({ name }) => name === "--sysroot");
     const groups: ArgumentGroups = {
       flags: [],
       standard: undefined,
       includeFolders: [],
       systemFolders: [],
       forcedIncludes: [],
+      sysroot: sysroot?.value ? pathsOf(sysroot).folder(sysroot.value) : undefined,
+      prefix: "",
+      namesOwnHeaders: false,
     };
-    for (const option of options) if (!this.isRemoved(option)) this.add(groups, option, paths, language);
-    for (const option of this.added) this.add(groups, option, this.rootPaths, language);
+    for (const option of options) this.add(groups, option, pathsOf(option), language);
     // GCC has modules in any standard that it is asked for them in, and Clang from C++20 on.
     if (language === "c++" && options.some(({ name }) => name === "-fmodules-ts"))
       groups.standard ??= defaultStandard(language);
     const standard = groups.standard ? [groups.standard] : [];
-    const folders = [...this.searchPath(groups), ...this.cudaToolkit(options, paths, language)];
-    return standard.concat(groups.flags, folders, this.forcedIncludes(groups.forcedIncludes));
+    // libclang's own headers take the place of the compiler's, so they must stay on the search path.
+    const flags = groups.namesOwnHeaders
+      ? groups.flags.map((flag) => (flag === "-nostdinc" ? "-nostdlibinc" : flag))
+      : groups.flags;
+    const folders = [...this.searchPath(groups), ...this.cudaToolkit(options, pathsOf, language)];
+    return standard.concat(flags, folders, this.forcedIncludes(groups));
   }
 
   /** `nvcc` gives its headers to C and C++ files too. */
-  private cudaToolkit(options: readonly Option[], paths: PathResolver, language: Language): string[] {
-    const rootsIn = (list: readonly Option[], resolver: PathResolver): string[] =>
-      list.flatMap(({ name, value }) => (name === "--cuda-path" && value ? resolver.folder(value) : []));
-    if (language !== "cuda" && !options.some(({ name }) => name === "--cuda-path")) return [];
+  private cudaToolkit(
+    options: readonly Option[],
+    pathsOf: (option: Option) => PathResolver,
+    language: Language,
+  ): string[] {
+    const named = options.filter(({ name, value }) => name === "--cuda-path" && value);
+    if (language !== "cuda" && named.every(({ from }) => from !== undefined)) return [];
     if (options.some(({ name }) => /^(?:-no(?:cuda|gpu)inc|--no-offload-inc)$/.test(name))) return [];
-    const roots = [...rootsIn(this.added, this.rootPaths), ...rootsIn(options, paths)];
+    const addedFirst = sortedBy(named, ({ from }) => [from === undefined]);
+    const roots = addedFirst.map((option) => pathsOf(option).folder(option.value!));
     const { problems } = this.context;
     if (!findToolkit(roots) && !problems.some(({ message }) => message === NO_TOOLKIT))
       problems.push({ severity: "warning", message: NO_TOOLKIT });
@@ -91,7 +100,11 @@ export class ArgumentCleaner {
     language: Language,
   ): void {
     const first = words[0];
-    if (first !== undefined) {
+    if (first !== undefined && name === "-iprefix") {
+      groups.prefix = value!;
+    } else if (first !== undefined && groups.prefix && name.startsWith("-iwithprefix")) {
+      this.addFolder(groups, name === "-iwithprefix" ? "-idirafter" : "-I", groups.prefix + value, paths);
+    } else if (first !== undefined) {
       if (!suitsLanguage(first, language)) return;
       if (first.startsWith("-std=")) groups.standard = first;
       // A universal build passes several -arch flags, and libclang can parse for only one.
@@ -99,15 +112,13 @@ export class ArgumentCleaner {
     } else if (!value) {
       return;
     } else if (FOLDER_OPTIONS.has(name)) {
-      const folder = isUnderSysroot(value) ? value.replace("$SYSROOT", "=") : paths.folder(value);
-      if (name === "-I") groups.includeFolders.push(folder);
-      else if (name === "-isystem") groups.systemFolders.push(folder);
-      else groups.flags.push(...spellPathOption(name, folder).map(this.intern));
+      this.addFolder(groups, name, value, paths);
     } else if (name === "-include") {
       groups.forcedIncludes.push(this.resolveForcedInclude(value, paths));
     } else if (name === "-include-pch") {
-      // Only the compiler that wrote a PCH can read it, so include the header beside it instead.
-      const header = paths.file(value.replace(/\.[gp]ch$/, ""));
+      // Only the compiler that wrote a PCH can read it, so include its header instead.
+      const beside = paths.file(value.replace(/\.[gp]ch$/, ""));
+      const header = this.precompiled.get(beside) ?? beside;
       if (/\.[gp]ch$/.test(value) && this.context.inputs.trackExistence(header))
         groups.forcedIncludes.push(header);
     } else if (name === "-imacros") {
@@ -124,9 +135,28 @@ export class ArgumentCleaner {
     }
   }
 
+  private addFolder(groups: ArgumentGroups, name: string, written: string, paths: PathResolver): void {
+    const folder = isUnderSysroot(written)
+      ? this.underSysroot(groups, name, written.replace(/^(?:=|\$SYSROOT)/, ""), paths)
+      : paths.folder(written);
+    if (this.isCompilersOwn(folder) && !isInside(this.context.root, folder)) {
+      groups.namesOwnHeaders = true;
+      if (isGccsOwnFolder(folder)) groups.flags.push("-idirafter", folder);
+    } else if (name === "-I") groups.includeFolders.push(folder);
+    else if (name === "-isystem") groups.systemFolders.push(folder);
+    else groups.flags.push(...spellPathOption(name, folder).map(this.intern));
+  }
+
+  /** An older libclang knows the notation only for `-I`. CMake writes `-isystem=` for nvcc with no sysroot in mind. */
+  private underSysroot({ sysroot }: ArgumentGroups, name: string, rest: string, paths: PathResolver): string {
+    if (sysroot !== undefined) return this.context.inputs.realPath(path.join(sysroot, rest));
+    return name === "-I" ? `=${rest}` : paths.folder(rest);
+  }
+
   /** A relative forced include that is not in the working folder stays relative, so the search path finds it. */
   private resolveForcedInclude(written: string, paths: PathResolver): string {
     const file = paths.file(written);
+    if (this.precompiled.has(file)) return this.precompiled.get(file)!;
     const isSearched = /^\w(?!:)/.test(written) && !this.context.inputs.trackExistence(file);
     return this.intern(isSearched && !this.isPrecompiled(file) ? written.replaceAll("\\", "/") : file);
   }
@@ -139,7 +169,12 @@ export class ArgumentCleaner {
     );
   }
 
-  private forcedIncludes(written: string[]): string[] {
+  private forcedIncludes({ forcedIncludes, includeFolders }: ArgumentGroups): string[] {
+    // Meson has only the precompiled form on the search path.
+    const written = forcedIncludes.map((name) => {
+      const folders = this.precompiled.size === 0 || path.isAbsolute(name) ? [] : includeFolders;
+      return folders.map((folder) => this.precompiled.get(path.join(folder, name))).find(Boolean) ?? name;
+    });
     // A header that exists only in precompiled form cannot be read.
     return [...new Set(written)]
       .filter((header) => !this.isPrecompiled(header) || this.context.inputs.trackExistence(header))
@@ -168,12 +203,4 @@ export class ArgumentCleaner {
     for (const name of this.namesIn(b)) if (names.has(name)) return true;
     return false;
   }
-}
-
-function isUsed({ name, words }: Option): boolean {
-  return (
-    words.length > 0 ||
-    FOLDER_OPTIONS.has(name) ||
-    /^-(?:x|include|imacros|ivfsoverlay|fmodule-file|-cuda-path)$/.test(name)
-  );
 }

@@ -2,21 +2,23 @@ import path from "node:path";
 import type { Command } from "../base/command.js";
 import { displayPath } from "../base/files/files.js";
 import { isInside, realPath } from "../base/files/paths.js";
-import { listOf } from "../base/listing.js";
+import { memoize } from "../base/collections.js";
+import { listOf, plural } from "../base/listing.js";
 import type { Problem } from "../base/problem.js";
-import { ArgumentCleaner } from "./arguments.js";
-import { nearestCommand } from "./borrow.js";
-import { CommandList } from "./command-list.js";
-import { Compilers, type CompilerQueries } from "./compilers.js";
+import { databaseRecipe } from "./advice.js";
+import { lender, withFolders } from "./borrow.js";
+import { CommandMaker } from "./command-maker.js";
+import { Compilers, toolchainRequest, type CompilerQueries } from "./compilers.js";
 import type { LoadContext } from "./context.js";
-import { DatabaseCommands, type CommandTools } from "./database-commands.js";
+import { DatabaseCommands } from "./database-commands.js";
 import { readDatabase, type Database } from "./database.js";
-import { findDatabases } from "./discovery.js";
+import { databaseAt, findDatabases } from "./discovery.js";
 import { excludeMatcher } from "./exclude.js";
+import { FileConfigs, type FileConfig } from "./file-configs.js";
 import { asLanguage, isAssembly, languageOf } from "./flags/language.js";
 import type { IncludeLines } from "./include-inference.js";
 import { BuildInputs } from "./inputs.js";
-import { inferMappings, settingMappings } from "./mapping.js";
+import { inferMappings, settingMappings, type Mapping } from "./mapping.js";
 import { scanWorkspace, type Scan } from "./scan.js";
 import { ScannedCommands } from "./scanned-commands.js";
 import type { Settings } from "./settings/settings.js";
@@ -28,6 +30,8 @@ export interface Build {
   /** Files in a database that have no command, by real path, each with a reason such as "it does not exist". */
   skipped: Map<string, string>;
   databases: string[];
+  /** Without a database: the command that makes one, after the name of the project's build system. */
+  recipe?: string;
   /** Where the commands come from, in a few sentences. */
   description: string;
   problems: Problem[];
@@ -41,9 +45,13 @@ export interface Build {
   watchedFolders: string[];
   /** Whether the build must be reloaded after `path` was created, changed or deleted. */
   isAffectedBy(path: string): boolean;
-  /** Whether the `exclude` setting covers a file. */
+  /** Whether the `exclude` setting or a `.clangd` keeps a file out of the index. */
   isExcluded(file: string): boolean;
-  /** A command for a file that has none, derived from the nearest file's. */
+  /** The `.clangd` files that have been read so far. */
+  configFiles: readonly string[];
+  /** May read a `.clangd`, and add to `problems`. */
+  configOf(file: string): FileConfig;
+  /** A command for a file that has none, derived from a near file's. */
   borrow(file: string): Command;
 }
 
@@ -52,6 +60,8 @@ interface LoadCache {
   databases: Map<string, Database>;
   compilerQueries: CompilerQueries;
   includeLines: IncludeLines;
+  /** Those deep in the project are found only by way of a source, which is too late if they name a database. */
+  configFiles: readonly string[];
 }
 
 const loadCaches = new WeakMap<Build, LoadCache>();
@@ -65,53 +75,72 @@ export async function loadBuild(root: string, settings: Settings, previous?: Bui
   const isExcluded = excludeMatcher(root, settings.exclude);
   const context: LoadContext = { root, settings, inputs, problems: [], skipped: new Map(), isExcluded };
   const compilers = new Compilers(context, cache?.compilerQueries);
-  const tools: CommandTools = { cleaner: new ArgumentCleaner(context), compilers, list: new CommandList() };
-  const { commands } = tools.list;
+  const configs = new FileConfigs(context);
+  const maker = new CommandMaker(context, compilers, configs);
+  const { commands } = maker.list;
   inputs.trackFolder(root);
+  for (const file of cache?.configFiles ?? []) configs.rulesIn(path.dirname(file));
 
-  const found = findDatabases(context);
+  const found = findDatabases(context, configs);
+  const namedCount = configs.databases.size;
   const sentences = found.databases.length > 0 ? [`Using ${listFiles(root, found.databases)}.`] : [];
   if (found.alternatives.length > 0) {
     sentences.push(`Also found ${listFiles(root, found.alternatives)}; set "compileCommands" to choose.`);
   }
   const databases = new Map<string, Database>();
-  for (const file of found.databases) {
+  const readers: DatabaseCommands[] = [];
+  const withoutDatabase = new Set<string>();
+  const databaseFor = memoize((named: string) => realPath(databaseAt(named)));
+  const inUse = found.databases.map(realPath);
+  for (const [at, file] of found.databases.entries()) {
     const database = await readDatabase(file, cache?.databases.get(file));
     databases.set(file, database);
-    sentences.push(...(await addDatabase(context, tools, file, database)));
+    const mappings = mappingsOf(context, file, database, sentences);
+    readers.push(new DatabaseCommands(context, maker, file, database.entries, mappings));
+    await readers[at]!.addAll((source) => {
+      const named = configs.of(source).database ?? "Ancestors";
+      if (named === "None") withoutDatabase.add(source);
+      if (!path.isAbsolute(named)) return named !== "None";
+      return databaseFor(named) === inUse[at] || !inUse.includes(databaseFor(named));
+    });
   }
 
   const listed = commands.slice();
-  const needsScan = listed.length === 0 || found.subprojects.length > 0;
+  const isListed = listed.length + maker.unindexed.commands.length > 0;
+  const needsScan = !isListed || found.subprojects.length > 0;
+  // Asked now, so that they run during the scan, and have answered when a new file needs a command.
+  if (needsScan)
+    for (const isCxx of [false, true]) compilers.choose(undefined, toolchainRequest([], isCxx, false));
   const coveredFolders = found.subprojects.filter((folder) =>
     listed.some(({ file }) => isInside(folder, file)),
   );
   const scan = needsScan ? await scanWorkspace(context, coveredFolders) : NOTHING_SCANNED;
-  const scanned = new ScannedCommands(context, tools, scan, cache?.includeLines);
+  const scanned = new ScannedCommands(context, maker, scan, cache?.includeLines);
   await scanned.addAll();
-  if (listed.length === 0)
-    scanned.addUnincludedHeaders(
-      scan,
-      commands.length > 0 && commands.every(({ language }) => language === "c" || isAssembly(language))
-        ? "c"
-        : "c++",
-    );
-  if (listed.length === 0 || commands.length > listed.length) {
-    const prefix =
-      listed.length > 0
-        ? "Outside those projects"
-        : databases.size > 0
-          ? "No usable commands"
-          : "No compilation database";
+  await scanned.addEach([...withoutDatabase], "c++");
+  const isPlainC =
+    commands.length > 0 && commands.every(({ language }) => language === "c" || isAssembly(language));
+  if (!isListed) await scanned.addEach(scanned.unincludedHeaders(scan), isPlainC ? "c" : "c++");
+  if (!isListed || commands.length > listed.length) {
+    const prefix = isListed
+      ? "Outside those projects"
+      : databases.size > 0
+        ? "No usable commands"
+        : "No compilation database";
     sentences.push(`${prefix}: ${describeScan(root, commands.slice(listed.length), scanned)}.`);
   }
   if (scan.isTruncated) context.problems.push(truncatedScanProblem(root, scan));
-  for (const file of context.skipped.keys()) if (tools.list.has(file)) context.skipped.delete(file);
+  for (const file of context.skipped.keys()) if (maker.list.has(file)) context.skipped.delete(file);
+  const unindexed = maker.unindexed.commands;
+  if (unindexed.length > 0)
+    sentences.push(`A .clangd keeps ${plural(unindexed.length, "unit")} out of the index.`);
+  const loanFor = lender(root, [...commands, ...unindexed]);
 
   const build: Build = {
     commands,
     skipped: context.skipped,
     databases: found.databases,
+    recipe: found.databases.length === 0 ? databaseRecipe(root) : undefined,
     description: sentences.join(" "),
     problems: context.problems,
     untrustedCompilers: [...compilers.untrusted],
@@ -119,31 +148,45 @@ export async function loadBuild(root: string, settings: Settings, previous?: Bui
     watchedFiles: [...inputs.watchedFiles],
     watchedFolders: [...inputs.watchedFolders],
     isAffectedBy: (changed) => inputs.isAffectedBy(changed),
-    isExcluded,
+    isExcluded: (file) => isExcluded(file) || !configs.of(file).isIndexed,
+    configFiles: configs.files,
+    configOf: (file) => configs.of(file),
     borrow(file) {
-      const nearest = nearestCommand(commands, file);
-      if (nearest && (nearest.origin === "database" || !isInside(root, file)))
-        return asLanguage(nearest, file);
+      const loan = loanFor(file);
+      const adapted = loan && asLanguage(loan.command, file);
+      const config = configs.of(file);
+      if (loan?.command.file === file) return loan.command;
+      if (
+        loan &&
+        adapted &&
+        (loan.command.origin === "database" || !isInside(root, file)) &&
+        config.database !== "None"
+      ) {
+        const { file: source, language } = loan.command;
+        const isAlike = config === configs.of(source) && (language === adapted.language || !config.addsFlags);
+        const remade = isAlike
+          ? undefined
+          : readers.map((reader) => reader.lend(source, adapted)).find(Boolean);
+        return withFolders(remade ?? adapted, loan.folders);
+      }
       // With no source to take the language from, use C++, which parses most C headers too.
-      const language = nearest ? asLanguage(nearest, file).language : (languageOf(file) ?? "c++");
-      return { ...scanned.commandFor(file, language), origin: "borrowed" };
+      return {
+        ...scanned.commandFor(file, adapted?.language ?? languageOf(file) ?? "c++"),
+        origin: "borrowed",
+      };
     },
   };
   loadCaches.set(build, {
     databases,
     compilerQueries: compilers.queries,
     includeLines: scanned.inference.lines,
+    configFiles: configs.files,
   });
-  return build;
+  return configs.databases.size > namedCount ? loadBuild(root, settings, build) : build;
 }
 
-/** Adds a database's commands. Returns a sentence for each inferred path mapping. */
-async function addDatabase(
-  context: LoadContext,
-  tools: CommandTools,
-  file: string,
-  database: Database,
-): Promise<string[]> {
+/** Takes note of a database, and returns its path mappings. Adds a sentence for each that is inferred. */
+function mappingsOf(context: LoadContext, file: string, database: Database, sentences: string[]): Mapping[] {
   const { root, settings, inputs, problems } = context;
   const folder = path.dirname(realPath(file));
   // Watch the folder too: build systems replace the file, which a watch on the file alone can miss.
@@ -155,10 +198,9 @@ async function addDatabase(
   }
   const chosen = settingMappings(settings.pathMappings);
   const inferred = chosen.length > 0 ? [] : inferMappings(root, folder, database.entries);
-  await new DatabaseCommands(context, tools, file, [...chosen, ...inferred]).add(database.entries);
-  return inferred
-    .filter(([, to]) => isInside(root, to) || to === folder)
-    .map(([from, to]) => `Its folder ${from} is mapped to ${to}.`);
+  for (const [from, to] of inferred)
+    if (isInside(root, to) || to === folder) sentences.push(`Its folder ${from} is mapped to ${to}.`);
+  return [...chosen, ...inferred];
 }
 
 function describeScan(root: string, commands: readonly Command[], scanned: ScannedCommands): string {

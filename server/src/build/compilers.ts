@@ -1,11 +1,11 @@
 import path from "node:path";
-import { memoize } from "../base/collections.js";
+import { memoize, preferring } from "../base/collections.js";
 import { isFile, stampOf } from "../base/files/files.js";
 import { isInside, realPath } from "../base/files/paths.js";
 import type { LoadContext } from "./context.js";
-import { parseCompilerName } from "./flags/invocation.js";
+import { parseCompilerName, type CompilerName } from "./flags/invocation.js";
 import { placesOnPath, thisHost } from "./llvm/host.js";
-import { queryCompiler, type CompilerInfo } from "./toolchain/compiler-query.js";
+import { LIKE_GCC, queryCompiler, SDCC, type CompilerInfo } from "./toolchain/compiler-query.js";
 import {
   guessToolchain,
   NO_TOOLCHAIN,
@@ -14,11 +14,18 @@ import {
   type ToolchainRequest,
 } from "./toolchain/toolchain.js";
 import { isHostTriple } from "./toolchain/triple.js";
+import { sdccQueryFlags, vendorToolchain } from "./toolchain/vendors.js";
 import { HOW_TO_TRUST, mayRun, type Trust } from "./trust/policy.js";
 
 /** Results of compiler queries, keyed by the program, its file stamp and the flags. */
 export type CompilerQueries = Map<string, Promise<CompilerInfo | string>>;
 
+/** The toolchain for one request, which takes a moment to find. */
+export interface ToolchainChoice {
+  current(): Toolchain;
+}
+
+const SYSTEM_COMPILERS = { c: ["cc", "gcc", "clang"], cxx: ["c++", "g++", "clang++"] };
 const CONCURRENT_QUERIES = 6;
 const SYSTEM_FLAG = /^(?:--target=|-stdlib=|-nostdinc\+\+|--sysroot=|--gcc-(?:toolchain|install-dir)=)/;
 /** Excludes `native`: for a GPU target, clang would start a program to detect the GPU. */
@@ -55,7 +62,9 @@ export function toolchainRequest(
 export class Compilers {
   readonly untrusted = new Set<string>();
   readonly queries: CompilerQueries = new Map();
-  private readonly toolchains = new Map<string, Promise<Toolchain>>();
+  private readonly choices = new Map<string, ToolchainChoice>();
+  private readonly searches: Promise<unknown>[] = [];
+  private readonly found: { compiler: string | undefined; isCxx: boolean; toolchain: Toolchain }[] = [];
   private readonly queues: Promise<CompilerInfo | string>[] = [];
   private readonly relative = new Set<string>();
   private queryCount = 0;
@@ -79,15 +88,67 @@ export class Compilers {
     this.relative.add(compiler);
   }
 
-  /** `compiler` is a bare name or an absolute path. Equal requests get the same promise. */
-  toolchainOf(compiler: string, request: ToolchainRequest): Promise<Toolchain> {
+  /** `compiler` is a bare name or an absolute path, or undefined for the system's. Equal requests share a choice. */
+  choose(compiler: string | undefined, request: ToolchainRequest): ToolchainChoice {
     const key = compiler + JSON.stringify(request);
-    if (!this.toolchains.has(key)) this.toolchains.set(key, this.findToolchain(compiler, request));
-    return this.toolchains.get(key)!;
+    if (this.choices.has(key)) return this.choices.get(key)!;
+    const { isCxx } = request;
+    let toolchain: Toolchain | undefined;
+    const search =
+      compiler === undefined ? this.findSystemToolchain(request) : this.findToolchain(compiler, request);
+    this.searches.push(
+      search.then((result) => this.found.push({ compiler, isCxx, toolchain: (toolchain = result) })),
+    );
+    const similar = (): Toolchain | undefined => {
+      const ofCompiler = this.found.filter((one) => one.compiler === compiler);
+      return preferring(ofCompiler, (one) => one.isCxx === isCxx)[0]?.toolchain;
+    };
+    // It stays what it was at first, since a command that changes is parsed again.
+    let first: Toolchain | undefined;
+    const choice = { current: () => (first ??= toolchain ?? similar() ?? NO_TOOLCHAIN) };
+    this.choices.set(key, choice);
+    return choice;
+  }
+
+  /** Resolves when every choice so far has its own toolchain. */
+  async answered(): Promise<void> {
+    await Promise.all(this.searches.splice(0));
+  }
+
+  /** For a command that names no compiler. Nothing is reported, since the project may well be built with another. */
+  private async findSystemToolchain(request: ToolchainRequest): Promise<Toolchain> {
+    const program = SYSTEM_COMPILERS[request.isCxx ? "cxx" : "c"]
+      .flatMap((name) => placesOnPath(thisHost, name))
+      .find((place) => isFile(place) && !this.needsTrust(place));
+    if (
+      !program ||
+      request.systemFlags.some((flag) => FOLDER_FLAG.test(flag) || flag.startsWith("--target="))
+    )
+      return NO_TOOLCHAIN;
+    const info = await this.query(program, ["-x", request.isCxx ? "c++" : "c", ...request.systemFlags]);
+    return typeof info === "string" ? NO_TOOLCHAIN : toolchainFrom(info, request, request.usesSystemHeaders);
+  }
+
+  private async findVendorToolchain(
+    compiler: string,
+    name: CompilerName,
+    request: ToolchainRequest,
+  ): Promise<Toolchain> {
+    const vendor = { dialect: name.dialect!, architecture: name.prefix };
+    if (name.dialect !== "sdcc")
+      return vendorToolchain({ ...vendor, program: this.findInstalled(compiler) }, request);
+    const runnable = this.locate(compiler);
+    const info = runnable && (await this.query(runnable, sdccQueryFlags(request), SDCC));
+    const program = runnable ?? this.findInstalled(compiler);
+    return vendorToolchain(
+      { ...vendor, program, info: typeof info === "object" ? info : undefined },
+      request,
+    );
   }
 
   private async findToolchain(compiler: string, request: ToolchainRequest): Promise<Toolchain> {
     const name = parseCompilerName(compiler);
+    if (name?.family === "vendor") return this.findVendorToolchain(compiler, name, request);
     if (name?.family === "msvc") return NO_TOOLCHAIN;
     // A database can name any program. Run it only if it is named like a compiler, or is a wrapper in a trusted
     // workspace.
@@ -97,7 +158,7 @@ export class Compilers {
       this.warnOnce(compiler, message);
     }
     const program = mayBeCompiler && this.locate(compiler);
-    if (!program) return guessToolchain(name?.prefix, request);
+    if (!program) return guessToolchain(name, request);
     if (name?.family === "clang" && !name.prefix && isLikeLibclang(program, request)) return NO_TOOLCHAIN;
 
     // A compiler can read configuration from a sysroot or toolchain folder, so one in the workspace needs trust.
@@ -110,7 +171,7 @@ export class Compilers {
         program,
         `The compiler ${program} could not be asked for its headers and target: ${info}.`,
       );
-      return guessToolchain(name?.prefix, request);
+      return guessToolchain(name, request);
     }
     // Machine flags matter only for a cross target, where they select headers and macros that libclang cannot derive.
     if (!isHostTriple(info.target) && request.machineFlags.length > 0) {
@@ -127,7 +188,7 @@ export class Compilers {
     return toolchainFrom(info, request, request.usesSystemHeaders && !withheld);
   }
 
-  private findRunnable(compiler: string): string | undefined {
+  private findInstalled(compiler: string): string | undefined {
     const base = compiler.replace(/^.*[\\/]/, "").replace(/\.exe$/i, "");
     // A database from another machine may name a compiler that is installed elsewhere here.
     const candidates = [compiler, ...(parseCompilerName(compiler) ? placesOnPath(thisHost, base) : [])];
@@ -135,7 +196,13 @@ export class Compilers {
     if (!program) {
       const message = `The compiler ${compiler} is not installed, so its system headers and macros may be missing.`;
       this.warnOnce(compiler, message);
-    } else if (this.needsTrust(program) || (this.relative.has(program) && !this.trust.trustWorkspace)) {
+    }
+    return program;
+  }
+
+  private findRunnable(compiler: string): string | undefined {
+    const program = this.findInstalled(compiler);
+    if (program && (this.needsTrust(program) || (this.relative.has(program) && !this.trust.trustWorkspace))) {
       this.untrusted.add(program);
       const location = this.needsTrust(program) ? "inside" : "named relative to";
       const message =
@@ -147,15 +214,17 @@ export class Compilers {
     return program;
   }
 
-  private query(program: string, flags: string[]): Promise<CompilerInfo | string> {
+  private query(program: string, flags: string[], questionnaire = LIKE_GCC): Promise<CompilerInfo | string> {
     const key = [program, stampOf(program), ...flags].join("\0");
-    const info = this.queries.get(key) ?? this.previousQueries?.get(key) ?? this.enqueue(program, flags);
+    const info =
+      this.queries.get(key) ??
+      this.previousQueries?.get(key) ??
+      this.enqueue(() => queryCompiler(program, flags, this.trust, questionnaire).catch(String));
     this.queries.set(key, info);
     return info;
   }
 
-  private enqueue(program: string, flags: string[]): Promise<CompilerInfo | string> {
-    const run = (): Promise<CompilerInfo | string> => queryCompiler(program, flags, this.trust).catch(String);
+  private enqueue(run: () => Promise<CompilerInfo | string>): Promise<CompilerInfo | string> {
     const queue = this.queryCount++ % CONCURRENT_QUERIES;
     return (this.queues[queue] = this.queues[queue]?.then(run) ?? run());
   }

@@ -5,33 +5,21 @@ import type { Command } from "../base/command.js";
 import { displayPath, isFile, isFolder, linkStatOf } from "../base/files/files.js";
 import { realPath } from "../base/files/paths.js";
 import { UserError } from "../base/problem.js";
-import type { ArgumentCleaner } from "./arguments.js";
 import { CMakeTargets } from "./cmake-targets.js";
-import type { CommandList } from "./command-list.js";
-import { toolchainRequest, type Compilers } from "./compilers.js";
+import type { CommandMaker, Draft } from "./command-maker.js";
 import type { LoadContext } from "./context.js";
 import type { Entry } from "./database.js";
-import { isCompileStep, readCompilation } from "./entry.js";
-import { findInvocation, type Invocation } from "./flags/invocation.js";
-import { isCxx, isSource, isStandard } from "./flags/language.js";
-import { groupArguments } from "./flags/options.js";
+import { isCompileStep, languageFlag, readCompilation } from "./entry.js";
+import { findInvocation, parseCompilerName, type Invocation } from "./flags/invocation.js";
+import { isHeader, isSource, namedLanguage } from "./flags/language.js";
+import { withVendorResponseFiles } from "./flags/vendors.js";
 import { absoluteAsWritten, type Mapping } from "./mapping.js";
 import { PathResolver } from "./path-resolver.js";
 import { ResponseFiles } from "./response-files.js";
 import { targetOfOutput } from "./targets.js";
-import type { Toolchain } from "./toolchain/toolchain.js";
 
-export interface CommandTools {
-  cleaner: ArgumentCleaner;
-  compilers: Compilers;
-  list: CommandList;
-}
-
-/** A command that is waiting for its compiler query. */
-interface PendingCommand {
-  command: Command;
-  toolchain: Promise<Toolchain>;
-}
+/** A file that takes another's entry. An `-x` in its configuration overrides `language`. */
+type Borrower = Pick<Command, "file" | "language">;
 
 /** Turns the entries of one database into commands. */
 export class DatabaseCommands {
@@ -50,8 +38,9 @@ export class DatabaseCommands {
 
   constructor(
     private readonly context: LoadContext,
-    private readonly tools: CommandTools,
-    private readonly database: string,
+    private readonly maker: CommandMaker,
+    readonly database: string,
+    private readonly entries: readonly Entry[],
     private readonly mappings: readonly Mapping[],
   ) {
     this.folder = path.dirname(realPath(database));
@@ -59,24 +48,37 @@ export class DatabaseCommands {
     this.cmake = new CMakeTargets(this.folder, this.posixResolver(this.folder), context.inputs);
   }
 
-  async add(entries: readonly Entry[]): Promise<void> {
-    const pending: PendingCommand[] = [];
-    await forEachInTurns(entries, (entry) => {
-      const fromEntry = this.fromEntry(entry);
-      if (fromEntry) pending.push(fromEntry);
+  /** `isWanted` says whether a source takes its commands from this database. */
+  async addAll(isWanted: (file: string) => boolean): Promise<void> {
+    for (const entry of this.entries) if (isHeader(entry.file)) this.notePrecompiled(entry);
+    const drafts: Draft[] = [];
+    await forEachInTurns(this.entries, (entry) => {
+      const draft = this.fromEntry(entry);
+      if (draft && isWanted(draft.command.file)) drafts.push(draft);
     });
-    const appliers = new Map<Promise<Toolchain>, (args: readonly string[]) => readonly string[]>();
-    for (const { toolchain } of pending) {
-      if (!appliers.has(toolchain)) appliers.set(toolchain, this.toolchainApplier(await toolchain));
-    }
-    await forEachInTurns(pending, ({ command, toolchain }) => {
-      this.tools.list.add({ ...command, arguments: appliers.get(toolchain)!(command.arguments) });
-    });
+    await this.maker.addAll(drafts);
     this.report();
   }
 
-  private fromEntry(entry: Entry): PendingCommand | undefined {
-    const { cleaner, compilers, list } = this.tools;
+  /** The command of `source` as it would be with the borrower's configuration. Undefined if there is no such entry. */
+  lend(source: string, borrower: Borrower): Command | undefined {
+    const entries = this.entries.filter(({ file }) => file.endsWith(path.basename(source)));
+    const draft = entries
+      .map((entry) => this.fromEntry(entry, borrower))
+      .find((one) => one?.command.file === source);
+    return draft && { ...this.maker.finish(draft), file: borrower.file, origin: "borrowed" };
+  }
+
+  private notePrecompiled(entry: Entry): void {
+    const output = entry.output ?? entry.words[entry.words.lastIndexOf("-o") + 1] ?? "";
+    // GCC also takes a folder of that name, with a file for each set of flags.
+    const name = /^(.+)\.[gp]ch(?:[\\/][^\\/]+)?$/.exec(output)?.[1];
+    const paths = this.resolverOf(entry);
+    if (name) this.maker.cleaner.precompiled.set(paths.file(name), paths.file(entry.file));
+  }
+
+  private fromEntry(entry: Entry, borrower?: Borrower): Draft | undefined {
+    const { cleaner, configs } = this.maker;
     const invocation = findInvocation(entry.words);
     if (!invocation) {
       const file = realPath(this.resolverOf(entry).file(entry.file));
@@ -93,12 +95,18 @@ export class DatabaseCommands {
 
     let expanded: readonly string[];
     try {
-      expanded = this.responseFiles.expand(invocation.args, paths);
+      const dialect = parseCompilerName(invocation.compiler)?.dialect;
+      const args = dialect ? withVendorResponseFiles(invocation.args, dialect) : invocation.args;
+      expanded = this.responseFiles.expand(args, paths);
     } catch (error) {
       if (!(error instanceof UserError)) throw error;
       return this.refuse(file, error.message);
     }
-    const { language, options, output } = readCompilation(invocation, expanded, entry.file, cleaner);
+    const [config, directory] = [configs.of(borrower?.file ?? file), paths.folder(".")];
+    const reading = { read: cleaner.read, config, directory };
+    const { options, output, ...own } = readCompilation(invocation, expanded, entry.file, reading);
+    const added = borrower && languageFlag(config.edit([], directory), "");
+    const language = namedLanguage(added ?? "") ?? borrower?.language ?? own.language;
     if (!language)
       return this.skip(
         file,
@@ -116,24 +124,19 @@ export class DatabaseCommands {
     // path.
     const linkFolder =
       path.dirname(file) === path.dirname(asWritten) ? [] : ["-iquote", path.dirname(asWritten)];
-    const args = list.intern([...linkFolder, ...cleaner.clean(options, paths, language)]);
-    const usesNano = options.some(({ name, value }) => name === "-specs" && value?.endsWith("nano.specs"));
     const compiler = /[\\/]/.test(invocation.compiler)
       ? this.compilerPath(entry, invocation, paths)
       : invocation.compiler;
     const written = output ?? entry.output;
-    const directory = paths.folder(".");
-    return {
-      command: {
-        file,
-        directory: this.isFolder(directory) ? directory : this.folder,
-        language,
-        arguments: args,
-        origin: "database",
-        targets: this.cmake.targetsOf(asWritten, written && targetOfOutput(written, asWritten)),
-      },
-      toolchain: compilers.toolchainOf(compiler, toolchainRequest(args, isCxx(language), usesNano)),
+    const command: Command = {
+      file,
+      directory: this.isFolder(directory) ? directory : this.folder,
+      language,
+      arguments: [...linkFolder, ...cleaner.clean(options, paths, language)],
+      origin: "database",
+      targets: this.cmake.targetsOf(asWritten, written && targetOfOutput(written, asWritten)),
     };
+    return this.maker.draft(command, config, options, compiler);
   }
 
   private compilerPath(entry: Entry, { compiler, directory = "." }: Invocation, paths: PathResolver): string {
@@ -143,7 +146,7 @@ export class DatabaseCommands {
       entry.directory,
     );
     // The two differ if `entry.directory` is relative or a path mapping applies.
-    if (found !== path.normalize(asWritten)) this.tools.compilers.addRelative(found);
+    if (found !== path.normalize(asWritten)) this.maker.compilers.addRelative(found);
     return found;
   }
 
@@ -158,22 +161,6 @@ export class DatabaseCommands {
     const paths = this.resolverOf(entry);
     const file = paths.file(entry.file);
     return paths === commandPaths || isFile(file) ? file : commandPaths.file(entry.file);
-  }
-
-  private toolchainApplier(toolchain: Toolchain): (args: readonly string[]) => readonly string[] {
-    const { cleaner, list } = this.tools;
-    const isKept = (group: string[]): boolean => !cleaner.read(group).some(cleaner.isRemoved);
-    // The build's warning flags may be for another compiler or version.
-    const first = ["-Wno-unknown-warning-option", ...groupArguments(toolchain.args).filter(isKept).flat()];
-    const applied = new Map<readonly string[], readonly string[]>();
-    return (args) => {
-      if (!applied.has(args)) {
-        const standard = toolchain.standard && !args.some(isStandard) ? [toolchain.standard] : [];
-        const own = toolchain.dropsMachineFlags ? args.filter((word) => !word.startsWith("-m")) : args;
-        applied.set(args, list.intern(first.concat(standard, own)));
-      }
-      return applied.get(args)!;
-    };
   }
 
   private skip(file: string, reason: string): undefined {
@@ -200,7 +187,7 @@ export class DatabaseCommands {
       (file) => `${displayPath(root, file)} does not exist, so it is left out until it does`,
     );
     warn(
-      [...this.refused.keys()].filter((file) => !this.tools.list.has(file)),
+      [...this.refused.keys()].filter((file) => !this.maker.list.has(file)),
       (file) => `${displayPath(root, file)} is left out, because ${this.refused.get(file)}`,
     );
     warn(

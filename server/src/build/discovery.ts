@@ -1,9 +1,13 @@
+import { mkdirSync } from "node:fs";
 import path from "node:path";
 import { ancestorsOf, checkoutOf, isFile, isFolder, listFolder, statOf } from "../base/files/files.js";
 import { isInside, realPath } from "../base/files/paths.js";
+import { buildSystemOf, configuredDatabase, configuredEntry } from "./configure.js";
+import type { FileConfigs } from "./file-configs.js";
 import type { LoadContext } from "./context.js";
 import { DATABASE_NAME } from "./database.js";
 import { PRESET_FILES, presetFolders } from "./presets.js";
+import { CLANGD_FILE } from "./settings/clangd-file.js";
 
 export interface Discovery {
   /** The databases to combine. */
@@ -23,35 +27,62 @@ const SUBPROJECT_DEPTH = 3;
 const MAX_SEARCHED_FOLDERS = 2000;
 const MAX_SUBPROJECTS = 64;
 
-/** The databases that the settings name, else the best in the usual places. */
-export function findDatabases(context: LoadContext): Discovery {
+/** The databases that the settings name, else those that `.clangd` files name and the best in the usual places. */
+export function findDatabases(context: LoadContext, configs: FileConfigs): Discovery {
   const { root, settings } = context;
   if (settings.compileCommands.length > 0) {
-    return { databases: namedDatabases(context), alternatives: [], subprojects: [] };
+    const databases = namedDatabases(context, settings.compileCommands, 'The "compileCommands" setting');
+    return { databases, alternatives: [], subprojects: [] };
   }
-  const search = new DatabaseSearch(context);
-  const checkout = checkoutOf(root);
-  for (const project of [root, ...ancestorsOf(root)].filter((folder) => isInside(checkout, folder))) {
-    const [best, ...alternatives] = search.databasesOf(project);
-    if (best) return { databases: [best], alternatives, subprojects: [] };
-    const below = project === root ? search.subprojects() : undefined;
-    if (below?.databases.length) return below;
-  }
-  return { databases: [], alternatives: [], subprojects: [] };
+  // A subproject's `.clangd` may name a database that no other leads to.
+  const subfolders = listFolder(root).filter(
+    (child) => child.isDirectory() && !NEVER_SEARCHED.test(child.name),
+  );
+  for (const { name } of subfolders.slice(0, MAX_SEARCHED_FOLDERS)) configs.rulesIn(path.join(root, name));
+  const general = configs.of(path.join(root, CLANGD_FILE)).database;
+  const named = namedDatabases(context, [...configs.databases], "A .clangd");
+  if (general === "None" || (general && named.includes(databaseAt(general))))
+    return { databases: named, alternatives: [], subprojects: [] };
+  const found = new DatabaseSearch(context).best() ?? {
+    databases: configuredDatabases(context),
+    alternatives: [],
+    subprojects: [],
+  };
+  return {
+    databases: uniqueByRealPath([...named, ...found.databases]),
+    alternatives: found.alternatives.filter((file) => !named.includes(file)),
+    subprojects: found.subprojects,
+  };
 }
 
-function namedDatabases({ settings, inputs, problems }: LoadContext): string[] {
-  const files = settings.compileCommands.map((location) => {
-    const namesFile = statOf(location) ? !isFolder(location) : location.endsWith(".json");
-    return path.join(
-      realPath(namesFile ? path.dirname(location) : location),
-      namesFile ? path.basename(location) : DATABASE_NAME,
-    );
-  });
-  return uniqueByRealPath(files).filter((file) => {
+/** The database that a path to a file or a folder stands for. */
+export function databaseAt(location: string): string {
+  const namesFile = statOf(location) ? !isFolder(location) : location.endsWith(".json");
+  return path.join(
+    realPath(namesFile ? path.dirname(location) : location),
+    namesFile ? path.basename(location) : DATABASE_NAME,
+  );
+}
+
+/** The one that clindex has had the build system write, if there is one. */
+function configuredDatabases({ root, inputs }: LoadContext): string[] {
+  if (!buildSystemOf(root)) return [];
+  try {
+    // Otherwise the cache folder itself would be watched for it, and that changes all the time.
+    mkdirSync(path.dirname(configuredEntry(root)), { recursive: true });
+  } catch {
+    return [];
+  }
+  const file = realPath(configuredDatabase(root));
+  inputs.trackContent(file);
+  return isFile(file) ? [file] : [];
+}
+
+function namedDatabases({ inputs, problems }: LoadContext, locations: string[], origin: string): string[] {
+  return uniqueByRealPath(locations.map(databaseAt)).filter((file) => {
     inputs.trackContent(file);
     if (statOf(file)) return true;
-    const message = `The "compileCommands" setting names ${file}, which does not exist. It is used once it does.`;
+    const message = `${origin} names ${file}, which does not exist. It is used once it does.`;
     problems.push({ severity: "warning", message });
     return false;
   });
@@ -74,8 +105,20 @@ class DatabaseSearch {
     });
   }
 
+  best(): Discovery | undefined {
+    const { root } = this.context;
+    const checkout = checkoutOf(root);
+    for (const project of [root, ...ancestorsOf(root)].filter((folder) => isInside(checkout, folder))) {
+      const [best, ...alternatives] = this.databasesOf(project);
+      if (best) return { databases: [best], alternatives, subprojects: [] };
+      const below = project === root ? this.subprojects() : undefined;
+      if (below?.databases.length) return below;
+    }
+    return undefined;
+  }
+
   /** In order of preference: the one in `project` itself, the one in `build`, then the most recently written. */
-  databasesOf(project: string): string[] {
+  private databasesOf(project: string): string[] {
     const own = path.join(project, DATABASE_NAME);
     if (this.hasDatabase(project)) return [own];
     const usual = this.subfolders(project).filter((folder) => this.isBuildFolder(project, folder));
@@ -91,7 +134,7 @@ class DatabaseSearch {
     );
   }
 
-  subprojects(): Discovery {
+  private subprojects(): Discovery {
     const found: Discovery = { databases: [], alternatives: [], subprojects: [] };
     let level = [this.context.root];
     for (let depth = 0; depth < SUBPROJECT_DEPTH; depth++) {

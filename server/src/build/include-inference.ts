@@ -131,7 +131,8 @@ export class IncludeInference {
   }
 }
 
-function readIncludes(file: string): string[] {
+/** As `"name` or `<name`. */
+export function readIncludes(file: string): string[] {
   const found = [...readOptionalFile(file).matchAll(INCLUDE)].map(([, include]) =>
     include!.replaceAll("\\", "/"),
   );
@@ -139,7 +140,7 @@ function readIncludes(file: string): string[] {
   return found.map((include) => Buffer.from(include).toString());
 }
 
-function isSystemHeader(include: string): boolean {
+export function isSystemHeader(include: string): boolean {
   return (
     include.startsWith("<") &&
     (SYSTEM_HEADERS.has(include.slice(1, -2)) || /^<(?:sys|arpa|netinet)\//.test(include))

@@ -1,6 +1,6 @@
 import path from "node:path";
 import { memoize } from "../base/collections.js";
-import { statOf } from "../base/files/files.js";
+import { isFile, statOf } from "../base/files/files.js";
 import { linksOnTheWay, realPath } from "../base/files/paths.js";
 
 /** The files and folders that a build depends on: what to watch, and which changes need a reload. */
@@ -26,6 +26,17 @@ export class BuildInputs {
   /** Depends on the content of `file`, which need not exist, and on the symlinks that lead to it. */
   trackContent(file: string): void {
     for (const step of [file, ...linksOnTheWay(file), realPath(file)]) this.trackFile(step);
+  }
+
+  /**
+   * As `trackContent`, for a file that any source folder may have. Those are watched for their sources, and watching
+   * them for the build would make each change in one a reason to reload. Returns whether it is there.
+   */
+  trackOptional(file: string): boolean {
+    const exists = isFile(file);
+    if (exists) this.trackContent(file);
+    else this.read.add(file);
+    return exists;
   }
 
   private trackFile(file: string): void {

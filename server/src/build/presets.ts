@@ -15,24 +15,29 @@ export function presetFolders(project: string, inputs: BuildInputs): string[] {
     const inherited = (field: string): string | undefined => strings(chain.map((each) => each[field]))[0];
     const environment = Object.assign({}, ...chain.map((each) => each.environment).reverse()) as Fields;
     const macros: Fields = {
-      sourceDir: project,
-      fileDir: project,
-      sourceParentDir: path.dirname(project),
-      sourceDirName: path.basename(project),
       presetName: name,
       generator: inherited("generator"),
-      hostSystemName:
-        process.platform === "win32" ? "Windows" : process.platform === "darwin" ? "Darwin" : "Linux",
-      dollar: "$",
     };
-    const expand = (text: string): string =>
-      text.replace(/\$(p?env)?\{(\w+)\}/g, (_, kind: string | undefined, key: string) => {
-        const values = !kind ? [macros[key]] : [kind === "env" && environment[key], process.env[key]];
-        return strings(values)[0] ?? "";
-      });
+    const expand = (text: string): string => expandMacros(text, project, macros, environment);
     const folder = inherited("binaryDir");
     // Expand twice, because a variable's value may contain macros.
     return folder && !preset.hidden ? [path.resolve(project, expand(expand(folder)))] : [];
+  });
+}
+
+function expandMacros(text: string, project: string, own: Fields = {}, environment: Fields = {}): string {
+  const macros: Fields = {
+    sourceDir: project,
+    sourceParentDir: path.dirname(project),
+    sourceDirName: path.basename(project),
+    hostSystemName:
+      process.platform === "win32" ? "Windows" : process.platform === "darwin" ? "Darwin" : "Linux",
+    dollar: "$",
+    ...own,
+  };
+  return text.replace(/\$(p?env)?\{(\w+)\}/g, (_, kind: string | undefined, key: string) => {
+    const values = !kind ? [macros[key]] : [kind === "env" && environment[key], process.env[key]];
+    return strings(values)[0] ?? "";
   });
 }
 
@@ -42,11 +47,15 @@ function readPresets(project: string, inputs: BuildInputs): Map<string, Fields> 
   for (const file of files) {
     if (!isFile(file)) continue;
     inputs.trackContent(file);
-    const { configurePresets, include } = (parseLenientJson(readOptionalFile(file)).value ?? {}) as Fields;
+    // It is the folder of the file that has the macro, whichever preset inherits that.
+    const fileDir = JSON.stringify(path.dirname(file)).slice(1, -1);
+    const text = readOptionalFile(file).replaceAll("${fileDir}", () => fileDir);
+    const { configurePresets, include } = (parseLenientJson(text).value ?? {}) as Fields;
     for (const preset of [configurePresets].flat() as (Fields | undefined)[]) {
       if (typeof preset?.name === "string") presets.set(preset.name, preset);
     }
-    for (const other of strings([include].flat())) files.add(path.resolve(path.dirname(file), other));
+    for (const other of strings([include].flat()))
+      files.add(path.resolve(path.dirname(file), expandMacros(other, project)));
   }
   return presets;
 }

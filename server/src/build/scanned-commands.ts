@@ -6,7 +6,8 @@ import { ancestorsOf, checkoutOf } from "../base/files/files.js";
 import { isInside } from "../base/files/paths.js";
 import { messageOf } from "../base/problem.js";
 import type { LoadContext } from "./context.js";
-import type { CommandTools } from "./database-commands.js";
+import type { CommandMaker, Draft } from "./command-maker.js";
+import type { FileConfig } from "./file-configs.js";
 import { languageFlag } from "./entry.js";
 import { parseFlagsFile } from "./flags/flags-file.js";
 import { defaultStandard, isStandard, languageOf, namedLanguage } from "./flags/language.js";
@@ -28,7 +29,7 @@ export class ScannedCommands {
 
   constructor(
     private readonly context: LoadContext,
-    private readonly tools: CommandTools,
+    private readonly maker: CommandMaker,
     scan: Scan,
     previous?: IncludeLines,
   ) {
@@ -46,44 +47,58 @@ export class ScannedCommands {
 
   /** The sources of one folder get the same flags, so that they can share precompiled headers. */
   async addAll(): Promise<void> {
-    const { list } = this.tools;
+    const { list } = this.maker;
+    const drafts: Draft[] = [];
     await forEachInTurns(this.sourcesByFolder.values(), (sources) => {
       const unlisted = sources.filter((file) => !list.has(file) && !this.context.skipped.has(file));
-      const make = unlisted.length > 0 && this.commandFactory(unlisted);
-      if (make) for (const file of unlisted) list.add(make(file, languageOf(file)!));
+      const draft = unlisted.length > 0 && this.drafter(unlisted);
+      if (draft) for (const file of unlisted) drafts.push(draft(file, languageOf(file)!));
     });
+    await this.maker.addAll(drafts);
   }
 
-  /** Makes a unit of each header that nothing includes, so that a header-only library is indexed. */
-  addUnincludedHeaders(scan: Scan, language: Language): void {
-    const included = this.inference.includedNames([...scan.sources, ...scan.headers]);
-    const headers = scan.headers.filter((file) => /\.h\w*$/.test(file) && !included.has(path.basename(file)));
-    for (const file of headers) this.tools.list.add(this.commandFor(file, languageOf(file) ?? language));
+  /** For files that the scan did not find, or headers. */
+  addEach(files: readonly string[], language: Language): Promise<void> {
+    return this.maker.addAll(files.map((file) => this.draftFor(file, languageOf(file) ?? language)));
+  }
+
+  /** The headers that nothing includes. Each is made a unit, so that a header-only library is indexed. */
+  unincludedHeaders({ sources, headers }: Scan): string[] {
+    const included = this.inference.includedNames([...sources, ...headers]);
+    return headers.filter((file) => /\.h\w*$/.test(file) && !included.has(path.basename(file)));
   }
 
   /** A command for a header, or for a file that the scan did not find. An `-x` flag overrides `language`. */
   commandFor(file: string, language: Language): Command {
-    return this.commandFactory([file, ...(this.sourcesByFolder.get(path.dirname(file)) ?? [])])(
-      file,
-      language,
-    );
+    return this.maker.finish(this.draftFor(file, language));
   }
 
-  private commandFactory(files: readonly string[]): (file: string, language: Language) => Command {
-    const { cleaner, list } = this.tools;
+  private draftFor(file: string, language: Language): Draft {
+    return this.drafter([file, ...(this.sourcesByFolder.get(path.dirname(file)) ?? [])])(file, language);
+  }
+
+  /** `files` are all in one folder. */
+  private drafter(files: readonly string[]): (file: string, language: Language) => Draft {
+    const { cleaner, configs } = this.maker;
     const candidates = [...ancestorsOf(files[0]!)].map((folder) => path.join(folder, FLAGS_FILE));
     const flagFile = candidates.find((candidate) => this.flagFiles.has(candidate));
     const directory = flagFile ? path.dirname(flagFile) : this.context.root;
-    const options = flagFile ? this.optionsIn(flagFile) : cleaner.read(this.inference.flagsFor(files));
-    const named = namedLanguage(languageFlag([...options, ...cleaner.added], "") ?? "");
-    const argumentsFor = memoize((name) => {
-      const args = cleaner.clean(options, this.resolverFor(directory), name as Language);
-      return list.intern(args.some(isStandard) ? args : [defaultStandard(name as Language), ...args]);
-    });
+    const written = flagFile ? this.optionsIn(flagFile) : cleaner.read(this.inference.flagsFor(files));
     const origin = flagFile ? "compile_flags.txt" : "inferred";
-    return (file, own) => {
-      const language = named ?? own;
-      return { file, directory, language, arguments: argumentsFor(language), origin, targets: [] };
+    const draftFor = memoize((config: FileConfig) =>
+      memoize((own: Language) => {
+        // Without a file of flags, clangd's working folder is that of the source.
+        const options = config.edit(written, path.dirname(flagFile ?? files[0]!));
+        const language = namedLanguage(languageFlag(options, "") ?? "") ?? own;
+        const cleaned = cleaner.clean(options, this.resolverFor(directory), language);
+        const args = cleaned.some(isStandard) ? cleaned : [defaultStandard(language), ...cleaned];
+        const command: Command = { file: "", directory, language, arguments: args, origin, targets: [] };
+        return this.maker.draft(command, config, options);
+      }),
+    );
+    return (file, language) => {
+      const draft = draftFor(configs.of(file))(language);
+      return { ...draft, command: { ...draft.command, file } };
     };
   }
 
@@ -101,7 +116,7 @@ export class ScannedCommands {
           message: `${file}: the response file ${missing} does not exist.`,
         });
       }
-      return this.tools.cleaner.read(args);
+      return this.maker.cleaner.read(args);
     } catch (error) {
       problems.push({ severity: "error", message: `${file} cannot be used: ${messageOf(error)}.` });
       return [];

@@ -11,6 +11,7 @@ export {
   rebuildIndex,
   writeIndexFile,
 } from "./admin/indexing.js";
+export { configureProject, type SetUpAdvice } from "./admin/set-up.js";
 export { findFormatter, format, type FormatRequest } from "./formatter.js";
 export type { Progress } from "./indexing/indexer.js";
 export type { Plan } from "./open-files/contexts.js";

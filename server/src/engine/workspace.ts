@@ -70,9 +70,7 @@ export class Workspace {
   }
 
   inlayHints(path: string, range: Range): Promise<InlayHint[] | undefined> {
-    return this.queryAst(path, (live) =>
-      live.find(path)?.ast?.ask(false, (worker) => worker.run("inlayHints", { path, range })),
-    );
+    return this.queryAst(path, (live) => live.inlayHints(path, range));
   }
 
   /** Those of an open file's present text. */

@@ -64,6 +64,7 @@ export class Scopes {
   /** By closing bracket, which is the same for all branches of an `#if` that open the scope. */
   private readonly byBracket = new Map<number, Scope>();
   private templateHeadEnd = -1;
+  private hasLocalFunctions = false;
 
   constructor(
     private readonly source: SourceText,
@@ -145,6 +146,7 @@ export class Scopes {
     if (local.kind === "template-parameter") (this.top.statementNames ??= new Map()).set(name, local);
     else (this.top.names ??= new Map()).set(name, local);
     this.top.declaring = local.kind === "variable";
+    this.hasLocalFunctions ||= local.kind === "function";
   }
 
   /** The next `{` opens the body of this function or class. */
@@ -158,6 +160,11 @@ export class Scopes {
       if (local || innermostOnly) return local;
     }
     return undefined;
+  }
+
+  /** Whether a name means a function that is defined inside another. */
+  isLocalFunction(name: string): boolean {
+    return this.hasLocalFunctions && this.lookUp(name)?.kind === "function";
   }
 
   declaredAt(token: number): Declared | undefined {

@@ -76,6 +76,7 @@ test("the status follows indexing, and gives each file's configuration or why it
   expect((await statusOf(client, "area.h")).file).toEqual({
     state: "indexed",
     origin: "from area.c, which includes it",
+    includer: "area.c",
     configuration: "area.c -DFAST",
     configurations: 3,
   });

@@ -12,6 +12,9 @@ export const INDEX_FILE = "index.sqlite";
 export const PROJECT_RECORD = "index.json";
 /** The folder for copies of prebuilt indexes keeps the name that release 0.1.0 gave it. */
 export const PREBUILT_FOLDER = "given";
+/** Has a folder for each project that clindex has configured, with the build system's output in `BUILD_LOG`. */
+export const BUILDS_FOLDER = "builds";
+export const BUILD_LOG = "clindex-configure.log";
 
 const INDEX_FOLDER = /^([\w.-]{0,40}-[\w-]{12})(?:\.\d+)?$/;
 /** In the order of removal: a database without its log could be corrupt, and the record identifies the folder. */
@@ -31,7 +34,7 @@ const CACHE_FILES = [
 
 export interface CacheEntry {
   /** `unfinished`: left by a write that was interrupted, or is under way. */
-  kind: "index" | "prebuilt" | "pch" | "code" | "units" | "diagnostics" | "unfinished";
+  kind: "index" | "prebuilt" | "build" | "pch" | "code" | "units" | "diagnostics" | "unfinished";
   /** What a lease names. If it is a folder, it is removed once it is empty. */
   path: string;
   /** Files and folders to remove, in order. */
@@ -53,6 +56,7 @@ export async function listEntries(home: string): Promise<CacheEntry[]> {
   }
   entries.push(
     ...(await prebuiltEntries(join(home, PREBUILT_FOLDER))),
+    ...(await buildEntries(join(home, BUILDS_FOLDER))),
     ...(await pchEntries(join(home, "pch"))),
   );
   for (const { kind, name, unmarked } of CACHE_FILES) {
@@ -111,6 +115,16 @@ async function prebuiltEntries(folder: string): Promise<CacheEntry[]> {
     const family = match[1];
     if (isOnlyAnIndex)
       entries.push({ kind: family ? "prebuilt" : "unfinished", path, family, ...(await measure([path])) });
+  }
+  return entries;
+}
+
+async function buildEntries(folder: string): Promise<CacheEntry[]> {
+  const entries: CacheEntry[] = [];
+  for (const { name } of await filesAndFolders(folder)) {
+    const path = join(folder, name);
+    if ((await filesAndFolders(path)).some((file) => file.name === BUILD_LOG))
+      entries.push({ kind: "build", path, ...(await measure([path])) });
   }
   return entries;
 }

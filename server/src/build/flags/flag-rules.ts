@@ -77,6 +77,8 @@ const RESPELLINGS: [RegExp, string][] = [
   // Drop -Werror: libclang's warnings differ from those of the build's compiler.
   [/^-Werror[=-](.+)$/, "-W$1"],
   [/^--?pedantic(?:-errors)?$/, "-pedantic"],
+  [/^--(ansi|trigraphs)$/, "-$1"],
+  [/^--no-standard-includes$/, "-nostdinc"],
 ];
 
 /** Output, dependency files, debug information and linking. */

@@ -1,4 +1,5 @@
 import { memoize } from "../../base/collections.js";
+import type { VendorDialect } from "../../syntax/vendor-syntax.js";
 import { hostCompilerOf, withResponseFiles } from "./nvcc.js";
 import { takesValue, wordSet } from "./options.js";
 import { splitPosix } from "./split.js";
@@ -18,15 +19,24 @@ export interface Invocation {
 
 export interface CompilerName {
   /** `gcc` covers any compiler with GCC's command line, such as `cc`. */
-  family: "gcc" | "clang" | "msvc";
+  family: "gcc" | "clang" | "msvc" | "vendor";
+  /** For that last family. */
+  dialect?: VendorDialect;
+  isArmclang?: boolean;
   /** Whether it compiles `.c` files as C++. */
   isCxx: boolean;
-  /** The part before the compiler's own name, such as `arm-none-eabi`. */
+  /** The part before the compiler's own name, such as `arm-none-eabi`. For IAR's, the part after `icc`. */
   prefix: string | undefined;
 }
 
 const COMPILER =
   /^(?:(\w[\w.+-]*?)-)??(clang-cl|cl|(?:arm|ti|tiarm)?clang(?:\+\+)?|gcc|g\+\+|cc|c\+\+|mpi(?:cc|cxx|c\+\+)|icp?x)(?:-?\d[\d.]*)?(?:-posix|-win32)?$/;
+const VENDORS: [VendorDialect, RegExp][] = [
+  ["iar", /^icc(arm|avr|430|riscv|rx|rl78|rh850|v850|stm8|8051|78k|m16c)$/],
+  ["armcc", /^armcc$/],
+  ["c51", /^cx?51$/],
+  ["sdcc", /^(?:sdcc-)?sdcc$/],
+];
 const LAUNCHERS = wordSet(
   "env ccache sccache distcc icecc buildcache pump gomacc time nice nohup exec xcrun",
 );
@@ -35,10 +45,14 @@ const ASSIGNMENT = /^([A-Za-z_]\w*)=(.*)$/s;
 
 /** Undefined for a program that is not known to be a compiler. Such a program is never run. */
 export const parseCompilerName = memoize((program): CompilerName | undefined => {
+  for (const [dialect, pattern] of VENDORS) {
+    const found = pattern.exec(programName(program));
+    if (found) return { family: "vendor", dialect, isCxx: false, prefix: found[1] };
+  }
   const [, prefix, name] = COMPILER.exec(programName(program)) ?? [];
   if (!name) return undefined;
   const family = name.endsWith("cl") ? "msvc" : name.includes("clang") ? "clang" : "gcc";
-  return { family, isCxx: /\+\+|cxx|icpx/.test(name), prefix };
+  return { family, isCxx: /\+\+|cxx|icpx/.test(name), prefix, isArmclang: name === "armclang" };
 });
 
 /** Finds the compiler in a command line, skipping variables, launchers such as ccache, and other commands. */

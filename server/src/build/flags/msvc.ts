@@ -51,6 +51,15 @@ const SHARED_WITH_GCC =
 
 /** Translates `cl.exe` or `clang-cl` arguments to GCC syntax, dropping those that do not affect a parse. */
 export function translateMsvc(args: readonly string[], source: string): string[] {
+  const hasWindowsHeaders = process.platform === "win32" || args.some((word) => /^[-/]imsvc/.test(word));
+  // Without Microsoft's headers, keep the host target, which at least finds a standard library.
+  const target = hasWindowsHeaders && process.platform !== "win32" ? ["--target=x86_64-pc-windows-msvc"] : [];
+  // C++14 is MSVC's default. A later /std overrides it, and `ArgumentCleaner` drops it for a C file.
+  return [...target, "-fms-extensions", "-std=c++14", ...translateMsvcFlags(args, source)];
+}
+
+/** The same, without the compiler's defaults. */
+export function translateMsvcFlags(args: readonly string[], source: string): string[] {
   const translated: string[] = [];
   for (let at = 0; at < args.length; at++) {
     const word = args[at]!;
@@ -74,11 +83,7 @@ export function translateMsvc(args: readonly string[], source: string): string[]
       translated.push(...translateFlag(word));
     }
   }
-  const hasWindowsHeaders = process.platform === "win32" || args.some((word) => /^[-/]imsvc/.test(word));
-  // Without Microsoft's headers, keep the host target, which at least finds a standard library.
-  const target = hasWindowsHeaders && process.platform !== "win32" ? ["--target=x86_64-pc-windows-msvc"] : [];
-  // C++14 is MSVC's default. A later /std overrides it, and `ArgumentCleaner` drops it for a C file.
-  return [...target, "-fms-extensions", "-std=c++14", ...translated];
+  return translated;
 }
 
 function translateFlag(word: string): string[] {

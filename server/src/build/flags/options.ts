@@ -15,6 +15,8 @@ const TAKES_VALUE = wordSet(`
   -module-dependency-dir -mthread-model -plugin -add-plugin -resource-dir -rpath -serialize-diagnostics
   -specs -stdlib++-isystem -target -target-abi -target-cpu -target-feature -triple -vfsoverlay
   -working-directory -wrapper --config --define-macro --gcc-toolchain --imacros --include
+  --include-directory-after --include-prefix --include-with-prefix --include-with-prefix-after
+  --include-with-prefix-before
   --include-directory --language --output --param --prefix --serialize-diagnostics --specs --std
   --stdlib --sysroot --target --undefine-macro -filelist -fnew-alignment -force_load -ftrapv-handler
   -main-file-name -multiply_defined -undefined -weak_framework -ccbin -gencode

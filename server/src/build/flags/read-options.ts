@@ -1,4 +1,5 @@
 import { memoize } from "../../base/collections.js";
+import { anyGlob } from "../../base/patterns.js";
 import { cleanFlag, isSafeFrontendFlag } from "./flag-rules.js";
 import { takesValue, wordSet } from "./options.js";
 
@@ -9,6 +10,8 @@ export interface Option {
   value?: string;
   /** Its arguments for libclang. Empty if it is dropped, or if its value is a path that must be resolved first. */
   words: readonly string[];
+  /** For one that the configuration adds, the folder that a relative path in it starts from. */
+  from?: string;
 }
 
 export const FOLDER_OPTIONS = wordSet(`
@@ -22,6 +25,11 @@ const ALIASES = new Map(
     "--define-macro": "-D",
     "--undefine-macro": "-U",
     "--include-directory": "-I",
+    "--include-directory-after": "-idirafter",
+    "--include-prefix": "-iprefix",
+    "--include-with-prefix": "-iwithprefix",
+    "--include-with-prefix-after": "-iwithprefix",
+    "--include-with-prefix-before": "-iwithprefixbefore",
     "--include": "-include",
     "--imacros": "-imacros",
     "--language": "-x",
@@ -34,11 +42,20 @@ const ALIASES = new Map(
   }),
 );
 const JOINED =
-  /^(?:(--[a-z-]+|-specs|-isystem|-fprebuilt-module-path|-fmodule-file|-fmodule-mapper|-working-directory)=|(-(?:isystem|iquote|idirafter|isysroot|imacros|include|iframework|[DUIFxo])))(.+)$/s;
+  /^(?:(--[a-z-]+|-specs|-fprebuilt-module-path|-fmodule-file|-fmodule-mapper|-working-directory)=|(-(?:(?:cxx-)?isystem|iquote|idirafter|isysroot|imacros|include|iframework|iprefix|iwith(?:prefix(?:before)?|sysroot)|[DUIFxo])))(.+)$/s;
 
 /** Whether a folder option's value is relative to the sysroot. */
 export function isUnderSysroot(folder: string): boolean {
   return /^(?:=|\$SYSROOT)/.test(folder);
+}
+
+/** Whether an option has any effect on a parse. */
+export function isUsed({ name, words }: Option): boolean {
+  return (
+    words.length > 0 ||
+    FOLDER_OPTIONS.has(name) ||
+    /^-(?:x|include|imacros|ivfsoverlay|fmodule-file|-cuda-path)$/.test(name)
+  );
 }
 
 /** `-fmodule-file=[NAME=]FILE`, with the file resolved. */
@@ -104,19 +121,17 @@ function toOption(written: string, value: string): Option {
 /** Converts an option that followed -Xclang or -Xpreprocessor to a driver option, or drops it. */
 function fromFrontend(option: Option): Option[] {
   if (isSafeFrontendFlag(option.name)) return [{ name: option.name, words: ["-Xclang", option.name] }];
-  return /^-(?:[DUI]$|W|i|std=)/.test(option.name) ? [option] : [];
+  return /^-(?:[DUI]$|W|i|std=|fopenmp(?:-simd|-version=\d+)?$|(?:nostdinc|undef|trigraphs)$)/.test(
+    option.name,
+  )
+    ? [option]
+    : [];
 }
 
 /** Returns a test for whether an option matches one of `patterns`, in which `*` and `?` are wildcards. */
 export function optionMatcher(patterns: readonly string[]): (option: Option) => boolean {
   if (patterns.length === 0) return () => false;
-  const sources = patterns.map((pattern) =>
-    pattern
-      .replace(/[\\^$.+()[\]{}|]/g, "\\$&")
-      .replace(/\*+/g, ".*")
-      .replaceAll("?", "."),
-  );
-  const pattern = new RegExp(`^(?:${sources.join("|")})$`, "s");
+  const isNamed = anyGlob(patterns.map((written) => ALIASES.get(written.replace(/=\*$/, "")) ?? written));
   const matches = ({ name, value, words }: Option): boolean => {
     const joined = value === undefined ? [] : ["", " ", "="].map((between) => name + between + value);
     // `-DNAME` also matches `-DNAME=1`, and `-march` matches `-march=native`.
@@ -124,7 +139,7 @@ export function optionMatcher(patterns: readonly string[]): (option: Option) => 
       spelling,
       spelling.split("=", 1)[0]!,
     ]);
-    return spellings.some((spelling) => pattern.test(spelling));
+    return spellings.some(isNamed);
   };
   const known = new WeakMap<Option, boolean>();
   return (option) => {

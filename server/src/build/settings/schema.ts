@@ -25,6 +25,23 @@ export const SETTINGS = {
     expected: "a list of globs",
     description: "Globs for source files and folders that are not indexed.",
   },
+  suppress: {
+    type: texts,
+    expected: "a list of strings",
+    description: "Diagnostics that are not shown, by flag, name or message. * and ? are wildcards.",
+  },
+  byPath: {
+    type: z.array(
+      z.strictObject({
+        files: texts,
+        addFlags: z.optional(z.array(z.string())),
+        removeFlags: z.optional(texts),
+        suppress: z.optional(texts),
+      }),
+    ),
+    expected: 'a list of objects, each with "files" and any of "addFlags", "removeFlags" and "suppress"',
+    description: "Flags and suppressed diagnostics for the files and folders that the globs in files match.",
+  },
   pathMappings: {
     type: z.record(text, text),
     expected: 'an object of paths, such as { "/src": "." }',

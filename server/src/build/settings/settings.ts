@@ -19,6 +19,8 @@ export interface Settings {
   addFlags: string[];
   removeFlags: string[];
   exclude: string[];
+  suppress: string[];
+  byPath: ({ files: string[] } & Edits)[];
   pathMappings: Record<string, string>;
   jobs: number;
   memoryMB: number;
@@ -33,6 +35,8 @@ export interface Settings {
   systemReferences: boolean;
   trustWorkspace: boolean;
 }
+
+type Edits = Pick<Settings, "addFlags" | "removeFlags" | "suppress">;
 
 export interface LoadedSettings {
   settings: Settings;
@@ -106,8 +110,8 @@ function withDefaults(root: string, written: WrittenSettings): Settings {
   const mappings = Object.entries(written.pathMappings ?? {});
   return {
     compileCommands: [written.compileCommands ?? []].flat().map((place) => resolvePath(root, place)),
-    addFlags: (written.addFlags ?? []).map((flag) => flag.replaceAll("${workspaceFolder}", () => root)),
-    removeFlags: [written.removeFlags ?? []].flat(),
+    ...editsIn(root, written),
+    byPath: (written.byPath ?? []).map((one) => ({ files: [one.files].flat(), ...editsIn(root, one) })),
     exclude: [written.exclude ?? []].flat(),
     pathMappings: Object.fromEntries(mappings.map(([from, to]) => [from, resolvePath(root, to)])),
     jobs: written.jobs ?? availableParallelism(),
@@ -121,6 +125,22 @@ function withDefaults(root: string, written: WrittenSettings): Settings {
     clangTidy: written.clangTidy ?? true,
     systemReferences: written.systemReferences ?? false,
     trustWorkspace: written.trustWorkspace ?? false,
+  };
+}
+
+/** The `byPath` that change commands, each as its files, added flags and removed flags. Undefined if none does. */
+export function flagsByPath({ byPath }: Settings): string[][][] | undefined {
+  const lists = byPath.flatMap(({ files, addFlags, removeFlags }) =>
+    addFlags.length + removeFlags.length > 0 ? [[files, addFlags, removeFlags]] : [],
+  );
+  return lists.length > 0 ? lists : undefined;
+}
+
+function editsIn(root: string, written: Pick<WrittenSettings, keyof Edits>): Edits {
+  return {
+    addFlags: (written.addFlags ?? []).map((flag) => flag.replaceAll("${workspaceFolder}", () => root)),
+    removeFlags: [written.removeFlags ?? []].flat(),
+    suppress: [written.suppress ?? []].flat(),
   };
 }
 

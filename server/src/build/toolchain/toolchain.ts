@@ -1,6 +1,9 @@
 import path from "node:path";
 import { isFile, isFolder, listFolder } from "../../base/files/files.js";
+import type { CompilerName } from "../flags/invocation.js";
+import { isCompilersOwnFolder, isGccsOwnFolder } from "../flags/own-headers.js";
 import type { CompilerInfo } from "./compiler-query.js";
+import { traitFlags } from "./traits.js";
 import { architectureOf, chooseTarget, isHostTriple, isTriple } from "./triple.js";
 
 /** The arguments that make libclang behave like the build's compiler. */
@@ -24,8 +27,6 @@ export interface ToolchainRequest {
   usesNewlibNano: boolean;
 }
 
-/** A compiler's own headers, such as stddef.h, depend on its built-ins, so libclang's are used instead. */
-const BUILT_IN_HEADERS = /[\\/](?:gcc(?:-cross)?[\\/][^\\/]+|clang)[\\/]\d[^\\/]*[\\/]include(?:-fixed)?$/;
 const CXX_HEADERS = /[\\/]c\+\+(?:[\\/]|$)/;
 const FOUND_BY_LIBCLANG = /^\/usr\/(?:local\/)?include(?:\/[^/]+-linux-[^/]+)?$/;
 
@@ -48,6 +49,19 @@ const ERRORS_IN_C = [
   "return-type",
 ];
 
+/** Keywords of avr-gcc. Clang has `__flash`, but does not let pointers to it convert as GCC does. */
+const AVR_KEYWORDS = [
+  ...["__memx", "__flash", ...[1, 2, 3, 4, 5].map((bank) => `__flash${bank}`)].flatMap((space) => [
+    `-U${space}`,
+    `-D${space}=`,
+  ]),
+  "-D__int24=long",
+  "-D__uint24=unsigned long",
+];
+/** What code tests to tell Keil's armclang from other builds of Clang. */
+const ARMCLANG_MACROS = ["__ARMCC_VERSION", "__ARMCOMPILER_VERSION"];
+const ARMCLANG_VERSION = "6190004";
+
 export const NO_TOOLCHAIN: Toolchain = { args: [], standard: undefined, dropsMachineFlags: false };
 
 /** `useHeaders` is false if the compiler's include folders do not apply to the command. */
@@ -57,45 +71,64 @@ export function toolchainFrom(info: CompilerInfo, request: ToolchainRequest, use
   const isCross = !isHostTriple(target);
   const pointerBytes = Number(macros.get("__SIZEOF_POINTER__") ?? 4);
   const choice = chooseTarget(target, pointerBytes, macros.get("__BYTE_ORDER__") === "__ORDER_BIG_ENDIAN__");
+  const isStandIn = isGcc && isCross && choice.isSubstitute;
   const args = [
     ...(!isCross ? [] : isGcc ? [...choice.args, ...targetMacros(macros)] : [`--target=${target}`]),
+    ...(isGcc ? gccFlags(target, isStandIn) : []),
+    ...ARMCLANG_MACROS.flatMap((name) => (macros.has(name) ? `-D${name}=${macros.get(name)}` : [])),
     ...(useHeaders ? headerArguments(info, request, isCross) : []),
-    ...(isGcc ? gccWarningFlags(request.isCxx, Number(macros.get("__GNUC__"))) : []),
+    ...(isGcc ? lenientFlags(request.isCxx, Number(macros.get("__GNUC__"))) : []),
   ];
   return {
     args,
     standard: defaultStandardOf(macros),
-    dropsMachineFlags: isGcc && isCross && choice.isSubstitute,
+    dropsMachineFlags: isStandIn,
   };
 }
 
 /** Guesses a toolchain from the name of a compiler that cannot be queried. */
-export function guessToolchain(prefix: string | undefined, request: ToolchainRequest): Toolchain {
+export function guessToolchain(name: CompilerName | undefined, request: ToolchainRequest): Toolchain {
+  const { prefix = "", family } = name ?? {};
   const standard = request.isCxx ? "-std=gnu++17" : "-std=gnu17";
-  const warningFlags = gccWarningFlags(request.isCxx, 0);
-  if (!prefix || !isTriple(prefix) || isHostTriple(prefix))
-    return { ...NO_TOOLCHAIN, args: warningFlags, standard };
+  const warningFlags = lenientFlags(request.isCxx, 0);
+  const identity = name?.isArmclang ? ARMCLANG_MACROS.map((macro) => `-D${macro}=${ARMCLANG_VERSION}`) : [];
+  const ownFlags = (isStandIn: boolean): string[] =>
+    family === "gcc" ? gccFlags(prefix, isStandIn) : identity;
+  if (!isTriple(prefix) || isHostTriple(prefix))
+    return { ...NO_TOOLCHAIN, args: [...ownFlags(false), ...warningFlags], standard };
   const architecture = architectureOf(prefix);
   const is64Bit =
     architecture.includes("64") && !request.machineFlags.some((flag) => flag.startsWith("-march=rv32"));
   const { args, isSubstitute } = chooseTarget(prefix, is64Bit ? 8 : 4, false);
   const macros = isSubstitute ? [`-D__${architecture}__`, `-D__${architecture.toUpperCase()}__`] : [];
-  const headers = prefix.includes("-linux") && request.usesSystemHeaders ? hostLibraryHeaders() : [];
+  const headers = prefix.includes("-linux") && request.usesSystemHeaders ? hostLibraryHeaders(false) : [];
   return {
-    args: [...args, ...macros, ...headers, ...warningFlags],
+    args: [...args, ...macros, ...ownFlags(isSubstitute), ...headers, ...warningFlags],
     standard,
     dropsMachineFlags: isSubstitute,
   };
 }
 
-/** The host's C library substitutes for the target's. Debian keeps part of it in a multiarch subfolder. */
-function hostLibraryHeaders(): string[] {
-  const folders = listFolder("/usr/include").filter(({ name }) => isHostTriple(name));
-  return folders.flatMap(({ name }) => ["-idirafter", `/usr/include/${name}`]);
+function gccFlags(target: string, isStandIn: boolean): string[] {
+  return [
+    ...traitFlags({ dialect: "gcc", isStandIn }),
+    ...(architectureOf(target) === "avr" ? AVR_KEYWORDS : []),
+  ];
+}
+
+/**
+ * The host's C library substitutes for the target's. Debian keeps part of it in a multiarch subfolder. For a target
+ * with an operating system, libclang finds the rest by itself.
+ */
+export function hostLibraryHeaders(isBareMetal: boolean): string[] {
+  const all = listFolder("/usr/include");
+  const folders = all.flatMap(({ name }) => (isHostTriple(name) ? `/usr/include/${name}` : []));
+  if (isBareMetal && all.length > 0) folders.push("/usr/include");
+  return folders.flatMap((folder) => ["-idirafter", folder]);
 }
 
 function headerArguments(info: CompilerInfo, request: ToolchainRequest, isCross: boolean): string[] {
-  const folders = info.includeFolders.filter((folder) => !BUILT_IN_HEADERS.test(folder));
+  const folders = info.includeFolders.filter((folder) => !isCompilersOwnFolder(folder));
   const cxx = folders.filter((folder) => CXX_HEADERS.test(folder));
   const c = folders.filter((folder) => !CXX_HEADERS.test(folder));
   const replacesC = c.length > 0 && (isCross || !c.every((folder) => FOUND_BY_LIBCLANG.test(folder)));
@@ -103,11 +136,11 @@ function headerArguments(info: CompilerInfo, request: ToolchainRequest, isCross:
   const nano = request.usesNewlibNano
     ? c.flatMap((folder) => [path.join(folder, "nano"), path.join(folder, "newlib-nano")])
     : [];
-  const openMp = request.usesOpenMp
-    ? info.includeFolders.filter((folder) => isFile(path.join(folder, "omp.h")))
-    : [];
+  const own = info.includeFolders.filter(
+    (folder) => isGccsOwnFolder(folder) || (request.usesOpenMp && isFile(path.join(folder, "omp.h"))),
+  );
   // -idirafter puts the C library after libclang's built-in headers, where their #include_next expects it.
-  const after = [...nano.filter(isFolder), ...(replacesC ? c : []), ...openMp];
+  const after = [...nano.filter(isFolder), ...(replacesC ? c : []), ...own];
   return [
     ...(replacesC ? ["-nostdlibinc"] : cxx.length > 0 ? ["-nostdinc++"] : []),
     ...cxx.flatMap((folder) => ["-cxx-isystem", folder]),
@@ -125,7 +158,8 @@ function targetMacros(macros: Map<string, string>): string[] {
   ];
 }
 
-function gccWarningFlags(isCxx: boolean, major: number): string[] {
+/** Turns Clang's errors into warnings where GCC `major` does not fail. */
+export function lenientFlags(isCxx: boolean, major: number): string[] {
   return (isCxx ? ERRORS_IN_CXX : major < 14 ? ERRORS_IN_C : []).map((warning) => `-Wno-error=${warning}`);
 }
 

@@ -11,6 +11,7 @@ import { realPath } from "../../base/files/paths.js";
 import { cudaDriverFlags } from "../flags/cuda.js";
 import { isAllowedFlag, isIrrelevantFlag } from "../flags/flag-rules.js";
 import { groupArguments, takesValue } from "../flags/options.js";
+import { isGccsOwnFolder, viewOfGccsHeaders } from "../flags/own-headers.js";
 import {
   FOLDER_OPTIONS,
   isUnderSysroot,
@@ -104,6 +105,7 @@ function wordsFor({ name, value, words }: Option, directory: string): readonly s
   // libclang knows an unsaved header only by its absolute path.
   const absolute = (written: string): string =>
     path.isAbsolute(written) ? written : realPath(directory + path.sep + written);
+  if (name === "-idirafter" && isGccsOwnFolder(value)) return [name, viewOfGccsHeaders(absolute(value))];
   if (PATH_OPTIONS.has(name)) {
     return spellPathOption(name, FOLDER_OPTIONS.has(name) && isUnderSysroot(value) ? value : absolute(value));
   }

@@ -4,19 +4,29 @@ import { plural } from "../../base/listing.js";
 import { messageOf, UserError, type Problem } from "../../base/problem.js";
 import { databaseAdvice } from "../../build/advice.js";
 import { isSource } from "../../build/flags/language.js";
+import { BuildInputs } from "../../build/inputs.js";
 import { libclangProblems } from "../../build/llvm/problems.js";
+import { scanWorkspace } from "../../build/scan.js";
 import type { Inspection } from "../../frontend/jobs/protocol.js";
+import { shownDiagnostics } from "../open-files/shown-diagnostics.js";
 import type { Engine } from "../project/engine.js";
 import type { Project } from "../project/project.js";
 import { tidyProblems } from "../tidy/setup.js";
 import { WorkerLost } from "../workers/loss.js";
 import { labelConfigurations } from "./configurations.js";
 import { originOf, statusOfFile } from "./file-status.js";
+import { setUpAdvice } from "./set-up.js";
 
 export interface Report {
   project: string;
   libclang?: { path: string; version: string; resourceDir?: string };
-  build?: { description: string; databases: string[]; commands: number; advice?: string };
+  build?: {
+    description: string;
+    databases: string[];
+    commands: number;
+    advice?: string;
+    configFiles?: string[];
+  };
   index?: { file: string; units: number; missing: number };
   cache?: CacheUsage;
   file?: FileReport;
@@ -57,6 +67,12 @@ async function examine(engine: Engine, path: string | undefined, report: Report)
   };
   const units = engine.guarded(() => cache.store.units()).filter(({ key }) => contexts.units.get(key));
   report.index = { file: cache.file, units: units.length, missing: contexts.units.all.length - units.length };
+  const { newerFile } = setUpAdvice(engine);
+  if (newerFile)
+    note("warning", `${newerFile} has changed since \`clindex doctor --configure\`. Run that again.`);
+  await readAllConfigs(engine, path);
+  report.problems.push(...build.problems.filter((problem) => !report.problems.includes(problem)));
+  report.build.configFiles = [...build.configFiles];
   report.cache = await cacheUsage(engine.options.settings.cacheMB);
   report.problems.push(...libclangProblems(libclang), ...(await tidyProblems(engine, path)));
   const isAsked = (file: string): boolean => path === undefined || file === path;
@@ -64,7 +80,9 @@ async function examine(engine: Engine, path: string | undefined, report: Report)
     if (isAsked(file)) note("info", `${shown(file)} is skipped, because ${reason}.`);
   for (const { path: file, failure, errors, firstError } of units) {
     if (failure && isAsked(file)) note("warning", `${shown(file)} is not indexed, because ${failure}.`);
-    if (errors > 0 && path === undefined)
+    const isSuppressed =
+      errors === 1 && build.configOf(file).isSuppressed({ message: firstError!.replace(/^.*?:\d+: /, "") });
+    if (errors > 0 && path === undefined && !isSuppressed)
       note("warning", `${shown(file)} has ${plural(errors, "compiler error")}, first: ${firstError}`);
   }
 
@@ -94,7 +112,9 @@ async function examine(engine: Engine, path: string | undefined, report: Report)
       language: command.language,
       arguments: command.arguments,
     };
-    const found = fileProblems(shown(path), await worker.run("inspect", { path, command }));
+    const inspection = await worker.run("inspect", { path, command });
+    const diagnostics = shownDiagnostics(build, path, plan, inspection.diagnostics);
+    const found = fileProblems(shown(path), { ...inspection, diagnostics });
     report.file.errors = found.filter(({ severity }) => severity === "error").length;
     report.problems.push(...found);
   } catch (error) {
@@ -106,6 +126,20 @@ async function examine(engine: Engine, path: string | undefined, report: Report)
   } finally {
     await worker.close();
   }
+}
+
+/** A `.clangd` is read only when a file below it is asked about. */
+async function readAllConfigs({ build, options }: Engine, path: string | undefined): Promise<void> {
+  const context = {
+    ...options,
+    inputs: new BuildInputs(),
+    problems: [],
+    skipped: new Map(),
+    isExcluded: () => false,
+  };
+  const { sources, headers } =
+    path === undefined ? await scanWorkspace(context, []) : { sources: [path], headers: [] };
+  for (const file of [...sources, ...headers]) build.configOf(file);
 }
 
 function fileProblems(file: string, { dropped, diagnostics }: Inspection): Problem[] {

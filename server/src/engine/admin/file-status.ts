@@ -5,6 +5,7 @@ import type { Plan } from "../open-files/contexts.js";
 import type { Engine } from "../project/engine.js";
 import type { Project } from "../project/project.js";
 import { labelActiveConfiguration } from "./configurations.js";
+import { setUpAdvice, type SetUpAdvice } from "./set-up.js";
 
 export interface FileStatus {
   state: "indexed" | "waiting" | "notIndexed";
@@ -12,6 +13,8 @@ export interface FileStatus {
   reason?: string;
   /** Where its command comes from. */
   origin: string;
+  /** For a header, the source in whose context it is read. */
+  includer?: string;
   /** The label of the active configuration. */
   configuration?: string;
   /** How many there are to choose from. */
@@ -22,11 +25,16 @@ export interface FileStatus {
 export async function statusOf(
   project: Project,
   path: string | undefined,
-): Promise<{ description: string; databases: string[]; file?: FileStatus }> {
+): Promise<{ description: string; databases: string[]; file?: FileStatus } & SetUpAdvice> {
   const engine = await project.engine();
   if (engine.fatal) throw engine.fatal;
   const { description, databases } = engine.build;
-  return { description, databases, file: path === undefined ? undefined : statusOfFile(engine, path) };
+  return {
+    description,
+    databases,
+    ...setUpAdvice(engine),
+    file: path === undefined ? undefined : statusOfFile(engine, path),
+  };
 }
 
 export function statusOfFile(engine: Engine, path: string): FileStatus {
@@ -37,6 +45,7 @@ export function statusOfFile(engine: Engine, path: string): FileStatus {
     return {
       ...stateOf(engine, path, plan),
       origin: originOf(options.root, plan),
+      includer: plan.host && displayPath(options.root, plan.host.file),
       configuration: labelActiveConfiguration(options.root, path, units),
       configurations: units.length,
     };

@@ -46,6 +46,7 @@ export interface LiveContext {
   fullParser: FullParser;
   events: EventEmitter<LiveEvents>;
   planFor(path: string): Plan;
+  shown(path: string, plan: Plan | undefined, diagnostics: Diagnostic[]): Diagnostic[];
   isPending(unit: Unit): boolean;
   /** Resolves when a unit that includes the file is known, or none is likely to be soon. */
   findIncluder(path: string): Promise<void>;
@@ -131,7 +132,8 @@ export class LiveFile {
 
   get diagnostics(): Diagnostic[] {
     const own = this.ast?.last?.diagnostics ?? [];
-    return this.astHasBodies && this.late.isEmpty ? own : this.late.joinedWith(this.text, own);
+    const all = this.astHasBodies && this.late.isEmpty ? own : this.late.joinedWith(this.text, own);
+    return this.context.shown(this.path, this.plan, all);
   }
 
   /** Resolves after the first parse, and the queries that were waiting for it. */

@@ -3,6 +3,8 @@ import { isDeepStrictEqual } from "node:util";
 import { sortedBy } from "../../base/collections.js";
 import type { AstQuestion, Explanation } from "../../base/explanation.js";
 import { isAssembly } from "../../build/flags/language.js";
+import type { InlayHint } from "../../base/inlay-hint.js";
+import type { Range } from "../../base/position.js";
 import type { Jobs } from "../../frontend/jobs/protocol.js";
 import type { Worker } from "../workers/worker.js";
 import { ClosedAst } from "./closed-ast.js";
@@ -11,6 +13,7 @@ import { fileJob } from "./file-job.js";
 import { FullParser } from "./full-parser.js";
 import { LiveFile, type LiveContext, type LiveEvents } from "./live-file.js";
 import { Overlay } from "./overlay.js";
+import { shownDiagnostics } from "./shown-diagnostics.js";
 
 export interface OpenFilesOptions extends Pick<
   LiveContext,
@@ -43,6 +46,7 @@ export class OpenFiles extends EventEmitter<LiveEvents> {
       fullParser: new FullParser(fullParseWorker),
       events: this,
       planFor: (path) => this.planFor(path),
+      shown: (...about) => shownDiagnostics(options.contexts.build, ...about),
       // A second process costs memory, so it starts only when the first is busy.
       chooseWorker: () =>
         sortedBy(astWorkers, (worker) => [Math.min(this.parsesOn(worker), 2), !worker.isRunning])[0]!,
@@ -99,6 +103,12 @@ export class OpenFiles extends EventEmitter<LiveEvents> {
     }
   }
 
+  /** Tells the diagnostics again, since the configuration may show others of them. */
+  republish(): void {
+    for (const file of this.files.values())
+      if (file.ast?.last && file.ast.isCurrent) this.emit("diagnostics", file.path, file.diagnostics);
+  }
+
   /** Runs in a worker of its own, so that it waits for no parse but the file's first. Undefined if that fails. */
   async complete<Name extends "complete" | "signatures" | "prepareCompletion">(
     path: string,
@@ -124,6 +134,18 @@ export class OpenFiles extends EventEmitter<LiveEvents> {
     const ast = this.find(path)?.ast;
     if (ast) return (await ast.ask(true, ask)) ?? undefined;
     return (await this.closedAst.ask(fileJob(path, this.planFor(path), this.options), ask)) ?? undefined;
+  }
+
+  async inlayHints(path: string, range: Range): Promise<InlayHint[] | undefined> {
+    const settings = this.options.contexts.build.configOf(path).hints;
+    const { enabled = true, parameterNames = true, deducedTypes = true, typeNameLimit } = settings;
+    if (!enabled) return [];
+    const hints = await this.find(path)?.ast?.ask(false, (worker) =>
+      worker.run("inlayHints", { path, range }),
+    );
+    return hints?.filter(({ kind, text }) =>
+      kind === "parameter" ? parameterNames : deducedTypes && text.length <= (typeNameLimit || Infinity),
+    );
   }
 
   close(path: string): void {

@@ -56,7 +56,11 @@ export async function listDiagnostics(
       }
     }
     const distinct = uniqueBy(found.flat(), (one) => `${formatPoint(one)} ${one.severity} ${one.message}`);
-    return sortedBy(distinct, ({ severity }) => [severity !== "error"]);
+    const shown = distinct.filter(
+      ({ path, message, option }) =>
+        !engine.build.configOf(path).isSuppressed({ message, option: option ?? undefined }),
+    );
+    return sortedBy(shown, ({ severity }) => [severity !== "error"]);
   } finally {
     await pass.close();
   }

@@ -10,6 +10,7 @@ import type { Position } from "../../base/position.js";
 import { messageOf, UserError, type Problem } from "../../base/problem.js";
 import type { Build } from "../../build/build.js";
 import type { Libclang } from "../../build/llvm/locate.js";
+import { flagsByPath } from "../../build/settings/settings.js";
 import { cacheFolderOf, IndexCache, isStoreFault } from "../../index/cache.js";
 import { differencesOf } from "../../index/differences.js";
 import { conditionsOf } from "../../index/portable/description.js";
@@ -333,6 +334,7 @@ export class Engine {
       settings.libclang,
       settings.systemReferences,
       build.untrustedCompilers.length > 0,
+      ...(flagsByPath(settings) ?? []),
     ]);
     // Shards run side by side, often in a home folder on the network, where SQLite's locks do not hold.
     const folder = shard ? undefined : cacheFolderOf(root, variant);

@@ -1,5 +1,9 @@
+import { holdCacheEntry } from "../../base/cache/leases.js";
+import { memoize } from "../../base/collections.js";
+import { realPath } from "../../base/files/paths.js";
 import { UserError, type Problem } from "../../base/problem.js";
 import { loadBuild, type Build } from "../../build/build.js";
+import { configuredDatabase, configuredEntry } from "../../build/configure.js";
 import { hostFor } from "../../build/llvm/host.js";
 import { locateLibclang, type Libclang } from "../../build/llvm/locate.js";
 import { findRoot, hasBuild } from "../../build/roots.js";
@@ -9,6 +13,9 @@ import { buildFromIndex, buildWithoutSources } from "../../index/portable/listed
 import { PrebuiltIndex } from "../../index/portable/prebuilt.js";
 import { shardName } from "../../index/portable/shards.js";
 import { saltOf, Units, unitsOf } from "../../index/units.js";
+
+/** Until the process ends. The folder has the headers that the build system generated. */
+const holdBuildFolder = memoize(holdCacheEntry);
 
 export interface ProjectConfigOptions {
   root: string;
@@ -67,6 +74,7 @@ export async function loadProjectConfig(
   const salt = previous?.salt ?? saltOf(libclang, settings.systemReferences);
   await beforeBuild?.({ libclang, salt });
   const found = await loadBuild(root, settings, previous?.found);
+  if (found.databases.includes(realPath(configuredDatabase(root)))) holdBuildFolder(configuredEntry(root));
   const knowsBetter =
     found.databases.length === 0 && prebuilt?.description.units.some(({ origin }) => origin === "database");
   const { build, units } = knowsBetter

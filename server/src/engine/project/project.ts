@@ -136,7 +136,11 @@ export class Project extends EventEmitter<Events> {
 
   /** An open file's diagnostics, followed by what clang-tidy has found in it. */
   withFindings(path: string, diagnostics: Diagnostic[]): Diagnostic[] {
-    return [...diagnostics, ...this.tidy.findingsIn(path, this.documents.textOf(path) ?? "")];
+    const findings = this.tidy.findingsIn(path, this.documents.textOf(path) ?? "");
+    return [
+      ...diagnostics,
+      ...findings.filter((one) => !this.running?.build.configOf(path).isSuppressed(one)),
+    ];
   }
 
   changeDocument(path: string, text: string): void {
@@ -204,7 +208,7 @@ export class Project extends EventEmitter<Events> {
     this.isLoadDue = false;
     if (this.isStopped) return;
     const start = Date.now();
-    const unitsBefore = this.running?.contexts.units;
+    const { units: unitsBefore, build: buildBefore } = this.running?.contexts ?? {};
     const { settings, problems, file, isIndexUsers } = loadSettings(this.root, this.options.settings);
     const before = this.setUpProblems;
     this.setUpProblems = [];
@@ -245,6 +249,7 @@ export class Project extends EventEmitter<Events> {
       for (const path of this.owned) if (!engine.live.find(path)?.ast) engine.openFile(path);
       engine.live.replan();
       this.tidy.recheck();
+      if (build.configFiles.length > 0 || buildBefore?.configFiles.length) engine.live.republish();
       // Commands that were inferred rest on every source file.
       const isListed = !engine.isStandalone && build.commands.every(({ origin }) => origin === "database");
       if (cached && isListed && !changedSince(start, build.madeFrom)())

@@ -3,6 +3,7 @@
 import { parse } from "yaml";
 import { readSmallFile } from "../../base/files/files.js";
 import { messageOf, UserError } from "../../base/problem.js";
+import type { TidySettings } from "../../build/settings/rule.js";
 
 export interface TidyConfig {
   /** For `--config-file`. */
@@ -19,7 +20,7 @@ const EXTENSION_KEYS = ["HeaderFileExtensions", "ImplementationFileExtensions"];
 const CHECKER_OPTION = /^clang-analyzer-[\w.]+:\w+=(?:true|false|\d+)$/;
 
 /** `files` are the `.clang-tidy` files above a source, nearest first. Throws a `UserError` for a bad one. */
-export function readTidyConfig(files: string[]): TidyConfig {
+export function readTidyConfig(files: string[], fromClangd?: TidySettings): TidyConfig {
   const chain: Written[] = [];
   for (const file of files) {
     const written = read(file);
@@ -28,6 +29,8 @@ export function readTidyConfig(files: string[]): TidyConfig {
     chain.unshift(written);
     if (!/^(?:true|yes|on|y)$/i.test(textsOf(written.InheritParentConfig).join())) break;
   }
+  if (fromClangd)
+    chain.push({ Checks: fromClangd.checks, CheckOptions: Object.fromEntries(fromClangd.options) });
   const joined = (key: string): string[] => chain.flatMap((written) => textsOf(written[key]));
   const checkOptions = [...new Map(chain.flatMap(({ CheckOptions }) => pairsOf(CheckOptions)))]
     .filter(([key, value]) => !key.startsWith("clang-analyzer-") || CHECKER_OPTION.test(`${key}=${value}`))

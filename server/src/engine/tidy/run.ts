@@ -8,6 +8,7 @@ import type { Diagnostic } from "../../base/diagnostic.js";
 import { isFile } from "../../base/files/files.js";
 import { UserError } from "../../base/problem.js";
 import { isSource } from "../../build/flags/language.js";
+import type { TidySettings } from "../../build/settings/rule.js";
 import { driverArguments, toolProcess } from "../../build/trust/gate.js";
 import type { Trust } from "../../build/trust/policy.js";
 import { readTidyConfig } from "./config.js";
@@ -19,6 +20,7 @@ export interface TidyRequest {
   /** Of the command's file. */
   text: string;
   configFiles: string[];
+  fromClangd: TidySettings;
   trust: Trust;
   timeoutSeconds: number;
   signal: AbortSignal;
@@ -30,7 +32,7 @@ const majors = new Map<string, number | undefined>();
 export async function runTidy(request: TidyRequest): Promise<Diagnostic[]> {
   const { program, command, text } = request;
   const { file: path, directory, language } = command;
-  const config = readTidyConfig(request.configFiles);
+  const config = readTidyConfig(request.configFiles, request.fromClangd);
   if (!majors.has(program)) {
     const { output } = await execute(request, ["--version"]);
     majors.set(program, Number(/version (\d+)/.exec(output)?.[1]) || undefined);

@@ -88,7 +88,10 @@ export class Tidy {
     const { root, settings, documents } = engine.options;
     const isChecked = settings.clangTidy && isInside(root, path) && isFile(path);
     const configFiles = isChecked ? tidyFilesFor(path) : [];
-    const program = configFiles.length > 0 && !engine.isStandalone ? findTidy(engine) : undefined;
+    const fromClangd = engine.build.configOf(path).tidy;
+    const hasChecks =
+      configFiles.length > 0 || (isChecked && fromClangd.checks.some((glob) => !glob.startsWith("-")));
+    const program = hasChecks && !engine.isStandalone ? findTidy(engine) : undefined;
     const ast = engine.live.find(path)?.ast;
     if (!program || !ast) return undefined;
     await ast.update(false);
@@ -98,7 +101,9 @@ export class Tidy {
     const refused = dropped.map((flag) => flag.split(" "));
     const command = { ...recipe.command, arguments: withoutArguments(recipe.command.arguments, refused) };
     const text = documents.textOf(path) ?? "";
-    const key = digest(JSON.stringify([text, command, headers, configFiles, configFiles.map(stampOf)]));
+    const key = digest(
+      JSON.stringify([text, command, headers, configFiles, configFiles.map(stampOf), fromClangd]),
+    );
     if (key === this.results.get(path)?.key) return this.results.get(path);
     const trust = { root, trustWorkspace: settings.trustWorkspace };
     const request = {
@@ -106,6 +111,7 @@ export class Tidy {
       command,
       text,
       configFiles,
+      fromClangd,
       trust,
       timeoutSeconds: settings.parseTimeoutSeconds,
       signal,

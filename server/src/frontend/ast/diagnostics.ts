@@ -1,7 +1,8 @@
-import type { Diagnostic } from "../../base/diagnostic.js";
+import { BEFORE_HEADER, IN_HEADER, MISSING_HEADER, type Diagnostic } from "../../base/diagnostic.js";
 import type { Location } from "../../base/position.js";
 import { rangesOf, readDiagnostics, Severity, type ClangDiagnostic } from "../clang/diagnostics.js";
 import type { Parse } from "../clang/parse.js";
+import { withoutFalseErrors } from "./false-errors.js";
 import { fixesFor } from "./fixes.js";
 import type { Place, Span, UnitFile, UnitFiles } from "./unit-files.js";
 
@@ -17,9 +18,8 @@ export interface ErrorSummary {
 }
 
 export function summarizeErrors(parse: Parse, files: UnitFiles): ErrorSummary {
-  const errors = aboutCode(parse).filter(({ severity }) => severity >= Severity.Error);
-  // A missing header explains the rest.
-  const first = errors.find(({ severity }) => severity === Severity.Fatal) ?? errors[0];
+  const errors = aboutCode(parse, files).filter(({ severity }) => severity >= Severity.Error);
+  const first = firstCause(errors);
   const place = first && files.placeOf(first.location);
   const prefix = place
     ? `${place.file.key}:${place.file.source.lines.position(place.offset).line + 1}: `
@@ -33,6 +33,7 @@ export function diagnosticsFor(
   files: UnitFiles,
   file: UnitFile,
   isMain = file === files.main,
+  isPreamble = false,
 ): Diagnostic[] {
   const blamed = new Set<number | undefined>();
   // The compiler says how a file was included only when that differs from the last time.
@@ -49,7 +50,8 @@ export function diagnosticsFor(
       .filter(({ message }) => pattern.test(message))
       .flatMap(({ location }) => files.placeOf(location) ?? [])
       .filter((at) => at.file === file);
-  return aboutCode(parse).flatMap((found): Diagnostic | [] => {
+  const all = aboutCode(parse, files);
+  const shown = all.flatMap((found): Diagnostic | [] => {
     const { message, option, location } = found;
     const severity = severityOf(found);
     const shared = { severity, option: option || undefined } as const;
@@ -74,18 +76,44 @@ export function diagnosticsFor(
     if ((!include && !isMain) || blamed.has(include?.offset)) return [];
     blamed.add(include?.offset);
     const range = include ? locationOf(files, include).range : AT_TOP;
-    return { ...shared, message: `In included file: ${message}`, range, notes };
+    return { ...shared, message: IN_HEADER + message, range, notes };
   });
+  return isMain || (shown.length === 0 && !isPreamble) ? shown : [...errorBefore(all, files, file), ...shown];
 }
 
 export function severityOf({ severity }: ClangDiagnostic): Diagnostic["severity"] {
   return severity >= Severity.Error ? "error" : severity === Severity.Warning ? "warning" : "info";
 }
 
-export function aboutCode(parse: Parse): ClangDiagnostic[] {
-  return readDiagnostics(parse).filter(
+/** Of the errors that a header's includer has before the header's own diagnostics, the one that explains the most. */
+function errorBefore(found: ClangDiagnostic[], files: UnitFiles, header: UnitFile): Diagnostic[] {
+  const fileOf = ({ location }: ClangDiagnostic): UnitFile | undefined => files.placeOf(location)?.file;
+  const end = found.findIndex((one) => fileOf(one) === header);
+  const errors = found
+    .slice(0, end < 0 ? undefined : end)
+    .filter(
+      (one) =>
+        one.severity >= Severity.Error && fileOf(one) && !includeLeadingTo(files, fileOf(one)!, header),
+    );
+  const first = firstCause(errors);
+  if (!first) return [];
+  const notes = [{ location: locationOf(files, files.placeOf(first.location)!), message: first.message }];
+  return [{ severity: "error", message: BEFORE_HEADER + first.message, range: AT_TOP, notes }];
+}
+
+/** A missing header explains the rest. */
+function firstCause(errors: ClangDiagnostic[]): ClangDiagnostic | undefined {
+  return (
+    errors.find(({ severity, message }) => severity === Severity.Fatal || MISSING_HEADER.test(message)) ??
+    errors[0]
+  );
+}
+
+export function aboutCode(parse: Parse, files: UnitFiles): ClangDiagnostic[] {
+  const found = readDiagnostics(parse).filter(
     ({ message, location }) => location !== 0 || !UNKNOWN_FLAG.test(message),
   );
+  return withoutFalseErrors(files, found);
 }
 
 function includeLeadingTo(files: UnitFiles, included: UnitFile, includer: UnitFile): Place | undefined {

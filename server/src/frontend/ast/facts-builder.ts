@@ -74,6 +74,11 @@ export class FactsBuilder {
       this.crowded.set(here, new Map(here.map((one) => [one.entity, one])));
   }
 
+  /** Drops what has been recorded at a token of the variant's own file. */
+  forget(token: number): void {
+    this.ownTokens[token] &&= [];
+  }
+
   declare(file: UnitFile, declaration: Declaration): void {
     this.collected(file).facts.declarations.push(declaration);
     this.declared.set(declaration.id, declaration);

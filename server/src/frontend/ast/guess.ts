@@ -2,6 +2,7 @@ import type { Declaration, EntityId, EntityKind } from "../../base/entity.js";
 import { nameId, Role } from "../../base/facts.js";
 import { accessBefore, markBefore } from "../../syntax/access.js";
 import { TAG_KEYWORDS } from "../../syntax/keywords.js";
+import { definesNestedFunction } from "../../syntax/nested-functions.js";
 import type { Declared, Local, Scopes } from "../../syntax/scopes.js";
 import { localId } from "./entities.js";
 import { nameAt, type FactsBuilder } from "./facts-builder.js";
@@ -33,7 +34,8 @@ export function guessName(builder: FactsBuilder, scopes: Scopes, token: number, 
   const use = { container: scopes.container, roles: context | Role.Unconfirmed };
   const name = nameAt(file, token);
 
-  const localKind = declared && LOCAL_KINDS[declared];
+  const isNested = declared === "definition" && context === 0 && definesNestedFunction(source, token);
+  const localKind = isNested ? "function" : declared && LOCAL_KINDS[declared];
   if (localKind) {
     // Another branch of the same `#if` declares the same local.
     const local =
@@ -63,7 +65,8 @@ export function guessName(builder: FactsBuilder, scopes: Scopes, token: number, 
 
   const local = declared || isQualified || TAG_KEYWORDS.has(before) ? undefined : scopes.lookUp(word);
   if (local) {
-    const isRead = local.kind !== "template-parameter" && !(use.roles & Role.Write);
+    const isRead =
+      local.kind !== "template-parameter" && local.kind !== "function" && !(use.roles & Role.Write);
     const roles = (use.roles & ~Role.Argument) | (isRead ? Role.Read : 0);
     return builder.add(name, { entity: local.id, kind: local.kind, roles, container: use.container });
   }

@@ -153,6 +153,11 @@ export class RemainingNames {
   private word(token: number): void {
     const { source, builder, scopes, scan } = this;
     const word = source.word(token);
+    // The compiler has skipped a nested function, and takes its name for something else.
+    if (scopes.isLocalFunction(word) && !accessBefore(source, token) && !scopes.declaredAt(token)) {
+      builder.forget(token);
+      return guessName(builder, scopes, token, 0);
+    }
     if (builder.isNamed(token)) return this.noteDeclarations(token, word);
     const isInactive = this.isInactive(token);
     if (isKeyword(word, scan.origin.isCpp) || this.isSpecifier(word, token)) {

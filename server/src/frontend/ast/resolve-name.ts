@@ -2,6 +2,7 @@ import { isFunction, isType } from "../../base/entity.js";
 import type { Position } from "../../base/position.js";
 import { isKeyword } from "../../syntax/keywords.js";
 import { TokenKind } from "../../syntax/lexer.js";
+import { definesNestedFunction } from "../../syntax/nested-functions.js";
 import type { Cursor } from "../clang/cursor.js";
 import { SymbolRole } from "../clang/indexing.js";
 import { CursorKind } from "../clang/kinds.js";
@@ -57,6 +58,8 @@ export function resolveName(scan: UnitScan, builder: FactsBuilder, position: Pos
     return token;
   }
   if (isKeyword(word, isCpp)) return isCpp && LINKING_KEYWORDS.test(word) ? undefined : -1;
+  if (!isCpp && source.tokensSpelling(word).some((other) => definesNestedFunction(source, other)))
+    return undefined;
   const entity = node && plainMeaningOf(scan, nameAt(file, token), node);
   if (!entity) return undefined;
   const recorder = new UseRecorder(scan, builder);

@@ -92,7 +92,7 @@ export class UnitFile {
   private read(root: string): Reading {
     const { parse, handle, path } = this;
     const known = recentReadings.get(path);
-    const contents = parse.fileContents(handle, known?.contents);
+    const contents = parse.written.get(path) ?? parse.fileContents(handle, known?.contents);
     const start = isInside(root, path) ? 0 : parse.locationAt(handle, 0);
     // Asked at the end, since a pragma makes a system header only of the lines after it.
     const isSystem = start !== 0 && parse.isInSystemHeader(start + contents.length);
@@ -166,7 +166,7 @@ export class UnitFiles {
 
   constructor(
     readonly parse: Parse,
-    private readonly origin: UnitOrigin,
+    readonly origin: UnitOrigin,
   ) {}
 
   /** Every time that a file was entered, in order. */

@@ -1,3 +1,4 @@
+import type { CompilerTraits } from "../../build/toolchain/traits.js";
 import { Cursor } from "./cursor.js";
 import {
   clang,
@@ -58,6 +59,9 @@ export class Parse {
     readonly index: Pointer,
     /** Only what the preprocessor did has a meaning, since libclang parses the rest as C. */
     readonly isAssembly = false,
+    readonly traits: CompilerTraits = {},
+    /** The texts as they are written, by path, where libclang was given them without a vendor's syntax. */
+    readonly written: ReadonlyMap<string, Buffer> = new Map(),
   ) {
     this.location = clang.getCursorExtent(clang.getUnitCursor(handle));
   }

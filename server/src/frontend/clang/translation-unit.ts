@@ -1,6 +1,9 @@
 import type { Command } from "../../base/command.js";
 import { isAssembly } from "../../build/flags/language.js";
+import { traitsOf, vendorOf, type CompilerTraits } from "../../build/toolchain/traits.js";
 import { driverArguments } from "../../build/trust/gate.js";
+import { SourceText } from "../../syntax/source-text.js";
+import { withoutVendorSyntax } from "../../syntax/vendor-syntax.js";
 import { clang, lateFunction, pointerAt, takeString, type Pointer, type UnsavedFile } from "./native.js";
 import { Parse } from "./parse.js";
 
@@ -60,8 +63,9 @@ export class TranslationUnit {
       Flag.KeepGoing |
       (options.skipsBodies ? Flag.Incomplete | Flag.SkipBodies : 0) |
       (options.toSave ? Flag.ForSerialization : 0);
-    const unsaved = unsavedFiles(options.unsaved);
     const index = clang.createIndex(options.precompiled || options.listsInstantiations ? 1 : 0, 0);
+    const traits = traitsOf(command.arguments);
+    const { unsaved, written } = unsavedFiles(options.unsaved, traits);
     const major = libclangMajor();
     const { args, dropped } = driverArguments(command, major);
     // Relative paths inside an overlay start at the folder of libclang's file system, which only this flag sets.
@@ -71,7 +75,7 @@ export class TranslationUnit {
     args.push(...(options.ownFlags ?? []));
     const out = new Uint32Array(2);
     const status = clang.parse(index, command.file, args, args.length, unsaved, unsaved.length, flags, out);
-    return TranslationUnit.adopt(index, status, out, dropped, isAssembly(command.language));
+    return TranslationUnit.adopt(index, status, out, dropped, isAssembly(command.language), traits, written);
   }
 
   /** Undefined if libclang refuses the AST file; it gives no reason, and may crash on a damaged one. */
@@ -87,13 +91,20 @@ export class TranslationUnit {
     out: Uint32Array,
     dropped: string[] = [],
     isAssemblyUnit = false,
+    traits?: CompilerTraits,
+    written?: Parse["written"],
   ): TranslationUnit | undefined {
     if (status !== 0) {
       clang.disposeIndex(index);
       return undefined;
     }
     const handle = pointerAt(out, 0);
-    return new TranslationUnit(index, handle, new Parse(handle, index, isAssemblyUnit), dropped);
+    return new TranslationUnit(
+      index,
+      handle,
+      new Parse(handle, index, isAssemblyUnit, traits, written),
+      dropped,
+    );
   }
 
   get current(): Parse {
@@ -103,10 +114,11 @@ export class TranslationUnit {
 
   /** A unit that fails to reparse is disposed. */
   reparse(texts: ReadonlyMap<string, string>): boolean {
+    const { isAssembly: isAssemblyUnit, traits } = this.current;
     this.current.expire();
-    const unsaved = unsavedFiles(texts);
+    const { unsaved, written } = unsavedFiles(texts, traits);
     const succeeded = clang.reparse(this.handle, unsaved.length, unsaved, 0) === 0;
-    if (succeeded) this.latest = new Parse(this.handle, this.index);
+    if (succeeded) this.latest = new Parse(this.handle, this.index, isAssemblyUnit, traits, written);
     else this.dispose();
     return succeeded;
   }
@@ -124,10 +136,19 @@ export class TranslationUnit {
   }
 }
 
-function unsavedFiles(texts: ReadonlyMap<string, string> = new Map()): UnsavedFile[] {
-  return [...texts].map(([path, text]) => {
+function unsavedFiles(
+  texts: ReadonlyMap<string, string> | undefined,
+  traits: CompilerTraits,
+): { unsaved: UnsavedFile[]; written: Parse["written"] } {
+  const vendor = vendorOf(traits);
+  const written = new Map<string, Buffer>();
+  const unsaved = [...(texts ?? [])].map(([path, text]) => {
     // The terminator keeps an empty text from becoming a null pointer.
     const contents = Buffer.from(`${text}\0`);
+    const plain = vendor && withoutVendorSyntax(SourceText.fromText(text), vendor);
+    if (plain) written.set(path, Buffer.from(text));
+    plain?.copy(contents);
     return { path, contents, length: contents.length - 1 };
   });
+  return { unsaved, written };
 }

@@ -37,7 +37,7 @@ export function listDiagnostics(
 }
 
 function diagnosticsIn({ parse, files }: Tree): PlacedDiagnostic[] {
-  return aboutCode(parse).map((found) => ({
+  return aboutCode(parse, files).map((found) => ({
     ...pointOf(
       files.placeOf(found.location) ?? {
         file: files.main,

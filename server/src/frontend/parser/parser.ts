@@ -1,5 +1,5 @@
 import { readFileSync } from "node:fs";
-import { resolve } from "node:path";
+import { join, resolve } from "node:path";
 import type { Command, Language } from "../../base/command.js";
 import { decodeText, utf16Encoding } from "../../base/encoding.js";
 import type { Variant } from "../../base/facts.js";
@@ -12,6 +12,9 @@ import { UserError } from "../../base/problem.js";
 import { isAssembly, isCxx, isHeader, isStandard } from "../../build/flags/language.js";
 import { findRefusedArguments, withoutArguments } from "../../build/flags/rejected.js";
 import type { Libclang } from "../../build/llvm/installation.js";
+import { traitsOf, vendorOf } from "../../build/toolchain/traits.js";
+import { SourceText } from "../../syntax/source-text.js";
+import { withoutVendorSyntax } from "../../syntax/vendor-syntax.js";
 import { UNKNOWN_FLAG } from "../ast/diagnostics.js";
 import { variantMaker, variantsOf } from "../ast/fingerprint.js";
 import type { UnitFile, UnitOrigin } from "../ast/unit-files.js";
@@ -51,7 +54,7 @@ export interface ParserOptions extends ParseOptions {
 export interface ParsedUnit {
   unit: TranslationUnit;
   origin: UnitOrigin;
-  /** UTF-16 files, which libclang can read only as unsaved text. */
+  /** Files that libclang can read only as unsaved text: those in UTF-16, and those with a vendor's syntax. */
   transcoded: Map<string, string>;
   dropped: string[];
 }
@@ -74,9 +77,12 @@ export class Parser {
     const { file, directory, modules } = command;
     const transcoded = new Map<string, string>();
     const diskHashes = new Map(modules?.decoded.map(({ path, contentHash }) => [path, contentHash]));
+    const vendor = vendorOf(traitsOf(command.arguments));
+    const hasVendorSyntax = (bytes: Buffer): boolean =>
+      vendor !== undefined && withoutVendorSyntax(SourceText.of(digest(bytes), bytes), vendor) !== undefined;
     const transcode = (path: string): boolean => {
       const bytes = transcoded.has(path) || options.unsaved?.has(path) ? undefined : readFileSync(path);
-      if (!bytes || !utf16Encoding(bytes)) return false;
+      if (!bytes || !(utf16Encoding(bytes) || hasVendorSyntax(bytes))) return false;
       transcoded.set(path, decodeText(bytes));
       diskHashes.set(path, digest(bytes));
       return true;
@@ -104,6 +110,9 @@ export class Parser {
         throw new MissingModules(missing);
       }
       const unreadable = messages.flatMap((message) => UTF16_FILE.exec(message)?.[1] ?? []);
+      for (const { file: header } of vendor ? unit.current.inclusions : [])
+        if (hasVendorSyntax(unit.current.fileContents(header)))
+          unreadable.push(unit.current.fileName(header));
       if (!unreadable.map((name) => transcode(realPath(resolve(directory, name)))).includes(true)) {
         return { unit, origin, transcoded, dropped };
       }
@@ -137,6 +146,7 @@ export class Parser {
       ...ALWAYS,
       ...(command.modules?.sources.size ? ["-Xclang", "-fallow-pcm-with-compiler-errors"] : []),
       ...(command.modules?.isChecked ? UNCHECKED : []),
+      ...(resourceDir ? builtInHeaders(command, resourceDir) : []),
       ...(options.warnings ? ["-fspell-checking"] : ["-w", "-fno-spell-checking"]),
       ...(options.ownFlags ?? []),
     ];
@@ -175,6 +185,13 @@ function headerFlags(language: Language): string[] {
   return language === "cuda"
     ? ["-Wno-pragma-once-outside-header", "-Wno-unused-function", "-Wno-unused-const-variable"]
     : ["-x", `${language}-header`];
+}
+
+/** For AVR, MSP430 and others, libclang looks for its own headers beside itself, whatever `-resource-dir` says. */
+function builtInHeaders({ arguments: args }: Command, resourceDir: string): string[] {
+  const isCross = args.some((flag) => flag.startsWith("--target="));
+  if (!isCross || args.includes("-nostdinc") || args.includes("-nobuiltininc")) return [];
+  return ["-Xclang", "-internal-isystem", "-Xclang", join(resourceDir, "include")];
 }
 
 function checkSource(file: string): void {

@@ -154,7 +154,7 @@ function describePreamble(
     ),
     ...leadingLines(files, own, blankEnd),
     inactive: skipped.filter(([start]) => start < blankEnd),
-    diagnostics: diagnosticsFor(parse, files, own, !host),
+    diagnostics: diagnosticsFor(parse, files, own, !host, true),
   };
 }
 

@@ -40,6 +40,7 @@ export async function run(argv: string[]): Promise<void> {
   commands
     .command("doctor", "say which libclang, database and arguments are in use, and what is wrong")
     .argument("[file]", "a source or header to look into", fileName)
+    .option("--configure", "first configure a CMake or Meson project into the cache folder; needs trust")
     .action(exitWith(doctor));
   // The launcher takes this command, so that no other loads its SDK.
   describeMcp(program.command("mcp")).action(() => {

@@ -6,6 +6,13 @@ export interface Settings {
   addFlags?: string[];
   removeFlags?: string | string[];
   exclude?: string | string[];
+  suppress?: string | string[];
+  byPath?: {
+    files: string | string[];
+    addFlags?: string[];
+    removeFlags?: string | string[];
+    suppress?: string | string[];
+  }[];
   pathMappings?: Record<string, string>;
   jobs?: number;
   memoryMB?: number;

@@ -4,6 +4,7 @@ import { configurationsOf, diagnose, rebuildIndex, type Project } from "../../en
 import { formatReport } from "../shared/doctor-report.js";
 import { ErrorCodes, LSPErrorCodes, ResponseError, type Connection } from "./protocol.js";
 import type { Session } from "./session.js";
+import { configureWithTrust } from "./set-up.js";
 import { COMMAND, type Configuration } from "./status-protocol.js";
 
 export const COMMANDS: string[] = Object.values(COMMAND);
@@ -38,6 +39,11 @@ export function serveCommands(connection: Connection, session: Session): void {
           return await (await import("./notes.js")).allNotes(session, optional()?.project);
         case COMMAND.removeNote:
           return await (await import("./notes.js")).removeNote(session, required().project, wanted);
+        case COMMAND.configure:
+          return await configureWithTrust(
+            session,
+            optional()?.project ?? session.workspace.projects[0] ?? required().project,
+          );
         default:
           throw invalid(`There is no command ${command}. There are: ${COMMANDS.join(", ")}.`);
       }

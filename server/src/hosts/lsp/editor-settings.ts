@@ -17,7 +17,7 @@ type Written = Record<string, unknown>;
 /** The settings that the editor gives, and the user's decisions on trust. */
 export class EditorSettings {
   private readonly asked = new WeakSet<Project>();
-  /** Projects that the user trusted in `askToRun`, whatever the settings say. */
+  /** Projects that the user trusted in `askForTrust`, whatever the settings say. */
   private readonly allowed = new WeakSet<Project>();
   /** Projects whose `trustWorkspace` setting the user has confirmed. */
   private readonly confirmed = new WeakSet<Project>();
@@ -59,10 +59,15 @@ export class EditorSettings {
     return { ...settings, trustWorkspace: false };
   }
 
-  /** Asks whether compilers inside the workspace may be run, unless the user has said no in the editor. */
+  /** Asks once whether compilers inside the workspace may be run. */
   async askToRun(project: Project, compilers: string[]): Promise<void> {
-    if (this.refused.has(project) || !this.params.capabilities.window?.showMessage) return;
     const question = `May clindex run ${compilers.join(", ")} to ask for its headers and macros? It is inside the workspace.`;
+    if (!this.asked.has(project)) await this.askForTrust(project, question);
+  }
+
+  /** Does not ask if the user has said no in the editor. */
+  async askForTrust(project: Project, question: string): Promise<void> {
+    if (this.refused.has(project) || !this.params.capabilities.window?.showMessage) return;
     if (!(await this.ask(project, question))) return;
     this.allowed.add(project);
     this.onConsent(project);
@@ -70,15 +75,13 @@ export class EditorSettings {
 
   private async confirmTrust(project: Project): Promise<void> {
     const question = `The editor's settings for ${project.root} have "trustWorkspace", which a file in that folder may have set. May clindex run programs and load libraries from it?`;
-    if (!(await this.ask(project, question))) return;
+    if (this.asked.has(project) || !(await this.ask(project, question))) return;
     this.confirmed.add(project);
     confirmationOf(project).write(Buffer.from(project.root));
     this.onConsent(project);
   }
 
-  /** The user is asked once for each project. */
   private async ask(project: Project, question: string): Promise<boolean> {
-    if (this.asked.has(project)) return false;
     this.asked.add(project);
     const choice = await this.connection.window
       .showWarningMessage(question, { title: ALLOW }, { title: "Deny" })

@@ -15,7 +15,7 @@ import { serveStructure } from "./structure.js";
 
 const WATCHED = [
   "**/*.{c,cc,cpp,cxx,m,mm,h,hh,hpp,hxx,inc,inl,ipp,tcc,def}",
-  "**/{compile_commands.json,compile_flags.txt,.clindex.json,.clang-tidy}",
+  "**/{compile_commands.json,compile_flags.txt,.clindex.json,.clangd,.clang-tidy}",
 ];
 
 /** Serves LSP on standard input and output until the client exits. */

@@ -99,6 +99,12 @@ export class Session {
     ]);
   }
 
+  /** Resolves when the project has the settings that follow from the user's answer. */
+  async askForTrust(project: Project, question: string): Promise<void> {
+    await this.settings.askForTrust(project, question);
+    await this.configured;
+  }
+
   settingsChanged(settings: unknown): void {
     this.settings.push(settings);
     this.configure();

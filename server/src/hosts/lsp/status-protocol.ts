@@ -1,6 +1,6 @@
 // The LSP extensions between the server and the VS Code extension. Import only types here.
 import type { Range } from "../../base/position.js";
-import type { FileStatus } from "../../engine/api.js";
+import type { FileStatus, SetUpAdvice } from "../../engine/api.js";
 
 /** A request with `StatusParams`, answered with a `Status`. */
 export const STATUS = "clindex/status";
@@ -18,6 +18,7 @@ export const COMMAND = {
   addNote: "clindex.addNote",
   listNotes: "clindex.listNotes",
   removeNote: "clindex.removeNote",
+  configure: "clindex.configure",
 } as const;
 
 export interface StatusParams {
@@ -31,7 +32,7 @@ export interface Status {
   error?: string;
   /** The shell command that installs libclang, if the machine has none. */
   installCommand?: string;
-  build?: { description: string; databases: string[] };
+  build?: { description: string; databases: string[] } & SetUpAdvice;
   file?: FileStatus;
 }
 

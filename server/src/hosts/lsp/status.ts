@@ -5,6 +5,7 @@ import { libclangProblems } from "../../build/llvm/problems.js";
 import { statusOf, toolsOf, type Progress, type Project } from "../../engine/api.js";
 import { pathIn } from "./requests.js";
 import type { Session } from "./session.js";
+import { offerDatabase } from "./set-up.js";
 import { STATUS, STATUS_CHANGED, type Status, type StatusParams } from "./status-protocol.js";
 
 const TELL_EVERY_MS = 200;
@@ -24,6 +25,7 @@ export function serveStatus(connection: lsp.Connection, session: Session): lsp.S
     project.on("progress", (state) => progress.set(project, state));
     for (const event of ["progress", "problem", "log"] as const) project.on(event, changed);
     project.once("log", () => void reportBrokenLibclang(session, project));
+    project.once("log", () => void offerDatabase(session, project));
   });
 
   connection.onRequest(STATUS, async (params: StatusParams | undefined): Promise<Status> => {
@@ -48,9 +50,9 @@ async function reportBrokenLibclang({ messages }: Session, project: Project): Pr
 
 async function statusOfProject(session: Session, project: Project, path?: string): Promise<Status> {
   try {
-    const { description, databases, file } = await statusOf(project, path);
+    const { databases, file, ...build } = await statusOf(project, path);
     return {
-      build: { description, databases: databases.map((one) => session.documents.uriOf(one)) },
+      build: { ...build, databases: databases.map((one) => session.documents.uriOf(one)) },
       file,
     };
   } catch (error) {

@@ -10,6 +10,7 @@ export function formatReport({ project, libclang, build, index, cache, file, pro
     ["libclang", libclang && `${libclang.version}\n${libclang.path}`],
     ["Headers", libclang?.resourceDir],
     ["Build", build && `${build.description} It has ${plural(build.commands, "command")}.`],
+    ["Config", build?.configFiles?.map((file) => displayPath(project, file)).join("\n")],
     [
       "Index",
       index &&

@@ -4,14 +4,16 @@ import { statOf } from "../../base/files/files.js";
 import { withoutRoot } from "../../base/root-mark.js";
 import { version } from "../../base/version.js";
 import type { Libclang } from "../../build/llvm/locate.js";
-import type { Settings } from "../../build/settings/settings.js";
+import { flagsByPath, type Settings } from "../../build/settings/settings.js";
 import type { Shard } from "./shards.js";
 
 /** Everything besides the sources and the build that affects an index's facts. */
 export interface Conditions {
   clindex: string;
   libclang: { major?: number; bytes?: number };
-  settings: Pick<Settings, "addFlags" | "removeFlags" | "exclude" | "systemReferences">;
+  settings: Pick<Settings, "addFlags" | "removeFlags" | "exclude" | "systemReferences"> & {
+    byPath?: string[][][];
+  };
   /** Goes into every key and fingerprint. */
   salt: string;
 }
@@ -39,6 +41,7 @@ export function conditionsOf(root: string, settings: Settings, libclang: Libclan
     settings: {
       addFlags: portable(settings.addFlags),
       removeFlags: portable(settings.removeFlags),
+      byPath: flagsByPath(settings)?.map((lists) => lists.map(portable)),
       exclude: portable(settings.exclude),
       systemReferences: settings.systemReferences,
     },

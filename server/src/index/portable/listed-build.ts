@@ -5,8 +5,9 @@ import type { Command } from "../../base/command.js";
 import { displayPath, isFile, isFolder } from "../../base/files/files.js";
 import { withRoot } from "../../base/root-mark.js";
 import { ArgumentCleaner } from "../../build/arguments.js";
-import { nearestCommand } from "../../build/borrow.js";
+import { lender, withFolders } from "../../build/borrow.js";
 import type { Build } from "../../build/build.js";
+import { FileConfig, FileConfigs } from "../../build/file-configs.js";
 import { asLanguage, languageOf, namedLanguage } from "../../build/flags/language.js";
 import { BuildInputs } from "../../build/inputs.js";
 import { PathResolver } from "../../build/path-resolver.js";
@@ -38,9 +39,10 @@ export function buildFromIndex(
   // The index may be closed before the commands are used, so they are read now.
   for (const unit of listed) unit.command = { ...unit.command };
   const commands = listed.map(({ command }) => command);
+  const loanFor = lender(root, commands);
   const borrow = (path: string): Command => {
-    const nearest = nearestCommand(commands, path);
-    return nearest ? asLanguage(nearest, path) : found.borrow(path);
+    const loan = loanFor(path);
+    return loan ? withFolders(asLanguage(loan.command, path), loan.folders) : found.borrow(path);
   };
   const sentence = `No compilation database: using the commands in ${displayPath(root, file)}.`;
   return {
@@ -66,6 +68,8 @@ export function buildWithoutSources(index: IndexFile, settings: Settings, reason
     watchedFolders: [],
     isAffectedBy: () => false,
     isExcluded: () => false,
+    configFiles: [],
+    configOf: () => new FileConfig(),
     borrow: (path) => ({
       file: path,
       directory: root,
@@ -81,14 +85,17 @@ export function buildWithoutSources(index: IndexFile, settings: Settings, reason
 /** Arguments are loaded lazily, since queries do not need them. */
 function listedUnits({ store, description }: IndexFile, settings: Settings): Unit[] {
   const { root } = store;
-  const cleaner = new ArgumentCleaner({
+  const context = {
     root,
     settings,
     inputs: new BuildInputs(),
     problems: [],
     skipped: new Map(),
     isExcluded: () => false,
-  });
+  };
+  const cleaner = new ArgumentCleaner(context);
+  // What `.clangd` files say is in the listed commands already.
+  const configs = new FileConfigs(context, false);
   const resolverFor = memoize((directory: string) => new PathResolver(directory));
   const folderOr = memoize((directory: string) => (isFolder(directory) ? directory : root));
   let written: string[][] | undefined;
@@ -99,7 +106,8 @@ function listedUnits({ store, description }: IndexFile, settings: Settings): Uni
     // An index file is as untrusted as a database, so its flags are cleaned too.
     const clean = (): string[] => {
       const words = (written ??= argumentsIn(store))[at]!.map((word) => withRoot(root, word));
-      return cleaner.clean(cleaner.read(words), resolverFor(directory), language);
+      const options = configs.of(resolve(root, unit.file)).edit(cleaner.read(words), directory);
+      return cleaner.clean(options, resolverFor(directory), language);
     };
     const command: Command = {
       file: resolve(root, unit.file),
@@ -116,5 +124,5 @@ function listedUnits({ store, description }: IndexFile, settings: Settings): Uni
 }
 
 function withoutFlags(settings: Settings): Settings {
-  return { ...settings, addFlags: [], removeFlags: [] };
+  return { ...settings, addFlags: [], removeFlags: [], byPath: [] };
 }
