@@ -1,9 +1,11 @@
 import { memoize } from "../../server/src/base/collections.js";
 import { Role } from "../../server/src/base/facts.js";
 import { readSource } from "../../server/src/base/files/disk.js";
+import { isCxx } from "../../server/src/build/flags/language.js";
 import { Project } from "../../server/src/engine/project/project.js";
 import { Workspace } from "../../server/src/engine/workspace.js";
 import { speller } from "../../server/src/frontend/jobs/focus.js";
+import { EntityTable, PackedOccurrences, packOccurrences } from "../../server/src/index/occurrences.js";
 import { Store } from "../../server/src/index/store.js";
 import { unfinishedMark } from "../../server/src/index/unfinished.js";
 
@@ -33,9 +35,9 @@ const SHOWING = [
   `INSERT OR IGNORE INTO temp.variants SELECT v.* ${VARIANTS} AND NOT (${IS_LEFT_OUT})`,
 ];
 const MARKING = [
-  "INSERT OR IGNORE INTO temp.variants SELECT 0, ?2, id, ?2 FROM files WHERE path = ?3 AND ?1 IS NOT NULL",
+  "INSERT OR IGNORE INTO temp.variants SELECT 0, ?2, id, ?2 FROM files WHERE path = ?3 AND ?1 || ?4 IS NOT NULL",
   `INSERT INTO temp.unit_variants SELECT ${UNIT}, 0 WHERE EXISTS (
-    SELECT 1 FROM temp.unit_variants WHERE unit = ${UNIT} AND variant < 0 AND ?2 <> ?3)`,
+    SELECT 1 FROM temp.unit_variants WHERE unit = ${UNIT} AND (variant < 0 OR ?4) AND ?2 <> ?3)`,
 ];
 
 /**
@@ -53,6 +55,7 @@ export async function replayOf(root: string) {
   const mark = unfinishedMark(store);
   database.run("INSERT OR IGNORE INTO files (path) VALUES (?)", store.key(mark.path));
   const textOf = memoize((path: string) => readSource(path) ?? "");
+  hideInstantiations(store);
   let [pulled, whole] = [0, 0];
   engine.indexer["options"].supply = (key, _, focus) => {
     const spells = speller(focus?.words ?? []);
@@ -70,7 +73,9 @@ export async function replayOf(root: string) {
     for (const sql of FORGETTING) database.run(sql, key);
     database.run("INSERT INTO temp.units SELECT * FROM main.units WHERE key = ?", key);
     for (const sql of SHOWING) database.run(sql, key, JSON.stringify(leftOut));
-    for (const sql of MARKING) database.run(sql, key, mark.contentHash, store.key(mark.path));
+    const isUninstantiated = focus !== undefined && isCxx(engine.contexts.units.get(key).command.language);
+    for (const sql of MARKING)
+      database.run(sql, key, mark.contentHash, store.key(mark.path), Number(isUninstantiated));
     if (!focus) whole++;
     return ++pulled > 0;
   };
@@ -91,4 +96,18 @@ export async function replayOf(root: string) {
       pulled = whole = 0;
     },
   };
+}
+
+/** Facts that only unfinished units hold lack what comes from instantiations. */
+function hideInstantiations(store: Store) {
+  const isWhole = `SELECT 1 FROM facts JOIN temp.unit_variants holder ON holder.variant = facts.variant WHERE facts.id = ?
+    AND NOT EXISTS (SELECT 1 FROM temp.unit_variants WHERE unit = holder.unit AND variant = 0)`;
+  const all = store.occurrences.bind(store);
+  const written = memoize((id: number) => {
+    const occurrences = all(id)
+      .all()
+      .filter(({ roles }) => !(roles & (Role.Instantiated | Role.Forwarded)));
+    return new PackedOccurrences(packOccurrences(occurrences, new EntityTable(occurrences)));
+  });
+  store.occurrences = (id) => (store.database.value(isWhole, id) ? all(id) : written(id));
 }

@@ -87,3 +87,53 @@ test("open files get the whole answer while their units are pending", async () =
   expectMarked(fixture, value);
   expect(incomplete).toBeUndefined();
 });
+
+test("templates are instantiated only in the units where that can add to the answer", async () => {
+  const fixture = new Fixture(`
+    //- cart.h
+    struct Cart { int «$0total»(); };
+    #define CASE(name) void name()
+    #define TYPED_CASE(name) template <class T> void name(T cart)
+    #define GETTER(name, call) template <class T> int name(T cart) { return cart.call; }
+    //- plain.cpp
+    #include "cart.h"
+    template <class T> T twice(T x) { return x + x; }
+    CASE(plain) { twice(Cart().«total»()); }
+    //- dependent.cpp
+    #include "cart.h"
+    template <class T> int sum(T cart) { return cart.«total»(); }
+    int a = sum(Cart());
+    //- headed.cpp
+    #include "cart.h"
+    TYPED_CASE(typed) { cart.«total»(); }
+    void b() { typed(Cart()); }
+    //- argument.cpp
+    #include "cart.h"
+    GETTER(get, «total»())
+    int c = get(Cart());
+    //- lambda.cpp
+    #include "cart.h"
+    int d = [](auto cart) { return cart.«total»(); }(Cart());
+  `);
+  const { engine } = await asked(fixture);
+  expect(engine.indexer.pending.map(({ command }) => basename(command.file))).toEqual(["plain.cpp"]);
+});
+
+test("a class has the subtypes that instantiations give it", async () => {
+  const fixture = new Fixture(`
+    //- base.h
+    struct $0Base { virtual void run(); };
+    template <class T> struct Mixin : T { void run() {} };
+    //- base.cpp
+    #include "base.h"
+    //- user.cpp
+    #include "base.h"
+    int size() { return sizeof(Mixin<Base>); }
+    Mixin<Base> mixed;
+  `);
+  const { workspace } = startProject(fixture, { onDemand: true });
+  const early = await workspace.subtypes(fixture.cursor);
+  await workspace.query({ needs: "project" }, () => {});
+  expect(early).toEqual(await workspace.subtypes(fixture.cursor));
+  expect(early.value.map(({ name }) => name)).toEqual(["Mixin"]);
+});

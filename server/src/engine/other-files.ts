@@ -108,10 +108,11 @@ export class OtherFiles {
     const { engine, path, word } = this;
     const wait = (signal: AbortSignal): Promise<unknown> => {
       const next = this.nextUnit().wait(signal);
-      // If the file's facts are there and have not sufficed, the rest is needed.
-      const isFocused =
-        word !== undefined && !engine.guarded(() => engine.indexer.unfinished().describes(unit.key, path!));
-      engine.indexer.demand([unit], signal, isFocused ? { words: [word], paths: [path!] } : undefined);
+      engine.indexer.demand(
+        [unit],
+        signal,
+        word === undefined ? undefined : { words: [word], paths: [path!] },
+      );
       if (needs && isAboutUses(needs)) this.demand.prepare(word);
       return next;
     };

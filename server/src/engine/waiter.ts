@@ -1,4 +1,5 @@
 import type { Position } from "../base/position.js";
+import { isCxx } from "../build/flags/language.js";
 import type { Subject } from "../features/targets.js";
 import type { Snapshot } from "../index/snapshot.js";
 import { SourceText } from "../syntax/source-text.js";
@@ -31,7 +32,9 @@ export class Waiter {
   ) {
     this.position = subject && "position" in subject ? subject.position : undefined;
     this.needs = needs;
-    const isExact = isAboutUses(needs) || engine.indexer.isOnDemand;
+    // In an editor a definition relies on all of its own unit, and in C++ on the instantiations behind a factory.
+    const isPlain = (): boolean => engine.contexts.units.all.every(({ command }) => !isCxx(command.language));
+    const isExact = isAboutUses(needs) || (engine.indexer.isOnDemand && isPlain());
     this.word = isFocused && isExact && !engine.indexer.isIdle ? this.wordAtPosition() : undefined;
     this.depth =
       needs === "file" ? "file" : isAboutOneName(needs) && this.position !== undefined ? "name" : "headers";

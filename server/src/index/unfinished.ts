@@ -17,7 +17,7 @@ export function unfinishedMark({ root }: Store): Input {
   return { path: join(root, ".unfinished"), contentHash: "unfinished" };
 }
 
-/** The units that were parsed for a query, and stored without the facts of the headers outside its `Focus`. */
+/** The units that were parsed for a query, and stored without instantiations and the headers outside its `Focus`. */
 export class UnfinishedUnits {
   private readonly keys: Set<string>;
 
@@ -37,7 +37,7 @@ export class UnfinishedUnits {
     return this.keys.has(key) && this.isUnchanged(key);
   }
 
-  /** Whether a whole parse would store no more about the file. */
+  /** Whether a whole parse would store no more about the file than what its templates mean as instantiated. */
   describes(key: string, path: string): boolean {
     return this.has(key) && (!this.pathsOf(key).has(path) || this.store.rowInUnit(key, path) !== undefined);
   }

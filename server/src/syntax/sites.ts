@@ -105,14 +105,17 @@ export function mayBeOutsideCode(source: SourceText, token: number): boolean {
   return true;
 }
 
-/** Whether the code can be part of a template or a generic lambda. */
-export function mayBeInTemplate(source: SourceText, token: number): boolean {
+/** Whether the code can be part of a template or a generic lambda. A macro that stands for a head may write a template's. */
+export function mayBeInTemplate(
+  source: SourceText,
+  token: number,
+  writesTemplate: (macro: string) => boolean = () => true,
+): boolean {
   return [token, ...bracesAround(source, token)].some((at) => {
     const head = wordsBefore(source, at).join(" ");
-    // A macro that stands for the head may write a template's.
+    const macro = at === token ? undefined : /^([A-Z]\w+) \(.*\)$/.exec(head)?.[1];
     return (
-      /\btemplate\b|[(,] (?:[\w:]+ )*auto\b|\] </.test(head) ||
-      (at !== token && /^[A-Z]\w+ \(.*\)$/.test(head))
+      /\btemplate\b|[(,] (?:[\w:]+ )*auto\b|\] </.test(head) || (macro !== undefined && writesTemplate(macro))
     );
   });
 }

@@ -36,8 +36,6 @@ const STORED_PER_PENDING = 4;
 const REFRESH_MS = 10_000;
 /** Preparing outlasts the wait that starts it, and nothing tells when the query is over. */
 const MAX_PREPARING_MS = 30_000;
-/** A query that keeps finding other files to ask about is quicker with whole units. */
-const MAX_FOCUSED_PARSES = 2;
 const TRACES_CHECKED = 2;
 const MAX_SEARCHED_WORDS = 12;
 
@@ -45,7 +43,7 @@ const MAX_SEARCHED_WORDS = 12;
 export class Demand {
   /** The wants that no pending unit can add to, as long as no more become pending. */
   private readonly met = new Set<string>();
-  private readonly parses = new Map<string, number>();
+
   private generation = -1;
   private refreshed = -Infinity;
   private pulled = 0;
@@ -100,9 +98,7 @@ export class Demand {
     const after = needed.focus && before && indexer.unfinished();
     const left = needed.units.filter(({ key }) => !after?.has(key) || before!.has(key));
     this.pulled += left.length;
-    for (const { key } of left) this.parses.set(key, (this.parses.get(key) ?? 0) + 1);
-    const mayFocus = isFocused && left.every(({ key }) => this.parses.get(key)! <= MAX_FOCUSED_PARSES);
-    const unserved = indexer.demand(left, signal, mayFocus ? needed.focus : undefined);
+    const unserved = indexer.demand(left, signal, isFocused ? needed.focus : undefined);
     while (left.length > 0 && !signal.aborted) {
       const { key } = left.at(-1)!;
       if (indexer.isPending(key) && unserved.has(key))

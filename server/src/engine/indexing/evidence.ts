@@ -2,11 +2,12 @@ import { groupBy, memoize, uniqueBy } from "../../base/collections.js";
 import type { EntityId } from "../../base/entity.js";
 import { nameId, Role, type Occurrence } from "../../base/facts.js";
 import type { Disk } from "../../base/files/disk.js";
-import { locationKey, positionKey } from "../../base/position.js";
+import { comparePositions, locationKey, positionKey, type Position } from "../../base/position.js";
 import type { Steps } from "../../base/turns.js";
 import type { Found } from "../../index/snapshot.js";
 import type { FactsRow, Store } from "../../index/store.js";
 import type { UnfinishedUnits } from "../../index/unfinished.js";
+import { isConfirmedName } from "../../index/unresolved.js";
 
 /** What the units that are up to date have stored, and what is left of those that are not. */
 export class Evidence {
@@ -77,6 +78,13 @@ export class Evidence {
 
   occurrencesOnLine(path: string, line: number): Occurrence[] {
     return this.linesOf(path)(line);
+  }
+
+  /** What the compiler has said that the token at a position names. */
+  confirmedAt(path: string, position: Position): Occurrence[] {
+    return this.occurrencesOnLine(path, position.line).filter(
+      (use) => isConfirmedName(use) && comparePositions(use.range.start, position) === 0,
+    );
   }
 
   /** The keys of the outdated units that hold facts which no other unit confirms, and that may so be gone. */

@@ -1,7 +1,7 @@
 import { groupBy, memoize, sortedBy } from "../../base/collections.js";
 import type { EntityId } from "../../base/entity.js";
 import { Role } from "../../base/facts.js";
-import { comparePositions, positionKey, touches } from "../../base/position.js";
+import { positionKey, touches } from "../../base/position.js";
 import type { Steps } from "../../base/turns.js";
 import { isCxx } from "../../build/flags/language.js";
 import type { Corpus } from "../../build/preprocess/corpus.js";
@@ -10,8 +10,7 @@ import type { Reading } from "../../build/preprocess/preprocessor.js";
 import type { SourceFile } from "../../build/preprocess/source-files.js";
 import type { Site } from "../../build/preprocess/word-search.js";
 import type { Unit } from "../../index/units.js";
-import { isConfirmedName } from "../../index/unresolved.js";
-import { mayBeInTemplate } from "../../syntax/sites.js";
+import type { SourceText } from "../../syntax/source-text.js";
 import type { ScannedUnit, Visit } from "./build-scan.js";
 import type { Evidence } from "./evidence.js";
 import { SiteContext } from "./site-context.js";
@@ -26,6 +25,8 @@ export interface HeaderQuestion {
   /** What instantiations make of the sites counts. */
   hasDependents: boolean;
   isSystem: boolean;
+  /** Any instantiation in a unit with one of the sites may count. */
+  needsInstantiations?: boolean;
 }
 
 export interface Coverage {
@@ -34,8 +35,6 @@ export interface Coverage {
   visitsOf: (file: SourceFile) => Visit[];
   /** Whether the unit has yet to store what it makes of the header. */
   isPending: (unit: ScannedUnit) => boolean;
-  /** Whether its instantiations are still unknown. */
-  isUnparsed: (unit: ScannedUnit) => boolean;
   /** Adds a unit to `needed`, with all its files. */
   needWhole: (unit: ScannedUnit) => void;
   /** Whether the unit is in one of the asker's programs, which decides the order of an answer. */
@@ -48,14 +47,10 @@ export interface Coverage {
 
 /**
  * Sorts the units that include a header by what they can make of some places in it, and adds one to `needed` for
- * each sort of which none is stored. Returns the pending units in which a place may depend on a template's arguments.
+ * each sort of which none is stored.
  */
-export function* coverHeader(
-  coverage: Coverage,
-  question: HeaderQuestion,
-  visits: Visit[],
-): Steps<ScannedUnit[]> {
-  const { needed, isPending, isUnparsed, isOwnProgram } = coverage;
+export function* coverHeader(coverage: Coverage, question: HeaderQuestion, visits: Visit[]): Steps {
+  const { needed, isPending, isOwnProgram } = coverage;
   // What a unit that is on its way stores of the header tells which others differ.
   if (coverage.evidence.ownRowsOf(question.file.path!).length === 0) {
     const [first] = sortedBy(
@@ -68,18 +63,18 @@ export function* coverHeader(
     );
     if (first?.reading.stateAt(0) === ACTIVE) {
       needed.add(first.unit);
-      return [];
+      return;
     }
   }
-  const found = yield* contextOf(coverage, question, visits);
-  if (!found) {
+  const context = yield* contextOf(coverage, question, visits);
+  if (!context) {
     const units = visits
       .map(({ unit }) => unit)
       .filter((unit) => isPending(unit) || coverage.evidence.unfinished?.has(unit.key));
     coverage.needWhole(sortedBy(units, (unit) => [!needed.has(unit), ...preferenceOf(coverage, unit)])[0]!);
-    return [];
+    return;
   }
-  const { context, dependent } = found;
+
   const sorts = yield* sortsOf(coverage, question.sites, context, visits);
   const hasStored = memoize((unit: ScannedUnit) => !isPending(unit) && isAsTraced(coverage, question, unit));
   const isWitness = (unit: ScannedUnit): boolean => needed.has(unit) || hasStored(unit);
@@ -96,11 +91,6 @@ export function* coverHeader(
     if (!peers.some((unit) => (isOwnProgram(unit) || !isOwnProgram(best)) && isWitness(unit)))
       needed.add(best);
   }
-  const instantiates = ({ unit, reading }: Visit): boolean =>
-    isUnparsed(unit) &&
-    isCxx(unit.command.language) &&
-    dependent.some(({ offset }) => reading.stateAt(offset) !== INACTIVE);
-  return visits.filter(instantiates).map(({ unit }) => unit);
 }
 
 /** The asker's unit, its program, and then a small unit. */
@@ -113,14 +103,12 @@ function* contextOf(
   { corpus, evidence, isPending }: Coverage,
   { file, sites, ids, isAny, hasDependents, isSystem }: HeaderQuestion,
   visits: Visit[],
-): Steps<{ context: SiteContext; dependent: Site[] } | undefined> {
+): Steps<SiteContext | undefined> {
   const context = new SiteContext(corpus, evidence);
-  const dependent: Site[] = [];
+
   const readings = [...new Set(visits.filter(({ unit }) => isPending(unit)).map(({ reading }) => reading))];
   const hasCxx = visits.some(({ unit }) => isCxx(unit.command.language));
   const found = evidence.positionsOf(ids, file.path!);
-  const mayBeFoundByArguments =
-    ids.length === 0 || ids.some((id) => evidence.declarationsOf(id)[0]?.kind === "function");
   for (const site of isSystem ? [] : sites) {
     if (site.isInDefine || readings.every((reading) => reading.stateAt(site.offset) === INACTIVE)) continue;
     yield;
@@ -128,17 +116,8 @@ function* contextOf(
     const token = source.tokens.indexFrom(site.offset);
     const position = source.lines.position(site.offset);
     const isFound = found.has(positionKey(position));
-    const named = evidence
-      .occurrencesOnLine(file.path!, position.line)
-      .filter((use) => isConfirmedName(use) && comparePositions(use.range.start, position) === 0);
-    const isLocal =
-      named.length > 0 &&
-      named.every(
-        ({ entity }) =>
-          source.isIdentifier(token) &&
-          !evidence.idsNamed(source.word(token)).has(entity) &&
-          evidence.declarationsOf(entity)[0]?.path === file.path,
-      );
+    const named = evidence.confirmedAt(file.path!, position);
+    const isLocal = isLocalAt(evidence, file, source, token);
     context.addScopes(file, token);
     context.addCallers(file, token);
     const isDeclared = named.length > 0 && named.every(({ roles }) => roles & Role.Declaration);
@@ -150,22 +129,27 @@ function* contextOf(
       return undefined;
     yield* context.addDeclarations(file, token);
     for (const id of ids) yield* context.addEntity(id);
-    const isResolved =
-      site.isSpelled &&
-      named.length > 0 &&
-      // A dependent call has all the overloads that a unit has declared before it.
-      new Set(named.filter(({ kind }) => kind === "function").map(({ entity }) => entity)).size < 2 &&
-      named.every(
-        ({ roles, kind }) =>
-          !(roles & Role.Candidate) &&
-          (kind !== "function" ||
-            roles & Role.Declaration ||
-            !mayBeFoundByArguments ||
-            source.wordBefore(token) === "::"),
-      );
-    if (hasDependents && !isResolved && !site.isBase && mayBeInTemplate(source, token)) dependent.push(site);
   }
-  return { context, dependent };
+  return context;
+}
+
+/** Whether the token names only locals of its file, which mean the same in every unit. */
+export function isLocalAt(
+  evidence: Evidence,
+  { path }: SourceFile,
+  source: SourceText,
+  token: number,
+): boolean {
+  const named = evidence.confirmedAt(path!, source.lines.position(source.tokens.start(token)));
+  return (
+    named.length > 0 &&
+    source.isIdentifier(token) &&
+    named.every(
+      ({ entity }) =>
+        !evidence.idsNamed(source.word(token)).has(entity) &&
+        evidence.declarationsOf(entity)[0]?.path === path,
+    )
+  );
 }
 
 /** For each unit: its language, a space, and unless it skips all the sites, what their meaning rests on. */

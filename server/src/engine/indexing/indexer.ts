@@ -308,6 +308,8 @@ export class Indexer extends EventEmitter<Events> {
       await Promise.resolve();
       // Another editor may have done it meanwhile.
       isFinished = !this.staleness.takeRetry(key) && this.staleness.isCurrent(key);
+      // No unit is parsed a third time.
+      if (task.focus && this.unfinished().has(key)) task.focus = undefined;
       if (!isFinished && !(attempt === 1 && (await this.isSupplied(task)))) await this.index(task, attempt);
       if (this.isStopped) return;
       isServed = task.focus !== undefined && this.unfinished().has(key);

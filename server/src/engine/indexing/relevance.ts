@@ -13,6 +13,7 @@ import { isKeyword } from "../../syntax/keywords.js";
 import { TokenKind } from "../../syntax/lexer.js";
 import { hasCommentNear } from "../../syntax/sites.js";
 import type { BuildScan, ScannedUnit, Visit } from "./build-scan.js";
+import { DependentSites } from "./dependent-sites.js";
 import type { Evidence } from "./evidence.js";
 import { coverHeader, type Coverage, type HeaderQuestion } from "./header-coverage.js";
 import { crossesImports } from "./languages.js";
@@ -37,6 +38,13 @@ export interface Needed {
   focus?: Focus;
 }
 
+/** A question about one file, with the units that read it. Only `homes` can instantiate it to any effect. */
+interface Asked {
+  question: HeaderQuestion;
+  visits: Visit[];
+  homes?: Set<ScannedUnit>;
+}
+
 /** So many sources bring most headers with them, so those are looked at afterwards. */
 const MANY_SOURCES = 24;
 
@@ -47,13 +55,14 @@ export class Relevance {
   private readonly focus: Focus = { words: [], paths: [] };
   private isWholeNeeded = false;
   private readonly needed = new Set<ScannedUnit>();
-  private readonly headers: { question: HeaderQuestion; visits: Visit[]; homes?: Set<ScannedUnit> }[] = [];
+  private readonly headers: Asked[] = [];
+  private readonly mayBeTemplates: Asked[] = [];
   private readonly visitsOf = memoize((file: SourceFile | undefined) => this.situation.scan.visitsOf(file));
   private readonly readersOf = memoize(
     (path: string) => new Set(this.visitsOf(this.situation.scan.files.get(path)).map(({ unit }) => unit)),
   );
   private readonly isPending: (unit: Unit) => boolean;
-  /** An unfinished unit has told which files it reads, and what its instantiations mean. */
+  /** An unfinished unit has told which files it reads. */
   private readonly isUnparsed = (unit: Unit): boolean =>
     this.isPending(unit) && !this.situation.evidence.unfinished?.has(unit.key);
   /** Tells whether a unit has yet to store what it makes of the file. */
@@ -74,7 +83,7 @@ export class Relevance {
       corpus: this.search.corpus,
       evidence,
       visitsOf: this.visitsOf,
-      isUnparsed: this.isUnparsed,
+
       needWhole: (unit) => this.needWhole(unit),
       isOwnProgram: ({ command }) =>
         command.targets.length === 0 || command.targets.some((one) => targets.includes(one)),
@@ -100,22 +109,15 @@ export class Relevance {
   }
 
   private *unitsFor(wants: Want[]): Steps<Unit[]> {
-    const { scan, pending, batch } = this.situation;
+    const { scan, pending } = this.situation;
     const { needed } = this;
     for (const want of wants) {
       if (want.kind === "place") yield* this.addPlace(want);
       else if (want.kind === "readers") this.addReaders(want.paths);
       else if (want.kind === "name" && !(yield* this.addName(want))) return this.whole(pending);
     }
-    const dependent = new Set<ScannedUnit>();
-    for (const { question, visits, homes } of needed.size > MANY_SOURCES ? [] : this.headers) {
-      for (const unit of yield* coverHeader(
-        { ...this.coverage, isPending: this.pendingFor(question.file) },
-        question,
-        visits,
-      ))
-        if (homes?.has(unit) ?? true) dependent.add(unit);
-    }
+    for (const { question, visits } of needed.size > MANY_SOURCES ? [] : this.headers)
+      yield* coverHeader({ ...this.coverage, isPending: this.pendingFor(question.file) }, question, visits);
     // Pairs arise from guesses, and most of those go once the sources are indexed.
     for (const want of needed.size > 0 ? [] : wants) if (want.kind === "pair") yield* this.addPair(want);
     const importers = pending.filter(({ key }) => scan.get(key)!.isImporter);
@@ -127,8 +129,24 @@ export class Relevance {
     const isNameless = wants.some(({ kind }) => kind === "nameless");
     const unfinished = isNameless ? pending.find((unit) => !this.isUnparsed(unit)) : undefined;
     if (unfinished) return this.whole([unfinished]);
-    if (dependent.size > 0) return sortedBy(dependent, ({ readings }) => [readings.length]).slice(0, batch);
-    return this.whole(yield* this.holdersOfOutdated(wants));
+    const instantiators = yield* this.instantiators();
+    return this.whole(instantiators.length > 0 ? instantiators : yield* this.holdersOfOutdated(wants));
+  }
+
+  /** The units to ask next about places in templates: all for their own sources, and some for a header. */
+  private *instantiators(): Steps<Unit[]> {
+    const { evidence, batch } = this.situation;
+    const finder = new DependentSites(this.search.corpus, evidence);
+    const [own, includers] = [new Set<ScannedUnit>(), new Set<ScannedUnit>()];
+    for (const { question, visits, homes } of this.mayBeTemplates) {
+      const isActive = (site: Site, { reading }: Visit): boolean => reading.stateAt(site.offset) !== INACTIVE;
+      const sites = yield* finder.of(question);
+      for (const visit of visits.filter((one) => sites.some((site) => isActive(site, one)))) {
+        if (visit.unit.command.file === question.file.path) own.add(visit.unit);
+        else if (homes?.has(visit.unit) ?? true) includers.add(visit.unit);
+      }
+    }
+    return own.size > 0 ? [...own] : sortedBy(includers, ({ readings }) => [readings.length]).slice(0, batch);
   }
 
   /** False if any unit may matter. */
@@ -166,7 +184,7 @@ export class Relevance {
     );
     for (const [file, all] of groupBy(found, (site) => site.file)) {
       const visits = this.visitsOf(file).filter(({ unit }) => !isInternal || homes.has(unit));
-      if (file.path === undefined || !visits.some(({ unit }) => this.pendingFor(file)(unit))) continue;
+      if (file.path === undefined || !visits.some(({ unit }) => this.isPending(unit))) continue;
       const isSystem = !withSystemUses && this.isSystem(file);
       const sites = all.filter((site) => {
         if (
@@ -198,7 +216,15 @@ export class Relevance {
         );
       });
       const isAny = want.isAny === true || ids.length === 0;
-      const question = { file, sites, ids, isAny, isSystem, hasDependents: !isDeclaration };
+      const question = {
+        file,
+        sites,
+        ids,
+        isAny,
+        isSystem,
+        hasDependents: !isDeclaration,
+        needsInstantiations: want.needsInstantiations,
+      };
       yield* this.addFile(question, visits, isAny ? undefined : homes);
     }
     return true;
@@ -256,14 +282,19 @@ export class Relevance {
     const counts = ({ via, offset }: Site, { unit, reading }: Visit): boolean =>
       !via || (reading.stateAt(offset) !== INACTIVE && defines(via).has(unit));
     this.focus.paths.push(file.path!);
-    const pending = visits.filter(({ unit }) => this.pendingFor(file)(unit));
+    const pending = visits.filter(({ unit }) => this.isPending(unit));
     const sites = question.sites.filter((site) => pending.some((visit) => counts(site, visit)));
     yield;
     if (sites.length === 0) return;
     const isMain = ({ unit }: Visit): boolean => unit.command.file === file.path;
-    for (const visit of pending)
-      if (isMain(visit) && sites.some((site) => counts(site, visit))) this.needed.add(visit.unit);
-    if (!pending.every(isMain)) this.headers.push({ question: { ...question, sites }, visits, homes });
+    const lacking = pending.filter(({ unit }) => this.pendingFor(file)(unit));
+    const inCxx = pending.filter(({ unit }) => isCxx(unit.command.language));
+    const isSource = (visit: Visit): boolean => isMain(visit) && sites.some((site) => counts(site, visit));
+    for (const { unit } of lacking.filter(isSource)) this.needed.add(unit);
+    for (const { unit } of question.needsInstantiations ? inCxx.filter(isSource) : []) this.needWhole(unit);
+    if (!lacking.every(isMain)) this.headers.push({ question: { ...question, sites }, visits });
+    if (question.hasDependents && !question.isSystem && inCxx.length > 0)
+      this.mayBeTemplates.push({ question: { ...question, sites }, visits: inCxx, homes });
   }
 
   private addReaders([first, ...others]: string[]): void {

@@ -29,6 +29,8 @@ export interface NameWant {
   /** Macros that spell it add no use. */
   isMacro?: boolean;
   isClass?: boolean;
+  /** As an argument of a template, it can be used or derived from where its name is not written. */
+  needsInstantiations?: boolean;
 }
 
 /** What each unit that reads a file makes of some of its text. */
@@ -197,8 +199,24 @@ class Wants {
       const isImplicit =
         /^(?:constructor|destructor|property)$/.test(kind) ||
         (isFunction(kind) && (/^operator\b|:/.test(name) || CALLED_BY_LANGUAGE.has(name)));
+      const needsInstantiations =
+        isClass &&
+        ((read & Read.Extensions) !== 0 ||
+          /^template/.test(declaration.signature) ||
+          /@ST>[^@]*@\w+$/.test(declaration.usr ?? ""));
       const isInternal = internal === true || (kind === "macro" && isSource(path) && !declaration.predefined);
-      this.add({ name, level: "uses", isImplicit, isInternal, isMacro: kind === "macro", isClass }, id);
+      this.add(
+        {
+          name,
+          level: "uses",
+          isImplicit,
+          isInternal,
+          isMacro: kind === "macro",
+          isClass,
+          needsInstantiations,
+        },
+        id,
+      );
     } else if (read & Read.Extensions) this.add({ name, level }, id);
     else if (this.isExact || this.isGuess || !this.isDefinedHere(declaration)) {
       const isMember = isFunction(kind) && kind !== "function" && !name.includes(":");

@@ -14,6 +14,8 @@ export interface ParseOptions {
   unsaved?: ReadonlyMap<string, string>;
   /** Leave out the function bodies, and the instantiations at the end of the unit. */
   skipsBodies?: boolean;
+  /** Leave out only those instantiations. */
+  skipsInstantiations?: boolean;
   /** The unit will be saved, to serve others as a precompiled header. */
   toSave?: boolean;
   /** A saved unit that stands before the file. Its declarations are left out of visits and indexing. */
@@ -62,6 +64,7 @@ export class TranslationUnit {
       Flag.PreprocessingRecord |
       Flag.KeepGoing |
       (options.skipsBodies ? Flag.Incomplete | Flag.SkipBodies : 0) |
+      (options.skipsInstantiations ? Flag.Incomplete : 0) |
       (options.toSave ? Flag.ForSerialization : 0);
     const index = clang.createIndex(options.precompiled || options.listsInstantiations ? 1 : 0, 0);
     const traits = traitsOf(command.arguments);

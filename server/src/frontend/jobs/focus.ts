@@ -1,11 +1,34 @@
 import { literalPattern } from "../../base/patterns.js";
+import { isCxx } from "../../build/flags/language.js";
 import type { Focus } from "../../index/unfinished.js";
 import type { UnitFile } from "../ast/unit-files.js";
 import type { UnitScan } from "../ast/unit-scan.js";
+import type { Parser } from "../parser/parser.js";
+import type { IndexJob } from "./protocol.js";
 
-/** The files that a query can do without, with their sizes. */
-export function filesOutside(scan: UnitScan, focus: Focus | undefined): Map<string, number> {
-  if (!focus) return new Map();
+/** What a parse for a query leaves out. */
+export interface Omissions {
+  /** Templates were not instantiated, so the unit is unfinished in any case. */
+  instantiations: boolean;
+  /** The files that the query can do without, with their sizes. */
+  files: Map<string, number>;
+}
+
+/** Instantiating takes most of the time of a C++ unit. A query that needs it asks for the whole unit. */
+export function skipsInstantiations({ focus, command }: IndexJob): boolean {
+  return focus !== undefined && isCxx(command.language);
+}
+
+/** Facts without instantiations lack the constructors behind factories, which no fingerprint covers. */
+export function saltOfJob(parser: Parser, job: IndexJob): string {
+  return parser.saltFor(job.command) + (skipsInstantiations(job) ? "|uninstantiated" : "");
+}
+
+export function omissionsOf(scan: UnitScan, job: IndexJob): Omissions | undefined {
+  return job.focus && { instantiations: skipsInstantiations(job), files: filesOutside(scan, job.focus) };
+}
+
+function filesOutside(scan: UnitScan, focus: Focus): Map<string, number> {
   const { words, paths } = focus;
   const spells = speller(words);
   const isInFocus = (file: UnitFile): boolean =>

@@ -7,13 +7,13 @@ import { packFacts, type PackedFacts } from "../../index/packing.js";
 import type { Store } from "../../index/store.js";
 import { summarizeErrors } from "../ast/diagnostics.js";
 import { extractFacts } from "../ast/extract.js";
-import { variantMaker } from "../ast/fingerprint.js";
+import { variantMaker, variantsOf } from "../ast/fingerprint.js";
 import { otherInputs } from "../parser/inputs.js";
 import type { Parser } from "../parser/parser.js";
 import { isCurrent, isIntact, readPch, UNCHECKED } from "../pch/cache.js";
 import { OutcomeCheck, type Refusal } from "../pch/check.js";
 import { SharedHeader, useKey, type Manifest } from "../pch/shared-header.js";
-import { filesOutside } from "./focus.js";
+import { omissionsOf, saltOfJob, skipsInstantiations } from "./focus.js";
 import type { IndexJob, IndexResult } from "./protocol.js";
 import {
   MissingVariantError,
@@ -42,12 +42,9 @@ export function indexUnit(parser: Parser, store: Store, job: IndexJob): IndexRes
   return "reason" in result ? { ...indexPlainly(parser, store, job), refusal: result } : result;
 }
 
-function indexPlainly(
-  parser: Parser,
-  store: Store,
-  { key, command, replaces, focus }: IndexJob,
-): IndexResult {
-  const parsed = parser.parse(command);
+function indexPlainly(parser: Parser, store: Store, job: IndexJob): IndexResult {
+  const { key, command, replaces } = job;
+  const parsed = parser.parse(command, { skipsInstantiations: skipsInstantiations(job) });
   try {
     const scan = parser.scan(parsed);
     const { count, first } = summarizeErrors(scan.parse, scan.files);
@@ -60,12 +57,12 @@ function indexPlainly(
       inputs: otherInputs(scan, command),
       replaces,
     };
-    const variants = [...parser.variantsIn(scan, command)];
+    const variants = [...variantsOf(scan, variantMaker(scan, saltOfJob(parser, job)))];
     storeUnit(
       store,
       unit,
       new Map(variants.map(([file, variant]) => [variant, () => packedFactsOf(store, scan, file)])),
-      filesOutside(scan, focus),
+      omissionsOf(scan, job),
     );
     return { dropped: parsed.dropped };
   } finally {
@@ -110,11 +107,12 @@ function indexBehindHeader(
   const parsed = parser.parse(header.commandFor(command, hidden), {
     precompiled: manifest.file,
     ownFlags: UNCHECKED,
+    skipsInstantiations: skipsInstantiations(job),
   });
   try {
     if (!isIntact(manifest)) return STALE;
     const scan = parser.scan(parsed, { get: header.read });
-    const variantOf = variantMaker(scan, parser.saltFor(command), header.graph);
+    const variantOf = variantMaker(scan, saltOfJob(parser, job), header.graph);
     const orders = header.ordersOf(scan, command, hidden, (file) => variantOf(file).fingerprint);
     const check = new OutcomeCheck(orders);
     if (check.intruders.size > 0 && check.isCurable && hidden === manifest.standIns) {
@@ -172,7 +170,7 @@ function indexBehindHeader(
       if (isNew && reached.has(file.path))
         add(variantOf(file), () => extractFacts(scan, file), file === main ? instantiations : undefined);
     }
-    storeUnit(store, unit, extractors, filesOutside(scan, job.focus));
+    storeUnit(store, unit, extractors, omissionsOf(scan, job));
     return { dropped: parsed.dropped };
   } finally {
     parsed.unit.dispose();

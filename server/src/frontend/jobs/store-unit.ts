@@ -7,6 +7,7 @@ import { putUnit, putVariants, type UnitRecord } from "../../index/writer.js";
 import { extractFacts } from "../ast/extract.js";
 import type { UnitFile } from "../ast/unit-files.js";
 import type { UnitScan } from "../ast/unit-scan.js";
+import type { Omissions } from "./focus.js";
 
 /** How many variants are described before other workers get to see them. */
 const BATCH = 24;
@@ -29,19 +30,20 @@ export function packedFactsOf({ root }: Store, scan: UnitScan, file: UnitFile): 
 
 /**
  * Stores a unit with `extractors` added to its variants, and describes only those that no other unit has brought.
- * The `dispensable` files, given with their sizes, may be left out, which leaves the unit unfinished.
+ * Making use of the `omissions` leaves it unfinished.
  */
 export function storeUnit(
   store: Store,
   unit: UnitRecord,
   extractors: Extractors,
-  dispensable = new Map<string, number>(),
+  omissions?: Omissions,
 ): void {
   const skipped = lackedBy(
     store,
-    [...extractors.keys()].filter(({ path }) => dispensable.has(path)),
+    [...extractors.keys()].filter(({ path }) => omissions?.files.has(path)),
   );
-  if (skipped.reduce((bytes, { path }) => bytes + dispensable.get(path)!, 0) >= MIN_SKIPPED_BYTES) {
+  const bytes = skipped.reduce((sum, { path }) => sum + omissions!.files.get(path)!, 0);
+  if (omissions?.instantiations || bytes >= MIN_SKIPPED_BYTES) {
     for (const variant of skipped) extractors.delete(variant);
     return storeUnit(
       store,
