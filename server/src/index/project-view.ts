@@ -50,6 +50,11 @@ export class ProjectView {
     return this.sources.stored.unitsIncluding(path);
   }
 
+  /** Also those that import it as a module. */
+  unitsReading(path: string): string[] {
+    return this.sources.stored.unitsReading(path);
+  }
+
   /** For each stored variant of a file, the keys of its units and a text that is the same where the active branches are. */
   formsOf(path: string): { form: string; units: string[] }[] {
     const { stored } = this.sources;

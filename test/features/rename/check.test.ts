@@ -1,5 +1,7 @@
 import { expect, test, vi } from "vitest";
 import { buildNoteIn, renameIn } from "../../../server/src/engine/rename.js";
+import { openProject } from "../../support/checks.js";
+import { Fixture } from "../../support/fixture.js";
 import { Cases } from "./cases.js";
 
 test("what C++ finds without its being written keeps its meaning", async () => {
@@ -207,4 +209,21 @@ test("names in Qt's SIGNAL and SLOT follow the class of the object before them",
     };
   `);
   await cases.checkMarked();
+});
+
+test("a unit that only imports the renamed module is checked", async () => {
+  const fixture = new Fixture(`
+    //- lib.cppm
+    export module lib;
+    export void take(int) {}
+    //- main.cpp
+    import lib;
+    void give(long);
+    void run() { give(1); }
+  `);
+  fixture.writeDatabase(["c++ -std=c++20 -c lib.cppm", "c++ -std=c++20 -c main.cpp"]);
+  const { workspace } = await openProject(fixture);
+  await expect(renameIn(workspace, fixture.find("void ^take"), "give")).rejects.toThrow(
+    "main.cpp:3 would use the function give (lib.cppm:2) instead",
+  );
 });

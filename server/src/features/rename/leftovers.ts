@@ -22,6 +22,6 @@ export function leftoverNote(
   if (groups.length === 0) return undefined;
   const places = groups.join(", and ");
   return areOffered
-    ? `The compiler cannot confirm what "${oldName}" means ${places}. Tick those edits in the preview if it is the same symbol, or a build that uses that code will break.`
+    ? `Unticked: uses ${places}. Tick them in the preview if they mean this "${oldName}", or a build that uses that code will break.`
     : `"${oldName}" was left as it is ${places}, since its meaning cannot be confirmed. A build that uses that code may break.`;
 }

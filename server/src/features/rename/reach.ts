@@ -65,7 +65,7 @@ export function reachOf(subject: Subject, name: string): Reach {
       pathsOf(snapshot.rowsOf(id, Role.Declaration | Role.Expanded)),
     ),
   ];
-  const readers = new Set(editedFiles.flatMap((path) => project.unitsIncluding(path)));
+  const readers = new Set(editedFiles.flatMap((path) => project.unitsReading(path)));
   const units = cover(snapshot, readers, pathsOf([...edited, ...expansions]), [...new Set(rivalFiles)]);
   const isOpen = canBeFound && mayBeLookedUp(subject, [oldName, name], [...namesakes, ...left]);
   const chosen = new Set(units);
