@@ -1,10 +1,23 @@
 import { dirname, join } from "node:path";
 import { ancestorsOf, isFile } from "../../base/files/files.js";
 import type { Problem } from "../../base/problem.js";
+import type { Build } from "../../build/build.js";
+import type { Libclang } from "../../build/llvm/locate.js";
 import { findTool } from "../../build/llvm/tools.js";
-import type { Engine } from "../project/engine.js";
+import type { Settings } from "../../build/settings/settings.js";
+import type { Documents } from "../open-files/documents.js";
+import type { OpenFiles } from "../open-files/open-files.js";
 
 export const TIDY_FILE = ".clang-tidy";
+
+/** What this folder needs of an `Engine`. */
+export interface TidyEngine {
+  options: { root: string; settings: Settings; documents: Documents };
+  libclang: Libclang;
+  build: Build;
+  live: OpenFiles;
+  isStandalone: boolean;
+}
 
 /** Those above a file, nearest first. */
 export function tidyFilesFor(path: string): string[] {
@@ -12,13 +25,13 @@ export function tidyFilesFor(path: string): string[] {
 }
 
 /** Homebrew keeps LLVM's programs off the PATH, so the folder of libclang's is tried last. */
-export function findTidy({ options: { root, settings }, libclang }: Engine): string | undefined {
+export function findTidy({ options: { root, settings }, libclang }: TidyEngine): string | undefined {
   const trust = { root, trustWorkspace: settings.trustWorkspace };
   return findTool("clang-tidy", [trust], [join(dirname(libclang.path), "../bin")]);
 }
 
 /** For `doctor`, about one file or the whole project. */
-export async function tidyProblems(engine: Engine, path: string | undefined): Promise<Problem[]> {
+export async function tidyProblems(engine: TidyEngine, path: string | undefined): Promise<Problem[]> {
   const { root, settings } = engine.options;
   const sources = path === undefined ? engine.build.commands.map(({ file }) => file) : [path];
   const folders = new Set([...(path === undefined ? [root] : []), ...sources.map(dirname)]);

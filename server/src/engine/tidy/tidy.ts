@@ -8,11 +8,10 @@ import { messageOf } from "../../base/problem.js";
 import { isAssembly } from "../../build/flags/language.js";
 import { withoutArguments } from "../../build/flags/rejected.js";
 import { movedDiagnostics } from "../open-files/late-diagnostics.js";
-import type { Engine } from "../project/engine.js";
-import { findTidy, TIDY_FILE, tidyFilesFor } from "./setup.js";
+import { findTidy, TIDY_FILE, tidyFilesFor, type TidyEngine } from "./setup.js";
 
 export interface TidyHost {
-  engine(): Promise<Engine>;
+  engine(): Promise<TidyEngine>;
   /** The file's findings have changed. */
   changed(path: string): void;
   failed(message: string): void;
@@ -84,7 +83,7 @@ export class Tidy {
     this.running = undefined;
   }
 
-  private async check(engine: Engine, path: string, signal: AbortSignal): Promise<Result | undefined> {
+  private async check(engine: TidyEngine, path: string, signal: AbortSignal): Promise<Result | undefined> {
     const { root, settings, documents } = engine.options;
     const isChecked = settings.clangTidy && isInside(root, path) && isFile(path);
     const configFiles = isChecked ? tidyFilesFor(path) : [];

@@ -15,15 +15,15 @@ import { moduleLinesOf } from "../../syntax/modules.js";
 import { openScopes, type OpenScopes } from "../../syntax/open-scopes.js";
 import { SourceText } from "../../syntax/source-text.js";
 import { CompletionResults, Context, type CompletionOptions } from "../clang/completion.js";
-import { readDiagnostics } from "../clang/diagnostics.js";
 import type { ParsedUnit, Parser } from "../parser/parser.js";
 import { parseByRecipe, textBehind, type Recipe } from "../preamble/recipe.js";
 import { withOpenBranchesTaken } from "./branches.js";
 import { candidatesIn, isCallable, type Candidate } from "./candidates.js";
-import { dependentMembers, hasMembers, type Prober } from "./dependent-members.js";
+import { dependentMembers, hasMembers } from "./dependent-members.js";
 import { localityBoost, type Boost } from "./locality.js";
 import { CandidateSet } from "./candidate-set.js";
 import { PreambleNames } from "./preamble-names.js";
+import { Prober } from "./prober.js";
 
 /** Each holds some megabytes, and the user types in one file at a time. */
 const MAX_FILES = 3;
@@ -31,22 +31,19 @@ const MAX_FILES = 3;
 const MAX_CACHED_SETS = 2;
 /** With the global scope and these, the lists of one set stay well below what `PreambleNames` keeps. */
 const MAX_NAMESPACES = 16;
-const MAX_UNIT_PROBES = 8;
-const UNIT_PROBE_MS = 60_000;
 const PROJECT_FILE_BOOST = 1.3;
 const NO_SCOPES: OpenScopes = { code: "", enclosing: [], named: [], isDeclaring: false };
 
 const completers = new LRUCache<string, Completer>({ max: MAX_FILES, dispose: (old) => old.dispose() });
 
 /** Runs code completion in one open file, and caches the results while a word is typed. */
-export class Completer implements Prober {
+export class Completer {
   private readonly cache = new LRUCache<string, CandidateSet>({
     max: MAX_CACHED_SETS,
     dispose: ({ parts: { results, own } }) => {
       for (const one of [results, ...own.map((candidate) => candidate.results)]) one?.dispose();
     },
   });
-  private readonly unitErrors = new LRUCache<string, string[]>({ max: MAX_UNIT_PROBES, ttl: UNIT_PROBE_MS });
   /** The source that includes a header. */
   private host: Command | undefined;
   private readonly parsed: ParsedUnit;
@@ -116,40 +113,6 @@ export class Completer implements Prober {
     });
   }
 
-  get hasHost(): boolean {
-    return this.host !== undefined;
-  }
-
-  resultsInHost(text: string, code: string): CompletionResults | undefined {
-    const { host, parser, recipe } = this;
-    if (!host) return undefined;
-    const completer = new Completer(parser, { path: host.file, command: host });
-    completer.unsaved = new Map(this.unsaved).set(recipe.path, text);
-    try {
-      return completer.resultsAt({
-        before: (this.unsaved.get(host.file) ?? readSource(host.file) ?? "") + code,
-        after: "",
-      });
-    } finally {
-      completer.dispose();
-    }
-  }
-
-  errorsIn(text: string, recipe = this.recipe): string[] {
-    const unsaved = new Map(this.unsaved).set(recipe.path, textBehind(recipe, text));
-    const { unit } = parseByRecipe(this.parser, recipe, { unsaved });
-    const errors = readDiagnostics(unit.current).map(({ message }) => message);
-    unit.dispose();
-    return errors;
-  }
-
-  errorsInUnit(text: string, key: string): string[] {
-    const { path, command } = this.recipe;
-    if (!this.unitErrors.has(key))
-      this.unitErrors.set(key, this.errorsIn(text, { path, command: this.host ?? command }));
-    return this.unitErrors.get(key) ?? [];
-  }
-
   private collect(cut: Cut, site: Site, typed: string): CandidateSet {
     const tokens = new Tokens(cut.before);
     this.noteImports(cut.before);
@@ -158,7 +121,10 @@ export class Completer implements Prober {
     const isDefining = site.kind === "name" && site.lead.endsWith("::") && !site.isBare && scopes.isDeclaring;
     const listed = results ? candidatesIn(results, isDefining) : [];
     const mayDepend = site.kind === "member" && this.isCpp && !hasMembers(listed);
-    const dependent = mayDepend ? dependentMembers(this, cut, tokens) : [];
+    const prober = new Prober(this.parser, this.recipe, this.host, this.unsaved);
+    const dependent = mayDepend
+      ? dependentMembers(prober, (other) => this.resultsAt(other), cut, tokens)
+      : [];
     const own = dependent.length > 0 ? dependent : listed;
     const boost =
       site.kind === "include" ? this.projectFiles(site.opening) : localityBoost(tokens, cut.after);

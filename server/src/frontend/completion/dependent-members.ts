@@ -7,22 +7,11 @@ import type { Tokens } from "../../syntax/lexer.js";
 import { templatesAround, type TemplateHead } from "../../syntax/template-heads.js";
 import type { CompletionResults } from "../clang/completion.js";
 import { candidatesIn, type Candidate } from "./candidates.js";
+import type { Prober } from "./prober.js";
 
 const PROBE = "clindex_probe";
 const NO_MEMBER = new RegExp(`^no member named '${PROBE}' in '([^']+)'`);
 const MAX_TYPES = 4;
-
-/** What this needs of the open file's `Completer`. */
-export interface Prober {
-  resultsAt(cut: Cut): CompletionResults;
-  /** At the end of the source that includes the file, whose text is `text`. Undefined if the file is a source. */
-  resultsInHost(text: string, code: string): CompletionResults | undefined;
-  /** The errors of a parse behind the preamble. */
-  errorsIn(text: string): string[];
-  /** Those of the whole unit with its headers' bodies. That is slow, so they are kept for a while under `key`. */
-  errorsInUnit(text: string, key: string): string[];
-  hasHost: boolean;
-}
 
 /** Whether there is more than what every class has. */
 export function hasMembers(candidates: Candidate[]): boolean {
@@ -32,12 +21,17 @@ export function hasMembers(candidates: Candidate[]): boolean {
 }
 
 /** `tokens` are those before the cut, and end in the `.` or `->`. The caller disposes of the candidates' results. */
-export function dependentMembers(prober: Prober, cut: Cut, tokens: Tokens): Candidate[] {
+export function dependentMembers(
+  prober: Prober,
+  resultsAt: (cut: Cut) => CompletionResults,
+  cut: Cut,
+  tokens: Tokens,
+): Candidate[] {
   const operator = tokens.previous(tokens.count);
   const { heads, isGeneric } = templatesAround(tokens, operator);
   if (heads.length === 0 && !isGeneric) return [];
   if (heads.length > 0) {
-    const members = membersIn(prober.resultsAt({ ...cut, before: withArchetypes(tokens, heads) }));
+    const members = membersIn(resultsAt({ ...cut, before: withArchetypes(tokens, heads) }));
     if (members) return members;
   }
 
@@ -46,15 +40,15 @@ export function dependentMembers(prober: Prober, cut: Cut, tokens: Tokens): Cand
   const start = tokens.start(postfixStart(tokens, tokens.previous(operator)));
   let types = typesIn(prober.errorsIn(text));
   // A lambda is mostly instantiated in the body of an algorithm, and a header's template by a source.
-  if (types.length === 0 && (isGeneric || prober.hasHost))
+  if (types.length === 0 && (isGeneric || prober.host))
     types = typesIn(prober.errorsInUnit(text, keyOf(cut.before, start)));
   const lists = types.map((type) => {
     const object = `((${type}*)0)->`;
     const atEnd = `\nvoid ${PROBE}() { ${object}`;
     // The type may be declared only behind the template.
     return (
-      membersIn(prober.resultsAt({ ...cut, before: cut.before.slice(0, start) + object })) ??
-      membersIn(prober.resultsAt({ before: text + atEnd, after: "" })) ??
+      membersIn(resultsAt({ ...cut, before: cut.before.slice(0, start) + object })) ??
+      membersIn(resultsAt({ before: text + atEnd, after: "" })) ??
       membersIn(prober.resultsInHost(text, atEnd)) ??
       []
     );
