@@ -12,8 +12,8 @@ export interface Copy {
 const NO_SOURCE = /\.(?:o|lo|a|so|po|gmo|exp|texi|info)$|\/(?:\.git|testsuite)$/;
 
 /** A copy with a database of its own. Of googletest it has the libraries and the samples. */
-export function copyProject(project: Project): Copy {
-  const workDir = join(project.workDir, "rename");
+export function copyProject(project: Project, purpose = "rename"): Copy {
+  const workDir = join(project.workDir, purpose);
   const root = join(workDir, project.name);
   rmSync(root, { recursive: true, force: true });
   cpSync(project.root, root, {

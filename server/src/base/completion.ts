@@ -1,3 +1,4 @@
+import type { TextEdit } from "./diagnostic.js";
 import type { Position } from "./position.js";
 
 /** The document's text, split at the completion point. */
@@ -75,12 +76,23 @@ export interface Completion extends Rankable {
   /** The `.` or `->` that must take the place of the one that is written. */
   operator?: string;
   symbol?: SymbolHint;
+  /** Adds the `#include` that it needs. */
+  include?: TextEdit;
 }
 
 export interface Completions {
   items: Completion[];
   /** More match than were listed. */
   isIncomplete: boolean;
+  /** Set where a name from a header that is not included could stand too. */
+  opening?: NameContext;
+}
+
+export interface NameContext {
+  /** The namespaces whose members need no qualifier, as in `a::b`. */
+  namespaces: string[];
+  /** Otherwise only a type fits. */
+  takesValues: boolean;
 }
 
 export interface Signature {

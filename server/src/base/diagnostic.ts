@@ -14,6 +14,9 @@ export interface Fix {
   isCertain: boolean;
 }
 
+/** The `option` of our own hint. */
+export const UNUSED_INCLUDE = "unused-includes";
+
 export interface Diagnostic {
   range: Range;
   severity: "error" | "warning" | "info";

@@ -12,8 +12,11 @@ export {
   writeIndexFile,
 } from "./admin/indexing.js";
 export { configureProject, type SetUpAdvice } from "./admin/set-up.js";
-export { findFormatter, format, type FormatRequest } from "./formatter.js";
+export { includeCleanup, includeFixes, memberFixes, refactoringsAt } from "./actions.js";
+export { findFormatter, format, formatEdits, hasStyleFile, type FormatRequest } from "./formatter.js";
+export { IncludableNames } from "./includable-names.js";
 export type { Progress } from "./indexing/indexer.js";
+export { editsForMoves } from "./moved-files.js";
 export type { Plan } from "./open-files/contexts.js";
 export { Project, type ProjectOptions } from "./project/project.js";
 export type { Answer, WaitOptions } from "./query.js";

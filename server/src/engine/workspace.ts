@@ -265,7 +265,7 @@ export class Workspace {
   }
 
   /** Undefined if the file is not open or cannot be parsed. */
-  private async queryAst<Value>(
+  async queryAst<Value>(
     path: string,
     ask: (live: OpenFiles) => Promise<Value | undefined> | undefined,
   ): Promise<Value | undefined> {

@@ -1,3 +1,4 @@
+import { resolve } from "node:path";
 import { uniqueBy } from "../base/collections.js";
 import type { Entity, EntityId, EntityKind } from "../base/entity.js";
 import type { Store } from "./store.js";
@@ -14,14 +15,29 @@ export class SymbolTable {
     const order = `ORDER BY name NOT LIKE ?3 || '%' ESCAPE '\\', name NOT LIKE '%' || ?3 || '%' ESCAPE '\\', length(name)`;
     const sql = `SELECT json_group_array(json_array(entity, name, scope, kind)) FROM (
       SELECT * FROM symbols WHERE name LIKE ?1 ESCAPE '\\' AND scope LIKE ?2 ESCAPE '\\' ${order} LIMIT ?4)`;
+    return this.entities(sql, patternOf(name), patternOf(scope), escaped(name.join("")), limit);
+  }
+
+  /** Those of some kinds whose name starts with `prefix`, ignoring case. */
+  startingWith(prefix: string, kinds: EntityKind[], limit: number): Entity[] {
+    const sql = `SELECT json_group_array(json_array(entity, name, scope, kind)) FROM (
+      SELECT * FROM symbols WHERE name LIKE ? ESCAPE '\\' AND kind IN (SELECT value FROM json_each(?)) LIMIT ?)`;
+    return this.entities(sql, `${escaped(prefix)}%`, JSON.stringify(kinds), limit);
+  }
+
+  /** A few of the files that name an entity, however many do. */
+  someUsersOf(entity: EntityId, limit: number): string[] {
+    const sql = `SELECT json_group_array(path) FROM (SELECT path FROM postings
+      JOIN facts ON facts.id = postings.facts JOIN files ON files.id = facts.file
+      WHERE entity = ? AND NOT declarations_only LIMIT ?)`;
+    return this.stores.flatMap(({ database, root }) =>
+      database.json<string[]>(sql, entity, limit).map((path) => resolve(root, path)),
+    );
+  }
+
+  private entities(sql: string, ...values: (string | number)[]): Entity[] {
     const rows = this.stores.flatMap(({ database }) =>
-      database.json<[EntityId, string, string, EntityKind][]>(
-        sql,
-        patternOf(name),
-        patternOf(scope),
-        escaped(name.join("")),
-        limit,
-      ),
+      database.json<[EntityId, string, string, EntityKind][]>(sql, ...values),
     );
     return uniqueBy(rows, ([id]) => id).map(([id, name, scope, kind]) => ({ id, name, scope, kind }));
   }

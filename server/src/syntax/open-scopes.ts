@@ -54,6 +54,12 @@ export function openScopes(tokens: Tokens): OpenScopes {
   };
 }
 
+/** Those whose members need no qualifier, as in `a::b`. A name in `named` may be relative to any that encloses it. */
+export function visibleNamespaces({ enclosing, named }: OpenScopes): string[] {
+  const relative = named.flatMap((name) => [name, ...enclosing.map((outer) => outer + name)]);
+  return [...enclosing, ...relative].map((scope) => scope.replace(/^::|::$/g, ""));
+}
+
 /** The first token of the qualified name that ends with `last`. */
 function nameStart(tokens: Tokens, last: number): number {
   return qualifierStart(tokens, tokens.previous(last));

@@ -131,7 +131,11 @@ describe("completion", () => {
   });
 
   test("a reserved name needs its underscore or its very first letters", async () => {
-    expect(await labels(body("int pointed, __pointer; poin$0"))).toEqual(["pointed", "__pointer"]);
+    expect(await labels(body("int pointed, __pointer; poin$0"))).toEqual([
+      "pointed",
+      "std::pointer_traits",
+      "__pointer",
+    ]);
     expect(await labels(body("__poin$0"))).toContain("__POINTER_WIDTH__");
   });
 
@@ -153,9 +157,9 @@ describe("completion", () => {
     expect(await labels(body("many_28$0"))).toContain("many_280");
   });
 
-  test("what is out of scope, or no longer there, is not offered", async () => {
-    expect(await labels(body("make_sq$0"))).toEqual([]);
-    expect(await labels(cpp("namespace geo {} void g() { make_sq$0 }"))).toEqual([]);
+  test("what is out of scope comes with its qualifier, and what is no longer there is not offered", async () => {
+    expect(await labels(body("make_sq$0"))).toEqual(["geo::make_square"]);
+    expect(await labels(cpp("namespace geo {} void g() { make_sq$0 }"))).toEqual(["geo::make_square"]);
     expect(await labels(cpp("int fleeting; void g() { fleeti$0 }"))).toEqual(["fleeting"]);
     expect(await labels(cpp("void g() { fleeti$0 }"))).toEqual([]);
     expect(await labels(cpp("int x;\n#undef LARGER\nvoid g() { LARGE$0 }"))).not.toContain("LARGER");

@@ -125,7 +125,7 @@ describe("quick fixes", () => {
   ])("a function of the C library gets its header: %j", async (head) => {
     const code = `int f(void) { return strlen("a"); }\n${head.includes("GUARD") ? "#endif" : ""}`;
     const { actions } = await diagnose(head.replace(/«.*»/s, "") + code, "plain.c");
-    expect(actions.map(({ title }) => title)).toEqual(["Include <string.h>"]);
+    expect(actions.map(({ title }) => title)).toEqual(["Add #include <string.h>"]);
     const edits = actions[0].edit.changes[editor.client.uri("plain.c")];
     expect(editor.applied("plain.c", edits)).toBe(head.replace(/[«»]/g, "") + code);
   });

@@ -77,6 +77,11 @@ export const SETTINGS = {
     expected: "true or false",
     description: "Whether references list uses in inactive #if branches. The default is true.",
   },
+  unusedIncludes: {
+    type: z.boolean(),
+    expected: "true or false",
+    description: "Whether includes that an open source does not need are faded. The default is true.",
+  },
   systemReferences: {
     type: z.boolean(),
     expected: "true or false",

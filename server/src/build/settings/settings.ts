@@ -30,6 +30,7 @@ export interface Settings {
   index: string | undefined;
   parseTimeoutSeconds: number;
   inactiveCode: boolean;
+  unusedIncludes: boolean;
   shareHeaders: boolean;
   clangTidy: boolean;
   systemReferences: boolean;
@@ -121,6 +122,7 @@ function withDefaults(root: string, written: WrittenSettings): Settings {
     index: written.index && resolvePath(root, written.index),
     parseTimeoutSeconds: written.parseTimeoutSeconds ?? 120,
     inactiveCode: written.inactiveCode ?? true,
+    unusedIncludes: written.unusedIncludes ?? true,
     shareHeaders: written.shareHeaders ?? true,
     clangTidy: written.clangTidy ?? true,
     systemReferences: written.systemReferences ?? false,

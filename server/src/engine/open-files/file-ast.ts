@@ -43,6 +43,7 @@ export interface AstHost {
 export class FileAst {
   /** Of the last parse, which may be of an earlier text. Undefined if that failed. */
   last: Parsed | undefined;
+  isClosed = false;
   private state: State = "invalid";
   private parsing: Promise<void> | undefined;
   private debounce: { timer: NodeJS.Timeout; over: Promise<void>; end: () => void } | undefined;
@@ -51,7 +52,6 @@ export class FileAst {
   private parsedAt = 0;
   private stuckAfterMs = STUCK_AFTER_MS.first;
   private isRebuilding = false;
-  private isClosed = false;
 
   constructor(
     public worker: Worker,

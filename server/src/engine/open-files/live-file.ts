@@ -2,11 +2,11 @@ import { EventEmitter } from "node:events";
 import { isDeepStrictEqual } from "node:util";
 import { holdCacheEntry } from "../../base/cache/leases.js";
 import { noteCacheGrowth } from "../../base/cache/sweep.js";
-import type { Diagnostic } from "../../base/diagnostic.js";
+import { UNUSED_INCLUDE, type Diagnostic } from "../../base/diagnostic.js";
 import type { Input, Variant } from "../../base/facts.js";
 import type { Stamped } from "../../base/files/disk.js";
 import { comparePositions, type Position } from "../../base/position.js";
-import { isCxx } from "../../build/flags/language.js";
+import { isCxx, isSource } from "../../build/flags/language.js";
 import type { AstFacts, AstResult, FileJob } from "../../frontend/jobs/protocol.js";
 import { isStoreFault, type IndexCache } from "../../index/cache.js";
 import type { LiveFacts } from "../../index/snapshot.js";
@@ -22,6 +22,7 @@ import { fileJob } from "./file-job.js";
 import type { FullParser } from "./full-parser.js";
 import { LateDiagnostics } from "./late-diagnostics.js";
 import type { Overlay } from "./overlay.js";
+import { UnusedIncludes } from "./unused-includes.js";
 
 /** How much of a file's meaning a query needs. Each includes those before it. */
 export type Depth =
@@ -44,6 +45,8 @@ export interface LiveContext {
   cache: IndexCache;
   overlay: Overlay;
   fullParser: FullParser;
+  includeWorker: Worker;
+  wantsUnusedIncludes(path: string): boolean;
   events: EventEmitter<LiveEvents>;
   planFor(path: string): Plan;
   shown(path: string, plan: Plan | undefined, diagnostics: Diagnostic[]): Diagnostic[];
@@ -87,6 +90,8 @@ export class LiveFile {
   plan: Plan | undefined;
   /** Undefined for a closed file, which gets only a full parse. */
   ast: FileAst | undefined;
+  /** Only for an open source, since a header may include something for its users. */
+  unusedIncludes: UnusedIncludes | undefined;
   private own: OwnFacts | undefined;
   /** The unit's other files, for as long as the file's `includeContext` is `context`. */
   private others: { variants: Variant[]; context: string } | undefined;
@@ -133,7 +138,10 @@ export class LiveFile {
   get diagnostics(): Diagnostic[] {
     const own = this.ast?.last?.diagnostics ?? [];
     const all = this.astHasBodies && this.late.isEmpty ? own : this.late.joinedWith(this.text, own);
-    return this.context.shown(this.path, this.plan, all);
+    return this.context.shown(this.path, this.plan, [
+      ...all,
+      ...(this.unusedIncludes?.hintsIn(this.text) ?? []),
+    ]);
   }
 
   /** Resolves after the first parse, and the queries that were waiting for it. */
@@ -150,6 +158,14 @@ export class LiveFile {
       parsed: (result) => this.parsed(result),
       failed: (error) => this.fail(error),
     });
+    if (isSource(this.path))
+      this.unusedIncludes ??= new UnusedIncludes(this.ast, {
+        worker: this.context.includeWorker,
+        isWanted: () => this.context.wantsUnusedIncludes(this.path),
+        job: () => this.job(),
+        isEdited: () => this.context.documents.isEdited(this.path),
+        changed: () => this.context.events.emit("diagnostics", this.path, this.diagnostics),
+      });
     // Its process starts while the command is being found.
     void this.ast.worker.prestart();
     this.ast.invalidate(0);
@@ -159,6 +175,7 @@ export class LiveFile {
   edited(): void {
     clearTimeout(this.pause);
     this.context.fullParser.cancel(this.path);
+    this.unusedIncludes?.cancel();
     this.ast?.edited();
   }
 
@@ -242,6 +259,7 @@ export class LiveFile {
     const { ast, plan, path, hash } = this;
     const { documents, cache } = this.context;
     clearTimeout(this.pause);
+    if (!this.awaitsIndexer) this.unusedIncludes?.schedule();
     this.awaitsIndexer = false;
     if (
       !ast?.last ||
@@ -275,6 +293,7 @@ export class LiveFile {
     this.generation++;
     clearTimeout(this.pause);
     this.ast?.close();
+    this.unusedIncludes?.cancel();
     this.releasePreamble?.();
     this.context.fullParser.cancel(this.path);
   }
@@ -315,7 +334,11 @@ export class LiveFile {
     const unitKey = this.plan?.unit?.key;
     if (unitKey && contentHash === this.hash && !documents.isEdited(path) && this.late.isEmpty) {
       const inputs = new Map(this.inputs).set(path, contentHash);
-      events.emit("savedParse", path, { unitKey, diagnostics: this.diagnostics, inputs });
+      events.emit("savedParse", path, {
+        unitKey,
+        diagnostics: this.diagnostics.filter(({ option }) => option !== UNUSED_INCLUDE),
+        inputs,
+      });
     }
     this.check();
   }

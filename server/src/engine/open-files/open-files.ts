@@ -17,7 +17,7 @@ import { shownDiagnostics } from "./shown-diagnostics.js";
 
 export interface OpenFilesOptions extends Pick<
   LiveContext,
-  "documents" | "cache" | "isPending" | "findIncluder"
+  "documents" | "cache" | "isPending" | "findIncluder" | "includeWorker" | "wantsUnusedIncludes"
 > {
   contexts: Contexts;
   astWorkers: Worker[];
@@ -162,12 +162,12 @@ export class OpenFiles extends EventEmitter<LiveEvents> {
   }
 
   async stop(): Promise<void> {
-    const { astWorkers, completionWorker } = this.options;
+    const { astWorkers, completionWorker, includeWorker } = this.options;
     for (const file of this.files.values()) file.close();
     this.files.clear();
     await Promise.all(
-      [...astWorkers, completionWorker, this.context.fullParser, this.closedAst].map((worker) =>
-        worker.close(),
+      [...astWorkers, completionWorker, includeWorker, this.context.fullParser, this.closedAst].map(
+        (worker) => worker.close(),
       ),
     );
   }

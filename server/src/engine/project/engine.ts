@@ -124,6 +124,9 @@ export class Engine {
       completionWorker: this.newWorker(),
       fullParseWorker: this.newWorker(true),
       closedFileWorker: this.newWorker(),
+      includeWorker: this.newWorker(true),
+      wantsUnusedIncludes: (path) =>
+        options.isInteractive && settings.unusedIncludes && this.build.configOf(path).unusedIncludes,
     });
     this.indexer.on("fault", (fault) => this.recover(fault));
     this.live.on("fault", (fault) => this.recover(fault));

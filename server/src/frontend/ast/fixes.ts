@@ -1,8 +1,7 @@
-import { fixItsOf, type ClangDiagnostic } from "../clang/diagnostics.js";
-import { isInMacro } from "../clang/parse.js";
 import { fixTitle, type Fix } from "../../base/diagnostic.js";
 import { decodeBytes } from "../../base/encoding.js";
-import { includeFix } from "./include-fix.js";
+import { fixItsOf, type ClangDiagnostic } from "../clang/diagnostics.js";
+import { isInMacro } from "../clang/parse.js";
 import type { UnitFile, UnitFiles } from "./unit-files.js";
 
 interface Replacement {
@@ -11,14 +10,9 @@ interface Replacement {
   text: string;
 }
 
-/** A note about a function of the C library, which comes with no fix-it. */
-const NEEDED_HEADER = /^include the header (<[^>]+>) or explicitly provide a declaration/;
-
 /** The compiler's fix-its for a diagnostic in `file` and for its notes, where they can be applied as they are. */
 export function fixesFor(files: UnitFiles, file: UnitFile, diagnostic: ClangDiagnostic): Fix[] {
   return [diagnostic, ...diagnostic.notes].flatMap((source) => {
-    const header = NEEDED_HEADER.exec(source.message)?.[1];
-    if (header) return includeFix(file.source, header);
     const replacements = replacementsOf(files, file, source);
     if (replacements.length === 0) return [];
     const isCertain = source === diagnostic;

@@ -36,7 +36,7 @@ export function inlayHints(files: UnitFiles, file: UnitFile, range: Range): Inla
 }
 
 /** The outermost ones below namespaces, found from the tokens: a visit from the root would load the whole preamble. */
-function* declarationsIn(files: UnitFiles, file: UnitFile, [start, end]: Span): Generator<Cursor> {
+export function* declarationsIn(files: UnitFiles, file: UnitFile, [start, end]: Span): Generator<Cursor> {
   const { source } = file;
   const { tokens } = source;
   const inactive = files.inactiveSpans(file);

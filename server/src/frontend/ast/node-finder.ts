@@ -75,7 +75,7 @@ export class NodeFinder {
 }
 
 /** The outermost bracket but that of a namespace, whose members libclang finds by binary search. */
-function blockAround({ source }: UnitFile, token: number): number | undefined {
+export function blockAround({ source }: UnitFile, token: number): number | undefined {
   return source.brackets.ancestors(token).findLast((opening) => {
     const last = source.tokens.previous(opening);
     const first = qualifierStart(source.tokens, source.tokens.previous(last));

@@ -1,9 +1,10 @@
-import type { CompletionResults } from "../clang/completion.js";
 import { uniqueBy } from "../../base/collections.js";
+import type { NameContext } from "../../base/completion.js";
+import { matchingAmongMany, rank } from "../../base/ranking.js";
 import type { Tokens } from "../../syntax/lexer.js";
+import type { CompletionResults } from "../clang/completion.js";
 import type { Candidate } from "./candidates.js";
 import type { Boost } from "./locality.js";
-import { matchingAmongMany, rank } from "../../base/ranking.js";
 
 export interface CandidateSources {
   /** The prefix that these results are valid for. */
@@ -15,6 +16,8 @@ export interface CandidateSources {
   own: Candidate[];
   /** The preamble's names, inner scopes first, and which of them suit the place. */
   included?: { lists: Candidate[][]; fits: (candidate: Candidate) => boolean };
+  /** Where a name of any header would fit. */
+  opening?: NameContext;
   boost: Boost;
   /** The name is that of a definition outside its class or namespace. */
   isDefining?: boolean;

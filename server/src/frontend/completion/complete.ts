@@ -1,6 +1,7 @@
 import type { Completion, Completions, Cut, Site } from "../../base/completion.js";
 import { splitLines, type Position } from "../../base/position.js";
 import { matching } from "../../base/ranking.js";
+import { nearest } from "../../base/spelling-distance.js";
 import { wordAtEnd } from "../../syntax/completion-site.js";
 import type { Tokens } from "../../syntax/lexer.js";
 import { isCallable, type Candidate } from "./candidates.js";
@@ -13,6 +14,8 @@ export interface CompletionQuestion {
   site: Site;
   /** The word up to the cursor. */
   typed: string;
+  /** Asks for the names that `typed` may be a misspelling of. */
+  isMisspelt?: boolean;
 }
 
 const MAX_ITEMS = 100;
@@ -29,10 +32,13 @@ const DEFINED: Completion = {
 /** Cached, since successive completions share the preamble's candidates. */
 const decoded = new WeakMap<Candidate, Completion>();
 
-export function complete(completer: Completer, { cut, site, typed }: CompletionQuestion): Completions {
+export function complete(
+  completer: Completer,
+  { cut, site, typed, isMisspelt }: CompletionQuestion,
+): Completions {
   const set = completer.candidatesAt(cut, site, typed);
   const { tokens, isDefining } = set.parts;
-  const ranked = set.matches(typed);
+  const ranked = isMisspelt ? nearest(set.matches(""), typed) : set.matches(typed);
   const items = ranked
     .slice(0, MAX_ITEMS)
     .flatMap((candidate) =>
@@ -46,7 +52,7 @@ export function complete(completer: Completer, { cut, site, typed }: CompletionQ
     matching([DEFINED], typed).length > 0
   )
     items.unshift(DEFINED);
-  return { items, isIncomplete: ranked.length > MAX_ITEMS };
+  return { items, isIncomplete: ranked.length > MAX_ITEMS, opening: set.parts.opening };
 }
 
 /** Does ahead of time what makes a file's first completion slower than the rest. */

@@ -12,16 +12,16 @@ import { BracketTree } from "../../syntax/brackets.js";
 import { SOME_CLASS } from "../../syntax/completion-site.js";
 import { Tokens } from "../../syntax/lexer.js";
 import { moduleLinesOf } from "../../syntax/modules.js";
-import { openScopes, type OpenScopes } from "../../syntax/open-scopes.js";
+import { openScopes, visibleNamespaces, type OpenScopes } from "../../syntax/open-scopes.js";
 import { SourceText } from "../../syntax/source-text.js";
 import { CompletionResults, Context, type CompletionOptions } from "../clang/completion.js";
 import type { ParsedUnit, Parser } from "../parser/parser.js";
 import { parseByRecipe, textBehind, type Recipe } from "../preamble/recipe.js";
 import { withOpenBranchesTaken } from "./branches.js";
+import { CandidateSet } from "./candidate-set.js";
 import { candidatesIn, isCallable, type Candidate } from "./candidates.js";
 import { dependentMembers, hasMembers } from "./dependent-members.js";
 import { localityBoost, type Boost } from "./locality.js";
-import { CandidateSet } from "./candidate-set.js";
 import { PreambleNames } from "./preamble-names.js";
 import { Prober } from "./prober.js";
 
@@ -142,7 +142,12 @@ export class Completer {
     const suits = fitting(site, tokens, own, results?.contexts ?? 0);
     const removed = new Set(Array.from(cut.before.matchAll(/#[ \t]*undef[ \t]+(\w+)/g), ([, name]) => name));
     const fits = (one: Candidate): boolean => suits(one) && !(one.kind === "macro" && removed.has(one.name));
-    return new CandidateSet({ ...parts, included: { lists, fits } });
+    const contexts = site.kind === "name" && site.lead ? Context.AnyValue : (results?.contexts ?? 0);
+    const isOpen = site.kind === "name" && !isDefining && contexts & (Context.AnyType | Context.AnyValue);
+    const opening = isOpen
+      ? { namespaces: visibleNamespaces(scopes), takesValues: (contexts & Context.AnyValue) !== 0 }
+      : undefined;
+    return new CandidateSet({ ...parts, opening, included: { lists, fits } });
   }
 
   private noteImports(text: string): void {

@@ -1,9 +1,12 @@
 import { messageOf } from "../../base/problem.js";
 import { Store } from "../../index/store.js";
+import { refactorings } from "../actions/refactorings.js";
 import { releaseFreeMemory } from "../clang/memory.js";
 import { complete, prepareCompletion } from "../completion/complete.js";
 import { Completer } from "../completion/completer.js";
 import { signatures } from "../completion/signatures.js";
+import { confirmUnused } from "../includes/confirm.js";
+import { seeminglyUnused } from "../includes/unused.js";
 import { Parser, type WorkerSetup } from "../parser/parser.js";
 import { useLibclang } from "../tree/open.js";
 import { share } from "./build-pch.js";
@@ -49,6 +52,9 @@ const jobs: Jobs = {
   facts: (job) => open.facts(job),
   explain: (job) => open.explain(job),
   inlayHints: (job) => open.inlayHints(job),
+  refactorings: (job) => open.with(job.path, (unit) => refactorings(unit, job)),
+  seeminglyUnused: (path) => open.with(path, seeminglyUnused),
+  confirmUnused: (job) => confirmUnused(parser, job),
   close: (path) => open.close(path),
   parseFully: (job) => parseFully(parser, storeIn(job.indexFile), job),
   complete: (job) => complete(Completer.of(parser, job), job.question),

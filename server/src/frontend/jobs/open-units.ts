@@ -27,7 +27,7 @@ import type { ParsedUnit, Parser } from "../parser/parser.js";
 import { isIntact, pchReader, removePch } from "../pch/cache.js";
 import { findPreamble, preambleKey } from "../preamble/cache.js";
 import { writtenIncludes } from "../preamble/include-chain.js";
-import { addLeadingLines, originBehind, type Preamble } from "../preamble/preamble.js";
+import { addLeadingLines, originBehind, type OpenParse, type Preamble } from "../preamble/preamble.js";
 import { parseByRecipe, textBehind, type Recipe } from "../preamble/recipe.js";
 import { ownFacts } from "./full-parse.js";
 import type { AstFacts, AstJob, AstResult, FactsJob } from "./protocol.js";
@@ -161,6 +161,14 @@ export class OpenUnits {
     if (unit?.parsed.unit.current.isAssembly) return [];
     const files = unit && new UnitFiles(unit.parsed.unit.current, unit.origin);
     return files && inlayHints(files, files.find(path)!, range);
+  }
+
+  /** Undefined if the file's unit is not held. */
+  with<Result>(path: string, use: (unit: OpenParse) => Result): Result | undefined {
+    const unit = this.units.get(path);
+    if (!unit) return undefined;
+    const { parsed, origin, recipe, preamble } = unit;
+    return use({ scan: new UnitScan(parsed.unit.current, origin), command: recipe.command, preamble });
   }
 
   close(path: string): void {

@@ -1,3 +1,4 @@
+import type { Refactoring } from "../../base/action.js";
 import type { Command } from "../../base/command.js";
 import type { Completions, Signature } from "../../base/completion.js";
 import type { Diagnostic, PlacedDiagnostic } from "../../base/diagnostic.js";
@@ -13,8 +14,10 @@ import type { ByteEdit, Trace } from "../../base/trace.js";
 import type { PackedFacts } from "../../index/packing.js";
 import type { Focus } from "../../index/unfinished.js";
 import type { Unit } from "../../index/units.js";
+import type { ActionQuestion } from "../actions/selection.js";
 import type { CompletionQuestion } from "../completion/complete.js";
 import type { SignatureQuestion } from "../completion/signatures.js";
+import type { UnusedQuestion } from "../includes/confirm.js";
 import type { Refusal } from "../pch/check.js";
 import type { Recipe } from "../preamble/recipe.js";
 import type { EntityRef } from "../tree/occurrences.js";
@@ -172,11 +175,14 @@ export interface Jobs {
   emptyLog(indexFile: string): void;
   /** Parses an open file behind its preamble, and keeps the unit. */
   parseAst(job: AstJob): AstResult;
-  /** This and the next two are undefined if the worker no longer holds the file's unit. */
+  /** This and the next four are undefined if the worker no longer holds the file's unit. */
   facts(job: FactsJob): AstFacts | undefined;
   /** Null if the AST has nothing to say. */
   explain(job: AstQuestion & { path: string }): Explanation | null | undefined;
   inlayHints(job: { path: string; range: Range }): InlayHint[] | undefined;
+  refactorings(job: ActionQuestion): Refactoring[] | undefined;
+  seeminglyUnused(path: string): string[] | undefined;
+  confirmUnused(job: UnusedQuestion): string[];
   /** Parses a file with the bodies of its headers, as the indexer does. */
   parseFully(job: FullParseJob): FullParseResult;
   complete(job: CompletionJob<CompletionQuestion>): Completions;

@@ -1,3 +1,4 @@
+import type { Command } from "../../base/command.js";
 import type { Diagnostic } from "../../base/diagnostic.js";
 import { macroId, predefinedMacroId } from "../ast/macros.js";
 import type { Reading, Span, UnitFile, UnitOrigin } from "../ast/unit-files.js";
@@ -18,6 +19,13 @@ export interface Preamble extends Pch {
   macros: { offset: number; name: string; definition?: IncludeStep; predefinition?: string }[];
   inactive: Span[];
   diagnostics: Diagnostic[];
+}
+
+/** An open file's parse, of which nothing is scanned yet. */
+export interface OpenParse {
+  scan: UnitScan;
+  command: Command;
+  preamble: Preamble | undefined;
 }
 
 /** `read` gives the preamble's files, and the main file with its leading lines in place. */

@@ -1,4 +1,5 @@
 import type { Completion, CompletionKind, SnippetPiece, SymbolHint } from "../../base/completion.js";
+import { comparePositions } from "../../base/position.js";
 import type { Word } from "../../syntax/completion-site.js";
 import type { OpenFile } from "./open-file.js";
 import * as lsp from "./protocol.js";
@@ -54,12 +55,15 @@ export function itemConverter(
   const operatorRange = file.rangeAt(operatorStart, operatorStart + (written.startsWith(".") ? 1 : 2));
 
   return (completion, rank) => {
-    const { name, suffix, detail, isDeprecated, operator, symbol } = completion;
+    const { name, suffix, detail, isDeprecated, operator, symbol, include } = completion;
     const isSnippet = snippetSupport === true && completion.snippet.length > 0 && !hasArguments;
     const [kind, fallback] = KINDS[completion.kind === "pattern" && !isSnippet ? "keyword" : completion.kind];
     // Clients mishandle an `additionalTextEdits` entry that is adjacent to the main edit.
     const isJoined = operator !== undefined && /^(?:\.|->)$/.test(written);
+    const added = include && { range: file.toEditor(include.range), newText: include.text };
+    const isAdjacent = added !== undefined && comparePositions(added.range.start, typed.start) === 0;
     const newText =
+      (isAdjacent ? (isSnippet ? toSnippet([added.newText]) : added.newText) : "") +
       (isJoined ? operator : "") +
       (isSnippet ? toSnippet([completion.text, ...completion.snippet]) : completion.text);
     const from = (range: lsp.Range): lsp.Range =>
@@ -78,7 +82,12 @@ export function itemConverter(
         : insertReplaceSupport && rest
           ? { insert: from(typed), replace: from(whole), newText }
           : { range: from(typed), newText },
-      additionalTextEdits: operator && !isJoined ? [{ range: operatorRange, newText: operator }] : undefined,
+      additionalTextEdits:
+        added && !isAdjacent
+          ? [added]
+          : operator && !isJoined
+            ? [{ range: operatorRange, newText: operator }]
+            : undefined,
       tags:
         isDeprecated && tagSupport?.valueSet?.includes(lsp.CompletionItemTag.Deprecated)
           ? [lsp.CompletionItemTag.Deprecated]

@@ -1,6 +1,6 @@
 import type { Completions, Site, SymbolHint } from "../../base/completion.js";
 import { rank } from "../../base/ranking.js";
-import type { Snapshot } from "../../engine/api.js";
+import { IncludableNames, type Snapshot } from "../../engine/api.js";
 import { directiveCompletions } from "../../features/completion/directives.js";
 import { labelCompletions } from "../../features/completion/labels.js";
 import { offeredHover } from "../../features/hover/offered-symbols.js";
@@ -35,6 +35,7 @@ export function serveCompletion(
 ): { options: lsp.CompletionOptions; onParsed: (path: string, isEdit: boolean) => void } {
   const client = session.params.capabilities.textDocument?.completion;
   let last: CachedCompletions | undefined;
+  let includable: IncludableNames | undefined;
   let idle: NodeJS.Timeout | undefined;
 
   async function completionsAt(
@@ -53,7 +54,7 @@ export function serveCompletion(
       };
 
     if (last?.path === path && typed.startsWith(last.typed) && last.before === before && last.after === after)
-      return { items: rank(last.completions.items, typed), isIncomplete: false };
+      return { ...last.completions, items: rank(last.completions.items, typed) };
     const cut = { before, after: typed + after };
     const completions = await file.ask(token, (workspace) =>
       workspace.complete(path, "complete", { cut, site, typed }),
@@ -74,10 +75,17 @@ export function serveCompletion(
     if (!word || (mark && !isTriggeredBy(mark, word.site))) return NOTHING;
     // An explicit request bypasses the cached list, since another file may have changed.
     if (cursor === word.start || last?.typed.length === cursor - word.start) last = undefined;
+    const question = { path: file.path, text: file.text, word, typed: file.text.slice(word.start, cursor) };
+    const others = (includable = IncludableNames.at(session.workspace, question, includable));
     const toItem = itemConverter(file, word, cursor, client);
     const convert: typeof toItem = (one, at) => openingSignatureHelp(session.params, toItem(one, at), one);
-    const completions = await completionsAt(file, word.site, [word.start, cursor], token);
-    if (!completions) return NOTHING;
+    // The index is searched while the compiler works.
+    const [visible] = await Promise.all([
+      completionsAt(file, word.site, [word.start, cursor], token),
+      others && file.ask(token, () => others.search(question.typed)),
+    ]);
+    if (!visible) return NOTHING;
+    const completions = others?.addedTo(visible, question.typed) ?? visible;
     return { isIncomplete: completions.isIncomplete, items: completions.items.map(convert) };
   });
 

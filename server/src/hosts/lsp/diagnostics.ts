@@ -1,5 +1,5 @@
 import { basename } from "node:path";
-import type { Diagnostic } from "../../base/diagnostic.js";
+import { UNUSED_INCLUDE, type Diagnostic } from "../../base/diagnostic.js";
 import type { Location } from "../../base/position.js";
 import type { EditorDocuments } from "./documents.js";
 import * as lsp from "./protocol.js";
@@ -19,7 +19,7 @@ const SEVERITIES = {
 /** By warning flag. Unused results and values are likely bugs, so they are not faded. */
 const TAGS: [RegExp, lsp.DiagnosticTag][] = [
   [
-    /^-W(?:unused-(?!result|value|comparison|volatile|getter)|unneeded-|unreachable-code)/,
+    /^-W(?:unused-(?!result|value|comparison|volatile|getter)|unneeded-|unreachable-code)|^unused-includes$/,
     lsp.DiagnosticTag.Unnecessary,
   ],
   [/^-Wdeprecated-(?:declarations|pragma)$/, lsp.DiagnosticTag.Deprecated],
@@ -65,7 +65,7 @@ export function toDiagnostic(
   );
   return {
     range: convert({ path, range }).range,
-    severity: SEVERITIES[severity],
+    severity: option === UNUSED_INCLUDE ? lsp.DiagnosticSeverity.Hint : SEVERITIES[severity],
     source: source ?? "clindex",
     code: option,
     codeDescription:

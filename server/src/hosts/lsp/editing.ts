@@ -1,9 +1,9 @@
 import type * as lsp from "vscode-languageserver";
+import { serveCodeActions } from "./code-actions.js";
 import { serveCompletion } from "./completion.js";
 import { setAudience } from "./diagnostics.js";
 import { serveFormatting } from "./formatting.js";
 import { serveInlayHints } from "./inlay-hints.js";
-import { serveQuickFixes } from "./quick-fixes.js";
 import type { Session } from "./session.js";
 import { serveSignatureHelp } from "./signature-help.js";
 
@@ -30,7 +30,7 @@ export function serveEditing(connection: lsp.Connection, session: Session): lsp.
   return {
     completionProvider: completion.options,
     signatureHelpProvider: serveSignatureHelp(connection, session),
-    codeActionProvider: serveQuickFixes(connection, session),
+    codeActionProvider: serveCodeActions(connection, session),
     inlayHintProvider: true,
     documentFormattingProvider: hasFormatter || undefined,
     documentRangeFormattingProvider: hasFormatter || undefined,

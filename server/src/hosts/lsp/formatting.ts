@@ -1,20 +1,35 @@
 import { UserError } from "../../base/problem.js";
 import type { Trust } from "../../build/trust/policy.js";
-import { findFormatter, format, toolsOf, type FormatRequest, type Project } from "../../engine/api.js";
+import {
+  findFormatter,
+  format,
+  toolsOf,
+  type FormatRequest,
+  type Project,
+  type Workspace,
+} from "../../engine/api.js";
 import { OpenFile } from "./open-file.js";
 import * as lsp from "./protocol.js";
 import type { Session } from "./session.js";
 
 const MAX_INDENT = 64;
 
-/** Returns whether a `clang-format` was found. */
-export function serveFormatting(connection: lsp.Connection, session: Session): boolean {
+export async function formatterFor(
+  workspace: Workspace,
+  path: string,
+): Promise<{ program: string | undefined; trust: Trust }> {
   const trustOf = async (project: Project): Promise<Trust> => {
     // Formatting works without libclang.
     const tools = await toolsOf(project).catch(() => undefined);
     return { root: project.root, trustWorkspace: tools?.settings.trustWorkspace === true };
   };
+  // Trust in one folder says nothing about a program in another.
+  const program = findFormatter(await Promise.all(workspace.projects.map(trustOf)));
+  return { program, trust: await trustOf(workspace.projectOf(path)!) };
+}
 
+/** Returns whether a `clang-format` was found. */
+export function serveFormatting(connection: lsp.Connection, session: Session): boolean {
   async function edits(
     file: OpenFile | undefined,
     options: lsp.FormattingOptions | undefined,
@@ -25,15 +40,10 @@ export function serveFormatting(connection: lsp.Connection, session: Session): b
     const isSound = Number.isInteger(width) && width > 0 && width <= MAX_INDENT;
     const indent = isSound ? { width, useTabs: options?.insertSpaces === false } : undefined;
     const replacements = await file?.ask(token, async (workspace, { signal }) => {
-      // Trust in one folder says nothing about a program in another.
-      const program = findFormatter(await Promise.all(workspace.projects.map(trustOf)));
+      const { program, trust } = await formatterFor(workspace, file.path);
       try {
         if (!program) throw new UserError("There is no clang-format on the PATH outside the workspace.");
-        return await format(
-          program,
-          { path: file.path, text: file.text, lines, indent, signal },
-          await trustOf(workspace.projectOf(file.path)!),
-        );
+        return await format(program, { path: file.path, text: file.text, lines, indent, signal }, trust);
       } catch (error) {
         throw error instanceof UserError
           ? new lsp.ResponseError(lsp.LSPErrorCodes.RequestFailed, error.message)
@@ -54,7 +64,7 @@ export function serveFormatting(connection: lsp.Connection, session: Session): b
     const { start, end } = file.rangeIn(params);
     // A selection of whole lines ends at the start of the next.
     const last = Math.max(start.line, end.line - Number(end.character === 0));
-    return edits(file, params.options, [start.line, last], token);
+    return edits(file, params.options, [[start.line, last]], token);
   });
   // Only initialization options are known when capabilities are announced.
   type Initial = { trustWorkspace?: unknown; clindex?: Initial } | null | undefined;

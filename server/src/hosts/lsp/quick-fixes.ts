@@ -1,52 +1,51 @@
+import type { Action } from "../../base/action.js";
 import { uniqueBy } from "../../base/collections.js";
+import { UNUSED_INCLUDE, type Diagnostic } from "../../base/diagnostic.js";
 import { comparePositions, type Range } from "../../base/position.js";
-import { toDiagnostic } from "./diagnostics.js";
-import { OpenFile } from "./open-file.js";
-import * as lsp from "./protocol.js";
-import type { Session } from "./session.js";
+import { includeCleanup, includeFixes, memberFixes, type Workspace } from "../../engine/api.js";
+import type { OpenFile } from "./open-file.js";
 
-const { QuickFix } = lsp.CodeActionKind;
+export interface QuickFix extends Action {
+  diagnostic: Diagnostic;
+  isPreferred: boolean;
+}
 
-/** Undefined for a client that takes only commands as actions. */
-export function serveQuickFixes(
-  connection: lsp.Connection,
-  session: Session,
-): lsp.CodeActionOptions | undefined {
-  const { textDocument, workspace } = session.params.capabilities;
-  const client = textDocument?.codeAction;
+/** A selection may hold hundreds of errors, and each search for a fix takes some milliseconds. */
+const MAX_SEARCHES = 10;
 
-  connection.onCodeAction(async (params, token): Promise<lsp.CodeAction[]> => {
-    const file = OpenFile.of(session, params);
-    if (!file) return [];
-    const { path, uri, version } = file;
-    const range = file.rangeIn(params);
-    if (params.context?.only?.some((kind) => kind === QuickFix || kind === "") === false) return [];
-    // Fixes come from the current parse, not from the request's diagnostics, which may be stale.
-    const diagnostics = await file.ask(token, (workspace) => workspace.diagnostics(path));
-    file.assertCurrent();
-    const named = (params.context?.diagnostics ?? []).map((diagnostic) => file.rangeIn(diagnostic));
-    const actions = (diagnostics ?? [])
-      .filter((diagnostic) => [range, ...named].some((wanted) => overlap(wanted, diagnostic.range)))
-      .flatMap((diagnostic) =>
-        (diagnostic.fixes ?? []).map((fix): lsp.CodeAction => {
-          const edits = fix.edits.map((edit) => ({ range: file.toEditor(edit.range), newText: edit.text }));
-          return {
-            title: fix.title,
-            kind: QuickFix,
-            diagnostics: [
-              toDiagnostic(session.documents.toEditor(), path, diagnostic, textDocument?.publishDiagnostics),
-            ],
-            isPreferred: (client?.isPreferredSupport && fix.isCertain) || undefined,
-            edit: workspace?.workspaceEdit?.documentChanges
-              ? { documentChanges: [{ textDocument: { uri, version }, edits }] }
-              : { changes: { [uri]: edits } },
-          };
-        }),
-      );
-    // Each instantiation of a template repeats its errors.
-    return uniqueBy(actions, ({ edit }) => JSON.stringify(edit));
-  });
-  return client?.codeActionLiteralSupport && { codeActionKinds: [QuickFix] };
+/** For the diagnostics that touch one of `ranges`. They are those of the current parse, since the request's may be stale. */
+export async function quickFixes(
+  workspace: Workspace,
+  { path, text }: OpenFile,
+  ranges: Range[],
+): Promise<QuickFix[]> {
+  const all = (await workspace.diagnostics(path)) ?? [];
+  const fixes: QuickFix[] = [];
+  for (const [at, diagnostic] of all
+    .filter(({ range }) => ranges.some((one) => overlap(one, range)))
+    .entries()) {
+    const searches = at < MAX_SEARCHES ? [includeFixes, memberFixes] : [];
+    const found = (
+      await Promise.all(searches.map((search) => search(workspace, path, text, diagnostic)))
+    ).flat();
+    // A header that has the very name beats the compiler's guess at a similar one.
+    fixes.push(...found.map((action) => ({ ...action, diagnostic, isPreferred: found.length === 1 })));
+    for (const { title, edits, isCertain } of diagnostic.fixes ?? []) {
+      const isPreferred = isCertain && found.length === 0;
+      fixes.push({
+        title,
+        kind: "quickfix",
+        edits: edits.map((edit) => ({ ...edit, path })),
+        diagnostic,
+        isPreferred,
+      });
+    }
+  }
+  const hint = fixes.find(({ diagnostic }) => diagnostic.option === UNUSED_INCLUDE);
+  for (const cleanup of hint ? await includeCleanup(workspace, path, false) : [])
+    fixes.push({ ...cleanup, kind: "quickfix", diagnostic: hint!.diagnostic, isPreferred: false });
+  // Each instantiation of a template repeats its errors.
+  return uniqueBy(fixes, ({ edits }) => JSON.stringify(edits));
 }
 
 function overlap(a: Range, b: Range): boolean {

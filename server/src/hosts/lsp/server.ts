@@ -4,6 +4,7 @@ import { realPath } from "../../base/files/paths.js";
 import { version } from "../../base/version.js";
 import { COMMANDS, serveCommands } from "./commands.js";
 import { serveEditing } from "./editing.js";
+import { serveFileMoves } from "./file-moves.js";
 import { wellFramed } from "./framing.js";
 import { lifecycleGuard, REFUSE, type LifecycleState } from "./lifecycle.js";
 import { serveNavigation } from "./navigation.js";
@@ -74,7 +75,10 @@ export function serve(): void {
         ...serveRename(connection, session),
         ...serveStatus(connection, session),
         executeCommandProvider: { commands: COMMANDS },
-        workspace: { workspaceFolders: { supported: true, changeNotifications: true } },
+        workspace: {
+          workspaceFolders: { supported: true, changeNotifications: true },
+          fileOperations: serveFileMoves(connection, session),
+        },
       },
     };
   });

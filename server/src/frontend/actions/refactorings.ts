@@ -1,0 +1,28 @@
+import type { Refactoring } from "../../base/action.js";
+import type { OpenParse } from "../preamble/preamble.js";
+import { defineFunction } from "./define-function.js";
+import { expandAuto } from "./expand-auto.js";
+import { expandMacro } from "./expand-macro.js";
+import { extractFunction } from "./extract-function.js";
+import { extractVariable } from "./extract-variable.js";
+import { fillSwitch } from "./fill-switch.js";
+import { moveBody } from "./move-body.js";
+import { overrideMethods } from "./override-methods.js";
+import { Selection, type ActionQuestion } from "./selection.js";
+
+/** Editors ask at every move of the cursor, so each of these first looks for a quick reason to decline. */
+const REFACTORINGS: ((selection: Selection) => Refactoring | undefined)[] = [
+  fillSwitch,
+  overrideMethods,
+  defineFunction,
+  moveBody,
+  expandAuto,
+  extractVariable,
+  extractFunction,
+  expandMacro,
+];
+
+export function refactorings(unit: OpenParse, question: ActionQuestion): Refactoring[] {
+  const selection = new Selection(unit, question);
+  return selection.isInCode ? REFACTORINGS.flatMap((offer) => offer(selection) ?? []) : [];
+}
