@@ -25,8 +25,7 @@ export async function listDiagnostics(
   paths: string[],
   options: PassOptions,
 ): Promise<PlacedDiagnostic[]> {
-  const pass = await Pass.open(project, options);
-  try {
+  const pass = await Pass.start(project, options);
     const { engine } = pass;
     const jobs: Job[] =
       paths.length > 0 ? [] : sortedBy(engine.contexts.units.all, ({ command }) => [command.file]);
@@ -36,9 +35,7 @@ export async function listDiagnostics(
     }
     if (jobs.length === 0) throw new UserError(`There is nothing to compile. ${engine.build.description}`);
     const found: PlacedDiagnostic[][] = [];
-    for await (const outcome of pass.run(jobs, (worker, { command, path }) =>
-      worker.run("listDiagnostics", { command, path }),
-    )) {
+    for await (const outcome of pass.run("listDiagnostics", jobs)) {
       if ("result" in outcome) found.push(outcome.result);
       else {
         const message = `it cannot be parsed, because ${outcome.failure}`;
@@ -60,10 +57,9 @@ export async function listDiagnostics(
       ({ path, message, option }) =>
         !engine.build.configOf(path).isSuppressed({ message, option: option ?? undefined }),
     );
+    if (shown.length > 0 && jobs.some(({ command }) => command.origin === "inferred"))
+      options.onWarning("The compiler's flags are guessed, so the real build may not have these diagnostics.");
     return sortedBy(shown, ({ severity }) => [severity !== "error"]);
-  } finally {
-    await pass.close();
-  }
 }
 
 function jobsFor(engine: Engine, path: string, { onWarning }: PassOptions): Job[] {

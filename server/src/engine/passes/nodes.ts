@@ -3,6 +3,7 @@ import { displayPath } from "../../base/files/files.js";
 import { listOf, plural } from "../../base/listing.js";
 import type { FoundNode, NodeQuery } from "../../base/node-query.js";
 import { UserError } from "../../base/problem.js";
+import { isAssembly } from "../../build/flags/language.js";
 import type { Unit } from "../../index/units.js";
 import { askBuiltIns } from "../indexing/built-ins.js";
 import { BuildScan } from "../indexing/build-scan.js";
@@ -23,21 +24,20 @@ export interface NodeSearch extends Omit<NodeQuery, "paths"> {
   files?: FileFilter[];
 }
 
+let searches = 0;
+
 /** Yields the matching nodes of the whole build unit by unit, each node once. */
 export async function* findNodes(
   project: Project,
   { files, ...query }: NodeSearch,
   options: PassOptions,
 ): AsyncGenerator<FoundNode[], undefined> {
-  const pass = await Pass.open(project, options);
-  try {
+  const pass = await Pass.start(project, options);
     const { units, paths } = await chooseUnits(pass, query, files, options);
     const seen = new Set<string>();
     const withErrors = new Set<string>();
-    const outcomes = pass.run(
-      sortedBy(units, ({ command }) => [command.file]),
-      (worker, { command }) => worker.run("findNodes", { command, query: { ...query, paths } }),
-    );
+    const searchId = ++searches;
+    const outcomes = pass.run("findNodes", sortedBy(units.filter(({ command }) => !isAssembly(command.language)), ({ command }) => [command.file]).map(({ command }) => ({ command, searchId, query: { ...query, paths } })));
     for await (const outcome of outcomes) {
       const shown = displayPath(project.root, outcome.command.file);
       if ("failure" in outcome) options.onWarning(`${shown} is left out, because ${outcome.failure}.`);
@@ -50,9 +50,6 @@ export async function* findNodes(
       options.onWarning(
         `Compiler errors may hide some nodes in ${plural(withErrors.size, "unit")}: ${listOf([...withErrors])}.`,
       );
-  } finally {
-    await pass.close();
-  }
 }
 
 async function chooseUnits(
@@ -74,7 +71,10 @@ async function chooseUnits(
   const scan = new BuildScan({
     root: options.root,
     builtIns: new Map(),
-    ask: (commands) => askBuiltIns(pass.workers[0]!, commands),
+    ask: (commands) => {
+      const worker = pass.engine.newWorker();
+      return askBuiltIns(worker, commands).finally(() => worker.close());
+    },
   });
   pass.stop.addEventListener("abort", () => scan.close());
   await scan.trace(units.all);

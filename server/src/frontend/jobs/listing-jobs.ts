@@ -11,15 +11,16 @@ import type { Jobs } from "./protocol.js";
 
 type JobOf<Name extends keyof Jobs> = Parameters<Jobs[Name]>[0];
 
-/** A worker serves one search, and would otherwise describe a header's nodes again for each unit. */
-const reported = new Set<string>();
+/** The nodes that the latest search has been sent, or a header's would be described again for each unit. */
+let reported = { searchId: 0, keys: new Set<string>() };
 
 export function findNodes(
   parser: Parser,
-  { command, query }: JobOf<"findNodes">,
+  { command, query, searchId }: JobOf<"findNodes">,
 ): ReturnType<Jobs["findNodes"]> {
+  if (reported.searchId !== searchId) reported = { searchId, keys: new Set() };
   return withTree(parser, command, false, (tree) => ({
-    nodes: new NodeSearch(tree, parser.setup.root, query).run(reported),
+    nodes: new NodeSearch(tree, parser.setup.root, query).run(reported.keys),
     errors: summarizeErrors(tree.parse, tree.files).count,
   }));
 }

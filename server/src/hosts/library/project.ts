@@ -1,9 +1,11 @@
+import { setMaxListeners } from "node:events";
 import { resolve } from "node:path";
 import { decodeBytes } from "../../base/encoding.js";
 import { isFolder, statOf } from "../../base/files/files.js";
 import { realPath } from "../../base/files/paths.js";
 import type { Location } from "../../base/position.js";
 import { UserError } from "../../base/problem.js";
+import { until } from "../../base/signals.js";
 import { loadSettings } from "../../build/settings/settings.js";
 import { validateSettings } from "../../build/settings/validate.js";
 import {
@@ -65,6 +67,7 @@ export class Project {
 
   private constructor(root: string, settings: Settings) {
     this.root = root;
+    setMaxListeners(0, this.#closing.signal);
 
     this.#served = new Served(root, { settings, index: false, onDemand: true }).on("problem", (problem) =>
       this.#problems.push(problem),
@@ -305,7 +308,9 @@ export class Project {
     listeners?: ParseListeners,
   ): Promise<Value> {
     const context = await this.#context(listeners);
-    return this.#whileOpen(() => question(context));
+    // A signal of its own, or each question would leave a listener on that of the project.
+    const ask = (signal: AbortSignal): Promise<Value> => question({ ...context, wait: { ...context.wait, signal } });
+    return (await this.#whileOpen(() => until(this.#closing.signal, ask)))!;
   }
 
   async #list<Item>(
