@@ -16,7 +16,9 @@ import { table } from "../support/table.js";
 const PROGRAM = join(ROOT, "dist/clindex.js");
 
 const options = new Command("npm run bench:mcp --")
-  .description("Times the MCP server's tools with the SDK's client, and its first answer beside the command line's.")
+  .description(
+    "Times the MCP server's tools with the SDK's client, and its first answer beside the command line's.",
+  )
   .option("-p, --project <project>", "as for `npm run compare`", "libgit2")
   .option("-n, --samples <count>", "functions to ask about", Number, 30)
   .option("--first <count>", "functions to ask about from an empty cache", Number, 5)
@@ -34,7 +36,10 @@ await runScript(async () => {
   try {
     const whole = options.cache ?? join(scratch, "whole");
     const all = JSON.parse(await cli(whole, "symbols", "--kind", "function", "--json"));
-    const functions = shuffle<{ qualifiedName: string; path: string }>(all, "mcp", JSON.stringify).slice(0, options.samples);
+    const functions = shuffle<{ qualifiedName: string; path: string }>(all, "mcp", JSON.stringify).slice(
+      0,
+      options.samples,
+    );
     const rows = new Map<string, Cost[]>();
     const record = (row: string, cost: Cost) => rows.set(row, [...(rows.get(row) ?? []), cost]);
 
@@ -58,11 +63,17 @@ await runScript(async () => {
     await warm.client.close();
 
     for (const [at, { qualifiedName: subject }] of functions.slice(0, options.first).entries()) {
-      record("First `references`, command line", await costOf(() => cli(join(scratch, `cli-${at}`), "references", subject)));
+      record(
+        "First `references`, command line",
+        await costOf(() => cli(join(scratch, `cli-${at}`), "references", subject)),
+      );
       let cold: Awaited<ReturnType<typeof connect>>;
       const fromStart = await costOf(async () => {
         cold = await connect(root, join(scratch, `mcp-${at}`));
-        record("First `references`, from the call", await costOf(() => cold.ask("references", { subject }), cold.pid));
+        record(
+          "First `references`, from the call",
+          await costOf(() => cold.ask("references", { subject }), cold.pid),
+        );
       });
       record("First `references`, from the server's start", fromStart);
       await cold.client.close();
@@ -84,13 +95,19 @@ function environmentFor(cache: string) {
 }
 
 async function connect(cwd: string, cache: string) {
-  const transport = new StdioClientTransport({ command: process.execPath, args: [PROGRAM, "mcp"], cwd, env: environmentFor(cache) });
+  const transport = new StdioClientTransport({
+    command: process.execPath,
+    args: [PROGRAM, "mcp"],
+    cwd,
+    env: environmentFor(cache),
+  });
   const client = new Client({ name: "bench", version: "1" });
   await client.connect(transport);
   const ask = async (name: string, args: object) => {
     const { content, isError } = await client.callTool({ name, arguments: { ...args } });
     const { text } = content[0];
-    if (isError || /have been indexed so far/.test(text)) throw new Error(`${name} ${JSON.stringify(args)}: ${text}`);
+    if (isError || /have been indexed so far/.test(text))
+      throw new Error(`${name} ${JSON.stringify(args)}: ${text}`);
   };
   return { client, ask, pid: transport.pid };
 }

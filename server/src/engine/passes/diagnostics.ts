@@ -26,40 +26,40 @@ export async function listDiagnostics(
   options: PassOptions,
 ): Promise<PlacedDiagnostic[]> {
   const pass = await Pass.start(project, options);
-    const { engine } = pass;
-    const jobs: Job[] =
-      paths.length > 0 ? [] : sortedBy(engine.contexts.units.all, ({ command }) => [command.file]);
-    for (const path of new Set(paths)) {
-      if (!isFolder(path)) await findIncluder(project, path, options.signal);
-      jobs.push(...jobsFor(engine, path, options));
+  const { engine } = pass;
+  const jobs: Job[] =
+    paths.length > 0 ? [] : sortedBy(engine.contexts.units.all, ({ command }) => [command.file]);
+  for (const path of new Set(paths)) {
+    if (!isFolder(path)) await findIncluder(project, path, options.signal);
+    jobs.push(...jobsFor(engine, path, options));
+  }
+  if (jobs.length === 0) throw new UserError(`There is nothing to compile. ${engine.build.description}`);
+  const found: PlacedDiagnostic[][] = [];
+  for await (const outcome of pass.run("listDiagnostics", jobs)) {
+    if ("result" in outcome) found.push(outcome.result);
+    else {
+      const message = `it cannot be parsed, because ${outcome.failure}`;
+      found.push([
+        {
+          path: outcome.command.file,
+          line: 1,
+          column: 1,
+          severity: "error",
+          message,
+          option: null,
+          notes: [],
+        },
+      ]);
     }
-    if (jobs.length === 0) throw new UserError(`There is nothing to compile. ${engine.build.description}`);
-    const found: PlacedDiagnostic[][] = [];
-    for await (const outcome of pass.run("listDiagnostics", jobs)) {
-      if ("result" in outcome) found.push(outcome.result);
-      else {
-        const message = `it cannot be parsed, because ${outcome.failure}`;
-        found.push([
-          {
-            path: outcome.command.file,
-            line: 1,
-            column: 1,
-            severity: "error",
-            message,
-            option: null,
-            notes: [],
-          },
-        ]);
-      }
-    }
-    const distinct = uniqueBy(found.flat(), (one) => `${formatPoint(one)} ${one.severity} ${one.message}`);
-    const shown = distinct.filter(
-      ({ path, message, option }) =>
-        !engine.build.configOf(path).isSuppressed({ message, option: option ?? undefined }),
-    );
-    if (shown.length > 0 && jobs.some(({ command }) => command.origin === "inferred"))
-      options.onWarning("The compiler's flags are guessed, so the real build may not have these diagnostics.");
-    return sortedBy(shown, ({ severity }) => [severity !== "error"]);
+  }
+  const distinct = uniqueBy(found.flat(), (one) => `${formatPoint(one)} ${one.severity} ${one.message}`);
+  const shown = distinct.filter(
+    ({ path, message, option }) =>
+      !engine.build.configOf(path).isSuppressed({ message, option: option ?? undefined }),
+  );
+  if (shown.length > 0 && jobs.some(({ command }) => command.origin === "inferred"))
+    options.onWarning("The compiler's flags are guessed, so the real build may not have these diagnostics.");
+  return sortedBy(shown, ({ severity }) => [severity !== "error"]);
 }
 
 function jobsFor(engine: Engine, path: string, { onWarning }: PassOptions): Job[] {

@@ -1,4 +1,5 @@
 import { groupBy, memoize, sortedBy } from "../../base/collections.js";
+import type { Command } from "../../base/command.js";
 import { isInside } from "../../base/files/paths.js";
 import { plural } from "../../base/listing.js";
 import { keywordsOf, PREPROCESSOR_KINDS } from "../../base/node-kinds.js";
@@ -17,6 +18,12 @@ import { SiteContext } from "../indexing/site-context.js";
 export interface Clue {
   from: "within" | "name" | "kind";
   words: string[];
+}
+
+export interface ChosenUnit {
+  command: Command;
+  /** Those of its files in which a match can start. Undefined for all. */
+  walked?: string[];
 }
 
 /** The most telling first. */
@@ -59,7 +66,7 @@ export class UnitChoice {
     return [...this.own].map(({ path }) => path!);
   }
 
-  *unitsFor(clues: Clue[], paths: string[] | undefined): Steps<ScannedUnit[]> {
+  *unitsFor(clues: Clue[], paths: string[] | undefined): Steps<ChosenUnit[]> {
     const wanted = new Set(paths ?? this.ownPaths);
     const isWanted = ({ path }: SourceFile): boolean => wanted.has(path!);
     let eligible = this.readersOf([...this.own].filter(isWanted));
@@ -90,7 +97,11 @@ export class UnitChoice {
       const visits = this.visitsOf(file).filter(({ unit }) => eligible.has(unit));
       yield* this.cover(file, sites, visits);
     }
-    return this.scan.units.filter((unit) => unit.isOpaque || this.needed.has(unit));
+    return this.scan.units.flatMap((unit): ChosenUnit | [] => {
+      const { command, isOpaque, readings } = unit;
+      if (isOpaque || !this.needed.has(unit)) return isOpaque ? { command } : [];
+      return { command, walked: readings.flatMap(({ file }) => (places.has(file) ? file.path! : [])) };
+    });
   }
 
   /** Undefined if there are too many to list. */

@@ -4,12 +4,11 @@ import { listOf, plural } from "../../base/listing.js";
 import type { FoundNode, NodeQuery } from "../../base/node-query.js";
 import { UserError } from "../../base/problem.js";
 import { isAssembly } from "../../build/flags/language.js";
-import type { Unit } from "../../index/units.js";
 import { askBuiltIns } from "../indexing/built-ins.js";
 import { BuildScan } from "../indexing/build-scan.js";
 import { Evidence } from "../indexing/evidence.js";
 import type { Project } from "../project/project.js";
-import { cluesOf, UnitChoice } from "./node-units.js";
+import { cluesOf, UnitChoice, type ChosenUnit } from "./node-units.js";
 import { Pass, type PassOptions } from "./pass.js";
 
 /** A file, a folder or a glob. */
@@ -33,23 +32,29 @@ export async function* findNodes(
   options: PassOptions,
 ): AsyncGenerator<FoundNode[], undefined> {
   const pass = await Pass.start(project, options);
-    const { units, paths } = await chooseUnits(pass, query, files, options);
-    const seen = new Set<string>();
-    const withErrors = new Set<string>();
-    const searchId = ++searches;
-    const outcomes = pass.run("findNodes", sortedBy(units.filter(({ command }) => !isAssembly(command.language)), ({ command }) => [command.file]).map(({ command }) => ({ command, searchId, query: { ...query, paths } })));
-    for await (const outcome of outcomes) {
-      const shown = displayPath(project.root, outcome.command.file);
-      if ("failure" in outcome) options.onWarning(`${shown} is left out, because ${outcome.failure}.`);
-      else {
-        if (outcome.result.errors > 0) withErrors.add(shown);
-        yield outcome.result.nodes.filter(({ key }) => !seen.has(key) && seen.add(key));
-      }
+  const { units, paths } = await chooseUnits(pass, query, files, options);
+  const seen = new Set<string>();
+  const withErrors = new Set<string>();
+  const searchId = ++searches;
+  const outcomes = pass.run(
+    "findNodes",
+    sortedBy(
+      units.filter(({ command }) => !isAssembly(command.language)),
+      ({ command }) => [command.file],
+    ).map(({ command, walked }) => ({ command, walked, searchId, query: { ...query, paths } })),
+  );
+  for await (const outcome of outcomes) {
+    const shown = displayPath(project.root, outcome.command.file);
+    if ("failure" in outcome) options.onWarning(`${shown} is left out, because ${outcome.failure}.`);
+    else {
+      if (outcome.result.errors > 0) withErrors.add(shown);
+      yield outcome.result.nodes.filter(({ key }) => !seen.has(key) && seen.add(key));
     }
-    if (withErrors.size > 0)
-      options.onWarning(
-        `Compiler errors may hide some nodes in ${plural(withErrors.size, "unit")}: ${listOf([...withErrors])}.`,
-      );
+  }
+  if (withErrors.size > 0)
+    options.onWarning(
+      `Compiler errors may hide some nodes in ${plural(withErrors.size, "unit")}: ${listOf([...withErrors])}.`,
+    );
 }
 
 async function chooseUnits(
@@ -57,7 +62,7 @@ async function chooseUnits(
   query: NodeQuery,
   files: FileFilter[] | undefined,
   { onWarning }: PassOptions,
-): Promise<{ units: Unit[]; paths?: string[] }> {
+): Promise<{ units: ChosenUnit[]; paths?: string[] }> {
   const { contexts, options, cache, build } = pass.engine;
   const { units } = contexts;
   if (units.size === 0) throw new UserError(`There is nothing to search. ${build.description}`);
@@ -66,7 +71,10 @@ async function chooseUnits(
   // Naming sources spares the scan.
   if (files?.every(({ path }) => units.of(path).length > 0)) {
     const paths = [...new Set(files.map(({ path }) => path))];
-    return { units: paths.flatMap((path) => units.of(path)), paths };
+    return {
+      units: paths.flatMap((path) => units.of(path).map(({ command }) => ({ command, walked: [path] }))),
+      paths,
+    };
   }
   const scan = new BuildScan({
     root: options.root,

@@ -64,7 +64,8 @@ export class Pass {
       return { command: job.command, ...outcome };
     };
     const fill = (): void => {
-      while (next < total && next - done < indexer.jobs && done - read < MAX_AHEAD) started.push(start(jobs[next++]!));
+      while (next < total && next - done < indexer.jobs && done - read < MAX_AHEAD)
+        started.push(start(jobs[next++]!));
     };
     try {
       for (; read < total && !over.aborted; read++) {

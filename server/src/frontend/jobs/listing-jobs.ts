@@ -16,11 +16,11 @@ let reported = { searchId: 0, keys: new Set<string>() };
 
 export function findNodes(
   parser: Parser,
-  { command, query, searchId }: JobOf<"findNodes">,
+  { command, query, searchId, walked }: JobOf<"findNodes">,
 ): ReturnType<Jobs["findNodes"]> {
   if (reported.searchId !== searchId) reported = { searchId, keys: new Set() };
   return withTree(parser, command, false, (tree) => ({
-    nodes: new NodeSearch(tree, parser.setup.root, query).run(reported.keys),
+    nodes: new NodeSearch(tree, parser.setup.root, query).run(reported.keys, walked),
     errors: summarizeErrors(tree.parse, tree.files).count,
   }));
 }

@@ -211,7 +211,10 @@ export interface Jobs {
     wantsComment: boolean;
   }): PointAnswer;
   /** The nodes of a unit that pass the query, without those that this worker has reported in the same search. */
-  findNodes(job: { command: Command; query: NodeQuery; searchId: number }): { nodes: FoundNode[]; errors: number };
+  findNodes(job: { command: Command; query: NodeQuery; searchId: number; walked?: string[] }): {
+    nodes: FoundNode[];
+    errors: number;
+  };
   /** The diagnostics of a unit, or with `path` those in that file. */
   listDiagnostics(job: { command: Command; path?: string }): PlacedDiagnostic[];
   /** Reads all of an AST file, to see whether libclang survives it. */

@@ -56,15 +56,24 @@ export class NodeSearch {
     this.fitsType = type === undefined ? undefined : typeTest(type);
   }
 
-  /** By file and position. The keys of the nodes are added to `seen`, and those already there are left out. */
-  run(seen: Set<string>): FoundNode[] {
+  /**
+   * By file and position. The keys of the nodes are added to `seen`, and those already there are left out.
+   * `walked` has the files in which matches can start, if they are known.
+   */
+  run(seen: Set<string>, walked: string[] | undefined): FoundNode[] {
     const { tree } = this;
-    for (const cursor of tree.parse.root.children) {
+    const paths = new Set(walked);
+    const reaches = walked
+      ? tree.reachTest(tree.files.all.filter(({ path }) => paths.has(path)))
+      : () => true;
+    const top = tree.parse.root.children;
+    for (const cursor of top) {
       const file = cursor.isDeclaration ? tree.placeOf(cursor)?.file : undefined;
-      if (file && this.isOwn(file) && this.enter(cursor, undefined) === Visit.Descend)
+      if (!file || !this.isOwn(file) || !reaches({ cursor, file, isScope: false })) continue;
+      if (this.enter(cursor, undefined) === Visit.Descend)
         cursor.visit((child) => this.enter(child, undefined));
     }
-    if (PREPROCESSOR_KINDS.some((kind) => this.kinds?.has(kind))) this.addDirectives();
+    if (PREPROCESSOR_KINDS.some((kind) => this.kinds?.has(kind))) this.addDirectives(top);
     const found = this.candidates.flatMap((candidate) => this.describe(candidate, seen) ?? []);
     return sortedBy(found, ({ path, line, column }) => [path, line, column]);
   }
@@ -100,11 +109,11 @@ export class NodeSearch {
     return this.fitsWithin!(name, () => this.scopeOf(cursor)) || this.isWithin(cursor.parent);
   }
 
-  private addDirectives(): void {
+  private addDirectives(top: Cursor[]): void {
     const { tree } = this;
     const extentOf = memoize(({ cursor }: Holder) => tree.extentOf(cursor));
     const holdersIn = memoize((file: UnitFile) => this.holders.filter((one) => extentOf(one)?.file === file));
-    for (const cursor of tree.parse.root.children) {
+    for (const cursor of top) {
       const place = !cursor.isDeclaration && this.kinds!.has(kindName(cursor)) && tree.placeOf(cursor);
       if (!place || !this.isOwn(place.file)) continue;
       this.consider(

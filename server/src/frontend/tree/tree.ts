@@ -61,7 +61,13 @@ export class Tree {
 
   /** The roots that may have nodes in `file`: its own, and those whose extent contains an `#include` that leads to it. */
   rootsReaching(file: UnitFile): Root[] {
-    const reached = new Set([file]);
+    return this.roots.filter(this.reachTest([file]));
+  }
+
+  /** The test of `rootsReaching`, for several files. */
+  reachTest(files: UnitFile[]): (root: Root) => boolean {
+    const wanted = new Set(files);
+    const reached = new Set(files);
     const includes: Place[] = [];
     for (const included of reached) {
       for (const { file: entered, from } of this.files.inclusions) {
@@ -71,11 +77,12 @@ export class Tree {
         reached.add(place.file);
       }
     }
-    return this.roots.filter((root) => {
-      if (root.file === file) return true;
-      const extent = reached.has(root.file) && !root.isScope ? this.extentOf(root.cursor) : undefined;
-      return extent && includes.some((place) => covers(extent, place));
-    });
+    const includers = new Set(includes.map(({ file }) => file));
+    return (root) => {
+      if (wanted.has(root.file)) return true;
+      const extent = includers.has(root.file) && !root.isScope ? this.extentOf(root.cursor) : undefined;
+      return extent !== undefined && includes.some((place) => covers(extent, place));
+    };
   }
 
   /** Pre-order. No native call is in progress at a `yield`. */

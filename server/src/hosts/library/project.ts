@@ -309,7 +309,8 @@ export class Project {
   ): Promise<Value> {
     const context = await this.#context(listeners);
     // A signal of its own, or each question would leave a listener on that of the project.
-    const ask = (signal: AbortSignal): Promise<Value> => question({ ...context, wait: { ...context.wait, signal } });
+    const ask = (signal: AbortSignal): Promise<Value> =>
+      question({ ...context, wait: { ...context.wait, signal } });
     return (await this.#whileOpen(() => until(this.#closing.signal, ask)))!;
   }
 
