@@ -1,9 +1,11 @@
 // Lists what users can depend on, one fact to a line. The lines are worded so that a compatible change only adds some.
 import { execFile } from "node:child_process";
-import { readdirSync, readFileSync } from "node:fs";
-import { join } from "node:path";
+import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { dirname, join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { promisify } from "node:util";
+import { Client } from "@modelcontextprotocol/sdk/client/index.js";
+import { StdioClientTransport } from "@modelcontextprotocol/sdk/client/stdio.js";
 import ts from "typescript";
 import * as lsp from "vscode-languageserver-protocol/node";
 import { LspClient } from "../support/lsp-client.js";
@@ -33,6 +35,7 @@ export async function surfaceOf(checkout: string, scratch: string) {
       ...(await commandLine(run, [])),
       ...(await settings(client, JSON.parse(read("clindex.schema.json")))),
       ...(await languageServer(client, read("dist/server.cjs"))),
+      ...(await mcpTools(command, scratch, env)),
       ...variables(checkout),
       ...extension(JSON.parse(read("client-vscode/package.json"))),
       ...npmPackage(JSON.parse(read("package.json"))),
@@ -67,6 +70,21 @@ async function commandLine(run: (...args: string[]) => Promise<string>, path: st
   for (const [below] of section("Commands").map((line) => line.split(" ")))
     if (below !== "help") lines.push(...(await commandLine(run, [...path, below])));
   return lines;
+}
+
+/** Empty for a release without the command. */
+async function mcpTools([command, program]: string[], cwd: string, env: object) {
+  if (!existsSync(join(dirname(program), "mcp.cjs"))) return [];
+  const client = new Client({ name: "surface", version: "1" });
+  await client.connect(new StdioClientTransport({ command, args: [program, "mcp"], cwd, env: { ...env } }));
+  const { tools } = await client.listTools().finally(() => client.close());
+  return tools.flatMap(({ name, inputSchema: { properties, required = [] } }) => [
+    `mcp ${name} needs ${required.join(", ") || "nothing"}`,
+    ...typesOf(`mcp ${name}`, properties),
+    ...Object.entries(properties as Record<string, { enum?: string[] }>).flatMap(([argument, schema]) =>
+      (schema.enum ?? []).map((value) => `mcp ${name} ${argument} may be ${value}`),
+    ),
+  ]);
 }
 
 /** The server names all its settings when it is given an unknown one. */

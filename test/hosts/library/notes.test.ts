@@ -94,6 +94,30 @@ test("notes stay with their symbols through edits and renames, and are never giv
   expect(await project.notes()).toHaveLength(6);
 });
 
+test("notes follow the scopes around special members, labels and lambdas' parameters", async () => {
+  const fixture = new Fixture(`
+    //- a.cpp
+    namespace outer { namespace { template <class T> struct Box { Box(); ~Box(); bool operator<(int); }; } }
+    int run() { auto same = [](int inner) { return inner; }; end: return same(1); }
+  `);
+  const project = await openProject(fixture);
+  for (const subject of ["Box::Box", "~Box", "operator<", "a.cpp:2:inner", "a.cpp:2:end"])
+    await project.addNote(subject, "x", { author: "A" });
+  for (const [subject, name] of [
+    ["outer", "lib"],
+    ["Box", "Crate"],
+    ["run", "go"],
+  ])
+    await project.rename(subject, name, { write: true });
+  expect((await project.notes()).map(({ symbol, line }) => `${symbol} ${line}`).sort()).toEqual([
+    "go::end 2",
+    "go::inner 2",
+    "lib::Crate::Crate 1",
+    "lib::Crate::operator< 1",
+    "lib::Crate::~Crate 1",
+  ]);
+});
+
 test("Git merges the notes of two branches, even their first", async () => {
   const fixture = new Fixture({ "a.c": "int one, two;\n" });
   fixture.writeDatabase(["cc -c a.c"]);

@@ -1,4 +1,4 @@
-import { groupBy, preferring, uniqueBy } from "../../base/collections.js";
+import { groupBy, preferring, sortedBy, uniqueBy } from "../../base/collections.js";
 import {
   isFunction,
   isRecord,
@@ -105,23 +105,29 @@ export function placeNotes(snapshot: Snapshot, lines: NoteLine[]): PlacedNote[] 
 
 /** For a local, the function or class that it is in. For anything else, itself. */
 export function ownerOf(snapshot: Snapshot, id: EntityId): EntityId | undefined {
-  let found = snapshot.describe(id);
+  const own = snapshot.describe(id);
+  let found = own;
   for (let steps = 0; found?.local && steps < MAX_NESTING; steps++)
     found = found.parent === undefined ? undefined : snapshot.describe(found.parent);
-  return found?.id;
+  if (found || !own) return found?.id;
+  // A label has no parent, and a lambda no declaration.
+  const around = snapshot
+    .declarationsIn(own.path)
+    .filter(({ local, kind, extent }) => !local && kind !== "namespace" && encloses(extent, own.range));
+  return sortedBy(around, ({ extent: { start } }) => [start.line, start.character]).at(-1)?.id;
 }
 
+/** Those of its definition come first. */
 function localsOf(snapshot: Snapshot, owner: CodeSymbol, name: string): CodeSymbol[] {
-  const homes = [owner, ...declarationsOf(snapshot, owner.id)];
-  const locals = [...groupBy(homes, ({ path }) => path)].flatMap(([path, inFile]) =>
-    snapshot
-      .declarationsIn(path)
-      .filter((one) => one.local && one.name === name && ownerOf(snapshot, one.id) === owner.id)
-      .sort(
-        (a, b) => Number(encloses(inFile[0]!.extent, b.range)) - Number(encloses(inFile[0]!.extent, a.range)),
-      ),
+  const paths = new Set([owner, ...declarationsOf(snapshot, owner.id)].map(({ path }) => path));
+  const locals = [...paths]
+    .flatMap((path) => snapshot.declarationsIn(path))
+    .filter((one) => one.local && one.name === name && ownerOf(snapshot, one.id) === owner.id);
+  const inBody = preferring(
+    locals,
+    ({ path, range }) => path === owner.path && encloses(owner.extent, range),
   );
-  return locals.slice(0, 1).flatMap(({ id }) => symbolsOf(snapshot, id));
+  return inBody.slice(0, 1).flatMap(({ id }) => symbolsOf(snapshot, id));
 }
 
 function namesakesOf(snapshot: Snapshot, { symbol, kind }: Pick<Anchor, "symbol" | "kind">): Namesake[] {

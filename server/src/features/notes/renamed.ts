@@ -45,9 +45,11 @@ function renamed(
   const parts = [...(scope?.split("::") ?? []), name];
   const around = new Set([symbol.id]);
   for (const id of around) around.add(snapshot.describe(id)?.parent ?? id);
-  // The members of `typedef struct {…} point;` are qualified by the alias.
+  // The chain ends at an unnamed namespace. The members of `typedef struct {…} point;` are qualified by the alias.
   const isAround = ({ id, kind }: Entity): boolean =>
-    around.has(id) || (kind === "typedef" && around.has(snapshot.describe(id)?.typeEntity ?? 0));
+    around.has(id) ||
+    kind === "namespace" ||
+    (kind === "typedef" && around.has(snapshot.describe(id)?.typeEntity ?? 0));
   const newParts = parts.map((part, at) => {
     const prefix = parts.slice(0, at + 1).join("::");
     const named = snapshot
