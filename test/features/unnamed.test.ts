@@ -21,7 +21,9 @@ test("keywords, literals and brackets have answers", () =>
     void take(File);
     struct Log { Log() : out("log") {} operator auto() { return out; } File out; };
     decltype(auto) again() { return last(); }
-    template <class T> void later(T t) { auto copy = t; }
+    template <class T> void later(T t) { auto copy = t; (t); }
+    namespace io { struct Path {}; }
+    io::Path home;
     enum Mode { Read, Write };
     void use(File file, int n) {
       File log("a.txt");
@@ -50,6 +52,9 @@ test("keywords, literals and brackets have answers", () =>
       await hover('^"b.txt"', "const char[6]", "Size: 6 bytes");
       await hover("^static_cast", "Value: Write (1)");
       await hover("n ^* 2");
+      await hover("return last(^)", "File &last()");
+      await hover("ref ^= file", "ref = file");
+      await hover("^enum Mode", "Read = 0");
       await hover("^sizeof(int)");
       await hover("^decltype(last())", "File &");
       await hover("^decltype(auto)", "File &");
@@ -77,6 +82,8 @@ test("keywords, literals and brackets have answers", () =>
       await definition("take^({1", "void ^take");
       await definition('l^og("a.txt")', 'File ^log("a');
       await type("^return last", "struct ^File");
+      await type("^io::Path", "struct ^Path");
+      await type("^(t); }", "class ^T");
     },
   ));
 

@@ -29,6 +29,8 @@ export interface Explanation {
   note?: string;
   /** What the token names, or the constructor that it calls. */
   entity?: AstDeclaration;
+  /** The name of the declaration or call that the token is part of, if it means nothing by itself. */
+  owner?: Position;
   /** The named type of the token, then the project's own types among the arguments of a library's template. */
   types: AstDeclaration[];
   /** The token is a way to say `types[0]`, as `auto` and `this` are. */

@@ -20,9 +20,15 @@ export function typeDefinition(snapshot: Snapshot, subject: Subject, explain: Ex
   const isUseful = ({ types, entity, shown }: Explanation): unknown =>
     types[0] ?? (entity && shown?.signature);
   const at = targets[0]?.at;
-  const asked = at ? { path: at.path, position: at.range.start } : subject;
-  const isAsked = (word: string): boolean => !at || word === wordAt(snapshot, at.path, at.range.start);
-  const found = isSettled ? undefined : explainToken(snapshot, asked, explain, isAsked, isUseful);
+  const own = at && !isSettled ? explain({ position: at.range.start }) : undefined;
+  // At the end of a name that has no type, the position is also that of the next token.
+  const isOther = (word: string): boolean => !at || word !== wordAt(snapshot, at.path, at.range.start);
+  const found =
+    own && isUseful(own)
+      ? own
+      : stored.length > 0
+        ? undefined
+        : explainToken(snapshot, subject, explain, isOther, ({ types }) => types[0]);
   const symbols = found?.types.flatMap((type) => {
     const known = symbolsFor(type.id).filter(({ isDefinition }) => isDefinition || !type.isDefinition);
     return known.length > 0 ? known : toSymbol(type);
@@ -35,7 +41,8 @@ function isStored(snapshot: Snapshot, { id, kind, at }: Target, found: CodeSymbo
   if (!at || at.roles & (Role.Inactive | Role.MacroBody | Role.Instantiated | Role.Unconfirmed)) return true;
   const declaration = snapshot.describe(id);
   if (!declaration || kind === "macro" || at.roles & Role.Implicit) return false;
-  if (kind === "namespace" || kind === "label") return true;
+  if (kind === "namespace") return wordAt(snapshot, at.path, at.range.end) !== "::";
+  if (kind === "label") return true;
   if (found.length === 0)
     return hasOnlyPlainTypes(declaration) && !/_t(?:ype)?\b/.test(declaration.signature);
   if (isType(kind) && kind !== "typedef") return true;

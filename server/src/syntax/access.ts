@@ -31,3 +31,11 @@ function leadsReturnType(source: SourceText, arrow: number): boolean {
   }
   return false;
 }
+
+/** For `std` or `::` in `std::chrono::seconds`, the token of `seconds`. Otherwise `token` itself. */
+export function qualifiedNameEnd(source: SourceText, token: number): number {
+  const { tokens } = source;
+  let last = source.word(token) === "::" ? tokens.next(token) : token;
+  while (source.isIdentifier(last) && source.wordAfter(last) === "::") last = tokens.next(tokens.next(last));
+  return last;
+}

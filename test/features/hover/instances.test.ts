@@ -99,7 +99,7 @@ test("the AST is asked only where the index lacks the answer", async () => {
     "struct ^page *",
     "->^used",
     "^return POOL",
-    "; ^return",
+    "(page); ^return",
   ];
   const inCpp = ["box.^empty", "^box.get", "<^Cart> box", "^square(n)", "{ ^held = get", "^use("];
   for (const place of [...inC, ...inCpp]) expect.soft(await isAsked(place), place).toBe(false);

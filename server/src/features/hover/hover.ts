@@ -5,7 +5,7 @@ import { Role, type Occurrence } from "../../base/facts.js";
 import { locationKey, type Range } from "../../base/position.js";
 import { searchFolders } from "../../build/flags/search-folders.js";
 import type { Found, Snapshot } from "../../index/snapshot.js";
-import { isKeyword, RESERVED_NAME } from "../../syntax/keywords.js";
+import { RESERVED_NAME } from "../../syntax/keywords.js";
 import { expandMacroCall } from "../../syntax/macro-expansion.js";
 import { candidatesAt, isCandidate } from "../candidates.js";
 import {
@@ -27,10 +27,9 @@ import { bodyOf, hasMembers, storedMembers } from "./members.js";
 import { renderHover, renderIncludeHover, type HoverContent, type HoverFormat } from "./render.js";
 
 const MAX_TARGETS = 20;
-/** These have no value and stand for no type. */
-const SAYS_NOTHING = /^(?:[;,.:]|::|->|\.\.\.|\+\+|--|(?:[-+*/%&|^]|<<|>>)?=)$/;
-const TELLING_KEYWORD =
-  /^(?:this|auto|decltype|_*typeof_*|sizeof|_*[aA]lignof_*|true|false|nullptr|noexcept|new|\w+_cast|__func__|and|or|not|xor|bit\w+|compl|not_eq|requires)$/;
+/** They are part of no declaration or call, or name a type that needs no explaining. */
+const SAYS_NOTHING =
+  /^(?:if|else|for|while|do|switch|case|break|continue|return|goto|try|catch|void|bool|char|short|int|long|float|double|(?:un)?signed)$/;
 const NO_AST: Explain = () => undefined;
 const UNCONFIRMED = "Unconfirmed: nothing instantiates this template, so only the name matches.";
 
@@ -41,11 +40,13 @@ export interface Hover {
   isDocumented: boolean;
 }
 
+/** With `mayFollow`, a token such as `static` or `)` gets the hover of the declaration or call that it is part of. */
 export function hover(
   snapshot: Snapshot,
   subject: Subject,
   format: HoverFormat,
   explain: Explain = NO_AST,
+  mayFollow = true,
 ): Hover | undefined {
   const meant = targetsOf(snapshot, subject);
   const constructors = meant.filter(
@@ -72,15 +73,17 @@ export function hover(
   const [include] = includesAt(snapshot, subject);
   if (include)
     return { text: renderIncludeHover(include.path, format), range: include.range, isDocumented: true };
+  const isUseful = ({ entity, shown, owner }: Explanation): unknown =>
+    entity ?? shown ?? (mayFollow && owner);
   const found =
-    over ?? explainToken(snapshot, subject, explain, mayHaveHover, (one) => one.entity ?? one.shown);
-  const content = found && unnamedContent(snapshot, found);
-  return content && { text: renderHover([content], format), range: found.range, isDocumented: true };
-}
-
-function mayHaveHover(word: string, isCpp: boolean): boolean {
-  if (isKeyword(word, isCpp)) return TELLING_KEYWORD.test(word);
-  return !SAYS_NOTHING.test(word) && (isCpp || !/^[{}]$/.test(word));
+    over ?? explainToken(snapshot, subject, explain, (word) => !SAYS_NOTHING.test(word), isUseful);
+  if (!found) return undefined;
+  const { range, owner: position } = found;
+  if (!position)
+    return { text: renderHover([unnamedContent(snapshot, found)], format), range, isDocumented: true };
+  const ofOwner =
+    mayFollow && hover(snapshot, { path: snapshot.viewpoint.path!, position }, format, explain, false);
+  return ofOwner ? { ...ofOwner, range, isDocumented: true } : undefined;
 }
 
 function contentOf(snapshot: Snapshot, target: Target, explain: Explain): HoverContent | undefined {
@@ -158,7 +161,7 @@ function macroContent(
 }
 
 /** For an expression, a keyword or a bracket, and for a name that the index lacks. */
-function unnamedContent(snapshot: Snapshot, found: Explanation): HoverContent | undefined {
+function unnamedContent(snapshot: Snapshot, found: Explanation): HoverContent {
   const { entity, shown, note, range, standsForType, types } = found;
   const described = entity ?? (standsForType ? types[0] : undefined);
   const known = described ? declarationsOf(snapshot, { id: described.id, kind: described.kind }) : [];

@@ -16,15 +16,14 @@ import { fieldsOf } from "../clang/type-parts.js";
 import { explainExpression, explainMacroCall, expressionAround } from "./expressions.js";
 import { explainName, instanceFacts, isInstance } from "./instances.js";
 import type { Meaning, Site } from "./meaning.js";
-import { nodeAt } from "./nodes.js";
+import { nodeAt, templateParameterOf } from "./nodes.js";
+import { explainOwner } from "./owners.js";
 import { explainAuto, explainTypeOf } from "./placeholders.js";
-import { bodyBehind, declarationsBehind, typeOfDeclaration } from "./types.js";
+import { bodyBehind, declarationsBehind } from "./types.js";
 
 /** Past this, padding is not worth the time that describing each field takes. */
 const MAX_MEMBERS = 2000;
 const NAMING: number[] = [CursorKind.DeclRefExpr, CursorKind.MemberRefExpr];
-/** These have the type of the expression that follows. */
-const TAKES_VALUE = /^(?:return|co_return|if|while|switch|case|delete)$/;
 
 /** Asks the AST what the token at a position means there. Undefined if it has nothing to say. */
 export function explain(scan: UnitScan, file: UnitFile, position: Position): Explanation | undefined {
@@ -32,17 +31,16 @@ export function explain(scan: UnitScan, file: UnitFile, position: Position): Exp
   const site = { scan, file, token: source.tokenAt(position) };
   const offset = source.tokens.start(site.token);
   const isSkipped = scan.files.inactiveSpans(file).some(([start, end]) => start <= offset && offset < end);
-  const node = isSkipped || source.brackets.directiveAt(site.token) ? undefined : nodeAt(site);
+  if (isSkipped || source.brackets.directiveAt(site.token)) return undefined;
+  // The `typedef` before the definition of a struct is in no node.
+  const node =
+    nodeAt(site) ??
+    (source.word(site.token) === "typedef" ? nodeAt({ ...site, token: site.token + 1 }) : undefined);
   if (!node) return undefined;
-  const {
-    tokens = [site.token, site.token],
-    shown,
-    note,
-    declaration,
-    type,
-    standsForType,
-  } = meaningOf(site, node);
-  const types = (type ? declarationsBehind(scan, type) : []).flatMap((one) => described(scan, one) ?? []);
+  const meaning = meaningOf(site, node);
+  const { tokens = [site.token, site.token], shown, note, declaration, type, standsForType, owner } = meaning;
+  const behind = type ? (templateParameterOf(site, type) ?? declarationsBehind(scan, type)) : [];
+  const types = [behind].flat().flatMap((one) => described(scan, one) ?? []);
   const entity = declaration && described(scan, declaration);
   const body = isType(entity?.kind) ? ((type && bodyBehind(type)) ?? declaration) : undefined;
   const isInstantiated = entity?.kind === "constructor" && isInstance(declaration!);
@@ -51,6 +49,7 @@ export function explain(scan: UnitScan, file: UnitFile, position: Position): Exp
     shown: isInstantiated ? instanceFacts(site, declaration!) : shown,
     note,
     entity,
+    owner: owner === undefined ? undefined : source.rangeOf(owner).start,
     types: uniqueBy(types, ({ id }) => id),
     standsForType,
     members: body && membersOf(site, body),
@@ -63,17 +62,17 @@ function meaningOf(site: Site, node: Cursor): Meaning {
   if (node.kind === CursorKind.MacroExpansion) return explainMacroCall(site, node);
   if (word === "auto" || word === "__auto_type") return explainAuto(site, node);
   if (TYPE_OPERATORS.has(word)) return explainTypeOf(site, node);
-  if (TAKES_VALUE.test(word)) return { type: node.children.find(({ isExpression }) => isExpression)?.type };
   const isName = source.isIdentifier(site.token) && !isKeyword(word, site.scan.origin.isCpp);
   const isOperator = NAMING.includes(node.kind) && node.spelling.startsWith("operator");
   const mayName = !node.isExpression || NAMING.includes(node.kind) || node.kind === CursorKind.CallExpr;
+  if (node.kind === CursorKind.NamespaceRef || word === "::") return explainOwner(site, node);
   if (isOperator || (isName && mayName)) return explainName(site, node);
   const isMisplaced =
     node.kind === CursorKind.Constructor || (node.kind === CursorKind.IntegerLiteral && /^[<>]/.test(word));
   const expression = isMisplaced ? expressionAround(site) : node.isExpression ? node : undefined;
-  if (expression && NAMING.includes(expression.kind)) return { type: explainName(site, expression).type };
-  if (expression) return explainExpression(site, expression);
-  return { type: node.isDeclaration ? typeOfDeclaration(node) : node.type };
+  if (!expression || NAMING.includes(expression.kind)) return explainOwner(site, expression ?? node);
+  const meaning = explainExpression(site, expression);
+  return (meaning.shown ?? meaning.declaration) ? meaning : explainOwner(site, expression);
 }
 
 /** At its definition, if the unit has that. What the compiler has made is described by its class. */

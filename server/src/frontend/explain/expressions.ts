@@ -17,7 +17,8 @@ export function explainExpression(site: Site, node: Cursor): Meaning {
   const { source } = site.file;
   const word = source.word(site.token);
   const { type } = node;
-  if (!type) return {};
+  // The message of a `static_assert` has no type.
+  if (!type) return node.kind === CursorKind.StringLiteral ? { shown: { signature: word } } : {};
   if (node.kind === CursorKind.ThisExpr)
     return { shown: { signature: `${readable(type.spelling)}this` }, type, standsForType: true };
   const constructor = /^(?:[(){}]|new)$/.test(word) ? constructorRunBy(node) : undefined;
@@ -38,8 +39,11 @@ export function explainExpression(site: Site, node: Cursor): Meaning {
 /** What the call of a macro amounts to, if that is one expression. */
 export function explainMacroCall(site: Site, node: Cursor): Meaning {
   const [, last] = tokensOf(site, node);
-  const expression = expressionUpTo(site, last);
-  return { shown: expression && constantFacts(expression), type: expression?.type };
+  const converted = expressionUpTo(site, last);
+  const expression = converted && withoutConversions(converted);
+  // `NULL` has a named type only as it is converted.
+  const type = (expression?.type?.innermost.declaration ? expression : converted)?.type;
+  return { shown: expression && constantFacts(expression), type };
 }
 
 /** The type and value of a constant, or the size of a string. */

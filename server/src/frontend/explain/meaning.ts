@@ -18,6 +18,8 @@ export interface Meaning {
   shown?: Shown;
   note?: string;
   declaration?: Cursor;
+  /** A token. */
+  owner?: number;
   type?: Type;
   standsForType?: boolean;
 }

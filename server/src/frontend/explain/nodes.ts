@@ -3,7 +3,9 @@ import { nameAt } from "../ast/facts-builder.js";
 import { NodeFinder } from "../ast/node-finder.js";
 import { asWritten } from "../ast/probe.js";
 import { Visit, type Cursor } from "../clang/cursor.js";
+import { CursorKind } from "../clang/kinds.js";
 import { isInMacro } from "../clang/parse.js";
+import type { Type } from "../clang/type.js";
 import type { Site } from "./meaning.js";
 
 /** The innermost node at a token. Inside a template it is the template's own, and not that of some instantiation. */
@@ -37,7 +39,7 @@ export function visitAround(site: Site, last: number, onNode: (node: Cursor) => 
     if (visit(root) === Visit.Descend) root.visit(visit);
 }
 
-/** The one expression that the tokens from the site's to `last` make up, also by way of macros. */
+/** The one expression that the tokens from the site's to `last` make up, also by way of macros, as it is converted. */
 export function expressionUpTo(site: Site, last: number): Cursor | undefined {
   const { tokens } = site.file.source;
   const [from, to] = [tokens.start(site.token), tokens.end(last)];
@@ -52,7 +54,7 @@ export function expressionUpTo(site: Site, last: number): Cursor | undefined {
   const distinct = uniqueBy(inside, ({ extent: [start] }) =>
     isInMacro(start) ? site.scan.files.spellingOf(start)?.offset : start,
   );
-  return distinct.length === 1 ? withoutConversions(distinct[0]!) : undefined;
+  return distinct.length === 1 ? distinct[0] : undefined;
 }
 
 /** An implicit conversion is a node with the extent of its operand. */
@@ -60,4 +62,18 @@ export function withoutConversions(node: Cursor): Cursor {
   const [inner, other] = node.children;
   const isImplicit = inner?.isExpression && !other && inner.extent.join() === node.extent.join();
   return isImplicit ? withoutConversions(inner) : node;
+}
+
+/** libclang has no way from the type `T` to its declaration, so that is sought in the templates around the site. */
+export function templateParameterOf(site: Site, { innermost }: Type): Cursor | undefined {
+  if (innermost.declaration || !innermost.canonical.spelling.includes("type-parameter-")) return undefined;
+  const name = innermost.spelling.replace(/^(?:const |volatile )*|\.\.\.$/g, "");
+  let found: Cursor | undefined;
+  visitAround(site, site.token, (node) => {
+    const own = node.isDeclaration ? node.children : [];
+    found =
+      own.find((one) => one.kind === CursorKind.TemplateTypeParameter && one.spelling === name) ?? found;
+    return Visit.Descend;
+  });
+  return found;
 }

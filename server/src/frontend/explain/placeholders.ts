@@ -9,7 +9,7 @@ import { CursorKind, TypeKind } from "../clang/kinds.js";
 import { resultOf, sizeOf } from "../clang/type-parts.js";
 import type { Type } from "../clang/type.js";
 import type { Meaning, Site } from "./meaning.js";
-import { expressionUpTo, nodeAt } from "./nodes.js";
+import { expressionUpTo, nodeAt, withoutConversions } from "./nodes.js";
 import { partsOf, typeFacts, typeOfDeclaration } from "./types.js";
 
 const MAX_DEDUCTIONS = 5;
@@ -36,7 +36,8 @@ export function explainTypeOf(site: Site, node: Cursor): Meaning {
   const written = source.code(site.token, last);
   const found = writtenType(node, written);
   if (found) return { ...standingFor(found, written), tokens };
-  const expression = expressionUpTo(operand, source.tokens.previous(last));
+  const converted = expressionUpTo(operand, source.tokens.previous(last));
+  const expression = converted && withoutConversions(converted);
   // An expression's type has lost the reference that a function returns.
   const result = expression?.kind === CursorKind.CallExpr ? expression.referenced?.resultType : undefined;
   const isReference = result?.canonical.kind === TypeKind.LValueReference && written.startsWith("decltype");

@@ -150,6 +150,7 @@ export class OpenUnits {
   explain({ path, position, expansion }: AstQuestion & { path: string }): Explanation | null | undefined {
     const unit = this.units.get(path);
     if (!unit) return undefined;
+    if (unit.parsed.unit.current.isAssembly) return null;
     const scan = new UnitScan(unit.parsed.unit.current, unit.origin);
     if (expansion === undefined) return explain(scan, scan.files.find(path)!, position) ?? null;
     const shown = evaluateAtEnd(this.parser, unit.recipe, textsFor(unit, unit.job), expansion);
