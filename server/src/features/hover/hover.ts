@@ -124,7 +124,8 @@ function contentOf(snapshot: Snapshot, target: Target, explain: Explain): HoverC
   };
   if (kind === "macro") return { ...content, ...macroContent(snapshot, at, shown, explain) };
 
-  const used = at && dependsOnUse(snapshot, at, shown) ? ask() : undefined;
+  const asked = at && dependsOnUse(snapshot, at, shown) ? ask() : undefined;
+  const used = asked?.entity?.name === shown.name ? asked : undefined;
   const aliased = aliasedType(snapshot, shown);
   content.declaration = { ...shown, size: shown.size ?? aliased?.size, ...used?.shown };
   if (used?.shown?.signature && isTemplate(shown)) content.template = shown;
