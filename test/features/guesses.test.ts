@@ -46,6 +46,8 @@ test("a function whose parameters were changed in one place still leads to the o
     };
     void ship(int parcel);
     void send(int);
+    inline void weigh(int) {}
+    void weigh(char);
     //- send.cpp
     #include "cart.h"
     void send(int) {}
@@ -65,6 +67,7 @@ test("a function whose parameters were changed in one place still leads to the o
       await definition("Cart::^put(char", "^put(char)");
       await definition("^ship(long", "^ship(int");
       await definition("^send(double", "^send(double");
+      await definition("^weigh(char)", "^weigh(char)");
       await definition("^drop(int)", "^drop(int)");
     },
   ));
@@ -80,6 +83,7 @@ test("a member in a template that nothing instantiates has unconfirmed candidate
     template <class T> void leave(T t) { t.checkout(); }
     auto later = [](auto guest) { guest.checkout(); };
     struct Till {};
+    Unknown lost;
     void wrong(Till till) { till.checkout(); }
     `,
     async (workspace, fixture, state) => {
@@ -87,6 +91,7 @@ test("a member in a template that nothing instantiates has unconfirmed candidate
       for (const place of [" t.^checkout", "guest.^checkout"])
         await definition(place, "^checkout(); };", "^checkout(int");
       await definition("till.^checkout");
+      await hover("^Unknown");
       await hover(" t.^checkout", "// In Cart", "// In Hotel", "Unconfirmed");
       const { value } = await workspace.definition(fixture.find(" t.^checkout"));
       expect(value.map(({ roles }) => roles & Role.Unconfirmed)).toEqual([

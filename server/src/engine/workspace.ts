@@ -9,7 +9,7 @@ import { UserError } from "../base/problem.js";
 import { isSource } from "../build/flags/language.js";
 import { callablesAt, Calls, type Call } from "../features/calls.js";
 import { counterpart, isPair, siblingsOf } from "../features/counterpart.js";
-import { declaration, definition } from "../features/definition.js";
+import { declaration, definition, type Destination } from "../features/definition.js";
 import { highlights, type Highlight } from "../features/highlights.js";
 import { hover, type Hover } from "../features/hover/hover.js";
 import type { HoverFormat } from "../features/hover/render.js";
@@ -82,8 +82,8 @@ export class Workspace {
     });
   }
 
-  async definition(subject: Subject, wait?: WaitOptions): Promise<Answer<Location[]>> {
-    const askIn = (scope: Subject, project?: Project): Promise<Answer<Location[]>> =>
+  async definition(subject: Subject, wait?: WaitOptions): Promise<Answer<Destination[]>> {
+    const askIn = (scope: Subject, project?: Project): Promise<Answer<Destination[]>> =>
       this.query(
         { project, scope, needs: "definitions", isFocused: true },
         (snapshot, explain) => definition(snapshot, scope, explain),
@@ -99,7 +99,7 @@ export class Workspace {
     return others.find(({ value }) => value.some((place) => locationKey(place) !== shared.key)) ?? own;
   }
 
-  declaration(scope: Subject, wait?: WaitOptions): Promise<Answer<Location[]>> {
+  declaration(scope: Subject, wait?: WaitOptions): Promise<Answer<Destination[]>> {
     return this.query(
       { scope, needs: "declaration", isFocused: true },
       (snapshot, explain) => declaration(snapshot, scope, explain),

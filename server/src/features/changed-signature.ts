@@ -1,6 +1,7 @@
 import { preferring } from "../base/collections.js";
 import { isFunction, type Declaration, type EntityId } from "../base/entity.js";
 import { nameId, Role } from "../base/facts.js";
+import { isSource } from "../build/flags/language.js";
 import type { Found, Snapshot } from "../index/snapshot.js";
 import { splitSignature } from "../syntax/signature.js";
 import type { Target } from "./targets.js";
@@ -40,10 +41,11 @@ export function mayBeHalf(snapshot: Snapshot, { id, kind, at }: Target): boolean
 }
 
 function isHalf(snapshot: Snapshot, declaration: Found<Declaration>): boolean {
-  const { id, isDefinition, kind, name, signature, row } = declaration;
+  const { id, isDefinition, kind, name, path, signature, row } = declaration;
   if (row.declarationsOnly || IS_COMPLETE.test(signature) || signature.startsWith("template<>")) return false;
-  // A member that is defined inside its class is declared there too.
-  if (isDefinition && kind !== "function" && !signature.includes(`::${name}`)) return false;
+  // A definition inside a class, or an inline one in a header, is meant as the declaration too.
+  const isApart = signature.includes(`::${name}`) || (kind === "function" && isSource(path));
+  if (isDefinition && !isApart) return false;
   return placesOf(snapshot, id).every((roles) => Boolean(roles & Role.Definition) === isDefinition);
 }
 

@@ -31,7 +31,7 @@ const MAX_TARGETS = 20;
 const SAYS_NOTHING =
   /^(?:if|else|for|while|do|switch|case|break|continue|return|goto|try|catch|void|bool|char|short|int|long|float|double|(?:un)?signed)$/;
 const NO_AST: Explain = () => undefined;
-const UNCONFIRMED = "Unconfirmed: nothing instantiates this template, so only the name matches.";
+const UNCONFIRMED = "Unconfirmed: no instantiation of this template shows which member is meant.";
 
 export interface Hover {
   text: string;

@@ -4,7 +4,7 @@ import type { AstDeclaration, Explanation } from "../../base/explanation.js";
 import type { Position } from "../../base/position.js";
 import { isKeyword, TYPE_OPERATORS } from "../../syntax/keywords.js";
 import { declaredAs, describe } from "../ast/describe.js";
-import { kindOf } from "../ast/entities.js";
+import { kindOf, plainName } from "../ast/entities.js";
 import { nameAt } from "../ast/facts-builder.js";
 import { spelledAt } from "../ast/spelling.js";
 import { isCompilerMade } from "../ast/templates.js";
@@ -66,6 +66,11 @@ function meaningOf(site: Site, node: Cursor): Meaning {
   const isOperator = NAMING.includes(node.kind) && node.spelling.startsWith("operator");
   const mayName = !node.isExpression || NAMING.includes(node.kind) || node.kind === CursorKind.CallExpr;
   if (node.kind === CursorKind.NamespaceRef || word === "::") return explainOwner(site, node);
+  // A word that the compiler could not resolve, or an attribute, has only the node around it.
+  const isOtherName =
+    isName && node.isDeclaration && plainName(node.spelling, kindOf(node)).replace("~", "") !== word;
+  if (node.isDeclaration && node.isInvalid) return {};
+  if (isOtherName) return node.hasAttributes ? explainOwner(site, node) : {};
   if (isOperator || (isName && mayName)) return explainName(site, node);
   const isMisplaced =
     node.kind === CursorKind.Constructor || (node.kind === CursorKind.IntegerLiteral && /^[<>]/.test(word));
