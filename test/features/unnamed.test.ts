@@ -24,6 +24,9 @@ test("keywords, literals and brackets have answers", () =>
     template <class T> void later(T t) { auto copy = t; (t); }
     namespace io { struct Path {}; }
     io::Path home;
+    template <class U> struct Traits { int bits = Traits<U *>::depth; };
+    #define LOCAL static
+    LOCAL io::Path paths[] = {{}, {}};
     enum Mode { Read, Write };
     void use(File file, int n) {
       File log("a.txt");
@@ -82,6 +85,9 @@ test("keywords, literals and brackets have answers", () =>
       await definition("take^({1", "void ^take");
       await definition('l^og("a.txt")', 'File ^log("a');
       await type("^return last", "struct ^File");
+      for (const place of ["^struct Traits", ">^::depth"]) await type(place, "struct ^Traits");
+      await type("^LOCAL io", "struct ^Path");
+      await hover("= ^{{}", "Type: io::Path[2]");
       await type("^io::Path", "struct ^Path");
       await type("^(t); }", "class ^T");
     },

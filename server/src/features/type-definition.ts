@@ -10,7 +10,12 @@ import { symbolsOf, type CodeSymbol } from "./symbols.js";
 import { direct, targetsOf, withoutTemplates, type Subject, type Target } from "./targets.js";
 
 /** Where the subject's type is defined. A library's template, such as `unique_ptr<Shape>`, is followed by its arguments. */
-export function typeDefinition(snapshot: Snapshot, subject: Subject, explain: Explain): CodeSymbol[] {
+export function typeDefinition(
+  snapshot: Snapshot,
+  subject: Subject,
+  explain: Explain,
+  mayFollow = true,
+): CodeSymbol[] {
   const targets = withoutTemplates(direct(targetsOf(snapshot, subject)));
   const symbolsFor = (id: EntityId): CodeSymbol[] =>
     preferring(symbolsOf(snapshot, id), ({ path }) => snapshot.viewpoint.sees(path));
@@ -29,6 +34,12 @@ export function typeDefinition(snapshot: Snapshot, subject: Subject, explain: Ex
       : stored.length > 0
         ? undefined
         : explainToken(snapshot, subject, explain, isOther, ({ types }) => types[0]);
+  if (!found && stored.length === 0 && mayFollow && "position" in subject) {
+    // A class template has no type in the AST, so its `struct` or `<` is answered at its name.
+    const position =
+      own?.owner ?? explainToken(snapshot, subject, explain, isOther, ({ owner }) => owner)?.owner;
+    if (position) return typeDefinition(snapshot, { path: subject.path, position }, explain, false);
+  }
   const symbols = found?.types.flatMap((type) => {
     const known = symbolsFor(type.id).filter(({ isDefinition }) => isDefinition || !type.isDefinition);
     return known.length > 0 ? known : toSymbol(type);

@@ -4,9 +4,10 @@ import { isDependent, readable } from "../ast/type-text.js";
 import { Visit, type Cursor } from "../clang/cursor.js";
 import { CursorKind, TypeKind } from "../clang/kinds.js";
 import { sizeOf } from "../clang/type-parts.js";
+import type { Type } from "../clang/type.js";
 import type { Meaning, Site } from "./meaning.js";
 import { expressionUpTo, spanOf, visitAround, withoutConversions } from "./nodes.js";
-import { typeFacts } from "./types.js";
+import { typeFacts, typeOfDeclaration } from "./types.js";
 
 const MAX_CODE_TOKENS = 60;
 /** libclang gives a value in 64 bits. */
@@ -23,6 +24,9 @@ export function explainExpression(site: Site, node: Cursor): Meaning {
     return { shown: { signature: `${readable(type.spelling)}this` }, type, standsForType: true };
   const constructor = /^(?:[(){}]|new)$/.test(word) ? constructorRunBy(node) : undefined;
   if (constructor) return { declaration: constructor, type };
+  // A list in a template has the type `void`.
+  if (node.kind === CursorKind.InitListExpr && type.spelling !== "void")
+    return { shown: { signature: "{…}", ...typeFacts(type), size: sizeOf(type) }, type };
 
   const facts = constantFacts(node);
   const isMeasure = MEASURES.test(word);
@@ -40,10 +44,24 @@ export function explainExpression(site: Site, node: Cursor): Meaning {
 export function explainMacroCall(site: Site, node: Cursor): Meaning {
   const [, last] = tokensOf(site, node);
   const converted = expressionUpTo(site, last);
-  const expression = converted && withoutConversions(converted);
+  if (!converted) return { type: typeOfDeclarationAround(site) };
+  const expression = withoutConversions(converted);
   // `NULL` has a named type only as it is converted.
-  const type = (expression?.type?.innermost.declaration ? expression : converted)?.type;
-  return { shown: expression && constantFacts(expression), type };
+  const type = (expression.type?.innermost.declaration ? expression : converted).type;
+  return { shown: constantFacts(expression), type };
+}
+
+/** For a macro that is a specifier, or declares something. */
+function typeOfDeclarationAround(site: Site): Type | undefined {
+  const offset = site.file.source.tokens.start(site.token);
+  let innermost: Cursor | undefined;
+  visitAround(site, site.token, (node) => {
+    const span = spanOf(site, node);
+    const isAround = span !== undefined && span[0] <= offset && offset < span[1];
+    if (isAround && (node.isDeclaration || node.kind === CursorKind.CompoundStmt)) innermost = node;
+    return Visit.Descend;
+  });
+  return innermost?.isDeclaration ? typeOfDeclaration(innermost) : undefined;
 }
 
 /** The type and value of a constant, or the size of a string. */

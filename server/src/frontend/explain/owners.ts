@@ -10,11 +10,15 @@ export function explainOwner(site: Site, node: Cursor): Meaning {
   const { source } = site.file;
   const last = qualifiedNameEnd(source, site.token);
   const named = last === site.token ? undefined : nodeAt({ ...site, token: last });
-  if (named) {
-    const declaration = named.referenced;
-    const type = declaration?.isDeclaration ? typeOfDeclaration(declaration) : undefined;
-    return { owner: last, type: type ?? nodeAt({ ...site, token: last + 1 })?.type };
+  const member = named?.referenced;
+  if (member?.isDeclaration && member.spelling === source.word(last))
+    return { owner: last, type: typeOfDeclaration(member) };
+  // In `Traits<T>::value` only the qualifier is known.
+  if (source.word(site.token) === "::") {
+    const before = source.tokens.previous(site.token);
+    return { owner: (source.brackets.matchingAngle(before) ?? before + 1) - 1 };
   }
+  if (named) return { owner: last };
   if (node.kind === CursorKind.DeclStmt) {
     const offset = source.tokens.start(site.token);
     const declared = node.children.find((one) => (spanOf(site, one)?.[1] ?? 0) > offset);
