@@ -340,6 +340,37 @@ describe("other questions pull in", () => {
     await checkEarly(markup.replace("$0", "").replace("{ void log", "{ void $0log"));
   });
 
+  test("the units that store, pass and call a function through pointers", async () => {
+    const markup = `
+      //- ops.h
+      struct ops { int (*read)(void); };
+      typedef struct { int id; struct ops ops; } driver;
+      void install(int (*given)(void));
+      //- load.c
+      #include "ops.h"
+      int $0load(struct ops *o) { return o->read(); }
+      //- listed.c
+      #include "ops.h"
+      static int listed(void) { return 0; }
+      driver disk = { 1, { listed } };
+      //- install.c
+      #include "ops.h"
+      struct ops current;
+      void install(int (*given)(void)) { current.read = given; }
+      //- passed.c
+      #include "ops.h"
+      static int passed(void) { return 0; }
+      void start(void) { install(passed); }
+      //- idle.c
+      #include "ops.h"
+    `;
+    await checkEarly(markup, (workspace, at) => workspace.callees(at));
+    await checkEarly(
+      markup.replace("$0", "").replace("int passed", "int $0passed").replace("listed.c", "idle-list.c"),
+      (workspace, at) => workspace.callers(at),
+    );
+  });
+
   test("every includer of a header", () =>
     checkEarly(`
       //- api.h

@@ -71,6 +71,18 @@ describe("constructors and destructors", () => {
       Shape s = $0make<Shape>(1);
     `));
 
+  test("a function is no factory of what its body merely makes", () =>
+    checkReferences(`
+      //- main.cpp
+      struct Shape { $0«Shape»(int = 0); };
+      void take(Shape);
+      template <class... A> void print(Shape &, A... a) { take(‹a›...); }
+      template <class T> void fill(int n) { ‹T›(n + 1); ‹T›(); }
+      template <class T> T seven() { return ‹T›(7); }
+      template <class T> T *blank() { return new ‹T›(); }
+      void f(Shape &s) { print(s, 1); fill<Shape>(1); seven<Shape>(); «blank»<Shape>(); }
+    `));
+
   test("delete refers to the destructor", () =>
     checkReferences(`
       //- main.cpp

@@ -125,7 +125,7 @@ const types: Check = async (structure, fixture, at) => {
   expect.soft(await implementations("src/text.cpp", "put")).toEqual(["Label::put"]);
   expect.soft(await implementations("c/driver.h", "read")).toEqual(["disk_read", "tape_read"]);
   expect.soft(await implementations(TABLES, "open")).toEqual(["o1", "o2", "o3", "o4"]);
-  expect.soft(await implementations(TABLES, "close")).toEqual(["c1", "c2"]);
+  expect.soft(await implementations(TABLES, "close")).toEqual(["c1", "c2", "stray"]);
   expect.soft(await implementations(TABLES, "run")).toEqual(["c2", "o1"]);
   expect.soft(await implementations(TABLES, "table")).toEqual(["c1", "o1", "o2"]);
 };
@@ -150,8 +150,8 @@ const calls: Check = async (structure, fixture, at) => {
   expect.soft(await shown(structure.callers({ name: "printf" }))).toEqual(["geo::Circle::Circle 7"]);
   expect.soft(await shown(structure.callers(at("c/driver.h", "read")))).toEqual(["start 6"]);
   expect
-    .soft(await shown(structure.callees(at(TABLES, "drive"))))
-    .toEqual(["device::close 18", "hook 18", "table 18"]);
+    .soft((await shown(structure.callees(at(TABLES, "drive")))).sort())
+    .toEqual(["c1", "c2", "device::close", "hook", "o1", "o2", "stray", "table"].map((name) => `${name} 18`));
   // Each program has its own `main`.
   expect.soft(await shown(structure.callees(at("c/tool.c", "main")))).toEqual(["setup 2"]);
   expect.soft((await structure.callers(at(MAIN, "total"))).value[0].symbol.path).toBe(fixture.path(MAIN));

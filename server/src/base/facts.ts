@@ -35,7 +35,7 @@ export const Role = {
   Virtual: 1 << 16,
   /** A definition that another one may replace at link time. */
   Weak: 1 << 17,
-  /** One of the overloads that a dependent call may pick. */
+  /** One of the overloads that a dependent call may pick. If unresolved, a selector, which any method can have. */
   Candidate: 1 << 18,
   /** In a conditional directive or `#undef`, where a name can only be a macro. */
   Directive: 1 << 19,
@@ -53,6 +53,8 @@ export const Role = {
   Pasted: 1 << 25,
   /** A global name in assembly, stored by its spelling. It means whatever has C linkage and that name. */
   Symbol: 1 << 29,
+  /** Only in the entity-to-files table: the entity is an end of one of the file's flows. */
+  Flow: 1 << 26,
 } as const;
 
 /** The roles that say what is done with a value or function. */
@@ -86,6 +88,23 @@ export interface Include {
   path: string;
 }
 
+/** What can have a function as its value. Without a `part`, the entity is a field or a variable that is not local. */
+export interface Slot {
+  entity: EntityId;
+  /**
+   * Of a function: the position of a parameter, its `result`, whatever it `calls` through a pointer, its `address`, or
+   * a `lambda` that calls it.
+   */
+  part?: number | "result" | "calls" | "address" | "lambda";
+}
+
+/** At `range`, the functions in one slot are given to another. */
+export interface Flow {
+  range: Range;
+  from: Slot;
+  to: Slot;
+}
+
 /** What a parse learnt about one file. */
 export interface FileFacts {
   path: string;
@@ -94,6 +113,7 @@ export interface FileFacts {
   declarations: Declaration[];
   includes: Include[];
   inactive: Range[];
+  flows?: Flow[];
   /** A system header, of which only declarations are recorded. */
   declarationsOnly: boolean;
 }

@@ -53,7 +53,9 @@ export function declaration(snapshot: Snapshot, subject: Subject, explain: Expla
       const { definitions, declarations } = declarationSitesOf(snapshot, target);
       if (declarations.length === 0) declarations.push(...otherHalfOf(snapshot, target));
       // Nobody wants to see `struct node;`.
-      const isOfUse = declarations.length > 0 && !(isType(target.kind) && definitions.length > 0);
+      const isOfUse =
+        declarations.length > 0 &&
+        !(isType(target.kind) && target.kind !== "interface" && definitions.length > 0);
       return isOfUse ? declarations : definitions;
     }),
   );
@@ -119,7 +121,8 @@ function definitionOf(snapshot: Snapshot, target: Target): Found<Occurrence>[] {
   const { definitions, declarations } = declarationSitesOf(snapshot, target);
   const { at, kind, id } = target;
   const isAtDefinition = at !== undefined && at.roles & Role.Definition && !(at.roles & Role.Expanded);
-  const canBeDeclaredApart = isFunction(kind) || kind === "variable" || kind === undefined;
+  const canBeDeclaredApart =
+    isFunction(kind) || kind === "variable" || kind === "interface" || kind === undefined;
   if (isAtDefinition && canBeDeclaredApart && declarations.length > 0) return declarations;
   if (isAtDefinition && kind === "macro") return at.roles & Role.Inactive ? [...definitions, at] : [at];
   const changed = otherHalfOf(snapshot, target);
@@ -160,7 +163,7 @@ export function declarationSitesOf(
   );
 
   let definitions = homes.filter(({ roles }) => roles & Role.Definition);
-  if (kind === "macro" || isType(kind)) {
+  if (kind === "macro" || (isType(kind) && kind !== "interface")) {
     definitions = preferring(definitions, ({ roles }) => !(roles & Role.Inactive));
     if (!(at && at.roles & (Role.MacroBody | Role.Inactive)))
       definitions = preferring(definitions, ({ row }) => viewpoint.owns(row));

@@ -1,7 +1,7 @@
 import { groupBy, sortedBy } from "../base/collections.js";
 import { isFunction, isValue, type EntityId } from "../base/entity.js";
 import { ACCESS, nameId, Role, type Occurrence } from "../base/facts.js";
-import { comparePositions } from "../base/position.js";
+import { comparePositions, encloses } from "../base/position.js";
 import type { Found, Snapshot } from "../index/snapshot.js";
 import { UnresolvedReferences } from "../index/unresolved.js";
 import { basesOf, overridersOf } from "./hierarchy.js";
@@ -46,7 +46,13 @@ function usesOf(snapshot: Snapshot, unresolved: UnresolvedReferences, target: Ta
   const confirmed = snapshot.occurrencesOf(id);
   const mentioned = mentionsOf(snapshot, unresolved, target, confirmed);
   const expansions = isFunction(kind) ? expansionsOf(snapshot, unresolved, mentioned) : [];
-  const uses = [...confirmed, ...mentioned, ...expansions, ...throughHierarchy(snapshot, target)];
+  const uses = [
+    ...confirmed,
+    ...mentioned,
+    ...expansions,
+    ...throughHierarchy(snapshot, target),
+    ...throughAccessors(snapshot, target),
+  ];
   return uses.filter(({ roles, path }) => !(roles & Role.Link) && isOurs(path));
 }
 
@@ -123,6 +129,17 @@ function throughHierarchy(snapshot: Snapshot, { id, kind }: Target): Found<Occur
     snapshot.occurrencesOf(override, Role.Declaration),
   );
   return [...throughBases.filter((use) => !isDirectCall(use)), ...overrides];
+}
+
+/** `[shape setWidth:1]` uses the property `width`, whose declaration implies that method. */
+function throughAccessors(snapshot: Snapshot, { id, kind }: Target): Found<Occurrence>[] {
+  if (kind !== "property") return [];
+  const accessors = [...snapshot.declarationsOf(id)].flatMap(({ path, extent }) =>
+    snapshot.declarationsIn(path).filter((one) => one.kind === "method" && encloses(extent, one.range)),
+  );
+  return accessors.flatMap((accessor) =>
+    snapshot.occurrencesOf(accessor.id, Role.Call).filter(({ roles }) => !(roles & Role.Implicit)),
+  );
 }
 
 function ordered({ viewpoint }: Snapshot, uses: Found<Occurrence>[]): Found<Occurrence>[] {

@@ -18,8 +18,8 @@ export function classesAt(snapshot: Snapshot, subject: Subject): CodeSymbol[] {
 /** The direct bases, as they are listed. */
 export function supertypes(snapshot: Snapshot, subject: Subject): CodeSymbol[] {
   const bases = classesAt(snapshot, subject).flatMap(({ id, path }) => {
-    const definitions = [...snapshot.declarationsOf(id)].filter(({ isDefinition }) => isDefinition);
-    return preferring(definitions, (found) => found.path === path).flatMap((found) => found.bases ?? []);
+    const derived = [...snapshot.declarationsOf(id)].filter(({ bases }) => bases);
+    return preferring(derived, (found) => found.path === path).flatMap((found) => found.bases ?? []);
   });
   return [...new Set(bases)].flatMap((id) => nearest(snapshot, id)).filter(({ kind }) => isRecord(kind));
 }

@@ -9,7 +9,7 @@ import type { Range } from "../base/position.js";
 import { assertChecksum, withChecksum } from "./checksum.js";
 import { KIND_CODES, KINDS } from "./occurrences.js";
 
-type Outline = Pick<FileFacts, "includes" | "inactive">;
+type Outline = Pick<FileFacts, "includes" | "inactive" | "flows">;
 type Rare = Pick<
   Declaration,
   "bases" | "deducedType" | "underlyingType" | "value" | "size" | "offset" | "bitWidth" | "macro"
@@ -41,12 +41,13 @@ const MAX_SEARCHES = 8;
 
 /**
  * Packs what is needed less often than occurrences. Little-endian: a checksum, the number of ids, the ids
- * as doubles, then deflated lines of JSON: the includes and inactive ranges, and a `Row` for each declaration.
+ * as doubles, then deflated lines of JSON: the includes, inactive ranges and flows, and a `Row` for each declaration.
  */
-export function packDetails(root: string, { declarations, includes, inactive }: FileFacts): Buffer {
+export function packDetails(root: string, { declarations, includes, inactive, flows }: FileFacts): Buffer {
   const outline: Outline = {
     includes: includes.map((include) => ({ ...include, path: portablePath(root, include.path) })),
     inactive,
+    flows,
   };
   const ids: EntityId[] = [];
   const slots = new PairMap<number>();
@@ -117,10 +118,10 @@ export class PackedDetails {
   }
 
   get outline(): Outline {
-    const { includes, inactive } = this.jsonAt(0) as Outline;
+    const { includes, ...rest } = this.jsonAt(0) as Outline;
     return {
       includes: includes.map((include) => ({ ...include, path: resolve(this.root, include.path) })),
-      inactive,
+      ...rest,
     };
   }
 

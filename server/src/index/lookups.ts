@@ -1,8 +1,8 @@
 import type { EntityId } from "../base/entity.js";
 import type { Location } from "../base/position.js";
 
-/** Bits for what was read of an entity. */
-export const Read = { Declarations: 1, Extensions: 2, Uses: 4 } as const;
+/** Bits for what was read of an entity. `Stores` are the functions that a pointer is given. */
+export const Read = { Declarations: 1, Extensions: 2, Uses: 4, Stores: 8 } as const;
 
 /** What an answer has read of a `Snapshot`, so far as a unit that is not yet indexed could add to it. */
 export class Lookups {

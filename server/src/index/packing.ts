@@ -40,6 +40,7 @@ export function packFacts(root: string, facts: FileFacts): PackedFacts {
     addRole(id, Role.Declaration);
     for (const base of bases ?? []) addRole(base, Role.Extended);
   }
+  for (const { from, to } of facts.flows ?? []) for (const end of [from, to]) addRole(end.entity, Role.Flow);
   const postings = new Map<number, EntityId[]>();
   table.ids.forEach((id, slot) => table.counts[slot]! > 0 && append(postings, roles[slot]!, id));
   for (const [id, role] of withoutOccurrence) append(postings, role, id);

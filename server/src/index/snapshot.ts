@@ -1,7 +1,7 @@
 import { append, groupBy, memoize, sortedBy, uniqueBy } from "../base/collections.js";
 import type { Language } from "../base/command.js";
 import type { Declaration, Entity, EntityId } from "../base/entity.js";
-import { Role, type Include, type Occurrence, type Variant } from "../base/facts.js";
+import { Role, type Flow, type Include, type Occurrence, type Variant } from "../base/facts.js";
 import { positionKey, type Position, type Range } from "../base/position.js";
 import type { Settings } from "../build/settings/settings.js";
 import { SourceText } from "../syntax/source-text.js";
@@ -168,6 +168,22 @@ export class Snapshot {
       for (const { id, bases = [] } of store.details(row).declarations)
         for (const base of bases) append(byBase, base, id);
       return byBase;
+    }),
+  );
+
+  /** Those that have the entity at either end. The caller records the lookup, which depends on the end. */
+  flowsOf(entity: EntityId): Found<Flow>[] {
+    return this.rowsOf(entity, Role.Flow).flatMap((row) =>
+      this.placed(row, this.flowsIn(row.store)(row.id).get(entity) ?? []),
+    );
+  }
+
+  private readonly flowsIn = memoize((store: Store) =>
+    memoize((row: number) => {
+      const byEnd = new Map<EntityId, Flow[]>();
+      for (const flow of store.details(row).outline.flows ?? [])
+        for (const entity of new Set([flow.from.entity, flow.to.entity])) append(byEnd, entity, flow);
+      return byEnd;
     }),
   );
 

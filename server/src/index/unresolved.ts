@@ -118,6 +118,8 @@ export class UnresolvedReferences {
       };
     }
     if (roles & Role.Symbol) return linked();
+    if (roles & Role.Candidate)
+      return { entities: others.filter(({ kind }) => kind === "method"), isLikely: true };
     if (roles & (Role.Member | Role.Qualified)) return this.chooseMember(others, mention);
     const fitting = others.filter(({ kind }) =>
       roles & Role.Tag ? isRecord(kind) || kind === "enum" : !(roles & Role.Call && kind === "enumerator"),

@@ -204,10 +204,11 @@ function dropUnused(store: Store, variants: number[]): void {
 /** Finds the postings and symbols to delete by decoding the facts, which saves two large SQL indexes. */
 function dropFacts(store: Store, id: number): void {
   const { database } = store;
-  const { declarations } = store.details(id);
+  const { declarations, outline } = store.details(id);
   const entities = [
     ...store.occurrences(id).entities,
     ...declarations.flatMap(({ id, bases = [] }) => [id, ...bases]),
+    ...(outline.flows ?? []).flatMap(({ from, to }) => [from.entity, to.entity]),
   ];
   database.run(
     "DELETE FROM postings WHERE entity IN (SELECT value FROM json_each(?)) AND facts = ?",

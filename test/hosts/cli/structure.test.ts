@@ -68,6 +68,14 @@ test("symbols and calls answer as text, JSON and pictures, and say what they cut
   expect((await cli(fixture, "calls", "Circle", "--format", "svg")).stdout).toMatch(
     /<svg.*>geo::Circle::Circle<.*>printf</s,
   );
+  expect(await printed("calls", "start", "--to", "disk_read")).toEqual([
+    "depth 1: start → disk_read [indirect]",
+  ]);
+  expect((await cli(fixture, "calls", "start", "--to", "disk_read", "--no-indirect")).code).toBe(1);
+  expect(await cliJson(fixture, "calls", "tape_read", "--callers")).toMatchObject({
+    roots: [{ children: [{ name: "start", marks: ["indirect"], through: ["ops::read"] }] }],
+  });
+  expect((await cli(fixture, "calls", "start", "--format", "dot")).stdout).toContain("arrowhead=empty");
   expect(await cli(fixture, "calls", "colour")).toMatchObject({
     code: 1,
     stderr: "No function found for colour.\n",

@@ -121,3 +121,27 @@ test("a rename changes all files or none, and no other byte", async () => {
   expect(fixture.listing()).toEqual(files);
   expect(await project.references("size")).toHaveLength(3);
 });
+
+test("calls and paths mark what is indirect", async () => {
+  const fixture = new Fixture(`
+    //- main.c
+    static void beep(void) {}
+    void (*hook)(void) = beep;
+    void run(void) { hook(); }
+  `);
+  const project = await openProject(fixture);
+  const indirect = {
+    marks: ["indirect"],
+    through: ["hook"],
+    sites: [{ path: fixture.path("main.c"), line: 3 }],
+  };
+  expect(await project.calls("beep", { callers: true })).toMatchObject({
+    roots: [{ name: "beep", children: [{ name: "run", ...indirect }] }],
+    cut: [],
+  });
+  expect((await project.callPaths("run", "beep")).paths).toMatchObject([
+    { depth: 1, functions: [{ name: "run" }, { name: "beep", ...indirect }] },
+  ]);
+  expect((await project.callPaths("run", "beep", { indirect: false })).paths).toEqual([]);
+  await expect(project.calls("run", { depth: 0 })).rejects.toThrow("whole number");
+});

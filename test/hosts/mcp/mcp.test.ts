@@ -38,6 +38,7 @@ test("an agent's questions get paged answers, from the files as they are, and ch
   expect(await ask("hierarchy", { subject: "Square", only: "bases" })).toMatch(
     /^struct geo::Square .*\n {2}base geo::Shape [^\n]*$/,
   );
+  expect(await ask("calls", { subject: "use", to: "src/b.c:2:helper" })).toBe("depth 1: use → helper");
   expect(await ask("outline", { file: "src/b.c" })).toBe(
     "function helper: int (void)  2:12\nfunction use: int (node *n)  3:5",
   );

@@ -1,4 +1,4 @@
-import { uniqueBy } from "../../base/collections.js";
+import { groupBy, memoize, uniqueBy } from "../../base/collections.js";
 import { isFunction, isRecord, isType, type Declaration, type EntityId } from "../../base/entity.js";
 import { nameId, Role, type Occurrence } from "../../base/facts.js";
 import { touches, type FilePosition, type Location, type Range } from "../../base/position.js";
@@ -87,6 +87,7 @@ export function wantsOf(
 class Wants {
   private readonly names = new Map<string, NameWant>();
   private readonly others: Want[] = [];
+  private readonly embedding = new Set<EntityId>();
   /** The question is about a guess, for which the asker's own unit has no say. */
   private isGuess = false;
 
@@ -183,6 +184,9 @@ class Wants {
     if (!declaration) return this.addUndeclared(id, level);
     const { name, kind, path, local, parent, internal, row } = declaration;
     const isClass = isRecord(kind);
+    // A list in braces fills a field without naming it.
+    if (read & Read.Stores && kind === "field")
+      for (const type of this.typesAround(declaration)) this.addEntity(type, Read.Uses);
     if (read & Read.Extensions)
       for (const paths of undecidedOverrides(snapshot, declaration))
         this.others.push({ kind: "readers", paths });
@@ -225,6 +229,31 @@ class Wants {
         this.add({ name, level, isMember }, id);
     }
   }
+
+  /** The record that has the field, those that hold that record by value, and their aliases. Each is given once. */
+  private typesAround({ parent }: Declaration): EntityId[] {
+    const { snapshot, embedding } = this;
+    const due = parent === undefined ? [] : [parent];
+    const found: EntityId[] = [];
+    for (const type of due) {
+      if (embedding.has(type)) continue;
+      embedding.add(type);
+      found.push(type);
+      const paths = new Set(snapshot.rowsOf(type).map(({ path }) => path));
+      for (const one of [...paths].flatMap((path) => this.holdersIn(path).get(type) ?? []))
+        due.push(one.kind === "field" ? (one.parent ?? type) : one.id);
+    }
+    return found;
+  }
+
+  private readonly holdersIn = memoize((path: string) =>
+    groupBy(
+      this.snapshot
+        .declarationsIn(path)
+        .filter(({ kind, signature }) => (kind === "field" || kind === "typedef") && !/[*&]/.test(signature)),
+      ({ typeEntity }) => typeEntity,
+    ),
+  );
 
   /** A `nameId`, a type that is only named, as by `struct node *`, or a macro's parameter. */
   private addUndeclared(id: EntityId, level: NameWant["level"]): void {

@@ -15,6 +15,7 @@ import { isInMacro } from "../clang/parse.js";
 import type { Type } from "../clang/type.js";
 import type { AstEntity } from "./entities.js";
 import { nameAt, type Name } from "./facts-builder.js";
+import { adoptedBy } from "./objective-c.js";
 import { baseSpecifiersOf, isExplicitInstantiation } from "./templates.js";
 import type { Span } from "./unit-files.js";
 import type { UnitScan } from "./unit-scan.js";
@@ -162,6 +163,7 @@ function typeFacts(
     return { typeEntity: namedType(scan, cursor.resultType), bases: idsOf(scan, bases) };
   }
   if (kind === "enumerator") return { value: isInTemplate(cursor) ? undefined : String(cursor.enumValue) };
+  if (kind === "interface") return { bases: idsOf(scan, adoptedBy(cursor)) };
   if (isRecord(kind) || kind === "enum") {
     if (!isDefinition) return {};
     return {

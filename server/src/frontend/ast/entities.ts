@@ -71,7 +71,7 @@ const MEMBER_TEMPLATES: number[] = [
 ];
 
 /** A USR starts with a file's base name if the entity has no linkage, and an offset if it is local. */
-const USR_PREFIX = /^c:(?!objc\()([^@]+)(@\d+)?(?=@|$)/;
+const USR_PREFIX = /^c:(?!objc\()([^@]+)(@\d+)?(?=@|objc\(|$)/;
 
 export function kindOf(cursor: Cursor): EntityKind | undefined {
   const isTemplate =
@@ -141,6 +141,9 @@ export class AstEntities {
     let name = scope.lookUp(this.names);
     if (name === undefined) {
       const kind = kindOf(scope);
+      // A category adds to its class, which its USR names.
+      const extended = kind === "interface" && /^c:objc\((?:cy|ext)\)([^@]+)/.exec(scope.usr)?.[1];
+      if (extended) return extended;
       const isTransparent =
         kind === "namespace" ? scope.isInlineNamespace : kind === "enum" ? !scope.isScopedEnum : !kind;
       const own = isTransparent ? "" : plainName(scope.spelling, kind);

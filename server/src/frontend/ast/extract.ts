@@ -1,11 +1,16 @@
 import type { FileFacts } from "../../base/facts.js";
 import { recordAssembly } from "./assembly.js";
+import { recordBuiltInsOfMacros } from "./built-in-calls.js";
+import { Definitions } from "./definitions.js";
 import { recordIncludes, recordMacroUses } from "./directives.js";
 import { Externals } from "./externals.js";
 import { FactsBuilder } from "./facts-builder.js";
+import { recordFlows } from "./flows.js";
 import { recordForwardedCalls } from "./forwarding.js";
+import { recordInheritedConstructors } from "./inherited-constructors.js";
 import { recordInstantiatedBases } from "./instantiated-bases.js";
 import { recordImports } from "./modules.js";
+import { recordRangeLoops } from "./range-for.js";
 import { RemainingNames } from "./remaining-names.js";
 import type { UnitFile } from "./unit-files.js";
 import type { UnitScan } from "./unit-scan.js";
@@ -36,7 +41,14 @@ export function recordFacts(scan: UnitScan, builder: FactsBuilder, declarationsO
     if (scan.origin.isCpp && file === scan.files.main) recordInstantiatedBases(scan, builder);
   }
   new RemainingNames(scan, builder).record();
-  if (scan.origin.modules && !declarationsOnly) {
+  if (declarationsOnly) return builder;
+  const definitions = new Definitions(scan, file);
+  if (scan.origin.isCpp) {
+    recordRangeLoops(scan, builder, definitions);
+    recordInheritedConstructors(scan, builder, definitions);
+  } else recordBuiltInsOfMacros(scan, builder, definitions);
+  recordFlows(scan, builder, definitions);
+  if (scan.origin.modules) {
     recordImports(scan, builder);
     new Externals(scan, builder, () => false).record(0, file.source.tokens.count - 1);
   }

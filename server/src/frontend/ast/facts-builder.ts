@@ -1,5 +1,5 @@
 import type { Declaration, EntityId } from "../../base/entity.js";
-import { Role, type FileFacts, type Occurrence } from "../../base/facts.js";
+import { Role, type FileFacts, type Flow, type Occurrence } from "../../base/facts.js";
 import { comparePositions, type Range } from "../../base/position.js";
 import type { UnitFile } from "./unit-files.js";
 
@@ -33,6 +33,8 @@ interface Collected {
 
 /** Collects the facts of one variant: those of its own file, and what it adds to the macros and templates of others. */
 export class FactsBuilder {
+  /** The offsets at which a function that libclang's indexer does not report is named and not called. */
+  readonly unreportedAddresses: number[] = [];
   private readonly byFile = new Map<UnitFile, Collected>();
   private readonly ownTokens: Collected["byToken"];
   /** For the tokens with many occurrences, such as the call of an X-macro. */
@@ -82,6 +84,10 @@ export class FactsBuilder {
   declare(file: UnitFile, declaration: Declaration): void {
     this.collected(file).facts.declarations.push(declaration);
     this.declared.set(declaration.id, declaration);
+  }
+
+  addFlow(file: UnitFile, flow: Flow): void {
+    (this.collected(file).facts.flows ??= []).push(flow);
   }
 
   declarationOf(id: EntityId): Declaration | undefined {

@@ -1,11 +1,14 @@
 import { memoize } from "../../base/collections.js";
 import { Role } from "../../base/facts.js";
+import { literalPattern } from "../../base/patterns.js";
+import { typeArgumentsOf } from "../clang/calls.js";
 import { Visit, type Cursor } from "../clang/cursor.js";
 import { SymbolRole } from "../clang/indexing.js";
 import { CursorKind } from "../clang/kinds.js";
 import type { SourceLocation } from "../clang/parse.js";
 import type { AstEntity } from "./entities.js";
 import { nameAt, type FactsBuilder } from "./facts-builder.js";
+import { inheritedBy } from "./inherited-constructors.js";
 import { instantiatedFrom, isCompilerMade } from "./templates.js";
 import type { Span, UnitFile } from "./unit-files.js";
 import type { UnitScan, Use } from "./unit-scan.js";
@@ -15,6 +18,7 @@ const MAX_DEPTH = 12;
 /** In a USR, a class or enum as an argument that is not the standard library's. */
 const NON_STD_ARGUMENT = /\$(?!@N@(?:std|__gnu_cxx)@)/;
 const PASSES_ARGUMENTS = /\.\.\.|\bforward\s*</;
+const NO_ARGUMENTS = /^[^({]*(?:[({]\s*[)}])?$/;
 
 /** Makes a call of `make_unique`, `emplace_back` or any such factory a reference to the constructor that it reaches. */
 export function recordForwardedCalls(scan: UnitScan, builder: FactsBuilder): void {
@@ -24,9 +28,10 @@ export function recordForwardedCalls(scan: UnitScan, builder: FactsBuilder): voi
     if (!cursor || !(roles & SymbolRole.Call) || !entity.usr.includes(">")) continue;
     const isExpanded = scan.of(file).macros.has(offset);
     const constructors = follower.constructorsBehind(cursor.referenced, 0);
-    const asked = constructors.length > 0 ? (cursor.referenced?.usr.split(/[^\p{L}\p{N}_]+/u) ?? []) : [];
-    // A factory makes a type that its template arguments name. Any other constructor is a detail of its body.
-    for (const { id, kind } of constructors.filter(({ name }) => asked.includes(name))) {
+    const asked = constructors.length > 0 ? typesAskedOf(cursor.referenced!) : [];
+    for (const {
+      entity: { id, kind },
+    } of constructors.filter(({ made }) => asked.includes(made))) {
       builder.add(nameAt(file, file.source.tokens.indexFrom(offset)), {
         entity: id,
         kind,
@@ -35,6 +40,16 @@ export function recordForwardedCalls(scan: UnitScan, builder: FactsBuilder): voi
       });
     }
   }
+}
+
+/**
+ * The names in the template arguments of a factory and its class. Any other constructor is a detail of its body. A pack
+ * holds the types of what is forwarded, and not of what is made.
+ */
+function typesAskedOf(factory: Cursor): string[] {
+  const own = typeArgumentsOf(factory)?.map(({ canonical }) => canonical.spelling);
+  const texts = own ? [...own, factory.parent?.usr] : [factory.usr];
+  return texts.join(" ").split(/[^\p{L}\p{N}_]+/u);
 }
 
 /** The calls in a file that may reach a constructor of the project's through a function whose body was skipped. */
@@ -77,25 +92,54 @@ function forwardingTest(pattern: Cursor, file: UnitFile): RegExp {
   return new RegExp(PASSES_ARGUMENTS.source + makesType);
 }
 
+/** Matches a call that has one of the function's parameters as a whole argument. Undefined if there are none. */
+function parameterTest(pattern: Cursor): RegExp | undefined {
+  const names = (pattern.definition ?? pattern).children.flatMap(({ kind, spelling }) =>
+    kind === CursorKind.Parameter ? literalPattern(spelling || "?") : [],
+  );
+  return names.length > 0
+    ? new RegExp(`(?:^|[({,])\\s*(?:${names.join("|")})\\s*(?:$|[,)}]|\\.\\.\\.)`)
+    : undefined;
+}
+
+/** A constructor, and the name of the class that it makes, which differs if that has inherited it. */
+interface Reached {
+  entity: AstEntity;
+  made: string;
+}
+
+interface Tests {
+  forwards: RegExp;
+  passesParameter: RegExp | undefined;
+}
+
 class Follower {
-  private readonly reached = new Map<number, AstEntity[]>();
-  private readonly tests = new Map<SourceLocation, RegExp | undefined>();
+  private readonly reached = new Map<number, Reached[]>();
+  private readonly tests = new Map<SourceLocation, Tests | undefined>();
 
   constructor(private readonly scan: UnitScan) {}
 
-  constructorsBehind(callee: Cursor | undefined, depth: number): AstEntity[] {
+  constructorsBehind(callee: Cursor | undefined, depth: number): Reached[] {
     if (!callee?.isDeclaration || depth > MAX_DEPTH) return [];
     let found = this.reached.get(callee.address);
     if (found) return found;
     this.reached.set(callee.address, (found = []));
     const definition = callee.definition;
-    const forwards = definition && this.forwardingTestFor(definition);
-    if (!forwards) return found;
+    const tests = definition && this.testsFor(definition);
+    if (!tests) return found;
+    const { forwards, passesParameter } = tests;
     definition.visit((node) => {
-      if (node.kind !== CursorKind.CallExpr || !forwards.test(this.textOf(node))) return Visit.Descend;
+      const text = node.kind === CursorKind.CallExpr ? this.textOf(node) : "";
+      if (!forwards.test(text)) return Visit.Descend;
+      // A function without parameters forwards them by passing nothing.
+      if (!(passesParameter ?? NO_ARGUMENTS).test(text)) return Visit.Descend;
       const target = node.referenced;
-      const entity = target?.kind === CursorKind.Constructor ? this.scan.entities.of(target) : undefined;
-      if (entity && this.isConstructorOfArgument(entity, node)) found.push(entity);
+      const entity =
+        target?.kind === CursorKind.Constructor
+          ? this.scan.entities.of(inheritedBy(target) ?? target)
+          : undefined;
+      if (entity && this.isConstructorOfArgument(entity, node))
+        found.push({ entity, made: target!.parent?.spelling ?? "" });
       else found.push(...this.constructorsBehind(target, depth + 1));
       return Visit.Descend;
     });
@@ -110,15 +154,17 @@ class Follower {
   }
 
   /** What the text of a call matches if it forwards. Undefined if the function is no instantiation or has no such call. */
-  private forwardingTestFor(definition: Cursor): RegExp | undefined {
+  private testsFor(definition: Cursor): Tests | undefined {
     const { location } = definition;
     if (this.tests.has(location)) return this.tests.get(location);
     const pattern = instantiatedFrom(definition);
     const file = this.scan.files.placeOf(location)?.file;
-    let test = pattern && file && forwardingTest(pattern, file);
-    if (!test?.test(this.textOf(definition))) test = undefined;
-    this.tests.set(location, test);
-    return test;
+    const forwards = pattern && file && forwardingTest(pattern, file);
+    const tests = forwards?.test(this.textOf(definition))
+      ? { forwards, passesParameter: parameterTest(pattern!) }
+      : undefined;
+    this.tests.set(location, tests);
+    return tests;
   }
 
   private textOf(node: Cursor): string {

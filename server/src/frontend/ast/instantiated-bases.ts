@@ -6,7 +6,7 @@ import type { UnitScan } from "./unit-scan.js";
 
 /** Declares once more, with those bases, each class template and method that the unit's instantiations give more bases. */
 export function recordInstantiatedBases(scan: UnitScan, builder: FactsBuilder): void {
-  for (const [entity, bases] of scan.overrides.asInstantiated()) {
+  for (const [entity, bases] of scan.overrides.asInstantiated(scan.instantiations)) {
     const cursor = (isRecord(entity.kind) && entity.cursor.definition) || entity.cursor;
     const place = scan.files.placeOf(cursor.location);
     if (!place) continue;

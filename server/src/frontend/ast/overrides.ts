@@ -42,13 +42,6 @@ export class DependentOverrides {
     else if (this.isOpen(entity)) this.note(event.cursor?.referenced);
   }
 
-  /** Takes note of an instantiated declaration that holds code. */
-  noteHolder(declaration: Cursor): void {
-    if (declaration.kind <= CursorKind.Class) this.note(declaration);
-    else if (declaration.kind === CursorKind.Method)
-      declaration.parent?.lookUp(this.instances)?.methods.push(declaration);
-  }
-
   /** For a method of a class template in `file`: what it overrides in the templates that its bases name. */
   asWritten(method: Cursor, { name, usr }: AstEntity, file: UnitFile): Cursor[] {
     const record = IN_CLASS_TEMPLATE.test(usr) && this.mayOverride(file) ? method.parent : undefined;
@@ -69,8 +62,11 @@ export class DependentOverrides {
   }
 
   /** What this unit's instantiations add to the bases of the project's methods and classes. */
-  asInstantiated(): Map<AstEntity, Set<EntityId>> {
+  asInstantiated(instantiations: Cursor[]): Map<AstEntity, Set<EntityId>> {
     const { entities } = this;
+    for (const one of instantiations)
+      if (one.kind === CursorKind.Method) one.parent?.lookUp(this.instances)?.methods.push(one);
+      else this.note(one);
     for (const { cursor } of this.aliases) this.note(cursor.aliasedType?.canonical.declaration);
     const added = new Map<AstEntity, Set<EntityId>>();
     const add = (entity: AstEntity, bases: EntityId[], written: EntityId[]): void => {

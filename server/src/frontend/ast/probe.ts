@@ -64,6 +64,10 @@ export class Probe {
       let roles = targets.length > 1 ? Role.Candidate : 0;
       if (isFunction(kind) && source.wordAfter(token) === "(") roles |= Role.Call;
       else if (isValue(kind)) roles |= isAssigned(source, token) ? Role.Write : Role.Read;
+      else if (kind === "function" && node.kind === CursorKind.DeclRefExpr && !scan.origin.isCpp) {
+        roles |= Role.Address;
+        builder.unreportedAddresses.push(source.tokens.start(token));
+      }
       builder.add(nameAt(file, token), { entity: id, kind, roles, container });
     }
     return !declares && targets.length > 0;

@@ -12,6 +12,7 @@ import { localId } from "./entities.js";
 import { nameAt, type FactsBuilder } from "./facts-builder.js";
 import { guessName } from "./guess.js";
 import { Labels } from "./labels.js";
+import { isSelectorPart, recordSelector } from "./objective-c.js";
 import { isOnlyPasted } from "./pasting.js";
 import { Probe } from "./probe.js";
 import type { Span } from "./unit-files.js";
@@ -166,7 +167,8 @@ export class RemainingNames {
         this.probe.keyword(token, word === "delete" ? scopes.container : this.lastFunction);
       return;
     }
-    if (this.isAttributeName(scopes, token) || source.wordBefore(token) === "@") return;
+    if (this.isAttributeName(scopes, token) || isSelectorPart(builder, token)) return;
+    if (source.wordBefore(token) === "@") return recordSelector(builder, token, scopes.container, isInactive);
     if (isInactive) {
       if (!(scopes.inCode && this.labels.guess(token))) guessName(builder, scopes, token, Role.Inactive);
       return;

@@ -59,6 +59,8 @@ export class UnitScan {
   readonly fieldOffsets = new FieldOffsets();
   readonly macros: Macros;
   readonly overrides: DependentOverrides;
+  /** The instantiated declarations that hold a name, each after its class. */
+  readonly instantiations: Cursor[] = [];
   private readonly byFile = new Map<UnitFile, FileUses>();
   private readonly holders = new PairMap<Holder>();
   /** libclang repeats initialiser lists and lambdas, and every instantiation repeats its pattern. */
@@ -196,7 +198,7 @@ export class UnitScan {
       !outer.function && isFunction(kindOf(declaration)) ? this.entities.of(declaration) : undefined;
     const instantiated =
       outer.instantiated || (this.origin.isCpp && instantiatedFrom(declaration) !== undefined);
-    if (instantiated) this.overrides.noteHolder(declaration);
+    if (instantiated) this.instantiations.push(declaration);
     // A lambda's or local class's code counts as that of the function around it.
     holder = { function: outer.function ?? own, instantiated };
     declaration.enter(this.holders, holder);

@@ -1,17 +1,20 @@
 import { memoize } from "../../base/collections.js";
 import { isFunction, isRecord, isValue } from "../../base/entity.js";
 import { ACCESS, Role } from "../../base/facts.js";
+import type { Range } from "../../base/position.js";
 import { isKeyword } from "../../syntax/keywords.js";
+import { TokenKind } from "../../syntax/lexer.js";
 import { isVirtual } from "../clang/classes.js";
 import type { Cursor } from "../clang/cursor.js";
 import { SymbolRole } from "../clang/indexing.js";
-import { TypeKind } from "../clang/kinds.js";
+import { CursorKind, TypeKind } from "../clang/kinds.js";
 import { isInMacro, type SourceLocation } from "../clang/parse.js";
 import { readAttributes } from "./attributes.js";
 import { describe } from "./describe.js";
 import type { AstEntity } from "./entities.js";
 import { nameAt, type FactsBuilder, type Name } from "./facts-builder.js";
 import { GenericChoices } from "./generic.js";
+import { isOfProperty, linkSelectorParts } from "./objective-c.js";
 import { argumentBehind, listEntryBehind } from "./pasting.js";
 import { accessToPart, isCalledIndirectly, spelledAt } from "./spelling.js";
 import { isCompilerMade, isExplicitInstantiation } from "./templates.js";
@@ -78,6 +81,10 @@ export class UseRecorder {
     const cursor = use.cursors?.[0];
     if (!cursor) return;
     const site = siteOf(use);
+    if (isOfProperty(use, cursor)) {
+      builder.declare(site.file, describe(scan, entity, cursor, site, false));
+      return this.add(use, site, Role.Declaration | Role.Implicit);
+    }
     const written = spelledAt(use, entity.name);
     if (written && this.addPrimary(use, written) && isExplicitInstantiation(written)) return;
     const origin = written || !entity.name ? undefined : this.originOf(use, cursor.location);
@@ -86,7 +93,11 @@ export class UseRecorder {
     const isNamed = written !== undefined || (entity.name !== "" && isInMacro(cursor.location));
     // An unnamed type is described all the same, since its comment can document its members.
     if (!isNamed && !isRecord(entity.kind) && entity.kind !== "enum") return;
-    const roles = rolesOf(use, home) | readAttributes(builder, use, cursor, written ?? site);
+    // An `@implementation` is the definition of what an `@interface` declares.
+    const isInterface = cursor.kind === CursorKind.ObjCInterface || cursor.kind === CursorKind.ObjCCategory;
+    const roles =
+      (rolesOf(use, home) & ~(isInterface ? Role.Definition : 0)) |
+      readAttributes(builder, use, cursor, written ?? site);
     builder.declare(home.file, describe(scan, entity, cursor, home, (roles & Role.Definition) !== 0));
     if (!isNamed) return;
     this.add(use, written ?? site, written ? roles : roles | Role.Expanded);
@@ -94,9 +105,12 @@ export class UseRecorder {
     else if (origin?.isPasted) this.linkArgument(use, site);
   }
 
-  private reference(use: Use): void {
+  reference(use: Use): void {
     const { entity, cursors = [] } = use;
-    const written = spelledAt(use, entity.name);
+    // In `shape.width`, the name is the property's, although its getter has the same.
+    const isAccessor =
+      entity.kind === "method" && use.roles & SymbolRole.Implicit && entity.usr.startsWith("c:objc");
+    const written = isAccessor ? undefined : spelledAt(use, entity.name);
     if (written) {
       this.addPrimary(use, written);
       return this.add(use, written, rolesOf(use, written));
@@ -148,7 +162,13 @@ export class UseRecorder {
 
   private add({ entity, holder }: Use, name: Name, roles: number): void {
     const container = roles & Role.MacroBody ? undefined : holder.function?.id;
-    this.builder.add(name, { entity: entity.id, kind: entity.kind, roles, container });
+    this.builder.add(
+      name,
+      { entity: entity.id, kind: entity.kind, roles, container },
+      suffixOf(name, entity),
+    );
+    if (entity.kind === "method" && !(roles & (Role.Expanded | Role.Implicit)))
+      linkSelectorParts(this.builder, name, entity);
   }
 
   /** The name of a specialisation is also that of its template. Returns whether the entity is one. */
@@ -188,6 +208,13 @@ export class UseRecorder {
 
 function siteOf({ file, offset }: Use): Name {
   return nameAt(file, file.source.tokens.indexFrom(offset));
+}
+
+/** Of a number such as `1.5_km`, which is one token, the part that names its operator. */
+function suffixOf({ file: { source }, first }: Name, { name }: AstEntity): Range | undefined {
+  if (!name.startsWith('operator""') || source.tokens.kind(first) !== TokenKind.Literal) return undefined;
+  const end = source.tokens.end(first);
+  return source.lines.range(end - Buffer.byteLength(name.slice('operator""'.length)), end);
 }
 
 function rolesOf({ entity, roles: reported, holder, isExpression }: Use, name: Name | undefined): number {

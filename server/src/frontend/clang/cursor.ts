@@ -18,6 +18,8 @@ export type Visit = (typeof Visit)[keyof typeof Visit];
 export interface PrintOptions {
   initializers: boolean;
   attributes: boolean;
+  /** Also a function's body, with its macros expanded. */
+  body?: boolean;
 }
 
 const Policy = {
@@ -269,10 +271,10 @@ export class Cursor {
     return spellings;
   }
 
-  /** A declaration as code, without its body. */
-  print({ initializers, attributes }: PrintOptions): string {
+  /** A declaration as code. */
+  print({ initializers, attributes, body }: PrintOptions): string {
     const policy = clang.getPrintingPolicy(this.native);
-    clang.setPolicyProperty(policy, Policy.Terse, 1);
+    clang.setPolicyProperty(policy, Policy.Terse, body ? 0 : 1);
     clang.setPolicyProperty(policy, Policy.AnonymousTagLocations, 0);
     clang.setPolicyProperty(policy, Policy.ConstantsAsWritten, 1);
     clang.setPolicyProperty(policy, Policy.SuppressInitializers, initializers ? 0 : 1);

@@ -37,6 +37,9 @@ export function isPrecompiled(location: SourceLocation): boolean {
 }
 
 const getPointerWidth = lateFunction<[Pointer], number>("int TargetInfo_getPointerWidth(Ptr)");
+const getExpansionLocation: typeof clang.getFileLocation = lateFunction(
+  "void getExpansionLocation(Location, void *, void *, void *, void *)",
+);
 
 let inclusions: Inclusion[];
 const inclusionCallback = declareCallback(
@@ -149,6 +152,11 @@ export class Parse {
   /** The file location: a macro argument maps to where it is written, a macro's body to the expansion site. */
   fileOffset(location: SourceLocation): FileOffset | undefined {
     return this.resolve(clang.getFileLocation, location);
+  }
+
+  /** For a token of a macro's body or arguments, the name of the outermost macro. */
+  expansionOffset(location: SourceLocation): FileOffset | undefined {
+    return this.resolve(getExpansionLocation, location);
   }
 
   /** The spelling location; undefined for a pasted token. Before libclang 19, the same as `fileOffset`. */

@@ -1,5 +1,6 @@
 import { Option } from "commander";
-import { calls, DEFAULT_BOUNDS } from "./calls.js";
+import { DEFAULT_BOUNDS } from "../shared/questions/calls.js";
+import { calls } from "./calls.js";
 import { KIND_NAMES, symbols } from "../shared/questions/symbols.js";
 import { exitWith, withLimit, type Commands } from "./commands.js";
 import { addIncludeCommands } from "./includes.js";
@@ -33,6 +34,7 @@ export function addCodeBaseCommands(commands: Commands): void {
       upTo(100_000),
     )
     .option("--callbacks", "count taking a function's address as a call")
+    .option("--no-indirect", "leave out the calls through pointers, callbacks and signals")
     .option("--no-library", "leave out what system headers declare")
     .addOption(
       new Option("--format <format>", "text, or a graph").choices(["text", "dot", "svg"]).conflicts("json"),

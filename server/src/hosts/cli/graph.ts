@@ -2,13 +2,7 @@ import { basename } from "node:path";
 import { uniqueBy } from "../../base/collections.js";
 import { UserError } from "../../base/problem.js";
 import { printable } from "../shared/places.js";
-import type { ShownFunction } from "./calls.js";
-
-export interface Arrow {
-  from: ShownFunction;
-  to: ShownFunction;
-  marks: string[];
-}
+import type { Arrow, ShownFunction } from "../shared/questions/calls.js";
 
 /** Graphviz needs minutes for more, and nobody could read the picture. */
 const MAX_DRAWN = 2000;
@@ -39,9 +33,11 @@ export function toDot(roots: ShownFunction[], arrows: Arrow[], notes: string[]):
   const edges = arrows.map(({ from, to, marks }) => {
     const style = marks.includes("inactive")
       ? " [style=dotted]"
-      : marks.includes("virtual") || marks.includes("address")
-        ? " [style=dashed]"
-        : "";
+      : marks.includes("indirect")
+        ? ' [style=dashed, arrowhead=empty, color="#b4560f"]'
+        : marks.includes("virtual") || marks.includes("address")
+          ? " [style=dashed]"
+          : "";
     return `${ids.get(keyOf(from))} -> ${ids.get(keyOf(to))}${style};`;
   });
   const statements = [

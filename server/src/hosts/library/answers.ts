@@ -38,6 +38,33 @@ export interface Relative extends CodeSymbol {
   isRepeated: boolean;
 }
 
+/** A function, field or variable in a tree or path of calls, at its definition. docs/code-base.md lists the marks. */
+export interface CalledFunction extends Position {
+  name: string;
+  kind: string;
+  /** The calls that join it to the one before. */
+  sites: Position[];
+  /** Such as `virtual` or `indirect`. */
+  marks: string[];
+  /** For an indirect call, the fields and variables that are called. */
+  through?: string[];
+}
+
+export interface CallTree extends CalledFunction {
+  children: CallTree[];
+}
+
+export interface CallOptions {
+  /** The most calls in a row. */
+  depth?: number;
+  /** The most calls in all trees, or the most paths. */
+  limit?: number;
+  /** False leaves out the calls through pointers, callbacks and signals. */
+  indirect?: boolean;
+  /** False leaves out what system headers declare. */
+  library?: boolean;
+}
+
 /** The range is that of the header's name in the directive. */
 export interface IncludeLine extends Place {
   header: string;

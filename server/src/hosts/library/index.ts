@@ -3,6 +3,9 @@ import { platformProblem } from "../../base/platform.js";
 import { UserError } from "../../base/problem.js";
 
 export type {
+  CalledFunction,
+  CallOptions,
+  CallTree,
   CodeSymbol,
   IncludeLine,
   IncludeOptions,

@@ -21,6 +21,7 @@ import { definitionsOf } from "../../features/definitions-only.js";
 import type { Subject as Target } from "../../features/targets.js";
 import { useLibclang } from "../../frontend/tree/open.js";
 import { parseSubject, placeShower, sourcePath, type ShownPlace } from "../shared/places.js";
+import { callGraph } from "../shared/questions/calls.js";
 import type { Listing, QueryContext } from "../shared/questions/context.js";
 import { diagnostics } from "../shared/questions/diagnostics.js";
 import { includers, includes } from "../shared/questions/includes.js";
@@ -31,6 +32,9 @@ import { hierarchy, outline, source } from "../shared/questions/structure.js";
 import { implementations, typeDefinitions } from "../shared/questions/symbols.js";
 import { problemsOfUnits } from "../shared/unit-problems.js";
 import type {
+  CalledFunction,
+  CallOptions,
+  CallTree,
   CodeSymbol,
   IncludeLine,
   IncludeOptions,
@@ -51,6 +55,7 @@ import { expectFields, expectOptions, expectPath, expectText } from "./expect.js
 import type { IndexSummary, Place, Problem, Reference, Settings } from "./project-data.js";
 import { TranslationUnit, type UnsavedFiles } from "./unit.js";
 
+const CALL_OPTIONS = { depth: "count", limit: "count", indirect: "boolean", library: "boolean" } as const;
 const LISTENERS = { onProgress: "function", onWarning: "function" } as const;
 
 /** A name such as `area` or `geometry::Circle::area`, a position, the same as `"file:line:column"`, or an entity. */
@@ -185,6 +190,28 @@ export class Project {
   ): Promise<Relative[]> {
     expectFields(options, { bases: "boolean", derived: "boolean" });
     return this.#list((context) => hierarchy(context, writtenOf(subject), options));
+  }
+
+  /** A tree of callees or `callers` for each function that the subject means. `cut` names the bounds that hid some. */
+  async calls(
+    subject: Subject,
+    options: CallOptions & { callers?: boolean } = {},
+  ): Promise<{ roots: CallTree[]; cut: string[] }> {
+    expectFields(options, { ...CALL_OPTIONS, callers: "boolean" });
+    const { json } = await this.#answer((context) => callGraph(context, writtenOf(subject), options));
+    return { roots: json.roots!, cut: json.cut };
+  }
+
+  /** The ways from one function to another that pass no function twice, shortest first. */
+  async callPaths(
+    from: Subject,
+    to: Subject,
+    options: CallOptions = {},
+  ): Promise<{ paths: { depth: number; functions: CalledFunction[] }[]; cut: string[] }> {
+    expectFields(options, CALL_OPTIONS);
+    const question = { ...options, to: writtenOf(to) };
+    const { json } = await this.#answer((context) => callGraph(context, writtenOf(from), question));
+    return { paths: json.paths!, cut: json.cut };
   }
 
   /** The `#include` lines of a file. With `library`, system headers are followed too. */

@@ -4,7 +4,7 @@ import type { Call } from "../../features/calls.js";
 import type { CodeSymbol } from "../../features/symbols.js";
 import type { Subject } from "../../features/targets.js";
 import * as lsp from "./protocol.js";
-import { respondAt } from "./requests.js";
+import { pathIn, respondAt } from "./requests.js";
 import type { Session } from "./session.js";
 import { symbolKindOf, tagsOf } from "./symbols.js";
 
@@ -43,7 +43,7 @@ export function serveHierarchies(connection: lsp.Connection, session: Session): 
     const convert = documents.toEditor();
     const items = toItems(calls.map(({ symbol }) => symbol));
     return calls.map((call, at) => ({
-      item: items[at]!,
+      item: call.isIndirect ? { ...items[at]!, detail: indirectDetail(call, items[at]!) } : items[at]!,
       fromRanges: call.sites
         .filter(({ path }) => path === callersPath(call))
         .map((site) => convert(site).range),
@@ -59,7 +59,10 @@ export function serveHierarchies(connection: lsp.Connection, session: Session): 
 
   /** Items are identified by entity, not position: the file may have been edited, or one macro may declare several. */
   const expand =
-    <Value, Result>(ask: Ask<Value>, convert: (values: Value[]) => Result): Handler<{ item: Item }, Result> =>
+    <Value, Result>(
+      ask: Ask<Value>,
+      convert: (values: Value[], item: Item) => Result,
+    ): Handler<{ item: Item }, Result> =>
     async (params, token, progress) => {
       const item = params?.item as Item | undefined;
       if (typeof item?.uri !== "string" || !lsp.Range.is(item.selectionRange))
@@ -73,7 +76,7 @@ export function serveHierarchies(connection: lsp.Connection, session: Session): 
       const values = await respondAt(session, place, { token, progress }, (at, wait) =>
         ask({ ...at, entity }, wait),
       );
-      return convert(values ?? []);
+      return convert(values ?? [], item);
     };
 
   callHierarchy.onPrepare(prepare((at, wait) => session.workspace.callablesAt(at, wait)));
@@ -90,8 +93,8 @@ export function serveHierarchies(connection: lsp.Connection, session: Session): 
   callHierarchy.onOutgoingCalls(
     expand(
       (at, wait) => session.workspace.callees(at, wait),
-      (calls) =>
-        toCalls(calls, ({ sites }) => sites[0]?.path).map(({ item, fromRanges }) => ({
+      (calls, { uri }) =>
+        toCalls(calls, () => pathIn(session, { textDocument: { uri } })).map(({ item, fromRanges }) => ({
           to: item,
           fromRanges,
         })),
@@ -102,4 +105,10 @@ export function serveHierarchies(connection: lsp.Connection, session: Session): 
   typeHierarchy.onSubtypes(expand((at, wait) => session.workspace.subtypes(at, wait), toItems));
 
   return { callHierarchyProvider: true, typeHierarchyProvider: true };
+}
+
+/** LSP has no mark for a kind of call, and editors show the detail beside the name. */
+function indirectDetail({ through }: Call, { detail }: Item): string {
+  const mark = through.length > 0 ? `indirect, through ${through.join(", ")}` : "indirect";
+  return detail ? `${detail} (${mark})` : `(${mark})`;
 }

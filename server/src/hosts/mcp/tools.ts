@@ -2,6 +2,7 @@ import * as z from "zod";
 import { decodeBytes } from "../../base/encoding.js";
 import { splitLines } from "../../base/position.js";
 import { parseSubject, ROLE_NAMES } from "../shared/places.js";
+import { callGraph } from "../shared/questions/calls.js";
 import { listingOf, warningsFor, type Listing, type QueryContext } from "../shared/questions/context.js";
 import { diagnostics } from "../shared/questions/diagnostics.js";
 import { includers, includes } from "../shared/questions/includes.js";
@@ -111,6 +112,29 @@ export const TOOLS: Tool[] = [
     },
     (context, { subject, role, declarations }) =>
       references(context, subject, { role: some(role), declarations }),
+  ),
+  tool(
+    "calls",
+    "The tree of what a function calls or of its callers, or the call paths from it to another function. It follows virtual calls, and marks those through function pointers, callbacks and Qt's signals as indirect.",
+    {
+      subject,
+      direction: z.enum(["callees", "callers"]).default("callees"),
+      to: text("Give the paths from the subject to this function instead.").optional(),
+      depth: z
+        .int()
+        .min(1)
+        .max(1000)
+        .optional()
+        .describe("The most calls in a row: 2 in a tree, 30 in a path."),
+    },
+    async (context, { subject, direction, to, depth = to === undefined ? 2 : undefined }) => {
+      const callers = direction === "callers" && to === undefined;
+      const found = await callGraph(context, subject, { callers, to, depth });
+      return linesOf(found.lines, found.ifNone, [
+        ...found.warnings,
+        ...found.cuts.map(({ note }) => `${note}.`),
+      ]);
+    },
   ),
   tool(
     "hierarchy",

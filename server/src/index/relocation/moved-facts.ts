@@ -31,6 +31,7 @@ export function withNewText(facts: FileFacts, map: TokenMap, contentHash: string
     ),
     includes: facts.includes.map((include) => ({ ...include, range: map.range(include.range) })),
     inactive: facts.inactive.map((range) => map.range(range)),
+    flows: facts.flows?.map((flow) => ({ ...flow, range: map.range(flow.range) })),
   };
 }
 
@@ -53,6 +54,11 @@ export function withNewIds(facts: FileFacts, ids: MovedIds, movePlaces: (text: s
       usr: one.usr && (ids.changed.has(one.id) || ids.changed.has(one.parent!) ? ids.usr(one.usr) : one.usr),
       signature: movePlaces(one.signature),
       deducedType: one.deducedType && movePlaces(one.deducedType),
+    })),
+    flows: facts.flows?.map(({ range, from, to }) => ({
+      range,
+      from: { ...from, entity: idOf(from.entity) },
+      to: { ...to, entity: idOf(to.entity) },
     })),
   };
 }
