@@ -37,6 +37,8 @@ const RECIPES = new Map([
   ["inetutils", buildInetutils],
   ["leveldb", configureLeveldb],
   ["jansson", configureJansson],
+  ["ninja", configureNinja],
+  ["libuv", configureLibuv],
 ]);
 
 /** Those that are compared unless others are named. */
@@ -104,6 +106,20 @@ function configureJansson(root: string) {
   provide(["gcc", "make", "cmake"].map(program));
   unpackDebianSource("jansson", root);
   runCmake(root, "JANSSON_BUILD_DOCS=OFF");
+}
+
+/** C++ with few templates of its own, with its tests. */
+function configureNinja(root: string) {
+  provide(["g++", "make", "cmake"].map(program));
+  unpackDebianSource("ninja-build", root);
+  runCmake(root);
+}
+
+/** C, with its tests. Each source is built for a shared and a static library. */
+function configureLibuv(root: string) {
+  provide(["gcc", "make", "cmake"].map(program));
+  unpackDebianSource("libuv1", root);
+  runCmake(root);
 }
 
 /** Autotools and gnulib: every source begins with `#include <config.h>`, which defines `_GNU_SOURCE`. */
