@@ -149,6 +149,16 @@ int traced(void);
   expect(await indexBothWays(header + around + units)).toMatchObject({ used: 6, refused: [] });
 });
 
+test("a friend may be declared before the header that befriends it", async () => {
+  const header = "//- open.h\n#pragma once\nstruct Open { friend struct Reader; };\n";
+  const unit = (name: string) => `//- ${name}.cpp\n#include "open.h"\nOpen ${name};\n`;
+  const reader = '//- reader.cpp\nstruct Reader {};\n#include "open.h"\n';
+  expect(await indexBothWays(header + [..."abcde"].map(unit).join("") + reader)).toMatchObject({
+    used: 6,
+    refused: [],
+  });
+});
+
 test("a dependent call has only the candidates that the unit includes", async () => {
   const few = `//- few.cpp\n${BOTH}int convert(char);\ntemplate <class T> int f(T x) { return convert(x); }\n`;
   expect(await indexBothWays([..."abcde"].map(ordinary).join("") + few)).toMatchObject({

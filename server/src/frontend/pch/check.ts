@@ -86,7 +86,7 @@ export class OutcomeCheck {
       const isSame = plain.values[at] === parsed.values[at];
       if (isSame && ours === theirs) continue;
       while (starts[index + 1]! <= at) index++;
-      const { op, text, offset, names = [], needs = [], candidates } = script.steps[index]!;
+      const { op, text, offset, names = [], needs = [], candidates, classes } = script.steps[index]!;
       const item = at - starts[index]!;
       if (item < names.length) {
         const name = slots.names[names[item]! >> 2]!;
@@ -107,8 +107,9 @@ export class OutcomeCheck {
         const entity = needs[2 * (item - names.length)]!;
         const name = slots.names[needs[2 * (item - names.length) + 1]!]!;
         const end = script.steps[index + 1]?.offset ?? Infinity;
-        if (plain.values[at] !== Need.Undeclared) this.refuse(file, `${name} would be declared earlier`);
-        else if (candidates?.includes(entity))
+        if (plain.values[at] !== Need.Undeclared) {
+          if (!classes?.includes(entity)) this.refuse(file, `${name} would be declared earlier`);
+        } else if (candidates?.includes(entity))
           this.correct(script.path).unseen.push([slots.ids[entity]!, name, offset, end]);
         else if (!this.isInUnparsedBranch(name))
           this.refuse(file, `${name || "a name"} would not be declared`);

@@ -37,6 +37,8 @@ export interface Step {
   needs?: number[];
   /** Those of the needed entities that are only candidates of dependent calls. */
   candidates?: number[];
+  /** Those that are classes which it only names. `friend class X` means the same whether or not `X` is declared. */
+  classes?: number[];
   /** Of `Code` in C++: the free functions that it declares and calls. */
   overloads?: Overload[];
   calls?: Overload[];
@@ -266,6 +268,7 @@ function addDeclarations(
       (step.candidates ??= []).push(slots.ofEntity(entity.id));
       need(step, entity);
     } else if (isCpp || !isRecord(entity.kind)) {
+      if (isRecord(entity.kind)) (step.classes ??= []).push(slots.ofEntity(entity.id));
       step.candidates &&= step.candidates.filter((slot) => slot !== slots.ofEntity(entity.id));
       need(step, entity);
     }
