@@ -31,7 +31,7 @@ beforeAll(async () => {
   ]);
   await code.visit(server.url);
   await code.open("src/main.cpp");
-  await code.shows(`${STATUS_ITEM}[aria-label*="main.cpp is indexed"] .codicon-check`);
+  await code.shows(`${STATUS_ITEM}[aria-label*="main.cpp is indexed"]`);
 });
 
 afterEach(async ({ task }) => {

@@ -3,7 +3,7 @@ import { memoize } from "../base/collections.js";
 import type { Command } from "../base/command.js";
 import type { Completions, Rankable } from "../base/completion.js";
 import type { Entity, EntityId } from "../base/entity.js";
-import { rank } from "../base/ranking.js";
+import { matching, rank } from "../base/ranking.js";
 import { isCxx } from "../build/flags/language.js";
 import { suitsSite, withIncludables, type NameSite } from "../features/headers/completion.js";
 import {
@@ -120,7 +120,7 @@ export class IncludableNames {
     const lower = typed.toLowerCase();
     const startsAsTyped = ({ name }: Rankable): boolean =>
       name.slice(0, lower.length).toLowerCase() === lower;
-    const standard = isStandard ? rank(this.standard, typed) : this.standard.filter(startsAsTyped);
+    const standard = isStandard ? matching(this.standard, typed) : this.standard.filter(startsAsTyped);
     const asksIndex = !isStandard && prefix.length === PREFIX_LENGTH;
     const indexed = asksIndex ? await this.entitiesFor(prefix) : [];
     const matches = rank(
@@ -137,8 +137,13 @@ export class IncludableNames {
     const ofProject = best
       .flatMap(({ id }) => this.lookedUp.get(id) ?? [])
       .filter(({ name, header }) => !(ofLibrary.has(name) && header?.startsWith("<")));
-    const all = [...ofProject, ...standard.map((one) => standardIncludable(one, includer))];
     const limit = isStandard ? MAX_STANDARD_ITEMS : MAX_ITEMS;
+    const all = [
+      ...ofProject,
+      ...rank(standard, typed)
+        .slice(0, limit + 1)
+        .map((one) => standardIncludable(one, includer)),
+    ];
     const names = rank(
       all.map((one) => ({ ...one, weight: 1 })),
       typed,
@@ -152,7 +157,8 @@ export class IncludableNames {
     const { includer, site } = this;
     const found = this.found.get(typed);
     if (!visible.opening) return visible;
-    if (!found || !includer) return { ...visible, isIncomplete: true };
+    // A list that is full before the first letter gains nothing from more.
+    if (!found || !includer || (visible.isIncomplete && !typed)) return { ...visible, isIncomplete: true };
     const items = withIncludables(
       visible,
       found.names,

@@ -40,6 +40,8 @@ template <class T, class A = int> struct Vec { typedef T value_type; typedef uns
   size_type size() const; value_type &at(int); iterator begin(); };
 struct Text { Text(const char *); Text(const Text &); ~Text(); const char *data() const; int size() const; };
 struct Lock { Lock(); ~Lock(); };
+struct Owner { Owner(); Owner(Owner &&); ~Owner(); }; struct Pinned { Pinned(); Pinned(const Pinned &) = delete; };
+Pinned pin(); void hold(Pinned);
 Text name(); Vec<Text> names(); typedef int Id; Id id();
 inline namespace v1 { enum class Colour { Red, Green, Blue, Last = Blue }; }
 class Secret { struct Key {}; public: static Key key(); };
@@ -134,11 +136,8 @@ describe("filling a switch", () => {
   ]);
   cases(/missing case/, "plain.c", [
     [
-      "typedef enum { A, B } T;\r\nvoid f(T t) {\r\n  $0switch (t) {\r\n  case A: break;\r\n  default: g(1);\r\n  }\r\n}",
-      "typedef enum { A, B } T;\nvoid f(T t) {\n  switch (t) {\n  case A: break;\n  case B:\n  default: g(1);\n  }\n}".replace(
-        /(?<!B:)\n/g,
-        "\r\n",
-      ),
+      "typedef enum { A, B } T;\nvoid f(T t) {\n  $0switch (t) {\n  case A: break;\n  default: g(1);\n  }\n}",
+      "typedef enum { A, B } T;\nvoid f(T t) {\n  switch (t) {\n  case A: break;\n  case B:\n  default: g(1);\n  }\n}",
     ],
   ]);
 });
@@ -178,6 +177,8 @@ describe("extracting a variable", () => {
       ["if (a)\n    use(«a * 2»);", "if (a) {\n    auto extracted = a * 2;\n    use(extracted);\n  }"],
       ["if («g(a)» > 0) use();", "auto extracted = g(a);\n  if (extracted > 0) use();"],
       ["use(«lib::name().data()»);", undefined],
+      ["lib::hold(«lib::pin()»);", undefined],
+      ["«use()»;", undefined],
       ["use(p && «*p + 1»);", undefined],
       ["use(p ? «*p + 1» : 0);", undefined],
       ["while («g(a)») {}", undefined],
@@ -230,6 +231,9 @@ describe("extracting a function", () => {
     ["void f(int a) { while (a) { «if (g(a)) break;» } }", undefined],
     ["void f() { «lib::Lock lock; g(1);» g(2); }", undefined],
     ["int f() { «int a = 1, b = 2;» return a + b; }", undefined],
+    ["lib::Owner f() { lib::Owner o; «g(1); return o;» }", undefined],
+    ["void f() { «lib::Pinned p;» use(&p); }", undefined],
+    ['void f() { constexpr int n = 1; «static_assert(n == 1, "");» }', undefined],
     ["void f() { struct L {}; «L l;» }", undefined],
     ["int f(int a) { «g(f(a));» return 0; }", undefined],
     ["void f(int a) { g(«a); g(2);» }", undefined],
@@ -255,6 +259,20 @@ describe("extracting a function", () => {
       ),
     });
     await editor.close("shape.cpp");
+  });
+
+  test("new lines end as the file's do", async () => {
+    const [action] = await actionsIn(
+      editor,
+      "plain.c",
+      "int n;\r\nvoid f(void) {\r\n  «n++;\r\n  n--;»\r\n}\r\n",
+    );
+    expect(textsAfter(editor, "plain.c", action.edit)["plain.c"]).toBe(
+      "int n;\nstatic void extracted(void) {\n  n++;\n  n--;\n}\n\nvoid f(void) {\n  extracted();\n}\n".replaceAll(
+        "\n",
+        "\r\n",
+      ),
+    );
   });
 
   test("the project's .clang-format lays out the new code, and no other", async () => {

@@ -47,6 +47,7 @@ export interface LiveContext {
   fullParser: FullParser;
   includeWorker: Worker;
   wantsUnusedIncludes(path: string): boolean;
+  isIndexing(): boolean;
   events: EventEmitter<LiveEvents>;
   planFor(path: string): Plan;
   shown(path: string, plan: Plan | undefined, diagnostics: Diagnostic[]): Diagnostic[];
@@ -162,6 +163,7 @@ export class LiveFile {
       this.unusedIncludes ??= new UnusedIncludes(this.ast, {
         worker: this.context.includeWorker,
         isWanted: () => this.context.wantsUnusedIncludes(this.path),
+        isIndexing: () => this.context.isIndexing(),
         job: () => this.job(),
         isEdited: () => this.context.documents.isEdited(this.path),
         changed: () => this.context.events.emit("diagnostics", this.path, this.diagnostics),

@@ -17,7 +17,13 @@ import { shownDiagnostics } from "./shown-diagnostics.js";
 
 export interface OpenFilesOptions extends Pick<
   LiveContext,
-  "documents" | "cache" | "isPending" | "findIncluder" | "includeWorker" | "wantsUnusedIncludes"
+  | "documents"
+  | "cache"
+  | "isPending"
+  | "findIncluder"
+  | "includeWorker"
+  | "wantsUnusedIncludes"
+  | "isIndexing"
 > {
   contexts: Contexts;
   astWorkers: Worker[];

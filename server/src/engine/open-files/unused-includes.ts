@@ -8,6 +8,8 @@ import type { FileAst } from "./file-ast.js";
 
 /** The check follows a parse after this long without a key. */
 const QUIET_MS = 2000;
+/** First answers may be waiting for the indexer, which gets the processor for this long. */
+const MAX_YIELD_MS = 20_000;
 const IDLE_MS = 200;
 const INCLUDE =
   /^[ \t]*#[ \t]*i(?:nclude|mport)[ \t]*("[^"]+"|<[^>]+>)(?=[ \t]*(?:\/\/.*|\/\*.*\*\/[ \t]*)?$)/;
@@ -16,6 +18,7 @@ export interface UnusedIncludesHost {
   /** A background worker, which all files share. */
   worker: Worker;
   isWanted(): boolean;
+  isIndexing(): boolean;
   job(): FileJob;
   isEdited(): boolean;
   changed(): void;
@@ -41,9 +44,13 @@ export class UnusedIncludes {
     private readonly host: UnusedIncludesHost,
   ) {}
 
-  schedule(): void {
+  schedule(waitedMs = 0): void {
     clearTimeout(this.timer);
-    this.timer = setTimeout(() => void this.check(), QUIET_MS).unref();
+    const goOn = (): void =>
+      this.host.isIndexing() && waitedMs < MAX_YIELD_MS
+        ? this.schedule(waitedMs + QUIET_MS)
+        : void this.check();
+    this.timer = setTimeout(goOn, QUIET_MS).unref();
   }
 
   /** The text is about to change, or the file to close. */
@@ -98,7 +105,7 @@ export class UnusedIncludes {
       return;
     if (!host.isWanted()) return;
     const { command, text, unsaved, contentHash, host: includer } = host.job();
-    if (includer) return;
+    if (includer || !/^c(?:\+\+)?$/.test(command.language)) return;
     const suspects = await ast.ask(false, (worker) => worker.run("seeminglyUnused", command.file));
     if (!suspects || ast.last?.contentHash !== contentHash || !ast.isCurrent) return;
 

@@ -125,6 +125,7 @@ export class Engine {
       fullParseWorker: this.newWorker(true),
       closedFileWorker: this.newWorker(),
       includeWorker: this.newWorker(true),
+      isIndexing: () => !this.indexer.isIdle,
       wantsUnusedIncludes: (path) =>
         options.isInteractive && settings.unusedIncludes && this.build.configOf(path).unusedIncludes,
     });

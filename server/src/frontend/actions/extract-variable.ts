@@ -1,8 +1,8 @@
 import type { FileEdit, Refactoring } from "../../base/action.js";
 import { editIn, endWithComments, reindent, textBetween } from "../../syntax/code-style.js";
 import { CursorKind, TypeKind } from "../clang/kinds.js";
-import { isPlainData } from "../clang/traits.js";
 import { parametersOf } from "../clang/type-parts.js";
+import { canCopy } from "./copying.js";
 import { isLvalue, isOnlyRead, isTemporary } from "./expressions.js";
 import { statementBefore } from "./hoisting.js";
 import { isFunction, type Node } from "./node.js";
@@ -120,25 +120,30 @@ function isTrivial({ cursor }: Node): boolean {
 /** A temporary was moved from where a variable would be copied. */
 function useOf(selection: Selection, node: Node, name: string): string | undefined {
   const type = node.cursor.type!;
-  if (!selection.isCpp || isLvalue(selection, node) !== false || isDependent(type)) return name;
   const user = node.wrapped.parent!;
-  const call = user.kind === K.CallExpr ? user.cursor.referenced?.type : undefined;
-  const takesTemporary =
-    call !== undefined && parametersOf(call).some((one) => one.canonical.kind === TypeKind.RValueReference);
-  const isCheap = isScalar(type) || isArray(type) || isPlainData(type) || isTrivial(node);
-  const isBorrowed =
-    user.kind === K.MemberRefExpr || (call !== undefined && node.wrapped.cursor.type?.canonical.isConst);
-  if (
-    isBorrowed ||
-    user.kind === K.ReturnStmt ||
-    user.kind === K.CompoundStmt ||
-    user.kind === K.ForRangeStmt
-  )
-    return name;
-  // `push_back` and templates take an lvalue as well.
-  const needsMove = !isCheap || (takesTemporary && !user.cursor.referenced!.template);
-  if (!needsMove) return name;
-  return selection.hasHeader("move.h", "utility") ? `std::move(${name})` : undefined;
+  const viaLibrary = (code: string): string | undefined =>
+    selection.hasHeader("move.h", "utility") ? code : undefined;
+  if (isDependent(type)) {
+    if (node.kind !== K.CallExpr || user.kind === K.MemberRefExpr || user.kind === K.BinaryOperator)
+      return name;
+    // Elsewhere, the call may even have no result.
+    return user.kind === K.CallExpr ? viaLibrary(`std::forward<decltype(${name})>(${name})`) : undefined;
+  }
+  if (!selection.isCpp || isLvalue(selection, node) !== false) return name;
+  const callee = user.kind === K.CallExpr ? user.cursor.referenced : undefined;
+  const isBorrowed = user.kind === K.MemberRefExpr || (callee && node.wrapped.cursor.type?.canonical.isConst);
+  if (isBorrowed || user.kind === K.CompoundStmt || user.kind === K.ForRangeStmt) return name;
+  if (!canCopy(type, true)) return undefined;
+  // Containers and templates take a variable as well.
+  const needsTemporary =
+    callee?.type !== undefined &&
+    parametersOf(callee.type).some((one) => one.canonical.kind === TypeKind.RValueReference) &&
+    !/^(?:push|insert|operator)/.test(callee.spelling) &&
+    callee.template?.kind !== K.FunctionTemplate;
+  const isCheap = type.canonical.kind !== TypeKind.Record || (isTrivial(node) && canCopy(type, false));
+  const isPlain =
+    user.kind === K.ReturnStmt || (isCheap && !needsTemporary) || /\+\+(?:98|03)/.test(selection.standard);
+  return isPlain ? name : viaLibrary(`std::move(${name})`);
 }
 
 function editsFor(

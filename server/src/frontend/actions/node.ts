@@ -1,7 +1,7 @@
 import type { SourceText } from "../../syntax/source-text.js";
 import type { UnitFile, UnitFiles } from "../ast/unit-files.js";
 import type { Cursor } from "../clang/cursor.js";
-import { CursorKind } from "../clang/kinds.js";
+import { CursorKind, TypeKind } from "../clang/kinds.js";
 
 const K = CursorKind;
 const FUNCTIONS: number[] = [
@@ -89,6 +89,8 @@ export class Node {
     if (this.kind === K.UnexposedExpr) return true;
     const callee =
       this.kind === K.CallExpr || this.kind === K.MemberRefExpr ? this.cursor.referenced : undefined;
+    // Before C++17, a copy that is elided is a call of nothing.
+    if (this.kind === K.CallExpr && !callee) return this.cursor.type?.canonical.kind === TypeKind.Record;
     return callee?.kind === K.Constructor || callee?.kind === K.Conversion;
   }
 

@@ -1,4 +1,5 @@
 import type { Refactoring } from "../../base/action.js";
+import { isAssembly } from "../../build/flags/language.js";
 import type { OpenParse } from "../preamble/preamble.js";
 import { defineFunction } from "./define-function.js";
 import { expandAuto } from "./expand-auto.js";
@@ -23,6 +24,7 @@ const REFACTORINGS: ((selection: Selection) => Refactoring | undefined)[] = [
 ];
 
 export function refactorings(unit: OpenParse, question: ActionQuestion): Refactoring[] {
+  if (isAssembly(unit.command.language)) return [];
   const selection = new Selection(unit, question);
   return selection.isInCode ? REFACTORINGS.flatMap((offer) => offer(selection) ?? []) : [];
 }

@@ -2,6 +2,7 @@ import { groupBy } from "../../base/collections.js";
 import type { Cursor } from "../clang/cursor.js";
 import { CursorKind } from "../clang/kinds.js";
 import { isAutomatic, isPlainData } from "../clang/traits.js";
+import { canCopy } from "./copying.js";
 import { isOnlyRead } from "./expressions.js";
 import { isFunction, type Node } from "./node.js";
 import type { Selection } from "./selection.js";
@@ -164,8 +165,15 @@ function isPassable(selection: Selection, { kind, cursor, first, nameToken }: No
     use.ancestors.some(
       (up) =>
         up.kind === K.InitListExpr ||
+        (up.cursor.isDeclaration &&
+          up.kind !== K.Variable &&
+          !isFunction(up) &&
+          up.first >= selection.first) ||
         (up.kind === K.Variable && (isArray(up.cursor.type) || up.cursor.evaluate() !== undefined)),
     );
+  // A local is moved into the result, but a reference to it would be copied.
+  const isReturned = ({ wrapped }: Node): boolean => wrapped.parent?.kind === K.ReturnStmt;
+  if (selection.isCpp && uses.some(isReturned) && !canCopy(cursor.type!, false)) return false;
   return !(isConstant && uses.some(needsConstant));
 }
 
@@ -213,25 +221,5 @@ function isReturnable(selection: Selection, variable: Cursor): boolean {
   if (variable.kind !== K.Variable || !type || !isAutomatic(variable) || isReference(type) || isArray(type))
     return false;
   if (selection.isCpp && type.canonical.isConst && variable.evaluate() !== undefined) return false;
-  if (isInert(variable)) return true;
-  // Returning needs a copy or a move, which a class may have deleted.
-  const record = type.canonical.declaration;
-  const members = (record?.template ?? record)?.definition?.children ?? [];
-  const special = members
-    .filter(({ kind }) => kind === K.Constructor)
-    .map((one) => one.print({ initializers: false, attributes: false }));
-  const name = record?.spelling ?? "";
-  const moves = special.some(
-    (code) => code.includes("&&") && code.includes(`(${name}`) && !code.includes("delete"),
-  );
-  const isLibrarys =
-    /^(?:const )?std::(?:\w+::)?(?:basic_string|vector|map|set|list|deque|unordered_\w+|\w+_ptr|optional|pair)</.test(
-      type.canonical.spelling,
-    );
-  const isSimple =
-    !special.some((code) => code.includes("delete")) &&
-    members.every(
-      ({ kind, type: field }) => kind !== K.BaseSpecifier && (kind !== K.Field || isScalar(field)),
-    );
-  return !type.canonical.isConst && (moves || isLibrarys || isSimple);
+  return !selection.isCpp || canCopy(type, true);
 }

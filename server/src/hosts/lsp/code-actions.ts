@@ -11,12 +11,13 @@ import { quickFixes } from "./quick-fixes.js";
 import type { Session } from "./session.js";
 import { toWorkspaceEdit } from "./workspace-edit.js";
 
+const CLEANUP = "source.removeUnusedImports";
 const KINDS: Action["kind"][] = [
   "quickfix",
   "refactor.extract",
   "refactor.inline",
   "refactor.rewrite",
-  "source.removeUnusedImports",
+  CLEANUP,
 ];
 const MAX_UNRESOLVED = 100;
 
@@ -62,8 +63,10 @@ export function serveCodeActions(
       (await file.ask(token, (workspace, wait) =>
         Promise.all([
           isWanted("quickfix") ? quickFixes(workspace, file, [range!, ...named]) : [],
-          refactoringsAt(workspace, { path, range: range!, isExplicit }, wait),
-          only && isWanted("source.removeUnusedImports") ? includeCleanup(workspace, path, true) : [],
+          KINDS.some((kind) => kind !== CLEANUP && isWanted(kind))
+            ? refactoringsAt(workspace, { path, range: range!, isExplicit }, wait)
+            : [],
+          only && isWanted(CLEANUP) ? includeCleanup(workspace, path, true) : [],
         ]),
       )) ?? [];
     file.assertCurrent();
