@@ -11,6 +11,9 @@ test("lists say where they are cut, and diagnostics set the exit status", async 
     stdout: expect.stringMatching(/^[^\n]+\n$/),
     stderr: "Cut at 1 of 8 references; --limit gives more.\n",
   });
+  expect((await cli(fixture, "includers", "inc/shapes.h", "--format", "dot")).stdout).toMatch(
+    /label="src\/a\.cpp".*n1 -> n0/s,
+  );
   expect(await cliJson(fixture, "nodes", "--name", "big", "--file", "src/c.c")).toMatchObject([
     { kind: "VarDecl", value: "18446744073709551615" },
   ]);

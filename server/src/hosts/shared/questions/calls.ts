@@ -13,7 +13,7 @@ import {
 import { Calls, type Call } from "../../../features/calls.js";
 import type { CodeSymbol } from "../../../features/symbols.js";
 import { parseSubject, printable } from "../places.js";
-import { placeShowerOf, warningsFor, type QueryContext } from "./context.js";
+import { placeShowerOf, unitWarnings, warningsFor, type QueryContext } from "./context.js";
 
 export const DEFAULT_BOUNDS = { tree: { depth: 10, limit: 500 }, paths: { depth: 30, limit: 20 } };
 
@@ -117,7 +117,7 @@ export async function callGraph(
       unknown === undefined
         ? `No call path leads from ${written} to ${to}.`
         : `No function found for ${unknown}.`,
-    warnings: warningsFor(incomplete),
+    warnings: [...warningsFor(incomplete), ...(await unitWarnings(context))],
   };
 }
 
