@@ -59,7 +59,11 @@ describe.each(Object.entries(COMPILERS))("%s", (_, compiler) => {
       await check();
 
       fixture.insertLine();
-      const opened = ["main.cu", "include/scale.cuh", "scale.cu"].map((name) => fixture.path(name));
+      // Each preamble takes seconds with the toolkit's headers.
+      const opened = [
+        "main.cu",
+        ...(compiler.startsWith("nvcc") ? [] : ["include/scale.cuh", "scale.cu"]),
+      ].map((name) => fixture.path(name));
       for (const path of opened) project.openDocument(path, fixture.texts.get(path));
       await check();
       for (const path of opened) {

@@ -44,5 +44,7 @@ export class MissingModules extends Error {
 
 /** The modules that Clang's messages say it has not found. */
 export function modulesNotFoundIn(messages: string): string[] {
+  // No source provides this name, so the files that the command names are used.
+  if (messages.includes("is not known to be a header unit")) messages += "\nmodule '<header>' not found";
   return [...new Set(Array.from(messages.matchAll(/\bmodule '([^'\s]+)' not found/g), ([, name]) => name!))];
 }

@@ -44,7 +44,7 @@ export class Modules implements ModuleContext {
   readonly disk: Disk;
   readonly files = new ModuleFiles();
   readonly building: ModuleContext["building"] = new Map();
-  /** The files whose last parse imported a module that has no source. */
+  /** The files whose last parse imported a module that could not be built. */
   readonly lacking = new Set<string>();
   private readonly providers: Providers;
   private readonly ending = new AbortController();
@@ -178,7 +178,7 @@ export class Modules implements ModuleContext {
 
   private offerFor(resolution: Resolution, names: Set<string>, file: string): (command: Command) => Command {
     const built = [...resolution.modules.values()].filter((module) => module !== undefined);
-    const isLacking = built.length < resolution.modules.size;
+    const isLacking = [...resolution.modules.values()].some((module) => !module?.file);
     if (isLacking) this.lacking.add(file);
     else this.lacking.delete(file);
     // An edit in one of the sources may bring the module.
