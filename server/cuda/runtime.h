@@ -25,13 +25,14 @@
 #include <limits.h>
 #include <math.h>
 #include <stddef.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <time.h>
 #pragma clang force_cuda_host_device end
 #undef _GLIBCXX_INCLUDE_NEXT_C_HEADERS
 #include <math.h>
+#include <stdio.h>
+extern "C" __device__ int printf(const char *format, ...);
 
 #define __CLINDEX_VECTORS(name, T) \
   struct name##1 { T x; }; \

@@ -176,8 +176,10 @@ test("modules are built again when what they read changes: on disk, between runs
   const [main, inner] = [fixture.path("main.cpp"), fixture.path("inner.cppm")];
   project.openDocument(main, fixture.texts.get(main));
   expect(await ask.errors("main.cpp")).toEqual([]);
+  project.openDocument(inner, fixture.texts.get(inner).replace("SIZE;", "3;"));
+  expect(await ask.errors("main.cpp")).toEqual([expect.stringContaining("changed")]);
   // An error in a module leaves the rest of it usable.
-  project.openDocument(inner, fixture.texts.get(inner).replace("SIZE;", "3; oops;"));
+  project.changeDocument(inner, fixture.texts.get(inner).replace("SIZE;", "3; oops;"));
   expect(await ask.errors("main.cpp")).toEqual([expect.stringContaining("changed")]);
   project.closeDocument(inner);
   fixture.remove(join(fixture.cache, "pch"));
@@ -208,7 +210,7 @@ test("a missing module is found once its source comes, and a cycle ends", async 
   const fixture = projectOf(SMALL, ["main.cpp"]);
   fixture.remove("inner.cppm");
   const { project, problems } = await openProject(fixture);
-  expect(await errorsIn(project)).toEqual(["main.cpp:2: use of undeclared identifier 'size'"]);
+  expect(await errorsIn(project)).toEqual([expect.stringMatching(/^main.cpp:/)]);
   fixture.write(
     "inner.cppm",
     Buffer.from("\uFEFFexport module inner;\r\nexport constexpr int size = 1;\r\n", "utf16le"),

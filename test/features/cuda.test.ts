@@ -58,13 +58,12 @@ describe.each(Object.entries(COMPILERS))("%s", (_, compiler) => {
       };
       await check();
 
-      fixture.insertLine();
       // Each preamble takes seconds with the toolkit's headers.
       const opened = [
         "main.cu",
         ...(compiler.startsWith("nvcc") ? [] : ["include/scale.cuh", "scale.cu"]),
       ].map((name) => fixture.path(name));
-      for (const path of opened) project.openDocument(path, fixture.texts.get(path));
+      for (const path of opened) project.openDocument(path, `${fixture.texts.get(path)}// edited\n`);
       await check();
       for (const path of opened) {
         await engine.live.find(path).ast.update();

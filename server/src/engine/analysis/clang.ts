@@ -50,7 +50,9 @@ export class Clang {
     const candidates = given
       ? [...(/[\\/]/.test(given) ? [] : onPath(given)), resolve(given)]
       : [
-          ...binFolders.flatMap((folder) => (folder ? join(folder, `clang${suffix}`) : [])),
+          ...binFolders.flatMap((folder) =>
+            folder ? [`clang-${libclang.major}`, "clang"].map((name) => join(folder, name + suffix)) : [],
+          ),
           ...onPath(`clang-${libclang.major}`),
           ...onPath("clang"),
         ];

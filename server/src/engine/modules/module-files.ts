@@ -71,9 +71,9 @@ export class ModuleFiles {
     if (module.file) manifestOf(module.file).write(Buffer.from(JSON.stringify(module)));
     this.hold(module);
     const earlier = this.versionsOf(key, true);
-    const saved = earlier.find(isSaved);
-    const ranked = [...new Set([module, ...(saved ? [saved] : []), ...earlier])];
-    const kept = ranked.slice(0, MAX_VERSIONS);
+    const saved = earlier.find((version) => version.file && isSaved(version));
+    const ranked = [...new Set([module, ...(saved ? [saved] : []), ...earlier.filter(({ file }) => file)])];
+    const kept = [module, ...earlier].filter((version) => ranked.slice(0, MAX_VERSIONS).includes(version));
     this.versions.set(key, kept);
     this.listOf(key).write(Buffer.from(JSON.stringify(kept.flatMap(({ file }) => file ?? []))));
     for (const { file } of ranked.slice(MAX_VERSIONS)) if (file) this.remove(file);

@@ -53,7 +53,7 @@ export class Resolution {
       return undefined;
     }
     const command = provider && commandForImporter(provider, this.unit);
-    const module = command && (await this.update(name, command, tool!, [...chain, command.file]));
+    const module = command && (await this.usableVersion(name, command, tool!, [...chain, command.file]));
     this.modules.set(name, module);
     return module;
   }
@@ -76,15 +76,32 @@ export class Resolution {
     return [...own, ...foreign.map(([name, file]) => flag(name, file)), ...unnamed];
   }
 
-  private async update(
+  /** Before Clang 20, an error leaves no module file. While a module is edited, an earlier version then stands in. */
+  private async usableVersion(
     name: string,
     command: Command,
     tool: PrecompileOptions,
     chain: string[],
   ): Promise<BuiltModule> {
+    const { path } = tool.clang;
+    const key = digest(JSON.stringify([version, path, stampOf(path), command.file, command.arguments]));
+    const module = await this.update(name, key, command, tool, chain);
+    if (module.file || !module.inputs.some((input) => this.unsaved.has(input.path))) return module;
+    const inputs = module.inputs.map(({ path, contentHash }) => ({ path, contentHash }));
+    for (const earlier of this.context.files.versionsOf(key, false))
+      if (earlier.file && (await this.isLoadable(earlier, chain))) return { ...earlier, inputs };
+    return module;
+  }
+
+  private async update(
+    name: string,
+    key: string,
+    command: Command,
+    tool: PrecompileOptions,
+    chain: string[],
+  ): Promise<BuiltModule> {
     const { files, building } = this.context;
-    const { file, arguments: args } = command;
-    const key = digest(JSON.stringify([version, tool.clang.path, stampOf(tool.clang.path), file, args]));
+    const { file } = command;
     const names = new Set(this.context.likelyImports(this.unsaved.get(file) ?? readSource(file) ?? ""));
     for (;;) {
       for (const isShared of [false, true])
@@ -105,7 +122,11 @@ export class Resolution {
   }
 
   private async isCurrent(module: BuiltModule, chain: string[]): Promise<boolean> {
-    if (!module.inputs.every(({ path, contentHash }) => this.hashOf(path) === contentHash)) return false;
+    const isSame = module.inputs.every(({ path, contentHash }) => this.hashOf(path) === contentHash);
+    return isSame && this.isLoadable(module, chain);
+  }
+
+  private async isLoadable(module: BuiltModule, chain: string[]): Promise<boolean> {
     for (const { name, file } of module.imports)
       if ((await this.need(name, chain))?.file !== file) return false;
     return this.context.files.hold(module);
@@ -135,7 +156,8 @@ export class Resolution {
       this.context.noteImported(more);
       return undefined;
     }
-    if (failure) this.context.failed(name, command.file, failure);
+    if (failure && !paths.some((path) => this.unsaved.has(path)))
+      this.context.failed(name, command.file, failure);
     disk.recheck(paths);
     // Of a file that has changed meanwhile, it is not known which text was read. A clock that is ahead is no change.
     const hasChanged = (path: string): boolean => {

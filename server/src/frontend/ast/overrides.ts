@@ -80,7 +80,9 @@ export class DependentOverrides {
     for (const { record, methods } of this.instances.values) {
       const [own, type] = [entities.of(record), record.type];
       if (!own || !type || !this.isOpen(own)) continue;
-      const bases = baseTypesOf(type)?.map(({ declaration }) => declaration) ?? [];
+      const bases =
+        baseTypesOf(type)?.map(({ declaration }) => declaration) ??
+        methods.flatMap(({ overridden }) => overridden.map(({ parent }) => parent));
       for (const base of bases) this.note(base);
       let isPolymorphic = false;
       for (const method of methodsOf(type) ?? methods) {
