@@ -88,10 +88,10 @@ describe("definition and declaration", () => {
       }
     `));
 
-  test("nothing is found in a comment", () =>
+  test("a word in a comment that is no name leads nowhere", () =>
     checkDefinition(`
       //- main.c
-      int area; // the ar$0ea
+      int area; // the si$0ze
     `));
 });
 
