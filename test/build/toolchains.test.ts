@@ -1,5 +1,5 @@
 import { execFileSync } from "node:child_process";
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test, vi } from "vitest";
 import { diagnosticsOf, entry, messagesOf, Project } from "./project.js";
 
 function projectWith(file: string, command: string, source: string): Project {
@@ -82,6 +82,16 @@ test("a compiler at another machine's path is found here by its name", async () 
   const build = await projectWith("a.c", "/opt/arm/bin/arm-none-eabi-gcc", "").load();
   expect(build.problems).toEqual([]);
   expect(build.commands[0]!.arguments).toContain("--target=arm-none-eabi");
+});
+
+test("without a database, the system's compiler gives its headers, as it does the SDK on macOS", async () => {
+  const tools = new Project({ "sdk/system.h": "", "bin/cc": '#!/bin/sh\nexec gcc -idirafter $ROOT/sdk "$@"\n' });
+  vi.stubEnv("PATH", `${tools.path("bin")}:${process.env.PATH}`);
+  onTestFinished(() => void vi.unstubAllEnvs());
+  const project = new Project({ "a.c": "#include <system.h>\n#include <stdio.h>\n" });
+  const build = await project.load();
+  expect(build.problems).toEqual([]);
+  expect(diagnosticsOf([...build.commands, { ...build.borrow(project.path("new.c")), file: project.path("a.c") }])).toEqual([]);
 });
 
 test("a compiler that fails is named with its error", async () => {

@@ -3,6 +3,7 @@ import { existsSync, readdirSync, readFileSync, statSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterAll, afterEach, beforeAll, expect, test } from "vitest";
+import { Fixture } from "../support/fixture.js";
 import { EXAMPLE_COMMANDS, Project, SETUP } from "./project.js";
 import { startVscode } from "./vscode-server.js";
 import { STATUS_ITEM, Workbench } from "./workbench.js";
@@ -326,6 +327,37 @@ test("a wrong path to libclang gives a message and a red status item, until that
   expect(await message.locator(".notification-list-item-message a").count()).toBe(0);
   project.write(".clindex.json", "{}");
   await status().toBe("clindex");
+});
+
+test("without a database the status item says so, and a button configures the project", async () => {
+  const other = new Fixture(
+    {
+      "CMakeLists.txt": "cmake_minimum_required(VERSION 3.14)\nproject(p C)\nadd_library(p a.c b.c)\nadd_definitions(-DSIZE=1)\n",
+      "lib.h": "extern int table[SIZE];\n",
+      "a.c": '#include "lib.h"\nint table[SIZE];\n',
+      "b.c": '#include "lib.h"\n',
+    },
+    { folder: "plain" },
+  );
+  const url = new URL(server.url);
+  url.searchParams.set("folder", other.root);
+  await code.visit(url.href);
+  const offer = code.notification("has no compilation database");
+  await offer.waitFor();
+  await code.open("a.c");
+  await status().toBe("clindex: no database");
+  await code.screenshot("no-database");
+  await code.run("Workspaces: Manage Workspace Trust");
+  await code.find(".workspace-trust-editor .monaco-button", /^Trust/).click();
+  await code.open("a.c");
+  await code.shows(`${STATUS_ITEM}:not([aria-label*="Restricted"]) .codicon-warning`);
+  await code.run("Notifications: Show Notifications");
+  await code.find(".notification-list-item .monaco-button", "Configure with CMake").click();
+  await status().toBe("clindex");
+  await code.press("Escape");
+  await code.open("lib.h");
+  await status().toBe("clindex: in the context of a.c");
+  await code.visit(server.url);
 });
 
 test("on a machine without libclang, a message says how to install it", async () => {

@@ -269,3 +269,15 @@ describe("the built program", () => {
     expect((await cliJson(fixture, "doctor")).cache).toMatchObject({ folder: fixture.cache, budgetMB: 4096 });
   });
 });
+
+test("a configured build is removed when it is no longer used, and other folders beside it are not", async () => {
+  const { home } = places();
+  const build = (name: string, file: string, days: number) => aged(dirname(write(join(home, "builds", name, file))), days);
+  const paths = {
+    old: build("old", "clindex-configure.log", 90),
+    recent: build("recent", "clindex-configure.log", 1),
+    foreign: build("foreign", "notes.txt", 90),
+  };
+  await sweepCache(home, undefined);
+  expect(remaining(paths)).toEqual(["recent", "foreign"]);
+});
