@@ -38,11 +38,11 @@ await runScript(async () => {
 
 /** Indexes every unit, and opens the largest sources, since only an open file has warnings and a preamble. */
 async function check(root: string): Promise<{ units: number; findings: string[] }> {
-  const isMeson = existsSync(join(root, "meson.build"));
-  const project = new Project(root, { index: false, settings: { trustWorkspace: isMeson } });
+  const isConfigured = existsSync(join(root, "build"));
+  const project = new Project(root, { index: false, settings: { trustWorkspace: !isConfigured } });
   try {
     project.load();
-    if (isMeson) await configureProject(project);
+    if (!isConfigured) await configureProject(project);
     project.enableIndexing();
     project.load();
     const { indexer, cache, build } = await project.engine();

@@ -1,4 +1,4 @@
-import { spawnSync } from "node:child_process";
+import { execFileSync, spawnSync } from "node:child_process";
 import { cpSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { unpackDebianSource } from "../../scripts/setup/debian-source.js";
@@ -9,11 +9,13 @@ import { UserError } from "../../server/src/base/problem.js";
 const MESON = [program("gcc"), program("g++"), program("meson"), debianPackage("ninja-build", "/usr/bin/ninja")];
 const SDCC_LIBRARY = "/usr/share/sdcc/lib/src";
 
-/** Each fills a folder that does not exist yet. A Meson project is left for clindex to configure. */
+/** Each fills a folder that does not exist yet. If that has no database, clindex configures it. */
 export const SUBJECTS: Record<string, (root: string) => void> = {
-  libmpdclient(root) {
+  libfuse(root) {
     provide(MESON);
-    unpackDebianSource("libmpdclient", root);
+    unpackDebianSource("fuse3", root);
+    // Without the option, it asks for udev.
+    execFileSync("meson", ["setup", "build", "-Dudevrulesdir=/nowhere"], { cwd: root, stdio: ["ignore", 2, 2] });
   },
 
   /** A sample, for what the real Meson writes into a database for precompiled headers. */

@@ -42,7 +42,10 @@ export class ArgumentCleaner {
   readonly precompiled = new Map<string, string>();
   private readonly intern = stringPool();
   private readonly includeFlag = memoize((folder) => `-I${folder}`);
-  private readonly isCompilersOwn = memoize(isCompilersOwnFolder);
+  /** A project's own folder may have such a name by chance. */
+  private readonly isCompilersOwn = memoize(
+    (folder) => isCompilersOwnFolder(folder) && (!isInside(this.context.root, folder) || this.namesIn(folder).has("stddef.h")),
+  );
   private readonly namesIn = memoize((folder) => new Set(listFolder(folder).map(({ name }) => name)));
   private readonly resolverFor = memoize((folder) => new PathResolver(folder, this.context.inputs.realPath));
 
@@ -139,7 +142,7 @@ export class ArgumentCleaner {
     const folder = isUnderSysroot(written)
       ? this.underSysroot(groups, name, written.replace(/^(?:=|\$SYSROOT)/, ""), paths)
       : paths.folder(written);
-    if (this.isCompilersOwn(folder) && !isInside(this.context.root, folder)) {
+    if (this.isCompilersOwn(folder)) {
       groups.namesOwnHeaders = true;
       if (isGccsOwnFolder(folder)) groups.flags.push("-idirafter", folder);
     } else if (name === "-I") groups.includeFolders.push(folder);

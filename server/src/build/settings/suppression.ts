@@ -1,10 +1,10 @@
-import type { Diagnostic } from "../../base/diagnostic.js";
+import { BEFORE_HEADER, IN_HEADER, type Diagnostic } from "../../base/diagnostic.js";
 import { anyGlob } from "../../base/patterns.js";
 import { DIAGNOSTIC_MESSAGES } from "./diagnostic-names.js";
 
 export type Suppression = (diagnostic: Pick<Diagnostic, "message" | "option">) => boolean;
 
-const CONTEXT = /^In (?:included file|template): /;
+const CONTEXT = new RegExp(`^(?:${IN_HEADER}|${BEFORE_HEADER}|In template: )`);
 
 /**
  * A test for the diagnostics that `names` stand for. A name is a warning's flag with or without `-W`, a check, Clang's

@@ -1,13 +1,13 @@
+import { join } from "node:path";
 import { statOf } from "../../base/files/files.js";
 import { realPath } from "../../base/files/paths.js";
 import { buildSystemOf, configure, configuredDatabase } from "../../build/configure.js";
 import type { Engine } from "../project/engine.js";
 import type { Project } from "../project/project.js";
-import { join } from "node:path";
 
 /** What can be done about a project's flags. */
 export interface SetUpAdvice {
-  /** There is no database, and the flags of some sources are inferred. */
+  /** No database gives commands, and the flags of some sources are inferred. */
   isGuessed?: true;
   /** The command that makes a database, after the name of the build system. */
   recipe?: string;
@@ -27,16 +27,19 @@ export function setUpAdvice({ build, options: { root }, isStandalone }: Engine):
     const isStale = timeOf(join(root, system.marker)) > timeOf(configuredDatabase(root));
     return { buildSystem: system.name, newerFile: isStale ? system.marker : undefined };
   }
-  const inferred = databases.length === 0 && commands.find(({ origin }) => origin === "inferred");
-  if (!inferred || build.configOf(inferred.file).database === "None") return {};
-  return { isGuessed: true, recipe: build.recipe, buildSystem: system?.name };
+  const inferred = commands.find(({ origin }) => origin === "inferred");
+  if (!inferred || commands.some(({ origin }) => origin === "database")) return {};
+  if (build.configOf(inferred.file).database === "None") return {};
+  return { isGuessed: true, recipe: build.recipe, buildSystem: databases.length === 0 ? system?.name : undefined };
 }
 
-/** Configures the project into the cache folder, and loads the result. Throws a `UserError` if that fails. */
+/** Configures the project into the cache folder, and loads the result. Throws a `UserError` if that fails, or would not be used. */
 export function configureProject(project: Project): Promise<void> {
   const run = async (): Promise<void> => {
-    const { settings } = (await project.engine()).options;
-    await configure({ root: project.root, trustWorkspace: settings.trustWorkspace });
+    const { build, options } = await project.engine();
+    const [other] = build.databases.filter((file) => file !== realPath(configuredDatabase(project.root)));
+    if (other) throw new UserError(`There is nothing to configure, since ${other} is in use.`);
+    await configure({ root: project.root, trustWorkspace: options.settings.trustWorkspace });
     project.load();
     await project.engine();
   };
