@@ -12,7 +12,9 @@ const OPENED = 5;
 const NAMES = Object.keys(SUBJECTS);
 
 const { project: names } = new Command("npm run check:builds --")
-  .description("Lists the false errors in Meson and firmware projects from Debian, whose compilers it installs.")
+  .description(
+    "Lists the false errors in Meson and firmware projects from Debian, whose compilers it installs.",
+  )
   .addOption(new Option("-p, --project <projects...>", "the projects to check").choices(NAMES).default(NAMES))
   .parse()
   .opts<{ project: string[] }>();
@@ -50,7 +52,9 @@ async function check(root: string): Promise<{ units: number; findings: string[] 
     const units = cache.store.units();
     const findings = [
       ...build.problems.map(({ message }) => message),
-      ...units.flatMap(({ path, failure, firstError }) => (failure ? `${path}: ${failure}` : (firstError ?? []))),
+      ...units.flatMap(({ path, failure, firstError }) =>
+        failure ? `${path}: ${failure}` : (firstError ?? []),
+      ),
     ];
     const texts = new Map(units.map(({ path }) => [path, decodeText(readFileSync(path))]));
     for (const [path, text] of [...texts].sort((a, b) => b[1].length - a[1].length).slice(0, OPENED)) {

@@ -6,7 +6,12 @@ import { debianPackage, program } from "../../scripts/setup/needs.js";
 import { provide } from "../../scripts/setup/provide.js";
 import { UserError } from "../../server/src/base/problem.js";
 
-const MESON = [program("gcc"), program("g++"), program("meson"), debianPackage("ninja-build", "/usr/bin/ninja")];
+const MESON = [
+  program("gcc"),
+  program("g++"),
+  program("meson"),
+  debianPackage("ninja-build", "/usr/bin/ninja"),
+];
 const SDCC_LIBRARY = "/usr/share/sdcc/lib/src";
 
 /** Each fills a folder that does not exist yet. If that has no database, clindex configures it. */
@@ -15,7 +20,10 @@ export const SUBJECTS: Record<string, (root: string) => void> = {
     provide(MESON);
     unpackDebianSource("fuse3", root);
     // Without the option, it asks for udev.
-    execFileSync("meson", ["setup", "build", "-Dudevrulesdir=/nowhere"], { cwd: root, stdio: ["ignore", 2, 2] });
+    execFileSync("meson", ["setup", "build", "-Dudevrulesdir=/nowhere"], {
+      cwd: root,
+      stdio: ["ignore", 2, 2],
+    });
   },
 
   /** A sample, for what the real Meson writes into a database for precompiled headers. */
@@ -42,15 +50,32 @@ export const SUBJECTS: Record<string, (root: string) => void> = {
           return n;
         }`,
     });
-    record(root, ["clock.c"], () => ["xtensa-lx106-elf-gcc", "-mlongcalls", "-mtext-section-literals", "-Wall"]);
+    record(root, ["clock.c"], () => [
+      "xtensa-lx106-elf-gcc",
+      "-mlongcalls",
+      "-mtext-section-literals",
+      "-Wall",
+    ]);
   },
 
   /** The core and its libraries for a Leonardo, with the flags of its platform.txt and boards.txt. */
   arduino(root) {
-    provide([debianPackage("gcc-avr", "/usr/bin/avr-gcc"), debianPackage("avr-libc", "/usr/lib/avr/include")]);
+    provide([
+      debianPackage("gcc-avr", "/usr/bin/avr-gcc"),
+      debianPackage("avr-libc", "/usr/lib/avr/include"),
+    ]);
     unpackDebianSource("arduino-core-avr", root);
-    const folders = ["cores/arduino", ...readdirSync(join(root, "libraries")).map((name) => `libraries/${name}/src`)];
-    const board = ["F_CPU=16000000L", "ARDUINO=10819", "ARDUINO_ARCH_AVR", "USB_VID=0x2341", "USB_PID=0x8036"];
+    const folders = [
+      "cores/arduino",
+      ...readdirSync(join(root, "libraries")).map((name) => `libraries/${name}/src`),
+    ];
+    const board = [
+      "F_CPU=16000000L",
+      "ARDUINO=10819",
+      "ARDUINO_ARCH_AVR",
+      "USB_VID=0x2341",
+      "USB_PID=0x8036",
+    ];
     const flags = [
       ...["-Os", "-mmcu=atmega32u4", ...board.map((macro) => `-D${macro}`)],
       ...[...folders, "variants/leonardo"].map((folder) => `-I${folder}`),
@@ -65,7 +90,9 @@ export const SUBJECTS: Record<string, (root: string) => void> = {
     provide([program("sdcc"), debianPackage("sdcc-libraries", SDCC_LIBRARY)]);
     mkdirSync(root);
     const hasKeywords = (name: string) =>
-      /\b__(?:asm|at|interrupt|sfr|critical|naked|using|xdata)\b/.test(readFileSync(join(SDCC_LIBRARY, name), "latin1"));
+      /\b__(?:asm|at|interrupt|sfr|critical|naked|using|xdata)\b/.test(
+        readFileSync(join(SDCC_LIBRARY, name), "latin1"),
+      );
     const sources = readdirSync(SDCC_LIBRARY).filter((name) => name.endsWith(".c") && hasKeywords(name));
     for (const name of sources) cpSync(join(SDCC_LIBRARY, name), join(root, name));
     record(root, sources, () => ["sdcc", "-mmcs51", "--model-large", "--std-sdcc11"]);
@@ -88,7 +115,11 @@ function sourcesIn(root: string, folder: string): string[] {
 function record(root: string, sources: string[], commandFor: (file: string) => string[]): void {
   mkdirSync(join(root, "build"));
   const entries = sources
-    .map((file) => ({ directory: root, file, arguments: [...commandFor(file), "-S", file, "-o", "build/out.s"] }))
+    .map((file) => ({
+      directory: root,
+      file,
+      arguments: [...commandFor(file), "-S", file, "-o", "build/out.s"],
+    }))
     .filter(({ arguments: [compiler, ...args] }) => spawnSync(compiler, args, { cwd: root }).status === 0);
   if (entries.length === 0) throw new UserError(`The compiler accepts none of the sources in ${root}.`);
   writeFileSync(join(root, "build", "compile_commands.json"), JSON.stringify(entries));

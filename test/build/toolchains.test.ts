@@ -85,13 +85,18 @@ test("a compiler at another machine's path is found here by its name", async () 
 });
 
 test("without a database, the system's compiler gives its headers, as it does the SDK on macOS", async () => {
-  const tools = new Project({ "sdk/system.h": "", "bin/cc": '#!/bin/sh\nexec gcc -idirafter $ROOT/sdk "$@"\n' });
+  const tools = new Project({
+    "sdk/system.h": "",
+    "bin/cc": '#!/bin/sh\nexec gcc -idirafter $ROOT/sdk "$@"\n',
+  });
   vi.stubEnv("PATH", `${tools.path("bin")}:${process.env.PATH}`);
   onTestFinished(() => void vi.unstubAllEnvs());
   const project = new Project({ "a.c": "#include <system.h>\n#include <stdio.h>\n" });
   const build = await project.load();
   expect(build.problems).toEqual([]);
-  expect(diagnosticsOf([...build.commands, { ...build.borrow(project.path("new.c")), file: project.path("a.c") }])).toEqual([]);
+  expect(
+    diagnosticsOf([...build.commands, { ...build.borrow(project.path("new.c")), file: project.path("a.c") }]),
+  ).toEqual([]);
 });
 
 test("a compiler that fails is named with its error", async () => {

@@ -332,7 +332,8 @@ test("a wrong path to libclang gives a message and a red status item, until that
 test("without a database the status item says so, and a button configures the project", async () => {
   const other = new Fixture(
     {
-      "CMakeLists.txt": "cmake_minimum_required(VERSION 3.14)\nproject(p C)\nadd_library(p a.c b.c)\nadd_definitions(-DSIZE=1)\n",
+      "CMakeLists.txt":
+        "cmake_minimum_required(VERSION 3.14)\nproject(p C)\nadd_library(p a.c b.c)\nadd_definitions(-DSIZE=1)\n",
       "lib.h": "extern int table[SIZE];\n",
       "a.c": '#include "lib.h"\nint table[SIZE];\n',
       "b.c": '#include "lib.h"\n',

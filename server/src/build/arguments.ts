@@ -44,7 +44,9 @@ export class ArgumentCleaner {
   private readonly includeFlag = memoize((folder) => `-I${folder}`);
   /** A project's own folder may have such a name by chance. */
   private readonly isCompilersOwn = memoize(
-    (folder) => isCompilersOwnFolder(folder) && (!isInside(this.context.root, folder) || this.namesIn(folder).has("stddef.h")),
+    (folder) =>
+      isCompilersOwnFolder(folder) &&
+      (!isInside(this.context.root, folder) || this.namesIn(folder).has("stddef.h")),
   );
   private readonly namesIn = memoize((folder) => new Set(listFolder(folder).map(({ name }) => name)));
   private readonly resolverFor = memoize((folder) => new PathResolver(folder, this.context.inputs.realPath));

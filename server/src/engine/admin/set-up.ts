@@ -30,7 +30,11 @@ export function setUpAdvice({ build, options: { root }, isStandalone }: Engine):
   const inferred = commands.find(({ origin }) => origin === "inferred");
   if (!inferred || commands.some(({ origin }) => origin === "database")) return {};
   if (build.configOf(inferred.file).database === "None") return {};
-  return { isGuessed: true, recipe: build.recipe, buildSystem: databases.length === 0 ? system?.name : undefined };
+  return {
+    isGuessed: true,
+    recipe: build.recipe,
+    buildSystem: databases.length === 0 ? system?.name : undefined,
+  };
 }
 
 /** Configures the project into the cache folder, and loads the result. Throws a `UserError` if that fails, or would not be used. */
