@@ -334,9 +334,9 @@ test("without a database the status item says so, and a button configures the pr
     {
       "CMakeLists.txt":
         "cmake_minimum_required(VERSION 3.14)\nproject(p C)\nadd_library(p a.c b.c)\nadd_definitions(-DSIZE=1)\n",
-      "lib.h": "extern int table[SIZE];\n",
+      "lib.h": "extern int table[SIZE];\n#ifdef IN_B\nint forB;\n#else\nint forA;\n#endif\n",
       "a.c": '#include "lib.h"\nint table[SIZE];\n',
-      "b.c": '#include "lib.h"\n',
+      "b.c": '#define IN_B\n#include "lib.h"\n',
     },
     { folder: "plain" },
   );
@@ -358,7 +358,22 @@ test("without a database the status item says so, and a button configures the pr
   await code.press("Escape");
   await code.open("lib.h");
   await status().toBe("clindex: in the context of a.c");
+
+  // The choice comes back after a restart, although another editor is the active one.
+  await code.run("clindex: Pick Configuration");
+  await code.choose("b.c");
+  await status().toBe("clindex: in the context of b.c");
+  await code.run("View: Split Editor Right");
+  await code.open("a.c");
+  const shown = await code.recordStatus();
+  await code.run("clindex: Restart");
+  await expect.poll(shown).toContain("codicon-loading");
+  await status().toBe("clindex");
+  await code.shows(`.monaco-editor[data-uri$="/lib.h"] ${DIMMED}`, "forA");
+
   await code.visit(server.url);
+  await code.open("src/main.cpp");
+  await status().toBe("clindex");
 });
 
 test("on a machine without libclang, a message says how to install it", async () => {
