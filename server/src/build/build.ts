@@ -1,8 +1,7 @@
 import path from "node:path";
 import type { Command } from "../base/command.js";
 import { displayPath } from "../base/files/files.js";
-import { isInside, realPath } from "../base/files/paths.js";
-import { memoize } from "../base/collections.js";
+import { isInside } from "../base/files/paths.js";
 import { listOf, plural } from "../base/listing.js";
 import type { Problem } from "../base/problem.js";
 import { databaseRecipe } from "./advice.js";
@@ -10,15 +9,14 @@ import { lender, withFolders } from "./borrow.js";
 import { CommandMaker } from "./command-maker.js";
 import { Compilers, toolchainRequest, type CompilerQueries } from "./compilers.js";
 import type { LoadContext } from "./context.js";
-import { DatabaseCommands } from "./database-commands.js";
-import { readDatabase, type Database } from "./database.js";
-import { databaseAt, findDatabases } from "./discovery.js";
+import type { Database } from "./database.js";
+import { Databases } from "./databases.js";
+import { findDatabases } from "./discovery.js";
 import { excludeMatcher } from "./exclude.js";
 import { FileConfigs, type FileConfig } from "./file-configs.js";
 import { asLanguage, isAssembly, languageOf } from "./flags/language.js";
 import type { IncludeLines } from "./include-inference.js";
 import { BuildInputs } from "./inputs.js";
-import { inferMappings, settingMappings, type Mapping } from "./mapping.js";
 import { scanWorkspace, type Scan } from "./scan.js";
 import { ScannedCommands } from "./scanned-commands.js";
 import type { Settings } from "./settings/settings.js";
@@ -68,7 +66,7 @@ const loadCaches = new WeakMap<Build, LoadCache>();
 const NOTHING_SCANNED: Scan = { sources: [], headers: [], flagFiles: [], isTruncated: false };
 const MAX_NAMED = 5;
 
-/** Never throws for bad input, runs nothing from the workspace and writes nothing. `root` is a real path. */
+/** Never throws for bad input, and runs nothing from the workspace nor writes into it. `root` is a real path. */
 export async function loadBuild(root: string, settings: Settings, previous?: Build): Promise<Build> {
   const cache = previous && loadCaches.get(previous);
   const inputs = new BuildInputs();
@@ -87,23 +85,9 @@ export async function loadBuild(root: string, settings: Settings, previous?: Bui
   if (found.alternatives.length > 0) {
     sentences.push(`Also found ${listFiles(root, found.alternatives)}; set "compileCommands" to choose.`);
   }
-  const databases = new Map<string, Database>();
-  const readers: DatabaseCommands[] = [];
-  const withoutDatabase = new Set<string>();
-  const databaseFor = memoize((named: string) => realPath(databaseAt(named)));
-  const inUse = found.databases.map(realPath);
-  for (const [at, file] of found.databases.entries()) {
-    const database = await readDatabase(file, cache?.databases.get(file));
-    databases.set(file, database);
-    const mappings = mappingsOf(context, file, database, sentences);
-    readers.push(new DatabaseCommands(context, maker, file, database.entries, mappings));
-    await readers[at]!.addAll((source) => {
-      const named = configs.of(source).database ?? "Ancestors";
-      if (named === "None") withoutDatabase.add(source);
-      if (!path.isAbsolute(named)) return named !== "None";
-      return databaseFor(named) === inUse[at] || !inUse.includes(databaseFor(named));
-    });
-  }
+  const databases = new Databases(context, maker);
+  await databases.addAll(found.databases, cache?.databases);
+  sentences.push(...databases.sentences);
 
   const listed = commands.slice();
   const isListed = listed.length + maker.unindexed.commands.length > 0;
@@ -117,14 +101,14 @@ export async function loadBuild(root: string, settings: Settings, previous?: Bui
   const scan = needsScan ? await scanWorkspace(context, coveredFolders) : NOTHING_SCANNED;
   const scanned = new ScannedCommands(context, maker, scan, cache?.includeLines);
   await scanned.addAll();
-  await scanned.addEach([...withoutDatabase], "c++");
+  await scanned.addEach([...databases.unwanted], "c++");
   const isPlainC =
     commands.length > 0 && commands.every(({ language }) => language === "c" || isAssembly(language));
   if (!isListed) await scanned.addEach(scanned.unincludedHeaders(scan), isPlainC ? "c" : "c++");
   if (!isListed || commands.length > listed.length) {
     const prefix = isListed
       ? "Outside those projects"
-      : databases.size > 0
+      : found.databases.length > 0
         ? "No usable commands"
         : "No compilation database";
     sentences.push(`${prefix}: ${describeScan(root, commands.slice(listed.length), scanned)}.`);
@@ -153,22 +137,11 @@ export async function loadBuild(root: string, settings: Settings, previous?: Bui
     configOf: (file) => configs.of(file),
     borrow(file) {
       const loan = loanFor(file);
-      const adapted = loan && asLanguage(loan.command, file);
-      const config = configs.of(file);
       if (loan?.command.file === file) return loan.command;
-      if (
-        loan &&
-        adapted &&
-        (loan.command.origin === "database" || !isInside(root, file)) &&
-        config.database !== "None"
-      ) {
-        const { file: source, language } = loan.command;
-        const isAlike = config === configs.of(source) && (language === adapted.language || !config.addsFlags);
-        const remade = isAlike
-          ? undefined
-          : readers.map((reader) => reader.lend(source, adapted)).find(Boolean);
-        return withFolders(remade ?? adapted, loan.folders);
-      }
+      const adapted = loan && asLanguage(loan.command, file);
+      const isFromDatabase = loan?.command.origin === "database" && configs.of(file).database !== "None";
+      if (adapted && (isFromDatabase || !isInside(root, file)))
+        return withFolders(databases.lend(loan.command, adapted), loan.folders);
       // With no source to take the language from, use C++, which parses most C headers too.
       return {
         ...scanned.commandFor(file, adapted?.language ?? languageOf(file) ?? "c++"),
@@ -177,30 +150,12 @@ export async function loadBuild(root: string, settings: Settings, previous?: Bui
     },
   };
   loadCaches.set(build, {
-    databases,
+    databases: databases.byFile,
     compilerQueries: compilers.queries,
     includeLines: scanned.inference.lines,
     configFiles: configs.files,
   });
   return configs.databases.size > namedCount ? loadBuild(root, settings, build) : build;
-}
-
-/** Takes note of a database, and returns its path mappings. Adds a sentence for each that is inferred. */
-function mappingsOf(context: LoadContext, file: string, database: Database, sentences: string[]): Mapping[] {
-  const { root, settings, inputs, problems } = context;
-  const folder = path.dirname(realPath(file));
-  // Watch the folder too: build systems replace the file, which a watch on the file alone can miss.
-  for (const each of [realPath(path.dirname(file)), folder]) inputs.trackFolder(each);
-  problems.push(...database.problems);
-  if (database.entries.length === 0 && database.problems.length === 0) {
-    const message = `${file} has no entries. If bear wrote it, run the build again from clean.`;
-    problems.push({ severity: "warning", message });
-  }
-  const chosen = settingMappings(settings.pathMappings);
-  const inferred = chosen.length > 0 ? [] : inferMappings(root, folder, database.entries);
-  for (const [from, to] of inferred)
-    if (isInside(root, to) || to === folder) sentences.push(`Its folder ${from} is mapped to ${to}.`);
-  return [...chosen, ...inferred];
 }
 
 function describeScan(root: string, commands: readonly Command[], scanned: ScannedCommands): string {

@@ -103,9 +103,7 @@ export class Compilers {
       const ofCompiler = this.found.filter((one) => one.compiler === compiler);
       return preferring(ofCompiler, (one) => one.isCxx === isCxx)[0]?.toolchain;
     };
-    // It stays what it was at first, since a command that changes is parsed again.
-    let first: Toolchain | undefined;
-    const choice = { current: () => (first ??= toolchain ?? similar() ?? NO_TOOLCHAIN) };
+    const choice = { current: () => toolchain ?? similar() ?? NO_TOOLCHAIN };
     this.choices.set(key, choice);
     return choice;
   }

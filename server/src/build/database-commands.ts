@@ -39,7 +39,7 @@ export class DatabaseCommands {
   constructor(
     private readonly context: LoadContext,
     private readonly maker: CommandMaker,
-    readonly database: string,
+    private readonly database: string,
     private readonly entries: readonly Entry[],
     private readonly mappings: readonly Mapping[],
   ) {

@@ -11,7 +11,7 @@ type Blank = { first: number; last: number; filler?: string };
 interface Extension {
   /** A quick test of the whole text. */
   hint: RegExp;
-  find(source: SourceText, token: number): Blank[];
+  find: (source: SourceText, token: number) => Blank[];
 }
 
 const NAMES_A_MACRO = /^(?:define|undef|(?:el)?ifn?def|defined)$/;

@@ -61,6 +61,10 @@ test("doctor --configure needs trust, and gives the build system's error", async
   expect(fixture.listing()).not.toContain("ran");
   const { code, stderr } = await cli(fixture, "doctor", "--configure", "--trust-workspace");
   expect([code, stderr]).toEqual([2, expect.stringMatching(/CMake failed.*\nCMake Error[^]*no zlib/)]);
+  fixture.writeDatabase([]);
+  expect((await cli(fixture, "doctor", "--configure", "--trust-workspace")).stderr).toContain(
+    "nothing to configure",
+  );
 });
 
 test("after a missing header only other errors stay, and a .clangd chooses diagnostics and hints", async () => {

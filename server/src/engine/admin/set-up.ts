@@ -1,6 +1,7 @@
 import { join } from "node:path";
 import { statOf } from "../../base/files/files.js";
 import { realPath } from "../../base/files/paths.js";
+import { UserError } from "../../base/problem.js";
 import { buildSystemOf, configure, configuredDatabase } from "../../build/configure.js";
 import type { Engine } from "../project/engine.js";
 import type { Project } from "../project/project.js";
