@@ -65,6 +65,26 @@ test("findings come on opening, follow their lines with their fixes, and are ren
   expect(shown(file, await next)).toContain("1 0 clang-tidy modernize-use-nullptr 1");
 });
 
+test("a .clangd adds and removes checks, sets their options and suppresses findings", async () => {
+  editor.fixture.write(
+    "src/more/.clangd",
+    `Diagnostics:
+      Suppress: readability-else-after-return
+      ClangTidy:
+        Remove: modernize-*
+        Add: [readability-else-after-return, modernize-use-using]
+        CheckOptions: { readability-identifier-naming.FunctionCase: UPPER_CASE }`,
+  );
+  const [file, text] = [
+    "src/more/c.cpp",
+    "typedef int *P;\nP low(P p) { if (p) return 0; else return p; }\n",
+  ];
+  editor.fixture.write(file, text);
+  const next = editor.published(file, (all) => all.length > 0);
+  await editor.type(file, text);
+  expect(shown(file, await next)).toEqual(["1 low clang-tidy readability-identifier-naming 2"]);
+});
+
 test("a header is checked without a fix that would break its includers, and the setting takes findings away", async () => {
   const file = "src/a.h";
   let next = editor.published(file, (all) => all.length === 2);
@@ -120,24 +140,4 @@ test("doctor says when the only clang-tidy is the workspace's own", async () => 
   expect(problems.map(({ message }) => message)).toContainEqual(
     expect.stringContaining("src/.clang-tidy asks for clang-tidy, but none was found"),
   );
-});
-
-test("a .clangd adds and removes checks, sets their options and suppresses findings", async () => {
-  editor.fixture.write(
-    "src/more/.clangd",
-    `Diagnostics:
-      Suppress: readability-else-after-return
-      ClangTidy:
-        Remove: modernize-*
-        Add: [readability-else-after-return, modernize-use-using]
-        CheckOptions: { readability-identifier-naming.FunctionCase: UPPER_CASE }`,
-  );
-  const [file, text] = [
-    "src/more/c.cpp",
-    "typedef int *P;\nP low(P p) { if (p) return 0; else return p; }\n",
-  ];
-  editor.fixture.write(file, text);
-  const next = editor.published(file, (all) => all.length > 0);
-  await editor.type(file, text);
-  expect(shown(file, await next)).toEqual(["1 low clang-tidy readability-identifier-naming 2"]);
 });
