@@ -273,7 +273,7 @@ describe("the built program", () => {
 test("a configured build is removed when it is no longer used, and other folders beside it are not", async () => {
   const { home } = places();
   const build = (name: string, file: string, days: number) =>
-    aged(dirname(write(join(home, "builds", name, file))), days);
+    aged(dirname(write(join(home, "builds", digest(name), file))), days);
   const paths = {
     old: build("old", "clindex-configure.log", 90),
     recent: build("recent", "clindex-configure.log", 1),
