@@ -35,6 +35,8 @@ export interface DefinitionDraft {
   isMember: boolean;
   /** Every user must see it, as for a template, so it stays in the file of its declaration. */
   mustStay: boolean;
+  /** No other file can define it. */
+  isPrivate: boolean;
   /** In a header, it would need `inline`. */
   needsInline: boolean;
   /** Where it goes in the file of its declaration, if no neighbour shows a better place. */

@@ -17,7 +17,7 @@ export function nearest<Item extends { name: string }>(items: Item[], word: stri
 }
 
 /** How many letters must be added, dropped, replaced, or swapped with the next, to turn one word into the other. */
-export function spellingDistance(a: string, b: string): number {
+function spellingDistance(a: string, b: string): number {
   const rows = [Array.from({ length: b.length + 1 }, (_, at) => at)];
   for (let i = 1; i <= a.length; i++) {
     const [above, row] = [rows[i - 1]!, [i]];

@@ -37,7 +37,9 @@ export async function refactoringsAt(
     const { definition } = refactoring;
     if (!definition) return refactoring;
     const { value, incomplete } = await workspace.query(
-      { scope: { path, position: definition.name }, needs: "definitions" },
+      definition.isPrivate
+        ? { scope: { path }, needs: "file" }
+        : { scope: { path, position: definition.name }, needs: "definitions" },
       (snapshot) => placeDefinition(snapshot, path, refactoring, isCpp),
       { signal, maxWaitMs: isExplicit ? WAIT_MS.explicit : WAIT_MS.automatic },
     );

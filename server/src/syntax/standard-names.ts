@@ -4,7 +4,7 @@
 // struct's tag, and `#NAME` or `#name()` a macro. Any other name is a type. `@17` starts those of that standard.
 
 const sized = (pattern: string): string =>
-  [8, 16, 32, 64].map((bits) => pattern.replaceAll("N", String(bits))).join(" ");
+  [8, 16, 32, 64].map((bits) => pattern.replaceAll("%", String(bits))).join(" ");
 const traits = (names: string, short: string, since: string): string =>
   `${names.replace(/\w+/g, "$&<>")} ${since} ${names.replace(/\w+/g, `$&${short}<>`)}`;
 const functions = (names: string): string => names.replace(/\w+/g, "$&()");
@@ -23,13 +23,13 @@ export const C_NAMES: Record<string, string> = {
   float: macros(
     "FLT_MAX FLT_MIN FLT_EPSILON FLT_DIG DBL_MAX DBL_MIN DBL_EPSILON DBL_DIG LDBL_MAX LDBL_MIN LDBL_EPSILON",
   ),
-  inttypes: `${functions("imaxabs strtoimax strtoumax")} ${sized("#PRIdN #PRIiN #PRIuN #PRIxN #PRIXN #SCNdN #SCNuN")}
+  inttypes: `${functions("imaxabs strtoimax strtoumax")} ${sized("#PRId% #PRIi% #PRIu% #PRIx% #PRIX% #SCNd% #SCNu%")}
     ${macros("PRIdMAX PRIuMAX PRIdPTR PRIuPTR PRIxPTR")}`,
   limits:
     macros(`CHAR_BIT CHAR_MIN CHAR_MAX SCHAR_MIN SCHAR_MAX UCHAR_MAX SHRT_MIN SHRT_MAX USHRT_MAX INT_MIN INT_MAX
     UINT_MAX LONG_MIN LONG_MAX ULONG_MAX LLONG_MIN LLONG_MAX ULLONG_MAX`),
   locale: `lconv{} ${functions("setlocale localeconv")} ${macros("LC_ALL LC_COLLATE LC_CTYPE LC_NUMERIC LC_TIME")}`,
-  math: `${functions(`abs acos acosh asin asinh atan atan2 atanh cbrt ceil copysign cos cosh erf erfc exp exp2 expm1 fabs fdim
+  math: `${functions(`acos acosh asin asinh atan atan2 atanh cbrt ceil copysign cos cosh erf erfc exp exp2 expm1 fabs fdim
     floor fma fmax fmin fmod frexp hypot ilogb isfinite isinf isnan isnormal ldexp lgamma llround log log10 log1p log2
     lrint lround modf nan nearbyint nextafter pow remainder rint round scalbn signbit sin sinh sqrt tan tanh tgamma trunc`)}
     ${macros("HUGE_VAL INFINITY NAN M_PI M_E M_SQRT2")}`,
@@ -37,8 +37,8 @@ export const C_NAMES: Record<string, string> = {
   signal: `sig_atomic_t signal() raise() ${macros("SIG_DFL SIG_IGN SIG_ERR SIGABRT SIGFPE SIGILL SIGINT SIGSEGV SIGTERM")}`,
   stdarg: "va_list #va_start() #va_arg() #va_end() #va_copy()",
   stddef: "size_t ptrdiff_t max_align_t #NULL #offsetof()",
-  stdint: `${sized("intN_t uintN_t int_fastN_t uint_fastN_t int_leastN_t uint_leastN_t")} intptr_t uintptr_t intmax_t uintmax_t
-    ${[8, 16, 32, 64].map((bits) => `#INT${bits}_MIN #INT${bits}_MAX #UINT${bits}_MAX #INT${bits}_C() #UINT${bits}_C()`).join(" ")}
+  stdint: `${sized("int%_t uint%_t int_fast%_t uint_fast%_t int_least%_t uint_least%_t")} intptr_t uintptr_t intmax_t uintmax_t
+    ${sized("#INT%_MIN #INT%_MAX #UINT%_MAX #INT%_C() #UINT%_C()")}
     ${macros("SIZE_MAX PTRDIFF_MAX INTPTR_MAX UINTPTR_MAX INTMAX_MAX UINTMAX_MAX")}`,
   stdio: `FILE fpos_t ${functions(`clearerr fclose feof ferror fflush fgetc fgetpos fgets fopen fprintf fputc fputs fread freopen
     fscanf fseek fsetpos ftell fwrite getc getchar perror printf putc putchar puts remove rename rewind scanf setbuf setvbuf
@@ -129,6 +129,7 @@ export const CXX_NAMES: Record<string, string> = {
     /\S+/g,
     "chrono::$&",
   )} @14 chrono_literals::`,
+  cmath: "abs()",
   compare: "@20 strong_ordering weak_ordering partial_ordering three_way_comparable<>",
   complex: "complex<> polar() conj()",
   concepts: `@20 ${`same_as derived_from convertible_to integral signed_integral unsigned_integral floating_point constructible_from

@@ -41,6 +41,7 @@ template <class T, class A = int> struct Vec { typedef T value_type; typedef uns
 struct Text { Text(const char *); Text(const Text &); ~Text(); const char *data() const; int size() const; };
 struct Lock { Lock(); ~Lock(); };
 struct Owner { Owner(); Owner(Owner &&); ~Owner(); }; struct Pinned { Pinned(); Pinned(const Pinned &) = delete; };
+template <class F> void each(F) {} struct Pair { int *a; Pair(); };
 Pinned pin(); void hold(Pinned);
 Text name(); Vec<Text> names(); typedef int Id; Id id();
 inline namespace v1 { enum class Colour { Red, Green, Blue, Last = Blue }; }
@@ -156,6 +157,10 @@ describe("overriding pure virtual methods", () => {
       "struct M : lib::Base { Mode mode(int, int (*)(char)) const; };\nstruct $0A : M {\n};",
       "struct M : lib::Base { Mode mode(int, int (*)(char)) const; };\nstruct A : M {\n    void stop() noexcept override;\n};",
     ],
+    [
+      "struct A : lib::Sink<int> {\n$0\n};",
+      "struct A : lib::Sink<int> {\n    void put(const int &item) override;\n\n};",
+    ],
     ["struct $0A : lib::Sink<int> { void put(const int &); };", undefined],
     ["template <class T> struct $0A : lib::Sink<T> {};", undefined],
   ]);
@@ -179,6 +184,11 @@ describe("extracting a variable", () => {
       ["use(«lib::name().data()»);", undefined],
       ["lib::hold(«lib::pin()»);", undefined],
       ["«use()»;", undefined],
+      ["int b = «a * 2»;", "auto extracted = a * 2;\n  int b = extracted;"],
+      [
+        "lib::each(«[a](int n) { return n + a; }»);",
+        "auto extracted = [a](int n) { return n + a; };\n  lib::each(extracted);",
+      ],
       ["use(p && «*p + 1»);", undefined],
       ["use(p ? «*p + 1» : 0);", undefined],
       ["while («g(a)») {}", undefined],
@@ -231,6 +241,11 @@ describe("extracting a function", () => {
     ["void f(int a) { while (a) { «if (g(a)) break;» } }", undefined],
     ["void f() { «lib::Lock lock; g(1);» g(2); }", undefined],
     ["int f() { «int a = 1, b = 2;» return a + b; }", undefined],
+    [
+      "#define TEST(name) struct name { void run(); }; void name::run()\nTEST(T) {\n  int k = 1;\n  «lib::Pair p; g(k);»\n  g(2);\n}",
+      "#define TEST(name) struct name { void run(); }; void name::run()\nstatic void extracted(int k) {\n  lib::Pair p; g(k);\n}\n\nTEST(T) {\n  int k = 1;\n  extracted(k);\n  g(2);\n}",
+    ],
+    ["void f(int *q) { «lib::Pair p; q = p.a;» g(*q); }", undefined],
     ["lib::Owner f() { lib::Owner o; «g(1); return o;» }", undefined],
     ["void f() { «lib::Pinned p;» use(&p); }", undefined],
     ['void f() { constexpr int n = 1; «static_assert(n == 1, "");» }', undefined],

@@ -63,6 +63,7 @@ export function draftDefinition(
       isInternal ||
       conditions > 0 ||
       (isInline && !cursor.isDefinition),
+    isPrivate: isSource(file.path) && (isMember || isImplied || isInternal),
     needsInline: !isSource(file.path) && (!isImplied || isInline),
     ownPlace: source.lines.position(ownPlaceOf(selection, root)),
   };

@@ -7,6 +7,7 @@ import type { UnitFile } from "../ast/unit-files.js";
 import { isConst } from "../clang/classes.js";
 import type { Cursor } from "../clang/cursor.js";
 import { CursorKind, TypeKind } from "../clang/kinds.js";
+import { isInMacro } from "../clang/parse.js";
 import { Access, accessOf, isStaticMethod } from "../clang/traits.js";
 import { elementOf } from "../clang/type-parts.js";
 import { addMembers } from "./add-members.js";
@@ -14,7 +15,7 @@ import { templateHeadOf } from "./function-head.js";
 import { isClass, isFunction, Node, parentsOf } from "./node.js";
 import type { Selection } from "./selection.js";
 import { statementRange, type Input, type StatementRange } from "./statement-range.js";
-import { isArray, isReference, TypeSpeller } from "./type-speller.js";
+import { ancestorsOf, isArray, isReference, TypeSpeller } from "./type-speller.js";
 
 const K = CursorKind;
 const NAME = "\0";
@@ -26,7 +27,11 @@ export function extractFunction(selection: Selection): Refactoring | undefined {
   if (!range || !home) return undefined;
   const { owner, inputs, output, returns } = range;
   const { style, source } = selection;
-  const speller = new TypeSpeller(selection, owner.cursor.parent, home.isKnown);
+  const speller = new TypeSpeller(
+    selection,
+    home.isMethod ? owner.cursor.parent : parentsOf(owner.cursor).find((one) => !isClass(one)),
+    home.isKnown,
+  );
   const name = selection.freshName("extracted", home.classFile?.source);
 
   const parameters = inputs.map((input) => parameterFor(selection, speller, input));
@@ -114,7 +119,10 @@ function homeOf(selection: Selection, { owner, nodes }: StatementRange): Home | 
   const first = declarationStart(selection, owner);
   const words = selection.wordsIn(first, owner.nameToken);
   const constant = words.find((word) => /^const(?:expr|eval)$/.test(word));
-  const isMethod = isClass(cursor.parent);
+  // A class that a macro writes, as for a test, cannot be given a method.
+  const isWrittenByMacro = isClass(cursor.parent) && !owner.parent && isInMacro(cursor.location);
+  if (isWrittenByMacro && usesMembers(cursor.parent!, nodes)) return undefined;
+  const isMethod = isClass(cursor.parent) && !isWrittenByMacro;
   const common = {
     before: withCommentsAbove(source, first),
     isMethod,
@@ -131,7 +139,8 @@ function homeOf(selection: Selection, { owner, nodes }: StatementRange): Home | 
     const isPrivate = named.some((one) => one.isDeclaration && accessOf(one) > Access.Public);
     const isRecursive =
       cursor.canonical.location === cursor.location && named.some(({ usr }) => usr === cursor.usr);
-    if (isPrivate || isRecursive || source.wordBefore(owner.nameToken) === "::") return undefined;
+    if (isPrivate || isRecursive || (!isWrittenByMacro && source.wordBefore(owner.nameToken) === "::"))
+      return undefined;
     const isShared = !isSource(file.path);
     // An inline function with external linkage may not call a static one.
     if (!selection.isCpp && words.includes("inline") && !words.includes("static")) return undefined;
@@ -146,6 +155,14 @@ function homeOf(selection: Selection, { owner, nodes }: StatementRange): Home | 
   const isKnown = (declaration: Cursor): boolean => isKnownIn(selection, classFile, record, declaration);
   const specifiers = isSource(file.path) ? "" : "inline ";
   return { ...common, specifiers, qualifier: `${qualifier}::`, namespace, classFile, isKnown };
+}
+
+function usesMembers(record: Cursor, nodes: Node[]): boolean {
+  const classes = new Set([record, ...ancestorsOf(record)].map(({ usr }) => usr));
+  return nodes.some(
+    ({ kind, cursor }) =>
+      kind === K.ThisExpr || (!cursor.isDeclaration && classes.has(cursor.referenced?.parent?.usr ?? "")),
+  );
 }
 
 /** That of a private nested class, which only its own definitions may name. */

@@ -1,8 +1,9 @@
 import type { FileEdit, Refactoring } from "../../base/action.js";
 import { editIn, endWithComments, reindent, textBetween } from "../../syntax/code-style.js";
+import { fieldsOf } from "../clang/classes.js";
 import { CursorKind, TypeKind } from "../clang/kinds.js";
 import { parametersOf } from "../clang/type-parts.js";
-import { canCopy } from "./copying.js";
+import { canCopy } from "./special-members.js";
 import { isLvalue, isOnlyRead, isTemporary } from "./expressions.js";
 import { statementBefore } from "./hoisting.js";
 import { isFunction, type Node } from "./node.js";
@@ -98,10 +99,8 @@ function isCallee({ wrapped }: Node): boolean {
 /** The result may point into a temporary, as in `name().c_str()`. */
 function mayDangle(node: Node): boolean {
   const type = node.cursor.type!.canonical;
-  const isValue = isScalar(type)
-    ? type.kind !== TypeKind.Pointer
-    : /^(?:const )?std::(?:\w+::)?basic_string</.test(type.spelling);
-  if (isValue && (isScalar(type) || isTemporary(node))) return false;
+  const ownsValue = isScalar(type) ? type.kind !== TypeKind.Pointer : isTemporary(node) && !isTrivial(node);
+  if (ownsValue || node.kind === K.LambdaExpr) return false;
   const own =
     node.kind === K.ParenExpr || node.kind === K.FunctionalCastExpr ? node.children.at(-1)!.written : node;
   return node.subtree.some((inner) => inner !== own && isTemporary(inner) && !isTrivial(inner));
@@ -130,6 +129,8 @@ function useOf(selection: Selection, node: Node, name: string): string | undefin
     return user.kind === K.CallExpr ? viaLibrary(`std::forward<decltype(${name})>(${name})`) : undefined;
   }
   if (!selection.isCpp || isLvalue(selection, node) !== false) return name;
+  if (node.kind === K.LambdaExpr)
+    return fieldsOf(type).every((field) => canCopy(field.type!, false)) ? name : undefined;
   const callee = user.kind === K.CallExpr ? user.cursor.referenced : undefined;
   const isBorrowed = user.kind === K.MemberRefExpr || (callee && node.wrapped.cursor.type?.canonical.isConst);
   if (isBorrowed || user.kind === K.CompoundStmt || user.kind === K.ForRangeStmt) return name;

@@ -14,7 +14,10 @@ export function fillSwitch(selection: Selection): Refactoring | undefined {
   const node = selection.nodes.find(({ kind }) => kind === CursorKind.SwitchStmt);
   const [condition, body] = node?.children.slice(-2) ?? [];
   if (!node || !condition || body?.kind !== CursorKind.CompoundStmt) return undefined;
-  const isInHead = selection.first <= body.first || body.children.length === 0;
+  const isInHead =
+    selection.first <= body.first ||
+    selection.nodes[0] === body ||
+    /^(?:case|default)$/.test(source.word(selection.first));
   const isWritten = source.word(node.first) === "switch" && source.closing(body.first) === body.last;
   const enumeration = isInHead && isWritten && !selection.hasErrorsIn(node) && enumOf(condition);
   if (!enumeration) return undefined;

@@ -98,8 +98,8 @@ function initialisesAtRunTime(selection: Selection, variable: Node, value: Node,
   return (
     value.last > nameToken &&
     selection.source.wordBefore(value.first) !== "[" &&
-    // The whole of an initialiser has its variable already.
-    value !== expression.wrapped &&
+    // The whole of an initialiser has its variable already, so it must be selected.
+    !(selection.isEmpty && value === expression.wrapped) &&
     isAutomatic(cursor) &&
     !isConstant &&
     !specifiers.some((word) => /^(?:constexpr|constinit|thread_local)$/.test(word)) &&

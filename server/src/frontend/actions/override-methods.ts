@@ -16,7 +16,8 @@ const QUALIFIERS = /\)((?: const| volatile| &&?| noexcept(?:\(true\))?| throw\(\
 export function overrideMethods(selection: Selection): Refactoring | undefined {
   const record = selection.isCpp ? selection.nodes.find(isClass) : undefined;
   const brace = record && selection.source.brackets.opening(record.last);
-  if (!record || brace === undefined || selection.last > brace || record.cursor.isInvalid) return undefined;
+  if (!record || brace === undefined || record.cursor.isInvalid) return undefined;
+  if (selection.last > brace && selection.nodes[0] !== record) return undefined;
   const bases = ancestorsOf(record.cursor);
   const inherited = bases.flatMap(methodsIn);
   if (!inherited.some(isPureVirtual)) return undefined;

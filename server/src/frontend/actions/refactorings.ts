@@ -11,10 +11,12 @@ import { moveBody } from "./move-body.js";
 import { overrideMethods } from "./override-methods.js";
 import { Selection, type ActionQuestion } from "./selection.js";
 
+type Offer = (selection: Selection) => Refactoring | undefined;
+
+const FOR_EMPTY_LINES: Offer[] = [fillSwitch, overrideMethods];
 /** Editors ask at every move of the cursor, so each of these first looks for a quick reason to decline. */
-const REFACTORINGS: ((selection: Selection) => Refactoring | undefined)[] = [
-  fillSwitch,
-  overrideMethods,
+const REFACTORINGS: Offer[] = [
+  ...FOR_EMPTY_LINES,
   defineFunction,
   moveBody,
   expandAuto,
@@ -26,5 +28,6 @@ const REFACTORINGS: ((selection: Selection) => Refactoring | undefined)[] = [
 export function refactorings(unit: OpenParse, question: ActionQuestion): Refactoring[] {
   if (isAssembly(unit.command.language)) return [];
   const selection = new Selection(unit, question);
-  return selection.isInCode ? REFACTORINGS.flatMap((offer) => offer(selection) ?? []) : [];
+  const offers = selection.isBetween ? FOR_EMPTY_LINES : REFACTORINGS;
+  return selection.isInCode ? offers.flatMap((offer) => offer(selection) ?? []) : [];
 }

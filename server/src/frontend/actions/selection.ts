@@ -33,6 +33,8 @@ export class Selection {
   readonly source: SourceText;
   readonly isCpp: boolean;
   readonly isEmpty: boolean;
+  /** The cursor is on an empty line, between `first` and `last`. */
+  readonly isBetween: boolean = false;
   /** Without comments at either end. */
   readonly first: number;
   readonly last: number;
@@ -55,7 +57,9 @@ export class Selection {
     if (this.isEmpty) {
       const isBehindWord = tokens.end(at - 1) === start && this.source.isIdentifier(at - 1);
       const isBehindLine = at === tokens.count || this.source.firstLineOf(at) > question.range.start.line;
-      this.first = this.last = isBehindWord || isBehindLine ? at - 1 : at;
+      this.first = isBehindWord || isBehindLine ? at - 1 : at;
+      this.isBetween = isBehindLine && at > 0 && this.source.lastLineOf(at - 1) < question.range.start.line;
+      this.last = this.isBetween ? at : this.first;
     } else {
       const last = tokens.indexFrom(end - 1);
       this.first = tokens.next(at - 1);
@@ -64,11 +68,10 @@ export class Selection {
     this.nodes = this.isInCode ? this.findNodes() : [];
   }
 
-  /** It starts and ends in active code, and not in a comment or a directive or on an empty line. */
+  /** It starts and ends in active code, and not in a comment or a directive. */
   get isInCode(): boolean {
     const { source, first, last } = this;
     if (first < 0 || first > last || source.tokens.kind(first) === TokenKind.Comment) return false;
-    if (this.isEmpty && source.lastLineOf(first) < this.question.range.start.line) return false;
     const offset = source.tokens.start(first);
     return (
       !source.brackets.directiveAt(first) &&

@@ -1,8 +1,8 @@
 import { groupBy } from "../../base/collections.js";
 import type { Cursor } from "../clang/cursor.js";
-import { CursorKind } from "../clang/kinds.js";
+import { CursorKind, TypeKind } from "../clang/kinds.js";
 import { isAutomatic, isPlainData } from "../clang/traits.js";
-import { canCopy } from "./copying.js";
+import { canCopy, isQuietlyDestroyed } from "./special-members.js";
 import { isOnlyRead } from "./expressions.js";
 import { isFunction, type Node } from "./node.js";
 import type { Selection } from "./selection.js";
@@ -92,9 +92,12 @@ export function statementRange(selection: Selection): StatementRange | undefined
   const outputs = locals.filter(isUsedLater);
   const endsBlock = source.tokens.next(last) === block.last;
   const dying = locals.filter((node) => node.kind === K.Variable && node.parent!.parent === block);
-  const isPinned = (node: Node): boolean => isAddressed(node, usesOf.get(node) ?? []);
-  const livesOn = (node: Node): boolean =>
-    isPinned(node) || (!outputs.includes(node) && !isInert(node.cursor));
+  const livesOn = (node: Node): boolean => {
+    const uses = usesOf.get(node) ?? [];
+    if (isAddressed(node, uses)) return true;
+    if (outputs.includes(node) || isInert(node.cursor)) return false;
+    return !isQuietlyDestroyed(node.cursor.type!) || uses.some((use) => mayLeavePointer(use, outputs));
+  };
   if (!endsBlock && dying.some(livesOn)) return undefined;
   if (outputs.length > Number(!returns) || !outputs.every(({ cursor }) => isReturnable(selection, cursor)))
     return undefined;
@@ -207,6 +210,23 @@ function isAddressed({ cursor, kind }: Node, uses: Node[]): boolean {
     const isBound = user?.kind === K.Variable && isReference(user.cursor.type);
     return (
       isBound || use.kind === K.VariableRef || (user?.kind === K.UnaryOperator && /^&?$/.test(user.operator))
+    );
+  });
+}
+
+/** Whether a pointer or a view into an object may outlast the statements, as after `name = text.c_str()`. */
+function mayLeavePointer(use: Node, outputs: Node[]): boolean {
+  return use.ancestors.some((up) => {
+    const { type, spelling } = up.cursor;
+    const isStore =
+      outputs.includes(up) ||
+      (up.kind === K.BinaryOperator && up.operator === "=") ||
+      (up.kind === K.CallExpr && spelling === "operator=");
+    const { kind, spelling: name } = type?.canonical ?? {};
+    return (
+      isStore &&
+      (kind === TypeKind.Pointer ||
+        (kind === TypeKind.Record && !/^std::(?:\w+::)?basic_string</.test(name!)))
     );
   });
 }
