@@ -91,6 +91,8 @@ test("in C, functions are followed through fields, variables, parameters and res
       ]);
       expect(shown(await callers("ops::write"))).toBe("store");
       expect(await callees("work::run")).toBe("~a ~b");
+      const { value } = await workspace.implementations(fixture.find("handler ^copy"));
+      expect(value.map(({ name }) => name)).toEqual(["a", "b"]);
       expect(await callees("disk")).toBe("~disk_read ~disk_write");
       expect(shown(await callers("count"))).toBe("queue start store");
     },

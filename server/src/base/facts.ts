@@ -88,7 +88,7 @@ export interface Include {
   path: string;
 }
 
-/** What can have a function as its value. Without a `part`, the entity is a field or a variable that is not local. */
+/** What can have a function as its value. Without a `part`, the entity is a field or a variable. No flow starts at a local. */
 export interface Slot {
   entity: EntityId;
   /**

@@ -33,8 +33,10 @@ export class Pointers {
       { entity: id, part: "lambda" },
     ]);
     const slots = starts.flatMap((start) => reachable(start, (slot) => this.outOf(slot).map(({ to }) => to)));
+    const pointers = new Set(slots.flatMap((slot) => (slot.part === undefined ? slot.entity : [])));
     return {
-      pointers: [...new Set(slots.flatMap((slot) => (slot.part === undefined ? slot.entity : [])))],
+      // The calls through a local are flows from what it is given.
+      pointers: [...pointers].filter((id) => !this.snapshot.describe(id)?.local),
       calls: slots.flatMap((slot) => this.callsOf(slot)),
     };
   }

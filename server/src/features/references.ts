@@ -88,7 +88,7 @@ function mentionsOf(
   });
 }
 
-/** libclang is silent about the C library's functions that the compiler knows, such as `printf`, when a macro calls them. */
+/** The uses of the macros whose bodies name a function, where no parse has confirmed that, as for `__builtin_expect`. */
 function expansionsOf(
   snapshot: Snapshot,
   unresolved: UnresolvedReferences,

@@ -172,3 +172,26 @@ test("a full client gets nested symbols and inactive regions, and waits for no o
   expect(client.messages.all).toEqual([]);
   await writer.close();
 });
+
+test("call hierarchy marks indirect calls in both directions", async () => {
+  const fixture = new Fixture(`
+    //- main.c
+    static void beep(void) {}
+    void (*hook)(void) = beep;
+    void run(void) { hook(); }
+  `);
+  const client = await startServer(fixture);
+  const prepare = about(client, "main.c");
+  const [item] = await prepare<lsp.CallHierarchyItem[]>("prepareCallHierarchy", {
+    position: { line: 0, character: 12 },
+  });
+  const [detail, fromRanges] = ["(indirect, through hook)", [range(2, 17, 21)]];
+  const incoming = await client.request<lsp.CallHierarchyIncomingCall[]>("callHierarchy/incomingCalls", {
+    item,
+  });
+  expect(incoming).toMatchObject([{ from: { name: "run", detail }, fromRanges }]);
+  expect(await client.request("callHierarchy/outgoingCalls", { item: incoming[0].from })).toMatchObject([
+    { to: { name: "hook" }, fromRanges },
+    { to: { name: "beep", detail }, fromRanges },
+  ]);
+});

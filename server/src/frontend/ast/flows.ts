@@ -61,18 +61,20 @@ class FlowFinder {
   record(definition: Definition, steps: Iterable<Step>): void {
     const sinks = new Sinks(this.scan, definition);
     const intoLocals = new Map<AstEntity, Source[]>();
-    const outward: { from: Source; to: End; place: Place | undefined }[] = [];
+    const given: { from: Source; to: End; place: Place | undefined }[] = [];
     for (const step of steps) {
       const { node } = step;
       if (node.kind === CursorKind.CallExpr && this.scan.origin.isCpp)
-        outward.push(...connectedByName(this.scan, node, definition.entity));
+        given.push(...connectedByName(this.scan, node, definition.entity));
       const from = this.sourceAt(step, sinks);
       for (const to of from ? sinks.of(step, "part" in from && from.part === "address") : []) {
         if (to.entity.local) append(intoLocals, to.entity, from!);
-        else outward.push({ from: from!, to, place: this.scan.files.placeOf(node.location) });
+        // A local can be asked what it holds, unless a macro has made it.
+        if (!to.entity.local || (to.entity.isWritten && !("lambda" in from!)))
+          given.push({ from: from!, to, place: this.scan.files.placeOf(node.location) });
       }
     }
-    for (const { from, to, place } of outward) {
+    for (const { from, to, place } of given) {
       if (!place || place.file.isSystem) continue;
       const range = place.file.source.rangeOf(place.file.source.tokens.indexFrom(place.offset));
       // No other code can name a local, so it is replaced by all that it is given.

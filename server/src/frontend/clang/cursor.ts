@@ -276,7 +276,7 @@ export class Cursor {
     const policy = clang.getPrintingPolicy(this.native);
     clang.setPolicyProperty(policy, Policy.Terse, body ? 0 : 1);
     clang.setPolicyProperty(policy, Policy.AnonymousTagLocations, 0);
-    clang.setPolicyProperty(policy, Policy.ConstantsAsWritten, 1);
+    clang.setPolicyProperty(policy, Policy.ConstantsAsWritten, body ? 0 : 1);
     clang.setPolicyProperty(policy, Policy.SuppressInitializers, initializers ? 0 : 1);
     clang.setPolicyProperty(policy, Policy.Polish, attributes ? 0 : 1);
     const code = takeString(clang.getPrettyPrinted(this.native, policy));
