@@ -14,6 +14,7 @@ import { installFromConda } from "./setup/tools.js";
 const NAVIGATION_TESTS = [
   ...["names-c", "names-cpp", "macros", "indirect", "which-definition", "overrides", "includes", "unnamed"],
   ...["made-members", "guesses", "ranges", "structure", "call-graph", "assembly", "cuda"],
+  ...["pointers", "unnamed-calls", "objective-c"],
 ]
   .map((name) => `test/features/${name}.test.ts`)
   .concat("test/engine/modules.test.ts");

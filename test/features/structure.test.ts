@@ -151,7 +151,11 @@ const calls: Check = async (structure, fixture, at) => {
   expect.soft(await shown(structure.callers(at("c/driver.h", "read")))).toEqual(["start 6"]);
   expect
     .soft((await shown(structure.callees(at(TABLES, "drive")))).sort())
-    .toEqual(["c1", "c2", "device::close", "hook", "o1", "o2", "stray", "table"].map((name) => `${name} 18`));
+    .toEqual(
+      ["c1", "c2", "device::close", "hook", "o1", "o2", "stray", "table"].map(
+        (name) => `${name} ${name === "c1" ? "18,18" : 18}`,
+      ),
+    );
   // Each program has its own `main`.
   expect.soft(await shown(structure.callees(at("c/tool.c", "main")))).toEqual(["setup 2"]);
   expect.soft((await structure.callers(at(MAIN, "total"))).value[0].symbol.path).toBe(fixture.path(MAIN));

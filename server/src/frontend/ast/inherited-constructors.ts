@@ -1,7 +1,7 @@
 import { memoize, preferring } from "../../base/collections.js";
 import { isFunction, isRecord } from "../../base/entity.js";
 import { Role } from "../../base/facts.js";
-import { baseTypesOf, methodsOf } from "../clang/classes.js";
+import { methodsOf } from "../clang/classes.js";
 import { Visit, type Cursor } from "../clang/cursor.js";
 import { SymbolRole } from "../clang/indexing.js";
 import { CursorKind } from "../clang/kinds.js";
@@ -10,7 +10,7 @@ import type { Type } from "../clang/type.js";
 import { ascending, type Definitions } from "./definitions.js";
 import { plainName, type AstEntity } from "./entities.js";
 import { nameAt, type FactsBuilder } from "./facts-builder.js";
-import { baseSpecifiersOf, patternOf } from "./templates.js";
+import { instantiatedBasesOf, patternOf } from "./templates.js";
 import type { UnitFile } from "./unit-files.js";
 import type { UnitScan } from "./unit-scan.js";
 
@@ -49,8 +49,8 @@ export function inheritedBy(callee: Cursor | undefined): Cursor | undefined {
   const heir = callee?.kind === CursorKind.Constructor ? callee.parent : undefined;
   const name = heir && plainName(callee!.spelling, "constructor");
   if (!heir || name === plainName(heir.spelling, "constructor") || !heir.spelling) return undefined;
-  const due = basesOf(heir);
-  for (const base of due) if (due.length < MAX_BASES) due.push(...basesOf(base));
+  const due = instantiatedBasesOf(heir);
+  for (const base of due) if (due.length < MAX_BASES) due.push(...instantiatedBasesOf(base));
   const candidates = due
     .filter(({ spelling }) => spelling === name)
     .flatMap((base) => [...((base.type && methodsOf(base.type)) ?? []), ...patternOf(base).children])
@@ -63,13 +63,6 @@ export function inheritedBy(callee: Cursor | undefined): Cursor | undefined {
     (one) => typesOf(one).length === own.length,
   );
   return candidates.find((one) => typesOf(one).join() === own.join()) ?? templates[0];
-}
-
-function basesOf(record: Cursor): Cursor[] {
-  const types =
-    (record.type && baseTypesOf(record.type)) ??
-    baseSpecifiersOf(patternOf(record)).map(({ type }) => type?.canonical);
-  return types.flatMap((type) => type?.declaration ?? []);
 }
 
 /** A test for the names near which such a class may be built: its own, an alias, a field, or a function that takes it. */

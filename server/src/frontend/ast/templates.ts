@@ -1,8 +1,11 @@
 import { groupBy } from "../../base/collections.js";
 import { PairMap } from "../../base/pair-map.js";
+import { baseTypesOf } from "../clang/classes.js";
 import { Visit, type Cursor } from "../clang/cursor.js";
 import { CursorKind } from "../clang/kinds.js";
 import type { Parse, SourceLocation } from "../clang/parse.js";
+import { templateArgumentsOf } from "../clang/type-parts.js";
+import type { Type } from "../clang/type.js";
 import type { AstEntity } from "./entities.js";
 import type { Name } from "./facts-builder.js";
 
@@ -80,6 +83,19 @@ export function baseSpecifiersOf(record: Cursor): Cursor[] {
     return child.kind === CursorKind.Field || child.kind === CursorKind.Method ? Visit.Stop : Visit.Next;
   });
   return bases;
+}
+
+/** The direct bases of a class with its template arguments in place. An older libclang gives only those that are an argument. */
+export function instantiatedBasesOf(record: Cursor): Cursor[] {
+  const { type } = record;
+  const written = (): (Type | undefined)[] =>
+    baseSpecifiersOf(patternOf(record)).map((specifier) => {
+      const base = specifier.type?.canonical;
+      const position = /^type-parameter-0-(\d+)$/.exec(base?.spelling ?? "")?.[1];
+      const isPrimary = record.template?.kind === CursorKind.ClassTemplate;
+      return position && type && isPrimary ? templateArgumentsOf(type)[Number(position)]?.canonical : base;
+    });
+  return ((type && baseTypesOf(type)) ?? written()).flatMap((base) => base?.declaration ?? []);
 }
 
 /** The `requires` clauses and concepts that tell a function from its overloads; empty without any. */
