@@ -64,7 +64,9 @@ export async function faultyUnits(project: Project): Promise<UnitStatus[]> {
 
 /** For a project that indexes on demand: from now on it indexes the rest too. */
 export async function indexInBackground(project: Project): Promise<void> {
-  (await project.engine()).indexer.demandAll();
+  const { options, indexer } = await project.engine();
+  options.onDemand = false;
+  indexer.demandAll();
 }
 
 /** Writes the index, which must be up to date, as one file. */

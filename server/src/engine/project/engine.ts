@@ -70,7 +70,7 @@ export class Engine {
     try {
       // An editor is about to open a file, so a parser starts while the build is read.
       const config = await loadProjectConfig(options, undefined, async (parser) => {
-        if (options.isInteractive) await (first = workerFor(options, parser)).prestart();
+        if (options.isInteractive && !options.onDemand) await (first = workerFor(options, parser)).prestart();
       });
       return new Engine(options, config, first);
     } catch (error) {
@@ -423,10 +423,11 @@ export class Engine {
 }
 
 function workerFor(
-  { root, settings, budget, isInteractive }: EngineOptions,
+  options: EngineOptions,
   { libclang, salt }: Pick<ProjectConfig, "libclang" | "salt">,
   isBackground = false,
 ): Worker {
+  const { root, settings, budget } = options;
   const { memoryMB, systemReferences: libraryUses, parseTimeoutSeconds: timeoutSeconds } = settings;
   const setup = {
     root,
@@ -435,7 +436,8 @@ function workerFor(
     libraryUses,
     libclang: libclang instanceof UserError ? NO_LIBCLANG : libclang,
   };
-  const isLowPriority = isBackground && isInteractive;
+  // On demand, a question waits for every parse.
+  const isLowPriority = (): boolean => isBackground && options.isInteractive && !options.onDemand;
   const worker = new Worker({ setup, timeoutSeconds, isBackground, budget, isLowPriority });
   if (libclang instanceof UserError) worker.run = () => Promise.reject(libclang);
   return worker;

@@ -22,7 +22,7 @@ export interface WorkerOptions {
   /** It parses unit after unit and is then let go, so it may trade memory for speed, and gives way to the others. */
   isBackground?: boolean;
   /** The system should give the processor to others first. */
-  isLowPriority?: boolean;
+  isLowPriority?: () => boolean;
   budget?: MemoryBudget;
   /** It never runs Clang's driver, so it can stay in our folder and take relative paths. */
   readsOnlyAstFiles?: boolean;
@@ -122,6 +122,7 @@ export class Worker implements Consumer {
       while (!this.isClosed && budget && !budget.admits(this, wasEvicted)) await budget.changed();
       if (this.isClosed) throw new WorkerLost("clindex is stopping", true);
       const running = (this.running ??= this.start());
+      if (this.options.isLowPriority?.()) lowerPriority(running.child.pid);
       this.jobStart = Date.now();
       const timer = setTimeout(() => this.kill("timeout"), timeoutSeconds * 1000);
       try {
@@ -152,7 +153,6 @@ export class Worker implements Consumer {
         ...(scratch && { CLINDEX_SCRATCH: scratch.path, TMPDIR: scratch.path, TMP: scratch.path }),
       },
     });
-    if (this.options.isLowPriority) lowerPriority(child.pid);
     let stderr = "";
     child.stderr?.on("data", (text: Buffer) => {
       this.onStderr?.(text);

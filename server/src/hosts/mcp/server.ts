@@ -63,15 +63,15 @@ function answererFor(
     context: QueryContext,
     { offset = 0, limit, ...args }: Arguments,
   ): Promise<string> => {
+    const question = JSON.stringify(args);
+    const answer = offset > 0 && last?.question === question ? last.answer : await tool.ask(context, args);
+    last = tool.isCostly ? { question, answer } : undefined;
     for (const subject of [args.subject, args.to]) {
       const meanings = subject === undefined ? undefined : await candidates(context, subject);
       if (!meanings || meanings.total < 2) continue;
       const lead = `${subject} is ambiguous. Ask again with the PATH:LINE:COLUMN of one of these:`;
       return `${lead}\n${pageOf(meanings, offset, limit ?? DEFAULT_LIMIT.items)}`;
     }
-    const question = JSON.stringify(args);
-    const answer = offset > 0 && last?.question === question ? last.answer : await tool.ask(context, args);
-    last = tool.isCostly ? { question, answer } : undefined;
     const warnings = [...session.takeProblems(), ...answer.warnings];
     return pageOf(
       { ...answer, warnings },

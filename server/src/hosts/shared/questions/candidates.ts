@@ -9,13 +9,16 @@ import { symbolShower, type ShownSymbol } from "./symbols.js";
 
 const MAX_NAMED = 20;
 
-/** What a name can mean, taking a struct and its alias of the same name for one. Empty for a place. */
+/**
+ * What a name can mean, taking a struct and its alias of the same name for one. Empty for a place. It parses nothing,
+ * so ask it after a question about the name.
+ */
 export async function candidates(context: QueryContext, written: string): Promise<Listing<ShownSymbol>> {
   const scope = parseSubject(written, context.folder);
   const found =
     "name" in scope
       ? await context.workspace.query(
-          { scope, needs: "definitions" },
+          { scope, needs: "nothing" },
           (snapshot) => withoutTwinAliases(snapshot, candidatesFor(snapshot, scope.name)),
           context.wait,
         )
