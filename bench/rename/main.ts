@@ -9,6 +9,7 @@ import { decodeText } from "../../server/src/base/encoding.js";
 import { UserError } from "../../server/src/base/problem.js";
 import { applyEdits } from "../../test/features/rename/edits.js";
 import { DEFAULT_CAPABILITIES, LspClient } from "../../test/support/lsp-client.js";
+import { cpuSeconds } from "../speed/processes.js";
 import { prepareProject } from "../support/projects.js";
 import { compile } from "./compile.js";
 import { copyProject, type Copy } from "./copy.js";
@@ -26,6 +27,8 @@ const CAPABILITIES: lsp.ClientCapabilities = {
   workspace: { workspaceEdit: { documentChanges: true, changeAnnotationSupport: {} } },
   textDocument: { rename: { prepareSupport: true, honorsChangeAnnotations: true } },
 };
+
+const HAS_CPU_TIMES = process.platform === "linux";
 
 /** Files outside the build cannot fail its compilation. */
 const UNBUILT =
@@ -51,10 +54,13 @@ await runScript(async () => {
     const { edits, names, refused, times } = await renameSymbols(copy, options);
     for (const [path, inFile] of edits)
       writeFileSync(path, applyEdits(decodeText(readFileSync(path)), inFile));
-    times.sort((a, b) => a - b);
-    console.log(
-      `${name}: a rename took ${times[times.length >> 1]} ms in the median, and ${times.at(-1)} ms at most.`,
-    );
+    const spread = (values: number[]) => {
+      const sorted = values.toSorted((a, b) => a - b).map((seconds) => seconds.toFixed(2));
+      return `${sorted[sorted.length >> 1]} s in the median and ${sorted.at(-1)} s at most`;
+    };
+    console.log(`${name}: a rename took ${spread(times.map(({ wall }) => wall))}.`);
+    if (HAS_CPU_TIMES)
+      console.log(`${name}: it used the processor for ${spread(times.map(({ cpu }) => cpu))}.`);
     const failures = await compile(copy, names);
     console.log(
       failures.join("\n") ||
@@ -76,7 +82,8 @@ async function renameSymbols(copy: Copy, { count, seed, sure }: Options) {
   const edits = new Map<string, lsp.TextEdit[]>();
   /** From the new name to the old. */
   const names = new Map<string, string>();
-  const times: number[] = [];
+  const times: { wall: number; cpu: number }[] = [];
+  const clocks = () => ({ wall: performance.now() / 1000, cpu: HAS_CPU_TIMES ? cpuSeconds(client.pid) : 0 });
   let refused = 0;
   try {
     await client.indexed();
@@ -85,9 +92,10 @@ async function renameSymbols(copy: Copy, { count, seed, sure }: Options) {
       if ([...names.values()].includes(symbol.name)) continue;
       const newName = `${symbol.name}_renamed${names.size}`;
       const warnings = client.messages.all.length;
-      const start = Date.now();
+      const start = clocks();
       const outcome = await askToRename(client, symbol, newName);
-      const time = Date.now() - start;
+      const end = clocks();
+      const time = { wall: end.wall - start.wall, cpu: end.cpu - start.cpu };
       const title = `  ${symbol.kind} ${symbol.name} (${relative(copy.root, symbol.path)}:${symbol.position.line + 1})`;
       if (typeof outcome === "string") {
         console.log(`${title} is refused: ${outcome}`);
@@ -105,7 +113,7 @@ async function renameSymbols(copy: Copy, { count, seed, sure }: Options) {
       names.set(newName, symbol.name);
       times.push(time);
       console.log(
-        `${title}: ${certain.length} edits made, ${all.length - certain.length} offered and declined, ${time} ms`,
+        `${title}: ${certain.length} edits made, ${all.length - certain.length} offered and declined, ${time.wall.toFixed(2)} s`,
       );
       for (const { message } of said) console.log(`    ${message}`);
     }

@@ -107,7 +107,7 @@ test("a header is checked without a fix that would break its includers, and the 
 test("only the harmless parts of a configuration are passed on", () => {
   const fixture = new Fixture({
     ".clang-tidy": Buffer.from(
-      `\uFEFFChecks: "*"\r\nFormatStyle: file:x\r\nCheckOptions:\r\n  a.Limit: 010\r\n  clang-analyzer-ctu-dir: .\r\n` +
+      `\uFEFFChecks: "*"\rFormatStyle: file:x\r\nCheckOptions:\r\n  a.Limit: 010\r\n  clang-analyzer-ctu-dir: .\r\n` +
         `  clang-analyzer-optin.taint.TaintPropagation:Config: x\r\n  clang-analyzer-cplusplus.Move:Strict: true\r\n`,
       "utf16le",
     ),

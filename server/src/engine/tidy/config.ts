@@ -2,6 +2,7 @@
 // could write files. It gets a copy with only the keys that are known to be harmless.
 import { parse } from "yaml";
 import { readSmallFile } from "../../base/files/files.js";
+import { splitLines } from "../../base/position.js";
 import { messageOf, UserError } from "../../base/problem.js";
 import type { TidySettings } from "../../build/settings/rule.js";
 
@@ -49,7 +50,11 @@ function read(file: string): Written | undefined {
   let written: unknown;
   try {
     // With this schema every value stays the text that it is, as it does for clang-tidy.
-    written = parse(readSmallFile(file) ?? "", { schema: "failsafe", uniqueKeys: false, logLevel: "error" });
+    written = parse(splitLines(readSmallFile(file) ?? "").join("\n"), {
+      schema: "failsafe",
+      uniqueKeys: false,
+      logLevel: "error",
+    });
   } catch (error) {
     throw new UserError(`${file} cannot be read: ${messageOf(error).replace(/:?\n[^]*/, "")}`);
   }

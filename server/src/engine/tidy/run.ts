@@ -85,7 +85,7 @@ function execute(
   return new Promise((resolve, reject) => {
     const { pid } = execFile(program, args, options, (error, output, complaint) => {
       if (!error) resolve({ output });
-      else if (signal.aborted) reject(error);
+      else if (signal.aborted) reject(new UserError("it was cancelled"));
       else if (error.killed)
         reject(new UserError(`it took more than ${timeoutSeconds} s (the "parseTimeoutSeconds" setting)`));
       else if (error.signal) reject(new UserError(`it ended with ${error.signal}`));
