@@ -179,7 +179,7 @@ test("no unit is indexed with an error", async () => {
   );
 });
 
-test.each([
+const LEADS = [
   ["sdcc.c", "^LED = 1", "^LED;", "ports.h"],
   ["sdcc.c", "__interrupt ^TIMER", "^TIMER", "ports.h"],
   ["sdcc.c", "^P1 = ", "^P1;"],
@@ -195,16 +195,25 @@ test.each([
   ["nested.c", "= ^add(1)", "int ^add(int step"],
   ["nested.c", "apply(^add)", "int ^add(int step"],
   ["nested.c", "return ^add(1, 2)", "int ^add(int a"],
-])("in %s, %s leads to %s", async (name, use, definition, home = name) => {
-  expect(await definitionOf(use, name)).toEqual([fixture.find(definition, home)]);
-});
+];
 
-test.each(Object.keys(CASES))("%s shows no diagnostic but for a real mistake", async (name) => {
-  const text = `${CASES[name][1]}\n`;
-  expect(await messagesIn(name, text)).toEqual([]);
-  const mistaken = `${text}int wrong(void) { return absent; }\n`;
-  expect(await messagesIn(name, mistaken)).toEqual(["use of undeclared identifier 'absent'"]);
-});
+async function checkLead(name: string, use: string, definition: string, home = name) {
+  expect(await definitionOf(use, name)).toEqual([fixture.find(definition, home)]);
+}
+
+test.each(LEADS)("in %s, %s leads to %s", checkLead);
+
+test.each(Object.keys(CASES))(
+  "%s shows no diagnostic but for a real mistake, and navigates when edited",
+  async (name) => {
+    const text = `${CASES[name][1]}\n`;
+    expect(await messagesIn(name, text)).toEqual([]);
+    const mistaken = `${text}int wrong(void) { return absent; }\n`;
+    expect(await messagesIn(name, mistaken)).toEqual(["use of undeclared identifier 'absent'"]);
+    for (const [file, use, definition, home] of LEADS)
+      if (file === name) await checkLead(name, use, definition, home);
+  },
+);
 
 test.each([
   ["own.c", "int a __attribute__((progmen));", /^unknown attribute 'progmen'/],
