@@ -33,12 +33,15 @@ export async function clangdTokenAnswers(project: Project, seed: string, count: 
   if (known) return known;
   const options = prepareClangd(project);
   // It answers both questions from the file's AST.
-  const client = await LspClient.start({
-    ...options,
-    command: [...options.command, "--background-index=false"],
-  });
+  const start = () =>
+    LspClient.start({ ...options, command: [...options.command, "--background-index=false"] });
+  let client = await start();
+  const restart = async () => {
+    await client.stop();
+    return (client = await start());
+  };
   try {
-    const answers = await askAboutTokens(client, project, tokens);
+    const answers = await askAboutTokens(client, project, tokens, restart);
     writeCache(cacheFile, answers);
     return answers;
   } finally {
@@ -46,12 +49,27 @@ export async function clangdTokenAnswers(project: Project, seed: string, count: 
   }
 }
 
-/** The answers are in the order of `tokens`. One file is open at a time. */
-export async function askAboutTokens(client: LspClient, project: Project, tokens: Identifier[]) {
+/**
+ * The answers are in the order of `tokens`. One file is open at a time. clangd crashes on some requests for a type's
+ * definition; with `restart`, a crash counts as no answer.
+ */
+export async function askAboutTokens(
+  client: LspClient,
+  project: Project,
+  tokens: Identifier[],
+  restart?: () => Promise<LspClient>,
+) {
   const places = new Places(project.root);
   const answers = new Map<Identifier, TokenAnswer>();
   for (const [file, inFile] of groupBy(tokens, (token) => token.file)) {
-    await client.open(file, undefined, inFile[0].language);
+    const open = () => client.open(file, undefined, inFile[0].language);
+    const asNoAnswer = async (error: unknown): Promise<undefined> => {
+      if (error instanceof ResponseError) return;
+      if (!restart) throw error;
+      client = await restart();
+      await open();
+    };
+    await open();
     for (const token of inFile) {
       const hover = await client.hover(file, token.position).catch(asNoAnswer);
       const types = await client.typeDefinition(file, token.position).catch(asNoAnswer);
@@ -116,8 +134,4 @@ export function writeCoverage(project: Project, seed: string, theirs: TokenAnswe
     `  The others are listed in ${file}.`,
     "",
   ].join("\n");
-}
-
-function asNoAnswer(error: unknown): undefined {
-  if (!(error instanceof ResponseError)) throw error;
 }

@@ -27,7 +27,8 @@ export function explainOwner(site: Site, node: Cursor): Meaning {
   if (node.isDeclaration) return { owner: tokenOf(site, node), type: typeOfDeclaration(node) };
   if (node.kind === CursorKind.CompoundStmt) return {};
   // `return`, `if` and the like have the type of their expression.
-  if (!node.isExpression) return { type: node.type ?? node.children.find((one) => one.isExpression)?.type };
+  const operand = node.isExpression ? undefined : node.children.find((one) => one.isExpression);
+  if (!node.isExpression) return { type: node.type ?? (operand && withoutConversions(operand).type) };
   const callee = node.kind === CursorKind.CallExpr ? node.children[0] : undefined;
   const name = callee ? withoutConversions(callee) : node;
   const isName = name.kind === CursorKind.MemberRefExpr || name.kind === CursorKind.DeclRefExpr;
