@@ -2,7 +2,7 @@ import type { Action } from "../base/action.js";
 import { uniqueBy } from "../base/collections.js";
 import { UNUSED_INCLUDE, type Diagnostic } from "../base/diagnostic.js";
 import type { Range } from "../base/position.js";
-import { isCxx } from "../build/flags/language.js";
+import { isAssembly, isCxx } from "../build/flags/language.js";
 import { addIncludeFixes, mayLackInclude } from "../features/actions/add-include.js";
 import { misspeltMember } from "../features/actions/misspelt-member.js";
 import { placeDefinition } from "../features/actions/place-definition.js";
@@ -27,6 +27,7 @@ export async function refactoringsAt(
     return ast?.ask(false, (worker) => {
       signal?.throwIfAborted();
       const { diagnostics, recipe } = ast.last!;
+      if (isAssembly(recipe.command.language)) return Promise.resolve([]);
       isCpp = isCxx(recipe.command.language);
       // Under -Werror, a warning leaves the AST whole.
       const errors = diagnostics.flatMap((one) => (one.severity === "error" && !one.option ? one.range : []));
