@@ -11,7 +11,7 @@ import { searchFolders } from "../build/flags/search-folders.js";
 import type { Libclang } from "../build/llvm/locate.js";
 
 /** Raise it when the same code gives other facts. Stored units are then parsed again, and serve until they are. */
-const ANALYSIS_VERSION = 6;
+const ANALYSIS_VERSION = 7;
 const MAX_SCANNED_FILES = 2000;
 
 /** A command with the key under which its parse is stored. */
