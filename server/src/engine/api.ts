@@ -33,7 +33,7 @@ export { Clang } from "./analysis/clang.js";
 export { INVOCATIONS_FILE, MAP_FILE, writeMapFiles } from "./analysis/map-files.js";
 export { toSarif } from "./analysis/sarif.js";
 export { listDiagnostics } from "./passes/diagnostics.js";
-export { findNodes, type FileFilter, type NodeSearch } from "./passes/nodes.js";
+export { findNodes, type FileFilter } from "./passes/nodes.js";
 export type { PassOptions } from "./passes/pass.js";
 export type { Unit } from "../index/units.js";
 export { assertWritable } from "../index/portable/file.js";

@@ -3,7 +3,7 @@ import { StdioClientTransport } from "@modelcontextprotocol/sdk/client/stdio.js"
 import { expect, onTestFinished, test } from "vitest";
 import { Fixture } from "../../support/fixture.js";
 import { CLINDEX_COMMAND } from "../../support/lsp-client.js";
-import { startCli } from "../../support/server.js";
+import { startCli, startServer } from "../../support/server.js";
 import { SHAPES } from "../project.js";
 
 test("an agent's questions get paged answers, from the files as they are, and change nothing", async () => {
@@ -71,10 +71,16 @@ test("an agent's questions get paged answers, from the files as they are, and ch
   );
 });
 
-test("a script that closes its input at once still gets its answer", async () => {
-  const { child, result } = startCli(new Fixture({ "a.c": "int one;\n", "compile_flags.txt": "" }), ["mcp"]);
+test("beside an editor it uses the same index, and a script that closes its input at once gets its answer", async () => {
+  const fixture = new Fixture({ "a.c": "int one;\n", "compile_flags.txt": "" });
+  const editor = await startServer(fixture);
+  const { child, result } = startCli(fixture, ["mcp"]);
   const params = { name: "definition", arguments: { subject: "one" } };
   child.stdin.end(`not JSON\n${JSON.stringify({ jsonrpc: "2.0", id: 1, method: "tools/call", params })}\n`);
   const { code, stdout } = await result;
   expect([code, JSON.parse(stdout).result.content[0].text]).toEqual([0, "a.c:1:5: int one;"]);
+  expect(
+    await editor.request("textDocument/references", editor.at("a.c", { line: 0, character: 4 })),
+  ).toHaveLength(1);
+  expect(fixture.indexFiles).toHaveLength(1);
 });

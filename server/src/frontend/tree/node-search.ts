@@ -167,7 +167,7 @@ export class NodeSearch {
     }
     const place = name ? undefined : this.tree.dependentNameOf(cursor);
     const source = place?.file.source;
-    return { named: cursor, name: source ? source.word(source.tokens.indexFrom(place!.offset)) : name };
+    return { named: cursor, name: source ? source.word(source.tokens.indexFrom(place.offset)) : name };
   }
 
   /** The nodes of one macro expansion share its range, and differ in where they are written. */

@@ -31,7 +31,7 @@ export async function serve(session: Session): Promise<void> {
       tool.name,
       { description: tool.description, inputSchema: tool.input, annotations },
       (args, extra) => {
-        const result = answer(args as Arguments, extra).finally(() => pending.delete(result));
+        const result = answer(args, extra).finally(() => pending.delete(result));
         pending.add(result);
         return result;
       },

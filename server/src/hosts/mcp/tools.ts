@@ -1,3 +1,4 @@
+import { isUtf8 } from "node:buffer";
 import * as z from "zod";
 import { decodeBytes } from "../../base/encoding.js";
 import { splitLines } from "../../base/position.js";
@@ -16,6 +17,8 @@ import { linesOf } from "./pages.js";
 export const DEFAULT_LIMIT = { items: 50, lines: 300 };
 const MAX_LIMIT = 1000;
 const MAX_NODES = 50_000;
+const NOT_UTF8 =
+  "Some files are not UTF-8, so this diff may not apply. `clindex rename --write` keeps their encoding.";
 
 /** Those that the server itself reads. */
 export interface Arguments {
@@ -181,11 +184,10 @@ export const TOOLS: Tool[] = [
         const done = await rename(context, subject, newName, { unconfirmed });
         // A carriage return stays, since the diff would not apply without it.
         const lines = done?.diff.length ? decodeBytes(done.diff.toString("latin1")).split("\n") : [];
-        return linesOf(
-          lines,
-          done ? "Nothing would change." : `No symbol found for ${subject}.`,
-          done?.warnings ?? [],
-        );
+        return linesOf(lines, done ? "Nothing would change." : `No symbol found for ${subject}.`, [
+          ...(done?.warnings ?? []),
+          ...(done && !isUtf8(done.diff) ? [NOT_UTF8] : []),
+        ]);
       },
     ),
   ),

@@ -66,13 +66,17 @@ export async function rename(
     project.touched(changes.map(({ path }) => path));
   }
   const left = unconfirmed ? undefined : leftoverNote(project.root, plan);
+  const wide = write ? [] : changes.filter(({ before }) => utf16Encoding(before));
+  const ofWide = wide.map(
+    ({ path }) => `${displayPath(project.root, path)} is UTF-16, so its part of the diff will not apply.`,
+  );
   return {
     oldName,
     newName,
     files: changes.map(({ path }) => path).map(pathShowerOf(context)),
     edits: shown,
     diff: Buffer.concat(changes.map((change) => diffOf(project.root, change))),
-    warnings: [left ?? [], aboutBuild ?? [], plan.notes, notes.warnings].flat(),
+    warnings: [left ?? [], aboutBuild ?? [], plan.notes, notes.warnings, ofWide].flat(),
     isWritten: write,
   };
 }

@@ -115,6 +115,6 @@ export function symbolShower(context: QueryContext): (symbol: CodeSymbol) => Sho
   };
 }
 
-export function formatSymbol(symbol: ShownSymbol): string {
+function formatSymbol(symbol: ShownSymbol): string {
   return printable(`${formatPoint(symbol)}: ${symbol.kind} ${symbol.qualifiedName}`);
 }
