@@ -61,6 +61,8 @@ const editor = new Editor({
   "util.c": '#include "util.h"\n\nint\none (void)\n{\n\treturn 1;\n}\n',
   "styled/.clang-format": "BasedOnStyle: LLVM\nIndentWidth: 3\nAllowShortFunctionsOnASingleLine: None\n",
   "styled/a.c": "",
+  "old/.clangd": "CompileFlags:\n  Add: [-std=c89]\nDiagnostics:\n  UnusedIncludes: None\n",
+  "old/a.c": "",
 });
 
 const HEAD = {
@@ -295,6 +297,38 @@ describe("extracting a function", () => {
     expect(textsAfter(editor, "styled/a.c", action.edit)["a.c"]).toBe(
       "int  odd;\nstatic void extracted(int a) {\n   odd = a;\n}\n\nvoid f(int a) {\n   extracted(a);\n}\n",
     );
+  });
+});
+
+test("C89 gets its declarations first, and a .clangd turns off unused includes", async () => {
+  const text = '#include "../shared.h"\nint f(int a) {\n  int b;\n  b = a;\n  return «b + 1» > 2;\n}\n';
+  editor.fixture.write("shared.h", "#pragma once\nint shared(void);\n");
+  const actions = await actionsIn(editor, "old/a.c", text, { only: ["refactor.extract", "source"] });
+  expect(actions.map(({ edit }) => textsAfter(editor, "old/a.c", edit)["a.c"])).toEqual([
+    text
+      .replace("int b;", "$&\n  int extracted;")
+      .replace("return «b + 1»", "extracted = b + 1;\n  return extracted"),
+  ]);
+});
+
+describe("a client that resolves actions", () => {
+  const codeAction = {
+    codeActionLiteralSupport: { codeActionKind: { valueSet: [] } },
+    dataSupport: true,
+    resolveSupport: { properties: ["edit"] },
+  };
+  const lazy = new Editor(
+    { ".clang-format": "BasedOnStyle: LLVM\n", "a.c": "" },
+    { textDocument: { codeAction } },
+  );
+
+  test("gets formatted edits when it asks, unless the text has changed", async () => {
+    const [action] = await actionsIn(lazy, "a.c", "#define SUM 1+2\nint a = $0SUM;\n");
+    expect(action.edit).toBeUndefined();
+    const { edit } = await lazy.client.request<typeof action>("codeAction/resolve", action);
+    expect(textsAfter(lazy, "a.c", edit)["a.c"]).toBe("#define SUM 1+2\nint a = 1 + 2;\n");
+    await lazy.type("a.c", "int b;");
+    await expect(lazy.client.request("codeAction/resolve", action)).rejects.toThrow(/has changed/);
   });
 });
 

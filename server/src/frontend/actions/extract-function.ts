@@ -141,10 +141,15 @@ function homeOf(selection: Selection, { owner, nodes }: StatementRange): Home | 
       cursor.canonical.location === cursor.location && named.some(({ usr }) => usr === cursor.usr);
     if (isPrivate || isRecursive || (!isWrittenByMacro && source.wordBefore(owner.nameToken) === "::"))
       return undefined;
+    // C89 has no `inline`, but its compilers know this spelling.
+    const inline = selection.isC89 ? "__inline" : "inline";
     const isShared = !isSource(file.path);
     // An inline function with external linkage may not call a static one.
     if (!selection.isCpp && words.includes("inline") && !words.includes("static")) return undefined;
-    return { ...common, specifiers: !isShared ? "static " : selection.isCpp ? "inline " : "static inline " };
+    return {
+      ...common,
+      specifiers: !isShared ? "static " : selection.isCpp ? "inline " : `static ${inline} `,
+    };
   }
   const record = cursor.parent!;
   const classFile = files.placeOf(record.location)?.file;

@@ -215,7 +215,7 @@ function editsFor(
 }
 
 /** C89 has its declarations at the start of a block, and some projects keep to that. */
-function declaresFirst({ isCpp, standard, unit }: Selection): boolean {
+function declaresFirst({ isCpp, isC89, unit }: Selection): boolean {
   const warns = unit.command.arguments.findLast((flag) => flag.endsWith("declaration-after-statement"));
-  return !isCpp && (/89|90|ansi/.test(standard) || (warns !== undefined && !warns.startsWith("-Wno-")));
+  return isC89 || (!isCpp && warns !== undefined && !warns.startsWith("-Wno-"));
 }

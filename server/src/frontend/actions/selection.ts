@@ -89,6 +89,10 @@ export class Selection {
     return this.unit.command.arguments.findLast(isStandard) ?? "";
   }
 
+  get isC89(): boolean {
+    return !this.isCpp && /89|90|ansi/.test(this.standard);
+  }
+
   /** Whether the unit has read a header with one of these base names. */
   hasHeader(...names: string[]): boolean {
     return [...(this.unit.preamble?.files ?? []), ...this.files.all].some(({ path }) =>
