@@ -109,7 +109,10 @@ export class IncludableNames {
     const includer = (this.includer ??= await includerOf(this.workspace, this.question.path, this.head));
     if (!includer) return;
     const isStandard = /^(?:::)?std::/.test(lead);
-    if (typed.length < MIN_LETTERS && !isQualified) return void setTimeout(() => this.prefetch(typed), 0);
+    if (typed.length < MIN_LETTERS && !isQualified)
+      return void setTimeout(() => this.prefetch(typed, includer.command), 0);
+    // Before the first letter, what the file has included fills the list.
+    if (!typed && includer.seen.size > 0) return;
     const suits = (one: { scope: string; kind: string }): boolean =>
       suitsSite(one, { site: this.site, typed, isCpp: includer.isCpp });
     const prefix = typed.slice(0, PREFIX_LENGTH).toLowerCase();
@@ -157,8 +160,7 @@ export class IncludableNames {
     const { includer, site } = this;
     const found = this.found.get(typed);
     if (!visible.opening) return visible;
-    // A list that is full before the first letter gains nothing from more.
-    if (!found || !includer || (visible.isIncomplete && !typed)) return { ...visible, isIncomplete: true };
+    if (!found || !includer) return { ...visible, isIncomplete: true };
     const items = withIncludables(
       visible,
       found.names,
@@ -175,7 +177,8 @@ export class IncludableNames {
   });
 
   /** Between two keys, so that the next finds the names in memory. */
-  private prefetch(typed: string): void {
+  private prefetch(typed: string, command: Command): void {
+    standardNames(command);
     this.entitiesFor(typed.toLowerCase()).catch(() => (this.indexed = undefined));
   }
 
