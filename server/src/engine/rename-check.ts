@@ -55,7 +55,8 @@ export class RenameCheck {
     const { root, documents } = engine.options;
     this.texts = new Map([...documents.unsaved, ...texts]);
     const textOf = (path: string): string | undefined => this.texts.get(path) ?? documents.textOf(path);
-    this.judge = new Judge({ root, oldName: draft.plan.oldName, newName: draft.newName, textOf });
+    const { oldName, homes } = draft.plan;
+    this.judge = new Judge({ root, oldName, newName: draft.newName, homes, textOf });
   }
 
   /** Throws a `Refusal`, or returns notes for the user. It lifts the doubt from edits that the code turns out to need. */

@@ -75,16 +75,30 @@ test("units that spell neither name are checked where a macro or a template reac
     #define COLORS(X) X(red) X(green)
     #define ENTRY(name) name,
     enum Color { COLORS(ENTRY) };
+    #define LOG_LEVELS(X) X(quiet) X(loud)
+    enum Level { LOG_LEVELS(ENTRY) };
     struct Rope { int extent(); int length_in_feet(); };
+    //- tools.def
+    TOOL(saw)
     //- a.cpp
     #include "a.h"
     int Rope::extent() { return red; }
+    #define TOOL(name) name,
+    enum Tool {
+    #include "tools.def"
+    };
+    int tool = saw;
     //- idle.cpp
     #include "a.h"
     //- names.cpp
     #include "a.h"
     #define QUOTE(name) #name,
     const char* names[] = { COLORS(QUOTE) };
+    const char* levels[] = { LOG_LEVELS(QUOTE) };
+    #define TOOL(name) QUOTE(name)
+    const char* tools[] = {
+    #include "tools.def"
+    };
     //- user.cpp -isystem ../system
     #include <lib.h>
     #include "a.h"
@@ -92,6 +106,8 @@ test("units that spell neither name are checked where a macro or a template reac
   `);
   await cases.check([
     ["X(^red)", "crimson", 'the macro at names.cpp:3 would make the string "crimson" instead of "red"'],
+    ["X(^quiet)", "mute", 'the macro at names.cpp:4 would make the string "mute" instead of "quiet"'],
+    ["tool = ^saw", "axe", 'the macro at tools.def:1 would make the string "axe" instead of "saw"'],
     ["int ^extent", "length", "lib.h:1 would also use the method length"],
   ]);
   const totals = new Set<number>();

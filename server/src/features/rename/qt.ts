@@ -1,18 +1,13 @@
-// Qt's `SIGNAL(changed(int))` and `SLOT(update())` turn a method's name into a string, which no compiler resolves.
 import { preferring } from "../../base/collections.js";
-import { isRecord, isType, type Declaration, type EntityId } from "../../base/entity.js";
+import { isRecord, isType, type EntityId } from "../../base/entity.js";
 import { nameId } from "../../base/facts.js";
 import { isConfirmedName } from "../../index/unresolved.js";
 import type { Snapshot } from "../../index/snapshot.js";
-import { splitSignature } from "../../syntax/signature.js";
+import { fitsSignature, isSignatureMacro } from "../../syntax/qt.js";
 import { basesOf } from "../hierarchy.js";
 import { spellingOf, type Word } from "./words.js";
 
-export function isSignatureMacro(name: string): boolean {
-  return name === "SIGNAL" || name === "SLOT" || name === "METHOD";
-}
-
-/** What a word in the argument of such a macro may name. Undefined for any other word. */
+/** What a word in the argument of `SIGNAL` or `SLOT` may name. Undefined for any other word. */
 export function entitiesInSignature(snapshot: Snapshot, word: Word): EntityId[] | undefined {
   const { source, token, path } = word;
   const { tokens } = source;
@@ -24,30 +19,15 @@ export function entitiesInSignature(snapshot: Snapshot, word: Word): EntityId[] 
   if (token !== tokens.next(opening))
     return namesakes.flatMap(({ id, kind }) => (isType(kind) || kind === "namespace" ? id : []));
 
-  const written = parametersOf(source.code(token, source.callEnd(token)!), spellingOf(word));
   const methods = preferring(
     namesakes.flatMap(({ id, kind }) => (kind === "method" ? (snapshot.describe(id) ?? []) : [])),
-    (method) => fits(method, written),
+    ({ signature }) => fitsSignature(source, token, signature),
   );
   const receiver = receiverOf(snapshot, word, tokens.previous(opening));
   const lineage = receiver === undefined ? [] : [receiver, ...basesOf(snapshot, receiver)];
   const owner = lineage.find((id) => methods.some(({ parent }) => parent === id));
   // Qt looks the method up at run time, so it may be a subclass's.
   return methods.flatMap(({ id, parent }) => (owner === undefined || parent === owner ? id : []));
-}
-
-/** Without what Qt leaves out when it compares signatures. */
-function parametersOf(signature: string, name: string): string[] {
-  const parameters = splitSignature(signature, name)?.parameters ?? [];
-  return parameters.map((one) => one.replace(/\bconst\b|^void$|[&\s]/g, "")).filter(Boolean);
-}
-
-function fits({ signature, name }: Declaration, written: string[]): boolean {
-  const declared = parametersOf(signature, name);
-  return (
-    written.length <= declared.length &&
-    declared.every((one, at) => (at < written.length ? one.startsWith(written[at]!) : one.includes("=")))
-  );
 }
 
 /** The class of the argument before the macro. Behind another such macro, it is that of `this`. */

@@ -60,7 +60,7 @@ export function reachOf(subject: Subject, name: string): Reach {
   const [expansions, rivalExpansions] = [behind(edited), behind(rivals)];
   const editedFiles = pathsOf(edited);
   const rivalFiles = [
-    ...pathsOf([...rivals, ...rivalExpansions]),
+    ...pathsOf([...rivals, ...rivalExpansions, ...varyingMacros(calls, [...edited, ...expansions])]),
     ...(isLocal ? [] : snapshot.entitiesNamed(nameId(name))).flatMap(({ id }) =>
       pathsOf(snapshot.rowsOf(id, Role.Declaration | Role.Expanded)),
     ),
@@ -84,6 +84,16 @@ export function reachOf(subject: Subject, name: string): Reach {
       ...new Set([...edited.flatMap(({ macro }) => macro ?? []), ...expansions].map(spellingOf)),
     ].filter((word) => word !== oldName),
   };
+}
+
+/** The macros that take an edit as an argument and have several definitions, as the entry macro of a `.def` file has. */
+function varyingMacros(calls: MacroCalls, words: Word[]): Found<Declaration>[] {
+  const inCalls = words.filter((word) => word.source.wordAfter(word.token) === "(" || calls.around(word)[0]);
+  const names = new Set(inCalls.flatMap((word) => [...calls.wideReachOf(word)]));
+  return [...names].flatMap((name) => {
+    const own = calls.definitionsOf(name).filter(({ row }) => !row.declarationsOnly);
+    return own.length > 1 ? own : [];
+  });
 }
 
 function pathsOf(items: { path: string }[]): string[] {

@@ -1,9 +1,10 @@
 import { memoize } from "../../base/collections.js";
 import { listOf } from "../../base/listing.js";
+import type { Location } from "../../base/position.js";
 import type { ByteEdit, Referent, Trace, TracePlace } from "../../base/trace.js";
+import { isSignatureMacro } from "../../syntax/qt.js";
 import { SourceText } from "../../syntax/source-text.js";
 import { changesBetween, newError, type Change } from "./comparison.js";
-import { isSignatureMacro } from "./qt.js";
 import { placeIn } from "./refusal.js";
 
 /** Macros that quote their arguments for a person to read. */
@@ -14,6 +15,8 @@ export interface Proposal {
   root: string;
   oldName: string;
   newName: string;
+  /** Where the symbol is declared. */
+  homes: Location[];
   textOf: (path: string) => string | undefined;
 }
 
@@ -64,7 +67,7 @@ export class Judge {
   private isWording(change: Change, edits: ByteEdit[]): boolean {
     if (change.relation !== "quotes") return change.relation === "names-function";
     const macro = this.wordAt(change);
-    if (REPORTING_MACRO.test(macro) || isSignatureMacro(macro)) return true;
+    if (isSignatureMacro(macro)) return true;
     const source = this.sourceOf(change.path);
     const { tokens, brackets } = source;
     const callee = tokens.indexFrom(change.offset);
@@ -72,11 +75,24 @@ export class Judge {
     const quoted = edits.flatMap(({ start }) =>
       start > change.offset && start < end ? tokens.indexFrom(start) : [],
     );
-    const isWholeArgument = (token: number): boolean =>
-      /^[(,]$/.test(source.wordBefore(token)) &&
-      /^[),]$/.test(source.wordAfter(token)) &&
-      brackets.enclosing(token) === tokens.next(callee);
-    return quoted.length > 0 && !quoted.some(isWholeArgument);
+    if (REPORTING_MACRO.test(macro)) return !this.quotesListEntry(change, quoted);
+    const isQuotedAlone = (token: number): boolean =>
+      isWholeArgument(source, token) && brackets.enclosing(token) === tokens.next(callee);
+    return quoted.length > 0 && !quoted.some(isQuotedAlone);
+  }
+
+  /** Whether the string is the name of an X-macro's entry, as in `LOG_LEVELS(QUOTE)`. `quoted` are the edited arguments. */
+  private quotesListEntry({ path, after }: Change, quoted: number[]): boolean {
+    const { homes, newName } = this.proposal;
+    return (
+      after?.title === `"${newName}"` &&
+      homes.some((home) => {
+        const source = this.sourceOf(home.path);
+        const token = source.tokenAt(home.range.start);
+        const isMeant = quoted.length === 0 || (home.path === path && quoted.includes(token));
+        return isMeant && isWholeArgument(source, token);
+      })
+    );
   }
 
   private describe(change: Change): string {
@@ -111,4 +127,9 @@ export class Judge {
   private place({ path, offset }: TracePlace): string {
     return placeIn(this.proposal.root, { path, range: this.sourceOf(path).lines.range(offset, offset) });
   }
+}
+
+function isWholeArgument(source: SourceText, token: number): boolean {
+  const isInCall = source.word(source.brackets.enclosing(token) ?? token) === "(";
+  return isInCall && /^[(,]$/.test(source.wordBefore(token)) && /^[),]$/.test(source.wordAfter(token));
 }

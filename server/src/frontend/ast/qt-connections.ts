@@ -1,4 +1,5 @@
 import { preferring } from "../../base/collections.js";
+import { fitsSignature, isSignatureMacro } from "../../syntax/qt.js";
 import { argumentsOf } from "../clang/calls.js";
 import type { Cursor } from "../clang/cursor.js";
 import { CursorKind } from "../clang/kinds.js";
@@ -59,16 +60,15 @@ function methodNamedBy(
   const { tokens } = source;
   const macro = tokens.indexFrom(start.offset);
   const name = tokens.next(tokens.next(macro));
-  const end = /^(?:SIGNAL|SLOT)$/.test(source.word(macro)) ? source.callEnd(name) : undefined;
-  if (end === undefined) return undefined;
-  const bare = (types: string): string => types.replace(/\bconst\b|[&\s]/g, "");
-  const written = bare(source.code(tokens.next(name), end));
+  if (!isSignatureMacro(source.word(macro)) || source.callEnd(name) === undefined) return undefined;
   const due = [owner];
   for (const record of due) {
     const methods = (patternOf(record).definition?.children ?? []).filter(
       ({ kind, spelling }) => kind === CursorKind.Method && spelling === source.word(name),
     );
-    const [method] = preferring(methods, ({ type }) => bare(type?.spelling ?? "").endsWith(written));
+    const [method] = preferring(methods, (one) =>
+      fitsSignature(source, name, one.print({ initializers: true, attributes: false })),
+    );
     const entity = entities.of(method);
     if (entity) return { entity, place: { file: start.file, offset: tokens.start(name) } };
     for (const { type } of baseSpecifiersOf(record)) due.push(...[type?.canonical.declaration ?? []].flat());
