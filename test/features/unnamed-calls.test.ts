@@ -54,6 +54,7 @@ test("range loops, inherited constructors and literal suffixes are references", 
         "Base(int)": ["7 Base", "8 Heir", "7 heir", "8 {", "9 4", "9 make"],
         "Base(double)": ["7 Base", "8 Heir", "7 Last", "9 wrap"],
         'operator""_km': ["10 _km"],
+        "_km(long": ["10 _km"],
         'operator""_id': ["11 _id"],
       };
       for (const [text, uses] of Object.entries(expected))

@@ -14,6 +14,9 @@ test("keywords, literals and brackets have answers", () =>
       int size() const { return this->handle; }
       int handle;
     };
+    template <class F> void each(File &file, F visit) { visit(file); }
+    template <class V> struct Span { V part(V from = 0, int count = 9); };
+    struct Files { struct At { File &operator*(); void operator++(); bool operator!=(At); } begin(), end(); };
     //- main.cpp
     #include "file.h"
     File open();
@@ -40,6 +43,11 @@ test("keywords, literals and brackets have answers", () =>
       const auto &[handle] = file;
       auto (*opener)() = &open;
       [](auto one, auto two) {}(file, 2.5);
+      each(file, [](const auto &item) { item.size(); });
+      delete[] new int[n];
+      delete same;
+      Span<long>().part(1);
+      for (File &listed : Files()) {}
     #if 0
       n = sizeof(int);
     #endif
@@ -62,6 +70,13 @@ test("keywords, literals and brackets have answers", () =>
       await hover("^decltype(last())", "File &");
       await hover("^decltype(auto)", "File &");
       await hover("^auto two", "double");
+      await hover("^auto &item", "const File &");
+      await type("^item.size", "struct ^File");
+      await hover("^delete[]", "delete[] new int[n]", "an array of int");
+      await hover("^delete same", "Destroys one File");
+      await hover("^part(1)", "long part(long from = 0, int count = 9)");
+      await hover("listed ^:", "begin()", "end()", "operator*()");
+      await hover("^new int", "Type: int *");
       await hover("^auto copy", "depends on a template's arguments");
       await hover('log^("a.txt")', "File(const char *name)", "Opens it.");
       const typed = [

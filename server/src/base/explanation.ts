@@ -37,6 +37,8 @@ export interface Explanation {
   standsForType?: boolean;
   /** Of the record or enum that the token names. */
   members?: AstDeclaration[];
+  /** Nothing in the AST calls this generic lambda. A header's template may, whose body a preamble skips. */
+  needsBodies?: boolean;
 }
 
 /** Undefined if the AST has nothing, or has yet to be asked. In that case the query runs again with the answer. */

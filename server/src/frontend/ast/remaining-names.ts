@@ -168,7 +168,10 @@ export class RemainingNames {
       return;
     }
     if (this.isAttributeName(scopes, token) || isSelectorPart(builder, token)) return;
-    if (source.wordBefore(token) === "@") return recordSelector(builder, token, scopes.container, isInactive);
+    const before = source.wordBefore(token);
+    // The suffix in `operator""_km` is part of that name.
+    if (before === '""' && source.wordBefore(source.tokens.previous(token)) === "operator") return;
+    if (before === "@") return recordSelector(builder, token, scopes.container, isInactive);
     if (isInactive) {
       if (!(scopes.inCode && this.labels.guess(token))) guessName(builder, scopes, token, Role.Inactive);
       return;
@@ -184,8 +187,7 @@ export class RemainingNames {
         container: scopes.container,
       });
     } else if (this.probe.name(token, scopes.container)) this.noteDeclarations(token, word);
-    else if (source.wordBefore(token) === "goto" || source.word(scopes.callee ?? -1) === "goto")
-      this.labels.jump(token, 0);
+    else if (before === "goto" || source.word(scopes.callee ?? -1) === "goto") this.labels.jump(token, 0);
     else {
       const { callee } = scopes;
       const isInMacroCall =

@@ -20,7 +20,8 @@ function lastTokenOf(source: SourceText, first: number, name: string): number | 
   const kind = source.tokens.kind(first);
   if (name.startsWith('operator""')) return kind === TokenKind.Literal ? first : undefined;
   const isConversion = name.startsWith("operator ");
-  return kind === TokenKind.Punctuation && !isConversion ? first : undefined;
+  // The operators of a range-for's iterator stand at its colon.
+  return kind === TokenKind.Punctuation && !isConversion && word !== ":" ? first : undefined;
 }
 
 function endOfOperatorName(source: SourceText, keyword: number): number {

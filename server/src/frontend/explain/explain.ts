@@ -52,6 +52,7 @@ export function explain(scan: UnitScan, file: UnitFile, position: Position): Exp
     owner: owner === undefined ? undefined : source.rangeOf(owner).start,
     types: uniqueBy(types, ({ id }) => id),
     standsForType,
+    needsBodies: meaning.needsBodies,
     members: body && membersOf(site, body),
   };
 }

@@ -24,20 +24,31 @@ export function explainExpression(site: Site, node: Cursor): Meaning {
     return { shown: { signature: `${readable(type.spelling)}this` }, type, standsForType: true };
   const constructor = /^(?:[(){}]|new)$/.test(word) ? constructorRunBy(node) : undefined;
   if (constructor) return { declaration: constructor, type };
+  if (node.kind === CursorKind.DeleteExpr) return explainDelete(site, node);
   // A list in a template has the type `void`.
   if (node.kind === CursorKind.InitListExpr && type.spelling !== "void")
     return { shown: { signature: "{…}", ...typeFacts(type), size: sizeOf(type) }, type };
 
   const facts = constantFacts(node);
   const isMeasure = MEASURES.test(word);
-  const isLiteral = node.kind === CursorKind.StringLiteral || node.kind === CursorKind.NullPointer;
-  if (facts?.value === undefined && !isLiteral && !isMeasure) return { type };
+  const isTyped =
+    node.kind === CursorKind.StringLiteral || node.kind === CursorKind.NullPointer || word === "new";
+  if (facts?.value === undefined && !isTyped && !isMeasure) return { type };
   const tokens = tokensOf(site, node);
-  const last = Math.min(tokens[1], tokens[0] + MAX_CODE_TOKENS);
-  const signature = source.code(tokens[0], last) + (last < tokens[1] ? " …" : "");
-  const shown = { signature, ...(facts ?? typeFacts(type)) };
+  const shown = { signature: codeOf(site, tokens), ...(facts ?? typeFacts(type)) };
   if (!isMeasure) return { tokens, shown, type };
   return { tokens, shown, type: node.children.at(-1)?.type, standsForType: true };
+}
+
+/** Where it runs no destructor and no operator of the project's, the index has no name for it. */
+function explainDelete(site: Site, node: Cursor): Meaning {
+  const tokens = tokensOf(site, node);
+  const { type } = node.children[0] ?? {};
+  const object = type?.element ?? type?.canonical.element;
+  const isArray = /^(?::: ?)?delete ?\[/.test(codeOf(site, tokens));
+  const what = object && `${isArray ? "an array of" : "one"} ${typeFacts(object).deducedType}`;
+  const note = what && `Destroys ${what} and frees its memory.`;
+  return { tokens, shown: { signature: codeOf(site, tokens) }, note, type };
 }
 
 /** What the call of a macro amounts to, if that is one expression. */
@@ -103,6 +114,11 @@ function constructorRunBy(node: Cursor): Cursor | undefined {
   const call = isWrapped ? node.children.at(-1) : node;
   const callee = call?.kind === CursorKind.CallExpr ? call.referenced : undefined;
   return callee?.kind === CursorKind.Constructor ? callee : undefined;
+}
+
+function codeOf({ file: { source } }: Site, [first, last]: [number, number]): string {
+  const end = Math.min(last, first + MAX_CODE_TOKENS);
+  return source.code(first, end) + (end < last ? " …" : "");
 }
 
 function tokensOf(site: Site, node: Cursor): [number, number] {

@@ -2,6 +2,7 @@ import { isFunction, isValue } from "../../base/entity.js";
 import type { Shown } from "../../base/explanation.js";
 import { literalPattern } from "../../base/patterns.js";
 import { RESERVED_NAME } from "../../syntax/keywords.js";
+import { splitSignature } from "../../syntax/signature.js";
 import { offsetOf } from "../ast/describe.js";
 import { kindOf } from "../ast/entities.js";
 import { patternOf } from "../ast/templates.js";
@@ -11,6 +12,7 @@ import type { Cursor } from "../clang/cursor.js";
 import { CursorKind, TypeKind } from "../clang/kinds.js";
 import { sizeOf } from "../clang/type-parts.js";
 import type { Type } from "../clang/type.js";
+import { deductionsOf } from "./deductions.js";
 import { constantOf } from "./expressions.js";
 import type { Meaning, Site } from "./meaning.js";
 import { nodeAt } from "./nodes.js";
@@ -28,6 +30,8 @@ export function explainName(site: Site, node: Cursor): Meaning {
     return explainSpecialisation(declaration.parent, node.type);
   if (isTemplate && kind === "concept") return { declaration, shown: { value: valueAfter(site, "<") } };
   if (isTemplate) return explainSpecialisation(declaration, specialisationAt(site, declaration));
+  const { types, needsBodies } = deductionsOf(site, declaration) ?? {};
+  if (types?.length === 1 || needsBodies) return { declaration, type: types![0], needsBodies };
 
   const type =
     node.kind === CursorKind.TypeRef && kind !== "typedef" ? node.type : typeOfDeclaration(declaration);
@@ -82,9 +86,11 @@ function explainSpecialisation(declaration: Cursor, type: Type | undefined): Mea
 
 function instanceSignature(declaration: Cursor, type: Type | undefined): string {
   if (declaration.kind === CursorKind.EnumConstant) return declaration.spelling;
-  const printed = declaration.print({ initializers: false, attributes: false });
+  // A function's are its default arguments.
+  const printed = declaration.print({ initializers: isFunction(kindOf(declaration)), attributes: false });
   let code = withoutPackBrackets(printed.replace(/^template ?<> /, "").replace(/ \{\s*\}$/, ""));
-  code = withoutQualifier(code, declaration.spelling.replace(/(?<!operator.*)<.*/s, ""));
+  const name = declaration.spelling.replace(/(?<!operator.*)<.*/s, "");
+  code = withoutQualifier(code, name);
   let done = 0;
   for (const part of [type, ...argumentsOf(declaration).map((parameter) => parameter.type)]) {
     const at = part ? code.indexOf(part.spelling, done) : -1;
@@ -100,7 +106,18 @@ function instanceSignature(declaration: Cursor, type: Type | undefined): string 
     code = code.slice(0, at) + text + (/[*&]$/.test(text) ? rest.replace(/^ (?=\w)/, "") : rest);
     done = at + text.length;
   }
-  return readable(code);
+  return readable(isFunction(kindOf(declaration)) ? withDefaults(code, name, patternOf(declaration)) : code);
+}
+
+/** An instantiation has only the default arguments that a call has used. The others are taken from its template. */
+function withDefaults(code: string, name: string, pattern: Cursor): string {
+  const own = splitSignature(code, name);
+  const written = splitSignature(pattern.print({ initializers: true, attributes: false }), name)?.parameters;
+  if (!own || own.parameters.length !== written?.length) return code;
+  const parameters = own.parameters.map((parameter, at) =>
+    parameter.includes(" = ") ? parameter : parameter + (/ = .*/s.exec(written[at]!)?.[0] ?? ""),
+  );
+  return own.head + parameters.join(", ") + own.tail;
 }
 
 /** A member that is defined outside its class is printed with that class and all its arguments. */

@@ -22,4 +22,5 @@ export interface Meaning {
   owner?: number;
   type?: Type;
   standsForType?: boolean;
+  needsBodies?: boolean;
 }

@@ -1,13 +1,11 @@
 // Words that stand for a type without naming it: `auto`, `decltype`, `typeof`, and a template with its arguments.
 import { uniqueBy } from "../../base/collections.js";
-import { TokenKind } from "../../syntax/lexer.js";
-import { NodeFinder } from "../ast/node-finder.js";
 import { isDependent } from "../ast/type-text.js";
-import { argumentsOf } from "../clang/calls.js";
 import type { Cursor } from "../clang/cursor.js";
 import { CursorKind, TypeKind } from "../clang/kinds.js";
 import { resultOf, sizeOf } from "../clang/type-parts.js";
 import type { Type } from "../clang/type.js";
+import { deductionsAt } from "./deductions.js";
 import type { Meaning, Site } from "./meaning.js";
 import { expressionUpTo, nodeAt, withoutConversions } from "./nodes.js";
 import { partsOf, typeFacts, typeOfDeclaration } from "./types.js";
@@ -79,42 +77,13 @@ function standingFor(type: Type | undefined, written: string): Meaning {
   return { shown: { signature: deducedType, underlyingType, size }, type, standsForType: true };
 }
 
-/** The `auto` of a parameter makes a template. The file's calls of it tell which types it takes. */
 function explainParameterType(site: Site, node: Cursor): Meaning {
-  const { scan, file } = site;
-  const { source } = file;
-  const opening = source.brackets.enclosing(site.token) ?? site.token;
-  const [from, to] = [source.tokens.start(site.token), source.tokens.end(endOfParameter(site, opening))];
-  const isThisOne = (parameter: Cursor): boolean => {
-    const place = scan.files.placeOf(parameter.location);
-    return place?.file === file && from <= place.offset && place.offset <= to;
-  };
-  const calls = new NodeFinder(scan.files, file).roots.flatMap((root) =>
-    root.descendants(CursorKind.CallExpr),
-  );
-  const callees = uniqueBy(
-    calls.flatMap(({ referenced }) => (referenced?.isDeclaration ? referenced : [])),
-    ({ address }) => address,
-  );
-  const taken = callees.flatMap(argumentsOf).flatMap((one) => (isThisOne(one) && one.type) || []);
-  const types = uniqueBy(
-    taken.filter((type) => !isDependent(type)),
-    ({ canonical }) => canonical.spelling,
-  );
+  const { types, needsBodies } = deductionsAt(site);
   if (types.length === 1) return standingFor(types[0], node.spelling);
   const listed = types.slice(0, MAX_DEDUCTIONS).map((type) => typeFacts(type).deducedType);
   return {
     shown: { signature: listed.join("\n") || "auto" },
     note: "Each call deduces the type of this parameter.",
+    needsBodies,
   };
-}
-
-function endOfParameter({ file: { source }, token }: Site, opening: number): number {
-  const closing = source.closing(opening) ?? token;
-  while (
-    token < closing &&
-    !(source.tokens.kind(token) === TokenKind.Punctuation && source.word(token) === ",")
-  )
-    token++;
-  return token;
 }

@@ -22,6 +22,7 @@ import { UnitScan } from "../ast/unit-scan.js";
 import { releaseFreeMemory } from "../clang/memory.js";
 import { evaluateAtEnd } from "../explain/evaluate.js";
 import { explain } from "../explain/explain.js";
+import { explainWithBodies } from "../explain/with-bodies.js";
 import { otherInputs } from "../parser/inputs.js";
 import type { ParsedUnit, Parser } from "../parser/parser.js";
 import { isIntact, pchReader, removePch } from "../pch/cache.js";
@@ -152,7 +153,12 @@ export class OpenUnits {
     if (!unit) return undefined;
     if (unit.parsed.unit.current.isAssembly) return null;
     const scan = new UnitScan(unit.parsed.unit.current, unit.origin);
-    if (expansion === undefined) return explain(scan, scan.files.find(path)!, position) ?? null;
+    if (expansion === undefined) {
+      const found = explain(scan, scan.files.find(path)!, position);
+      if (!found?.needsBodies) return found ?? null;
+      const texts = new Map(unit.job.unsaved).set(path, unit.job.text);
+      return explainWithBodies(this.parser, unit.recipe, texts, position) ?? found;
+    }
     const shown = evaluateAtEnd(this.parser, unit.recipe, textsFor(unit, unit.job), expansion);
     return { range: { start: position, end: position }, shown, types: [] };
   }
