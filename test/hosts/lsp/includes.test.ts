@@ -8,6 +8,8 @@ const once = (code: string) => `#pragma once\n${code}\n`;
 const editor = new Editor({
   "src/main.cpp": "",
   "src/plain.c": "",
+  "src/.clangd": "Diagnostics: { UnusedIncludes: None }",
+  ".clindex.json": '{ "unusedIncludes": true }',
   "src/user.cpp":
     '#include <geo/circle.h>\n#include "local.h"\n#include "all.h"\n#ifdef _WIN32\n#  include "geo/circle.h" // Again.\n#endif\ngeo::Circle c; int n = geo::circumference(c) + hidden_gem();\n',
   "src/user.c": '#include "node.h"\nstruct node first;\n',
@@ -151,6 +153,7 @@ describe("quick fixes", () => {
 describe("unused includes", () => {
   const FILE = "src/plain.c";
 
+  // The project's `.clangd` turns them off, and its `.clindex.json` wins.
   test("are faded after a pause, have a fix, and are no longer faded once they are used", async () => {
     const text = '#include "idle.h" // Old.\n#include "node.h"\n#include "spare.h"\nstruct node n;\n';
     const faded = editor.published(FILE, ({ length }) => length > 0);

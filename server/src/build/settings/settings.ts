@@ -30,7 +30,8 @@ export interface Settings {
   index: string | undefined;
   parseTimeoutSeconds: number;
   inactiveCode: boolean;
-  unusedIncludes: boolean;
+  /** Undefined leaves it to each file's `.clangd`. */
+  unusedIncludes: boolean | undefined;
   shareHeaders: boolean;
   clangTidy: boolean;
   systemReferences: boolean;
@@ -122,7 +123,7 @@ function withDefaults(root: string, written: WrittenSettings): Settings {
     index: written.index && resolvePath(root, written.index),
     parseTimeoutSeconds: written.parseTimeoutSeconds ?? 120,
     inactiveCode: written.inactiveCode ?? true,
-    unusedIncludes: written.unusedIncludes ?? true,
+    unusedIncludes: written.unusedIncludes,
     shareHeaders: written.shareHeaders ?? true,
     clangTidy: written.clangTidy ?? true,
     systemReferences: written.systemReferences ?? false,

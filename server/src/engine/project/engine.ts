@@ -127,7 +127,7 @@ export class Engine {
       includeWorker: this.newWorker(true),
       isIndexing: () => !this.indexer.isIdle,
       wantsUnusedIncludes: (path) =>
-        options.isInteractive && settings.unusedIncludes && this.build.configOf(path).unusedIncludes,
+        options.isInteractive && (settings.unusedIncludes ?? this.build.configOf(path).unusedIncludes),
     });
     this.indexer.on("fault", (fault) => this.recover(fault));
     this.live.on("fault", (fault) => this.recover(fault));
