@@ -5,6 +5,9 @@
 
 #if __has_include(<host_defines.h>)
 #include <__clang_cuda_runtime_wrapper.h>
+// Clang has the toolkit's attribute only for HIP.
+#undef __managed__
+#define __managed__ __attribute__((device))
 #else
 #include "runtime.h"
 #endif

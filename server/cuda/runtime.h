@@ -159,6 +159,12 @@ cudaError_t cudaGetDeviceProperties(cudaDeviceProp *properties, int device);
 cudaError_t cudaFree(void *memory), cudaFreeHost(void *memory), cudaMemGetInfo(size_t *free, size_t *total);
 cudaError_t cudaMemcpy(void *to, const void *from, size_t bytes, cudaMemcpyKind kind);
 cudaError_t cudaMemcpyAsync(void *to, const void *from, size_t bytes, cudaMemcpyKind kind, cudaStream_t stream = 0);
+cudaError_t cudaMemcpy2D(void *to, size_t toPitch, const void *from, size_t fromPitch, size_t width, size_t height,
+                         cudaMemcpyKind kind);
+cudaError_t cudaMemPrefetchAsync(const void *memory, size_t bytes, int device, cudaStream_t stream = 0);
+cudaError_t cudaFreeAsync(void *memory, cudaStream_t stream), cudaStreamQuery(cudaStream_t stream);
+cudaError_t cudaHostRegister(void *memory, size_t bytes, unsigned flags), cudaHostUnregister(void *memory);
+cudaError_t cudaRuntimeGetVersion(int *version), cudaDriverGetVersion(int *version);
 cudaError_t cudaMemset(void *memory, int value, size_t bytes);
 cudaError_t cudaMemsetAsync(void *memory, int value, size_t bytes, cudaStream_t stream = 0);
 cudaError_t cudaStreamCreate(cudaStream_t *stream), cudaStreamCreateWithFlags(cudaStream_t *stream, unsigned flags);
@@ -168,9 +174,14 @@ cudaError_t cudaEventCreate(cudaEvent_t *event), cudaEventCreateWithFlags(cudaEv
 cudaError_t cudaEventRecord(cudaEvent_t event, cudaStream_t stream = 0);
 cudaError_t cudaEventSynchronize(cudaEvent_t event), cudaEventQuery(cudaEvent_t event), cudaEventDestroy(cudaEvent_t event);
 cudaError_t cudaEventElapsedTime(float *milliseconds, cudaEvent_t start, cudaEvent_t end);
+__device__ void *cudaGetParameterBuffer(size_t alignment, size_t bytes);
+__device__ cudaError_t cudaLaunchDevice(void *kernel, void *parameters, dim3 grid, dim3 block, unsigned sharedBytes,
+                                        cudaStream_t stream);
 __host__ __device__ unsigned __cudaPushCallConfiguration(dim3 grid, dim3 block, size_t sharedBytes = 0, void *stream = 0);
 }
 template <class T> cudaError_t cudaMalloc(T **memory, size_t bytes);
+template <class T> cudaError_t cudaMallocAsync(T **memory, size_t bytes, cudaStream_t stream);
+template <class T> cudaError_t cudaMallocPitch(T **memory, size_t *pitch, size_t width, size_t height);
 template <class T> cudaError_t cudaMallocManaged(T **memory, size_t bytes, unsigned flags = 1);
 template <class T> cudaError_t cudaMallocHost(T **memory, size_t bytes, unsigned flags = 0);
 template <class T> cudaError_t cudaHostAlloc(T **memory, size_t bytes, unsigned flags);

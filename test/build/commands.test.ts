@@ -60,7 +60,7 @@ test("nvcc's options are translated, and it is never run", async () => {
     --include-path a,b -optf more.rsp -Xcompiler "-fPIC -fplugin=evil,-Wall" -Xptxas -O3 -Werror reorder -rdc=true`;
   const project = projectWith(`kit/bin/nvcc ${flags.replace("\n", "")} -c a.c`, files);
   expect(project.flagsOf((await project.load({ trustWorkspace: true })).commands[0]!)).toBe(
-    "-DA -DB=1 -fPIC -Wall -D__CUDACC_RDC__ -I$ROOT/a -I$ROOT/b -I$ROOT/r -isystem $ROOT/kit/include",
+    "-DA -DB=1 -fPIC -Wall -D__CUDACC_RDC__ -fgpu-rdc -I$ROOT/a -I$ROOT/b -I$ROOT/r -isystem $ROOT/kit/include",
   );
   expect(project.listing()).not.toContain("ran");
 });

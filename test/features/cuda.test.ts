@@ -22,6 +22,7 @@ const PROJECT = `
   //- main.cu
   #include <cuda_runtime.h>
   #include "scale.cuh"
+  __managed__ int launches;
   int main() {
     float *values;
     if (cudaMalloc(&values, 128) != cudaSuccess) return 1;

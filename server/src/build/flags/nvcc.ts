@@ -38,10 +38,10 @@ const IGNORED_WITH_VALUE = wordSet(`
   -ftz --ftz -fmad --fmad -prec-div --prec-div -prec-sqrt --prec-sqrt -m --machine -O --optimize
 `);
 const WITH_VALUE = [LISTS, SINGLE, FOR_HOST, HOST_COMPILER, OPTIONS_FILE, RELOCATABLE, IGNORED_WITH_VALUE];
-const MACROS: [RegExp, string][] = [
+const SWITCHES: [RegExp, ...string[]][] = [
   [/^--?(?:expt-)?extended-lambda$/, "-D__CUDACC_EXTENDED_LAMBDA__"],
   [/^--?expt-relaxed-constexpr$/, "-D__CUDACC_RELAXED_CONSTEXPR__"],
-  [/^(?:-dc|--device-c|(?:-rdc|--relocatable-device-code)=true)$/, "-D__CUDACC_RDC__"],
+  [/^(?:-dc|--device-c|(?:-rdc|--relocatable-device-code)=true)$/, "-D__CUDACC_RDC__", "-fgpu-rdc"],
 ];
 /** Its own flags that look like a host compiler's. */
 const OWN = /^-(?:forward-unknown|fatbin$|Wno-deprecated-gpu|Wext-lambda|Wdefault-stream|Wmissing-launch)/;
@@ -62,10 +62,9 @@ export function withResponseFiles(args: readonly string[]): string[] {
 /** Translates the arguments of `nvcc` to Clang's. What it would pass on to the host compiler stays. */
 export function translateNvcc(args: readonly string[], nvcc: string): string[] {
   const translated = optionsIn(args).flatMap(({ name, value }): string | string[] => {
-    const macro = MACROS.find(([pattern]) =>
-      pattern.test(value === undefined ? name : `${name}=${value}`),
-    )?.[1];
-    if (macro) return macro;
+    const written = value === undefined ? name : `${name}=${value}`;
+    const [pattern, ...flags] = SWITCHES.find(([each]) => each.test(written)) ?? [];
+    if (pattern) return flags;
     if (value === undefined) return OWN.test(name) ? [] : name;
     if (LISTS.has(name)) return itemsOf(value).flatMap((item) => [LISTS.get(name)!, item]);
     if (SINGLE.has(name)) return [SINGLE.get(name)!, value];
