@@ -2,6 +2,7 @@ import { relative } from "node:path";
 import { expect, test } from "vitest";
 import type { Location } from "../../server/src/base/position.js";
 import type { Workspace } from "../../server/src/engine/workspace.js";
+import { definitionTexts } from "../../server/src/features/definition-text.js";
 import { indexed, openProject, startProject } from "../support/checks.js";
 import { Fixture } from "../support/fixture.js";
 
@@ -139,6 +140,14 @@ test("labels, macros and includes navigate, and are renamed", async () => {
       .toEqual(["copy_page", "trampoline", "unknown_to_c", "ff_add"]);
     const callers = await workspace.callers(fixture.find("report(void) {"));
     expect.soft(callers.value.map(({ symbol }) => symbol.name)).toEqual(["copy_page"]);
+    const callees = await workspace.callees(fixture.find("copy_page(tr"));
+    expect.soft(callees.value.map(({ symbol }) => symbol.name)).toEqual(["report"]);
+    const texts = await workspace.query({ scope: { name: "copy_page" }, needs: "definitions" }, (snapshot) =>
+      definitionTexts(snapshot, { name: "copy_page" }),
+    );
+    expect
+      .soft(texts.value.map(({ code }) => code))
+      .toEqual([expect.stringMatching(/^FUNC_START\(copy_page\)[^]*FUNC_END\(copy_page\)$/)]);
     for (const path of state === "closed" ? [] : fixture.texts.keys())
       expect.soft(await workspace.diagnostics(path), path).toEqual([]);
   }

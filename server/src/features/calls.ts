@@ -1,7 +1,8 @@
 import { groupBy, memoize, preferring, sortedBy, uniqueBy } from "../base/collections.js";
 import { isFunction, isRecord, qualifiedName, type EntityId, type EntityKind } from "../base/entity.js";
-import { nameId, Role, type Flow, type Occurrence } from "../base/facts.js";
+import { assemblyId, nameId, Role, type Flow, type Occurrence } from "../base/facts.js";
 import { encloses, enclosingAmong, locationKey, positionKey, type Location } from "../base/position.js";
+import { declarationOfLabel } from "../index/assembly.js";
 import type { Found, Snapshot } from "../index/snapshot.js";
 import { UnresolvedReferences } from "../index/unresolved.js";
 import { overridersOf } from "./hierarchy.js";
@@ -126,7 +127,7 @@ export class Calls {
     const initialiser = isData(kind)
       ? this.snapshot.occurrencesIn(path).filter(({ range }) => encloses(extent, range))
       : undefined;
-    const body = (initialiser?.filter((use) => this.isCall(use)) ?? this.bodiesIn(path).get(id) ?? []).filter(
+    const body = (initialiser?.filter((use) => this.isCall(use)) ?? this.callsIn(caller)).filter(
       ({ roles }) => !(roles & NO_CALL_SITE) && (inactiveCode || !(roles & Role.Inactive)),
     );
     const named = [...groupBy(body, ({ range }) => positionKey(range.start)).values()].flatMap((same) => {
@@ -153,6 +154,12 @@ export class Calls {
       if (symbol !== root && isData(symbol.kind)) return [];
       return direction === "callers" ? this.callersOf(symbol) : this.calleesOf(symbol);
     };
+  }
+
+  /** In assembly, a call's container is the label and not what C declares. */
+  private callsIn({ id, name, path }: CodeSymbol): Found<Occurrence>[] {
+    const bodies = this.bodiesIn(path);
+    return bodies.get(id) ?? bodies.get(assemblyId(name)) ?? [];
   }
 
   private indirectCallsOf(callee: EntityId): Site[] {
@@ -224,6 +231,8 @@ export class Calls {
 
   private holderOf({ container, path, range }: Site): CodeSymbol | undefined {
     const around = container === undefined ? undefined : definitionFor(this.symbolsOf(container), path);
+    const declared = around && declarationOfLabel(this.snapshot, around);
+    if (declared) return definitionFor(this.symbolsOf(declared.id), path);
     if (around && isFunction(around.kind)) return around;
     return this.holdersIn(path)(range).next().value;
   }

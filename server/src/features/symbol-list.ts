@@ -3,6 +3,7 @@ import type { Entity, EntityKind } from "../base/entity.js";
 import { Role } from "../base/facts.js";
 import { globFor, hasWildcards } from "../base/patterns.js";
 import { locationKey } from "../base/position.js";
+import { declarationOfLabel } from "../index/assembly.js";
 import type { Snapshot } from "../index/snapshot.js";
 import type { SymbolTable } from "../index/symbols.js";
 import { parseQuery } from "./symbol-query.js";
@@ -28,7 +29,7 @@ export function listSymbols(snapshot: Snapshot, table: SymbolTable, filter: Symb
       ? declaredIn(snapshot, paths ?? table.paths, library).filter(isWanted)
       : table
           .matching(pieces, [])
-          .filter(isWanted)
+          .filter((entity) => isWanted(entity) && !declarationOfLabel(snapshot, entity))
           .filter(
             ({ id }) => library || snapshot.rowsOf(id, Role.Declaration).some((row) => !row.declarationsOnly),
           )

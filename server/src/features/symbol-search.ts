@@ -3,6 +3,7 @@ import { memoize, sortedBy, uniqueBy } from "../base/collections.js";
 import { qualifiedName, type Entity, type EntityId, type EntityKind } from "../base/entity.js";
 import { Role } from "../base/facts.js";
 import { isInside } from "../base/files/paths.js";
+import { declarationOfLabel } from "../index/assembly.js";
 import type { Snapshot } from "../index/snapshot.js";
 import type { SymbolTable } from "../index/symbols.js";
 import { ownRowOf } from "./own-facts.js";
@@ -66,6 +67,7 @@ export function searchSymbols(
     ({ score }) => [-score],
   );
   return best
+    .filter(({ entity }) => !declarationOfLabel(snapshot, entity))
     .slice(0, MAX_RESULTS)
     .flatMap(({ entity, score }) => symbolsOf(snapshot, entity.id).map((symbol) => ({ ...symbol, score })))
     .slice(0, MAX_RESULTS);

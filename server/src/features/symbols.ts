@@ -1,7 +1,8 @@
 import { groupBy, lowerBound, preferring } from "../base/collections.js";
 import type { Declaration, EntityId } from "../base/entity.js";
-import { Role, type Occurrence } from "../base/facts.js";
+import { assemblyId, Role, type Occurrence } from "../base/facts.js";
 import { comparePositions, encloses, locationKey, type Location, type Range } from "../base/position.js";
+import { assemblyDefinitions } from "../index/assembly.js";
 import type { Found, Snapshot } from "../index/snapshot.js";
 import type { FactsRow } from "../index/store.js";
 import { meansSameType } from "./namesakes.js";
@@ -29,6 +30,8 @@ export function symbolsOf(snapshot: Snapshot, id: EntityId): CodeSymbol[] {
   const placesWith = (role: number): Found<Occurrence>[] =>
     snapshot.occurrencesOf(id, role).filter(({ path, roles }) => !(roles & Role.MacroBody) && isOurs(path));
   const definitions = preferring(placesWith(Role.Definition), ({ roles }) => !(roles & Role.Inactive));
+  const labels = definitions.length > 0 ? [] : assemblyDefinitions(snapshot, id);
+  if (labels.length > 0) return byRelevance(snapshot, labels).map((label) => atLabel(described, label));
   const places =
     definitions.length > 0
       ? byRelevance(snapshot, definitions)
@@ -84,6 +87,16 @@ export function symbolsIn(snapshot: Snapshot, row: FactsRow): CodeSymbol[] {
 /** Tells the definitions of one entity apart, such as `main` in each program. */
 export function symbolKey({ id, path }: CodeSymbol): string {
   return `${id} ${path}`;
+}
+
+/** What C declares, with the extent of the assembly that defines it. */
+function atLabel(described: Declaration, label: Found<Occurrence>): CodeSymbol {
+  const { extent = label.range } =
+    label.row.store
+      .details(label.row.id)
+      .of(assemblyId(described.name))
+      .find(({ range }) => comparePositions(range.start, label.range.start) === 0) ?? {};
+  return atOccurrence({ ...described, extent }, label, true);
 }
 
 function atOccurrence(described: Declaration, place: Found<Occurrence>, isThere: boolean): CodeSymbol {

@@ -14,6 +14,12 @@ export function withoutDeclaredLabels(snapshot: Snapshot, named: Entity[]): Enti
   return isDeclared ? named.filter((entity) => !isLabel(entity)) : named;
 }
 
+/** The function or variable that C declares for a global label. Undefined for any other entity. */
+export function declarationOfLabel(snapshot: Snapshot, entity: Entity): Entity | undefined {
+  if (!isLabel(entity)) return undefined;
+  return snapshot.entitiesNamed(nameId(entity.name)).find((other) => hasCLinkage(snapshot, other));
+}
+
 /** The global labels that define a function or variable. */
 export function assemblyDefinitions(snapshot: Snapshot, id: EntityId): Found<Occurrence>[] {
   const entity = snapshot.describe(id);

@@ -19,6 +19,10 @@ const NAMES_NOTHING = wordSet(`
   .section .pushsection .arch .arch_extension .cpu .fpu .syntax .option .machine .attribute .intel_syntax .att_syntax
   .cfi_sections .cfi_startproc .loc .file .macro .irp .irpc
 `);
+/** These stand between functions as often as in them. */
+const PREPARES = wordSet(`
+  .globl .global .weak .hidden .extern .type .align .balign .p2align .text .data .bss .section .thumb_func
+`);
 const KINDS = { code: "function", data: "variable", constant: "variable", macro: "macro" } as const;
 
 /** The facts of a file that is read as assembly. */
@@ -54,8 +58,9 @@ class AssemblyRecorder {
       const words = [...line.labels, ...operandsOf(line)];
       for (const name of line.defines) this.define(name, line, words);
       this.recordMacrosBefore(line.end);
-      if (this.enclosing) this.enclosing.extent.end = file.source.lines.position(line.end);
       const head = line.head?.name ?? "";
+      if (this.enclosing && !PREPARES.has(head))
+        this.enclosing.extent.end = file.source.lines.position(line.end);
       if (line.head && this.unit.symbols.get(head)?.kind === "macro") this.use(line.head, line, 0);
       for (const word of NAMES_NOTHING.has(head) ? [] : words) {
         const isLabel = line.labels.includes(word);
@@ -118,7 +123,7 @@ class AssemblyRecorder {
     const [home] = symbol?.sites ?? [];
     if (this.isMacro(word) || (!symbol && unit.dialect.hasBareRegisters && isRegister(word.name))) return;
     const site = this.spelling(word, symbol);
-    const container = this.enclosing?.id;
+    const container = PREPARES.has(line.head?.name ?? "") ? undefined : this.enclosing?.id;
     const roles = access | (line.isInactive ? Role.Inactive | Role.Unconfirmed : 0);
     if (symbol && home && !symbol.linkage) {
       // Units share a header's facts, so those must not depend on the source that includes it.
