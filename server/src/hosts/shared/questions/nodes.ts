@@ -40,19 +40,8 @@ export async function* nodes(
   )) {
     yield found.map(
       ({ kind, name, path, line, column, endLine, endColumn, type, value, text, declaration }) => {
-        return {
-          kind,
-          name,
-          path: showPath(path),
-          line,
-          column,
-          endLine,
-          endColumn,
-          type,
-          value,
-          text,
-          declaration,
-        };
+        const place = { path: showPath(path), line, column, endLine, endColumn };
+        return { kind, name, ...place, type, value, text, declaration };
       },
     );
   }

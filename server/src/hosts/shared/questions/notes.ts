@@ -133,17 +133,9 @@ function noteShower(
   const [show, showPath] = [placeShowerOf(context), pathShowerOf(context)];
   return ({ note, place }) => {
     const { id, file, author, date, tags, text } = note;
-    const {
-      path,
-      line = null,
-      column = null,
-    } = place
+    const { path, line, column } = place
       ? show({ path: place.path, range: place.range })
-      : {
-          path: file ? showPath(resolve(context.project.root, file)) : null,
-          line: undefined,
-          column: undefined,
-        };
+      : { path: file ? showPath(resolve(context.project.root, file)) : null, line: null, column: null };
     const kind = place?.kind ?? (note.local === undefined ? note.kind : "variable");
     return {
       id,
