@@ -2,6 +2,7 @@
 import { execFileSync } from "node:child_process";
 import { tmpdir } from "node:os";
 import { afterAll, beforeAll, expect, test } from "vitest";
+import { listDiagnostics } from "../../server/src/engine/passes/diagnostics.js";
 import { Project } from "../../server/src/engine/project/project.js";
 import { Workspace } from "../../server/src/engine/workspace.js";
 import { indexed } from "../support/checks.js";
@@ -18,6 +19,8 @@ const CASES: Record<string, [command: string, text: string]> = {
      const char text[] __attribute__((__progmem__)) = "a";
      const __flash char *flash; const __memx char *any; __uint24 wide;
      _Static_assert(sizeof(size_t) == 2, "");
+     _Accum gain = 1.5k;
+     __attribute__((naked, section(".init3"))) void early(void) { wide = 1; }
      __attribute__((OS_main)) int main(void) { __builtin_avr_delay_cycles(2); any = flash; return 0; }`,
   ],
   "msp.c": [
@@ -25,6 +28,8 @@ const CASES: Record<string, [command: string, text: string]> = {
     `#include <stdarg.h>
      #include <stddef.h>
      size_t count __attribute__((persistent));
+     unsigned __int20 address;
+     __attribute__((interrupt("port1"))) void press(void) { count++; }
      __attribute__((interrupt(2), wakeup)) void tick(void) { __delay_cycles(1); }`,
   ],
   "xtensa.c": [
@@ -47,8 +52,9 @@ const CASES: Record<string, [command: string, text: string]> = {
   "iar8.c": [
     "icc8051 --core plain",
     `_Static_assert(__ICC8051__ && sizeof(int) == 2, "");
+     __no_init volatile union { unsigned char P3; struct { unsigned char on : 1; } P3_bit; } @ 0x20;
      #pragma vector = 3
-     __interrupt void tick(void) { static __xdata char n; n++; }`,
+     __interrupt void tick(void) { static __xdata char n; P3 = n++; P3_bit.on = 1; }`,
   ],
   "keil.c": [
     "armcc --cpu=Cortex-M3 --c99 --apcs=interwork --via=keil.via",
@@ -62,7 +68,7 @@ const CASES: Record<string, [command: string, text: string]> = {
          rev16 r0, r0 ; it's swapped
          bx lr
      }
-     __irq void tick(void) { register int mask __asm("primask"); __asm { nop } __nop(); stack[0] = swap(mask); }`,
+     __irq void tick(void) { register int mask __asm("primask"); __asm { nop } __nop(); __wfi(); stack[0] = swap(mask); }`,
   ],
   "keil6.c": [
     "armclang --target=arm-arm-none-eabi -mcpu=cortex-m4",
@@ -116,7 +122,8 @@ const CASES: Record<string, [command: string, text: string]> = {
        int add(int step) { struct point p = { step }; return scale(base) + step + p.x; }
        struct point *pick(void) { return &origin; }
        int sum = add(1) + pick()->x;
-       return sum + apply(add) + apply(({ int twice(int n) { return 2 * n; } twice; }));
+       int (*half)(int) = ({ int body(int n) { return n / 2; } body; });
+       return half(sum) + apply(add) + apply(({ int twice(int n) { return 2 * n; } twice; }));
      }
      int other(void) { int add(int a, int b) { return a + b; } return add(1, 2); }`,
   ],
@@ -179,11 +186,17 @@ test("no unit is indexed with an error", async () => {
   );
 });
 
+test("the list of the build's diagnostics has none about the flags of a stand-in", async () => {
+  expect(await listDiagnostics(project, [], { onWarning: () => {} })).toEqual([]);
+});
+
 const LEADS = [
   ["sdcc.c", "^LED = 1", "^LED;", "ports.h"],
   ["sdcc.c", "__interrupt ^TIMER", "^TIMER", "ports.h"],
   ["sdcc.c", "^P1 = ", "^P1;"],
   ["iar.c", "return ^control", "(^control"],
+  ["iar8.c", "^P3_bit.on", "^P3_bit;"],
+  ["avr.c", "^wide = 1", "^wide;"],
   ["keil.c", "= ^swap", "int ^swap"],
   ["c51.c", "^led = on", "sbit ^led"],
   ["xtensa.c", '"=a"(^n)', "unsigned ^n;"],
@@ -219,6 +232,7 @@ test.each([
   ["own.c", "int a __attribute__((progmen));", /^unknown attribute 'progmen'/],
   ["own.c", 'void f(int n) { __asm__("" : "=@"(n)); }', /^invalid output constraint/],
   ["nested.c", "void f(void) {\nvoid g(void) {}\n", /^function definition is not allowed/],
+  ["nested.c", "int f(void) { int g(void) { return 1; } return g() + absent; }", /'absent'/],
 ])("what GCC refuses too is still shown in %s: %j", async (name, text, message) => {
   expect((await messagesIn(name, text))[0]).toMatch(message);
 });

@@ -13,6 +13,7 @@ test.each<[VendorDialect, string]>([
     '#ifndef __at\n#define __at(x)\n#endif\n/* __at 1 */ void f(void) { __asm("nop"); «__asm nop __endasm»; }',
   ],
   ["iar", 'int a «@ BASE + 4» = 1; char *b = "a@b"; void f(void) «@ ".ram"» {} // @brief'],
+  ["iar", "«union {» char a; struct { char b; } c; «} @ 0x20»; union { int d; } e «@ 4»;"],
   ["armcc", '«__asm» int f(int); void g(void) { __asm volatile ("nop"); register int r __asm("r0"); }'],
   ["c51", "sbit a «= P1 ^ 3»; char b «_at_ 0x30», c = 1;"],
 ])("for %s: %j", (dialect, marked) => {

@@ -25,6 +25,8 @@ export interface ToolchainChoice {
   current(): Toolchain;
 }
 
+/** GNU's has no headers or macros to ask for, but its prefix names the target. */
+const ASSEMBLER = /(?:^|[\\/])((?:[\w.]+-)*)as(?:\.exe)?$/;
 const SYSTEM_COMPILERS = { c: ["cc", "gcc", "clang"], cxx: ["c++", "g++", "clang++"] };
 const CONCURRENT_QUERIES = 6;
 const SYSTEM_FLAG = /^(?:--target=|-stdlib=|-nostdinc\+\+|--sysroot=|--gcc-(?:toolchain|install-dir)=)/;
@@ -148,6 +150,8 @@ export class Compilers {
     const name = parseCompilerName(compiler);
     if (name?.family === "vendor") return this.findVendorToolchain(compiler, name, request);
     if (name?.family === "msvc") return NO_TOOLCHAIN;
+    const prefix = ASSEMBLER.exec(compiler)?.[1];
+    if (prefix !== undefined) return guessToolchain(parseCompilerName(`${prefix}gcc`), request);
     // A database can name any program. Run it only if it is named like a compiler, or is a wrapper in a trusted
     // workspace.
     const mayBeCompiler = name || (path.isAbsolute(compiler) && isInside(this.context.root, compiler));

@@ -21,7 +21,8 @@ const SDCC_ATTRIBUTE = /^__(?:interrupt|using|naked|critical|reentrant|banked|no
 const EXTENSIONS: Record<VendorDialect, Extension> = {
   iar: {
     hint: /@/,
-    find: (source, token) => (source.word(token) === "@" ? withOperand(source, token) : []),
+    find: (source, token) =>
+      source.word(token) === "@" ? withOperand(source, token) : registerUnion(source, token),
   },
   armcc: {
     hint: /\b__asm\b(?!\s*\()/i,
@@ -89,6 +90,19 @@ function withOperand(source: SourceText, first: number): Blank[] {
     else if (source.word(operand) === "(") last = source.closing(operand) ?? last;
     if (last < operand || !OPERATOR.test(source.wordAfter(last))) return [{ first, last }];
   }
+}
+
+/** The members of IAR's `union { … } @ 0x20;` are global, as they are for Clang once the union around them is gone. */
+function registerUnion(source: SourceText, keyword: number): Blank[] {
+  if (source.word(keyword) !== "union" || source.wordAfter(keyword) !== "{") return [];
+  const opening = source.tokens.next(keyword);
+  const closing = source.closing(opening);
+  if (closing === undefined || source.wordAfter(closing) !== "@") return [];
+  const { last } = withOperand(source, source.tokens.next(closing))[0]!;
+  return [
+    { first: keyword, last: opening },
+    { first: closing, last },
+  ];
 }
 
 function upTo(source: SourceText, first: number, end: RegExp): Blank[] {

@@ -58,6 +58,8 @@ const AVR_KEYWORDS = [
   "-D__int24=long",
   "-D__uint24=unsigned long",
 ];
+/** The type of msp430-elf-gcc's large pointers, in which its own macros are spelled too. */
+const MSP430_KEYWORDS = ["-D__int20=long", "-D__int20__=long"];
 /** What code tests to tell Keil's armclang from other builds of Clang. */
 const ARMCLANG_MACROS = ["__ARMCC_VERSION", "__ARMCOMPILER_VERSION"];
 const ARMCLANG_VERSION = "6190004";
@@ -74,7 +76,7 @@ export function toolchainFrom(info: CompilerInfo, request: ToolchainRequest, use
   const isStandIn = isGcc && isCross && choice.isSubstitute;
   const args = [
     ...(!isCross ? [] : isGcc ? [...choice.args, ...targetMacros(macros)] : [`--target=${target}`]),
-    ...(isGcc ? gccFlags(target, isStandIn) : []),
+    ...(isGcc ? gccFlags(target, isStandIn, request) : []),
     ...ARMCLANG_MACROS.flatMap((name) => (macros.has(name) ? `-D${name}=${macros.get(name)}` : [])),
     ...(useHeaders ? headerArguments(info, request, isCross) : []),
     ...(isGcc ? lenientFlags(request.isCxx, Number(macros.get("__GNUC__"))) : []),
@@ -93,7 +95,7 @@ export function guessToolchain(name: CompilerName | undefined, request: Toolchai
   const warningFlags = lenientFlags(request.isCxx, 0);
   const identity = name?.isArmclang ? ARMCLANG_MACROS.map((macro) => `-D${macro}=${ARMCLANG_VERSION}`) : [];
   const ownFlags = (isStandIn: boolean): string[] =>
-    family === "gcc" ? gccFlags(prefix, isStandIn) : identity;
+    family === "gcc" ? gccFlags(prefix, isStandIn, request) : identity;
   if (!isTriple(prefix) || isHostTriple(prefix))
     return { ...NO_TOOLCHAIN, args: [...ownFlags(false), ...warningFlags], standard };
   const architecture = architectureOf(prefix);
@@ -109,10 +111,12 @@ export function guessToolchain(name: CompilerName | undefined, request: Toolchai
   };
 }
 
-function gccFlags(target: string, isStandIn: boolean): string[] {
+function gccFlags(target: string, isStandIn: boolean, { isCxx }: ToolchainRequest): string[] {
+  const architecture = architectureOf(target);
   return [
     ...traitFlags({ dialect: "gcc", isStandIn }),
-    ...(architectureOf(target) === "avr" ? AVR_KEYWORDS : []),
+    ...(architecture === "avr" ? AVR_KEYWORDS : architecture === "msp430" ? MSP430_KEYWORDS : []),
+    ...(architecture === "avr" && !isCxx ? ["-ffixed-point"] : []),
   ];
 }
 

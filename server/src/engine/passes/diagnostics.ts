@@ -70,6 +70,7 @@ function jobsFor(engine: Engine, path: string, { onWarning }: PassOptions): Job[
   if (isFolder(path)) throw new UserError(`The build compiles nothing in ${shown}.`);
   const { host, command } = engine.guarded(() => contexts.planFor(path));
   if (host) return [{ command: host, path }];
-  onWarning(`${shown} is no part of the build, so it is parsed with the flags of a neighbour.`);
+  if (command!.origin === "borrowed")
+    onWarning(`${shown} is no part of the build, so it is parsed with the flags of a neighbour.`);
   return [{ command: command! }];
 }

@@ -22,11 +22,14 @@ const GCC_ATTRIBUTES = wordSet(`
 `);
 const UNKNOWN_ATTRIBUTE = /^unknown attribute '(?:\w+::)?(?:__)?(\w+?)(?:__)?'/;
 const UNDECLARED =
-  /^(?:use of un\w+ \w+|call to undeclared function|implicit declaration of function) '(\w+)'/;
+  /^(?:use of un\w+ \w+|call to undeclared (?:library )?function|implicit declaration of function|implicitly declaring library function) '(\w+)'/;
 
 /** Registers, constraints and attributes are those of another architecture. */
 const OF_THE_TARGET =
-  /^(?:invalid (?:in|out)put (?:constraint|size)|unknown register name|size of register|register '\w+' unsuitable|asm constraint|value size does not match)|for constraint '|(?:valid for|supported (?:on|for|by)) (?:this|the current) target|'(?:interrupt|signal|naked)' attribute|in naked functions?\b/;
+  /^(?:invalid (?:in|out)put (?:constraint|size)|unknown register name|size of register|register '\w+' unsuitable|asm constraint|value size does not match)|for constraint '|(?:valid for|supported (?:on|for|by)) (?:this|the current) target/;
+/** Clang allows less in interrupt handlers and naked functions, and checks the operands of `asm` in dead branches too. */
+const OF_STRICTER_RULES =
+  /'(?:interrupt|signal|naked)' attribute|in naked functions?\b|out of range for constraint/;
 /** A vendor's keywords are hidden, and with them what they do to sizes and qualifiers. */
 const OF_HIDDEN_KEYWORDS =
   /^static.assert.*\b(?:sizeof|_*[aA]lignof|offsetof)\b|__builtin_offsetof|^size of array|^array is too large/;
@@ -40,6 +43,7 @@ export function withoutFalseErrors(files: UnitFiles, found: ClangDiagnostic[]): 
   return found.filter(({ message, option, location }) => {
     const undeclared = UNDECLARED.exec(message)?.[1] ?? "";
     const place = files.placeOf(location);
+    if (OF_STRICTER_RULES.test(message)) return false;
     if (isVendors || traits.isStandIn) {
       if (OF_THE_TARGET.test(message) || ATTRIBUTE_WARNING.test(option)) return false;
       if (undeclared.startsWith(isVendors ? "__" : "__builtin_")) return false;
@@ -52,6 +56,6 @@ export function withoutFalseErrors(files: UnitFiles, found: ClangDiagnostic[]): 
       );
     if (GCC_ATTRIBUTES.has(UNKNOWN_ATTRIBUTE.exec(message)?.[1] ?? "")) return false;
     if (/^__(?:builtin_avr_|delay_cycles$|bi[cs]_SR_register)/.test(undeclared)) return false;
-    return !place || !(isGccsOwnFolder(dirname(place.file.path)) || nested!.explains(place));
+    return !place || !(isGccsOwnFolder(dirname(place.file.path)) || nested!.explains(place, undeclared));
   });
 }

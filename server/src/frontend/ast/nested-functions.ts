@@ -33,16 +33,18 @@ export class NestedFunctions {
     });
   }
 
-  /** Whether the statement around a diagnostic defines or names one. */
-  explains({ file, offset }: Place): boolean {
+  /** Whether the statement around a diagnostic defines or names one. `undeclared` is the name that it misses, if any. */
+  explains({ file, offset }: Place, undeclared: string): boolean {
     if (this.all.length === 0) return false;
     const { source } = file;
     const token = source.tokens.indexFrom(offset);
     const [first, last] = statementAround(source, token);
     const isInStatement = (other: number): boolean => other >= first && other <= last;
     return this.all.some(({ file: own, at, name, block }) => {
-      if (own !== file || token < block[0] || token > block[1]) return false;
-      return isInStatement(at) || (name !== undefined && source.tokensSpelling(name).some(isInStatement));
+      if (own !== file) return false;
+      if (isInStatement(at)) return true;
+      if (name === undefined || token < block[0] || token > block[1]) return false;
+      return undeclared ? undeclared === name : source.tokensSpelling(name).some(isInStatement);
     });
   }
 }

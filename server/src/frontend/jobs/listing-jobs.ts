@@ -38,7 +38,11 @@ export function listDiagnostics(
 }
 
 function diagnosticsIn({ parse, files }: Tree): PlacedDiagnostic[] {
-  return aboutCode(parse, files).map((found) => ({
+  // A warning without a place is about the flags, some of which are clindex's own. The editor omits it too.
+  const shown = aboutCode(parse, files).filter(
+    (found) => severityOf(found) === "error" || files.placeOf(found.location),
+  );
+  return shown.map((found) => ({
     ...pointOf(
       files.placeOf(found.location) ?? {
         file: files.main,
