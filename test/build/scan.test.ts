@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { BuildInputs } from "../../server/src/build/inputs.js";
+import { newLoadContext } from "../../server/src/build/context.js";
 import { scanWorkspace } from "../../server/src/build/scan.js";
 import { loadSettings } from "../../server/src/build/settings/settings.js";
 import { diagnosticsOf, Project } from "./project.js";
@@ -101,14 +101,7 @@ test("a library of headers alone parses", async () => {
 test("a scan that reaches its limit keeps the shallow files and says that it was cut", async () => {
   const { root } = new Project({ "a/deep/x.c": "", "a/y.c": "", "z.c": "" });
   const { settings } = loadSettings(root, {});
-  const context = {
-    root,
-    settings,
-    inputs: new BuildInputs(),
-    problems: [],
-    skipped: new Map(),
-    isExcluded: () => false,
-  };
+  const context = newLoadContext(root, settings);
   const scan = await scanWorkspace(context, [], { folders: 2, files: 10 });
   expect(scan).toMatchObject({ sources: [`${root}/z.c`, `${root}/a/y.c`], isTruncated: true });
 });

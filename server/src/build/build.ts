@@ -8,7 +8,7 @@ import { databaseRecipe } from "./advice.js";
 import { lender, withFolders } from "./borrow.js";
 import { CommandMaker } from "./command-maker.js";
 import { Compilers, toolchainRequest, type CompilerQueries } from "./compilers.js";
-import type { LoadContext } from "./context.js";
+import { newLoadContext } from "./context.js";
 import type { Database } from "./database.js";
 import { Databases } from "./databases.js";
 import { findDatabases } from "./discovery.js";
@@ -16,7 +16,6 @@ import { excludeMatcher } from "./exclude.js";
 import { FileConfigs, type FileConfig } from "./file-configs.js";
 import { asLanguage, isAssembly, languageOf } from "./flags/language.js";
 import type { IncludeLines } from "./include-inference.js";
-import { BuildInputs } from "./inputs.js";
 import { scanWorkspace, type Scan } from "./scan.js";
 import { ScannedCommands } from "./scanned-commands.js";
 import type { Settings } from "./settings/settings.js";
@@ -69,9 +68,9 @@ const MAX_NAMED = 5;
 /** Never throws for bad input, and runs nothing from the workspace nor writes into it. `root` is a real path. */
 export async function loadBuild(root: string, settings: Settings, previous?: Build): Promise<Build> {
   const cache = previous && loadCaches.get(previous);
-  const inputs = new BuildInputs();
   const isExcluded = excludeMatcher(root, settings.exclude);
-  const context: LoadContext = { root, settings, inputs, problems: [], skipped: new Map(), isExcluded };
+  const context = newLoadContext(root, settings, isExcluded);
+  const { inputs } = context;
   const compilers = new Compilers(context, cache?.compilerQueries);
   const configs = new FileConfigs(context);
   const maker = new CommandMaker(context, compilers, configs);

@@ -1,5 +1,5 @@
 import type { Problem } from "../base/problem.js";
-import type { BuildInputs } from "./inputs.js";
+import { BuildInputs } from "./inputs.js";
 import type { Settings } from "./settings/settings.js";
 
 /** State that the steps of one `loadBuild` call share. */
@@ -12,4 +12,12 @@ export interface LoadContext {
   /** Files that get no command, each with the reason. */
   skipped: Map<string, string>;
   isExcluded(file: string): boolean;
+}
+
+export function newLoadContext(
+  root: string,
+  settings: Settings,
+  isExcluded: LoadContext["isExcluded"] = () => false,
+): LoadContext {
+  return { root, settings, inputs: new BuildInputs(), problems: [], skipped: new Map(), isExcluded };
 }

@@ -2,7 +2,7 @@ import { basename } from "node:path";
 import type { FileEdit } from "../base/action.js";
 import { forEachInTurns } from "../base/bulk.js";
 import { isInside } from "../base/files/paths.js";
-import { BuildInputs } from "../build/inputs.js";
+import { newLoadContext } from "../build/context.js";
 import { scanWorkspace } from "../build/scan.js";
 import { namedHeaders } from "../features/headers/header-search.js";
 import { includesAfterMoves, pathAfter, type Move } from "../features/headers/moves.js";
@@ -20,14 +20,7 @@ export async function editsForMoves(
   const { root, documents } = project;
   const engine = await project.engine();
   const { settings } = engine.options;
-  const context = {
-    root,
-    settings,
-    inputs: new BuildInputs(),
-    problems: [],
-    skipped: new Map(),
-    isExcluded: () => false,
-  };
+  const context = newLoadContext(root, settings);
   const scan = await scanWorkspace(context, []);
   const open = documents.paths.filter((path) => documents.traitsOf(path).copyOf === undefined);
   const known = engine.guarded(() => engine.cache.store.inputs()).map(({ path }) => path);

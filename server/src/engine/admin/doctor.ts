@@ -3,8 +3,8 @@ import { displayPath } from "../../base/files/files.js";
 import { plural } from "../../base/listing.js";
 import { messageOf, UserError, type Problem } from "../../base/problem.js";
 import { databaseAdvice } from "../../build/advice.js";
+import { newLoadContext } from "../../build/context.js";
 import { isSource } from "../../build/flags/language.js";
-import { BuildInputs } from "../../build/inputs.js";
 import { libclangProblems } from "../../build/llvm/problems.js";
 import { scanWorkspace } from "../../build/scan.js";
 import type { Inspection } from "../../frontend/jobs/protocol.js";
@@ -130,13 +130,7 @@ async function examine(engine: Engine, path: string | undefined, report: Report)
 
 /** A `.clangd` is read only when a file below it is asked about. */
 async function readAllConfigs({ build, options }: Engine, path: string | undefined): Promise<void> {
-  const context = {
-    ...options,
-    inputs: new BuildInputs(),
-    problems: [],
-    skipped: new Map(),
-    isExcluded: () => false,
-  };
+  const context = newLoadContext(options.root, options.settings);
   const { sources, headers } =
     path === undefined ? await scanWorkspace(context, []) : { sources: [path], headers: [] };
   for (const file of [...sources, ...headers]) build.configOf(file);

@@ -9,8 +9,8 @@ import { missingModuleMark, MissingModules } from "../../base/modules.js";
 import { UserError, type Problem } from "../../base/problem.js";
 import { editedTexts } from "../../base/trace.js";
 import type { Build } from "../../build/build.js";
+import { newLoadContext } from "../../build/context.js";
 import { canImport, standardModuleCommand, withoutModuleFlags } from "../../build/flags/modules.js";
-import { BuildInputs } from "../../build/inputs.js";
 import { thisHost } from "../../build/llvm/host.js";
 import type { Libclang } from "../../build/llvm/locate.js";
 import { installClangCommand } from "../../build/llvm/packages.js";
@@ -127,14 +127,7 @@ export class Modules implements ModuleContext {
   private async unlistedProvider(name: string): Promise<Command | undefined> {
     const { root, settings } = this.options;
     const { build } = this.project();
-    const context = {
-      root,
-      settings,
-      inputs: new BuildInputs(),
-      problems: [],
-      skipped: new Map(),
-      isExcluded: (path: string) => build.isExcluded(path),
-    };
+    const context = newLoadContext(root, settings, (path) => build.isExcluded(path));
     const file = await this.providers.findUnlisted(
       name,
       async () => (await scanWorkspace(context, [])).sources,

@@ -6,7 +6,7 @@ import { displayPath, isFile } from "../../base/files/files.js";
 import { isInside, pathDistance, realPath } from "../../base/files/paths.js";
 import { listOf } from "../../base/listing.js";
 import type { Build } from "../../build/build.js";
-import { BuildInputs } from "../../build/inputs.js";
+import { newLoadContext } from "../../build/context.js";
 import { scanWorkspace } from "../../build/scan.js";
 import type { Settings } from "../../build/settings/settings.js";
 import { TokenKind, Tokens } from "../../syntax/lexer.js";
@@ -62,8 +62,7 @@ export async function unbuiltFilesNaming(
 ): Promise<Unbuilt> {
   const home = homes[0]!.path;
   const covered = new Set([...indexed, ...edits.map(({ path }) => path)]);
-  const isExcluded = (): boolean => false;
-  const context = { root, settings, inputs: new BuildInputs(), problems: [], skipped: new Map(), isExcluded };
+  const context = newLoadContext(root, settings);
   const scan = await scanWorkspace(context, []);
   const files = new Set([...build.skipped.keys(), ...scan.sources, ...scan.headers]);
   const paths: string[] = [];

@@ -7,9 +7,9 @@ import { withRoot } from "../../base/root-mark.js";
 import { ArgumentCleaner } from "../../build/arguments.js";
 import { lender, withFolders } from "../../build/borrow.js";
 import type { Build } from "../../build/build.js";
+import { newLoadContext } from "../../build/context.js";
 import { FileConfig, FileConfigs } from "../../build/file-configs.js";
 import { asLanguage, languageOf, namedLanguage } from "../../build/flags/language.js";
-import { BuildInputs } from "../../build/inputs.js";
 import { PathResolver } from "../../build/path-resolver.js";
 import type { Settings } from "../../build/settings/settings.js";
 import { unitsOf, type Unit } from "../units.js";
@@ -85,14 +85,7 @@ export function buildWithoutSources(index: IndexFile, settings: Settings, reason
 /** Arguments are loaded lazily, since queries do not need them. */
 function listedUnits({ store, description }: IndexFile, settings: Settings): Unit[] {
   const { root } = store;
-  const context = {
-    root,
-    settings,
-    inputs: new BuildInputs(),
-    problems: [],
-    skipped: new Map(),
-    isExcluded: () => false,
-  };
+  const context = newLoadContext(root, settings);
   const cleaner = new ArgumentCleaner(context);
   // What `.clangd` files say is in the listed commands already.
   const configs = new FileConfigs(context, false);
