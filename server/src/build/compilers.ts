@@ -25,7 +25,7 @@ export interface ToolchainChoice {
   current(): Toolchain;
 }
 
-/** GNU's has no headers or macros to ask for, but its prefix names the target. */
+/** The GNU assembler has no headers or macros to ask for, but its prefix names the target. */
 const ASSEMBLER = /(?:^|[\\/])((?:[\w.]+-)*)as(?:\.exe)?$/;
 const SYSTEM_COMPILERS = { c: ["cc", "gcc", "clang"], cxx: ["c++", "g++", "clang++"] };
 const CONCURRENT_QUERIES = 6;

@@ -122,7 +122,7 @@ export class Calls {
   /** For a field or variable: what its initialiser calls, and the functions that it holds. */
   calleesOf(caller: CodeSymbol): Call[] {
     const { inactiveCode, overrides, indirect = true } = this.options;
-    const { id, kind, path, extent } = caller;
+    const { kind, path, extent } = caller;
     this.snapshot.lookups.addPlace({ path, range: extent });
     const initialiser = isData(kind)
       ? this.snapshot.occurrencesIn(path).filter(({ range }) => encloses(extent, range))
