@@ -6,7 +6,11 @@ export default defineConfig({
     include: ["test/**/*.test.ts"],
     testTimeout: 60_000,
     hookTimeout: 60_000,
-    // The default leaves one core free, which on two cores runs the files one by one.
-    maxWorkers: availableParallelism(),
+    // Tests often wait for a process or a timer.
+    maxWorkers: availableParallelism() + 1,
+    // Importing the source anew for each file would take as long as most files' tests.
+    isolate: false,
+    unstubEnvs: true,
+    restoreMocks: true,
   },
 });

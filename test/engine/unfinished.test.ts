@@ -91,14 +91,14 @@ test("open files get the whole answer while their units are pending", async () =
 test("templates are instantiated only in the units where that can add to the answer", async () => {
   const fixture = new Fixture(`
     //- cart.h
-    struct Cart { int «$0total»(); };
+    struct Cart { int «total»(); };
     #define CASE(name) void name()
     #define TYPED_CASE(name) template <class T> void name(T cart)
     #define GETTER(name, call) template <class T> int name(T cart) { return cart.call; }
     //- plain.cpp
     #include "cart.h"
     template <class T> T twice(T x) { return x + x; }
-    CASE(plain) { twice(Cart().«total»()); }
+    CASE(plain) { twice(Cart().«$0total»()); }
     //- dependent.cpp
     #include "cart.h"
     template <class T> int sum(T cart) { return cart.«total»(); }
@@ -113,7 +113,7 @@ test("templates are instantiated only in the units where that can add to the ans
     int c = get(Cart());
     //- lambda.cpp
     #include "cart.h"
-    int d = [](auto cart) { return cart.«total»(); }(Cart());
+    int d = [](auto cart) -> int { return cart.«total»(); }(Cart());
   `);
   const { engine } = await asked(fixture);
   expect(engine.indexer.pending.map(({ command }) => basename(command.file))).toEqual(["plain.cpp"]);

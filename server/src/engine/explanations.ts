@@ -33,6 +33,10 @@ export class Explanations {
     const wait = async (): Promise<void> => {
       for (const [key, question] of questions)
         this.answers.set(key, await engine.live.explain(path, question).catch(withoutAnswer));
+      // The answer goes on at another place, of which an edited file's facts may know nothing yet.
+      const leadsOn = questions.some(([key]) => this.answers.get(key)?.owner);
+      if (leadsOn && !engine.guarded(() => engine.storedUnitOf(path)))
+        await engine.live.find(path)?.fetch("file", undefined, true);
     };
     return { isIndexing: false, reason: () => "the file is still being parsed", wait };
   }

@@ -6,7 +6,7 @@ import type { Steps } from "../../base/turns.js";
 import { Corpus } from "../../build/preprocess/corpus.js";
 import type { SourceFile } from "../../build/preprocess/source-files.js";
 import { isStoreFault, type IndexCache } from "../../index/cache.js";
-import type { UnfinishedUnits } from "../../index/unfinished.js";
+import type { Focus, UnfinishedUnits } from "../../index/unfinished.js";
 import type { Unit, Units } from "../../index/units.js";
 import type { BuildScan } from "./build-scan.js";
 import { Evidence } from "./evidence.js";
@@ -93,18 +93,14 @@ export class Demand {
       }).neededFor(wants);
     });
     if (!needed) return;
-    if (needed.units.length === 0) for (const want of wants) this.met.add(JSON.stringify(want));
+    const { whole, focused, focus } = needed;
+    if (whole.length + focused.length === 0) for (const want of wants) this.met.add(JSON.stringify(want));
     // One that was stored meanwhile may have brought what is needed.
-    const after = needed.focus && before && indexer.unfinished();
-    const left = needed.units.filter(({ key }) => !after?.has(key) || before!.has(key));
-    this.pulled += left.length;
-    const unserved = indexer.demand(left, signal, isFocused ? needed.focus : undefined);
-    while (left.length > 0 && !signal.aborted) {
-      const { key } = left.at(-1)!;
-      if (indexer.isPending(key) && unserved.has(key))
-        await once(indexer, "progress", { signal }).catch(() => {});
-      else left.pop();
-    }
+    const after = before && indexer.unfinished();
+    const left = focused.filter(({ key }) => !after?.has(key) || before!.has(key));
+    this.pulled += whole.length + left.length;
+    if (!isFocused) return this.indexed([...left, ...whole], signal);
+    await Promise.all([this.indexed(left, signal, focus), this.indexed(whole, signal)]);
   }
 
   /** Starts the scan, for a query about `word` that will need it once its own file is parsed. */
@@ -120,6 +116,15 @@ export class Demand {
   async wordsWith(text: string, signal: AbortSignal): Promise<string[]> {
     const words = (await this.withScan(signal, { words: [] }, (scan) => scan.search.wordsWith(text))) ?? [];
     return [...words].sort((a, b) => a.length - b.length).slice(0, MAX_SEARCHED_WORDS);
+  }
+
+  private async indexed(units: Unit[], signal: AbortSignal, focus?: Focus): Promise<void> {
+    const { indexer } = this.options;
+    const unserved = indexer.demand(units, signal, focus);
+    for (const { key } of units) {
+      while (!signal.aborted && indexer.isPending(key) && unserved.has(key))
+        await once(indexer, "progress", { signal }).catch(() => {});
+    }
   }
 
   /** Undefined if the scan ends first, since nothing is pending any more, or if the index must be repaired. */

@@ -71,7 +71,9 @@ export function* coverHeader(coverage: Coverage, question: HeaderQuestion, visit
     const units = visits
       .map(({ unit }) => unit)
       .filter((unit) => isPending(unit) || coverage.evidence.unfinished?.has(unit.key));
-    coverage.needWhole(sortedBy(units, (unit) => [!needed.has(unit), ...preferenceOf(coverage, unit)])[0]!);
+    coverage.needWhole(
+      sortedBy(units, (unit) => [!needed.has(unit), !isPending(unit), ...preferenceOf(coverage, unit)])[0]!,
+    );
     return;
   }
 

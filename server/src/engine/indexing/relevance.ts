@@ -33,9 +33,10 @@ export interface Situation {
 }
 
 export interface Needed {
-  units: Unit[];
-  /** Undefined if all their files are needed. */
-  focus?: Focus;
+  /** With all their headers and instantiations. */
+  whole: Unit[];
+  focused: Unit[];
+  focus: Focus;
 }
 
 /** A question about one file, with the units that read it. Only `homes` can instantiate it to any effect. */
@@ -53,7 +54,7 @@ export class Relevance {
   private readonly search: WordSearch;
   private readonly coverage: Omit<Coverage, "isPending">;
   private readonly focus: Focus = { words: [], paths: [] };
-  private isWholeNeeded = false;
+  private readonly neededWhole = new Set<Unit>();
   private readonly needed = new Set<ScannedUnit>();
   private readonly headers: Asked[] = [];
   private readonly mayBeTemplates: Asked[] = [];
@@ -95,17 +96,22 @@ export class Relevance {
   /** Those to index next, after which it must be asked again. */
   *neededFor(wants: Want[]): Steps<Needed> {
     const units = yield* this.unitsFor(wants);
-    return { units, focus: this.isWholeNeeded ? undefined : this.focus };
+    const isWhole = (unit: Unit): boolean => this.neededWhole.has(unit);
+    return {
+      whole: units.filter(isWhole),
+      focused: units.filter((unit) => !isWhole(unit)),
+      focus: this.focus,
+    };
   }
 
   private whole(units: Unit[]): Unit[] {
-    this.isWholeNeeded = true;
+    for (const unit of units) this.neededWhole.add(unit);
     return units;
   }
 
   private needWhole(unit: ScannedUnit): void {
     this.needed.add(unit);
-    this.isWholeNeeded = true;
+    this.neededWhole.add(unit);
   }
 
   private *unitsFor(wants: Want[]): Steps<Unit[]> {
@@ -124,8 +130,7 @@ export class Relevance {
     if (importers.length > 0 && wants.some((want) => crossesImports(want, this.situation.evidence)))
       for (const { key } of importers) needed.add(scan.get(key)!);
     const opaque = pending.filter(({ key }) => scan.get(key)!.isOpaque);
-    if (opaque.length > 0) return this.whole([...needed, ...opaque]);
-    if (needed.size > 0) return [...needed];
+    if (needed.size + opaque.length > 0) return [...needed, ...this.whole(opaque)];
     const isNameless = wants.some(({ kind }) => kind === "nameless");
     const unfinished = isNameless ? pending.find((unit) => !this.isUnparsed(unit)) : undefined;
     if (unfinished) return this.whole([unfinished]);
