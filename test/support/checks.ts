@@ -3,11 +3,13 @@ import { expect, onTestFinished } from "vitest";
 import type { FilePosition, Location } from "../../server/src/base/position.js";
 import { Project, type ProjectOptions } from "../../server/src/engine/project/project.js";
 import { Workspace } from "../../server/src/engine/workspace.js";
+import { shareCodeCache } from "./code-cache.js";
 import { Fixture } from "./fixture.js";
 
 /** A project in this process, with real workers and a real index. It is stopped after the test. */
 export function startProject(fixture: Pick<Fixture, "root" | "cache">, options: ProjectOptions = {}) {
   process.env.CLINDEX_CACHE_DIR = fixture.cache;
+  shareCodeCache(fixture.cache);
   const project = new Project(fixture.root, options);
   const problems: string[] = [];
   project.on("problem", ({ message }) => problems.push(message));

@@ -3,11 +3,13 @@ import { once } from "node:events";
 import { fileURLToPath } from "node:url";
 import { onTestFinished } from "vitest";
 import type { Location } from "vscode-languageserver-protocol";
+import { shareCodeCache } from "./code-cache.js";
 import type { Fixture } from "./fixture.js";
 import { CLINDEX_COMMAND, LspClient, type ClientOptions } from "./lsp-client.js";
 
 /** The built server on a fixture. It is stopped after the test. */
 export async function startServer(fixture: Fixture, options: Partial<ClientOptions> = {}) {
+  shareCodeCache(fixture.cache);
   const env = { CLINDEX_CACHE_DIR: fixture.cache, ...options.env };
   const client = await LspClient.start({ cwd: fixture.root, ...options, env });
   onTestFinished(() => client.stop().then(() => {}));
@@ -28,6 +30,7 @@ export function startCli(
   args: string[],
   { env = {}, cwd = fixture.root, command = CLINDEX_COMMAND.slice(0, 2) } = {},
 ) {
+  shareCodeCache(fixture.cache);
   const child = spawn(command[0], [...command.slice(1), ...args], {
     cwd,
     env: { ...process.env, CLINDEX_CACHE_DIR: fixture.cache, ...env },

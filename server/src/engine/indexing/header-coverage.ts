@@ -72,7 +72,7 @@ export function* coverHeader(coverage: Coverage, question: HeaderQuestion, visit
       .map(({ unit }) => unit)
       .filter((unit) => isPending(unit) || coverage.evidence.unfinished?.has(unit.key));
     coverage.needWhole(
-      sortedBy(units, (unit) => [!needed.has(unit), !isPending(unit), ...preferenceOf(coverage, unit)])[0]!,
+      sortedBy(units, (unit) => [!needed.has(unit), isPending(unit), ...preferenceOf(coverage, unit)])[0]!,
     );
     return;
   }

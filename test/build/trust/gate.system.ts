@@ -1,5 +1,6 @@
 import { spawnSync } from "node:child_process";
-import { readdirSync, readlinkSync } from "node:fs";
+import { readdirSync } from "node:fs";
+import { readlink } from "node:fs/promises";
 import { delimiter } from "node:path";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
@@ -190,9 +191,11 @@ describe.for(libclangs)("with libclang $major", ({ path: libclang, major }) => {
       expect(shown(project, await client.definition("a.c", { line: 2, character: 10 }))).toEqual(
         marked(project),
       );
-      expect(new Set(childrenOf(client.pid).map((pid) => readlinkSync(`/proc/${pid}/cwd`)))).toEqual(
-        new Set("/"),
+      // A worker may end between the listing and the look at its folder.
+      const folders = await Promise.all(
+        childrenOf(client.pid).map((pid) => readlink(`/proc/${pid}/cwd`).catch(() => [])),
       );
+      expect(new Set(folders.flat())).toEqual(new Set("/"));
     },
   );
 });
