@@ -20,6 +20,8 @@ export interface Settings {
   libclang?: string;
   parseTimeoutSeconds?: number;
   inactiveCode?: boolean;
+  unusedIncludes?: boolean;
+  clangTidy?: boolean;
   systemReferences?: boolean;
   shareHeaders?: boolean;
   index?: string;
