@@ -17,9 +17,13 @@ const SAVE_AFTER_MS = 2000;
 export function launch(bundle: "server" | "cli" | "mcp" | "parser"): void {
   const file = fileURLToPath(new URL(`${bundle}.cjs`, import.meta.url));
   const { size, mtimeMs, ctimeMs } = statSync(file);
-  // V8 checks its own version and flags, but of the source only the length.
+  // V8 checks its version and flags, which differ between workers, but of the source only the length.
   const cache = new CacheFile(
-    join(cacheHome(), "code", `${bundle}-${hash53(`${file}|${process.execPath}`).toString(36)}`),
+    join(
+      cacheHome(),
+      "code",
+      `${bundle}-${hash53([file, process.execPath, ...process.execArgv].join("|")).toString(36)}`,
+    ),
     [size, mtimeMs, ctimeMs].join(),
   );
   const cachedData = cache.read();
