@@ -35,7 +35,7 @@ export class Explanations {
         this.answers.set(key, await engine.live.explain(path, question).catch(withoutAnswer));
       // The answer goes on at another place, of which an edited file's facts may know nothing yet.
       const leadsOn = questions.some(([key]) => this.answers.get(key)?.owner);
-      if (leadsOn && !engine.guarded(() => engine.storedUnitOf(path)))
+      if (leadsOn && !engine.guarded(() => engine.sources.storedUnitOf(path)))
         await engine.live.find(path)?.fetch("file", undefined, true);
     };
     return { isIndexing: false, reason: () => "the file is still being parsed", wait };

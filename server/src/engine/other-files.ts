@@ -82,7 +82,7 @@ export class OtherFiles {
     const isComing = (file: string): boolean =>
       engine.options.documents.unsaved.size === 0 &&
       engine.contexts.units.of(file).some(({ key }) => engine.indexer.isPending(key));
-    return engine.liveFiles(path).filter((file) => file !== path && !isComing(file));
+    return engine.sources.liveFiles(path).filter((file) => file !== path && !isComing(file));
   }
 
   /** A search matches loosely, so any pending unit may add to it. */

@@ -55,11 +55,12 @@ export class Waiter {
     const { engine, path, needs } = this;
     if (needs === "nothing") return undefined;
     const borrowed = engine.live.paths.filter(
-      (file) => file !== path && !engine.options.documents.has(file) && !engine.dependents().includes(file),
+      (file) =>
+        file !== path && !engine.options.documents.has(file) && !engine.sources.dependents().includes(file),
     );
     for (const file of borrowed.slice(0, -MAX_CLOSED_FILES))
       if (engine.live.file(file).has("file")) engine.live.close(file);
-    if (path === undefined || engine.storedUnitOf(path, this.mayBeUnfinished)) return undefined;
+    if (path === undefined || engine.sources.storedUnitOf(path, this.mayBeUnfinished)) return undefined;
     const { indexer, contexts, options } = engine;
     const [unit] = contexts.configurationsOf(path);
     // A header that no unit has included yet is parsed on a guess, which is good enough to outline and colour it.
@@ -87,7 +88,7 @@ export class Waiter {
   forMoreOfOwnFile(snapshot: Snapshot): Blocker | undefined {
     const { path, subject } = this;
     const file =
-      path === undefined || this.engine.storedUnitOf(path, this.mayBeUnfinished)
+      path === undefined || this.engine.sources.storedUnitOf(path, this.mayBeUnfinished)
         ? undefined
         : this.engine.live.find(path);
     const depth =
@@ -99,7 +100,7 @@ export class Waiter {
   }
 
   forOtherFiles(snapshot: Snapshot): Blocker | undefined {
-    const { engine, subject, needs } = this;
+    const { subject, needs } = this;
     const blocker = this.others.forAnswer(snapshot, subject, needs);
     const open = blocker || !subject || needs === "nothing" ? [] : this.others.openFiles();
     return (
@@ -115,7 +116,7 @@ export class Waiter {
     const { needs } = this;
     const isCut =
       (isAboutUses(needs) || needs === "project") &&
-      this.engine.dependents(Infinity).length > this.engine.dependents().length;
+      this.engine.sources.dependents(Infinity).length > this.engine.sources.dependents().length;
     return isCut
       ? "an unsaved change to a macro affects more files than are parsed before it is saved"
       : this.others.shortfall(needs);

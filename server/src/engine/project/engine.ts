@@ -6,18 +6,16 @@ import { setTimeout as delay } from "node:timers/promises";
 import { Disk } from "../../base/files/disk.js";
 import { displayPath, isFile } from "../../base/files/files.js";
 import { isInside, portablePath } from "../../base/files/paths.js";
-import type { Position } from "../../base/position.js";
 import { messageOf, UserError, type Problem } from "../../base/problem.js";
 import type { Build } from "../../build/build.js";
 import type { Libclang } from "../../build/llvm/locate.js";
 import { flagsByPath } from "../../build/settings/settings.js";
 import { cacheFolderOf, IndexCache, isStoreFault } from "../../index/cache.js";
-import { differencesOf } from "../../index/differences.js";
 import { conditionsOf } from "../../index/portable/description.js";
 import { exportIndex } from "../../index/portable/export.js";
 import { keysInShard, WHOLE, type Shard } from "../../index/portable/shards.js";
-import { Snapshot, type LiveFacts } from "../../index/snapshot.js";
-import { Units, type Unit } from "../../index/units.js";
+import type { Snapshot } from "../../index/snapshot.js";
+import { Units } from "../../index/units.js";
 import { Indexer } from "../indexing/indexer.js";
 import { SharedPchs } from "../indexing/shared-pch.js";
 import { Modules } from "../modules/modules.js";
@@ -27,6 +25,7 @@ import { OpenFiles } from "../open-files/open-files.js";
 import type { MemoryBudget } from "../workers/memory-budget.js";
 import { SpareWorkers } from "../workers/spare-workers.js";
 import { Worker } from "../workers/worker.js";
+import { FactSources, type Leeway } from "./fact-sources.js";
 import { loadProjectConfig, type ProjectConfig, type ProjectConfigOptions } from "./project-config.js";
 
 const MAX_EDITOR_WORKERS = 3;
@@ -36,7 +35,7 @@ const MAX_HOLD_MS = 5000;
 const FEW_CORES = 4;
 const INCLUDER_WAIT_MS = 3000;
 const MAX_RECOVERIES = 8;
-const MAX_DEPENDENTS = 8;
+
 const NO_LIBCLANG: Libclang = { path: "", major: undefined, resourceDir: undefined };
 
 export interface EngineOptions extends ProjectConfigOptions {
@@ -57,6 +56,7 @@ export class Engine {
   readonly contexts: Contexts;
   readonly indexer: Indexer;
   readonly live: OpenFiles;
+  readonly sources: FactSources = new FactSources(this);
   readonly spareWorkers: SpareWorkers;
   readonly sharedPchs: SharedPchs | undefined;
   /** Set when the index can be kept nowhere. */
@@ -204,26 +204,6 @@ export class Engine {
     return true;
   }
 
-  /**
-   * The file's unit, if what is stored of that holds all that there is to know of the file as it is now. With
-   * `mayBeUnfinished`, the facts of its other files may be missing.
-   */
-  storedUnitOf(path: string, mayBeUnfinished = false): Unit | undefined {
-    const { documents } = this.options;
-    const { store } = this.cache;
-    const [unit] = this.contexts.configurationsOf(path);
-    if (!unit || documents.isEdited(path)) return undefined;
-    if (this.indexer.isPending(unit.key) && !(mayBeUnfinished && this.indexer.unfinished().has(unit.key)))
-      return undefined;
-    const row = store.rowInUnit(unit.key, path);
-    if (!row || row.declarationsOnly || row.contentHash !== documents.hashOf(path)) return undefined;
-    if (this.dependents().includes(path)) return undefined;
-    const readsEdited =
-      documents.has(path) &&
-      [...documents.unsaved.keys()].some((edited) => store.unitsReading(edited).includes(unit.key));
-    return readsEdited ? undefined : unit;
-  }
-
   /** With few cores, the file gets them to itself until its first parse is over. */
   openFile(path: string): void {
     const parsed = this.live.file(path).open();
@@ -232,55 +212,15 @@ export class Engine {
     this.indexer.prioritize(this.contexts.units.of(path));
   }
 
-  /** The files whose own parse counts for a question asked in `path`. */
-  liveFiles(path: string | undefined, mayBeUnfinished = false): string[] {
-    const { documents } = this.options;
-    const dependents = this.dependents();
-    return [...new Set([...this.live.paths, ...dependents])].filter((file) => {
-      return (
-        (file === path || dependents.includes(file) || (documents.has(file) && this.countsElsewhere(file))) &&
-        !this.storedUnitOf(file, mayBeUnfinished)
-      );
-    });
-  }
-
-  /** Runs `question` on one state of the index. Of the facts of `path`, those of one `position` will do, or with `mayBeOld` those of an earlier text. */
+  /** Runs `question` on one state of the index. */
   read<Result>(
     path: string | undefined,
     question: (snapshot: Snapshot) => Result,
-    {
-      position,
-      mayBeOld,
-      mayBeUnfinished,
-    }: { position?: Position; mayBeOld?: boolean; mayBeUnfinished?: boolean } = {},
+    leeway: Leeway = {},
   ): Result {
-    const { documents } = this.options;
     if (this.isStandalone && path !== undefined) this.assertIndexed(path);
     return this.guarded(() =>
-      this.cache.store.database.read(() => {
-        const live = new Map<string, LiveFacts>();
-        for (const file of this.liveFiles(path, mayBeUnfinished)) {
-          const facts =
-            file === path ? this.live.find(file)?.facts(position, mayBeOld) : this.live.find(file)?.facts();
-          if (facts) live.set(file, facts);
-        }
-        const sources = {
-          stored: this.cache.store,
-          overlay: this.live.overlay.store,
-          live,
-          units: this.contexts.units,
-          settings: this.options.settings,
-          ...documents.texts,
-          hashOf: (file: string) => live.get(file)?.own.contentHash ?? documents.hashOf(file),
-        };
-        return question(
-          new Snapshot(
-            sources,
-            path,
-            path === undefined ? undefined : this.contexts.configurationsOf(path)[0],
-          ),
-        );
-      }),
+      this.cache.store.database.read(() => question(this.sources.snapshot(path, leeway))),
     );
   }
 
@@ -361,7 +301,7 @@ export class Engine {
     // `disk` tells what the index saw, and a file that is really there may be another.
     const actual = new Disk();
     const hash = actual.hashOf(path);
-    if (isFile(path) && (hash !== disk.hashOf(path) || !this.guarded(() => this.storedUnitOf(path))))
+    if (isFile(path) && (hash !== disk.hashOf(path) || !this.guarded(() => this.sources.storedUnitOf(path))))
       throw new UserError(
         `The index does not have ${displayPath(root, path)} as it is here. ${this.build.description}`,
       );
@@ -375,28 +315,6 @@ export class Engine {
       if (isStoreFault(error)) return false;
       throw error;
     }
-  }
-
-  /** Merely opening a system header or a file outside the build changes no answer about other files. */
-  private countsElsewhere(path: string): boolean {
-    const { documents } = this.options;
-    if (documents.traitsOf(path).copyOf !== undefined) return false;
-    if (documents.wasWrittenHere(path)) return true;
-    const [unit] = this.contexts.configurationsOf(path);
-    return unit !== undefined && !this.cache.store.rowInUnit(unit.key, path)?.declarationsOnly;
-  }
-
-  /** Closed files that expand a macro which an unsaved edit has changed, as many as can be parsed on demand, and `guests`. */
-  dependents(limit = MAX_DEPENDENTS): string[] {
-    const { documents } = this.options;
-    const { store } = this.cache;
-    const macros = [...documents.unsaved.keys()].flatMap((path) => {
-      const facts = this.contexts.units.of(path).length > 0 ? undefined : this.live.find(path)?.facts();
-      return facts ? differencesOf(store, this.live.overlay.store, facts.own).changedMacros : [];
-    });
-    const users = macros.flatMap((macro) => store.rowsOfEntity(macro).map(({ path }) => path));
-    const closed = [...new Set(users)].filter((path) => !documents.has(path));
-    return [...closed.sort().slice(0, limit), ...this.live.guests];
   }
 
   private recover(fault: Error | undefined): void {
