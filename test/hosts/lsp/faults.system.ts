@@ -261,7 +261,7 @@ describe("the index", () => {
     "--mount",
     "sh",
     "-c",
-    'mkdir "$CLINDEX_CACHE_DIR" && mount -t tmpfs -o "$DISK" none "$CLINDEX_CACHE_DIR" && exec "$@"',
+    'mkdir -p "$CLINDEX_CACHE_DIR" && mount -t tmpfs -o "$DISK" none "$CLINDEX_CACHE_DIR" && exec "$@"',
     "sh",
   ];
 
