@@ -113,6 +113,7 @@ function configureNinja(root: string) {
   provide(["g++", "make", "cmake"].map(program));
   unpackDebianSource("ninja-build", root);
   runCmake(root);
+  run(join(root, "build"), "make", "-f", "CMakeFiles/ninja.dir/build.make", "build/browse_py.h");
 }
 
 /** C, with its tests. Each source is built for a shared and a static library. */
