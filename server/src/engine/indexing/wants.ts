@@ -143,9 +143,12 @@ class Wants {
     const isOwn = snapshot.project.units.of(path).length === 1 || this.needs === "documentation";
     if (isLocal && this.isOnlyOwn(path)) return;
     if (!this.isExact && !this.isGuess && (isOwn || isLocal)) return;
+    // One token in a macro's body can name thousands of entities, which mostly have one name.
+    const names = new Set(
+      here.map(({ entity, kind }) => (kind ? snapshot.describe(entity)?.name : this.nameOf(entity))),
+    );
     // In a macro's body, a name that only one function or type has can mean nothing else.
-    const [only, ...more] = here.flatMap(({ entity, kind }) => {
-      const name = kind ? snapshot.describe(entity)?.name : this.nameOf(entity);
+    const [only, ...more] = [...names].flatMap((name) => {
       if (this.isGuess) this.addAny(name, "declarations");
       return name === undefined ? [] : snapshot.entitiesNamed(nameId(name));
     });
