@@ -55,9 +55,10 @@ export async function replayOf(root: string) {
   const mark = unfinishedMark(store);
   database.run("INSERT OR IGNORE INTO files (path) VALUES (?)", store.key(mark.path));
   const textOf = memoize((path: string) => readSource(path) ?? "");
-  hideInstantiations(store);
+  const wholeRows = hideInstantiations(store);
   let [pulled, whole] = [0, 0];
   engine.indexer["options"].supply = (key, _, focus) => {
+    wholeRows.clear();
     const spells = speller(focus?.words ?? []);
     const isLeftOut = (path: string) =>
       path !== engine.contexts.units.get(key).command.file &&
@@ -92,13 +93,14 @@ export async function replayOf(root: string) {
     /** The scan is kept, since it depends on no index. */
     empty() {
       for (const table of ["units", "unit_variants", "variants"]) database.run(`DELETE FROM temp.${table}`);
+      wholeRows.clear();
       engine.refresh();
       pulled = whole = 0;
     },
   };
 }
 
-/** Facts that only unfinished units hold lack what comes from instantiations. */
+/** Facts that only unfinished units hold lack what comes from instantiations. Clear the result when units change. */
 function hideInstantiations(store: Store) {
   const isWhole = `SELECT 1 FROM facts JOIN temp.unit_variants holder ON holder.variant = facts.variant WHERE facts.id = ?
     AND NOT EXISTS (SELECT 1 FROM temp.unit_variants WHERE unit = holder.unit AND variant = 0)`;
@@ -109,5 +111,10 @@ function hideInstantiations(store: Store) {
       .filter(({ roles }) => !(roles & (Role.Instantiated | Role.Forwarded)));
     return new PackedOccurrences(packOccurrences(occurrences, new EntityTable(occurrences)));
   });
-  store.occurrences = (id) => (store.database.value(isWhole, id) ? all(id) : written(id));
+  const known = new Map<number, boolean>();
+  store.occurrences = (id) => {
+    if (!known.has(id)) known.set(id, store.database.value(isWhole, id) !== undefined);
+    return known.get(id) ? all(id) : written(id);
+  };
+  return known;
 }
